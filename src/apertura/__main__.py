@@ -1,0 +1,3 @@
+from apertura.console import main
+
+main()

@@ -1,0 +1,154 @@
+"""A campaign folder: the one way in for the commands and for scripts."""
+
+import os
+from pathlib import Path
+
+from apertura.campaigns._errors import AperturaError, InputError, choose_from, quoted
+from apertura.campaigns._export import export
+from apertura.campaigns._formats.text import folded, locate
+from apertura.campaigns._kind import Kind, Output
+from apertura.campaigns._kinds import KINDS
+from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
+from apertura.campaigns._progress import Progress, quiet
+from apertura.campaigns._result import Result
+from apertura.campaigns._store.store import Store
+from apertura.campaigns._views import Page, Selection
+
+MANIFEST_NAME = "campaign.toml"
+
+
+class Campaign:
+    """The campaign in a folder, given as the folder or as its campaign.toml.
+
+    Each call reads the manifest afresh. Stored results stay readable while the manifest is broken.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        given = Path(path)
+        self.folder = given.parent if folded(given.name) == MANIFEST_NAME else given
+        self.manifest_path = locate(self.folder, MANIFEST_NAME)
+        if not self.manifest_path.exists():
+            raise InputError(_not_a_campaign(self.folder))
+        self._store = Store(self.folder / "data")
+
+    @property
+    def title(self) -> str:
+        """The manifest's title, or else the folder's name."""
+        try:
+            title = self._pipeline().manifest.title
+        except AperturaError:
+            title = ""
+        return title or self.folder.resolve().name
+
+    def check(self, *, progress: Progress = quiet) -> Plan:
+        """Validate the manifest and its files, and say what `run` would do. Writes nothing."""
+        return self._pipeline().check(progress)
+
+    def run(self, *, progress: Progress = quiet) -> Outcome:
+        """Import what is new, and make the results that are missing or stale."""
+        return self._pipeline().run(progress)
+
+    def outputs(self) -> list[str]:
+        """The names that `result` and `export` take and have something stored for."""
+        return [
+            name for name, output in self._kind().outputs.items() if self._store.has_result(output.result)
+        ]
+
+    def result(self, name: str) -> Result:
+        """The stored result behind one of `outputs`."""
+        stored = self._output(name).result
+        group = self._store.result(stored)
+        if group is None and not self.outputs():
+            raise self._nothing_stored()
+        if group is None:
+            raise InputError(
+                f"{self.folder} has no {stored} result yet. Ask for it in the manifest "
+                f"with an [analysis.{stored}] table, and run the campaign."
+            )
+        try:
+            stale = self._pipeline().staleness(stored, group)
+        except AperturaError:
+            stale = "the manifest is no longer valid (apertura check says why)"
+        return Result(stored, group, stale)
+
+    def export(
+        self,
+        name: str,
+        to: str | os.PathLike[str],
+        *,
+        frequency_ghz: float | None = None,
+        component: str | None = None,
+        range_db: float = Selection.range_db,
+        progress: Progress = quiet,
+    ) -> Result:
+        """Write one of `outputs` in the format of the file's extension, and return its result."""
+        result, target = self.result(name), Path(to)
+        selection = self._selection(name, frequency_ghz, component, range_db)
+        self._protect(target)
+        export(target, self._output(name), result, selection, self.title, progress)
+        return result
+
+    def _tour(self, component: str | None) -> list[str]:
+        """What `show` draws when no name is given: the main outputs that have the component."""
+        kind, stored = self._kind(), self.outputs()
+        names = [name for name in kind.tour if name in stored]
+        if not names:
+            raise self._nothing_stored()
+        return [name for name in names if folded(component or "") in kind.outputs[name].components] or names
+
+    def _nothing_stored(self) -> InputError:
+        return InputError(f"{self.folder} has no results yet. Make them with: apertura run {self.folder}")
+
+    def _page(
+        self, name: str, result: Result, frequency_ghz: float | None, component: str | None, range_db: float
+    ) -> Page:
+        return self._output(name).page(result, self._selection(name, frequency_ghz, component, range_db))
+
+    def _pipeline(self) -> Pipeline:
+        return Pipeline(self.manifest_path, self._store)
+
+    def _kind(self) -> Kind:
+        name = self._store.kind()
+        if name is None:
+            self._pipeline()  # a broken manifest is the better message
+            raise self._nothing_stored()
+        if name not in KINDS:
+            raise InputError(f"{self._store.root} holds a campaign of kind {quoted(name)}. Upgrade apertura.")
+        return KINDS[name]
+
+    def _output(self, name: str) -> Output:
+        outputs = self._kind().outputs
+        if folded(name) not in outputs:
+            raise InputError(f"There is no result called {quoted(name)}. {choose_from(name, outputs)}")
+        return outputs[folded(name)]
+
+    def _selection(
+        self, name: str, frequency_ghz: float | None, component: str | None, range_db: float
+    ) -> Selection:
+        known = self._output(name).components
+        if component is not None and folded(component) not in known:
+            remedy = choose_from(component, known) if known else "Leave out --component."
+            raise InputError(f"{name} has no component {quoted(component)}. {remedy}")
+        if not 1 <= range_db <= 300:
+            raise InputError(f"--range-db is {range_db:g}. Give a range from 1 to 300 dB.")
+        return Selection(frequency_ghz, component and folded(component), range_db)
+
+    def _protect(self, target: Path) -> None:
+        """An export must not land on a file that the campaign imports."""
+        names = dict(self._store.last_import().get("settings", {}))
+        try:
+            section = self._pipeline().manifest.source_files
+        except AperturaError:
+            section = None
+        for key, name in [*names.items(), *(section.files().items() if section else ())]:
+            source = locate(self.folder, name) if isinstance(name, str) else None
+            if source and source.is_file() and target.is_file() and source.samefile(target):
+                raise InputError(f"{target} holds the samples of import.{key}. Export to another file.")
+
+
+def _not_a_campaign(folder: Path) -> str:
+    inside = sorted(str(manifest.parent) for manifest in folder.glob(f"*/{MANIFEST_NAME}"))
+    if inside:
+        return f"{folder} has no {MANIFEST_NAME}. Name one of the campaigns in it: {', '.join(inside[:5])}"
+    what = f"has no {MANIFEST_NAME}" if folder.is_dir() else "is not a folder"
+    return f"{folder} {what}. Name a campaign's folder, or start one: apertura new FOLDER --from TEMPLATE"

@@ -1,0 +1,42 @@
+"""Writing a result to a file, which appears whole or not at all."""
+
+from pathlib import Path
+
+from apertura.campaigns._errors import InputError, StoreError
+from apertura.campaigns._formats.csv_out import write_csv
+from apertura.campaigns._kind import Output
+from apertura.campaigns._progress import Progress
+from apertura.campaigns._result import Result
+from apertura.campaigns._store.durable import replacing
+from apertura.campaigns._views import Selection
+
+_FIGURES = (".png", ".svg", ".pdf")
+
+
+def export(
+    target: Path, output: Output, result: Result, selection: Selection, title: str, progress: Progress
+) -> None:
+    suffix, known = target.suffix.lower(), (".csv", *_FIGURES, *output.writers)
+    if suffix not in known:
+        raise InputError(f"{target}: the extension picks the format. End the name in {', '.join(known)}.")
+    if not target.parent.is_dir() or target.is_dir():
+        raise InputError(f"{target} is not a file in an existing folder. Create the folder, or name another.")
+    stale = [f"STALE: {result.stale}"] if result.stale else []
+    origin = f"apertura {result.version}, {result.created}, samples {result.inputs_digest[:12]}"
+    try:
+        with replacing(target) as scratch:
+            if suffix == ".csv":
+                warnings = [f"Warning: {text}" for text in result.warnings]
+                comments = [f"Campaign: {title}", *stale, origin, *result.summary["notes"], *warnings]
+                write_csv(scratch, output.sheet(result, selection), comments, progress)
+            elif suffix in _FIGURES:
+                from apertura.campaigns._formats.figure import write_figure  # matplotlib is slow to import
+
+                page = output.page(result, selection)
+                write_figure(scratch, suffix[1:], page, " - ".join([title, *stale]), origin)
+            else:
+                output.writers[suffix](scratch, result)
+    except OSError as error:
+        raise StoreError(
+            f"Cannot write {target}: {error.strerror or error}. Free some space, or name another place."
+        ) from error

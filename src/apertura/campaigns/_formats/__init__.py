@@ -1,0 +1,1 @@
+"""File formats, read as people really save them."""

@@ -1,0 +1,93 @@
+"""Lines into cells, and cells into numbers."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError, quoted
+from apertura.engine._base import Real
+
+SEPARATORS = ("\t", ";", ",", "|", " ")
+
+_WORD = re.compile(r'"([^"]*)"|([^\s"]+(?:\s+[\[(][^\])]{0,20}[\])])?)')  # keeps "X [mm]" in one piece
+_MINUS = "\N{MINUS SIGN}"
+_SURE_DECIMAL_COMMA = re.compile(r",(?!\d{3}(?:\s|$))|(?<!\d)0?,|\d{4},")
+_LARGEST = 1e30
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line; a space as the separator stands for any run of blanks."""
+    if separator == " ":
+        if '"' in line or "[" in line or "(" in line:
+            return [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
+        return line.split()
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Cells without their padding, and without the empty ones at the end."""
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def as_number(cell: str) -> float | None:
+    try:
+        return None if "_" in cell else float(cell.replace(",", ".").replace(_MINUS, "-"))
+    except ValueError:
+        return None
+
+
+class NumberReader:
+    """Converts the cells of one file, and holds it to one decimal mark throughout."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, str] = {}
+        self._comma_is_decimal = False
+
+    def read(self, cells: Sequence[str], place: Callable[[int], str]) -> Real:
+        """`place(i)` names the file, line and column of cell i."""
+        joined = "\n".join(cells)
+        for mark in ".,":
+            if mark in joined and mark not in self._first:
+                index = joined.count("\n", 0, joined.index(mark))
+                self._first[mark] = f"{place(index)} has {quoted(cells[index].strip())}"
+        if "," in joined and not self._comma_is_decimal:
+            self._comma_is_decimal = bool(_SURE_DECIMAL_COMMA.search(joined))
+        try:
+            numbers = np.array(joined.replace(",", ".").replace(_MINUS, "-").split("\n"), dtype=np.float64)
+            if "_" not in joined and (np.abs(numbers) < _LARGEST).all():
+                return numbers
+        except ValueError:
+            pass
+        raise next(error for i, cell in enumerate(cells) if (error := _fault(cell.strip(), place, i)))
+
+    def finish(self) -> None:
+        """Refuse a file in which a comma or a point might separate thousands."""
+        if len(self._first) == 2:
+            raise InputError(
+                f"{self._first[',']}, but {self._first['.']}: one mark may separate thousands. "
+                "Save the numbers with one decimal mark and no thousands separator."
+            )
+        if "," in self._first and not self._comma_is_decimal:
+            raise InputError(
+                f"{self._first[',']}, where the comma may mark decimals or thousands. "
+                "Save the numbers with a decimal point and no thousands separator."
+            )
+
+
+def _fault(cell: str, place: Callable[[int], str], index: int) -> InputError | None:
+    number = as_number(cell)
+    if number is not None and math.isfinite(number) and abs(number) < _LARGEST:
+        return None
+    what = f"{quoted(cell)} is not a usable number" if cell else "the cell is empty"
+    return InputError(f"{place(index)}: {what}. Correct it, or measure that point again.")

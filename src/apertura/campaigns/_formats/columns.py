@@ -1,0 +1,97 @@
+"""What the columns of a table hold, told from their headings."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from apertura.campaigns._formats.text import folded
+from apertura.campaigns._units import ANGLE_RAD, FREQUENCY_HZ, LENGTH_M, TIME_S
+
+_SPELLINGS = {
+    "degree": "deg",
+    "degrees": "deg",
+    "radian": "rad",
+    "radians": "rad",
+    "inch": "in",
+    "inches": "in",
+    "\N{GREEK SMALL LETTER MU}m": "um",
+    "sec": "s",
+    "lin": "linear",
+    "dbm": "db",
+    "dbv": "db",
+}
+_UNITS = {*LENGTH_M, *FREQUENCY_HZ, *ANGLE_RAD, *TIME_S, "db", "linear"}
+_BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]\s*$")
+_PARTS = {
+    "re": ["re", "real", "realpart"],
+    "im": ["im", "img", "imag", "imaginary", "imaginarypart"],
+    "amplitude": ["amplitude", "amp", "ampl", "magnitude", "mag", "abs"],
+    "phase": ["phase", "pha", "ph", "arg", "angle", "ang"],
+}
+
+Vocabulary = Mapping[str, str]
+"""From a heading, in lower case without unit or punctuation, to its role."""
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    role: str
+    unit: str | None
+
+
+def value_names(signals: Sequence[str], role_prefix: str = "") -> dict[str, str]:
+    """Headings such as "ExReal", "Re(S21)" and "phase" for the parts of a complex value."""
+    return {
+        name: role_prefix + part
+        for part, words in _PARTS.items()
+        for word in words
+        for signal in signals
+        for name in (signal + word, word + signal)
+    }
+
+
+def unit_named(text: str) -> str | None:
+    """The unit that a cell such as "mm", "[GHz]" or "dB V/m" names."""
+    words = _words(text)
+    unit = _SPELLINGS.get(words[0], words[0]) if words else None
+    return unit if unit in _UNITS and (len(words) == 1 or unit == "db") else None
+
+
+def understand(heading: str, vocabulary: Vocabulary) -> tuple[str, str | None] | None:
+    """The role and unit of a heading. A unit in brackets that is not known is passed on as written."""
+    if len(heading) > 100:
+        return None
+    text = folded(heading)
+    words = _words(text)
+    if "".join(words) in vocabulary:
+        return vocabulary["".join(words)], None
+    if (brackets := _BRACKETS.search(text)) and (name := "".join(_words(text[: brackets.start()]))):
+        unit = unit_named(brackets[1]) or brackets[1].strip() or None
+        if name in vocabulary:
+            return vocabulary[name], unit
+    for name, word in (("".join(words[:-1]), words[-1:]), ("".join(words[1:]), words[:1])):
+        if word and (unit := unit_named(word[0])) and name in vocabulary:
+            return vocabulary[name], unit
+    return None
+
+
+def recognise(headings: Sequence[str], vocabulary: Vocabulary, mapped: Mapping[str, str]) -> list[Column]:
+    """The columns with a role. `mapped` is import.columns, and wins over what headings suggest."""
+    by_heading = {folded(heading): understand(name, vocabulary) for name, heading in mapped.items()}
+    taken = {meaning[0] for meaning in by_heading.values() if meaning}
+    columns = []
+    for index, heading in enumerate(headings):
+        own = understand(heading, vocabulary)
+        if meaning := by_heading.get(folded(heading)):
+            brackets = _BRACKETS.search(heading[-100:])
+            own_unit = own[1] if own else unit_named(brackets[1]) if brackets else None
+            columns.append(Column(index, heading, meaning[0], meaning[1] or own_unit))
+        elif own and own[0] not in taken:
+            columns.append(Column(index, heading, *own))
+    return columns
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", folded(text).replace("\N{DEGREE SIGN}", " deg"))

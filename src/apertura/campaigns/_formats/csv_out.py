@@ -1,0 +1,27 @@
+"""Writing a sheet of numbers as CSV."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._views import Sheet, printable
+
+_ROWS_AT_ONCE = 50_000
+# A spreadsheet splits a comment at these marks and would run what follows as a formula.
+_FORMULA = re.compile(r'([,;\t][ "]*)([=+@-])')
+
+
+def write_csv(path: Path, sheet: Sheet, comments: list[str], progress: Progress) -> None:
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        if sheet.comments is not None:
+            for comment in [*comments, *sheet.comments]:
+                file.write("# " + _FORMULA.sub(r"\1'\2", printable(comment)) + "\n")
+        file.write(",".join(sheet.columns) + "\n")
+        row_format = ",".join("%.15g" if name.endswith("_hz") else "%.10g" for name in sheet.columns) + "\n"
+        for block in tracked(range(sheet.blocks), "Writing CSV", progress):
+            rows = np.column_stack([np.ravel(c) for c in np.broadcast_arrays(*sheet.block(block))]) + 0.0
+            for start in range(0, len(rows), _ROWS_AT_ONCE):
+                part = rows[start : start + _ROWS_AT_ONCE]
+                file.write((row_format * len(part) % tuple(part.ravel().tolist())).replace("nan", ""))

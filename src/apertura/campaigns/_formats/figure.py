@@ -1,0 +1,120 @@
+"""A page of views as a PNG, SVG or PDF figure."""
+
+import math
+import textwrap
+import warnings
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MultipleLocator
+
+from apertura.campaigns._views import CurveView, MapView, Page, TableView, View, printable
+
+_COLOUR_MAPS = {"level": "viridis", "phase": "twilight"}
+_STYLE = {"font.size": 10, "text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
+_SYMBOLS = {"theta": "θ", "phi": "φ", "(deg)": "(°)", " deg": "°"}
+_PANEL_INCHES = 5.4, 4.5
+_LINE_INCHES = 0.17
+_MOST_TABLE_ROWS = 250
+
+
+def write_figure(path: Path, file_format: str, page: Page, heading: str, origin: str) -> None:
+    across = min(len(page.views), 2)
+    down = math.ceil(len(page.views) / across)
+    width = max(across * _PANEL_INCHES[0], 7.5)
+    footer = [line for note in [*page.notes, origin] for line in _wrapped(_typeset(note), width * 16)]
+    title = [*_wrapped(heading, width * 9)[:3], _typeset(page.title)]
+    body = down * max(map(_height_inches, page.views))
+    height = body + _LINE_INCHES * (len(footer) + 1.5 * len(title) + 1)
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
+        figure = Figure(figsize=(width, height), dpi=160, layout="constrained")
+        figure.suptitle("\n".join(title))
+        figure.supxlabel("\n".join(footer), x=0.01, ha="left", fontsize=8, color="0.3")
+        for number, view in enumerate(page.views, 1):
+            axes = figure.add_subplot(down, across, number)
+            if isinstance(view, MapView):
+                _draw_map(figure, axes, view)
+            elif isinstance(view, CurveView):
+                _draw_curves(axes, view)
+            else:
+                _draw_table(axes, view)
+        figure.savefig(path, format=file_format)
+
+
+def _wrapped(text: str, width: float) -> list[str]:
+    return textwrap.wrap(printable(text), int(width))
+
+
+def _typeset(label: str) -> str:
+    for word, symbol in _SYMBOLS.items():
+        label = label.replace(word, symbol)
+    return label
+
+
+def _height_inches(view: View) -> float:
+    if isinstance(view, TableView):
+        return 0.25 * (min(len(view.rows), _MOST_TABLE_ROWS) + 3)
+    return _PANEL_INCHES[1] + 0.8
+
+
+def _label(axes: Axes, view: MapView | CurveView) -> None:
+    axes.set(title=_typeset(view.title), xlabel=_typeset(view.x_label), ylabel=_typeset(view.y_label))
+
+
+def _draw_map(figure: Figure, axes: Axes, view: MapView) -> None:
+    half_x, half_y = (view.x[1] - view.x[0]) / 2, (view.y[1] - view.y[0]) / 2
+    image = axes.imshow(
+        view.values,
+        origin="lower",
+        extent=(view.x[0] - half_x, view.x[-1] + half_x, view.y[0] - half_y, view.y[-1] + half_y),
+        cmap=_COLOUR_MAPS[view.palette],
+        vmin=view.limits[0],
+        vmax=view.limits[1],
+        interpolation="nearest",
+    )
+    bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=_typeset(view.unit))
+    if view.palette == "phase":
+        bar.set_ticks(MultipleLocator(90))
+    if view.trusted is not None and (outside := ~view.trusted & np.isfinite(view.values)).any():
+        shade = axes.contourf(view.x, view.y, outside, [0.5, 2], colors=[(1, 1, 1, 0.4)], hatches=["//"])
+        shade.set_edgecolor("0.35")
+        shade.set_linewidth(0)
+        key = Patch(facecolor="0.85", edgecolor="0.35", hatch="//", label=_typeset(view.untrusted_label))
+        axes.legend(handles=[key], loc="lower right", fontsize=8)
+    _label(axes, view)
+
+
+def _draw_curves(axes: Axes, view: CurveView) -> None:
+    for number, curve in enumerate(view.curves):
+        colour = f"C{number}"
+        axes.plot(
+            curve.x, np.where(curve.trusted, curve.y, np.nan), color=colour, label=_typeset(curve.label)
+        )
+        axes.plot(curve.x, curve.y, color=colour, linestyle=":", linewidth=1, alpha=0.7)
+    if not all(curve.trusted.all() for curve in view.curves):
+        axes.plot([], [], color="0.3", linestyle=":", label=_typeset(view.untrusted_label))
+    axes.set_ylim(view.limits[0], view.limits[1] + 0.03 * (view.limits[1] - view.limits[0]))
+    axes.margins(x=0)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, fontsize=8, frameon=False)
+    _label(axes, view)
+
+
+def _draw_table(axes: Axes, view: TableView) -> None:
+    axes.set_axis_off()
+    rows = view.rows[:_MOST_TABLE_ROWS]
+    if len(view.rows) > len(rows):
+        axes.set_title(f"The first {len(rows)} of {len(view.rows)} rows; the CSV export has all", fontsize=8)
+    parts = [_typeset(heading).partition("\n") for heading in view.headings]
+    cells = [[part[0] for part in parts], [part[2] for part in parts], *rows]
+    table = axes.table(cells, loc="center", cellLoc="right", edges="open", bbox=(0, 0, 1, 1))  # type: ignore[arg-type]
+    table.auto_set_font_size(False)
+    table.set_fontsize(8.5)
+    for column in range(len(parts)):
+        table[0, column].set_text_props(weight="bold")
+        table[1, column].visible_edges = "B"

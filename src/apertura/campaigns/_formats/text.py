@@ -1,0 +1,103 @@
+"""Finding and decoding text files: the one place that knows about encodings and letter case."""
+
+import codecs
+import io
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from apertura.campaigns._errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_NOT_TEXT = {b"PK\x03\x04": "a spreadsheet or zip archive", b"\xd0\xcf\x11\xe0": "a spreadsheet"}
+_HEAD_BYTES = 512
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# Numbers are spelled alike in every code page, so the choice of one can only touch labels.
+codecs.register_error("apertura-cp1252", _as_windows_1252)
+
+
+def _encoding(head: bytes, path: Path) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    kind = _NOT_TEXT.get(head[:4], "binary or damaged" if even or odd else None)
+    if kind:
+        raise InputError(f"{path} is {kind}, not text. Save or export it again as plain text.")
+    return "utf-8-sig"
+
+
+@contextmanager
+def open_text(path: Path, limit_bytes: int) -> Iterator[TextIO]:
+    """The file as text with "\\n" line ends, whatever it was saved as."""
+    try:
+        if not path.is_file():
+            raise InputError(f"{path} is not a file. Check the name.")
+        size = path.stat().st_size
+        if size > limit_bytes:
+            raise InputError(
+                f"{path} is {size / 1e6:,.1f} MB, and the limit for such a file is "
+                f"{limit_bytes / 1e6:,.0f} MB. Check that it is the right file, or make it smaller."
+            )
+        with path.open("rb") as raw:
+            encoding = _encoding(raw.read(_HEAD_BYTES), path)
+            raw.seek(0)
+            errors = "apertura-cp1252" if encoding == "utf-8-sig" else "replace"
+            with io.TextIOWrapper(raw, encoding, errors) as text:
+                yield text
+    except OSError as error:
+        raise unreadable(path, error) from error
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    with open_text(path, limit_bytes) as file:
+        return file.read()
+
+
+def uses_code_page(path: Path) -> bool:
+    """Whether a small file has bytes that are not Unicode, and were read as Windows-1252."""
+    raw = path.read_bytes()
+    try:
+        raw.decode(_encoding(raw[:_HEAD_BYTES], path))
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(f"{path} cannot be read: {error.strerror}. Check its name and permissions.")
+
+
+def folded(text: str) -> str:
+    """Text without the differences of case, width and accent encoding."""
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def locate(folder: Path, relative: str) -> Path:
+    """A path as Windows or macOS would find it: with either slash, in any letter case if that is unique."""
+    path = folder
+    for part in Path(relative.replace("\\", "/")).parts:
+        try:
+            missing = path.is_dir() and not (path / part).exists()
+            alike = (
+                [entry for entry in path.iterdir() if folded(entry.name) == folded(part)] if missing else []
+            )
+        except OSError as error:
+            raise unreadable(path / part, error) from error
+        path = alike[0] if len(alike) == 1 else path / part
+    return path

@@ -1,0 +1,122 @@
+"""Touchstone files. scikit-rf parses them; this tidies the text first and names the line that fails."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.cells import as_number
+from apertura.campaigns._formats.text import read_text, unreadable
+from apertura.campaigns._units import FREQUENCY_HZ
+from apertura.engine._base import Complex, Real
+
+SUFFIX = re.compile(r"\.(s[1-9]p|ts)$", re.IGNORECASE)
+
+_COMMENT = re.compile(r"!.*")
+_OPTIONS = re.compile(r"^[ \t]*#(.*)", re.MULTILINE)
+_KEYWORD = re.compile(r"^[ \t]*\[.*\n", re.MULTILINE)
+_NOISE_COLUMNS = 5
+
+
+def touchstone_files(folder: Path) -> list[Path]:
+    try:
+        # A leading dot marks the companion files that macOS leaves on a memory stick.
+        names = [file.name for file in folder.iterdir() if SUFFIX.search(file.name) and file.name[0] != "."]
+    except OSError as error:
+        raise unreadable(folder, error) from error
+    if len(names) > _limits.POINTS:
+        raise InputError(f"{folder} has more than {_limits.POINTS:,} files. Import a smaller scan.")
+    return [folder / name for name in sorted(names)]
+
+
+def read_touchstone(path: Path) -> tuple[Real, Complex]:
+    """Frequencies in Hz, and S[frequency, to port, from port]."""
+    # Never skrf.Network: it tries to unpickle the file first, whatever its extension.
+    from skrf.io.touchstone import Touchstone
+
+    text = _COMMENT.sub("", read_text(path, _limits.TOUCHSTONE_BYTES))
+    if not text.strip():
+        raise InputError(f"{path} is empty. Copy it again, or measure that point again.")
+    options = _OPTIONS.search(text)
+    if not options:
+        raise InputError(
+            f"{path} has no option line, so its units cannot be told. "
+            'Add one above the data, such as "# HZ S RI R 50".'
+        )
+    above, body = text[: options.start()], _plain_numbers(text[options.end() :])
+    line = above.count("\n") + 1
+    stream = io.StringIO("".join(_KEYWORD.findall(above)) + _in_order(options[1], path, line) + body)
+    stream.name = path.name
+    try:
+        with np.errstate(all="ignore"):
+            parsed = Touchstone(stream)
+    except (ValueError, IndexError, TypeError, ArithmeticError, MemoryError) as error:
+        raise _diagnosis(path, body, line) from error
+    frequency_hz, s = np.asarray(parsed.f), np.asarray(parsed.s)
+    if not (_is_whole(parsed) and (np.abs(s) < 1e30).all()):
+        raise _diagnosis(path, body, line)
+    return frequency_hz, s
+
+
+def _is_whole(parsed: Any) -> bool:
+    """scikit-rf takes a falling frequency for the start of noise data, and spreads a lone pair over all ports."""
+    hertz = parsed.f
+    return bool(
+        hertz.size
+        and 0 < hertz[0] <= hertz[-1] < 1e30
+        and (np.diff(hertz) > 0).all()
+        and parsed.frequency_nb in (None, hertz.size)
+        and (parsed.noise is None or parsed.noise.shape[1] == _NOISE_COLUMNS)
+        and 2 * parsed.s_flat.shape[1] > parsed.rank**2
+    )
+
+
+def _plain_numbers(body: str) -> str:
+    """Data with blanks between the numbers, and decimal points."""
+    comma = " " if "," in body and "." in body else "."
+    return body.replace(",", comma).replace(";", " ").replace("\N{MINUS SIGN}", "-").replace("\x1a", "")
+
+
+def _in_order(options: str, path: Path, line: int) -> str:
+    """The format allows the options in any order and with any left out; scikit-rf does not."""
+    unit, form, resistance = "ghz", "ma", []
+    for word in options.lower().replace(";", " ").split():
+        if word in FREQUENCY_HZ:
+            unit = word
+        elif word in ("ri", "ma", "db"):
+            form = word
+        elif (ohms := as_number(word)) is not None:
+            resistance.append(str(ohms))
+        elif word not in ("s", "r"):
+            raise InputError(
+                f"{path}, line {line}: the option {quoted(word.upper())} is not understood. "
+                'Export S-parameters, with an option line such as "# HZ S RI R 50".'
+            )
+    return f"# {unit} s {form} r {' '.join(resistance) or 50}"
+
+
+def _diagnosis(path: Path, body: str, first_line: int) -> InputError:
+    remedy = "Copy the file again, or measure that point again."
+    width = {".s1p": 3, ".s2p": 9}.get(path.suffix.lower())
+    previous = 0.0
+    for line, text in enumerate(body.split("\n"), first_line):
+        cells = text.split()
+        if not cells or cells[0][0] in "#[":
+            continue
+        numbers = [as_number(cell) for cell in cells]
+        for cell, number in zip(cells, numbers, strict=True):
+            if number is None or not abs(number) < 1e30:
+                return InputError(f"{path}, line {line}: {quoted(cell)} is not a usable number. {remedy}")
+        frequency = numbers[0] or 0.0
+        if width is None or (len(cells) == _NOISE_COLUMNS and frequency <= previous):
+            continue
+        if len(cells) != width:
+            return InputError(f"{path}, line {line} has {len(cells)} numbers where {width} belong. {remedy}")
+        if frequency <= previous:
+            return InputError(f"{path}, line {line}: frequencies must be positive and rise. {remedy}")
+        previous = frequency
+    return InputError(f"{path} is cut off, or is not a Touchstone file. {remedy}")

@@ -1,0 +1,65 @@
+"""The headings of a wide table, which has a real and an imaginary column for each frequency."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.table import Header
+from apertura.campaigns._formats.text import folded
+from apertura.campaigns._units import FREQUENCY_HZ, SURELY_HZ
+from apertura.engine._base import Real
+
+_PART = r"[\s_(\[]*(real|re|imaginary|imag|img|im)?[\s_()\[\]@]*"
+_HEADING = re.compile(rf"{_PART}\+?(\d+(?:[.,]\d*)?(?:e[-+]?\d{{1,3}})?)[\s_]*([kmg]?hz)?{_PART}")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The column index of each frequency's two parts."""
+
+    frequency_hz: Real
+    real: list[int]
+    imaginary: list[int]
+
+
+def _parsed(headings: list[str]) -> list[tuple[int, float, str | None, str | None]]:
+    """Index, number, unit and part ("r" or "i") of each heading that names a frequency."""
+    found = (
+        (index, _HEADING.fullmatch(folded(text))) for index, text in enumerate(headings) if len(text) < 50
+    )
+    return [(i, float(m[2].replace(",", ".")), m[3], (m[1] or m[4] or "")[:1] or None) for i, m in found if m]
+
+
+def is_wide(headings: list[str]) -> bool:
+    numbers = [number for _, number, _, _ in _parsed(headings)]
+    return (
+        0 < len(set(numbers)) < len(numbers)
+        and max(numbers) > 0
+        and len(numbers) <= 2 * len(set(numbers)) + 2
+    )
+
+
+def sweep_columns(header: Header) -> Sweep:
+    """Where the headings do not say, the real part comes first."""
+    parts: dict[float, list[tuple[str | None, int]]] = {}
+    for index, number, unit, part in _parsed(header.headings):
+        if not 0 < number < 1e15 or (unit is None and number < SURELY_HZ):
+            raise InputError(
+                f"{header.place}: the frequency in heading {quoted(header.headings[index])} cannot be told. "
+                'Write each in Hz, or with its unit, as in "18.5 GHz".'
+            )
+        parts.setdefault(number * FREQUENCY_HZ[unit or "hz"], []).append((part, index))
+    real, imaginary = [], []
+    for pair in parts.values():
+        marks = [part for part, _ in pair]
+        if marks not in ([None, None], ["r", "i"], ["i", "r"]):
+            raise InputError(
+                f"{header.place}: {quoted(header.headings[pair[0][1]])} has {len(pair)} column(s). "
+                "Give each frequency two: its real part, then its imaginary part."
+            )
+        first, second = pair if marks[0] != "i" else pair[::-1]
+        real.append(first[1])
+        imaginary.append(second[1])
+    return Sweep(np.array(list(parts)), real, imaginary)

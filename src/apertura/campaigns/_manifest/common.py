@@ -1,0 +1,78 @@
+"""Value types and keys that every kind of manifest shares."""
+
+from typing import Annotated, Any, ClassVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from apertura.campaigns._errors import choose_from
+from apertura.campaigns._formats.columns import Vocabulary, understand
+from apertura.campaigns._formats.text import folded
+
+FORMAT = 1
+
+
+def _not_a_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    return value
+
+
+def _usable_path(value: str) -> str:
+    if not value.strip():
+        raise ValueError("must name a file")
+    if any(character < " " for character in value):
+        raise ValueError("has a backslash that TOML read as an escape. Write the path with / instead")
+    return value.strip()
+
+
+AnyCase = BeforeValidator(lambda value: folded(value) if isinstance(value, str) else value)
+AsList = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Numeric = BeforeValidator(_not_a_switch)
+
+Number = Annotated[float, Numeric, Field(ge=-1e9, le=1e9)]
+Positive = Annotated[float, Numeric, Field(gt=0, le=1e9)]
+NotNegative = Annotated[float, Numeric, Field(ge=0, le=1e9)]
+Count = Annotated[int, Numeric, Field(gt=0, le=10_000)]
+FileName = Annotated[str, Field(max_length=1000), AfterValidator(_usable_path)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class ImportSection(Section):
+    """The keys of [import] that do not depend on the kind."""
+
+    vocabulary: ClassVar[Vocabulary]
+    file_keys: ClassVar[tuple[str, ...]]
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    conjugate: bool = False
+
+    def files(self) -> dict[str, str]:
+        return {key: getattr(self, key) for key in self.file_keys if getattr(self, key) is not None}
+
+    @model_validator(mode="after")
+    def _columns_are_known(self) -> "ImportSection":
+        roles = set()
+        for name in self.columns:
+            meaning = understand(name, self.vocabulary)
+            if not meaning:
+                known = sorted(set(self.vocabulary.values()))
+                raise ValueError(f"has an unknown column, import.columns.{name}. {choose_from(name, known)}")
+            if meaning[0] in roles:
+                raise ValueError(f"maps {meaning[0]} twice. Remove import.columns.{name}")
+            roles.add(meaning[0])
+        if len({folded(heading) for heading in self.columns.values()}) < len(self.columns):
+            raise ValueError("gives one heading two meanings. Name each once in import.columns")
+        return self
+
+
+class Manifest(Section):
+    # Keys that are reserved for methods this version lacks, so that they are refused as such.
+    reserved: ClassVar[tuple[str, ...]] = ()
+
+    format: Annotated[int, Numeric, Field(ge=1)]
+    kind: Annotated[str, AnyCase]
+    title: Annotated[str, Field(max_length=1000)] = ""
+    source_files: ImportSection | None = Field(default=None, alias="import")

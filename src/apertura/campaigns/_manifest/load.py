@@ -1,0 +1,84 @@
+"""From campaign.toml to a validated manifest."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.text import folded, read_text, uses_code_page
+from apertura.campaigns._manifest.common import FORMAT, Manifest
+from apertura.campaigns._manifest.messages import explain, place
+
+_DEEPEST = 8
+_HINTS = [
+    (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point."),
+    (r"=\s*[-+]?[\d.]+\s*[A-Za-z]", "Write the number alone: the key's name gives the unit."),
+    (r'"[^"]*\\', "Write paths with / instead of a backslash."),
+    ("[\u2018\u2019\u201c\u201d]", 'Use straight quotes (").'),
+    (r"=\s*(True|False|TRUE|FALSE)", "Write true and false in lower case."),
+    (r"=\s*[A-Za-z]", "Put text in quotes."),
+]
+
+
+def load_manifest(path: Path, kinds: Mapping[str, type[Manifest]]) -> tuple[Manifest, list[str]]:
+    """The manifest, and warnings about how it was read."""
+    text = read_text(path, _limits.MANIFEST_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+    keys = _lower_keys(_parse(text, path), path)
+    _check_format(keys, path, text)
+    kind = folded(str(keys.get("kind", "")))
+    if kind not in kinds:
+        what = f"kind {quoted(kind)} is not one that this version handles" if kind else "kind is missing"
+        remedy = " or ".join(f'kind = "{name}"' for name in kinds)
+        raise InputError(f"{place(path, text, ('kind',))}: {what}. Write {remedy}.")
+    try:
+        manifest = kinds[kind].model_validate(keys)
+    except ValidationError as error:
+        raise InputError(explain(error, kinds[kind], path, text)) from None
+    if uses_code_page(path) and not str(keys).isascii():
+        return manifest, [f"{path} is not Unicode and was read as Windows-1252. Save it as UTF-8 to be sure."]
+    return manifest, []
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    if not text.strip():
+        raise InputError(f"{path} is empty. Start from a template: apertura new FOLDER --from TEMPLATE")
+    try:
+        return tomllib.loads(unicodedata.normalize("NFC", text))
+    except tomllib.TOMLDecodeError as error:
+        lines = text.split("\n")
+        found = re.search(r"at line (\d+)", str(error))
+        number = int(found[1]) if found else len(text.rstrip().split("\n"))
+        line = lines[number - 1].strip()[:200]
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "Correct that line.")
+        reason = str(error).split(" (at ")[0][:100]
+        raise InputError(f"{path}, line {number} is not valid TOML ({reason}): {line[:80]}\n{hint}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} has a value that is too long or too deeply nested. Remove it.") from None
+
+
+def _lower_keys(table: dict[str, Any], path: Path, parents: tuple[str, ...] = ()) -> dict[str, Any]:
+    if len(parents) > _DEEPEST:
+        raise InputError(f"{path}: {'.'.join(parents)} is nested too deeply. Remove it.")
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        name = folded(key)
+        if name in lowered:
+            raise InputError(f"{path}: {'.'.join((*parents, name))} is given twice. Remove one.")
+        lowered[name] = _lower_keys(value, path, (*parents, name)) if isinstance(value, dict) else value
+    return lowered
+
+
+def _check_format(keys: dict[str, Any], path: Path, text: str) -> None:
+    """A newer manifest is refused as such, before its new keys can be called unknown."""
+    number = str(keys.get("format", "")).strip()
+    if re.fullmatch(r"[0-9]{1,100}(\.[0-9]+)?", number) and float(number) > FORMAT:
+        raise InputError(
+            f"{place(path, text, ('format',))}: format {number} is newer than this apertura, which reads "
+            f"format {FORMAT}. Upgrade apertura."
+        )

@@ -1,0 +1,94 @@
+"""One message for a manifest that fails validation."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from apertura.campaigns._formats.text import folded
+from apertura.campaigns._manifest.common import Manifest
+
+_MOST_PROBLEMS = 5
+_WORDING = {
+    "model_type": "must be a table of keys",
+    "dict_type": "must be a table of keys",
+    "string_type": "must be text in quotes",
+    "float_parsing": "must be a number",
+    "float_type": "must be a number",
+    "int_parsing": "must be a whole number",
+    "int_from_float": "must be a whole number",
+    "tuple_type": "must be a list in square brackets",
+    "too_short": "has too few values",
+    "too_long": "has too many values",
+}
+
+
+def explain(error: ValidationError, model: type[Manifest], path: Path, text: str) -> str:
+    problems = error.errors()
+    # A misspelt key also makes the right one missing; the misspelling is the cause.
+    problems = [problem for problem in problems if problem["type"] == "extra_forbidden"] or problems
+    lines = []
+    for problem in problems[:_MOST_PROBLEMS]:
+        keys = [part for part in problem["loc"] if isinstance(part, str)]
+        lines.append(f"{place(path, text, keys)}: {_sentence(problem, '.'.join(keys)[:100], model)}")
+    return "\n".join(dict.fromkeys(lines))
+
+
+def place(path: Path, text: str, keys: Sequence[str]) -> str:
+    """The file, and the line that gives most of a dotted key."""
+    table: list[str] = []
+    best, depth = None, 0
+    for number, line in enumerate(text.split("\n"), 1):
+        if heading := re.match(r"\s*\[([\w. ]+)\]", line):
+            names = table = [folded(name) for name in heading[1].split(".")]
+        elif "=" in line:
+            names = table + [folded(name).strip("\"'") for name in line.split("=")[0].split(".")]
+        else:
+            continue
+        if len(names) > depth and names == list(keys[: len(names)]):
+            best, depth = number, len(names)
+    return f"{path}, line {best}" if best else str(path)
+
+
+def _sentence(problem: ErrorDetails, key: str, model: type[Manifest]) -> str:
+    if problem["type"] == "extra_forbidden":
+        if key in model.reserved:
+            return f"{key} asks for a method that this version does not have. Remove it."
+        return f"{key} is not a known key. Did you mean {_nearest(key, model)}?"
+    if problem["type"] == "missing":
+        if isinstance(problem["loc"][-1], int):
+            return f"{key} has too few values. Add the missing one."
+        return f"{key} is missing. Add it{': format = 1' if key == 'format' else ''}."
+    if problem["type"] == "value_error":
+        sentence = f"{key} {problem['ctx']['error']}".strip()
+        return sentence if sentence.endswith((".", "?")) else sentence + "."
+    rule = _WORDING.get(problem["type"]) or re.sub(r"^\w+ should", "must", problem["msg"]).replace("'", '"')
+    return f"{key} {rule}, but is {_shown(problem['input'])}. Correct the value."
+
+
+def _shown(value: Any) -> str:
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def _nearest(key: str, model: type[BaseModel]) -> str:
+    known = list(known_keys(model))
+    table, _, name = key.rpartition(".")
+    misplaced = [other for other in known if other.rpartition(".")[2] == name]
+    siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
+    beside = [siblings[near] for near in get_close_matches(name, siblings, n=1)]
+    return (misplaced or beside or get_close_matches(key, known, n=1, cutoff=0))[0]
+
+
+def known_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        key = prefix + (field.alias or name)
+        yield key
+        for option in (field.annotation, *get_args(field.annotation)):
+            if isinstance(option, type) and issubclass(option, BaseModel):
+                yield from known_keys(option, key + ".")

@@ -1,0 +1,173 @@
+"""From a manifest to stored results, doing only what is missing or stale."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from apertura import __version__
+from apertura.campaigns._errors import AperturaError, InputError, StoreError
+from apertura.campaigns._kind import Job
+from apertura.campaigns._kinds import KINDS
+from apertura.campaigns._manifest.load import load_manifest
+from apertura.campaigns._progress import Progress
+from apertura.campaigns._samples import Samples
+from apertura.campaigns._sources import Sources, require
+from apertura.campaigns._store.groups import Group
+from apertura.campaigns._store.scans import StoredSamples
+from apertura.campaigns._store.store import Store
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What `Campaign.check` found. `results` maps each result asked for to missing, stale or current."""
+
+    facts: dict[str, Any]
+    results: dict[str, str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What `Campaign.run` did: whether it read the files, and which results it made or kept."""
+
+    imported: bool
+    computed: list[str]
+    kept: list[str]
+    warnings: list[str]
+
+
+class Pipeline:
+    """The manifest as it reads at this moment, against the store."""
+
+    def __init__(self, manifest_path: Path, store: Store) -> None:
+        self._path, self._store = manifest_path, store
+        models = {name: kind.manifest for name, kind in KINDS.items()}
+        self.manifest, self._warnings = load_manifest(manifest_path, models)
+        self._kind = KINDS[self.manifest.kind]
+        self._wanted = self._kind.wanted(self.manifest)
+        if (stored := store.kind()) not in (None, self.manifest.kind):
+            raise InputError(
+                f'{manifest_path}: kind is "{self.manifest.kind}", but {store.root} holds a {stored} '
+                "campaign. Change kind back, or start a new folder."
+            )
+
+    def check(self, progress: Progress) -> Plan:
+        stored = self._current_samples()
+        samples = stored.load() if stored else self._read(progress)
+        job = self._prepare(samples)
+        states = {
+            name: self._state(name, stored.digest if stored else samples.digest()) for name in self._wanted
+        }
+        return Plan(job.facts, states, [*self._warnings, *job.warnings])
+
+    def run(self, progress: Progress) -> Outcome:
+        stored = self._current_samples()
+        if stored and all(self._state(name, stored.digest) == "current" for name in self._wanted):
+            return self._outcome(imported=False, computed=[])  # no write, so a read-only copy runs too
+        with self._store.writing(self.manifest.kind):
+            stored = self._current_samples()
+            imported, samples = stored is None, None
+            if stored is None:
+                assert self._sources
+                record = self._sources.record()
+                samples = self._read(progress)
+                stored = self._store.add_samples(samples, record)
+            due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
+            if due:
+                self._compute(due, self._prepare(samples or stored.load()), stored, progress)
+            return self._outcome(imported=imported, computed=due)
+
+    def staleness(self, name: str, result: Group) -> str | None:
+        """Why a stored result is stale. Files that are gone do not make it so: the store has their samples."""
+        try:
+            if name not in self._wanted:
+                return "the manifest no longer asks for it"
+            stored = self._store.samples()
+            if reason := self._difference(name, result, stored.digest if stored else ""):
+                return reason
+            if self._sources:
+                record = self._store.last_import()
+                if changed := _changed_keys(record.get("settings", {}), self._sources.settings, "import."):
+                    return f"{changed} changed"
+                if not self._sources.missing() and not self._sources.made(record):
+                    return "the imported files changed"
+        except AperturaError as error:
+            return f"its inputs cannot be checked ({error})"
+        return None
+
+    @cached_property
+    def _sources(self) -> Sources | None:
+        section = self.manifest.source_files
+        return Sources(self._path.parent, section) if section else None
+
+    def _current_samples(self) -> StoredSamples | None:
+        """The stored samples if they are what the manifest names; None if the files must be read."""
+        stored = self._store.samples()
+        if self._sources is None:
+            if stored is None:
+                raise InputError(f"{self._path} names no samples. Add an [import] table with their files.")
+            return stored
+        require(self._sources, stored=stored is not None)
+        record = self._store.last_import()
+        return stored if stored and record.get("set") == stored.name and self._sources.made(record) else None
+
+    def _read(self, progress: Progress) -> Samples:
+        assert self._sources
+        return self._kind.read(self.manifest, self._sources.paths, progress)
+
+    def _prepare(self, samples: Samples) -> Job:
+        try:
+            return self._kind.prepare(self.manifest, samples)
+        except InputError as error:
+            raise InputError(f"{self._path}: {error}") from None
+
+    def _compute(self, due: list[str], job: Job, stored: StoredSamples, progress: Progress) -> None:
+        for name in due:
+            made = job.compute(name, progress)
+            attributes = {
+                "settings": self._wanted[name],
+                "inputs_digest": stored.digest,
+                "samples": stored.name,
+                "summary": made.summary,
+                "warnings": made.warnings,
+            }
+            self._store.replace_result(name, made.arrays, attributes)
+
+    def _state(self, name: str, digest: str) -> str:
+        try:
+            result = self._store.result(name)
+        except StoreError:
+            result = None  # a result can always be made again
+        if result is None:
+            return "missing"
+        return "stale" if self._difference(name, result, digest) else "current"
+
+    def _difference(self, name: str, result: Group, digest: str) -> str | None:
+        if changed := _changed_keys(result.attributes["settings"], self._wanted[name]):
+            return f"{changed} changed"
+        if result.attributes["inputs_digest"] != digest:
+            return "the samples changed"
+        if result.attributes["version"] != __version__:
+            return f"apertura {result.attributes['version']} made it, and this is {__version__}"
+        return None
+
+    def _outcome(self, *, imported: bool, computed: list[str]) -> Outcome:
+        results = filter(None, map(self._store.result, self._wanted))
+        warnings = [*self._warnings, *(text for result in results for text in result.attributes["warnings"])]
+        kept = [name for name in self._wanted if name not in computed]
+        return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))
+
+
+def _changed_keys(before: Mapping[str, Any], after: Mapping[str, Any], prefix: str = "") -> str:
+    old, new = dict(_flat(before, prefix)), dict(_flat(after, prefix))
+    return ", ".join(key for key in {**old, **new} if old.get(key) != new.get(key))
+
+
+def _flat(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value

@@ -1,0 +1,133 @@
+"""Conditioning: raw samples become the field on a grid in the antenna's frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._planar.grid import Origin, fit_grid
+from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._units import frequency_index, ghz, mm
+from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
+
+_FAINTEST = 1e-30
+
+
+@dataclass(frozen=True)
+class NearField:
+    """`ex` and `ey` are [frequency, y, x]; a component that is not in `measured` is zero."""
+
+    x_m: Real
+    y_m: Real
+    distance_m: float
+    frequency_hz: Real
+    ex: Complex
+    ey: Complex
+    measured: list[str]
+    off_grid_m: float
+    off_plane_m: float
+
+    @property
+    def steps_m(self) -> tuple[float, float]:
+        return float(self.x_m[1] - self.x_m[0]), float(self.y_m[1] - self.y_m[0])
+
+    @property
+    def size_m(self) -> tuple[float, float]:
+        return float(np.ptp(self.x_m)), float(np.ptp(self.y_m))
+
+    def strongest_polarization(self) -> Polarization:
+        if len(self.measured) == 1:
+            return "x" if self.measured == ["x"] else "y"
+        pairs = list(zip(self.ex, self.ey, strict=True))
+        return max(ORTHOGONAL, key=lambda p: sum(float(np.linalg.norm(project(*e, p))) ** 2 for e in pairs))
+
+
+def condition(manifest: PlanarManifest, samples: Samples) -> NearField:
+    first = next(iter(samples.scans.values()))
+    grid = fit_grid(first.positions["x_m"], first.positions["y_m"], Origin("The stored scan", str))
+    chosen = _chosen_frequencies(first.frequency_hz, manifest)
+    field = np.zeros((2, len(chosen), grid.size), np.complex128)
+    for name, scan in samples.scans.items():
+        # Turned the other way, the probe points along -y.
+        sign = -1 if name == "y" and manifest.probe.turn_deg < 0 else 1
+        cells = grid.cells(scan.positions["x_m"], scan.positions["y_m"])
+        for row, index in enumerate(chosen):
+            field["xy".index(name), row, cells] = sign * scan.values[index]
+
+    x_m, y_m = grid.x.positions(), grid.y.positions()
+    centre = manifest.scan.centre_mm
+    centre_x, centre_y = (centre[0] / 1e3, centre[1] / 1e3) if centre else (x_m.mean(), y_m.mean())
+    scans = list(samples.scans.values())
+    offsets = [
+        np.abs(axis.offsets(scan.positions[name])).max()
+        for scan in scans
+        for axis, name in ((grid.x, "x_m"), (grid.y, "y_m"))
+    ]
+    near = NearField(
+        x_m=x_m - centre_x,
+        y_m=y_m - centre_y,
+        distance_m=_distance(manifest, scans),
+        frequency_hz=first.frequency_hz[chosen],
+        ex=field[0].reshape(-1, *grid.shape),
+        ey=field[1].reshape(-1, *grid.shape),
+        measured=[name for name, component in zip("xy", field, strict=True) if component.any()],
+        off_grid_m=float(max(offsets)),
+        off_plane_m=max((float(np.abs(z - np.median(z)).max()) for z in _heights(scans)), default=0.0),
+    )
+    _refuse_nonsense(near, manifest)
+    return near
+
+
+def _chosen_frequencies(measured_hz: Real, manifest: PlanarManifest) -> list[int]:
+    wanted = manifest.analysis.frequencies_ghz
+    if wanted is None:
+        return list(range(measured_hz.size))
+    key = "analysis.frequencies_ghz"
+    return sorted({frequency_index(measured_hz, value, asked_by=key, among="measured") for value in wanted})
+
+
+def _heights(scans: list[Scan]) -> list[Real]:
+    return [scan.positions["z_m"] for scan in scans if "z_m" in scan.positions]
+
+
+def _distance(manifest: PlanarManifest, scans: list[Scan]) -> float:
+    if manifest.scan.distance_mm is not None:
+        return manifest.scan.distance_mm / 1e3
+    heights = _heights(scans)
+    z_m = float(np.median(heights[0])) if heights else None
+    if z_m is None or z_m <= 0:
+        why = "the samples do not say it" if z_m is None else f"the Z column is {mm(z_m)}"
+        raise InputError(f"scan.distance_mm is missing, and {why}. Add the distance from aperture to probe.")
+    return z_m
+
+
+def _refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
+    """What no warning could make right: most often a wrong unit."""
+    longest, shortest = wavelength(near.frequency_hz[0]), wavelength(near.frequency_hz[-1])
+    units = "Check the units of length (import.length_unit) and of frequency."
+    if max(near.steps_m) > 20 * shortest:
+        raise InputError(
+            f"the scan's step is {mm(max(near.steps_m))}, or {max(near.steps_m) / shortest:,.0f} wavelengths "
+            f"at {ghz(near.frequency_hz[-1])}. {units}"
+        )
+    if max(near.size_m) < shortest / 5:
+        raise InputError(
+            f"the scan is {mm(max(near.size_m))} across, and the wavelength is {mm(longest)}. {units}"
+        )
+    if not (near.x_m[0] <= 0 <= near.x_m[-1] and near.y_m[0] <= 0 <= near.y_m[-1]) and (
+        max(abs(near.x_m.mean()) / near.size_m[0], abs(near.y_m.mean()) / near.size_m[1]) > 10
+    ):
+        raise InputError("scan.centre_mm lies far outside the scan. Give it in the scanner's coordinates.")
+    co = manifest.antenna.polarization
+    for hertz, ex, ey in zip(near.frequency_hz, near.ex, near.ey, strict=True):
+        if max(np.abs(ex).max(), np.abs(ey).max()) < _FAINTEST:
+            raise InputError(
+                f"there is no signal at {ghz(hertz)}. Leave it out with analysis.frequencies_ghz."
+            )
+        if co and np.abs(project(ex, ey, co)).max() < _FAINTEST:
+            raise InputError(
+                f'antenna.polarization is "{co}", but the scan has no such component at {ghz(hertz)}. '
+                "Correct it, or check which of import.x and import.y the probe lay along."
+            )

@@ -1,0 +1,121 @@
+"""The manifest of a planar campaign."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from apertura.campaigns._formats.columns import value_names
+from apertura.campaigns._manifest.common import (
+    AnyCase,
+    AsList,
+    Count,
+    FileName,
+    ImportSection,
+    Manifest,
+    NotNegative,
+    Number,
+    Numeric,
+    Positive,
+    Section,
+)
+from apertura.engine.patterns._polarization import Polarization
+from apertura.engine.planar._windows import Window
+
+_AXES = {
+    name: axis for axis in "xyz" for word in ("", "pos", "position") for name in (axis + word, word + axis)
+}
+VOCABULARY = {
+    **_AXES,
+    **dict.fromkeys(["frequency", "freq", "f"], "frequency"),
+    **value_names(["", "e", "measure", "s11", "s12", "s21", "s22"]),
+    **value_names(["ex"], "ex_"),
+    **value_names(["ey"], "ey_"),
+}
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and value.strip().lstrip("+-") == "90" else value
+
+
+class ElementGrid(Section):
+    columns: Count
+    rows: Count
+    pitch_x_mm: Positive
+    pitch_y_mm: Positive
+    element_cos_power: NotNegative = 1.0
+
+
+class Antenna(Section):
+    width_mm: Positive | None = None
+    height_mm: Positive | None = None
+    polarization: Annotated[Polarization | None, AnyCase] = None
+    array: ElementGrid | None = None
+
+
+class ScanPlane(Section):
+    distance_mm: Positive | None = None
+    centre_mm: tuple[Number, Number] | None = None
+
+
+class PlanarImport(ImportSection):
+    vocabulary = VOCABULARY
+    file_keys = ("x", "y", "field")
+
+    x: FileName | None = None
+    y: FileName | None = None
+    field: FileName | None = None
+    parameter: (
+        Annotated[
+            str, Field(pattern="^S[1-9][1-9]$"), BeforeValidator(lambda value: str(value).strip().upper())
+        ]
+        | None
+    ) = None
+    length_unit: Annotated[Literal["m", "cm", "mm", "um", "in"] | None, AnyCase] = None
+    frequency_ghz: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "PlanarImport":
+        if not self.files():
+            raise ValueError("names no file. Add import.x, import.y or import.field")
+        if self.field and (self.x or self.y):
+            raise ValueError("has field, which holds both components, beside x or y. Keep one form")
+        return self
+
+
+class Probe(Section):
+    model: Annotated[Literal["ideal"], AnyCase] = "ideal"
+    turn_deg: Annotated[Literal[90, -90], BeforeValidator(_whole)] = 90
+
+
+class FarFieldGrid(Section):
+    theta_max_deg: Annotated[float, Numeric, Field(gt=0, le=90)] = 90.0
+    theta_step_deg: Annotated[float, Numeric, Field(ge=0.001, le=90)] = 1.0
+    phi_step_deg: Annotated[float, Numeric, Field(ge=0.001, le=360)] = 2.0
+    window: Annotated[Literal["none", Window], AnyCase] = "none"
+
+    @model_validator(mode="after")
+    def _has_two_rings(self) -> "FarFieldGrid":
+        if self.theta_step_deg > self.theta_max_deg:
+            raise ValueError("has theta_step_deg above theta_max_deg. Use a smaller step")
+        return self
+
+
+class Analysis(Section):
+    frequencies_ghz: Annotated[tuple[Positive, ...], AsList, Field(min_length=1)] | None = None
+    farfield: FarFieldGrid | None = None
+
+
+class PlanarManifest(Manifest):
+    reserved = (
+        "probe.file",
+        "probe.align",
+        "analysis.farfield.extend",
+        "analysis.aperture",
+        "analysis.elements",
+    )
+
+    source_files: PlanarImport | None = Field(default=None, alias="import")
+    antenna: Antenna = Field(default_factory=Antenna)
+    scan: ScanPlane = Field(default_factory=ScanPlane)
+    probe: Probe = Field(default_factory=Probe)
+    analysis: Analysis = Field(default_factory=Analysis)

@@ -1,0 +1,202 @@
+"""Planar results as pages of maps, cuts and tables."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._planar import stored
+from apertura.campaigns._result import Result
+from apertura.campaigns._units import ghz
+from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, TableView, cell
+from apertura.engine._base import Real, decibels
+from apertura.engine.patterns._polarization import project
+
+_LABELS = {
+    "co": "Co-polar",
+    "cross": "Cross-polar",
+    "x": "Ludwig 3 x",
+    "y": "Ludwig 3 y",
+    "rhcp": "RHCP",
+    "lhcp": "LHCP",
+    "theta": "E theta",
+    "phi": "E phi",
+    "total": "Total field",
+    "axial-ratio": "Axial ratio",
+}
+_COLUMNS = {
+    "beam_theta_deg": ("theta\ndeg", 2),
+    "beam_phi_deg": ("phi\ndeg", 1),
+    "width_x_deg": ("HPBW x\ndeg", 2),
+    "width_y_deg": ("HPBW y\ndeg", 2),
+    "sidelobe_db": ("SLL\ndB", 1),
+    "cross_polar_db": ("cross\ndB", 1),
+    "axial_ratio_db": ("AR\ndB", 1),
+    "directivity_estimate_dbi": ("D est.\ndBi", 1),
+    "valid_angle_deg": ("valid\ndeg", 1),
+}
+ESTIMATE = "Directivity (D) is an estimate from the scanned angles."
+_MAP_SAMPLES = 401
+_AXIAL_RATIO_DB = 20.0
+_OVERVIEW_ROWS = 3
+
+
+def nearfield(result: Result, selection: Selection) -> Page:
+    index, name = stored.shown(result, selection), stored.basis(result, selection.component or "co")
+    ex, ey = result.read("ex", index), result.read("ey", index)
+    values = project(ex, ey, name)
+    label = {"x": "Ex", "y": "Ey"}.get(name, _LABELS[name])
+    axes = "x (mm)", "y (mm)", result.read("x") * 1e3, result.read("y") * 1e3
+    level = decibels(values / np.hypot(np.abs(ex), np.abs(ey)).max())
+    phase = np.where(values != 0, np.degrees(np.angle(values)), np.nan)
+    return Page(
+        f"Near field at {ghz(result.summary['frequencies_hz'][index])}",
+        [
+            MapView(f"{label} amplitude", *axes, level, "dB", (-selection.range_db, 0)),
+            MapView(f"{label} phase", *axes, phase, "deg", (-180, 180), "phase"),
+        ],
+        result.summary["notes"],
+    )
+
+
+def farfield(result: Result, selection: Selection) -> Page:
+    index = stored.shown(result, selection)
+    view = _map(result, index, selection.component or "co", selection.range_db)
+    return Page(_title("Far field", result, index), [view], result.summary["notes"])
+
+
+def polarization(result: Result, selection: Selection) -> Page:
+    index = stored.shown(result, selection)
+    names = ("co", "cross", "total", "axial-ratio")
+    views = [_map(result, index, name, selection.range_db) for name in names]
+    return Page(_title("Polarisation", result, index), [*views], result.summary["notes"])
+
+
+def cuts(result: Result, selection: Selection) -> Page:
+    return _cuts_page("Principal cuts", result, selection, stored.PRINCIPAL_CUTS)
+
+
+def beam_cuts(result: Result, selection: Selection) -> Page:
+    return _cuts_page("Cuts through the beam", result, selection, stored.BEAM_CUTS)
+
+
+def figures(result: Result, selection: Selection) -> Page:
+    legend = (
+        "theta and phi: the beam. HPBW: half-power width. SLL: highest sidelobe. AR: axial ratio at the beam. "
+        "A dash: not measured, or not inside the valid angle."
+    )
+    table = _table(result, stored.selected(result, selection))
+    return Page("Far-field figures", [table], [*result.summary["notes"], ESTIMATE, legend])
+
+
+def overview(results: Mapping[str, Result]) -> Page:
+    if "farfield" not in results:
+        page = nearfield(results["nearfield"], Selection())
+        return Page(
+            page.title, page.views, [*page.notes, "Add [analysis.farfield] to the manifest for a pattern."]
+        )
+    result, selection = results["farfield"], Selection()
+    index, count = stored.shown(result, selection), len(result.summary["figures"])
+    row = result.summary["figures"][index]
+    width = min(row["width_x_deg"] or math.inf, row["width_y_deg"] or math.inf)
+    planes = stored.BEAM_CUTS if row["beam_theta_deg"] > width / 4 else stored.PRINCIPAL_CUTS
+    rows = list(range(count)) if count <= _OVERVIEW_ROWS else [0, index, count - 1]
+    more = [f"Shown: {len(rows)} of {count} frequencies; show ... figures lists all."] * (len(rows) < count)
+    return Page(
+        _title("Far field", result, index),
+        [
+            _map(result, index, "co", selection.range_db),
+            _cuts(result, index, planes, "co", selection.range_db),
+            _table(result, rows),
+        ],
+        [" ".join([*result.summary["notes"], ESTIMATE, *more])],
+    )
+
+
+def _title(what: str, result: Result, index: int) -> str:
+    return f"{what} at {ghz(result.summary['figures'][index]['frequency_hz'])}"
+
+
+def _beyond(result: Result, index: int) -> str:
+    return f"beyond the valid {result.summary['figures'][index]['valid_angle_deg']:.1f} deg"
+
+
+def _limits(component: str, range_db: float, level: Real) -> tuple[float, float]:
+    if component == "axial-ratio":
+        return 0.0, _AXIAL_RATIO_DB
+    top = 5.0 * math.ceil(np.nanmax(level) / 5) if np.nanmax(level) > 1 else 0.0
+    return top - range_db, top
+
+
+def _map(result: Result, index: int, component: str, range_db: float) -> MapView:
+    """Seen from the front, with theta as the radius."""
+    theta, phi = result.read("theta"), result.read("phi")
+    level = stored.level_db(result, index, stored.on_sphere(result, index), component)
+    axis = np.linspace(-theta[-1], theta[-1], _MAP_SAMPLES)
+    radius, turn = np.hypot(axis, axis[:, None]), np.arctan2(axis[:, None], axis) % (2 * np.pi)
+    # Between samples the amplitude is nearly linear, where its logarithm is not.
+    values = decibels(_bilinear(10 ** (level / 20), theta, phi, radius, turn))
+    return MapView(
+        title=_LABELS[component],
+        x_label="theta cos phi (deg)",
+        y_label="theta sin phi (deg)",
+        x=np.degrees(axis),
+        y=np.degrees(axis),
+        values=np.where(radius <= theta[-1], values, np.nan),
+        unit="dB",
+        limits=_limits(component, range_db, level),
+        trusted=stored.is_valid(result, index, radius),
+        untrusted_label=_beyond(result, index),
+    )
+
+
+def _bilinear(table: Real, theta: Real, phi: Real, at_theta: Real, at_phi: Real) -> Real:
+    row = np.interp(at_theta, theta, np.arange(theta.size))
+    column = np.interp(at_phi, np.append(phi, 2 * np.pi), np.arange(phi.size + 1))
+    i, j = np.minimum(row.astype(int), theta.size - 2), np.minimum(column.astype(int), phi.size - 1)
+    inner, outer = (
+        table[ring, j] * (1 - (column - j)) + table[ring, (j + 1) % phi.size] * (column - j)
+        for ring in (i, i + 1)
+    )
+    return np.asarray(inner * (1 - (row - i)) + outer * (row - i))
+
+
+def _cuts_page(what: str, result: Result, selection: Selection, planes: slice) -> Page:
+    index = stored.shown(result, selection)
+    view = _cuts(result, index, planes, selection.component or "co", selection.range_db)
+    return Page(_title(what, result, index), [view], result.summary["notes"])
+
+
+def _cuts(result: Result, index: int, planes: slice, component: str, range_db: float) -> CurveView:
+    field, theta = stored.on_cuts(result, index, planes)
+    levels, angle = stored.level_db(result, index, field, component), np.degrees(result.read("angle"))
+    principal = planes == stored.PRINCIPAL_CUTS
+    labels = ("phi = 0 deg", "phi = 90 deg") if principal else ("towards x", "towards y")
+    return CurveView(
+        title=_LABELS[component],
+        x_label="theta (deg)" if principal else "angle from the beam (deg)",
+        y_label="level (dB)" if component != "axial-ratio" else "axial ratio (dB)",
+        curves=[
+            Curve(label, angle, level, valid)
+            for label, level, valid in zip(labels, levels, stored.is_valid(result, index, theta), strict=True)
+        ],
+        limits=_limits(component, range_db, levels),
+        untrusted_label=_beyond(result, index),
+    )
+
+
+def _table(result: Result, indices: list[int]) -> TableView:
+    def cells(row: dict[str, Any]) -> list[str]:
+        # At boresight phi is noise.
+        known = {
+            **row,
+            "beam_phi_deg": round(row["beam_phi_deg"], 1) % 360 * (row["beam_theta_deg"] >= 0.005),
+        }
+        return [
+            cell(row["frequency_hz"] / 1e9, 3),
+            *(cell(known[key], n) for key, (_, n) in _COLUMNS.items()),
+        ]
+
+    headings = ["freq\nGHz", *(heading for heading, _ in _COLUMNS.values())]
+    return TableView(headings, [cells(result.summary["figures"][index]) for index in indices])

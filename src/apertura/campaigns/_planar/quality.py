@@ -1,0 +1,109 @@
+"""How good a scan is: its valid angle, and warnings with the number and the remedy."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._planar.field import NearField
+from apertura.campaigns._planar.manifest import Antenna, PlanarManifest
+from apertura.campaigns._units import band, ghz, mm
+from apertura.engine._base import Real, decibels, wavelength
+from apertura.engine.planar._validity import edge_level, valid_angle
+
+_EDGE_WARNING_DB = 30
+_EDGE_GUIDE_DB = 45
+_NEAREST_WAVELENGTHS = 3
+_POSITION_WAVELENGTHS = 1 / 50
+_ROUNDING = 1.002
+
+
+def valid_angles(near: NearField, antenna: Antenna) -> Real:
+    """In radians, for each frequency."""
+    size = {"width_m": (antenna.width_mm or 0) / 1e3, "height_m": (antenna.height_mm or 0) / 1e3}
+    return np.array(
+        [
+            valid_angle(x_m=near.x_m, y_m=near.y_m, distance_m=near.distance_m, frequency_hz=hertz, **size)
+            for hertz in near.frequency_hz
+        ]
+    )
+
+
+def edge_levels_db(near: NearField) -> Real:
+    pairs = zip(near.ex, near.ey, strict=True)
+    return decibels(np.array([edge_level(np.hypot(np.abs(ex), np.abs(ey))) for ex, ey in pairs]))
+
+
+def has_size(antenna: Antenna) -> bool:
+    return antenna.width_mm is not None and antenna.height_mm is not None
+
+
+def valid_angle_note(valid_rad: Real, antenna: Antenna) -> str:
+    low, high = (f"{math.degrees(angle):.1f}" for angle in (valid_rad.min(), valid_rad.max()))
+    angle = f"{low} deg" if low == high else f"{low} to {high} deg"
+    if has_size(antenna):
+        return f"Valid angle: {angle}."
+    return f"Valid angle: {angle}, an upper bound without antenna.width_mm and height_mm."
+
+
+def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_db: Real) -> dict[str, Any]:
+    (step_x, step_y), (width, height) = near.steps_m, near.size_m
+    source = "" if manifest.scan.distance_mm else " (the Z column)"
+    return {
+        "points": [near.x_m.size, near.y_m.size],
+        "step_mm": [step_x * 1e3, step_y * 1e3],
+        "size_mm": [width * 1e3, height * 1e3],
+        "distance_mm": near.distance_m * 1e3,
+        "orientations": near.measured,
+        "frequencies_hz": near.frequency_hz.tolist(),
+        "valid_angle_deg": np.degrees(valid_rad).tolist(),
+        "valid_angle_is_upper_bound": not has_size(manifest.antenna),
+        "edge_level_db": edge_db.tolist(),
+        "notes": [
+            f"Scan: {near.x_m.size} x {near.y_m.size} points, steps of {mm(step_x)} and {mm(step_y)}, "
+            f"at {mm(near.distance_m)}{source}.",
+            f"Probe along {' and '.join(near.measured)}; {band(near.frequency_hz)}; "
+            f"edge {abs(edge_db.max()):.1f} dB down.",
+            valid_angle_note(valid_rad, manifest.antenna),
+        ],
+    }
+
+
+def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: Real) -> list[str]:
+    lowest, highest = near.frequency_hz[0], near.frequency_hz[-1]
+    longest, shortest, step = wavelength(lowest), wavelength(highest), max(near.steps_m)
+    warnings = []
+    if step > shortest / 2 * _ROUNDING:
+        warnings.append(
+            f"The step of {mm(step)} is {step / shortest:.3f} wavelengths at {ghz(highest)}, above a half, so "
+            f"wide angles alias. Scan with a step of {math.floor(shortest / 2e-5) / 100:g} mm or less."
+        )
+    if near.distance_m * _ROUNDING < _NEAREST_WAVELENGTHS * longest:
+        warnings.append(
+            f"The distance of {mm(near.distance_m)} is {near.distance_m / longest:.2f} wavelengths at "
+            f"{ghz(lowest)}, below {_NEAREST_WAVELENGTHS}, so the probe couples to the antenna. "
+            f"Scan at {math.ceil(_NEAREST_WAVELENGTHS * longest * 1e4) / 10:g} mm or more."
+        )
+    if edge_db.max() > -_EDGE_WARNING_DB:
+        warnings.append(
+            f"The scan's edge is only {abs(edge_db.max()):.1f} dB below its peak at "
+            f"{ghz(near.frequency_hz[edge_db.argmax()])} ({_EDGE_WARNING_DB} dB is the least, {_EDGE_GUIDE_DB} "
+            "the guide), so truncation ripples the pattern. Scan a larger plane, or a nearer one."
+        )
+    if valid_rad.min() == 0:
+        warnings.append(
+            f"No direction is valid at {ghz(near.frequency_hz[valid_rad.argmin()])}. The plane must reach "
+            "past the antenna on all sides, in steps below a wavelength: check its size and scan.centre_mm."
+        )
+    for error, where in ((near.off_grid_m, "an even grid"), (near.off_plane_m, "one plane")):
+        if error > _POSITION_WAVELENGTHS * shortest:
+            warnings.append(
+                f"Points lie up to {mm(error)} off {where} ({error / shortest:.2f} wavelengths) and were taken "
+                "as on it. That is harmless if the coordinates are only rounded; else check the scanner."
+            )
+    if len(near.measured) == 1 and antenna.polarization in ("rhcp", "lhcp"):
+        warnings.append(
+            "One probe orientation cannot tell the two hands apart: co and cross come out equal. "
+            "Scan the other orientation too."
+        )
+    return warnings

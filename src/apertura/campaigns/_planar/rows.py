@@ -1,0 +1,76 @@
+"""From rows in any order to a complete scan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._planar.grid import Grid, Origin, fit_grid
+from apertura.campaigns._samples import Scan
+from apertura.campaigns._units import ghz
+from apertura.engine._base import Complex, Index, Real
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`values[row, column]` for each orientation; `frequency_hz` broadcasts against them."""
+
+    origin: Origin
+    positions: dict[str, Real]
+    frequency_hz: Real
+    values: dict[str, Complex]
+
+
+def check_size(name: str, points: int, frequencies: int) -> None:
+    if frequencies > _limits.FREQUENCIES or points * frequencies > _limits.SAMPLES:
+        raise InputError(
+            f"{name} has {points:,} points at {frequencies:,} frequencies. The limits are "
+            f"{_limits.FREQUENCIES:,} frequencies and {_limits.SAMPLES:,} samples: import fewer frequencies."
+        )
+
+
+def assemble(rows: Rows) -> dict[str, Scan]:
+    """One scan for each orientation, with every point of its grid once at every frequency."""
+    grid = fit_grid(rows.positions["x_m"], rows.positions["y_m"], rows.origin)
+    cells = grid.cells(rows.positions["x_m"], rows.positions["y_m"])
+    frequency_hz = np.unique(rows.frequency_hz)
+    check_size(rows.origin.name, grid.size, frequency_hz.size)
+    slots = np.searchsorted(frequency_hz, rows.frequency_hz) * grid.size + cells[:, None]
+    _check_each_once(slots, grid, frequency_hz, rows)
+
+    recorded = np.sort(np.unique(cells, return_index=True)[1])
+    scans = {}
+    for orientation, values in rows.values.items():
+        gridded = np.empty(frequency_hz.size * grid.size, np.complex128)
+        gridded[slots] = values
+        positions = {name: coordinate[recorded] for name, coordinate in rows.positions.items()}
+        scans[orientation] = Scan(positions, frequency_hz, gridded.reshape(-1, grid.size)[:, cells[recorded]])
+    return scans
+
+
+def _check_each_once(slots: Index, grid: Grid, frequency_hz: Real, rows: Rows) -> None:
+    counts = np.bincount(slots.ravel(), minlength=frequency_hz.size * grid.size)
+    origin, by_row = rows.origin, slots.shape[1] < frequency_hz.size
+
+    def sample(slot: int) -> str:
+        return grid.point(slot % grid.size) + (
+            f" at {ghz(frequency_hz[slot // grid.size])}" if by_row else ""
+        )
+
+    if counts.max() > 1:
+        slot = int(counts.argmax())
+        first, second = np.flatnonzero((slots == slot).any(axis=1))[:2]
+        raise InputError(
+            f"{origin.name}: {origin.row(first)} and {origin.row(second)} are both the point {sample(slot)}. "
+            "Keep one of them. A scan holds one plane and one probe orientation, and several frequencies "
+            "need a frequency column."
+        )
+    if counts.min() == 0:
+        missing = int((counts == 0).sum()) // (1 if by_row else frequency_hz.size)
+        more = f", nor for {missing - 1:,} more" if missing > 1 else ""
+        raise InputError(
+            f"{origin.name} has no sample for {sample(int(counts.argmin()))}{more}, on a grid of "
+            f"{grid.x.count} x {grid.y.count} points. Copy the data again if it was cut off, or measure "
+            "what is missing."
+        )

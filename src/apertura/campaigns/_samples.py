@@ -1,0 +1,42 @@
+"""The raw form that every sample takes, whether it was measured or imported."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from apertura.engine._base import Complex, Mask, Real
+
+
+@dataclass(frozen=True)
+class Scan:
+    """Samples in the order and at the positions recorded, in SI units and for time as exp(+jwt).
+
+    `positions` maps each coordinate's name, which ends in its unit, to its value at each point.
+    `values` is indexed [frequency, point]. `calibration` marks returns to a reference point.
+    """
+
+    positions: Mapping[str, Real]
+    frequency_hz: Real
+    values: Complex
+    time_s: Real | None = None
+    calibration: Mask | None = None
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The scans of a campaign by name, and what their reader had to remark."""
+
+    scans: Mapping[str, Scan]
+    warnings: list[str] = field(default_factory=list)
+
+    def digest(self) -> str:
+        digest = hashlib.sha256()
+        for name, scan in sorted(self.scans.items()):
+            rest = {"f": scan.frequency_hz, "values": scan.values, "t": scan.time_s, "c": scan.calibration}
+            for part, array in sorted({**scan.positions, **rest}.items()):
+                if array is not None:
+                    digest.update(f"{name}/{part}{array.shape}".encode())
+                    digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()

@@ -1,0 +1,83 @@
+"""The files that a manifest imports, and whether the stored samples still come from them."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from apertura import __version__
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.text import locate, unreadable
+from apertura.campaigns._formats.touchstone import touchstone_files
+from apertura.campaigns._manifest.common import ImportSection
+
+
+class Sources:
+    def __init__(self, folder: Path, section: ImportSection) -> None:
+        self._section = section
+        self.paths = {key: locate(folder, name) for key, name in section.files().items()}
+        # The version is here because a corrected reader must read the files again.
+        self.settings = {**section.model_dump(mode="json", exclude_defaults=True), "version": __version__}
+
+    def missing(self) -> str | None:
+        """A message about the first file that is not there."""
+        for key, path in self.paths.items():
+            if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
+                return f"import.{key} names {quoted(self._section.files()[key])}, but there is no {path}."
+        return None
+
+    def made(self, record: Mapping[str, Any]) -> bool:
+        """Whether `record` describes these very files. Their contents are read only if they were touched."""
+        if record.get("settings") != self.settings:
+            return False
+        return bool(record["stamp"] == self.stamp or record["files_digest"] == self._digest)
+
+    def record(self) -> dict[str, Any]:
+        """Take this before reading the files, so that a change during the import shows at the next run."""
+        return {"settings": self.settings, "stamp": self.stamp, "files_digest": self._digest}
+
+    @cached_property
+    def _files(self) -> list[tuple[str, Path]]:
+        return [
+            (f"{key}/{file.name}", file)
+            for key, path in self.paths.items()
+            for file in (touchstone_files(path) if path.is_dir() else [path])
+        ]
+
+    @cached_property
+    def stamp(self) -> str:
+        marks = []
+        for name, file in self._files:
+            try:
+                status = file.stat()
+            except OSError as error:
+                raise unreadable(file, error) from error
+            marks.append((name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        return hashlib.sha256(json.dumps(marks).encode()).hexdigest()
+
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(
+            json.dumps([(name, _content(f)) for name, f in self._files]).encode()
+        ).hexdigest()
+
+
+def _content(file: Path) -> str:
+    try:
+        if not file.is_file() or file.stat().st_size > _limits.TABLE_BYTES:
+            return "refused"  # by the reader, which says why
+        with file.open("rb") as raw:
+            return hashlib.file_digest(raw, "sha256").hexdigest()
+    except OSError as error:
+        raise unreadable(file, error) from error
+
+
+def require(sources: Sources, *, stored: bool) -> None:
+    if problem := sources.missing():
+        remedy = "Correct the path, which is relative to the manifest"
+        also = ", or remove the [import] table to use the samples already stored" if stored else ""
+        raise InputError(f"{problem} {remedy}{also}.")

@@ -1,0 +1,1 @@
+"""The data directory of a campaign: a zarr hierarchy that only grows by atomic renames."""

@@ -1,0 +1,44 @@
+"""Writes that are whole or absent after a kill or a power cut. zarr itself never calls fsync."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path beside `path`, which takes its place when the block succeeds."""
+    scratch = path.with_name(f".{path.name[:100]}.{os.getpid()}.partial")
+    try:
+        yield scratch
+        _sync_file(scratch)
+        scratch.replace(path)
+        sync_folder(path.parent)
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def publish(staged: Path, target: Path) -> None:
+    """Flush a finished folder to the disk, then give it its name."""
+    for folder, _, files in os.walk(staged):
+        for name in files:
+            _sync_file(Path(folder, name))
+        sync_folder(Path(folder))
+    staged.rename(target)
+    sync_folder(target.parent)
+
+
+def sync_folder(path: Path) -> None:
+    if os.name == "posix":  # Windows cannot open a folder, and journals renames itself
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _sync_file(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())

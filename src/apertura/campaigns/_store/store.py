@@ -1,0 +1,141 @@
+"""The layout of data/. Readers take no lock: a group gets its number only when it is complete."""
+
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from apertura import __version__
+from apertura.campaigns._errors import BusyError, InputError, StoreError
+from apertura.campaigns._samples import Samples
+from apertura.campaigns._store.durable import publish
+from apertura.campaigns._store.groups import METADATA, Array, Group, write_attributes, write_group
+from apertura.campaigns._store.scans import StoredSamples, write_samples
+
+FORMAT = 1
+
+_RESULT_ATTRIBUTES = ("settings", "inputs_digest", "version", "created", "summary", "warnings", "arrays")
+# The result before the newest stays, for a reader that opened it a moment ago.
+_GENERATIONS_KEPT = 2
+
+
+class Store:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self._samples, self._results, self._work = root / "samples", root / "results", root / ".work"
+
+    def kind(self) -> str | None:
+        """The kind of campaign stored, or None before the first run."""
+        if not (self.root / METADATA).exists():
+            return None
+        attributes = Group(self.root, "Restore it from a copy.").attributes
+        number = attributes.get("apertura_format")
+        if not isinstance(number, int) or "kind" not in attributes:
+            raise InputError(f"{self.root} is a zarr store that apertura did not write. Move it elsewhere.")
+        if number > FORMAT:
+            raise InputError(
+                f"{self.root} has store format {number}, newer than this apertura, which reads "
+                f"format {FORMAT}. Upgrade apertura."
+            )
+        return str(attributes["kind"])
+
+    def last_import(self) -> dict[str, Any]:
+        """Which files and settings the samples in use came from. Losing this only costs a new import."""
+        try:
+            return Group(self._samples, "", ("set", "settings", "stamp", "files_digest")).attributes
+        except StoreError:
+            return {}
+
+    def samples(self) -> StoredSamples | None:
+        """The samples in use: those of the last import, or else the newest."""
+        sets = {path.name: path for path in _numbered(self._samples)}
+        if not sets:
+            return None
+        return StoredSamples(sets.get(self.last_import().get("set", ""), list(sets.values())[-1]))
+
+    def has_result(self, name: str) -> bool:
+        return bool(_numbered(self._results / name))
+
+    def result(self, name: str) -> Group | None:
+        generations = _numbered(self._results / name)
+        remedy = f"Delete {self._results / name} and run the campaign again; the samples are not affected."
+        return Group(generations[-1], remedy, _RESULT_ATTRIBUTES) if generations else None
+
+    @contextmanager
+    def writing(self, kind: str) -> Iterator[None]:
+        """Hold the campaign's lock, which dies with this process. Every write happens inside."""
+        from filelock import FileLock, Timeout
+
+        try:
+            if self.kind() is None and (self._samples.exists() or self._results.exists()):
+                raise InputError(
+                    f"{self.root} holds samples/ or results/ but no {METADATA}. Restore that file from a "
+                    "copy, or, if the folders are your own, move them out of data/."
+                )
+            self._work.mkdir(parents=True, exist_ok=True)
+            with FileLock(self._work / "lock", timeout=0):
+                if self.kind() is None:
+                    write_attributes(self.root, {"apertura_format": FORMAT, "kind": kind})
+                yield
+        except Timeout:
+            raise BusyError(
+                f"Another apertura process is writing to {self.root.parent}. Wait for it to end; "
+                "show and export work meanwhile."
+            ) from None
+        except OSError as error:
+            raise StoreError(
+                f"Cannot write to {self.root}: {error.strerror or error}. What was stored before is whole. "
+                "Free some space, or copy the campaign to a folder you can write to, and run again."
+            ) from error
+
+    def add_samples(self, samples: Samples, source: Mapping[str, Any]) -> StoredSamples:
+        """Store samples beside all earlier ones, unless the very same are there already."""
+        digest = samples.digest()
+        path = next((path for path in _numbered(self._samples) if _digest_of(path) == digest), None)
+        if path is None:
+            attributes = {"origin": "import", "source": source, "digest": digest, **_provenance()}
+            path = self._append(self._samples, lambda staged: write_samples(staged, samples, attributes))
+        write_attributes(self._samples, {**source, "set": path.name})
+        return StoredSamples(path)
+
+    def replace_result(self, name: str, arrays: Mapping[str, Array], attributes: Mapping[str, Any]) -> None:
+        _ensure_group(self._results)
+        complete = {**attributes, **_provenance()}
+        self._append(self._results / name, lambda staged: write_group(staged, arrays, complete))
+        for old in _numbered(self._results / name)[:-_GENERATIONS_KEPT]:
+            shutil.rmtree(old, ignore_errors=True)
+
+    def _append(self, parent: Path, write: Callable[[Path], None]) -> Path:
+        _ensure_group(parent)
+        staged = self._work / "staged"
+        shutil.rmtree(staged, ignore_errors=True)  # what a killed run left
+        try:
+            write(staged)
+            target = parent / f"{max((int(path.name) for path in _numbered(parent)), default=0) + 1:04d}"
+            publish(staged, target)
+        finally:
+            shutil.rmtree(staged, ignore_errors=True)
+        return target
+
+
+def _ensure_group(path: Path) -> None:
+    if not (path / METADATA).exists():
+        write_attributes(path, {})
+
+
+def _numbered(parent: Path) -> list[Path]:
+    entries = parent.iterdir() if parent.is_dir() else ()
+    return sorted((path for path in entries if path.name.isdecimal()), key=lambda path: int(path.name))
+
+
+def _digest_of(path: Path) -> str | None:
+    try:
+        return StoredSamples(path).digest
+    except StoreError:
+        return None
+
+
+def _provenance() -> dict[str, str]:
+    return {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}

@@ -1,0 +1,98 @@
+"""What a result looks like, as plain data that the terminal and the figure writer both draw."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from apertura.engine._base import Mask, Real
+
+Palette: TypeAlias = Literal["level", "phase"]
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Users' text on one line, with control codes spelled out so that nothing acts on them."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+@dataclass(frozen=True)
+class MapView:
+    """`values[y, x]` on evenly spaced, rising axes of one unit; NaN is blank."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Real
+    y: Real
+    values: Real
+    unit: str
+    limits: tuple[float, float]
+    palette: Palette = "level"
+    trusted: Mask | None = None
+    untrusted_label: str = ""
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: Real
+    y: Real
+    trusted: Mask
+
+
+@dataclass(frozen=True)
+class CurveView:
+    title: str
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    limits: tuple[float, float]
+    untrusted_label: str = ""
+
+
+@dataclass(frozen=True)
+class TableView:
+    """Headings may have a second line, for the unit."""
+
+    headings: list[str]
+    rows: list[list[str]]
+
+
+View: TypeAlias = MapView | CurveView | TableView
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    views: list[View]
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The part of a result to look at; None leaves the choice to the result."""
+
+    frequency_ghz: float | None = None
+    component: str | None = None
+    range_db: float = 50.0
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Numbers for a CSV file, a block at a time. A block's columns broadcast against each other.
+
+    `comments` is None for a layout that other programs read, which allows no comment lines.
+    """
+
+    columns: list[str]
+    blocks: int
+    block: Callable[[int], Sequence[ArrayLike]]
+    comments: list[str] | None
+
+
+def cell(value: float | None, decimals: int) -> str:
+    return "-" if value is None else f"{round(value, decimals) + 0.0:.{decimals}f}"

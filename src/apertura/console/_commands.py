@@ -1,0 +1,129 @@
+"""The commands and their flags. Each imports what it needs, so that --help stays quick."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from apertura import __version__
+
+app = typer.Typer(
+    help="Antenna measurement in the terminal. Start with: apertura demo",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_CAMPAIGN_HELP = "The folder with campaign.toml."
+CampaignPath = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help=_CAMPAIGN_HELP, show_default=False)]
+AsJson = Annotated[bool, typer.Option("--json", help="Report as JSON.")]
+Frequency = Annotated[
+    float | None,
+    typer.Option("--frequency-ghz", help="Default: the middle one in a plot, and all in a table."),
+]
+Component = Annotated[
+    str | None,
+    typer.Option(
+        "--component", help="For plots: co, cross, x, y, rhcp, lhcp, theta, phi, total, axial-ratio."
+    ),
+]
+RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
+_RESULT_HELP = "nearfield, farfield, cuts, beam-cuts, polarization or figures."
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    if version or context.invoked_subcommand is None:
+        typer.echo(f"apertura {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put it.")] = Path(
+        "apertura-demo"
+    ),
+    as_json: AsJson = False,
+) -> None:
+    """Run the main job on built-in, simulated data."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.demo(folder, as_json))
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The new campaign's folder.")],
+    template: Annotated[
+        str | None, typer.Option("--from", metavar="TEMPLATE", help="Leave it out to list the templates.")
+    ] = None,
+) -> None:
+    """Write a commented manifest."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.new(folder, template))
+
+
+@app.command()
+def check(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
+    """Validate a campaign and its files; write nothing."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.check(campaign, as_json))
+
+
+@app.command()
+def run(
+    campaigns: Annotated[
+        list[Path] | None, typer.Argument(metavar="CAMPAIGN...", help=_CAMPAIGN_HELP)
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Import what is new, analyse, and print a summary."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.run(campaigns or [Path()], as_json))
+
+
+@app.command()
+def show(
+    campaign: CampaignPath = Path(),
+    result: Annotated[str | None, typer.Argument(metavar="[RESULT]", help=_RESULT_HELP)] = None,
+    frequency_ghz: Frequency = None,
+    component: Component = None,
+    range_db: RangeDb = 50.0,
+    as_json: AsJson = False,
+) -> None:
+    """Draw maps, cuts and figures in the terminal."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.show(campaign, result, frequency_ghz, component, range_db, as_json))
+
+
+@app.command()
+def export(
+    campaign: CampaignPath,
+    result: Annotated[str, typer.Argument(metavar="RESULT", help=_RESULT_HELP)],
+    to: Annotated[Path, typer.Option("--to", metavar="FILE", help="Ends in .csv, .png, .svg or .pdf.")],
+    frequency_ghz: Frequency = None,
+    component: Component = None,
+    range_db: RangeDb = 50.0,
+) -> None:
+    """Write a result as a table or a figure."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.export(campaign, result, to, frequency_ghz, component, range_db))
+
+
+def main() -> None:
+    """Run the command line in `sys.argv`, and exit."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a title must not crash an ASCII locale
+    app(prog_name="apertura")

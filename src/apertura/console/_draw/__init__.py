@@ -1,0 +1,1 @@
+"""Views as lines of text, for any terminal and for pipes."""

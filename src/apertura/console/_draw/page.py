@@ -1,0 +1,73 @@
+"""A page of views, fitted to the terminal."""
+
+from collections.abc import Collection
+from itertools import zip_longest
+
+from rich.console import Console
+from rich.text import Text
+
+from apertura.campaigns._views import CurveView, MapView, Page, TableView, printable
+from apertura.console._draw.heatmap import draw_map
+from apertura.console._draw.palettes import Depth, depth_of
+
+_GAP = 2
+_NARROWEST, _WIDEST = 36, 160
+_LOWEST, _TALLEST = 13, 45
+_ROWS_BESIDE_PLOTS = 8  # a longer table scrolls, and does not squeeze the plots
+
+
+def print_page(
+    console: Console,
+    page: Page,
+    campaign: str,
+    *,
+    stale: str | None = None,
+    without_notes: Collection[str] = (),
+) -> None:
+    heading = Text.assemble((page.title, "bold"), " - ", printable(campaign))
+    heading.truncate(console.width, overflow="crop")
+    head = [heading, *([Text(printable(f"STALE: {stale}"), "bold yellow")] if stale else [])]
+    tables = [line for view in page.views if isinstance(view, TableView) for line in _table(view)]
+    notes = [Text(printable(note)) for note in page.notes if note not in without_notes]
+    text_rows = sum(len(text.wrap(console, console.width)) for text in [*head, *notes])
+    # Two rows stay free for the prompt and a last message.
+    height = console.height - text_rows - min(len(tables), _ROWS_BESIDE_PLOTS) - 2
+
+    plots = [view for view in page.views if not isinstance(view, TableView)]
+    across = 2 if len(plots) > 1 and console.width >= 2 * _NARROWEST + _GAP else 1
+    width = max(_NARROWEST, min(_WIDEST, (console.width - _GAP * (across - 1)) // across))
+    drawn = [_plot(view, width, min(max(height, _LOWEST), _TALLEST), depth_of(console)) for view in plots]
+    body = [line for start in range(0, len(drawn), across) for line in _beside(drawn[start : start + across])]
+    for line in head:
+        console.print(line)
+    for line in [*body, *tables]:
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+    for note in notes:
+        console.print(note)
+
+
+def _plot(view: MapView | CurveView, width: int, height: int, depth: Depth) -> list[Text]:
+    if isinstance(view, MapView):
+        return draw_map(view, width, height, depth)
+    from apertura.console._draw.curves import draw_curves
+
+    return draw_curves(view, width, height, depth)
+
+
+def _beside(panels: list[list[Text]]) -> list[Text]:
+    widths = [max(line.cell_len for line in panel) + _GAP for panel in panels]
+    return [
+        Text().join(line + " " * (width - line.cell_len) for line, width in zip(row, widths, strict=True))
+        for row in zip_longest(*panels, fillvalue=Text())
+    ]
+
+
+def _table(view: TableView) -> list[Text]:
+    parts = [heading.partition("\n") for heading in view.headings]
+    rows = [[part[0] for part in parts], [part[2] for part in parts], *view.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        Text("  ".join(map(str.rjust, row, widths)), "bold" if number == 0 else "")
+        for number, row in enumerate(rows)
+    ]

@@ -1,0 +1,33 @@
+"""Directions in the forward half-space, as u = sin(theta) cos(phi) and v = sin(theta) sin(phi)."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from apertura.engine._base import Real
+from apertura.engine.patterns._polarization import FarField
+
+Pattern: TypeAlias = Callable[[Real, Real], FarField]
+"""A far field that can be evaluated anywhere: (theta_rad, phi_rad) in, the field there out."""
+
+
+def angles(u: Real, v: Real) -> tuple[Real, Real]:
+    """theta and phi of direction cosines; points past the horizon land on it."""
+    return np.arcsin(np.minimum(np.hypot(u, v), 1.0)), np.arctan2(v, u)
+
+
+def great_circles(theta_rad: float, phi_rad: float, offset_rad: Real) -> tuple[Real, Real]:
+    """theta and phi, each [2, offset], along the two great circles that cross at a direction.
+
+    The circles leave it along Ludwig 3's x and y, so at boresight they are the planes
+    phi = 0 and phi = 90 degrees. Behind the antenna theta exceeds 90 degrees.
+    """
+    u, v = np.sin(theta_rad) * np.cos(phi_rad), np.sin(theta_rad) * np.sin(phi_rad)
+    w = np.cos(theta_rad)
+    tangents = np.array(
+        [[1 - u * u / (1 + w), -u * v / (1 + w), -u], [-u * v / (1 + w), 1 - v * v / (1 + w), -v]]
+    )
+    points = np.array([u, v, w])[:, None] * np.cos(offset_rad) + tangents[:, :, None] * np.sin(offset_rad)
+    x, y, z = points[:, 0], points[:, 1], points[:, 2]
+    return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)

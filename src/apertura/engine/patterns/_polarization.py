@@ -1,0 +1,54 @@
+"""The polarisation bases of a far field."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from apertura.engine._base import Complex, Real
+
+Polarization: TypeAlias = Literal["x", "y", "rhcp", "lhcp"]
+Component: TypeAlias = Literal["x", "y", "rhcp", "lhcp", "theta", "phi"]
+
+ORTHOGONAL: dict[Polarization, Polarization] = {"x": "y", "y": "x", "rhcp": "lhcp", "lhcp": "rhcp"}
+
+
+def project(along_x: Complex, along_y: Complex, polarization: Polarization) -> Complex:
+    """One polarisation of a wave that travels towards +z, from its two linear parts."""
+    if polarization == "x":
+        return along_x
+    if polarization == "y":
+        return along_y
+    hand = {"rhcp": 1j, "lhcp": -1j}[polarization]
+    return np.asarray((along_x + hand * along_y) / math.sqrt(2))
+
+
+@dataclass(frozen=True)
+class FarField:
+    """r exp(+jkr) E in a set of directions; `phi_rad` broadcasts against the two components."""
+
+    e_theta: Complex
+    e_phi: Complex
+    phi_rad: Real
+
+    def component(self, name: Component) -> Complex:
+        """`x` and `y` follow Ludwig 3; `rhcp` is (x + jy)/sqrt(2) and `lhcp` is (x - jy)/sqrt(2)."""
+        if name == "theta":
+            return self.e_theta
+        if name == "phi":
+            return self.e_phi
+        cos, sin = np.cos(self.phi_rad), np.sin(self.phi_rad)
+        return project(self.e_theta * cos - self.e_phi * sin, self.e_theta * sin + self.e_phi * cos, name)
+
+    def magnitude(self) -> Real:
+        """The whole field, whatever its polarisation."""
+        total: Real = np.hypot(np.abs(self.e_theta), np.abs(self.e_phi))
+        return total
+
+    def axial_ratio(self) -> Real:
+        """Major over minor axis of the polarisation ellipse: 1 is circular, infinity linear."""
+        right, left = np.abs(self.component("rhcp")), np.abs(self.component("lhcp"))
+        minor = np.abs(right - left)
+        ratio: Real = np.divide(right + left, minor, out=np.full(minor.shape, np.inf), where=minor > 0)
+        return ratio
