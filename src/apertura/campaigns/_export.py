@@ -23,17 +23,17 @@ def export(
         raise InputError(f"{target} is not a file in an existing folder. Create the folder, or name another.")
     stale = [f"STALE: {result.stale}"] if result.stale else []
     origin = f"apertura {result.version}, {result.created}, samples {result.inputs_digest[:12]}"
+    warnings = [f"Warning: {text}" for text in result.warnings]
     try:
         with replacing(target) as scratch:
             if suffix == ".csv":
-                warnings = [f"Warning: {text}" for text in result.warnings]
                 comments = [f"Campaign: {title}", *stale, origin, *result.summary["notes"], *warnings]
                 write_csv(scratch, output.sheet(result, selection), comments, progress)
             elif suffix in _FIGURES:
                 from apertura.campaigns._formats.figure import write_figure  # matplotlib is slow to import
 
                 page = output.page(result, selection)
-                write_figure(scratch, suffix[1:], page, " - ".join([title, *stale]), origin)
+                write_figure(scratch, suffix[1:], page, " - ".join([*stale, title]), [*warnings, origin])
             else:
                 output.writers[suffix](scratch, result)
     except OSError as error:

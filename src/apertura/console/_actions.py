@@ -1,16 +1,15 @@
 """What each command does: one call into a campaign, and its report."""
 
 import shlex
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from apertura.campaigns import Campaign, InputError, Result, create, templates
 from apertura.campaigns._demo import create_demos
-from apertura.console._draw.page import print_page
 from apertura.console._exit import FAILURES, Exit, explain, guarded
-from apertura.console._output import progress_bar, say, say_json, tell, terminal
+from apertura.console._output import progress_bar, say, say_json, tell
+from apertura.console._report import report, warn
 
 
 @guarded
@@ -34,7 +33,7 @@ def check(path: Path, as_json: bool) -> None:
         for note in plan.facts["notes"]:
             say(note)
         say(f"Results: {', '.join(f'{name} ({state})' for name, state in plan.results.items())}.")
-    _warn(plan.warnings)
+    warn(plan.warnings)
 
 
 @guarded
@@ -75,17 +74,13 @@ def show(
     campaign = Campaign(path)
     names = [name] if name else campaign._tour(component)
     results = {name: campaign.result(name) for name in names}
+    warnings = [text for r in results.values() for text in [*r.warnings, *_staleness(campaign, r)]]
     if as_json:
         say_json({**_identity(campaign), "results": {r.name: r.as_dict() for r in results.values()}})
-    else:
-        pages = [
-            campaign._page(n, result, frequency_ghz, component, range_db) for n, result in results.items()
-        ]
-        said: list[str] = []
-        for page, result in zip(pages, results.values(), strict=True):
-            print_page(terminal(), page, campaign.title, stale=result.stale, without_notes=said)
-            said += page.notes
-    _warn(text for result in results.values() for text in [*result.warnings, *_staleness(campaign, result)])
+        warn(warnings)
+        return
+    pages = [(campaign._page(n, r, frequency_ghz, component, range_db), r.stale) for n, r in results.items()]
+    report(campaign.title, pages, warnings)
 
 
 @guarded
@@ -97,7 +92,7 @@ def export(
         result = campaign.export(
             name, to, frequency_ghz=frequency_ghz, component=component, range_db=range_db, progress=progress
         )
-    _warn(_staleness(campaign, result))
+    warn(_staleness(campaign, result))
     tell("Wrote", str(to))
 
 
@@ -105,10 +100,11 @@ def _run_one(campaign: Campaign, as_json: bool) -> dict[str, Any]:
     with progress_bar() as progress:
         outcome = campaign.run(progress=progress)
     results = {name: campaign.result(name) for name in [*outcome.kept, *outcome.computed]}
-    if not as_json:
-        state = "" if outcome.computed else " (up to date)"
-        print_page(terminal(), campaign._kind().overview(results), campaign.title + state)
-    _warn(outcome.warnings)
+    if as_json:
+        warn(outcome.warnings)
+    else:
+        state = "" if outcome.computed else "up to date - "
+        report(state + campaign.title, [(campaign._kind().overview(results), None)], outcome.warnings)
     return {**_identity(campaign), **asdict(outcome), "results": {n: r.as_dict() for n, r in results.items()}}
 
 
@@ -119,11 +115,6 @@ def _identity(campaign: Campaign) -> dict[str, str]:
 def _staleness(campaign: Campaign, result: Result) -> list[str]:
     again = f"apertura run {_argument(campaign.folder)}"
     return [f"The {result.name} result is stale: {result.stale}. Renew it: {again}"] if result.stale else []
-
-
-def _warn(warnings: Iterable[str]) -> None:
-    for text in dict.fromkeys(warnings):
-        tell("Warning", text)
 
 
 def _argument(path: Path) -> str:

@@ -22,13 +22,13 @@ _LINE_INCHES = 0.17
 _MOST_TABLE_ROWS = 250
 
 
-def write_figure(path: Path, file_format: str, page: Page, heading: str, origin: str) -> None:
+def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks: list[str]) -> None:
     across = min(len(page.views), 2)
     down = math.ceil(len(page.views) / across)
     width = max(across * _PANEL_INCHES[0], 7.5)
-    footer = [line for note in [*page.notes, origin] for line in _wrapped(_typeset(note), width * 16)]
+    footer = [line for note in [*map(_typeset, page.notes), *remarks] for line in _wrapped(note, width * 16)]
     title = [*_wrapped(heading, width * 9)[:3], _typeset(page.title)]
-    body = down * max(map(_height_inches, page.views))
+    body = down * max(map(_height_inches, page.views)) + 0.8 * (across == 1)
     height = body + _LINE_INCHES * (len(footer) + 1.5 * len(title) + 1)
     with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
@@ -59,7 +59,7 @@ def _typeset(label: str) -> str:
 def _height_inches(view: View) -> float:
     if isinstance(view, TableView):
         return 0.25 * (min(len(view.rows), _MOST_TABLE_ROWS) + 3)
-    return _PANEL_INCHES[1] + 0.8
+    return _PANEL_INCHES[1]
 
 
 def _label(axes: Axes, view: MapView | CurveView) -> None:

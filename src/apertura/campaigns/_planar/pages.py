@@ -102,7 +102,7 @@ def overview(results: Mapping[str, Result]) -> Page:
     width = min(row["width_x_deg"] or math.inf, row["width_y_deg"] or math.inf)
     planes = stored.BEAM_CUTS if row["beam_theta_deg"] > width / 4 else stored.PRINCIPAL_CUTS
     rows = list(range(count)) if count <= _OVERVIEW_ROWS else [0, index, count - 1]
-    more = [f"Shown: {len(rows)} of {count} frequencies; show ... figures lists all."] * (len(rows) < count)
+    more = [f'Shown: {len(rows)} of {count} frequencies; the result "figures" has all.'] * (len(rows) < count)
     return Page(
         _title("Far field", result, index),
         [

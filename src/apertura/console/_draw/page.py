@@ -1,6 +1,5 @@
 """A page of views, fitted to the terminal."""
 
-from collections.abc import Collection
 from itertools import zip_longest
 
 from rich.console import Console
@@ -16,35 +15,30 @@ _LOWEST, _TALLEST = 13, 45
 _ROWS_BESIDE_PLOTS = 8  # a longer table scrolls, and does not squeeze the plots
 
 
-def print_page(
-    console: Console,
-    page: Page,
-    campaign: str,
-    *,
-    stale: str | None = None,
-    without_notes: Collection[str] = (),
-) -> None:
+def draw_page(
+    console: Console, page: Page, campaign: str, *, stale: str | None = None, free_rows: int = 0
+) -> list[Text]:
+    """Lines that fit the screen with `free_rows` to spare, as far as readable plots allow."""
     heading = Text.assemble((page.title, "bold"), " - ", printable(campaign))
     heading.truncate(console.width, overflow="crop")
-    head = [heading, *([Text(printable(f"STALE: {stale}"), "bold yellow")] if stale else [])]
+    head = [heading, *_wrapped(console, [f"STALE: {stale}"] if stale else [], "bold yellow")]
     tables = [line for view in page.views if isinstance(view, TableView) for line in _table(view)]
-    notes = [Text(printable(note)) for note in page.notes if note not in without_notes]
-    text_rows = sum(len(text.wrap(console, console.width)) for text in [*head, *notes])
-    # Two rows stay free for the prompt and a last message.
-    height = console.height - text_rows - min(len(tables), _ROWS_BESIDE_PLOTS) - 2
+    notes = _wrapped(console, page.notes)
+    height = console.height - len(head) - len(notes) - min(len(tables), _ROWS_BESIDE_PLOTS) - free_rows
 
     plots = [view for view in page.views if not isinstance(view, TableView)]
     across = 2 if len(plots) > 1 and console.width >= 2 * _NARROWEST + _GAP else 1
     width = max(_NARROWEST, min(_WIDEST, (console.width - _GAP * (across - 1)) // across))
     drawn = [_plot(view, width, min(max(height, _LOWEST), _TALLEST), depth_of(console)) for view in plots]
     body = [line for start in range(0, len(drawn), across) for line in _beside(drawn[start : start + across])]
-    for line in head:
-        console.print(line)
-    for line in [*body, *tables]:
+    lines = [*head, *body, *tables, *notes]
+    for line in lines:
         line.rstrip()
-        console.print(line, soft_wrap=True)
-    for note in notes:
-        console.print(note)
+    return lines
+
+
+def _wrapped(console: Console, texts: list[str], style: str = "") -> list[Text]:
+    return [line for text in texts for line in Text(printable(text), style).wrap(console, console.width)]
 
 
 def _plot(view: MapView | CurveView, width: int, height: int, depth: Depth) -> list[Text]:

@@ -1,0 +1,42 @@
+"""Pages and warnings on one screen."""
+
+import textwrap
+from collections.abc import Iterable
+from dataclasses import replace
+
+from rich.text import Text
+
+from apertura.campaigns._views import Page
+from apertura.console._draw.page import draw_page
+from apertura.console._output import tell, terminal
+
+_PROMPT_ROWS = 2  # the shell's prompt, and a last message
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for text in dict.fromkeys(warnings):
+        tell("Warning", text)
+
+
+def report(campaign: str, pages: list[tuple[Page, str | None]], warnings: list[str]) -> None:
+    """Print pages, each with why it is stale. Warnings come last, unless they would push a plot off the screen."""
+    console, warnings = terminal(), list(dict.fromkeys(warnings))
+    rows = (
+        sum(len(textwrap.wrap(f"Warning: {text}", console.width)) for text in warnings) * console.is_terminal
+    )
+    said: list[str] = []
+    drawn: list[list[Text]] = []
+    for number, (page, stale) in enumerate(pages, 1):
+        fresh = replace(page, notes=[note for note in page.notes if note not in said])
+        free_rows = _PROMPT_ROWS + rows * (number == len(pages))
+        drawn.append(draw_page(console, fresh, campaign, stale=stale, free_rows=free_rows))
+        said += page.notes
+    crowded = rows > 0 and len(drawn[-1]) <= console.height <= len(drawn[-1]) + rows
+    if crowded:
+        warn(warnings)
+    for number, lines in enumerate(drawn):
+        console.print(Text("\n").join([Text()] * (number > 0) + lines), soft_wrap=True)
+    if crowded:
+        tell("Warning", f"scroll up for {len(warnings)} warning(s) about this result.")
+    else:
+        warn(warnings)

@@ -1,0 +1,35 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from scans import long_table, scan_of, write_manifest
+from typer.testing import CliRunner
+
+from apertura.console._commands import app
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def scan():
+    return scan_of(ghz=(19.0, 20.0))
+
+
+@pytest.fixture
+def folder(tmp_path, scan):
+    """A small campaign that has not been run."""
+    (tmp_path / "scan.csv").write_text(long_table(scan))
+    return write_manifest(tmp_path)
+
+
+@pytest.fixture
+def cli(monkeypatch):
+    for name in ("COLUMNS", "LINES", "FORCE_COLOR", "NO_COLOR", "TTY_COMPATIBLE"):
+        monkeypatch.delenv(name, raising=False)
+    return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from scipy.special import j1
+
+from apertura.engine.patterns import FarField, beam_figures
+
+
+def pattern_of(co, cross=lambda u, v: 0):
+    """A pattern from its Ludwig 3 components as functions of u and v."""
+
+    def pattern(theta, phi):
+        u, v = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)
+        x, y = co(u, v) + 0j, cross(u, v)
+        return FarField(x * np.cos(phi) + y * np.sin(phi), y * np.cos(phi) - x * np.sin(phi), phi)
+
+    return pattern
+
+
+def figures(pattern, valid_deg=60, size=24):
+    return beam_figures(pattern, "x", valid_angle_rad=np.radians(valid_deg), resolution=(1 / size, 1 / size))
+
+
+def huygens(u, v):
+    return (1 + np.sqrt(np.maximum(1 - u * u - v * v, 0))) / 2
+
+
+def test_uniform_rectangle_has_its_textbook_figures():
+    found = figures(pattern_of(lambda u, v: np.sinc(20 * u) * np.sinc(12 * v) * huygens(u, v)))
+    assert found.theta_rad == pytest.approx(0, abs=1e-4)
+    assert found.width_x_rad == pytest.approx(0.8859 / 20, rel=2e-3)
+    assert found.width_y_rad == pytest.approx(0.8859 / 12, rel=2e-3)
+    assert 20 * np.log10(found.sidelobe) == pytest.approx(-13.27, abs=0.02)
+    assert found.directivity == pytest.approx(4 * np.pi * 20 * 12, rel=0.02)
+
+
+def test_uniform_disc_has_its_textbook_figures():
+    def airy(u, v):
+        argument = np.pi * 16 * np.hypot(u, v) + 1e-9
+        return 2 * j1(argument) / argument
+
+    found = figures(pattern_of(airy))
+    assert found.width_x_rad == pytest.approx(1.029 / 16, rel=2e-3)
+    assert 20 * np.log10(found.sidelobe) == pytest.approx(-17.57, abs=0.01)
+
+
+def test_steered_beam_is_found_between_samples_and_broadens():
+    found = figures(pattern_of(lambda u, v: np.sinc(20 * (u + 0.5003)) * np.sinc(20 * v)))
+    assert np.degrees([found.theta_rad, found.phi_rad]) == pytest.approx([30.02, 180], abs=0.01)
+    assert found.width_x_rad == pytest.approx(0.8859 / 20 / np.cos(np.radians(30)), rel=3e-3)
+    assert found.width_y_rad == pytest.approx(0.8859 / 20, rel=3e-3)
+
+
+def test_cosine_pattern_has_exact_directivity_and_no_sidelobe():
+    found = figures(pattern_of(lambda u, v: np.maximum(1 - u * u - v * v, 0) ** 2))
+    assert found.directivity == pytest.approx(2 * (8 + 1), rel=1e-3)
+    assert found.sidelobe is None
+
+
+def test_ripple_on_a_broad_beam_is_no_sidelobe():
+    def rippled(u, v):
+        return np.exp(-3 * (u * u + v * v)) * (1 + 0.02 * np.cos(60 * u))
+
+    assert figures(pattern_of(rippled)).sidelobe is None
+
+
+def test_only_directions_inside_the_valid_angle_count():
+    def lobe(u0, v0):
+        return lambda u, v: np.exp(-200 * ((u - u0) ** 2 + (v - v0) ** 2))
+
+    def co(u, v):
+        return lobe(0, 0)(u, v) + 0.1 * lobe(0.3, 0.1)(u, v) + 1.2 * lobe(0, -0.9)(u, v)
+
+    pattern = pattern_of(co, lambda u, v: 0.03 * lobe(0.21, 0.2)(u, v) + lobe(0.8, 0)(u, v))
+    found = figures(pattern, valid_deg=30)
+    assert (found.theta_rad, found.sidelobe, found.cross_polar) == pytest.approx((0, 0.1, 0.03), abs=1e-4)
+    assert figures(pattern, valid_deg=1).width_x_rad is None
