@@ -167,6 +167,7 @@ BAD = {
     "nan first": (set_cell(2, 0, "nan"), 'line 2, column "x_mm"'),
     "infinity": (set_cell(7, 4, "1e999"), 'line 7, column "im"'),
     "word": (set_cell(9, 0, "n/a"), 'line 9, column "x_mm": "n/a"'),
+    "spreadsheet error": (set_cell(9, 0, "#REF!"), 'line 9, column "x_mm": "#REF!"'),
     "hole": (set_cell(9, 3, ""), "line 9.*cell is empty"),
     "extra value": (set_cell(9, 3, "0,5"), "line 9 has 6 values"),
     "off the grid": (set_cell(9, 0, "18"), "line 9: x = 18 mm is 3 mm off the grid"),

@@ -1,5 +1,6 @@
 """Delimited text with notes above it: finds the header, then reads the wanted columns as numbers."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -15,7 +16,8 @@ from apertura.campaigns._formats.text import open_text
 from apertura.campaigns._progress import Progress
 from apertura.engine._base import Index, Real
 
-_COMMENT_MARKS = ("#", "!", "%", "//")
+# A spreadsheet's error value in the first column is no comment.
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]{3,6}[!?])|!|%|//)")
 _BLOCK_CELLS = 200_000
 
 
@@ -103,7 +105,7 @@ def _count_numbers(cells: list[str]) -> int:
 
 def _data_separator(line: str, preferred: str, width: int) -> str | None:
     """How the line splits into numbers under a header, or None if it is not data."""
-    if line.lstrip().startswith(_COMMENT_MARKS):
+    if _COMMENT.match(line):
         return None
     for separator in (preferred, *SEPARATORS):
         cells = trimmed(split(line, separator))
@@ -136,9 +138,9 @@ def _data_rows(file: TextIO, header: Header, indices: Sequence[int]) -> Iterator
     shortest_last_cell = _limits.LINE_CHARACTERS
     for number, line in islice(_lines(file, header.path), header.first_data_line - 1, None):
         cells = split(line.rstrip("\n\x1a"), header.separator)
-        if len(cells) != width or as_number(cells[indices[0]]) is None or line.startswith(_COMMENT_MARKS):
+        if len(cells) != width or as_number(cells[indices[0]]) is None or _COMMENT.match(line):
             filled = trimmed(cells)
-            if line.lstrip().startswith(_COMMENT_MARKS) or filled == header.headings:
+            if _COMMENT.match(line) or filled == header.headings:
                 continue
             if not _count_numbers(filled):
                 continue  # an empty row or a remark; a sample lost this way shows as a missing point

@@ -56,6 +56,8 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         number = int(found[1]) if found else len(text.rstrip().split("\n"))
         line = lines[number - 1].strip()[:200]
         hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "Correct that line.")
+        if not line.isascii() and uses_code_page(path):
+            hint = "The file is not Unicode: save it as UTF-8."
         reason = str(error).split(" (at ")[0][:100]
         raise InputError(f"{path}, line {number} is not valid TOML ({reason}): {line[:80]}\n{hint}") from None
     except (RecursionError, ValueError):
