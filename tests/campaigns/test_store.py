@@ -184,3 +184,11 @@ def test_xarray_opens_samples_and_results(campaign, scan):
     assert raw["x_m"].attrs["units"] == "m"
     assert far["e_theta"].dims == ("frequency", "theta", "phi")
     assert far.attrs["settings"]["scan"]["distance_mm"] == 50
+
+
+def test_refused_samples_do_not_take_the_place_of_good_ones(campaign, scan):
+    (campaign.folder / "scan.csv").write_text(long_table(scan).replace("_mm", "_m"))
+    with pytest.raises(InputError, match="wavelengths"):
+        campaign.run()
+    write_manifest(campaign.folder, files=None)
+    assert campaign.run().computed == []

@@ -99,6 +99,8 @@ def test_lab_csv_gives_both_components(tmp_path):
     ("names", "first", "second"),
     [
         ("amplitude,phase_rad", abs, np.angle),
+        ("Amp (dBµV/m),phase_rad", lambda v: 20 * np.log10(abs(v)), np.angle),
+        ("S21 (dB),S21 (rad)", lambda v: 20 * np.log10(abs(v)), np.angle),
         ("Mag (dB),Phase (°)", lambda v: 20 * np.log10(abs(v)), lambda v: np.degrees(np.angle(v))),
     ],
 )
@@ -186,6 +188,14 @@ BAD = {
     "phase unit": (lambda t: t.replace("re,im", "amplitude_db,phase"), 'phase_deg = "phase"'),
     "db as linear": (lambda t: t.replace("re,im", "amplitude,phase_deg"), 'amplitude_db = "amplitude"'),
     "unknown headings": (lambda t: t.replace("re,im", "I,Q"), r'"I", "Q".*\[import.columns\]'),
+    "odd amplitude unit": (
+        lambda t: t.replace("re,im", "amp (mW),phase_deg"),
+        r'"amp \(mW\)" cannot be told',
+    ),
+    "parts in db": (lambda t: t.replace("re,im", "re (dB),im (deg)"), "which no real or imaginary part"),
+    "two-word heading": (lambda t: t.replace("y_mm", "y_mm probe angle").replace(",", " "), "as one word"),
+    "second header": (edit_line(40, lambda line: "x_mm,y_mm,frequency_ghz,im,re\n" + line), "line 40"),
+    "cut exponent": (lambda t: t[: t.rindex(",")] + ",1.2345678901234567e-0", "cut off"),
     "two marks": (lambda t: t.replace(",", ";").replace("-28.0", "-28,0"), "one decimal mark"),
     "thousands": (lambda t: lines_of("x_mm,y_mm,f_ghz,re,im", [(0, 0, 20, "1,234", 5)], ";"), "or thousands"),
     "long line": (lambda t: t + "1" * 1_100_000, "line 146 is longer than"),
@@ -229,3 +239,27 @@ def test_damaged_table_is_read_or_refused_and_never_crashes(tmp_path, at, length
         assert Campaign(write_manifest(tmp_path)).check().facts["points"][0] == 3
     except InputError as error:
         assert str(tmp_path) in str(error)
+
+
+def test_wide_table_honours_the_row_below_its_headings(tmp_path, scan):
+    rows = np.column_stack([scan.x_mm, scan.y_mm, *(part for v in scan.ex for part in (v.imag, v.real))])
+    text = lines_of("x,y,19 GHz,19 GHz,20 GHz,20 GHz", rows)
+    assert_holds(imported(tmp_path, below_header(text, "mm,mm,im,re,im,re")), scan)
+    with pytest.raises(InputError, match='marked "dB"'):
+        imported(tmp_path, below_header(text, "mm,mm,dB,deg,dB,deg"))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (set_cell(30, 3, "-9999"), "above all its neighbours"),
+        (lambda t: set_cell(30, 3, "0")(set_cell(30, 4, "0")(t)), "exactly zero"),
+    ],
+)
+def test_a_failed_reading_is_pointed_out(tmp_path, scan, spoil, words):
+    assert any(words in text for text in imported(tmp_path, spoil(long_table(scan))).warnings)
+
+
+def test_radians_under_a_heading_of_degrees_are_pointed_out(tmp_path, scan):
+    text = long_table(scan, abs(scan.ex) + 1j * np.angle(scan.ex), "x_mm,y_mm,f_ghz,amplitude,phase_deg")
+    assert "as a phase in radians would" in imported(tmp_path, text).warnings[0]

@@ -39,7 +39,7 @@ def test_folders_give_the_field_on_the_two_axes_that_vary(tmp_path, scan, form, 
     "content",
     [
         ("! é\n" + CLEAN).encode("utf-8-sig"),
-        ("! é\n" + CLEAN).encode("latin-1"),
+        ("! é\n#\n" + CLEAN).encode("latin-1"),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.replace(".", ",").replace(" ", "\t").lower().encode(),
         CLEAN.replace("# MHZ S RI R 50", "A title\n  # RI R 50 MHZ ! remark").encode(),
@@ -97,7 +97,14 @@ def test_a_pickle_is_never_loaded(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["sparams_X-1.50_Y20.s2p", "4x4_x-1,5y20.S2P", "X=-1p5mmY=+20mm.s1p", "max2_Y_20_X_-1.5.ts"]
+    "name",
+    [
+        "sparams_X-1.50_Y20.s2p",
+        "4x4_x-1,5y20.S2P",
+        "X=-1p5mmY=+20mm.s1p",
+        "max2_Y_20_X_-1.5.ts",
+        "X−0.15cm_Y2e+01.s2p",
+    ],
 )
 def test_position_in_a_name(name):
     assert position_in_name(name) == {"X": -1.5, "Y": 20}
@@ -106,6 +113,9 @@ def test_position_in_a_name(name):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
+        (lambda f: f.rename(f.with_name("Xm7_Zm14.s2p")), "position in the name cannot be read"),
+        (lambda f: f.write_text(f.read_text()[:-3]), 'ends in "0" with no line break'),
+        (lambda f: f.write_text("# MHZ MA\n" + f.read_text()), "option lines"),
         (lambda f: f.unlink(), "co has no sample for x = 7 mm, y = 14 mm"),
         (
             lambda f: f.write_text("".join(f.read_text().splitlines(True)[:-1])),
@@ -142,3 +152,10 @@ def test_orientations_must_match(folder, other, what):
     (folder / "y.csv").write_text(long_table(scan_of(**other)))
     with pytest.raises(InputError, match=rf"different {what}: .*scan\.csv has .*y\.csv has"):
         Campaign(write_manifest(folder, files={"x": "scan.csv", "y": "y.csv"})).run()
+
+
+def test_dashes_that_may_be_minus_signs_are_refused(folders):
+    for file in list((folders / "co").iterdir()):
+        file.rename(file.with_name(file.name.replace("_X", "-X-").replace("_Y", "-Y-").replace("_Z", "-Z-")))
+    with pytest.raises(InputError, match="may or may not be a minus sign"):
+        Campaign(folders).run()

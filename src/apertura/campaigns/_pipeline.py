@@ -68,22 +68,23 @@ class Pipeline:
             return self._outcome(imported=False, computed=[])  # no write, so a read-only copy runs too
         with self._store.writing(self.manifest.kind):
             stored = self._current_samples()
-            imported, samples = stored is None, None
+            imported, job = stored is None, None
             if stored is None:
                 assert self._sources
                 record = self._sources.record()
                 samples = self._read(progress)
+                job = self._prepare(samples)  # samples that are refused must not take the place of good ones
                 stored = self._store.add_samples(samples, record)
             due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
             if due:
-                self._compute(due, self._prepare(samples or stored.load()), stored, progress)
+                self._compute(due, job or self._prepare(stored.load()), stored, progress)
             return self._outcome(imported=imported, computed=due)
 
     def staleness(self, name: str, result: Group) -> str | None:
         """Why a stored result is stale. Files that are gone do not make it so: the store has their samples."""
         try:
             if name not in self._wanted:
-                return "the manifest no longer asks for it"
+                return f"the manifest no longer has [analysis.{name}]"
             stored = self._store.samples()
             if reason := self._difference(name, result, stored.digest if stored else ""):
                 return reason

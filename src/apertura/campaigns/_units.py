@@ -39,6 +39,8 @@ def frequency_index(available_hz: NDArray[Any], wanted_ghz: float, *, asked_by: 
     if not abs(available_hz[nearest] - wanted_ghz * 1e9) <= _FREQUENCY_TOLERANCE_HZ:
         raise InputError(
             f"{asked_by}: {wanted_ghz:g} GHz was not {among}. The nearest is "
-            f"{ghz(available_hz[nearest])}; use that, or another of {band(available_hz)}."
+            f"{ghz(available_hz[nearest])}; use that."
+            + f" There are {band(available_hz)}."
+            * (available_hz.size > 1)
         )
     return nearest

@@ -114,7 +114,11 @@ def _identity(campaign: Campaign) -> dict[str, str]:
 
 def _staleness(campaign: Campaign, result: Result) -> list[str]:
     again = f"apertura run {_argument(campaign.folder)}"
-    return [f"The {result.name} result is stale: {result.stale}. Renew it: {again}"] if result.stale else []
+    return (
+        [f"The {result.name} result is stale: {result.stale}. When the manifest is as you want it: {again}"]
+        if result.stale
+        else []
+    )
 
 
 def _argument(path: Path) -> str:

@@ -12,9 +12,11 @@ from apertura.engine._base import Real
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 
-_WORD = re.compile(r'"([^"]*)"|([^\s"]+(?:\s+[\[(][^\])]{0,20}[\])])?)')  # keeps "X [mm]" in one piece
+# Keeps "X [mm]" in one piece.
+_WORD = re.compile(r'"([^"]*)"|([^\s"]+(?:\s+[\[(][^\])]{0,20}[\])])?)')
 _MINUS = "\N{MINUS SIGN}"
 _SURE_DECIMAL_COMMA = re.compile(r",(?!\d{3}(?:\s|$))|(?<!\d)0?,|\d{4},")
+_SHORT_EXPONENT = re.compile(r"[eE][-+]?0$")
 _LARGEST = 1e30
 
 
@@ -90,4 +92,18 @@ def _fault(cell: str, place: Callable[[int], str], index: int) -> InputError | N
     if number is not None and math.isfinite(number) and abs(number) < _LARGEST:
         return None
     what = f"{quoted(cell)} is not a usable number" if cell else "the cell is empty"
-    return InputError(f"{place(index)}: {what}. Correct it, or measure that point again.")
+    return InputError(f"{place(index)}: {what}. Correct it, or remove the row.")
+
+
+def looks_cut(last: str, earlier: Sequence[str]) -> bool:
+    """Whether a number with no line end after it has lost its tail, judged by the like numbers before it.
+
+    "1.5e-06" cut to "1.5" is still a number, and a million times too large.
+    """
+    if len(earlier) < 8:
+        return False
+    length, *lengths = (len(cell.strip().lstrip("+-")) for cell in (last, *earlier))
+    size, *sizes = (abs(as_number(cell) or 0) for cell in (last, *earlier[-8:]))
+    short_exponent = _SHORT_EXPONENT.search(last) and not any(map(_SHORT_EXPONENT.search, earlier))
+    slack = 2 if min(lengths) < max(lengths) else 0  # a free format drops trailing zeros
+    return bool(short_exponent or length < min(lengths) - slack or size > 30 * max(sizes) > 0)

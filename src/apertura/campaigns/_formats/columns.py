@@ -17,8 +17,6 @@ _SPELLINGS = {
     "\N{GREEK SMALL LETTER MU}m": "um",
     "sec": "s",
     "lin": "linear",
-    "dbm": "db",
-    "dbv": "db",
 }
 _UNITS = {*LENGTH_M, *FREQUENCY_HZ, *ANGLE_RAD, *TIME_S, "db", "linear"}
 _BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]\s*$")
@@ -28,6 +26,8 @@ _PARTS = {
     "amplitude": ["amplitude", "amp", "ampl", "magnitude", "mag", "abs"],
     "phase": ["phase", "pha", "ph", "arg", "angle", "ang"],
 }
+
+_BY_UNIT = {"db": "amplitude", "deg": "phase", "rad": "phase"}  # as in "S21 (dB)"
 
 Vocabulary = Mapping[str, str]
 """From a heading, in lower case without unit or punctuation, to its role."""
@@ -39,11 +39,15 @@ class Column:
     heading: str
     role: str
     unit: str | None
+    overruled_unit: str | None = None  # the heading's own, where the manifest says another
 
 
 def value_names(signals: Sequence[str], role_prefix: str = "") -> dict[str, str]:
     """Headings such as "ExReal", "Re(S21)" and "phase" for the parts of a complex value."""
-    return {
+    by_unit = {
+        signal + unit: role_prefix + part for signal in signals if signal for unit, part in _BY_UNIT.items()
+    }
+    return by_unit | {
         name: role_prefix + part
         for part, words in _PARTS.items()
         for word in words
@@ -53,10 +57,18 @@ def value_names(signals: Sequence[str], role_prefix: str = "") -> dict[str, str]
 
 
 def unit_named(text: str) -> str | None:
-    """The unit that a cell such as "mm", "[GHz]" or "dB V/m" names."""
+    """The unit that a cell such as "mm", "[GHz]" or "dBuV/m" names."""
     words = _words(text)
-    unit = _SPELLINGS.get(words[0], words[0]) if words else None
-    return unit if unit in _UNITS and (len(words) == 1 or unit == "db") else None
+    if words and words[0].startswith("db"):
+        return "db"
+    unit = _SPELLINGS.get(words[0], words[0]) if len(words) == 1 else None
+    return unit if unit in _UNITS else None
+
+
+def _stated_unit(heading: str) -> str | None:
+    """The unit that ends a heading of any name."""
+    brackets, words = _BRACKETS.search(heading[-100:]), _words(heading)
+    return unit_named(brackets[1]) if brackets else unit_named(words[-1]) if len(words) > 1 else None
 
 
 def understand(heading: str, vocabulary: Vocabulary) -> tuple[str, str | None] | None:
@@ -66,7 +78,7 @@ def understand(heading: str, vocabulary: Vocabulary) -> tuple[str, str | None] |
     text = folded(heading)
     words = _words(text)
     if "".join(words) in vocabulary:
-        return vocabulary["".join(words)], None
+        return vocabulary["".join(words)], next((u for u in _BY_UNIT if "".join(words).endswith(u)), None)
     if (brackets := _BRACKETS.search(text)) and (name := "".join(_words(text[: brackets.start()]))):
         unit = unit_named(brackets[1]) or brackets[1].strip() or None
         if name in vocabulary:
@@ -85,9 +97,9 @@ def recognise(headings: Sequence[str], vocabulary: Vocabulary, mapped: Mapping[s
     for index, heading in enumerate(headings):
         own = understand(heading, vocabulary)
         if meaning := by_heading.get(folded(heading)):
-            brackets = _BRACKETS.search(heading[-100:])
-            own_unit = own[1] if own else unit_named(brackets[1]) if brackets else None
-            columns.append(Column(index, heading, meaning[0], meaning[1] or own_unit))
+            stated = (own[1] if own else None) or _stated_unit(heading)
+            overruled = stated if meaning[1] and stated in _UNITS and stated != meaning[1] else None
+            columns.append(Column(index, heading, meaning[0], meaning[1] or stated, overruled))
         elif own and own[0] not in taken:
             columns.append(Column(index, heading, *own))
     return columns

@@ -1,6 +1,7 @@
 """Delimited text with notes above it: finds the header, then reads the wanted columns as numbers."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -11,7 +12,7 @@ import numpy as np
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.cells import SEPARATORS, NumberReader, as_number, split, trimmed
+from apertura.campaigns._formats.cells import SEPARATORS, NumberReader, as_number, looks_cut, split, trimmed
 from apertura.campaigns._formats.text import open_text
 from apertura.campaigns._progress import Progress
 from apertura.engine._base import Index, Real
@@ -46,8 +47,9 @@ def find_header(path: Path, is_complete: Callable[[list[str]], bool]) -> Header:
             if found:
                 header = number, _headings(line, found), found
             elif header and (separator := _data_separator(line, header[2], len(header[1]))):
-                below = (trimmed(split(text, separator)) for text in above[header[0] :])
-                return Header(path, *header[:2], next(filter(None, below), []), above, separator, number)
+                below = (_headings(text, separator) for text in above[header[0] :])
+                units = max((cells for cells in below if not _count_numbers(cells)), key=len, default=[])
+                return Header(path, *header[:2], units, above, separator, number)
             above.append(line)
     if header:
         raise InputError(f"{path} has no data below its header on line {header[0]}. Export it again.")
@@ -135,40 +137,36 @@ def _unrecognised_header(path: Path, lines: list[str]) -> Header:
 
 def _data_rows(file: TextIO, header: Header, indices: Sequence[int]) -> Iterator[tuple[int, list[str]]]:
     width, last_wanted = len(header.headings), max(indices)
-    shortest_last_cell = _limits.LINE_CHARACTERS
+    last_cells: deque[str] = deque(maxlen=100)
     for number, line in islice(_lines(file, header.path), header.first_data_line - 1, None):
-        cells = split(line.rstrip("\n\x1a"), header.separator)
+        cells, ended = split(line.rstrip("\n\x1a"), header.separator), line[-1] == "\n"
         if len(cells) != width or as_number(cells[indices[0]]) is None or _COMMENT.match(line):
             filled = trimmed(cells)
-            if _COMMENT.match(line) or filled == header.headings:
+            if _COMMENT.match(line) or filled in (header.headings, header.units):
                 continue
-            if not _count_numbers(filled):
+            if not _count_numbers(filled) and len(filled) != width:
                 continue  # an empty row or a remark; a sample lost this way shows as a missing point
-            if len(cells) <= last_wanted or len(filled) > width or (len(cells) < width and line[-1] != "\n"):
+            # Blanks do not show which cell is absent; other separators may drop unused ones at the end.
+            least = last_wanted + 1 if ended and header.separator != " " else width
+            if len(cells) < least or len(filled) > width:
                 raise _wrong_width(header, number, len(filled))
-        digits = len(cells[last_wanted].strip().lstrip("+-"))
-        if line[-1] != "\n" and last_wanted == width - 1 and number > header.first_data_line + 20:
-            _refuse_cut_number(header, number, cells[last_wanted], digits < shortest_last_cell)
-        shortest_last_cell = min(shortest_last_cell, digits)
+        if not ended and last_wanted == width - 1 and looks_cut(cells[last_wanted], list(last_cells)):
+            raise InputError(
+                f"{header.path}, line {number} ends in {quoted(cells[last_wanted].strip())} with no line break, "
+                "so the file looks cut off. Copy it again, or end the line with a line break if it is complete."
+            )
+        last_cells.append(cells[last_wanted])
         yield number, cells
 
 
 def _wrong_width(header: Header, line: int, count: int) -> InputError:
-    remedy = (
-        "The file looks cut off: copy or export it again."
-        if count < len(header.headings)
-        else "Give each column a name; with decimal commas, separate the columns by semicolons."
-    )
+    if count > len(header.headings):
+        remedy = "Give each column a name; with decimal commas, separate the columns by semicolons."
+    elif line == header.first_data_line:
+        remedy = "Give each column one name; between blanks, write a name as one word, such as x_mm."
+    else:
+        remedy = "The file looks cut off: copy or export it again."
     return InputError(
         f"{header.path}, line {line} has {count} values, but the header on line {header.line} "
         f"names {len(header.headings)}. {remedy}"
     )
-
-
-def _refuse_cut_number(header: Header, line: int, cell: str, shorter_than_all_above: bool) -> None:
-    # "1.5e-06" cut to "1.5" is still a number, and a million times too large.
-    if shorter_than_all_above:
-        raise InputError(
-            f"{header.path}, line {line} ends in {quoted(cell.strip())} with no line break, so the file "
-            "looks cut off. Copy it again, or end the line with a line break if it is complete."
-        )

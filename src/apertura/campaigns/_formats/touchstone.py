@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.cells import as_number
+from apertura.campaigns._formats.cells import as_number, looks_cut
 from apertura.campaigns._formats.text import read_text, unreadable
 from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
@@ -17,7 +17,7 @@ from apertura.engine._base import Complex, Real
 SUFFIX = re.compile(r"\.(s[1-9]p|ts)$", re.IGNORECASE)
 
 _COMMENT = re.compile(r"!.*")
-_OPTIONS = re.compile(r"^[ \t]*#(.*)", re.MULTILINE)
+_OPTIONS = re.compile(r"#(.*)")
 _KEYWORD = re.compile(r"^[ \t]*\[.*\n", re.MULTILINE)
 _NOISE_COLUMNS = 5
 
@@ -41,14 +41,18 @@ def read_touchstone(path: Path) -> tuple[Real, Complex]:
     text = _COMMENT.sub("", read_text(path, _limits.TOUCHSTONE_BYTES))
     if not text.strip():
         raise InputError(f"{path} is empty. Copy it again, or measure that point again.")
-    options = _OPTIONS.search(text)
-    if not options:
+    # A bare # means all the defaults, but only if no other line says more.
+    option_lines = sorted(_OPTIONS.finditer(text), key=lambda found: not found[1].strip())
+    if not option_lines:
         raise InputError(
             f"{path} has no option line, so its units cannot be told. "
             'Add one above the data, such as "# HZ S RI R 50".'
         )
+    options = option_lines[0]
     above, body = text[: options.start()], _plain_numbers(text[options.end() :])
     line = above.count("\n") + 1
+    if any(other[1].lower().split() not in ([], options[1].lower().split()) for other in option_lines):
+        raise InputError(f"{path} has option lines (#) that differ. Keep one; a comment starts with !.")
     stream = io.StringIO("".join(_KEYWORD.findall(above)) + _in_order(options[1], path, line) + body)
     stream.name = path.name
     try:
@@ -120,3 +124,21 @@ def _diagnosis(path: Path, body: str, first_line: int) -> InputError:
             return InputError(f"{path}, line {line}: frequencies must be positive and rise. {remedy}")
         previous = frequency
     return InputError(f"{path} is cut off, or is not a Touchstone file. {remedy}")
+
+
+def refuse_cut_off(files: list[Path]) -> None:
+    """A file that ends inside its last number still parses. Its fellows show how it should end."""
+    tails = [_tail(file) for file in files]
+    ended = [tail.split()[-1] for tail in tails if tail[-1:].isspace() and tail.strip()]
+    for file, tail in zip(files, tails, strict=True):
+        if tail[-1:].isdigit() and looks_cut(tail.split()[-1], ended[:100]):
+            raise InputError(
+                f"{file} ends in {quoted(tail.split()[-1])} with no line break, so it looks cut off. "
+                "Copy it again, or end the line with a line break if it is complete."
+            )
+
+
+def _tail(path: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(max(0, file.seek(0, io.SEEK_END) - 80))
+        return file.read().replace(b"\0", b"").decode("latin-1")

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.cells import split, trimmed
 from apertura.campaigns._formats.table import Header
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._units import FREQUENCY_HZ, SURELY_HZ
 from apertura.engine._base import Real
 
-_PART = r"[\s_(\[]*(real|re|imaginary|imag|img|im)?[\s_()\[\]@]*"
+_SIGNAL = r"[\s_()\[\]@]*(?:s\d\d[\s_()\[\]@]+)?"
+_PART = rf"{_SIGNAL}(real|re|imaginary|imag|img|im)?{_SIGNAL}"
+_NOT_A_PART = re.compile(r"db|deg|rad|mag|amp|pha")
 _HEADING = re.compile(rf"{_PART}\+?(\d+(?:[.,]\d*)?(?:e[-+]?\d{{1,3}})?)[\s_]*([kmg]?hz)?{_PART}")
 
 
@@ -50,7 +53,9 @@ def sweep_columns(header: Header) -> Sweep:
                 f"{header.place}: the frequency in heading {quoted(header.headings[index])} cannot be told. "
                 'Write each in Hz, or with its unit, as in "18.5 GHz".'
             )
-        parts.setdefault(number * FREQUENCY_HZ[unit or "hz"], []).append((part, index))
+        parts.setdefault(number * FREQUENCY_HZ[unit or "hz"], []).append(
+            (part or _marked_part(header, index), index)
+        )
     real, imaginary = [], []
     for pair in parts.values():
         marks = [part for part, _ in pair]
@@ -63,3 +68,17 @@ def sweep_columns(header: Header) -> Sweep:
         real.append(first[1])
         imaginary.append(second[1])
     return Sweep(np.array(list(parts)), real, imaginary)
+
+
+def _marked_part(header: Header, index: int) -> str | None:
+    """The part that the row below the headings names, or a full row above them."""
+    above = trimmed(split(header.notes[header.line - 2], header.separator)) if header.line > 1 else []
+    row = header.units or (above if len(above) == len(header.headings) else [])
+    mark = folded(row[index])[:50] if index < len(row) else ""
+    if _NOT_A_PART.search(mark):
+        raise InputError(
+            f"{header.place}: the column of {quoted(header.headings[index])} is marked {quoted(row[index])}, but a "
+            "wide table holds real and imaginary parts. Convert it, or give each point and frequency a row."
+        )
+    found = re.search(r"\b(real|re|imaginary|imag|img|im)\b", mark)
+    return found[1][0] if found else None

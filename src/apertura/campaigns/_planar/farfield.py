@@ -11,6 +11,7 @@ from apertura.campaigns._kind import Computed
 from apertura.campaigns._planar.field import NearField
 from apertura.campaigns._planar.manifest import FarFieldGrid, PlanarManifest
 from apertura.campaigns._planar.quality import has_size, valid_angle_note
+from apertura.campaigns._planar.stored import LINEAR_DB
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ghz
@@ -131,7 +132,7 @@ def _figures(beam: BeamFigures, hertz: float, valid_rad: float, *, both: bool) -
         "sidelobe_db": level(beam.sidelobe),
         # With one orientation these two would only repeat the assumption that the other is zero.
         "cross_polar_db": level(beam.cross_polar) if both else None,
-        "axial_ratio_db": level(beam.axial_ratio) if both else None,
+        "axial_ratio_db": level(min(beam.axial_ratio, 10 ** (LINEAR_DB / 20))) if both else None,
         "directivity_estimate_dbi": 10 * math.log10(beam.directivity),
         "valid_angle_deg": degrees(valid_rad),
         "peak_db": level(beam.peak),
@@ -144,7 +145,7 @@ def _notes(
     chosen = "" if manifest.antenna.polarization else ", the scan's strongest"
     notes = [f"Co-polar is {_NAMES[polarization]}{chosen}. Ideal probe."]
     if len(near.measured) == 1:
-        notes.append(f"Only E{near.measured[0]} was scanned, so the cross-polar field is not measured.")
+        notes.append(f"Only E{near.measured[0]} was scanned, so cross-polar is not measured.")
     if grid.window != "none":
         notes.append(f"A {grid.window.title()} window was applied, which changes the pattern.")
     return [*notes, valid_angle_note(valid_rad, manifest.antenna)]

@@ -106,7 +106,7 @@ def _distance(manifest: PlanarManifest, scans: list[Scan]) -> float:
 def _refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
     """What no warning could make right: most often a wrong unit."""
     longest, shortest = wavelength(near.frequency_hz[0]), wavelength(near.frequency_hz[-1])
-    units = "Check the units of length (import.length_unit) and of frequency."
+    units = "Check the units of the positions (import.length_unit, for a table) and of the frequency."
     if max(near.steps_m) > 20 * shortest:
         raise InputError(
             f"the scan's step is {mm(max(near.steps_m))}, or {max(near.steps_m) / shortest:,.0f} wavelengths "

@@ -6,15 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._formats.touchstone import SUFFIX, read_touchstone, touchstone_files
+from apertura.campaigns._formats.touchstone import SUFFIX, read_touchstone, refuse_cut_off, touchstone_files
 from apertura.campaigns._planar.grid import Origin
 from apertura.campaigns._planar.manifest import PlanarImport
 from apertura.campaigns._planar.rows import Rows, check_size
 from apertura.campaigns._progress import Progress, tracked
-from apertura.campaigns._units import band
+from apertura.campaigns._units import LENGTH_M, band
 from apertura.engine._base import Complex, Real
 
-_COORDINATE = re.compile(r"(?:(?<![a-z])|(?<=mm))([xyz])[_= ]?([-+]?\d{1,9}(?:[.,p]\d+)?)", re.IGNORECASE)
+_NUMBER = r"[-+]?\d{1,9}(?:[.,p]\d+)?(?:e[-+]\d\d?)?"
+_COORDINATE = re.compile(rf"(?:(?<![a-z])|(?<=[mc]m))([xyz])[_= ]?({_NUMBER})(mm|cm|um|(?:in|m)(?![a-z]))?")
+_ATTEMPT = re.compile(r"(?<![a-z])[xyz]\D{1,3}\d")  # meant as a position, but not understood
 _RECIPROCAL = 0.05
 
 
@@ -22,8 +24,12 @@ def read_folder(
     folder: Path, orientation: str, settings: PlanarImport, warnings: list[str], progress: Progress
 ) -> Rows:
     if settings.length_unit not in (None, "mm"):
-        raise InputError(f"{folder}: coordinates in file names are mm. Remove import.length_unit.")
+        raise InputError(
+            f"{folder}: coordinates in file names are mm, unless the names say otherwise. "
+            "Remove import.length_unit."
+        )
     named = {file: position_in_name(file.name) for file in touchstone_files(folder)}
+    _refuse_unclear_names(folder, named)
     files = [file for file, position in named.items() if len(position) >= 2]
     if not files:
         raise InputError(
@@ -37,14 +43,34 @@ def read_folder(
         )
     positions = _plane(folder, {file: named[file] for file in files})
     frequency_hz, values = _sweeps(folder, files, settings.parameter, progress)
+    refuse_cut_off(files)
     origin = Origin(str(folder), lambda row: files[row].name)
     return Rows(origin, positions, frequency_hz[None, :], {orientation: values})
 
 
 def position_in_name(name: str) -> dict[str, float]:
     """Coordinates in mm. The last of a letter counts, so "4x4_X0_Y5" is at X = 0."""
-    found = _COORDINATE.findall(SUFFIX.sub("", name))
-    return {axis.upper(): float(re.sub("[,pP]", ".", number)) for axis, number in found}
+    found = _COORDINATE.findall(SUFFIX.sub("", name).lower().replace("\N{MINUS SIGN}", "-"))
+    return {
+        axis.upper(): float(re.sub("[,p]", ".", n)) * (LENGTH_M[unit or "mm"] * 1e3)
+        for axis, n, unit in found
+    }
+
+
+def _refuse_unclear_names(folder: Path, named: dict[Path, dict[str, float]]) -> None:
+    example = "Name the files as in X-10.0_Y25.0.s2p"
+    for file, position in named.items():
+        if len(position) < 2 and _ATTEMPT.search(file.stem.lower()):
+            raise InputError(f"{file}: the position in the name cannot be read. {example}.")
+    coordinates = np.array([value for position in named.values() for value in position.values()])
+    dashes_separate = not coordinates.all() or any(
+        re.search(r"\d-[xyz]", file.name.lower()) for file in named
+    )
+    if coordinates.size and np.signbit(coordinates).all() and dashes_separate:
+        raise InputError(
+            f"{folder}: every coordinate in the names follows a dash, which may or may not be a minus sign. "
+            f"{example}, with no sign before a zero."
+        )
 
 
 def _plane(folder: Path, named: dict[Path, dict[str, float]]) -> dict[str, Real]:

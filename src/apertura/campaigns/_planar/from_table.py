@@ -44,16 +44,16 @@ class _Numbers:
         ]
 
 
-def read_table(path: Path, key: str, settings: PlanarImport, progress: Progress) -> Rows:
+def read_table(path: Path, key: str, settings: PlanarImport, warnings: list[str], progress: Progress) -> Rows:
     """`key` is the manifest's: "x" or "y" for one orientation, "field" for both."""
     header = find_header(path, lambda headings: _is_complete(headings, settings))
     columns = [c for c in named_columns(header, VOCABULARY, settings.columns) if _is_parameter(c, settings)]
     roles = {column.role for column in columns}
     axes = {axis: only_column(header, columns, axis) for axis in "xyz" if axis in roles}
-    if len(axes) < 2 or "x" not in axes:
+    if len(axes) < 2:
         raise _lacks(header, "columns for x and y", 'x_mm = "HEADING" and y_mm = "HEADING"')
     sweep = sweep_columns(header) if key != "field" and is_wide(header.headings) else None
-    pairs = {} if sweep else _value_columns(header, columns, key)
+    pairs = {} if sweep else _value_columns(header, columns, key, settings)
     frequency = only_column(header, columns, "frequency") if "frequency" in roles and not sweep else None
 
     used = [
@@ -70,7 +70,9 @@ def read_table(path: Path, key: str, settings: PlanarImport, progress: Progress)
         _check_stated_count(header, len(numbers.lines))
     else:
         values = {
-            name: complex_values(header, a, b, numbers.of([a.index, b.index]), numbers.lines)[:, None]
+            name: complex_values(header, (a, b), numbers.of([a.index, b.index]), numbers.lines, warnings)[
+                :, None
+            ]
             for name, (a, b) in pairs.items()
         }
     metres = {axis: numbers.of(c.index) * _metres(header, c, axes, settings) for axis, c in axes.items()}
@@ -80,7 +82,7 @@ def read_table(path: Path, key: str, settings: PlanarImport, progress: Progress)
 
 def _is_complete(headings: list[str], settings: PlanarImport) -> bool:
     roles = {column.role for column in recognise(headings, VOCABULARY, settings.columns)}
-    if "x" not in roles or not roles & {"y", "z"}:
+    if len(roles & {"x", "y", "z"}) < 2:
         return False
     return any(value_roles(roles, prefix) for prefix in ("", "ex_", "ey_")) or is_wide(headings)
 
@@ -98,7 +100,9 @@ def _lacks(header: Header, what: str, example: str) -> InputError:
     )
 
 
-def _value_columns(header: Header, columns: list[Column], key: str) -> dict[str, tuple[Column, Column]]:
+def _value_columns(
+    header: Header, columns: list[Column], key: str, settings: PlanarImport
+) -> dict[str, tuple[Column, Column]]:
     roles = {column.role for column in columns}
     pairs = {}
     for orientation in "xy" if key == "field" else key:
@@ -113,8 +117,12 @@ def _value_columns(header: Header, columns: list[Column], key: str) -> dict[str,
             example = f'{prefix}re = "HEADING"; or, for one component, use import.x or import.y'
             raise _lacks(header, f"pair of columns for E{orientation}", example)
         else:
-            example = 're = "HEADING" and im = "HEADING", or amplitude_db and phase_deg'
-            raise _lacks(header, "real and imaginary part, or amplitude and phase,", example)
+            example = (
+                're = "HEADING" and im = "HEADING", or amplitude_db and phase_deg. In a wide table, head both '
+                "columns of each pair with its frequency"
+            )
+            signal = settings.parameter or f"E{orientation} (import.{key})"
+            raise _lacks(header, f"real and imaginary part, or amplitude and phase, of {signal}", example)
     return pairs
 
 
@@ -134,9 +142,11 @@ def _metres(header: Header, column: Column, axes: dict[str, Column], settings: P
 
 
 def _plane(metres: dict[str, Real]) -> dict[str, Real]:
-    """A table of a scanner's X and Z, with Y at rest or absent, is a plane too; its Y is no distance."""
-    if "y" not in metres or ("z" in metres and np.ptp(metres["y"]) == 0 < np.ptp(metres["z"])):
-        return {"x_m": metres["x"], "y_m": metres["z"]}
+    """A scanner's X and Z, or Y and Z, make a plane too. Its third coordinate is then no distance."""
+    varying = [axis for axis, values in metres.items() if np.ptp(values) > 0]
+    in_plane = list(metres) if len(metres) == 2 else varying
+    if len(in_plane) == 2 and "z" in in_plane:
+        return {"x_m": metres[in_plane[0]], "y_m": metres["z"]}
     return {f"{axis}_m": values for axis, values in metres.items()}
 
 

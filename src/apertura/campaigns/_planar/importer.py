@@ -32,6 +32,8 @@ def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Pr
         scans |= read
     if "x" in paths and "y" in paths:
         _check_pair(scans["x"], scans["y"], paths["x"], paths["y"])
+        if np.array_equal(scans["x"].values, scans["y"].values):
+            warnings.append("import.x and import.y hold the very same samples. Check that one is not a copy.")
     if settings.conjugate:
         scans = {name: replace(scan, values=scan.values.conj()) for name, scan in scans.items()}
     return Samples(scans, warnings)
@@ -41,7 +43,7 @@ def _rows(key: str, path: Path, settings: PlanarImport, warnings: list[str], pro
     if SUFFIX.search(path.name) and not path.is_dir():
         raise InputError(f"{path} is one point of a scan. Point import.x or import.y at its folder.")
     if not path.is_dir():
-        return read_table(path, key, settings, progress)
+        return read_table(path, key, settings, warnings, progress)
     if key == "field":
         raise InputError(f"{path} is a folder, and import.field takes a table. Use import.x or import.y.")
     return read_folder(path, key, settings, warnings, progress)

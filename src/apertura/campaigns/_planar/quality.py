@@ -15,6 +15,7 @@ _EDGE_WARNING_DB = 30
 _EDGE_GUIDE_DB = 45
 _NEAREST_WAVELENGTHS = 3
 _POSITION_WAVELENGTHS = 1 / 50
+_SPIKE = 10
 _ROUNDING = 1.002
 
 
@@ -43,7 +44,7 @@ def valid_angle_note(valid_rad: Real, antenna: Antenna) -> str:
     angle = f"{low} deg" if low == high else f"{low} to {high} deg"
     if has_size(antenna):
         return f"Valid angle: {angle}."
-    return f"Valid angle: {angle}, an upper bound without antenna.width_mm and height_mm."
+    return f"Valid angle: {angle}, an upper bound (no antenna size given)."
 
 
 def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_db: Real) -> dict[str, Any]:
@@ -106,4 +107,26 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: R
             "One probe orientation cannot tell the two hands apart: co and cross come out equal. "
             "Scan the other orientation too."
         )
-    return warnings
+    return warnings + _odd_samples(near)[:1]
+
+
+def _odd_samples(near: NearField) -> list[str]:
+    """Placeholders for a failed reading: a lone giant, or a few exact zeros."""
+    found = []
+    for name in near.measured:
+        for hertz, field in zip(near.frequency_hz, getattr(near, f"e{name}"), strict=True):
+            level = np.abs(field)
+            row, column = divmod(int(level.argmax()), level.shape[1])
+            around = np.sort(level[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2], axis=None)
+            zeros = np.argwhere(level == 0)
+            if around[-1] > _SPIKE * around[-2]:
+                what = "is more than 20 dB above all its neighbours"
+            elif 0 < len(zeros) < min(level.shape):
+                what, (row, column) = "is exactly zero", zeros[0]
+            else:
+                continue
+            found.append(
+                f"E{name} at x = {mm(near.x_m[column])}, y = {mm(near.y_m[row])} from the centre {what} at "
+                f"{ghz(hertz)}. If that reading failed, measure the point again."
+            )
+    return found

@@ -11,6 +11,8 @@ from apertura.campaigns._samples import Scan
 from apertura.campaigns._units import ghz
 from apertura.engine._base import Complex, Index, Real
 
+_SAME_FREQUENCY = 1e-8  # read-backs of one setting differ in their last digits
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -35,8 +37,9 @@ def assemble(rows: Rows) -> dict[str, Scan]:
     grid = fit_grid(rows.positions["x_m"], rows.positions["y_m"], rows.origin)
     cells = grid.cells(rows.positions["x_m"], rows.positions["y_m"])
     frequency_hz = np.unique(rows.frequency_hz)
+    frequency_hz = frequency_hz[np.diff(frequency_hz, prepend=-np.inf) > _SAME_FREQUENCY * frequency_hz]
     check_size(rows.origin.name, grid.size, frequency_hz.size)
-    slots = np.searchsorted(frequency_hz, rows.frequency_hz) * grid.size + cells[:, None]
+    slots = (np.searchsorted(frequency_hz, rows.frequency_hz, side="right") - 1) * grid.size + cells[:, None]
     _check_each_once(slots, grid, frequency_hz, rows)
 
     recorded = np.sort(np.unique(cells, return_index=True)[1])

@@ -15,7 +15,7 @@ FAR_COMPONENTS = (*NEAR_COMPONENTS, "theta", "phi", "total", "axial-ratio")
 
 PRINCIPAL_CUTS, BEAM_CUTS = slice(0, 2), slice(2, 4)
 # An axial ratio above this is linear polarisation for every purpose.
-_LINEAR_DB = 200.0
+LINEAR_DB = 200.0
 
 
 def selected(result: Result, selection: Selection) -> list[int]:
@@ -64,8 +64,6 @@ def is_valid(result: Result, index: int, theta_rad: Real) -> Mask:
 def level_db(result: Result, index: int, field: FarField, component: str) -> Real:
     """A component in dB against the co-polar peak, or the axial ratio in dB."""
     if component == "axial-ratio":
-        return np.where(
-            np.isnan(field.e_theta), np.nan, np.minimum(decibels(field.axial_ratio()), _LINEAR_DB)
-        )
+        return np.where(np.isnan(field.e_theta), np.nan, np.minimum(decibels(field.axial_ratio()), LINEAR_DB))
     values = field.magnitude() if component == "total" else field.component(basis(result, component))
     return decibels(values / 10 ** (result.summary["figures"][index]["peak_db"] / 20))
