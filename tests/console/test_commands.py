@@ -16,10 +16,11 @@ def ran(folder):
     return folder
 
 
-def test_demo_finds_the_beam_it_modelled_and_runs_twice(cli, tmp_path):
+def test_demo_finds_what_it_modelled_and_runs_twice(cli, tmp_path):
     first = cli("demo", tmp_path)
-    assert (first.exit_code, "Warning" in first.stderr) == (0, False)
+    assert (first.exit_code, first.stderr.count("Warning"), first.stderr.count("are simulated")) == (0, 1, 1)
     assert "HPBW" in first.stdout
+    assert "Worst: ring 3, panel 5" in first.stdout
     report = json.loads(cli("demo", tmp_path, "--json").stdout)["campaigns"][0]
     assert report["computed"] == []
     assert report["results"]["farfield"]["summary"]["figures"][1]["beam_theta_deg"] == pytest.approx(

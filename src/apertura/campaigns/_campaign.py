@@ -1,17 +1,18 @@
 """A campaign folder: the one way in for the commands and for scripts."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from apertura.campaigns._errors import AperturaError, InputError, choose_from, quoted
 from apertura.campaigns._export import export
 from apertura.campaigns._formats.text import folded, locate
-from apertura.campaigns._kind import Kind, Output
+from apertura.campaigns._kind import Computed, Kind, Output
 from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
 from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._result import Result
-from apertura.campaigns._store.store import Store
+from apertura.campaigns._store.store import Store, provenance
 from apertura.campaigns._views import Page, Selection
 
 MANIFEST_NAME = "campaign.toml"
@@ -50,8 +51,12 @@ class Campaign:
 
     def outputs(self) -> list[str]:
         """The names that `result` and `export` take and have something stored for."""
+        outputs = self._kind().outputs
+        groups = {output.result: self._store.result(output.result) for output in outputs.values()}
         return [
-            name for name, output in self._kind().outputs.items() if self._store.has_result(output.result)
+            name
+            for name, output in outputs.items()
+            if (group := groups[output.result]) and not output.lacks(group.attributes["arrays"])
         ]
 
     def result(self, name: str) -> Result:
@@ -65,11 +70,13 @@ class Campaign:
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest "
                 f"with an [analysis.{stored}] table, and run the campaign."
             )
+        if remedy := self._output(name).lacks(group.attributes["arrays"]):
+            raise InputError(f"{self.folder} has no {name}. {remedy}, and run the campaign again.")
         try:
             stale = self._pipeline().staleness(stored, group)
         except AperturaError:
             stale = "the manifest is no longer valid (apertura check says why)"
-        return Result(stored, group, stale)
+        return Result(stored, group.attributes, group.read, stale)
 
     def export(
         self,
@@ -87,6 +94,38 @@ class Campaign:
         self._protect(target)
         export(target, self._output(name), result, selection, self.title, progress)
         return result
+
+    def compare(self, later: "Campaign", to: str | os.PathLike[str] | None = None) -> Result:
+        """The change from this campaign's surface to a later one's; also written to the file `to`, if given."""
+        difference, output = self._comparison()
+        if later._kind() is not self._kind():
+            raise InputError(
+                f"{self.folder} and {later.folder} are of different kinds. Compare two of one kind."
+            )
+        before, after = self.result(output.result), later.result(output.result)
+        made = difference(before, after)
+        stored = {
+            **provenance(),
+            "arrays": list(made.arrays),
+            "summary": made.summary,
+            "warnings": made.warnings,
+            "settings": after.settings,
+            "inputs_digest": f"{before.inputs_digest[:6]}{after.inputs_digest[:6]}",
+        }
+        stale = "; ".join(f"in {c.folder}, {r.stale}" for c, r in ((self, before), (later, after)) if r.stale)
+        result = Result("difference", stored, made.read, stale or None)
+        if to is not None:
+            self._protect(Path(to))
+            later._protect(Path(to))
+            export(Path(to), output, result, Selection(), f"{later.title} less {self.title}", quiet)
+        return result
+
+    def _comparison(self) -> tuple[Callable[[Result, Result], Computed], Output]:
+        if (comparison := self._kind().comparison) is None:
+            raise InputError(
+                f"{self.folder} is not a reflector campaign, and this version compares only those."
+            )
+        return comparison
 
     def _tour(self, component: str | None) -> list[str]:
         """What `show` draws when no name is given: the main outputs that have the component."""
@@ -135,7 +174,7 @@ class Campaign:
 
     def _protect(self, target: Path) -> None:
         """An export must not land on a file that the campaign imports."""
-        names = dict(self._store.last_import().get("settings", {}))
+        names = self._store.last_import().get("settings", {}).get("import", {})
         try:
             section = self._pipeline().manifest.source_files
         except AperturaError:

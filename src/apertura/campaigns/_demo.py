@@ -1,4 +1,4 @@
-"""The demonstration: files of a simulated measurement, in campaigns that run like any other."""
+"""The demonstration: simulated measurements, in campaigns that run like any other."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +11,7 @@ from apertura.campaigns._formats.text import locate, read_text
 from apertura.campaigns._limits import MANIFEST_BYTES
 from apertura.campaigns._planar.demo import planar_demo
 from apertura.campaigns._progress import quiet
+from apertura.campaigns._reflector.demo import dish_demo
 from apertura.campaigns._store.durable import replacing
 from apertura.campaigns._views import Sheet
 
@@ -18,7 +19,7 @@ _MARK = "# Made by apertura demo. Edit it and run it again, as any campaign.\n"
 
 
 def create_demos(folder: Path) -> list[Campaign]:
-    return [_create(folder / "planar", planar_demo)]
+    return [_create(folder / "planar", planar_demo), _create(folder / "dish", dish_demo)]
 
 
 def _create(folder: Path, demo: Callable[[], tuple[str, dict[str, Sheet]]]) -> Campaign:

@@ -24,10 +24,10 @@ def export(
     stale = [f"STALE: {result.stale}"] if result.stale else []
     origin = f"apertura {result.version}, {result.created}, samples {result.inputs_digest[:12]}"
     warnings = [f"Warning: {text}" for text in result.warnings]
+    comments = [f"Campaign: {title}", *stale, origin, *result.summary["notes"], *warnings]
     try:
         with replacing(target) as scratch:
             if suffix == ".csv":
-                comments = [f"Campaign: {title}", *stale, origin, *result.summary["notes"], *warnings]
                 write_csv(scratch, output.sheet(result, selection), comments, progress)
             elif suffix in _FIGURES:
                 from apertura.campaigns._formats.figure import write_figure  # matplotlib is slow to import
@@ -35,7 +35,7 @@ def export(
                 page = output.page(result, selection)
                 write_figure(scratch, suffix[1:], page, " - ".join([*stale, title]), [*warnings, origin])
             else:
-                output.writers[suffix](scratch, result)
+                output.writers[suffix](scratch, result, comments)
     except OSError as error:
         raise StoreError(
             f"Cannot write {target}: {error.strerror or error}. Free some space, or name another place."

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from apertura.campaigns._manifest.common import Manifest
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._result import Result
@@ -21,6 +24,10 @@ class Computed:
     summary: dict[str, Any]
     warnings: list[str]
 
+    def read(self, array: str, index: int | None) -> NDArray[Any]:
+        values = self.arrays[array].values
+        return values if index is None else np.asarray(values[index])
+
 
 class Job(Protocol):
     """Samples that have been checked against the manifest and are ready for analysis."""
@@ -36,14 +43,39 @@ class Job(Protocol):
 
 
 @dataclass(frozen=True)
+class Supply:
+    """Where a manifest's samples come from: its table's name, its files by key, and every setting that counts."""
+
+    table: str
+    files: dict[str, str]
+    settings: dict[str, Any]
+
+
+def imported(manifest: Manifest) -> Supply | None:
+    section = manifest.source_files
+    if section is None:
+        return None
+    return Supply(
+        "import", section.files(), {"import": section.model_dump(mode="json", exclude_defaults=True)}
+    )
+
+
+@dataclass(frozen=True)
 class Output:
-    """One name that `show` and `export` take: a way to look at a stored result."""
+    """One name that `show` and `export` take: a way to look at a stored result.
+
+    `needs` is an array that not every such result has, and what to do when it lacks it.
+    """
 
     result: str
     page: Callable[[Result, Selection], Page]
     sheet: Callable[[Result, Selection], Sheet]
     components: tuple[str, ...] = ()
-    writers: Mapping[str, Callable[[Path, Result], None]] = field(default_factory=dict)  # by extension
+    writers: Mapping[str, Callable[[Path, Result, list[str]], None]] = field(default_factory=dict)
+    needs: tuple[str, str] | None = None
+
+    def lacks(self, arrays: list[str]) -> str | None:
+        return self.needs[1] if self.needs and self.needs[0] not in arrays else None
 
 
 @dataclass(frozen=True)
@@ -59,3 +91,6 @@ class Kind:
     # What `show` draws when no name is given, and the one screen that ends `run`.
     tour: tuple[str, ...]
     overview: Callable[[Mapping[str, Result]], Page]
+    supply: Callable[[Any], Supply | None] = imported
+    # The change from one campaign's result to another's, and how it is drawn.
+    comparison: tuple[Callable[[Result, Result], Computed], Output] | None = None

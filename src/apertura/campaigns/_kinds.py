@@ -2,5 +2,6 @@
 
 from apertura.campaigns._kind import Kind
 from apertura.campaigns._planar import PLANAR
+from apertura.campaigns._reflector import REFLECTOR
 
-KINDS: dict[str, Kind] = {"planar": PLANAR}
+KINDS: dict[str, Kind] = {"planar": PLANAR, "reflector": REFLECTOR}

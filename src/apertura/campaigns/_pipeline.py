@@ -1,6 +1,7 @@
 """From a manifest to stored results, doing only what is missing or stale."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -90,7 +91,7 @@ class Pipeline:
                 return reason
             if self._sources:
                 record = self._store.last_import()
-                if changed := _changed_keys(record.get("settings", {}), self._sources.settings, "import."):
+                if changed := _changed_keys(record.get("settings", {}), self._sources.settings):
                     return f"{changed} changed"
                 if not self._sources.missing() and not self._sources.made(record):
                     return "the imported files changed"
@@ -100,8 +101,8 @@ class Pipeline:
 
     @cached_property
     def _sources(self) -> Sources | None:
-        section = self.manifest.source_files
-        return Sources(self._path.parent, section) if section else None
+        supply = self._kind.supply(self.manifest)
+        return Sources(self._path.parent, supply) if supply else None
 
     def _current_samples(self) -> StoredSamples | None:
         """The stored samples if they are what the manifest names; None if the files must be read."""
@@ -119,14 +120,20 @@ class Pipeline:
         return self._kind.read(self.manifest, self._sources.paths, progress)
 
     def _prepare(self, samples: Samples) -> Job:
-        try:
+        with self._naming_the_manifest():
             return self._kind.prepare(self.manifest, samples)
+
+    @contextmanager
+    def _naming_the_manifest(self) -> Iterator[None]:
+        try:
+            yield
         except InputError as error:
             raise InputError(f"{self._path}: {error}") from None
 
     def _compute(self, due: list[str], job: Job, stored: StoredSamples, progress: Progress) -> None:
         for name in due:
-            made = job.compute(name, progress)
+            with self._naming_the_manifest():
+                made = job.compute(name, progress)
             attributes = {
                 "settings": self._wanted[name],
                 "inputs_digest": stored.digest,
@@ -161,8 +168,8 @@ class Pipeline:
         return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))
 
 
-def _changed_keys(before: Mapping[str, Any], after: Mapping[str, Any], prefix: str = "") -> str:
-    old, new = dict(_flat(before, prefix)), dict(_flat(after, prefix))
+def _changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
+    old, new = dict(_flat(before, "")), dict(_flat(after, ""))
     return ", ".join(key for key in {**old, **new} if old.get(key) != new.get(key))
 
 

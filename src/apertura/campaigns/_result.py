@@ -1,12 +1,14 @@
 """A stored result, as scripts and views read it."""
 
 import copy
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from numpy.typing import NDArray
 
 from apertura.campaigns._errors import InputError, choose_from
-from apertura.campaigns._store.groups import Group
+
+_Reader = Callable[[str, int | None], NDArray[Any]]
 
 
 class Result:
@@ -16,11 +18,11 @@ class Result:
     `summary` holds the figures, each under a key that ends in its unit.
     """
 
-    def __init__(self, name: str, group: Group, stale: str | None) -> None:
-        self._group = group
+    def __init__(self, name: str, stored: Mapping[str, Any], read: _Reader, stale: str | None) -> None:
+        self._read = read
         self.name = name
         self.stale = stale
-        attributes = copy.deepcopy(group.attributes)
+        attributes = copy.deepcopy(stored)
         self.summary: dict[str, Any] = attributes["summary"]
         self.warnings: list[str] = attributes["warnings"]
         self.settings: dict[str, Any] = attributes["settings"]
@@ -35,7 +37,7 @@ class Result:
             raise InputError(
                 f"The {self.name} result has no array {array}. {choose_from(array, self.arrays)}"
             )
-        return self._group.read(array, index)
+        return self._read(array, index)
 
     def as_dict(self) -> dict[str, Any]:
         """Everything but the arrays, ready for JSON."""

@@ -13,21 +13,22 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.text import locate, unreadable
 from apertura.campaigns._formats.touchstone import touchstone_files
-from apertura.campaigns._manifest.common import ImportSection
+from apertura.campaigns._kind import Supply
 
 
 class Sources:
-    def __init__(self, folder: Path, section: ImportSection) -> None:
-        self._section = section
-        self.paths = {key: locate(folder, name) for key, name in section.files().items()}
+    def __init__(self, folder: Path, supply: Supply) -> None:
+        self._supply = supply
+        self.table = supply.table
+        self.paths = {key: locate(folder, name) for key, name in supply.files.items()}
         # The version is here because a corrected reader must read the files again.
-        self.settings = {**section.model_dump(mode="json", exclude_defaults=True), "version": __version__}
+        self.settings = {**supply.settings, "version": __version__}
 
     def missing(self) -> str | None:
         """A message about the first file that is not there."""
         for key, path in self.paths.items():
             if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
-                return f"import.{key} names {quoted(self._section.files()[key])}, but there is no {path}."
+                return f"{self.table}.{key} names {quoted(self._supply.files[key])}, but there is no {path}."
         return None
 
     def made(self, record: Mapping[str, Any]) -> bool:
@@ -38,7 +39,12 @@ class Sources:
 
     def record(self) -> dict[str, Any]:
         """Take this before reading the files, so that a change during the import shows at the next run."""
-        return {"settings": self.settings, "stamp": self.stamp, "files_digest": self._digest}
+        return {
+            "origin": self.table,
+            "settings": self.settings,
+            "stamp": self.stamp,
+            "files_digest": self._digest,
+        }
 
     @cached_property
     def _files(self) -> list[tuple[str, Path]]:
@@ -79,5 +85,5 @@ def _content(file: Path) -> str:
 def require(sources: Sources, *, stored: bool) -> None:
     if problem := sources.missing():
         remedy = "Correct the path, which is relative to the manifest"
-        also = ", or remove the [import] table to use the samples already stored" if stored else ""
+        also = f", or remove the [{sources.table}] table to use the samples already stored" if stored else ""
         raise InputError(f"{problem} {remedy}{also}.")

@@ -11,7 +11,8 @@ from apertura.campaigns._errors import InputError
 LENGTH_M = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254}
 FREQUENCY_HZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 ANGLE_RAD = {"rad": 1.0, "deg": math.pi / 180}
-TIME_S = {"s": 1.0, "ms": 1e-3}
+TIME_S = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}
+ARCSEC_RAD = math.pi / 648_000
 
 # A frequency with no unit is taken as Hz from here up; below, it could be kHz, MHz or GHz.
 SURELY_HZ = 1e8

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from apertura.engine._base import Mask, Real
 
-Palette: TypeAlias = Literal["level", "phase"]
+Palette: TypeAlias = Literal["level", "phase", "signed"]
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -21,7 +21,10 @@ def printable(text: str) -> str:
 
 @dataclass(frozen=True)
 class MapView:
-    """`values[y, x]` on evenly spaced, rising axes of one unit; NaN is blank."""
+    """`values[y, x]` on evenly spaced, rising axes of one unit; NaN is blank.
+
+    `outlines` (x and y of each line) and `labels` (x, y, text) are drawn where there is room: in figures.
+    """
 
     title: str
     x_label: str
@@ -34,6 +37,8 @@ class MapView:
     palette: Palette = "level"
     trusted: Mask | None = None
     untrusted_label: str = ""
+    outlines: list[tuple[Real, Real]] = field(default_factory=list)
+    labels: list[tuple[float, float, str]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from apertura.campaigns import Campaign, InputError, Result, create, templates
 from apertura.campaigns._demo import create_demos
+from apertura.campaigns._views import Selection
 from apertura.console._exit import FAILURES, Exit, explain, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import report, warn
@@ -58,7 +59,7 @@ def demo(folder: Path, as_json: bool) -> Exit:
     folders = [campaign.folder for campaign in create_demos(folder)]
     code = Exit(run(folders, as_json))
     if code == Exit.OK:
-        tell("Next", f"apertura show {_argument(folders[0])}")
+        tell("Next", "; ".join(f"apertura show {_argument(path)}" for path in folders))
     return code
 
 
@@ -94,6 +95,21 @@ def export(
         )
     warn(_staleness(campaign, result))
     tell("Wrote", str(to))
+
+
+@guarded
+def compare(first: Path, second: Path, to: Path | None, as_json: bool) -> None:
+    before, after = Campaign(first), Campaign(second)
+    change = before.compare(after, to)
+    warnings = [*change.warnings, *([f"The comparison is stale: {change.stale}."] if change.stale else [])]
+    if as_json:
+        say_json({"before": _identity(before), "after": _identity(after), **change.as_dict()})
+        warn(warnings)
+    else:
+        page = before._comparison()[1].page(change, Selection())
+        report(f"{after.folder} less {before.folder}", [(page, change.stale)], warnings)
+    if to:
+        tell("Wrote", str(to))
 
 
 def _run_one(campaign: Campaign, as_json: bool) -> dict[str, Any]:

@@ -27,11 +27,15 @@ Frequency = Annotated[
 Component = Annotated[
     str | None,
     typer.Option(
-        "--component", help="For plots: co, cross, x, y, rhcp, lhcp, theta, phi, total, axial-ratio."
+        "--component",
+        help="For plots: co, cross, x, y, rhcp, lhcp, theta, phi, total, axial-ratio; axial, normal.",
     ),
 ]
 RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
-_RESULT_HELP = "nearfield, farfield, cuts, beam-cuts, polarization or figures."
+_RESULT_HELP = (
+    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures. Reflector: beam, surface, "
+    "illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures."
+)
 
 
 @app.callback(invoke_without_command=True)
@@ -51,7 +55,7 @@ def demo(
     ),
     as_json: AsJson = False,
 ) -> None:
-    """Run the main job on built-in, simulated data."""
+    """Run both main jobs on built-in, simulated data."""
     from apertura.console import _actions
 
     raise typer.Exit(_actions.demo(folder, as_json))
@@ -110,7 +114,10 @@ def show(
 def export(
     campaign: CampaignPath,
     result: Annotated[str, typer.Argument(metavar="RESULT", help=_RESULT_HELP)],
-    to: Annotated[Path, typer.Option("--to", metavar="FILE", help="Ends in .csv, .png, .svg or .pdf.")],
+    to: Annotated[
+        Path,
+        typer.Option("--to", metavar="FILE", help="Ends in .csv, .png, .svg, .pdf or (a surface) .fits."),
+    ],
     frequency_ghz: Frequency = None,
     component: Component = None,
     range_db: RangeDb = 50.0,
@@ -119,6 +126,21 @@ def export(
     from apertura.console import _actions
 
     raise typer.Exit(_actions.export(campaign, result, to, frequency_ghz, component, range_db))
+
+
+@app.command()
+def compare(
+    before: Annotated[Path, typer.Argument(metavar="A", help="A reflector campaign.")],
+    after: Annotated[Path, typer.Argument(metavar="B", help="A later one of the same dish.")],
+    to: Annotated[
+        Path | None, typer.Option("--to", metavar="FILE", help="Also write the difference.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show how a surface changed: B less A."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.compare(before, after, to, as_json))
 
 
 def main() -> None:

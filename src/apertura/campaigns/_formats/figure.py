@@ -8,35 +8,40 @@ from pathlib import Path
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MultipleLocator
 
 from apertura.campaigns._views import CurveView, MapView, Page, TableView, View, printable
 
-_COLOUR_MAPS = {"level": "viridis", "phase": "twilight"}
+_COLOUR_MAPS = {"level": "viridis", "phase": "twilight", "signed": "RdBu_r"}
 _STYLE = {"font.size": 10, "text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
 _SYMBOLS = {"theta": "θ", "phi": "φ", "(deg)": "(°)", " deg": "°"}
 _PANEL_INCHES = 5.4, 4.5
+_LABELLED_INCHES = 8.0
 _LINE_INCHES = 0.17
 _MOST_TABLE_ROWS = 250
 
 
 def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks: list[str]) -> None:
-    across = min(len(page.views), 2)
-    down = math.ceil(len(page.views) / across)
-    width = max(across * _PANEL_INCHES[0], 7.5)
+    heights = [_height_inches(view) for view in page.views]
+    across = 1 if any(isinstance(view, TableView) for view in page.views) else min(len(page.views), 2)
+    rows = [max(heights[start : start + across]) for start in range(0, len(heights), across)]
+    width = max(across * _PANEL_INCHES[0], 9.5 if _LABELLED_INCHES in heights else 7.5)
     footer = [line for note in [*map(_typeset, page.notes), *remarks] for line in _wrapped(note, width * 16)]
     title = [*_wrapped(heading, width * 9)[:3], _typeset(page.title)]
-    body = down * max(map(_height_inches, page.views)) + 0.8 * (across == 1)
+    body = sum(rows) + 0.8 * (across == 1)
     height = body + _LINE_INCHES * (len(footer) + 1.5 * len(title) + 1)
     with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
         figure = Figure(figsize=(width, height), dpi=160, layout="constrained")
         figure.suptitle("\n".join(title))
         figure.supxlabel("\n".join(footer), x=0.01, ha="left", fontsize=8, color="0.3")
-        for number, view in enumerate(page.views, 1):
-            axes = figure.add_subplot(down, across, number)
+        cells = figure.add_gridspec(len(rows), across, height_ratios=rows)
+        for number, view in enumerate(page.views):
+            axes = figure.add_subplot(cells[number])
             if isinstance(view, MapView):
                 _draw_map(figure, axes, view)
             elif isinstance(view, CurveView):
@@ -59,7 +64,7 @@ def _typeset(label: str) -> str:
 def _height_inches(view: View) -> float:
     if isinstance(view, TableView):
         return 0.25 * (min(len(view.rows), _MOST_TABLE_ROWS) + 3)
-    return _PANEL_INCHES[1]
+    return _LABELLED_INCHES if isinstance(view, MapView) and view.labels else _PANEL_INCHES[1]
 
 
 def _label(axes: Axes, view: MapView | CurveView) -> None:
@@ -86,6 +91,13 @@ def _draw_map(figure: Figure, axes: Axes, view: MapView) -> None:
         shade.set_linewidth(0)
         key = Patch(facecolor="0.85", edgecolor="0.35", hatch="//", label=_typeset(view.untrusted_label))
         axes.legend(handles=[key], loc="lower right", fontsize=8)
+    axes.add_collection(
+        LineCollection([np.column_stack(line) for line in view.outlines], colors="0.2", linewidths=0.4)
+    )
+    for x, y, text in view.labels:
+        size = min(8, 90 / math.sqrt(len(view.labels)))
+        halo = [withStroke(linewidth=size / 6, foreground="white")]
+        axes.text(x, y, text, ha="center", va="center", fontsize=size, path_effects=halo)
     _label(axes, view)
 
 

@@ -119,3 +119,10 @@ def _radians(header: Header, column: Column, phase: Real, warnings: list[str]) -
             f"{span:.4g}, as a phase in {other} would. Check its unit."
         )
     return phase * factor
+
+
+def lacking(header: Header, what: str, example: str) -> InputError:
+    return InputError(
+        f"{header.place} has no {what} among {listed(header)}. "
+        f"Name them in the manifest under [import.columns], as in {example}."
+    )

@@ -56,7 +56,9 @@ def find_header(path: Path, is_complete: Callable[[list[str]], bool]) -> Header:
     return _unrecognised_header(path, above)
 
 
-def read_columns(header: Header, indices: Sequence[int], progress: Progress) -> tuple[Real, Index]:
+def read_columns(
+    header: Header, indices: Sequence[int], progress: Progress, most_rows: int
+) -> tuple[Real, Index]:
     """Numbers [row, wanted column], and the line of each row."""
     path, width = header.path, len(indices)
     reader = NumberReader()
@@ -76,8 +78,8 @@ def read_columns(header: Header, indices: Sequence[int], progress: Progress) -> 
                 reader.read([row[i] for _, row in block for i in indices], place).reshape(-1, width)
             )
             all_lines.append(lines)
-            if sum(map(len, blocks)) > _limits.SAMPLES:
-                raise InputError(f"{path} has more than {_limits.SAMPLES:,} rows. Split it by frequency.")
+            if sum(map(len, blocks)) > most_rows:
+                raise InputError(f"{path} has more than {most_rows:,} rows, the limit. Import a part of it.")
             progress(f"Reading {path.name}", file.buffer.tell(), size)
     reader.finish()
     return np.concatenate(blocks), np.concatenate(all_lines)

@@ -72,6 +72,11 @@ def _lower_keys(table: dict[str, Any], path: Path, parents: tuple[str, ...] = ()
         name = folded(key)
         if name in lowered:
             raise InputError(f"{path}: {'.'.join((*parents, name))} is given twice. Remove one.")
+        if isinstance(value, list):
+            value = [
+                _lower_keys(item, path, (*parents, name)) if isinstance(item, dict) else item
+                for item in value
+            ]
         lowered[name] = _lower_keys(value, path, (*parents, name)) if isinstance(value, dict) else value
     return lowered
 

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.columns import Column, recognise
 from apertura.campaigns._formats.quantities import (
     complex_values,
-    listed,
+    lacking,
     named_columns,
     only_column,
     unit_factor,
@@ -51,7 +52,7 @@ def read_table(path: Path, key: str, settings: PlanarImport, warnings: list[str]
     roles = {column.role for column in columns}
     axes = {axis: only_column(header, columns, axis) for axis in "xyz" if axis in roles}
     if len(axes) < 2:
-        raise _lacks(header, "columns for x and y", 'x_mm = "HEADING" and y_mm = "HEADING"')
+        raise lacking(header, "columns for x and y", 'x_mm = "HEADING" and y_mm = "HEADING"')
     sweep = sweep_columns(header) if key != "field" and is_wide(header.headings) else None
     pairs = {} if sweep else _value_columns(header, columns, key, settings)
     frequency = only_column(header, columns, "frequency") if "frequency" in roles and not sweep else None
@@ -63,7 +64,8 @@ def read_table(path: Path, key: str, settings: PlanarImport, warnings: list[str]
     ]
     indices = [column.index for column in used] + ([*sweep.real, *sweep.imaginary] if sweep else [])
     numbers = _Numbers(
-        {index: n for n, index in enumerate(indices)}, *read_columns(header, indices, progress)
+        {index: n for n, index in enumerate(indices)},
+        *read_columns(header, indices, progress, _limits.SAMPLES),
     )
     if sweep:
         values = {key: numbers.of(sweep.real) + 1j * numbers.of(sweep.imaginary)}
@@ -93,13 +95,6 @@ def _is_parameter(column: Column, settings: PlanarImport) -> bool:
     return not named or settings.parameter in (None, named[0].upper())
 
 
-def _lacks(header: Header, what: str, example: str) -> InputError:
-    return InputError(
-        f"{header.place} has no {what} among {listed(header)}. "
-        f"Name them in the manifest under [import.columns], as in {example}."
-    )
-
-
 def _value_columns(
     header: Header, columns: list[Column], key: str, settings: PlanarImport
 ) -> dict[str, tuple[Column, Column]]:
@@ -115,14 +110,14 @@ def _value_columns(
             )
         elif key == "field":
             example = f'{prefix}re = "HEADING"; or, for one component, use import.x or import.y'
-            raise _lacks(header, f"pair of columns for E{orientation}", example)
+            raise lacking(header, f"pair of columns for E{orientation}", example)
         else:
             example = (
                 're = "HEADING" and im = "HEADING", or amplitude_db and phase_deg. In a wide table, head both '
                 "columns of each pair with its frequency"
             )
             signal = settings.parameter or f"E{orientation} (import.{key})"
-            raise _lacks(header, f"real and imaginary part, or amplitude and phase, of {signal}", example)
+            raise lacking(header, f"real and imaginary part, or amplitude and phase, of {signal}", example)
     return pairs
 
 

@@ -55,9 +55,6 @@ class Store:
             return None
         return StoredSamples(sets.get(self.last_import().get("set", ""), list(sets.values())[-1]))
 
-    def has_result(self, name: str) -> bool:
-        return bool(_numbered(self._results / name))
-
     def result(self, name: str) -> Group | None:
         generations = _numbered(self._results / name)
         remedy = f"Delete {self._results / name} and run the campaign again; the samples are not affected."
@@ -95,14 +92,14 @@ class Store:
         digest = samples.digest()
         path = next((path for path in _numbered(self._samples) if _digest_of(path) == digest), None)
         if path is None:
-            attributes = {"origin": "import", "source": source, "digest": digest, **_provenance()}
+            attributes = {"source": source, "digest": digest, **provenance()}
             path = self._append(self._samples, lambda staged: write_samples(staged, samples, attributes))
         write_attributes(self._samples, {**source, "set": path.name})
         return StoredSamples(path)
 
     def replace_result(self, name: str, arrays: Mapping[str, Array], attributes: Mapping[str, Any]) -> None:
         _ensure_group(self._results)
-        complete = {**attributes, **_provenance()}
+        complete = {**attributes, **provenance()}
         self._append(self._results / name, lambda staged: write_group(staged, arrays, complete))
         for old in _numbered(self._results / name)[:-_GENERATIONS_KEPT]:
             shutil.rmtree(old, ignore_errors=True)
@@ -137,5 +134,5 @@ def _digest_of(path: Path) -> str | None:
         return None
 
 
-def _provenance() -> dict[str, str]:
+def provenance() -> dict[str, str]:
     return {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}

@@ -85,15 +85,24 @@ def _resampled(view: MapView, rows: int, columns: int) -> tuple[Real, Mask]:
     def at(size: int, count: int, fraction: float) -> Index:
         return ((np.arange(count) + fraction) * size / count).astype(int)
 
+    def pooled(how: np.ufunc, samples: Real) -> Real:
+        return how.reduceat(
+            how.reduceat(samples, at(view.y.size, rows, 0), 0), at(view.x.size, columns, 0), 1
+        )
+
     centres = np.ix_(at(view.y.size, rows, 0.5), at(view.x.size, columns, 0.5))
-    values = view.values[centres]
-    if view.palette == "level":
-        # The highest sample under each pixel, so that a narrow beam is never skipped.
-        highest = np.fmax.reduceat(view.values, at(view.y.size, rows, 0), axis=0)
-        highest = np.fmax.reduceat(highest, at(view.x.size, columns, 0), axis=1)
-        shrunk = view.y.size > rows and view.x.size > columns
-        values = np.where(shrunk & np.isfinite(values), highest, values)
-    return values, np.ones(values.shape, bool) if view.trusted is None else view.trusted[centres]
+    trusted = np.ones(view.values.shape, bool) if view.trusted is None else view.trusted
+    if view.palette == "phase" or view.y.size <= rows or view.x.size <= columns:
+        return view.values[centres], trusted[centres]
+    drawn = np.isfinite(view.values)
+    counts = np.maximum(pooled(np.add, drawn * 1.0), 1)
+    # A level takes the highest sample under each pixel, so that a narrow beam is never skipped.
+    values = (
+        pooled(np.fmax, view.values)
+        if view.palette == "level"
+        else pooled(np.add, np.nan_to_num(view.values)) / counts
+    )
+    return np.where(drawn[centres], values, np.nan), pooled(np.add, drawn * trusted * 1.0) >= counts / 2
 
 
 def _shades(view: MapView, values: Real, scale: Sequence[_Shade]) -> list[list[_Shade | None]]:

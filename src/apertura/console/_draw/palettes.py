@@ -13,7 +13,7 @@ Depth: TypeAlias = Literal["ascii", "16", "full"]
 
 UNTRUSTED_CHARACTER = "/"
 # The phase ramp ends where it starts, as the phase does.
-CHARACTERS: dict[Palette, str] = {"level": " .:-=+*#%@", "phase": "@#+-..~=%@"}
+CHARACTERS: dict[Palette, str] = {"level": " .:-=+*#%@", "phase": "@#+-..~=%@", "signed": "W=-.+*#"}
 
 _SHADES = 32
 _ANCHORS = {
@@ -27,11 +27,13 @@ _ANCHORS = {
         (200, 75, 205),
         (220, 60, 70),
     ],
+    "signed": [(40, 60, 220), (60, 170, 230), (90, 170, 110), (240, 200, 50), (220, 40, 40)],
     "untrusted": [(45, 45, 45), (200, 200, 200)],
 }
 _ANSI = {
     "level": [4, 12, 6, 2, 10, 11],
     "phase": [1, 3, 3, 2, 2, 6, 6, 4, 4, 5, 5, 1],
+    "signed": [4, 12, 6, 2, 11, 9, 1],
     "untrusted": [8, 8, 7, 15],
 }
 

@@ -1,0 +1,147 @@
+"""One beam map, reduced to the path error of its dish."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from apertura.engine._base import Complex, Mask, Real
+from apertura.engine.reflector._coverage import Coverage
+from apertura.engine.reflector._fft import fft_aperture
+from apertura.engine.reflector._grid import MapGrid, map_grid
+from apertura.engine.reflector._interpolation import Interpolator
+from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._layout import Layout, PlaneFitter
+from apertura.engine.reflector._nominal import Nominal
+from apertura.engine.reflector._nominal_fit import find_optics, refine
+from apertura.engine.reflector._panel_fit import PanelFit, PanelProblem
+from apertura.engine.reflector._quadrature import plain_layout, quadrature
+from apertura.engine.reflector._radiation import Radiation
+from apertura.engine.reflector._unwrap import unwrapped
+
+Pattern: TypeAlias = Callable[[Real, Real], Complex]
+Inversion: TypeAlias = Callable[[Pattern], Complex]
+"""From a pattern of u and v to the aperture field on a map's grid."""
+
+# The sums are good to about this fraction of the peak, so no noise is taken to be lower.
+_NOISE_FLOOR = 1e-6
+# Where the perfect dish comes back weaker than this, the map did not see that part of it.
+_SEEN = 0.2
+
+
+@dataclass(frozen=True)
+class PathMap:
+    """On a map's grid: `phase_rad` against the fitted perfect dish, and what noise alone would make of it."""
+
+    phase_rad: Real
+    noise_rad: Real
+    field: Complex
+    amplitude: Real
+    known: Mask
+    coherence: float
+
+
+class Beam:
+    """The samples of one map, scaled to a peak of 1, and the band-limited pattern through them."""
+
+    def __init__(self, kernel: Kernel, coverage: Coverage, values: Complex) -> None:
+        self.kernel, self.coverage = kernel, coverage
+        values = values * kernel.at_constant_range(np.hypot(coverage.u, coverage.v))
+        self.samples = values / np.abs(values).max()
+        self.resolution_m = kernel.source.wavelength_m / coverage.width()
+        self.weights = coverage.cell_areas / kernel.source.wavelength_m**2
+        self._interpolator = Interpolator(kernel, coverage)
+        self._coefficients = self._interpolator.fit(self.samples)
+        self.pattern: Pattern = partial(self._interpolator.at, self._coefficients)
+        # What the fit leaves of known noise calibrates what it leaves of the samples.
+        noise = np.random.default_rng(0).normal(size=2 * values.size).view(np.complex128)
+        noise_coefficients = self._interpolator.fit(noise)
+        self.unit_noise: Pattern = partial(self._interpolator.at, noise_coefficients)
+        self._unit_misfit = self._interpolator.misfit(noise_coefficients, noise)
+
+    def noise_share(self) -> float:
+        """The fraction of the samples' power that no source within the rim can have made."""
+        sigma = self._interpolator.misfit(self._coefficients, self.samples) / self._unit_misfit
+        return 2 * sigma**2 / float(np.mean(np.abs(self.samples) ** 2))
+
+    def modelled(self, samples: Complex) -> tuple[Pattern, float]:
+        """The pattern through a model's samples, and the noise on each part of the measured ones.
+
+        Only the difference is fitted. The two patterns then share the fit's own small errors,
+        and those do not pass for noise.
+        """
+        difference = self._interpolator.fit(self.samples - samples)
+        sigma = self._interpolator.misfit(difference, self.samples - samples) / self._unit_misfit
+        return partial(self._interpolator.at, self._coefficients - difference), max(sigma, _NOISE_FLOOR)
+
+
+class BeamModel:
+    """The perfect dish that fits a beam best, and the map and the panels against it.
+
+    `sigma` is the noise on the real and on the imaginary part: 1 / `snr`, or else the estimate.
+    """
+
+    def __init__(self, beam: Beam, layout: Layout | None, snr: float | None) -> None:
+        self.beam, self._layout = beam, layout
+        kernel, coverage = beam.kernel, beam.coverage
+        rough = map_grid(kernel.dish, beam.resolution_m / 2, beam.resolution_m)
+        lit_x, lit_y = rough.x_m[rough.lit], rough.y_m[rough.lit]
+        field = np.zeros(rough.lit.shape, np.complex128)
+        field[rough.lit] = fft_aperture(beam.pattern, kernel, coverage, lit_x, lit_y, 0)
+        nominal = find_optics(Nominal(kernel), rough.x_m, rough.y_m, field, rough.lit)
+        spread = min(float(np.hypot(*nominal.rays(lit_x, lit_y)).max()), 1.5 * coverage.reach)
+        cells = layout or plain_layout(kernel.dish)
+        self.points = quadrature(kernel.dish, cells, kernel.source.k * (coverage.reach + spread))
+        self._radiation = Radiation(kernel, coverage.u, coverage.v, self.points.x_m, self.points.y_m)
+        self.nominal = refine(nominal, beam.samples, beam.weights, self.points, self._radiation)
+        x, y = self.points.x_m, self.points.y_m
+        perfect = self.points.area_m2 * self.nominal.amplitude(x, y) * self.nominal.phasor(x, y)
+        self._perfect, self.estimated_sigma = beam.modelled(self._radiation.forward(perfect))
+        self.sigma = max(1 / snr, _NOISE_FLOOR) if snr else self.estimated_sigma
+
+    def path_map(self, grid: MapGrid, invert: Inversion) -> PathMap:
+        """The perfect dish goes through the same inversion, so that the ringing of its edges cancels."""
+        field, perfect = invert(self.beam.pattern), invert(self._perfect)
+        known = grid.lit.copy()
+        known[grid.lit] = self._seen(grid.x_m[grid.lit], grid.y_m[grid.lit], np.abs(perfect[grid.lit]))
+        if not known.any():
+            return PathMap(np.zeros(known.shape), np.zeros(known.shape), field, np.abs(field), known, 0.0)
+        product = field * perfect.conj()
+        smoothing = self.beam.resolution_m / grid.step_m / 3
+        phase = unwrapped(product, known, grid.inside, smoothing)
+        noise = np.divide(
+            self.sigma * invert(self.beam.unit_noise), perfect, out=np.zeros_like(perfect), where=known
+        )
+        amplitude = np.abs(field)
+        amplitude[known] *= self.nominal.amplitude(grid.x_m[known], grid.y_m[known]) / np.abs(perfect[known])
+        coherence = _local_coherence(product * known, round(3 * smoothing))
+        return PathMap(phase, noise.imag, field, amplitude, known, coherence)
+
+    def _seen(self, x_m: Real, y_m: Real, recovered: Real) -> Mask:
+        """Points that radiate into the map, give or take half a Fresnel zone, and come back strong enough."""
+        kernel, coverage, (u, v) = self.beam.kernel, self.beam.coverage, self.nominal.rays(x_m, y_m)
+        curvature = max(np.ptp(u), np.ptp(v)) / (2 * kernel.dish.radius_m)
+        slack = coverage.spacing + math.sqrt(kernel.source.wavelength_m * curvature) / 2
+        return np.asarray(
+            (coverage.depth(u, v) > -slack) & (recovered > _SEEN * self.nominal.amplitude(x_m, y_m))
+        )
+
+    def fit_panels(self, grid: MapGrid, path: PathMap) -> PanelFit:
+        """The unwrapped map is the first guess, so a panel keeps its whole turns of phase."""
+        assert self._layout
+        kernel, x, y = self.beam.kernel, grid.x_m[path.known], grid.y_m[path.known]
+        axial = path.phase_rad[path.known] / (kernel.source.k * kernel.dish.path_per_axial(np.hypot(x, y)))
+        fitter = PlaneFitter(self._layout, self._layout.panel_at(x, y), x, y, np.abs(path.field[path.known]))
+        guess = fitter(axial[:, None])[..., 0]
+        guess[:, 1:] = guess[:, 1:].clip(-kernel.source.wavelength_m / 4, kernel.source.wavelength_m / 4)
+        problem = PanelProblem(self.nominal, self._layout, self.points, self._radiation, self.beam.coverage)
+        return problem.solve(self.beam.samples, guess, self.sigma)
+
+
+def _local_coherence(product: Complex, lag: int) -> float:
+    """1 when the phase is alike one resolution cell away, and 0 when it is unrelated."""
+    pairs = np.concatenate([(p[lag:] * p[:-lag].conj()).ravel() for p in (product, product.T)])
+    return float(pairs.real.sum() / max(np.abs(pairs).sum(), math.ulp(0)))

@@ -1,0 +1,30 @@
+"""The square grid that a surface map lies on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.engine._base import Mask, Real
+from apertura.engine.reflector._geometry import Dish
+
+
+@dataclass(frozen=True)
+class MapGrid:
+    """[y, x], centred on the axis. Every `stride`-th point belongs to the map that was asked for."""
+
+    x_m: Real
+    y_m: Real
+    inside: Mask
+    lit: Mask
+    step_m: float
+    stride: int
+
+
+def map_grid(dish: Dish, step_m: float, resolution_m: float) -> MapGrid:
+    """A coarse step is divided, since unwrapping needs two points to each resolution cell."""
+    stride = math.ceil(step_m / (resolution_m / 2) - 1e-9)
+    half = math.ceil(dish.radius_m / step_m - 1e-9) * stride
+    x, y = np.meshgrid(*2 * [np.arange(-half, half + 1) * (step_m / stride)])
+    inside = dish.contains(x, y)
+    return MapGrid(x, y, inside, inside & ~dish.struts.shadow(x, y), step_m / stride, stride)

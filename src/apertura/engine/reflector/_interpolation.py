@@ -1,0 +1,67 @@
+"""Band-limited interpolation of a beam map from the positions that were really sampled.
+
+The pattern of a dish is the Fourier transform of something that ends at its rim. That something is
+fitted to the samples by damped least squares, and can then be summed towards any direction.
+"""
+
+import math
+
+import finufft
+import numpy as np
+
+from apertura.engine._base import Complex, Real
+from apertura.engine.reflector._coverage import Coverage
+from apertura.engine.reflector._kernel import Kernel
+
+_DAMPING = 3e-4
+_MOST_ITERATIONS = 80
+_CONVERGED = 1e-5
+_OPTIONS = {"eps": 1e-7, "nthreads": 1}
+
+
+class Interpolator:
+    def __init__(self, kernel: Kernel, coverage: Coverage) -> None:
+        wavelength = kernel.source.wavelength_m
+        self._coverage = coverage
+        # The spectrum's period exceeds the map by a margin, so that opposite edges do not meet.
+        period = 2 * max(np.abs(coverage.u).max(), np.abs(coverage.v).max()) + 8 * coverage.spacing
+        self._to_radians, pitch_m = 2 * math.pi / period, wavelength / period
+        radius_m = kernel.bandwidth_m(coverage.reach) + pitch_m
+        axis = np.arange(-math.ceil(radius_m / pitch_m), math.ceil(radius_m / pitch_m) + 1) * pitch_m
+        self._support = np.hypot(axis, axis[:, None]) <= radius_m
+        self._weights = coverage.cell_areas / period**2  # which makes the normal matrix nearly a projection
+        self._out = finufft.Plan(2, self._support.shape, isign=1, **_OPTIONS)
+        self._back = finufft.Plan(1, self._support.shape, isign=-1, **_OPTIONS)
+        for plan in (self._out, self._back):
+            plan.setpts(coverage.v * self._to_radians, coverage.u * self._to_radians)
+
+    def fit(self, samples: Complex) -> Complex:
+        """Coefficients for `at`, by conjugate gradients."""
+        residual = self._adjoint(samples)
+        solution, direction = np.zeros_like(residual), residual.copy()
+        energy = first = np.vdot(residual, residual).real
+        for _ in range(_MOST_ITERATIONS):
+            if energy <= first * _CONVERGED**2:
+                break
+            image = self._adjoint(self._out.execute(direction)) + _DAMPING * direction
+            step = energy / np.vdot(direction, image).real
+            solution += step * direction
+            residual = residual - step * image
+            previous, energy = energy, np.vdot(residual, residual).real
+            direction = residual + energy / previous * direction
+        return solution
+
+    def at(self, coefficients: Complex, u: Real, v: Real) -> Complex:
+        """The pattern in any directions, and zero outside the map."""
+        window = self._coverage.window(u, v)
+        u, v = (np.broadcast_to(cosine, window.shape)[window > 0] * self._to_radians for cosine in (u, v))
+        pattern = np.zeros(window.shape, np.complex128)
+        pattern[window > 0] = finufft.nufft2d2(v, u, coefficients, isign=1, **_OPTIONS)
+        return np.asarray(pattern * window)
+
+    def misfit(self, coefficients: Complex, samples: Complex) -> float:
+        """The norm of what no source within the rim can explain."""
+        return float(np.linalg.norm(samples - self._out.execute(coefficients)))
+
+    def _adjoint(self, samples: Complex) -> Complex:
+        return np.asarray(self._support * self._back.execute(self._weights * samples))

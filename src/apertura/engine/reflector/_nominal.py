@@ -1,0 +1,73 @@
+"""The aperture field of a perfect dish: a smooth illumination, with pointing and feed offsets."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from apertura.engine._base import Complex, Real
+from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._zernike import zernike_basis, zernike_orders
+
+# The six optics terms, in metres of path or direction cosines.
+PATH, POINTING, FEED = slice(0, 1), slice(1, 3), slice(3, 6)
+
+ILLUMINATION_ORDERS = [*zernike_orders(8), (10, 0), (12, 0)]
+
+
+@dataclass(frozen=True)
+class Nominal:
+    """`optics` is a constant path, the beam's u and v, and the feed's offset along x, y and z.
+
+    `illumination` holds the Zernike terms of the amplitude's logarithm.
+    """
+
+    kernel: Kernel
+    optics: Real = field(default_factory=lambda: np.zeros(6))
+    illumination: Real = field(default_factory=lambda: np.zeros(len(ILLUMINATION_ORDERS)))
+
+    def moved(self, optics: Real | float = 0.0, illumination: Real | float = 0.0) -> "Nominal":
+        return replace(self, optics=self.optics + optics, illumination=self.illumination + illumination)
+
+    def lead(self, x_m: Real, y_m: Real) -> Real:
+        """The phase over k: how much shorter than nominal the path is, from the feed by each point."""
+        dish, rho = self.kernel.dish, np.hypot(x_m, y_m)
+        tilt = self.kernel.scale(rho) * (self.optics[1] * x_m + self.optics[2] * y_m)
+        to_feed = np.linalg.norm(self._from_feed(x_m, y_m), axis=-1)
+        geometric = self.kernel.axis_lead(rho) - to_feed + dish.focal_length_m + dish.pivot_m + dish.refocus_m
+        return np.asarray(self.optics[0] + geometric - tilt)
+
+    def modes(self, x_m: Real, y_m: Real) -> Real:
+        """[point, 6]: the derivatives of `lead` by the optics."""
+        ray, scale = self._from_feed(x_m, y_m), self.kernel.scale(np.hypot(x_m, y_m))
+        ray /= np.linalg.norm(ray, axis=-1, keepdims=True)
+        return np.column_stack([np.ones_like(x_m), -scale * x_m, -scale * y_m, ray])
+
+    def illumination_basis(self, x_m: Real, y_m: Real) -> Real:
+        radius = self.kernel.dish.radius_m
+        return zernike_basis(ILLUMINATION_ORDERS, x_m / radius, y_m / radius)
+
+    def amplitude(self, x_m: Real, y_m: Real) -> Real:
+        return np.exp(self.illumination_basis(x_m, y_m) @ self.illumination)
+
+    def phasor(self, x_m: Real, y_m: Real) -> Complex:
+        return np.asarray(np.exp(1j * self.kernel.source.k * self.lead(x_m, y_m)))
+
+    def rays(self, x_m: Real, y_m: Real) -> tuple[Real, Real]:
+        """u and v of the direction that each point mainly radiates to: where its phase is stationary."""
+        step = 1e-4 * self.kernel.dish.radius_m
+        here = self.lead(x_m, y_m)
+        return (here - self.lead(x_m + step, y_m)) / step, (here - self.lead(x_m, y_m + step)) / step
+
+    def _from_feed(self, x_m: Real, y_m: Real) -> Real:
+        dish = self.kernel.dish
+        z_m = dish.depth(np.hypot(x_m, y_m)) - dish.focal_length_m - dish.refocus_m
+        return np.asarray(np.stack([x_m, y_m, z_m], axis=-1) - self.optics[FEED])
+
+
+def weighted_fit(basis: Real, values: Real, weight: Real, ridge: float = 0.0) -> Real:
+    """Least-squares coefficients; `ridge` is relative to the total weight."""
+    normal = basis.T @ (basis * weight[:, None]) + ridge * weight.sum() * np.eye(basis.shape[1])
+    size = np.sqrt(np.maximum(np.diag(normal), 1e-300))
+    return np.asarray(
+        np.linalg.lstsq(normal / np.outer(size, size), basis.T @ (weight * values) / size, 1e-13)[0] / size
+    )

@@ -1,0 +1,62 @@
+"""Fitting the perfect dish to a beam map, with no unwrapping."""
+
+import numpy as np
+
+from apertura.engine._base import Complex, Mask, Real
+from apertura.engine.reflector._nominal import ILLUMINATION_ORDERS, Nominal, weighted_fit
+from apertura.engine.reflector._quadrature import Quadrature
+from apertura.engine.reflector._radiation import Radiation
+
+_ROUNDS = 4
+
+
+def find_optics(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mask) -> Nominal:
+    """Pointing and feed offsets from an aperture field [y, x], even when they amount to many wavelengths.
+
+    Phase differences between neighbours do not wrap, and lead to the peak of the coherent sum.
+    """
+    k = nominal.kernel.source.k
+    index = np.full(lit.shape, -1)
+    index[lit] = np.arange(lit.sum())
+    x, y, field = x_m[lit], y_m[lit], field[lit]
+    for lag in (1, 1, 3, max(3, len(lit) // 12)):
+        first = np.concatenate([index[:, :-lag].ravel(), index[:-lag].ravel()])
+        second = np.concatenate([index[:, lag:].ravel(), index[lag:].ravel()])
+        both = (first >= 0) & (second >= 0)
+        first, second = first[both], second[both]
+        rest, modes = field / nominal.phasor(x, y), nominal.modes(x, y)
+        product = rest[second] * rest[first].conj()
+        nominal = nominal.moved(
+            weighted_fit(modes[second] - modes[first], np.angle(product) / k, np.abs(product))
+        )
+    for _ in range(_ROUNDS):
+        nominal = _more_coherent(nominal, x, y, field / nominal.phasor(x, y))
+    taper = nominal.illumination_basis(x, y)[:, : ILLUMINATION_ORDERS.index((2, 0)) + 1]
+    start = weighted_fit(taper, np.log(np.abs(field) + 1e-300), np.abs(field))
+    return nominal.moved(illumination=np.pad(start, (0, len(ILLUMINATION_ORDERS) - start.size)))
+
+
+def refine(
+    nominal: Nominal, samples: Complex, weights: Real, points: Quadrature, radiation: Radiation
+) -> Nominal:
+    """Illumination and optics together. Only the residual is projected back, so the map's edge does not ring.
+
+    `weights` are the samples' solid angles over the wavelength squared.
+    """
+    x, y, area = points.x_m, points.y_m, points.area_m2
+    basis = nominal.illumination_basis(x, y)
+    for _ in range(_ROUNDS):
+        amplitude = np.exp(basis @ nominal.illumination)
+        model = amplitude * nominal.phasor(x, y)
+        ratio = 1 + radiation.adjoint(weights * (samples - radiation.forward(area * model))) / model
+        change = weighted_fit(basis, np.clip(np.abs(ratio) - 1, -0.7, 0.7), area * amplitude**2, ridge=1e-4)
+        nominal = _more_coherent(nominal.moved(illumination=change), x, y, ratio * area * amplitude)
+    return nominal
+
+
+def _more_coherent(nominal: Nominal, x_m: Real, y_m: Real, rest: Complex) -> Nominal:
+    """One step up the coherent sum of `rest`, which cannot overshoot."""
+    mean_phase = np.angle(rest.sum())
+    change = weighted_fit(nominal.modes(x_m, y_m), np.sin(np.angle(rest) - mean_phase), np.abs(rest))
+    change[0] += mean_phase
+    return nominal.moved(change / nominal.kernel.source.k)

@@ -1,0 +1,77 @@
+"""How alike the patterns of the panels' pistons and tilts are, over the samples of a map.
+
+About its own centre a panel's pattern varies slowly. It is summed on a few Chebyshev nodes and
+interpolated to the samples, which replaces a sum over all points by a small matrix product.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg.blas import cherk
+
+from apertura.engine._base import Complex, Index, Real
+from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._quadrature import Quadrature
+
+_BLOCK_VALUES = 4_000_000
+
+
+def panel_gram(
+    kernel: Kernel, layout: Layout, points: Quadrature, field: Complex, u: Real, v: Real
+) -> Complex:
+    """B^H B, where column 3 panel + m of B is the pattern of `field` times that panel's 1, s or t."""
+    sources = (points.area_m2 * field)[:, None] * layout.shapes(points.panel, points.x_m, points.y_m)
+    rings = [
+        _RingPatterns(kernel, layout, np.flatnonzero(layout.ring == ring), points, sources, u, v)
+        for ring in range(len(layout.counts))
+    ]
+    size = 3 * len(layout)
+    gram = np.zeros((size, size), np.complex64, order="F")
+    rows = max(256, _BLOCK_VALUES // max(size, *(ring.order**2 for ring in rings)))
+    for start in range(0, u.size, rows):
+        block = np.hstack([ring.at(u[start : start + rows], v[start : start + rows]) for ring in rings])
+        gram = cherk(1.0, block.T, 1.0, gram, overwrite_c=True)
+    return np.asarray(np.triu(gram).conj() + np.triu(gram, 1).T)
+
+
+class _RingPatterns:
+    def __init__(
+        self,
+        kernel: Kernel,
+        layout: Layout,
+        panels: Index,
+        points: Quadrature,
+        sources: Complex,
+        u: Real,
+        v: Real,
+    ) -> None:
+        self._kernel = kernel
+        self._x, self._y = layout.position(panels, 0.0, 0.0)
+        self._spans = [(cosine.min(), cosine.max()) for cosine in (u, v)]
+        corner_x, corner_y = layout.position(panels[:1], 1.0, 1.0)
+        radius_m = math.hypot(corner_x[0] - self._x[0], corner_y[0] - self._y[0])
+        phase = kernel.source.k * radius_m * max(np.ptp(u), np.ptp(v)) / 2
+        self.order = math.ceil(phase + 1.5 * math.cbrt(phase) + 2)
+        nodes = np.polynomial.chebyshev.chebpts1(self.order)
+        self._from_nodes = np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, self.order - 1))
+        along_u, along_v = (low + (high - low) * (nodes + 1) / 2 for low, high in self._spans)
+        node_u, node_v = (grid.reshape(-1, 1) for grid in np.meshgrid(along_u, along_v, indexing="ij"))
+        bounds = np.searchsorted(points.panel, [panels, panels + 1]).T
+        sums = [kernel(node_u, node_v, points.x_m[a:b], points.y_m[a:b]) @ sources[a:b] for a, b in bounds]
+        local = np.stack(sums, axis=1) / kernel(node_u, node_v, self._x, self._y)[:, :, None]
+        self._local = local.reshape(self.order**2, -1).astype(np.complex64)
+
+    def at(self, u: Real, v: Real) -> Complex:
+        """[sample, 3 panels]."""
+        along_u, along_v = (
+            (
+                np.polynomial.chebyshev.chebvander(2 * (c - low) / (high - low) - 1, self.order - 1)
+                @ self._from_nodes
+            ).astype(np.float32)
+            for c, (low, high) in zip((u, v), self._spans, strict=True)
+        )
+        weights = (along_u[:, :, None] * along_v[:, None, :]).reshape(u.size, -1)
+        local = (weights @ self._local.view(np.float32)).view(np.complex64).reshape(u.size, -1, 3)
+        centres = self._kernel(u[:, None], v[:, None], self._x, self._y).astype(np.complex64)
+        return np.asarray((local * centres[:, :, None]).reshape(u.size, -1))

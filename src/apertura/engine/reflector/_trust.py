@@ -1,0 +1,48 @@
+"""The tests that stop a confident wrong map."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from apertura.engine.reflector._beam import Beam, PathMap
+from apertura.engine.reflector._grid import MapGrid
+from apertura.engine.reflector._nominal import FEED, Nominal
+
+Cause: TypeAlias = Literal["noise", "unseen", "incoherent", "other focus", "other illumination"]
+
+_MOST_NOISE = 0.5
+_LEAST_SEEN = 0.6
+_LEAST_COHERENCE = 0.6
+_MOST_FOCUS_WAVELENGTHS = 2.0
+_MOST_ILLUMINATION_CHANGE = 0.15
+
+
+class Untrustworthy(Exception):
+    """`which` is 0 for the beam map and 1 for the reference; `value` is the figure that failed."""
+
+    def __init__(self, cause: Cause, which: int, value: float) -> None:
+        super().__init__(cause, which, value)
+        self.cause, self.which, self.value = cause, which, value
+
+
+def check_signal(beam: Beam, which: int) -> None:
+    if (share := beam.noise_share()) > _MOST_NOISE:
+        raise Untrustworthy("noise", which, min(share, 1.0))
+
+
+def check_map(path: PathMap, grid: MapGrid, which: int) -> None:
+    if (seen := path.known.sum() / grid.lit.sum()) < _LEAST_SEEN:
+        raise Untrustworthy("unseen", which, float(seen))
+    if path.coherence < _LEAST_COHERENCE:
+        raise Untrustworthy("incoherent", which, path.coherence)
+
+
+def check_alike(beam: Nominal, reference: Nominal, grid: MapGrid) -> None:
+    """Another range looks like another focus; another frequency or dish, like another illumination."""
+    shift = abs(float((beam.optics - reference.optics)[FEED][2]))
+    if shift > _MOST_FOCUS_WAVELENGTHS * beam.kernel.source.wavelength_m:
+        raise Untrustworthy("other focus", 1, shift)
+    a, b = (nominal.amplitude(grid.x_m[grid.lit], grid.y_m[grid.lit]) for nominal in (beam, reference))
+    change = float(np.linalg.norm(a / np.linalg.norm(a) - b / np.linalg.norm(b)))
+    if change > _MOST_ILLUMINATION_CHANGE:
+        raise Untrustworthy("other illumination", 1, change)

@@ -1,0 +1,121 @@
+"""What cannot give a true map gives a message instead."""
+
+import numpy as np
+import pytest
+from dishes import BEAM, Dish, noisy, one_panel, raster, write_dish, write_map
+from scans import lines_of
+
+from apertura.campaigns import Campaign, InputError
+
+
+@pytest.fixture(scope="module")
+def good():
+    u, v = raster()
+    return u, v, noisy(Dish().pattern(u, v), 80)
+
+
+def run(folder, beam, **keys):
+    write_map(write_dish(folder, **keys) / "beam.csv", *beam)
+    return Campaign(folder).run()
+
+
+def measured(dish, at):
+    return *at, dish.pattern(*at)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"source": {"frequency_ghz": 45}}, "too coarsely for this diameter"),
+        ({"source": {"range_m": 8}}, "inside the reactive zone.*ends at 10 m"),
+        ({"source": {"frequency_ghz": 0.03}}, "wavelengths across"),
+        ({"source": {"range_off_axis": {"theta_deg": [1], "range_m": [90]}}}, "no range_m"),
+        ({"dish": {"diameter_m": 3.4}}, "end at 1.5 m, but diameter_m puts the rim at 1.7 m"),
+        ({"dish": {"panels_per_ring": [6]}}, "3 ring_radii_m for 1 panels_per_ring"),
+        ({"dish": {"ring_radii_m": [0.9, 0.2, 1.5]}}, "do not rise"),
+        ({"dish": {"blockage_diameter_m": 0.1}}, "outside the blockage"),
+        ({"dish": {"focal_length_m": -1}}, "dish.focal_length_m must be"),
+        ({"dish": {"panels_per_ring": [60, 120]}}, "too small to resolve a panel"),
+        ({"dish": {"panels_per_ring": [3000, 1]}}, "limit is 3,000"),
+        ({"dish": {"screws": {"inset_mm": 400}}}, "past the middle"),
+        ({"surface": {"step_m": 1e-4}}, "step_m gives 30,000 points"),
+        ({"surface": {"remove": ["tilt"]}}, 'must be "pointing" or "focus"'),
+        ({"simulation": {"points": 9}}, "both give the samples"),
+    ],
+)
+def test_bad_manifest(tmp_path, good, keys, message):
+    with pytest.raises(InputError, match=message):
+        run(tmp_path, good, **keys)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda u, v, f: (u, v, 0 * f), "no signal"),
+        (lambda u, v, f: (u, v, noisy(f, -20)), "no signal"),
+        (lambda u, v, f: (u, v, abs(f) * np.exp(1j * np.degrees(np.angle(f)))), "no signal|not smooth"),
+        (lambda u, v, f: (u[:27], v[:27], f[:27]), "on a line"),
+        (lambda u, v, f: (u[:270], v[:270], f[:270]), "does not enclose the source"),
+        (lambda u, v, f: (u * 1e3, v, f), "line 2: u and v are direction cosines"),
+        (lambda u, v, f: measured(Dish(), raster(7)), "too small to resolve the dish"),
+        (lambda u, v, f: measured(Dish(), (u, 1.6 * v)), "too coarsely"),
+        (lambda u, v, f: measured(Dish(range_m=20), (u, v)), "sees only|not smooth"),
+    ],
+)
+def test_bad_map(tmp_path, good, spoil, message):
+    with pytest.raises(InputError, match=message):
+        run(tmp_path, spoil(*good))
+
+
+@pytest.mark.parametrize(
+    ("dish", "at", "message"),
+    [
+        (Dish(), raster(19), "it covers"),
+        (Dish(range_m=70), raster(), "its focus differs"),
+        (Dish(taper=0), raster(), "its illumination differs"),
+    ],
+)
+def test_reference_of_another_geometry(tmp_path, good, dish, at, message):
+    write_map(tmp_path / "other.csv", *measured(dish, at))
+    with pytest.raises(InputError, match=f"import.reference was taken with another geometry: {message}"):
+        run(tmp_path, good, files={"beam": "beam.csv", "reference": "other.csv"})
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [({}, r"Add source\.azimuth_deg"), ({"azimuth_deg": 180, "elevation_deg": 0}, "angles, not offsets")],
+)
+def test_angles_need_the_source(tmp_path, good, source, message):
+    rows = zip(np.degrees(good[0]), np.degrees(good[1]), good[2].real, good[2].imag, strict=True)
+    (tmp_path / "beam.csv").write_text(lines_of("az_deg,el_deg,re,im", rows))
+    with pytest.raises(InputError, match=message):
+        Campaign(write_dish(tmp_path, source=source)).run()
+
+
+@pytest.mark.parametrize(
+    ("dish", "keys", "words"),
+    [
+        (Dish(range_m=70), {}, "out of focus"),
+        (Dish(), {"source": {"frequency_ghz": 36}}, "smaller than stated"),
+        (Dish(), {"source": {"snr_db": 95}}, "the data show 80 dB"),
+        (Dish(one_panel(2.8)), {}, "a whole turn off"),
+    ],
+)
+def test_doubtful_result_is_warned_of(tmp_path, dish, keys, words):
+    u, v = raster()
+    assert any(
+        words in text for text in run(tmp_path, (u, v, noisy(dish.pattern(u, v), 80)), **keys).warnings
+    )
+
+
+def test_missing_rows_are_warned_of(tmp_path, good):
+    kept = abs(good[1] - 5 * BEAM) > 0.8 * BEAM
+    assert "lies in gaps" in run(tmp_path, [column[kept] for column in good]).warnings[0]
+
+
+def test_stored_samples_keep_their_frequency(tmp_path, good):
+    run(tmp_path, good, analysis=None)
+    with pytest.raises(
+        InputError, match=r"source\.frequency_ghz is 29, but the stored samples are of 30 GHz"
+    ):
+        Campaign(write_dish(tmp_path, source={"frequency_ghz": 29}, files=None)).run()
