@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from dishes import BEAM, Dish, noisy, one_panel, raster, write_dish, write_map
+from dishes import BEAM, Dish, noisy, one_panel, random_planes, raster, write_dish, write_map
 from scans import lines_of
 
 from apertura.campaigns import Campaign, InputError
@@ -27,6 +27,8 @@ def measured(dish, at):
     ("keys", "message"),
     [
         ({"source": {"frequency_ghz": 45}}, "too coarsely for this diameter"),
+        ({"source": {"frequency_ghz": 36}}, "a dish smaller than stated"),
+        ({"source": {"frequency_ghz": 26}}, "a dish larger than stated"),
         ({"source": {"range_m": 8}}, "inside the reactive zone.*ends at 10 m"),
         ({"source": {"frequency_ghz": 0.03}}, "wavelengths across"),
         ({"source": {"range_off_axis": {"theta_deg": [1], "range_m": [90]}}}, "no range_m"),
@@ -59,7 +61,7 @@ def test_bad_manifest(tmp_path, good, keys, message):
         (lambda u, v, f: (u * 1e3, v, f), "line 2: u and v are direction cosines"),
         (lambda u, v, f: measured(Dish(), raster(7)), "too small to resolve the dish"),
         (lambda u, v, f: measured(Dish(), (u, 1.6 * v)), "too coarsely"),
-        (lambda u, v, f: measured(Dish(range_m=20), (u, v)), "sees only|not smooth"),
+        (lambda u, v, f: measured(Dish(range_m=20), (u, v)), "out of focus. Check source.range_m"),
     ],
 )
 def test_bad_map(tmp_path, good, spoil, message):
@@ -96,7 +98,8 @@ def test_angles_need_the_source(tmp_path, good, source, message):
     ("dish", "keys", "words"),
     [
         (Dish(range_m=70), {}, "out of focus"),
-        (Dish(), {"source": {"frequency_ghz": 36}}, "smaller than stated"),
+        (Dish(), {"source": {"frequency_ghz": 31}}, "smaller than stated"),
+        (Dish(random_planes(0.3)), {"dish": {"first_panel_deg": 15}}, "no piston or tilt"),
         (Dish(), {"source": {"snr_db": 95}}, "the data show 80 dB"),
         (Dish(one_panel(2.8)), {}, "a whole turn off"),
     ],
@@ -119,3 +122,8 @@ def test_stored_samples_keep_their_frequency(tmp_path, good):
         InputError, match=r"source\.frequency_ghz is 29, but the stored samples are of 30 GHz"
     ):
         Campaign(write_dish(tmp_path, source={"frequency_ghz": 29}, files=None)).run()
+
+
+def test_a_map_that_most_of_the_dish_radiates_past(tmp_path):
+    with pytest.raises(InputError, match="sees only"):
+        run(tmp_path, measured(Dish(range_m=22), raster()), source={"range_m": 22})

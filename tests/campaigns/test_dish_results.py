@@ -280,7 +280,7 @@ def test_a_dish_without_panels_gets_a_map_on_the_step_asked_for(tmp_path):
 
 def test_applying_the_screw_table_cuts_the_rms_tenfold(cli, tmp_path):
     simulation = {
-        "points": 27,
+        "points": 35,
         "piston_rms_mm": 0.2,
         "tilt_rms_mm": 0.1,
         "snr_db": 85,

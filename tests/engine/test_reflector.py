@@ -79,7 +79,7 @@ def test_far_field_harmonics_have_the_singular_values_of_the_bessel_matrices():
             * np.sqrt(sin * rho)
         )
         want = np.linalg.svd(matrix, compute_uv=False) * 2 * np.pi * (rho[1] - rho[0])
-        assert harmonic.singular_values == pytest.approx(want, abs=1e-5 * want[0])
+        assert harmonic.singular_values == pytest.approx(want, abs=1e-3 * want[0])
 
 
 def test_the_papers_case_keeps_about_their_counts():

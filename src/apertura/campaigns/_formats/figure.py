@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MultipleLocator
+from matplotlib.transforms import Bbox
 
 from apertura.campaigns._views import CurveView, MapView, Page, TableView, View, printable
 
@@ -86,10 +87,10 @@ def _draw_map(figure: Figure, axes: Axes, view: MapView) -> None:
     if view.palette == "phase":
         bar.set_ticks(MultipleLocator(90))
     if view.trusted is not None and (outside := ~view.trusted & np.isfinite(view.values)).any():
-        shade = axes.contourf(view.x, view.y, outside, [0.5, 2], colors=[(1, 1, 1, 0.4)], hatches=["//"])
+        shade = axes.contourf(view.x, view.y, outside, [0.5, 2], colors=[(1, 1, 1, 0.4)], hatches=["xx"])
         shade.set_edgecolor("0.35")
         shade.set_linewidth(0)
-        key = Patch(facecolor="0.85", edgecolor="0.35", hatch="//", label=_typeset(view.untrusted_label))
+        key = Patch(facecolor="0.85", edgecolor="0.35", hatch="xx", label=_typeset(view.untrusted_label))
         axes.legend(handles=[key], loc="lower right", fontsize=8)
     axes.add_collection(
         LineCollection([np.column_stack(line) for line in view.outlines], colors="0.2", linewidths=0.4)
@@ -124,7 +125,8 @@ def _draw_table(axes: Axes, view: TableView) -> None:
         axes.set_title(f"The first {len(rows)} of {len(view.rows)} rows; the CSV export has all", fontsize=8)
     parts = [_typeset(heading).partition("\n") for heading in view.headings]
     cells = [[part[0] for part in parts], [part[2] for part in parts], *rows]
-    table = axes.table(cells, loc="center", cellLoc="right", edges="open", bbox=(0, 0, 1, 1))  # type: ignore[arg-type]
+    widths = [max(map(len, column)) + 3 for column in zip(*cells, strict=True)]
+    table = axes.table(cells, colWidths=widths, cellLoc="right", edges="open", bbox=Bbox.unit())
     table.auto_set_font_size(False)
     table.set_fontsize(8.5)
     for column in range(len(parts)):

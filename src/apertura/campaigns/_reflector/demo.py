@@ -5,7 +5,7 @@ from apertura.campaigns._views import Sheet
 _MANIFEST = """\
 format = 1
 kind = "reflector"
-title = "Demo: simulated 6 m dish, ring 3 panel 5 raised 0.3 mm"
+title = "Demo: simulated 6 m dish with one raised panel"
 
 [dish]
 diameter_m = 6.0

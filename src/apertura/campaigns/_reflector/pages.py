@@ -64,9 +64,15 @@ def beam(result: Result, selection: Selection) -> Page:
 
 
 def dish_map(result: Result, title: str, values_mm: Real, trusted: Mask, untrusted: str) -> MapView:
-    """A signed map with the panels' outlines, on a scale that a lone panel or a noisy rim does not own."""
+    """A signed map with the panels' outlines, on a scale that holds the worst panel but not a noisy rim."""
     shown = np.abs(values_mm[trusted & np.isfinite(values_mm)])
-    limit = float(f"{max(np.quantile(shown, 0.998) if shown.size else 0, 1e-4):.2g}")
+    reach = np.quantile(shown, 0.998) if shown.size else 0
+    if shown.size and "planes" in result.arrays:
+        reach = max(
+            np.quantile(shown, 0.98),
+            1e3 * np.abs(result.read("planes")[:, 0] * result.read("determined")).max(),
+        )
+    limit = float(f"{max(reach, 1e-4):.2g}")
     axes = "x (m)", "y (m)", result.read("x"), result.read("y")
     view = MapView(title, *axes, values_mm, "mm", (-limit, limit), "signed", trusted, untrusted)
     panels = layout_of(stored.dish_keys(result))
@@ -170,8 +176,11 @@ def singular_values(result: Result, selection: Selection) -> Page:
     )
     rank, highest = np.arange(1.0, values.shape[1] + 1), int(np.flatnonzero(kept > 1).max(initial=0))
     orders = sorted({round(share * highest) for share in (0, 0.25, 0.5, 0.8)})
-    curves = [Curve(f"harmonic {i}", rank, decibels(values[i]), rank <= kept[i]) for i in orders]
-    view = CurveView("Singular values", "rank", "level (dB)", curves, (-40, 0), "cut")
+    rank = rank[: kept[0] + 8]
+    curves = [Curve(f"harmonic {i}", rank, decibels(values[i, : rank.size]), rank <= kept[i]) for i in orders]
+    cut = decibels(np.full(rank.size, found["singular_value_cut"]))
+    curves.append(Curve("the cut", rank, cut, rank > 0))
+    view = CurveView("Singular values", "rank", "level (dB)", curves, (-40, 0), "dropped")
     note = (
         f"Cut at {found['singular_value_cut']:g} of the largest. Kept: {found['harmonics']} harmonics and "
         f"{found['singular_values']:,} values, for a resolution of {found['resolution_m']:.3g} m."

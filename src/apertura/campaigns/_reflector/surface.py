@@ -15,6 +15,7 @@ from apertura.campaigns._reflector.settings import layout_of
 from apertura.campaigns._reflector.verdicts import refusal, surface_warnings
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ARCSEC_RAD
+from apertura.engine._threads import small_matrices
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._beam import Beam
 from apertura.engine.reflector._kernel import Kernel
@@ -27,6 +28,7 @@ from apertura.engine.reflector._trust import Untrustworthy
 from apertura.engine.reflector._zernike import zernike_basis, zernike_orders
 
 _ZERNIKE_ORDER = 6
+_MANY_PANELS = 600
 
 
 def compute_surface(
@@ -47,11 +49,12 @@ def compute_surface(
         papoulis_iterations=keys.papoulis_iterations,
     )
     step()
-    beams = [Beam(kernel, beam_map.coverage, beam_map.values) for beam_map in maps]
-    step()
     snr_db = manifest.source.snr_db
     try:
-        surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
+        with small_matrices(layout is None or len(layout) < _MANY_PANELS):
+            beams = [Beam(kernel, beam_map.coverage, beam_map.values) for beam_map in maps]
+            step()
+            surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
     except Untrustworthy as failure:
         raise InputError(refusal(failure)) from None
 
@@ -98,13 +101,13 @@ def _zernike(surface: Surface) -> dict[str, Array]:
 
 
 def _efficiency(merit: Performance, kernel: Kernel) -> dict[str, Array]:
-    """From half the measured frequency to a little past the one at which the better surface's gain peaks."""
+    """From half the measured frequency to a little past the one at which the gain peaks."""
     measured, errors = (
         kernel.source.frequency_hz,
         [e for e in (merit.now_m, merit.adjusted_m) if e is not None],
     )
-    best = measured * kernel.source.wavelength_m / (4 * math.pi * max(min(errors), 1e-12))
-    frequency = np.linspace(measured / 2, float(np.clip(1.5 * best, 2 * measured, 20 * measured)), 101)
+    best = measured * kernel.source.wavelength_m / (4 * math.pi * max(merit.now_m, 1e-12))
+    frequency = np.linspace(measured / 2, float(np.clip(1.5 * best, 2 * measured, 10 * measured)), 101)
     ruze = np.array([ruze_efficiency(error, frequency) for error in errors])
     gain = aperture_gain(kernel.dish.radius_m, merit.aperture_efficiency * ruze, frequency)
     return {

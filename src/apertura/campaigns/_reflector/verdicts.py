@@ -20,6 +20,7 @@ _OTHER = (
 _FAR_FEED_WAVELENGTHS = 1.5
 _DEEPEST_TAPER = 10 ** (-25 / 20)
 _MOST_UNSEEN = 0.05
+_UNEXPLAINED = 0.2
 _SNR_SLACK = 1.5
 # In wavelengths of path, between neighbours: past this a step could as well be a whole turn less.
 _AMBIGUOUS_STEP = 0.4
@@ -27,16 +28,37 @@ _AMBIGUOUS_STEP = 0.4
 
 def refusal(failure: Untrustworthy) -> str:
     key, value = ("import.beam", "import.reference")[failure.which], failure.value
-    return {
-        "noise": f"{key} has no signal from this dish: {value:.0%} of its power is noise, or comes from outside "
-        f"the rim. Check the source, the receiver and the phase column, then {_SCALE}.",
-        "unseen": f"{key} sees only {value:.0%} of the dish; the rest radiates past the map's edge. Check {_FOCUS}, "
-        "or measure a wider map.",
-        "incoherent": f"{key} gives a phase across the dish that is not smooth (coherence {value:.2f}): "
-        f"it is too noisy, or drifts, or the geometry is wrong. Check {_FOCUS}, and the columns' units.",
-        "other focus": _OTHER.format(f"its focus differs from the beam's by {value * 1e3:.0f} mm"),
-        "other illumination": _OTHER.format(f"its illumination differs from the beam's by {value:.0%}"),
-    }[failure.cause]
+    other = _OTHER.format if failure.which else None
+    match failure.cause:
+        case "noise":
+            return (
+                f"{key} has no signal from this dish: {value:.0%} of its power is noise, or comes from outside "
+                f"the rim. Check the source, the receiver and the phase column, then {_SCALE}."
+            )
+        case "larger" | "smaller":
+            size = f"shows a dish {failure.cause} than stated"
+            return other(f"it {size}") if other else f"{key} {size}. Check {_SCALE}, and the angles' unit."
+        case "out of focus":
+            return (
+                other(f"its focus differs from the stated one by {abs(value) * 1e3:.0f} mm")
+                if other
+                else f"{key} shows the feed {value * 1e3:+.1f} mm out of focus. Check {_FOCUS}; if the feed really is "
+                "there, add that to dish.refocus_mm."
+            )
+        case "unseen":
+            return (
+                f"{key} sees only {value:.0%} of the dish; the rest radiates past the map's edge. Check {_FOCUS}, "
+                "or measure a wider map."
+            )
+        case "incoherent":
+            return (
+                f"{key} gives a phase across the dish that is not smooth (coherence {value:.2f}): it is too "
+                f"noisy, or drifts, or the geometry is wrong. Check {_FOCUS}, and the columns' units."
+            )
+        case "other focus":
+            return _OTHER.format(f"its focus differs from the beam's by {value * 1e3:.0f} mm")
+        case "other illumination":
+            return _OTHER.format(f"its illumination differs from the beam's by {value:.0%}")
 
 
 def surface_warnings(
@@ -55,8 +77,8 @@ def surface_warnings(
         )
     if (unseen := 1 - surface.valid.sum() / surface.grid.lit.sum()) > _MOST_UNSEEN:
         warnings.append(
-            f"{unseen:.0%} of the dish radiates past the map's edge and is marked as not valid. "
-            "Measure a wider map, or refocus the feed."
+            f"{unseen:.0%} of the dish is dark or radiates past the map's edge, and is marked as not valid. "
+            "List any struts in the manifest; else measure a wider map, or refocus the feed."
         )
     if snr_db is not None and surface.sigmas[0] > _SNR_SLACK * 10 ** (-snr_db / 20):
         warnings.append(
@@ -68,6 +90,12 @@ def surface_warnings(
             warnings.append(
                 "The panel fit did not settle, so do not move screws on it. Check the rings, the panel counts "
                 "and dish.first_panel_deg against the surface map."
+            )
+        if merit.unexplained_m > max(_UNEXPLAINED * merit.now_m, merit.noise_rms_m / 2, wavelength_m / 500):
+            warnings.append(
+                f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is no piston or "
+                "tilt of these panels, so screws cannot remove it. Unless the panels are bent, check "
+                "dish.first_panel_deg, the rings and the struts against the surface map."
             )
         if not panels.determined.all():
             first = int(panels.determined.argmin())

@@ -30,6 +30,8 @@ Inversion: TypeAlias = Callable[[Pattern], Complex]
 _NOISE_FLOOR = 1e-6
 # Where the perfect dish comes back weaker than this, the map did not see that part of it.
 _SEEN = 0.2
+# Where the dish is this much weaker than the perfect one, there is a shadow that the manifest does not list.
+_LIT = 0.3
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class PathMap:
     noise_rad: Real
     field: Complex
     amplitude: Real
+    seen: Mask
     known: Mask
     coherence: float
 
@@ -102,13 +105,30 @@ class BeamModel:
         self._perfect, self.estimated_sigma = beam.modelled(self._radiation.forward(perfect))
         self.sigma = max(1 / snr, _NOISE_FLOOR) if snr else self.estimated_sigma
 
+    def overspill(self) -> float:
+        """The power just outside the rim that neither blur nor noise explains, over that just inside."""
+        beam, turn = self.beam, np.linspace(0, 2 * math.pi, 180, endpoint=False)
+        rho = beam.kernel.dish.radius_m + beam.resolution_m * np.array([[-0.6], [0.6]])
+        x, y = (rho * np.cos(turn)).ravel(), (rho * np.sin(turn)).ravel()
+        measured, perfect, noise = (
+            np.mean(
+                np.abs(fft_aperture(pattern, beam.kernel, beam.coverage, x, y, 0).reshape(2, -1)) ** 2, axis=1
+            )
+            for pattern in (beam.pattern, self._perfect, beam.unit_noise)
+        )
+        return float((measured - perfect - 2 * self.estimated_sigma**2 * noise)[1] / measured[0])
+
     def path_map(self, grid: MapGrid, invert: Inversion) -> PathMap:
         """The perfect dish goes through the same inversion, so that the ringing of its edges cancels."""
         field, perfect = invert(self.beam.pattern), invert(self._perfect)
         known = grid.lit.copy()
         known[grid.lit] = self._seen(grid.x_m[grid.lit], grid.y_m[grid.lit], np.abs(perfect[grid.lit]))
+        seen = known.copy()
+        known &= np.abs(field) > _LIT * np.abs(perfect)
         if not known.any():
-            return PathMap(np.zeros(known.shape), np.zeros(known.shape), field, np.abs(field), known, 0.0)
+            return PathMap(
+                np.zeros(known.shape), np.zeros(known.shape), field, np.abs(field), seen, known, 0.0
+            )
         product = field * perfect.conj()
         smoothing = self.beam.resolution_m / grid.step_m / 3
         phase = unwrapped(product, known, grid.inside, smoothing)
@@ -116,9 +136,9 @@ class BeamModel:
             self.sigma * invert(self.beam.unit_noise), perfect, out=np.zeros_like(perfect), where=known
         )
         amplitude = np.abs(field)
-        amplitude[known] *= self.nominal.amplitude(grid.x_m[known], grid.y_m[known]) / np.abs(perfect[known])
+        amplitude[seen] *= self.nominal.amplitude(grid.x_m[seen], grid.y_m[seen]) / np.abs(perfect[seen])
         coherence = _local_coherence(product * known, round(3 * smoothing))
-        return PathMap(phase, noise.imag, field, amplitude, known, coherence)
+        return PathMap(phase, noise.imag, field, amplitude, seen, known, coherence)
 
     def _seen(self, x_m: Real, y_m: Real, recovered: Real) -> Mask:
         """Points that radiate into the map, give or take half a Fresnel zone, and come back strong enough."""

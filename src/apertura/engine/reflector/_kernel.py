@@ -19,11 +19,18 @@ class Kernel:
 
     def __call__(self, u: Real, v: Real, x_m: Real, y_m: Real) -> Complex:
         """For directions and points that broadcast. The phase refers to the pivot."""
-        sin_theta, rho = np.hypot(u, v), np.hypot(x_m, y_m)
-        along = u * x_m + v * y_m + np.sqrt(1 - sin_theta**2) * self.height(rho)
-        lead, distance = _lead(along, rho**2 + self.height(rho) ** 2, self.source.nearness(sin_theta))
-        axis_lead, axis_distance = self._on_axis(rho)
-        return np.asarray(phasor(self.source.k * (lead - axis_lead)) * (axis_distance / distance))
+        return self.polar(np.hypot(u, v), np.hypot(x_m, y_m), u * x_m + v * y_m)
+
+    def polar(self, sin_theta: Real, rho_m: Real, across_m: Real) -> Complex:
+        """The same, with `across_m` = rho sin(theta) times the cosine of the azimuths' difference."""
+        height, (axis_lead, axis_distance) = self.height(rho_m), self._on_axis(rho_m)
+        along = across_m + np.sqrt(1 - sin_theta**2) * height
+        if not self.source.range_m:
+            return phasor(self.source.k * (along - axis_lead))
+        lead, distance = _lead(along, rho_m**2 + height**2, self.source.nearness(sin_theta))
+        return np.asarray(
+            phasor(self.source.k * (lead - axis_lead)) * (axis_distance / distance).astype(np.float32)
+        )
 
     def height(self, rho_m: Real) -> Real:
         return self.dish.depth(rho_m) - self.dish.pivot_m

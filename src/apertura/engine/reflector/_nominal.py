@@ -6,7 +6,7 @@ import numpy as np
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._zernike import zernike_basis, zernike_orders
+from apertura.engine.reflector._zernike import zernike_basis, zernike_orders, zernike_sum
 
 # The six optics terms, in metres of path or direction cosines.
 PATH, POINTING, FEED = slice(0, 1), slice(1, 3), slice(3, 6)
@@ -47,7 +47,15 @@ class Nominal:
         return zernike_basis(ILLUMINATION_ORDERS, x_m / radius, y_m / radius)
 
     def amplitude(self, x_m: Real, y_m: Real) -> Real:
-        return np.exp(self.illumination_basis(x_m, y_m) @ self.illumination)
+        radius = self.kernel.dish.radius_m
+        return np.exp(zernike_sum(ILLUMINATION_ORDERS, self.illumination, x_m / radius, y_m / radius))
+
+    def edge_taper(self) -> float:
+        """The mean amplitude on the rim, over the highest."""
+        dish, turn = self.kernel.dish, np.linspace(0, 2 * np.pi, 36, endpoint=False)
+        rho = np.linspace(dish.blockage_radius_m, dish.radius_m, 20)[:, None]
+        amplitude = self.amplitude(rho * np.cos(turn), rho * np.sin(turn))
+        return float(amplitude[-1].mean() / amplitude.max())
 
     def phasor(self, x_m: Real, y_m: Real) -> Complex:
         return np.asarray(np.exp(1j * self.kernel.source.k * self.lead(x_m, y_m)))

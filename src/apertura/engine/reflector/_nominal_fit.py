@@ -8,6 +8,8 @@ from apertura.engine.reflector._quadrature import Quadrature
 from apertura.engine.reflector._radiation import Radiation
 
 _ROUNDS = 4
+_MOST_REFINEMENTS = 25
+_SETTLED = 3e-4  # nepers
 
 
 def find_optics(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mask) -> Nominal:
@@ -45,12 +47,14 @@ def refine(
     """
     x, y, area = points.x_m, points.y_m, points.area_m2
     basis = nominal.illumination_basis(x, y)
-    for _ in range(_ROUNDS):
+    for _ in range(_MOST_REFINEMENTS):
         amplitude = np.exp(basis @ nominal.illumination)
         model = amplitude * nominal.phasor(x, y)
         ratio = 1 + radiation.adjoint(weights * (samples - radiation.forward(area * model))) / model
-        change = weighted_fit(basis, np.clip(np.abs(ratio) - 1, -0.7, 0.7), area * amplitude**2, ridge=1e-4)
+        change = weighted_fit(basis, np.clip(np.abs(ratio) - 1, -0.7, 0.7), area * amplitude**2, ridge=1e-6)
         nominal = _more_coherent(nominal.moved(illumination=change), x, y, ratio * area * amplitude)
+        if np.average((basis @ change) ** 2, weights=area) < _SETTLED**2:
+            break
     return nominal
 
 

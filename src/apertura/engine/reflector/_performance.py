@@ -14,7 +14,7 @@ from apertura.engine.reflector._retrieval import Surface
 class Performance:
     """`now_m` and `adjusted_m` are the half-path errors that Ruze's formula takes, free of the map's noise.
 
-    `edge_taper` is the rim's mean amplitude over the highest. `aperture_efficiency` counts taper and shadows.
+    `unexplained_m` is the part that is no piston or tilt of a panel. `aperture_efficiency` counts taper and shadows.
     """
 
     rms_m: float
@@ -22,6 +22,7 @@ class Performance:
     noise_rms_m: float
     now_m: float
     adjusted_m: float | None
+    unexplained_m: float
     edge_taper: float
     aperture_efficiency: float
 
@@ -43,7 +44,7 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         return float(np.average((axial_m * half_path) ** 2, weights=weight))
 
     axial, noise = surface.axial_m[valid], surface.noise_m[valid]
-    now, adjusted = max(power(axial) - power(noise), 0), None
+    now, adjusted, rest = max(power(axial) - power(noise), 0), None, 0.0
     if layout and (panels := surface.panels):
         # The panel fit has the steps that a map blurs, and its own error is what turning the screws leaves.
         panel = layout.panel_at(x, y)
@@ -54,8 +55,6 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         now = rest + max(power(layout.axial(panels.planes, x, y) * known) - error, 0)
         adjusted = math.sqrt(rest + error)
 
-    turn = np.linspace(0, 2 * math.pi, 72, endpoint=False)
-    rim = surface.nominal.amplitude(dish.radius_m * np.cos(turn), dish.radius_m * np.sin(turn))
     lit = surface.nominal.amplitude(grid.x_m[grid.lit], grid.y_m[grid.lit])
     # Power that falls on the blockage is lost; it is taken to be lit like the brightest part.
     hidden = grid.inside & ~grid.lit
@@ -69,7 +68,8 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         noise_rms_m=float(np.sqrt(np.mean(noise**2))),
         now_m=math.sqrt(now),
         adjusted_m=adjusted,
-        edge_taper=float(rim.mean() / weight.max()),
+        unexplained_m=math.sqrt(rest),
+        edge_taper=surface.nominal.edge_taper(),
         aperture_efficiency=float(
             (lit.sum() * grid.step_m**2) ** 2 / (math.pi * dish.radius_m**2 * incident)
         ),

@@ -27,7 +27,7 @@ class Radiation:
             return (exact * phasor(-at_u * kx[points] - at_v * ky[points])).astype(np.complex128)
 
         self._left, self._right = _factorised(remainder, _probes(u, v), _probes(x_m, y_m), u.size, x_m.size)
-        options = {"n_trans": len(self._right), "eps": _TOLERANCE / 4, "nthreads": 1}
+        options = {"n_trans": len(self._right), "eps": _TOLERANCE / 2, "nthreads": 1}
         self._out, self._back = (finufft.Plan(3, 2, isign=sign, **options) for sign in (1, -1))
         u, v = np.ascontiguousarray(u), np.ascontiguousarray(v)
         self._out.setpts(kx, ky, None, u, v)

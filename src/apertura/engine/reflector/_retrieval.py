@@ -15,7 +15,7 @@ from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import FEED, PATH, POINTING, Nominal, weighted_fit
 from apertura.engine.reflector._panel_fit import PanelFit, determined, plane_fitter
 from apertura.engine.reflector._svd import RingOperator, ring_operator
-from apertura.engine.reflector._trust import check_alike, check_map, check_signal
+from apertura.engine.reflector._trust import check_alike, check_map, check_model, check_signal
 
 PAPERS_NOISY_SHARE = 0.65
 STEPS = 4
@@ -83,6 +83,8 @@ def retrieve(
     for which, beam in enumerate(beams):
         check_signal(beam, which)
     models = [BeamModel(beam, layout, None if which else snr) for which, beam in enumerate(beams)]
+    for which, model in enumerate(models):
+        check_model(model, which)
     step()
     grid = map_grid(beams[0].kernel.dish, method.step_m, beams[0].resolution_m)
     reach = max(beam.coverage.reach for beam in beams)

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft, linalg, ndimage
 
 from apertura.engine._base import Complex, Index, Real
+from apertura.engine._threads import small_matrices
 from apertura.engine.reflector._kernel import Kernel
 
 EXCESS_BANDWIDTH = 1.2
@@ -85,6 +86,7 @@ def ring_sampling(kernel: Kernel, reach: float) -> tuple[Real, Real]:
 
 
 @lru_cache(maxsize=2)
+@small_matrices()
 def ring_operator(kernel: Kernel, reach: float) -> RingOperator:
     """The operator for a map out to sin(theta) = `reach`. It depends on the geometry alone."""
     sin_theta, rho = ring_sampling(kernel, reach)
@@ -97,15 +99,15 @@ def ring_operator(kernel: Kernel, reach: float) -> RingOperator:
         row_weights, column_weights * ring_area
     )
     harmonics: list[Harmonic] = []
-    for order, matrix in enumerate(matrices):
+    for order, matrix in enumerate(matrices.astype(np.complex64)):
         # A ring, of directions or of the dish, holds no harmonic above its own bandwidth.
         ring = int(np.searchsorted(rate * kernel.dish.radius_m * sin_theta, order))
         radius = int(np.searchsorted(rate * rho * reach, order))
         block = matrix[ring:, radius:]
         if not block.size:
             break
-        # The Hermitian eigenproblem is quicker than an SVD, and as good for the values above the knee.
-        squares, right = np.linalg.eigh(block.conj().T @ block)
+        # The Hermitian eigenproblem is quicker than an SVD; even in single precision it holds to -60 dB.
+        squares, right = linalg.eigh(block.conj().T @ block, driver="evd", check_finite=False)
         values = np.sqrt(np.maximum(squares[::-1], 0))[: min(block.shape)]
         kept = int((values > KNEE * (harmonics[0].singular_values if harmonics else values)[0]).sum())
         right = right[:, ::-1][:, :kept]
@@ -119,8 +121,8 @@ def _kernel_harmonics(kernel: Kernel, sin_theta: Real, rho: Real, highest: int) 
     """[harmonic, ring, radius]. The kernel is even in azimuth, so half a turn and a cosine transform do."""
     count = fft.next_fast_len(highest + 8)
     phi = (np.arange(count) + 0.5) * (math.pi / count)
-    harmonics = np.empty((highest + 1, sin_theta.size, rho.size), np.complex128)
-    x, y = np.outer(np.cos(phi), rho), np.outer(np.sin(phi), rho)
+    harmonics = np.empty((highest + 1, sin_theta.size, rho.size), np.complex64)
+    across = np.outer(np.cos(phi), rho)
     for ring, u in enumerate(sin_theta):
-        harmonics[:, ring] = fft.dct(kernel(u, 0 * u, x, y), axis=0)[: highest + 1] / (2 * count)
+        harmonics[:, ring] = fft.dct(kernel.polar(u, rho, u * across), axis=0)[: highest + 1] / (2 * count)
     return harmonics

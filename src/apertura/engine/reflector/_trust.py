@@ -4,13 +4,19 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from apertura.engine.reflector._beam import Beam, PathMap
+from apertura.engine.reflector._beam import Beam, BeamModel, PathMap
 from apertura.engine.reflector._grid import MapGrid
 from apertura.engine.reflector._nominal import FEED, Nominal
 
-Cause: TypeAlias = Literal["noise", "unseen", "incoherent", "other focus", "other illumination"]
+Cause: TypeAlias = Literal[
+    "noise", "larger", "smaller", "out of focus", "unseen", "incoherent", "other focus", "other illumination"
+]
 
 _MOST_NOISE = 0.5
+_MOST_OVERSPILL = 0.2
+_DEEPEST_TAPER = 0.01
+_DARKEST_RIM = 0.005  # in power, against the mean; a 30 dB taper leaves more
+_MOST_DEFOCUS_WAVELENGTHS = 4.0
 _LEAST_SEEN = 0.6
 _LEAST_COHERENCE = 0.6
 _MOST_FOCUS_WAVELENGTHS = 2.0
@@ -30,9 +36,26 @@ def check_signal(beam: Beam, which: int) -> None:
         raise Untrustworthy("noise", which, min(share, 1.0))
 
 
+def check_model(model: BeamModel, which: int) -> None:
+    """A wrong range or time convention looks like a far defocus; a wrong frequency, like another diameter."""
+    nominal = model.nominal
+    if (
+        abs(focus := float(nominal.optics[FEED][2]))
+        > _MOST_DEFOCUS_WAVELENGTHS * nominal.kernel.source.wavelength_m
+    ):
+        raise Untrustworthy("out of focus", which, focus)
+    if (taper := nominal.edge_taper()) < _DEEPEST_TAPER:
+        raise Untrustworthy("smaller", which, taper)
+    if (overspill := model.overspill()) > _MOST_OVERSPILL:
+        raise Untrustworthy("larger", which, overspill)
+
+
 def check_map(path: PathMap, grid: MapGrid, which: int) -> None:
-    if (seen := path.known.sum() / grid.lit.sum()) < _LEAST_SEEN:
+    if (seen := path.seen.sum() / grid.lit.sum()) < _LEAST_SEEN:
         raise Untrustworthy("unseen", which, float(seen))
+    rho, power = np.hypot(grid.x_m, grid.y_m)[grid.lit], np.abs(path.field[grid.lit]) ** 2
+    if (rim := float(power[rho > 0.93 * rho.max()].mean() / power.mean())) < _DARKEST_RIM:
+        raise Untrustworthy("smaller", which, rim)
     if path.coherence < _LEAST_COHERENCE:
         raise Untrustworthy("incoherent", which, path.coherence)
 
