@@ -37,9 +37,8 @@ def operators():
             depth = np.exp(1j * k * kernel.height(rho) * np.sqrt(1 - sin**2))
             np.linalg.svd(jv(order, k * rho * sin) * depth * np.sqrt(sin * rho), full_matrices=False)
 
-    print(
-        f"SVD operators, 32 m dish: {timed(bessel_loop)[1] / our_s:.1f} x a loop of jv and SVD ({our_s:.2f} s)"
-    )
+    loop_s = min(timed(bessel_loop)[1] for _ in range(3))
+    print(f"SVD operators, 32 m dish: {loop_s / our_s:.1f} x a loop of jv and SVD ({our_s:.2f} s)")
 
 
 def dense_fit(model, layout, u, v, samples, iterations=3):

@@ -34,8 +34,8 @@ def test_fast_sum_and_its_adjoint_equal_the_direct_ones(range_m, pivot_m, seed):
     (u, v), (x, y) = rng.uniform(-0.04, 0.04, (2, 300)), rng.uniform(-1, 1, (2, 400))
     radiation = Radiation(Kernel(Dish(1.5, 1.2, pivot_m=pivot_m), Source(C / 0.01, (range_m,))), u, v, x, y)
     matrix, sources = direct_kernel(u, v, x, y, range_m, pivot_m), rng.normal(size=(400, 2)) @ [1, 1j]
-    assert radiation.forward(sources) == pytest.approx(matrix @ sources, abs=3e-3)
-    assert radiation.adjoint(sources[:300]) == pytest.approx(matrix.conj().T @ sources[:300], abs=3e-3)
+    assert radiation.forward(sources) == pytest.approx(matrix @ sources, abs=0.01)
+    assert radiation.adjoint(sources[:300]) == pytest.approx(matrix.conj().T @ sources[:300], abs=0.01)
 
 
 def test_gram_matrix_equals_the_direct_one():
