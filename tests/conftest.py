@@ -1,4 +1,5 @@
 import pytest
+from benches import start_bench
 from hypothesis import HealthCheck, settings
 from scans import long_table, scan_of, write_manifest
 from typer.testing import CliRunner
@@ -33,3 +34,17 @@ def cli(monkeypatch):
     for name in ("COLUMNS", "LINES", "FORCE_COLOR", "NO_COLOR", "TTY_COMPATIBLE"):
         monkeypatch.delenv(name, raising=False)
     return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture
+def benches():
+    """Starts simulated benches, and closes them afterwards."""
+    started = []
+    yield lambda *kind, **options: started.append(start_bench(*kind, **options)) or started[-1]
+    for bench in started:
+        bench.close()
+
+
+@pytest.fixture
+def bench(benches):
+    return benches()

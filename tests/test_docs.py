@@ -33,7 +33,7 @@ def test_command_reference_has_every_command_flag_and_result():
 def test_the_python_example_runs(cli, tmp_path, monkeypatch):
     example = re.search(r"```python\n(.*?)```", (DOCS / "commands.md").read_text(encoding="utf-8"), re.DOTALL)
     monkeypatch.chdir(tmp_path)
-    cli("demo")
+    cli("new", "apertura-demo/planar", "--from", "planar-simulated")
     exec(example[1], {})
     assert (tmp_path / "cuts.png").exists()
 

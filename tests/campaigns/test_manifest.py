@@ -120,7 +120,7 @@ def test_any_value_is_taken_or_refused_and_never_crashes(folder, key, value):
 @pytest.mark.parametrize("name", templates())
 def test_template_is_valid_with_and_without_its_commented_keys(tmp_path, name):
     text = create(tmp_path, name).manifest_path.read_text()
-    for form in (text, re.sub(r"(?m)^# (\w+ = |\[)", r"\1", text)):
+    for form in (text, re.sub(r"(?m)^# (\w+ = |\[\w+\.)", r"\1", text)):
         keys = tomllib.loads(form)
         assert KINDS[keys["kind"]].manifest.model_validate(keys).kind == keys["kind"]
 

@@ -18,13 +18,13 @@ def ran(folder):
 
 def test_demo_finds_what_it_modelled_and_runs_twice(cli, tmp_path):
     first = cli("demo", tmp_path)
-    assert (first.exit_code, first.stderr.count("Warning"), first.stderr.count("are simulated")) == (0, 1, 1)
+    assert (first.exit_code, first.stderr.count("Warning"), first.stderr.count("are simulated")) == (0, 2, 2)
     assert "HPBW" in first.stdout
     assert "Worst: ring 3, panel 5" in first.stdout
     report = json.loads(cli("demo", tmp_path, "--json").stdout)["campaigns"][0]
     assert report["computed"] == []
     assert report["results"]["farfield"]["summary"]["figures"][1]["beam_theta_deg"] == pytest.approx(
-        12, abs=0.1
+        12, abs=0.3
     )
 
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scans import C
 from scipy.special import j0, jv
 
+from apertura.engine._drift import drift, visits
 from apertura.engine.models._dish import Feed, PanelledDish
-from apertura.engine.reflector._drift import drift, visits
 from apertura.engine.reflector._geometry import Dish, Source, Struts
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout

@@ -1,8 +1,9 @@
 """A campaign folder: the one way in for the commands and for scripts."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from apertura.campaigns._errors import AperturaError, InputError, choose_from, quoted
 from apertura.campaigns._export import export
@@ -10,8 +11,12 @@ from apertura.campaigns._formats.text import folded, locate
 from apertura.campaigns._kind import Computed, Kind, Output
 from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
+from apertura.campaigns._planar.touchstone_out import write_folders
 from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._result import Result
+from apertura.campaigns._scan.channel import Channel
+from apertura.campaigns._scan.control import ScanControl, checked_reference
+from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._store.store import Store, provenance
 from apertura.campaigns._views import Page, Selection
 
@@ -31,6 +36,7 @@ class Campaign:
         if not self.manifest_path.exists():
             raise InputError(_not_a_campaign(self.folder))
         self._store = Store(self.folder / "data")
+        self.scan = ScanControl(Channel(self._store.scan_folder), self._pipeline)
 
     @property
     def title(self) -> str:
@@ -45,9 +51,14 @@ class Campaign:
         """Validate the manifest and its files, and say what `run` would do. Writes nothing."""
         return self._pipeline().check(progress)
 
-    def run(self, *, progress: Progress = quiet) -> Outcome:
-        """Import what is new, and make the results that are missing or stale."""
-        return self._pipeline().run(progress)
+    def run(
+        self, *, progress: Progress = quiet, home: Sequence[str] = (), origin_here: bool = False
+    ) -> Outcome:
+        """Import or measure what is missing, and make the results that are missing or stale.
+
+        A scan runs in this process, and waits here for the probe to be turned; `scan.start` gives it one of its own.
+        """
+        return self._pipeline().run(checked_reference(home, origin_here), progress)
 
     def outputs(self) -> list[str]:
         """The names that `result` and `export` take and have something stored for."""
@@ -64,7 +75,7 @@ class Campaign:
         stored = self._output(name).result
         group = self._store.result(stored)
         if group is None and not self.outputs():
-            raise self._nothing_stored()
+            return self._preview(stored)
         if group is None:
             raise InputError(
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest "
@@ -104,16 +115,9 @@ class Campaign:
             )
         before, after = self.result(output.result), later.result(output.result)
         made = difference(before, after)
-        stored = {
-            **provenance(),
-            "arrays": list(made.arrays),
-            "summary": made.summary,
-            "warnings": made.warnings,
-            "settings": after.settings,
-            "inputs_digest": f"{before.inputs_digest[:6]}{after.inputs_digest[:6]}",
-        }
         stale = "; ".join(f"in {c.folder}, {r.stale}" for c, r in ((self, before), (later, after)) if r.stale)
-        result = Result("difference", stored, made.read, stale or None)
+        digest = before.inputs_digest[:6] + after.inputs_digest[:6]
+        result = _unstored("difference", made, after.settings, digest, stale or None)
         if to is not None:
             self._protect(Path(to))
             later._protect(Path(to))
@@ -130,10 +134,29 @@ class Campaign:
     def _tour(self, component: str | None) -> list[str]:
         """What `show` draws when no name is given: the main outputs that have the component."""
         kind, stored = self._kind(), self.outputs()
-        names = [name for name in kind.tour if name in stored]
-        if not names:
-            raise self._nothing_stored()
+        names = [name for name in kind.tour if name in stored] or [kind.tour[0]]
         return [name for name in names if folded(component or "") in kind.outputs[name].components] or names
+
+    def _preview(self, name: str) -> Result:
+        """With nothing stored, an unfinished scan's points so far."""
+        pipeline, first = self._pipeline(), self._kind().tour[0]
+        made = pipeline.live.preview() if pipeline.live else None
+        if made is None:
+            raise self._nothing_stored()
+        if name != first:
+            raise InputError(
+                f"{self.folder} has no {name} result yet: only {first} shows an unfinished scan. Run it to its end."
+            )
+        return _unstored(name, made, {}, "unfinished", None)
+
+    def export_touchstone(self, to: str | os.PathLike[str], *, progress: Progress = quiet) -> None:
+        """Write the planar points measured so far as .s2p files, in the folders co and cx of a new folder."""
+        journal = Journal(self._store.scan_folder)
+        if self._store.kind() != "planar" or not journal.done:
+            raise InputError(
+                f"{self.folder} has no planar points measured by apertura, so there is nothing to export."
+            )
+        write_folders(Path(to), journal, progress)
 
     def _nothing_stored(self) -> InputError:
         return InputError(f"{self.folder} has no results yet. Make them with: apertura run {self.folder}")
@@ -183,6 +206,13 @@ class Campaign:
             source = locate(self.folder, name) if isinstance(name, str) else None
             if source and source.is_file() and target.is_file() and source.samefile(target):
                 raise InputError(f"{target} holds the samples of import.{key}. Export to another file.")
+
+
+def _unstored(name: str, made: Computed, settings: dict[str, Any], digest: str, stale: str | None) -> Result:
+    described = {"arrays": list(made.arrays), "summary": made.summary, "warnings": made.warnings}
+    return Result(
+        name, {**provenance(), **described, "settings": settings, "inputs_digest": digest}, made.read, stale
+    )
 
 
 def _not_a_campaign(folder: Path) -> str:

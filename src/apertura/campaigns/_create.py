@@ -22,7 +22,11 @@ def create(folder: str | os.PathLike[str], template: str) -> Campaign:
     """Write a template as the manifest of `folder`. An existing manifest is never replaced."""
     if folded(template) not in templates():
         raise InputError(f"There is no template {quoted(template)}. {choose_from(template, templates())}")
-    return write_manifest(Path(folder), (_TEMPLATES / f"{folded(template)}.toml").read_text("utf-8"))
+    return write_manifest(Path(folder), template_text(folded(template)))
+
+
+def template_text(name: str) -> str:
+    return (_TEMPLATES / f"{name}.toml").read_text("utf-8")
 
 
 def write_manifest(folder: Path, text: str) -> Campaign:

@@ -20,6 +20,19 @@ class BusyError(AperturaError):
     """Another process is writing to the campaign."""
 
 
+class DeviceFault(AperturaError):
+    """A device failed, and trying again did not help. The scan can be resumed."""
+
+
+class OperatorNeeded(AperturaError):
+    """The scan is stopped or waiting, and can be resumed once the operator has acted."""
+
+
+def error_named(name: str, message: str) -> AperturaError:
+    """An error that another process reported."""
+    return {kind.__name__: kind for kind in AperturaError.__subclasses__()}.get(name, AperturaError)(message)
+
+
 def quoted(text: str) -> str:
     """Users' text for a message: in quotes, and short."""
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from apertura.campaigns._result import Result
 from apertura.campaigns._samples import Samples
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._views import Page, Selection, Sheet
+
+if TYPE_CHECKING:
+    from apertura.campaigns._scan.survey import Survey
 
 
 @dataclass(frozen=True)
@@ -92,5 +95,7 @@ class Kind:
     tour: tuple[str, ...]
     overview: Callable[[Mapping[str, Result]], Page]
     supply: Callable[[Any], Supply | None] = imported
+    # The manifest's live scan, if it names devices.
+    survey: Callable[[Any], "Survey | None"] = lambda manifest: None
     # The change from one campaign's result to another's, and how it is drawn.
     comparison: tuple[Callable[[Result, Result], Computed], Output] | None = None

@@ -1,6 +1,6 @@
 """From a manifest to stored results, doing only what is missing or stale."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +14,11 @@ from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._manifest.load import load_manifest
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
+from apertura.campaigns._scan.channel import Channel
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.live import LiveScan
+from apertura.campaigns._scan.survey import Reference
+from apertura.campaigns._settings import changed_keys
 from apertura.campaigns._sources import Sources, require
 from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.scans import StoredSamples
@@ -43,7 +48,7 @@ class Pipeline:
     """The manifest as it reads at this moment, against the store."""
 
     def __init__(self, manifest_path: Path, store: Store) -> None:
-        self._path, self._store = manifest_path, store
+        self.path, self._store = manifest_path, store
         models = {name: kind.manifest for name, kind in KINDS.items()}
         self.manifest, self._warnings = load_manifest(manifest_path, models)
         self._kind = KINDS[self.manifest.kind]
@@ -54,7 +59,29 @@ class Pipeline:
                 "campaign. Change kind back, or start a new folder."
             )
 
+    @cached_property
+    def live(self) -> LiveScan | None:
+        """The scan, if the manifest names devices. Raises if it does not match the points measured."""
+        with self._naming_the_manifest():
+            survey = self._kind.survey(self.manifest)
+            if survey is None:
+                if (supply := self._kind.supply(self.manifest)) and (
+                    done := Journal(self._store.scan_folder).done
+                ):
+                    raise InputError(
+                        f"[{supply.table}] would take the place of {done:,} measured points. Put [bench] back, "
+                        "or start a new campaign."
+                    )
+                return None
+            live = LiveScan(survey, self.path.parent, Channel(self._store.scan_folder))
+            live.journal()
+        return live
+
     def check(self, progress: Progress) -> Plan:
+        if self.live and self.live.is_due():
+            with self._naming_the_manifest():
+                facts, warnings = self.live.outlook()
+            return Plan(facts, dict.fromkeys(self._wanted, "missing"), [*self._warnings, *warnings])
         stored = self._current_samples()
         samples = stored.load() if stored else self._read(progress)
         job = self._prepare(samples)
@@ -63,7 +90,19 @@ class Pipeline:
         }
         return Plan(job.facts, states, [*self._warnings, *job.warnings])
 
-    def run(self, progress: Progress) -> Outcome:
+    def run(self, reference: Reference, progress: Progress) -> Outcome:
+        if not (self.live and self.live.is_due()):
+            return self._analyse(progress)
+        self.check(progress)
+        channel = self.live.channel
+        with channel.serving():
+            with self._store.writing(self.manifest.kind):
+                self.live.measure(reference, progress)
+            channel.publish(state="analysing", done=self.live.survey.total, seconds_left=None)
+            # A scan takes hours, in which the manifest's analysis may have been edited.
+            return Pipeline(self.path, self._store)._analyse(progress)
+
+    def _analyse(self, progress: Progress) -> Outcome:
         stored = self._current_samples()
         if stored and all(self._state(name, stored.digest) == "current" for name in self._wanted):
             return self._outcome(imported=False, computed=[])  # no write, so a read-only copy runs too
@@ -91,7 +130,7 @@ class Pipeline:
                 return reason
             if self._sources:
                 record = self._store.last_import()
-                if changed := _changed_keys(record.get("settings", {}), self._sources.settings):
+                if changed := changed_keys(record.get("settings", {}), self._sources.settings):
                     return f"{changed} changed"
                 if not self._sources.missing() and not self._sources.made(record):
                     return "the imported files changed"
@@ -101,21 +140,25 @@ class Pipeline:
 
     @cached_property
     def _sources(self) -> Sources | None:
-        supply = self._kind.supply(self.manifest)
-        return Sources(self._path.parent, supply) if supply else None
+        supply = self.live.supply() if self.live else self._kind.supply(self.manifest)
+        return Sources(self.path.parent, supply) if supply else None
 
     def _current_samples(self) -> StoredSamples | None:
         """The stored samples if they are what the manifest names; None if the files must be read."""
         stored = self._store.samples()
         if self._sources is None:
             if stored is None:
-                raise InputError(f"{self._path} names no samples. Add an [import] table with their files.")
+                raise InputError(
+                    f"{self.path} names no samples. Add an [import] table with their files, or a [bench]."
+                )
             return stored
         require(self._sources, stored=stored is not None)
         record = self._store.last_import()
         return stored if stored and record.get("set") == stored.name and self._sources.made(record) else None
 
     def _read(self, progress: Progress) -> Samples:
+        if self.live:
+            return self.live.samples()
         assert self._sources
         return self._kind.read(self.manifest, self._sources.paths, progress)
 
@@ -128,7 +171,7 @@ class Pipeline:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self._path}: {error}") from None
+            raise InputError(f"{self.path}: {error}") from None
 
     def _compute(self, due: list[str], job: Job, stored: StoredSamples, progress: Progress) -> None:
         for name in due:
@@ -153,7 +196,7 @@ class Pipeline:
         return "stale" if self._difference(name, result, digest) else "current"
 
     def _difference(self, name: str, result: Group, digest: str) -> str | None:
-        if changed := _changed_keys(result.attributes["settings"], self._wanted[name]):
+        if changed := changed_keys(result.attributes["settings"], self._wanted[name]):
             return f"{changed} changed"
         if result.attributes["inputs_digest"] != digest:
             return "the samples changed"
@@ -166,16 +209,3 @@ class Pipeline:
         warnings = [*self._warnings, *(text for result in results for text in result.attributes["warnings"])]
         kept = [name for name in self._wanted if name not in computed]
         return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))
-
-
-def _changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
-    old, new = dict(_flat(before, "")), dict(_flat(after, ""))
-    return ", ".join(key for key in {**old, **new} if old.get(key) != new.get(key))
-
-
-def _flat(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,9 @@ class Samples:
 
     scans: Mapping[str, Scan]
     warnings: list[str] = field(default_factory=list)
+    metadata: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # of a live scan: instruments, settings and notes
 
     def digest(self) -> str:
         digest = hashlib.sha256()

@@ -8,9 +8,10 @@ from typing import Any
 from apertura.campaigns import Campaign, InputError, Result, create, templates
 from apertura.campaigns._demo import create_demos
 from apertura.campaigns._views import Selection
-from apertura.console._exit import FAILURES, Exit, explain, guarded
+from apertura.console._exit import FAILURES, Exit, complain, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import report, warn
+from apertura.console._scan_actions import axes, see_through, wait_for_start
 
 
 @guarded
@@ -38,20 +39,32 @@ def check(path: Path, as_json: bool) -> None:
 
 
 @guarded
-def run(paths: list[Path], as_json: bool) -> Exit:
+def run(
+    paths: list[Path], as_json: bool, detach: bool = False, home: str | None = None, origin_here: bool = False
+) -> Exit:
     """One campaign's failure does not stop the next; the exit code is that of the first."""
     reports, codes = [], []
     for path in paths:
         try:
-            reports.append(_run_one(Campaign(path), as_json))
+            campaign = Campaign(path)
+            scanned = _begin_scan(campaign, home, origin_here, detach)
+            reports.append(_detached(campaign, as_json) if detach else _finish(campaign, scanned, as_json))
         except FAILURES as error:
-            message, code = explain(error)
-            tell("Error", message)
+            message, code = complain(error)
             reports.append({"campaign": str(path), "error": message, "exit_code": int(code)})
             codes.append(code)
     if as_json:
         say_json({"campaigns": reports})
     return codes[0] if codes else Exit.OK
+
+
+@guarded
+def resume(path: Path, as_json: bool, detach: bool, home: str | None, origin_here: bool) -> None:
+    campaign = Campaign(path)
+    campaign.scan.resume(home=axes(home), origin_here=origin_here)
+    found = _detached(campaign, as_json) if detach else _finish(campaign, True, as_json)
+    if as_json:
+        say_json({"campaigns": [found]})
 
 
 @guarded
@@ -89,6 +102,11 @@ def export(
     path: Path, name: str, to: Path, frequency_ghz: float | None, component: str | None, range_db: float
 ) -> None:
     campaign = Campaign(path)
+    if name.lower() == "touchstone":
+        with progress_bar() as progress:
+            campaign.export_touchstone(to, progress=progress)
+        tell("Wrote", str(to))
+        return
     with progress_bar() as progress:
         result = campaign.export(
             name, to, frequency_ghz=frequency_ghz, component=component, range_db=range_db, progress=progress
@@ -112,14 +130,38 @@ def compare(first: Path, second: Path, to: Path | None, as_json: bool) -> None:
         tell("Wrote", str(to))
 
 
-def _run_one(campaign: Campaign, as_json: bool) -> dict[str, Any]:
+def _begin_scan(campaign: Campaign, home: str | None, origin_here: bool, detach: bool) -> bool:
+    """Whether there is a scan to follow: a new one, or one that is running already."""
+    if not campaign.scan.is_due():
+        if detach or home or origin_here:
+            raise InputError(
+                f"{campaign.folder} has nothing to measure. Leave out --detach, --home and --origin-here."
+            )
+        return campaign.scan._is_running()
+    if home or origin_here or not campaign.scan.status().running:
+        plan = campaign.check()
+        warn(plan.warnings)
+        campaign.scan.start(home=axes(home), origin_here=origin_here)
+    return True
+
+
+def _detached(campaign: Campaign, as_json: bool) -> dict[str, Any]:
+    status = wait_for_start(campaign)
+    if not as_json:
+        say(f"The scan runs on its own. Watch it with: apertura status {_argument(campaign.folder)} --follow")
+    return {**_identity(campaign), **asdict(status)}
+
+
+def _finish(campaign: Campaign, scanned: bool, as_json: bool) -> dict[str, Any]:
+    if scanned:
+        see_through(campaign)
     with progress_bar() as progress:
         outcome = campaign.run(progress=progress)
     results = {name: campaign.result(name) for name in [*outcome.kept, *outcome.computed]}
     if as_json:
         warn(outcome.warnings)
     else:
-        state = "" if outcome.computed else "up to date - "
+        state = "" if outcome.computed or scanned else "up to date - "
         report(state + campaign.title, [(campaign._kind().overview(results), None)], outcome.warnings)
     return {**_identity(campaign), **asdict(outcome), "results": {n: r.as_dict() for n, r in results.items()}}
 

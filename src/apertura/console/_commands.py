@@ -31,10 +31,13 @@ Component = Annotated[
         help="For plots: co, cross, x, y, rhcp, lhcp, theta, phi, total, axial-ratio; axial, normal.",
     ),
 ]
+Detach = Annotated[bool, typer.Option("--detach", help="Return once the scan has started.")]
+Home = Annotated[str | None, typer.Option("--home", metavar="AXES", help="Home these axes first, as in X,Z.")]
+OriginHere = Annotated[bool, typer.Option("--origin-here", help="The probe now stands at scan.centre_mm.")]
 RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
 _RESULT_HELP = (
-    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures. Reflector: beam, surface, "
-    "illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures."
+    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures; to export, touchstone. "
+    "Reflector: beam, surface, illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures."
 )
 
 
@@ -55,7 +58,7 @@ def demo(
     ),
     as_json: AsJson = False,
 ) -> None:
-    """Run both main jobs on built-in, simulated data."""
+    """Scan an array and a dish on the simulated bench."""
     from apertura.console import _actions
 
     raise typer.Exit(_actions.demo(folder, as_json))
@@ -87,12 +90,68 @@ def run(
     campaigns: Annotated[
         list[Path] | None, typer.Argument(metavar="CAMPAIGN...", help=_CAMPAIGN_HELP)
     ] = None,
+    detach: Detach = False,
+    home: Home = None,
+    origin_here: OriginHere = False,
     as_json: AsJson = False,
 ) -> None:
-    """Import what is new, analyse, and print a summary."""
+    """Import or measure what is missing, and analyse."""
     from apertura.console import _actions
 
-    raise typer.Exit(_actions.run(campaigns or [Path()], as_json))
+    raise typer.Exit(_actions.run(campaigns or [Path()], as_json, detach, home, origin_here))
+
+
+@app.command()
+def status(
+    campaign: CampaignPath = Path(),
+    follow: Annotated[bool, typer.Option("--follow", help="Watch until it ends or needs you.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Say how far a scan has come."""
+    from apertura.console import _scan_actions
+
+    raise typer.Exit(_scan_actions.status(campaign, follow, as_json))
+
+
+@app.command()
+def pause(campaign: CampaignPath = Path()) -> None:
+    """Hold a scan after the point in hand, with RF off."""
+    from apertura.console import _scan_actions
+
+    raise typer.Exit(_scan_actions.pause(campaign))
+
+
+@app.command()
+def resume(
+    campaign: CampaignPath = Path(),
+    detach: Detach = False,
+    home: Home = None,
+    origin_here: OriginHere = False,
+    as_json: AsJson = False,
+) -> None:
+    """Continue a scan, or confirm that the probe is turned."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.resume(campaign, as_json, detach, home, origin_here))
+
+
+@app.command()
+def stop(campaign: CampaignPath = Path()) -> None:
+    """End a scan after the point in hand; it can be resumed."""
+    from apertura.console import _scan_actions
+
+    raise typer.Exit(_scan_actions.stop(campaign))
+
+
+@app.command()
+def devices(
+    path: Annotated[Path | None, typer.Argument(metavar="[CAMPAIGN|BENCH_FILE]", show_default=False)] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List serial ports, and test each link with RF off."""
+    from apertura.console import _scan_actions
+
+    raise typer.Exit(_scan_actions.devices(path, as_json))
 
 
 @app.command()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import ParamSpec
 
-from apertura.campaigns import AperturaError, BusyError, InputError
+from apertura.campaigns import AperturaError, BusyError, DeviceFault, InputError, OperatorNeeded
 from apertura.console._output import tell
 
 _Arguments = ParamSpec("_Arguments")
@@ -15,12 +15,19 @@ class Exit(IntEnum):
     OK = 0
     FAILURE = 1
     BAD_INPUT = 2
-    # 3 and 4 are kept for a device fault, and for waiting on the operator.
+    DEVICE_FAULT = 3
+    OPERATOR_NEEDED = 4
     BUSY = 5
     INTERRUPTED = 130
 
 
 FAILURES = (AperturaError, OSError, MemoryError)
+_CODES: dict[type, Exit] = {
+    InputError: Exit.BAD_INPUT,
+    DeviceFault: Exit.DEVICE_FAULT,
+    OperatorNeeded: Exit.OPERATOR_NEEDED,
+    BusyError: Exit.BUSY,
+}
 
 
 def explain(error: Exception) -> tuple[str, Exit]:
@@ -33,9 +40,13 @@ def explain(error: Exception) -> tuple[str, Exit]:
         )
     if isinstance(error, OSError):
         return f"{error.filename or 'Output'}: {error.strerror}. Check the path and the disk.", Exit.FAILURE
-    if isinstance(error, BusyError):
-        return str(error), Exit.BUSY
-    return str(error), Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILURE
+    return str(error), _CODES.get(type(error), Exit.FAILURE)
+
+
+def complain(error: Exception) -> tuple[str, Exit]:
+    message, code = explain(error)
+    tell("Waiting" if code == Exit.OPERATOR_NEEDED else "Error", message)
+    return message, code
 
 
 def guarded(action: Callable[_Arguments, Exit | None]) -> Callable[_Arguments, int]:
@@ -44,9 +55,7 @@ def guarded(action: Callable[_Arguments, Exit | None]) -> Callable[_Arguments, i
         try:
             return action(*arguments, **keywords) or Exit.OK
         except FAILURES as error:
-            message, code = explain(error)
-            tell("Error", message)
-            return code
+            return complain(error)[1]
         except KeyboardInterrupt:
             tell("Interrupted", "what was stored before is whole.")
             return Exit.INTERRUPTED

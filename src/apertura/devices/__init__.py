@@ -1,3 +1,29 @@
-"""What stands between a campaign and an antenna. Today that is a simulated planar range."""
+"""Drivers for scanners, analysers and dish mounts, behind small protocols. SI units and radians.
 
-__all__: list[str] = []
+Another package adds a driver with an entry point in the group `apertura.scanners`,
+`apertura.analysers` or `apertura.mounts`: a callable that takes a `Link` and returns the driver.
+"""
+
+from apertura.devices._protocols import (
+    Analyser,
+    DeviceError,
+    Link,
+    Mount,
+    PositionLost,
+    Readback,
+    Refused,
+    Scanner,
+    Sweep,
+)
+
+__all__ = [
+    "Analyser",
+    "DeviceError",
+    "Link",
+    "Mount",
+    "PositionLost",
+    "Readback",
+    "Refused",
+    "Scanner",
+    "Sweep",
+]

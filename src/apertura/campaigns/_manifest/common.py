@@ -39,6 +39,9 @@ FileName = Annotated[str, Field(max_length=1000), AfterValidator(_usable_path)]
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    # Keys that are reserved for methods this version lacks, so that they are refused as such.
+    reserved: ClassVar[tuple[str, ...]] = ()
+
 
 class ImportSection(Section):
     """The keys of [import] that do not depend on the kind."""
@@ -69,9 +72,6 @@ class ImportSection(Section):
 
 
 class Manifest(Section):
-    # Keys that are reserved for methods this version lacks, so that they are refused as such.
-    reserved: ClassVar[tuple[str, ...]] = ()
-
     format: Annotated[int, Numeric, Field(ge=1)]
     kind: Annotated[str, AnyCase]
     title: Annotated[str, Field(max_length=1000)] = ""

@@ -5,15 +5,17 @@ import tomllib
 import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.text import folded, read_text, uses_code_page
-from apertura.campaigns._manifest.common import FORMAT, Manifest
+from apertura.campaigns._manifest.common import FORMAT, Manifest, Section
 from apertura.campaigns._manifest.messages import explain, place
+
+_Keys = TypeVar("_Keys", bound=Section)
 
 _DEEPEST = 8
 _HINTS = [
@@ -28,21 +30,35 @@ _HINTS = [
 
 def load_manifest(path: Path, kinds: Mapping[str, type[Manifest]]) -> tuple[Manifest, list[str]]:
     """The manifest, and warnings about how it was read."""
-    text = read_text(path, _limits.MANIFEST_BYTES).replace("\N{NO-BREAK SPACE}", " ")
-    keys = _lower_keys(_parse(text, path), path)
+    text, keys = _read(path)
     _check_format(keys, path, text)
     kind = folded(str(keys.get("kind", "")))
     if kind not in kinds:
         what = f"kind {quoted(kind)} is not one that this version handles" if kind else "kind is missing"
         remedy = " or ".join(f'kind = "{name}"' for name in kinds)
         raise InputError(f"{place(path, text, ('kind',))}: {what}. Write {remedy}.")
-    try:
-        manifest = kinds[kind].model_validate(keys)
-    except ValidationError as error:
-        raise InputError(explain(error, kinds[kind], path, text)) from None
+    manifest = _validated(kinds[kind], keys, path, text)
     if uses_code_page(path) and not str(keys).isascii():
         return manifest, [f"{path} is not Unicode and was read as Windows-1252. Save it as UTF-8 to be sure."]
     return manifest, []
+
+
+def load_keys(path: Path, model: type[_Keys]) -> _Keys:
+    """Another TOML file, read by the same rules."""
+    text, keys = _read(path)
+    return _validated(model, keys, path, text)
+
+
+def _read(path: Path) -> tuple[str, dict[str, Any]]:
+    text = read_text(path, _limits.MANIFEST_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+    return text, _lower_keys(_parse(text, path), path)
+
+
+def _validated(model: type[_Keys], keys: dict[str, Any], path: Path, text: str) -> _Keys:
+    try:
+        return model.model_validate(keys)
+    except ValidationError as error:
+        raise InputError(explain(error, model, path, text)) from None
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._manifest.common import Manifest
+from apertura.campaigns._manifest.common import Section
 
 _MOST_PROBLEMS = 5
 _WORDING = {
@@ -28,7 +28,7 @@ _WORDING = {
 }
 
 
-def explain(error: ValidationError, model: type[Manifest], path: Path, text: str) -> str:
+def explain(error: ValidationError, model: type[Section], path: Path, text: str) -> str:
     problems = error.errors()
     # A misspelt key also makes the right one missing; the misspelling is the cause.
     problems = [problem for problem in problems if problem["type"] == "extra_forbidden"] or problems
@@ -55,7 +55,7 @@ def place(path: Path, text: str, keys: Sequence[str]) -> str:
     return f"{path}, line {best}" if best else str(path)
 
 
-def _sentence(problem: ErrorDetails, key: str, model: type[Manifest]) -> str:
+def _sentence(problem: ErrorDetails, key: str, model: type[Section]) -> str:
     if problem["type"] == "extra_forbidden":
         if key in model.reserved:
             return f"{key} asks for a method that this version does not have. Remove it."

@@ -6,6 +6,12 @@ from apertura.campaigns._planar.importer import read_scans
 from apertura.campaigns._planar.job import PlanarJob, wanted_results
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.stored import FAR_COMPONENTS, NEAR_COMPONENTS
+from apertura.campaigns._planar.survey import PlanarSurvey
+
+
+def _survey(manifest: PlanarManifest) -> PlanarSurvey | None:
+    return PlanarSurvey(manifest) if manifest.bench else None
+
 
 PLANAR = Kind(
     manifest=PlanarManifest,
@@ -21,5 +27,6 @@ PLANAR = Kind(
         "figures": Output("farfield", pages.figures, sheets.figures),
     },
     tour=("nearfield", "farfield", "cuts", "figures"),
+    survey=_survey,
     overview=pages.overview,
 )

@@ -47,7 +47,7 @@ class NearField:
 def condition(manifest: PlanarManifest, samples: Samples) -> NearField:
     first = next(iter(samples.scans.values()))
     grid = fit_grid(first.positions["x_m"], first.positions["y_m"], Origin("The stored scan", str))
-    chosen = _chosen_frequencies(first.frequency_hz, manifest)
+    chosen = chosen_frequencies(first.frequency_hz, manifest)
     field = np.zeros((2, len(chosen), grid.size), np.complex128)
     for name, scan in samples.scans.items():
         # Turned the other way, the probe points along -y.
@@ -80,7 +80,7 @@ def condition(manifest: PlanarManifest, samples: Samples) -> NearField:
     return near
 
 
-def _chosen_frequencies(measured_hz: Real, manifest: PlanarManifest) -> list[int]:
+def chosen_frequencies(measured_hz: Real, manifest: PlanarManifest) -> list[int]:
     wanted = manifest.analysis.frequencies_ghz
     if wanted is None:
         return list(range(measured_hz.size))

@@ -18,6 +18,7 @@ from apertura.campaigns._manifest.common import (
     Positive,
     Section,
 )
+from apertura.campaigns._scan.keys import Bench, Notes, Seconds, SweepKeys
 from apertura.engine.patterns._polarization import Polarization
 from apertura.engine.planar._windows import Window
 
@@ -55,6 +56,24 @@ class Antenna(Section):
 class ScanPlane(Section):
     distance_mm: Positive | None = None
     centre_mm: tuple[Number, Number] | None = None
+    width_mm: Positive | None = None
+    height_mm: Positive | None = None
+    step_mm: Annotated[float, Numeric, Field(ge=0.01, le=1e4)] | None = None
+    step_wavelengths: Annotated[float, Numeric, Field(ge=0.01, le=20)] | None = None
+    orientations: Annotated[
+        tuple[Annotated[Literal["x", "y"], AnyCase], ...], AsList, Field(min_length=1)
+    ] = ("x", "y")
+    settle_s: Seconds = 0.1
+    return_every: Annotated[int, Numeric, Field(ge=0)] = 0
+    notes: Notes = ""
+
+    @model_validator(mode="after")
+    def _says_each_once(self) -> "ScanPlane":
+        if self.step_mm and self.step_wavelengths:
+            raise ValueError("has both step_mm and step_wavelengths. Keep one")
+        if len(set(self.orientations)) < len(self.orientations):
+            raise ValueError("names an orientation twice. Remove one")
+        return self
 
 
 class PlanarImport(ImportSection):
@@ -119,3 +138,15 @@ class PlanarManifest(Manifest):
     scan: ScanPlane = Field(default_factory=ScanPlane)
     probe: Probe = Field(default_factory=Probe)
     analysis: Analysis = Field(default_factory=Analysis)
+    bench: Bench | None = None
+    sweep: SweepKeys | None = None
+
+    @model_validator(mode="after")
+    def _can_be_measured(self) -> "PlanarManifest":
+        if self.bench and self.source_files:
+            raise ValueError("[import] and [bench] both give the samples. Remove one")
+        needed = {f"scan.{key}": getattr(self.scan, key) for key in ("distance_mm", "width_mm", "height_mm")}
+        missing = [key for key, value in {**needed, "[sweep]": self.sweep}.items() if value is None]
+        if self.bench and missing:
+            raise ValueError(f"{missing[0]} is missing, and a scan needs it. Add it")
+        return self

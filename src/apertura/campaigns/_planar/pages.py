@@ -48,7 +48,8 @@ def nearfield(result: Result, selection: Selection) -> Page:
     values = project(ex, ey, name)
     label = {"x": "Ex", "y": "Ey"}.get(name, _LABELS[name])
     axes = "x (mm)", "y (mm)", result.read("x") * 1e3, result.read("y") * 1e3
-    level = decibels(values / np.hypot(np.abs(ex), np.abs(ey)).max())
+    # An unfinished scan has NaN where it has not been.
+    level = decibels(values / max(np.hypot(*np.nan_to_num(np.abs([ex, ey]))).max(), 1e-300))
     phase = np.where(values != 0, np.degrees(np.angle(values)), np.nan)
     return Page(
         f"Near field at {ghz(result.summary['frequencies_hz'][index])}",

@@ -70,7 +70,8 @@ def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_
     }
 
 
-def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: Real) -> list[str]:
+def geometry_warnings(near: NearField, valid_rad: Real) -> list[str]:
+    """Those that are known before a scan."""
     lowest, highest = near.frequency_hz[0], near.frequency_hz[-1]
     longest, shortest, step = wavelength(lowest), wavelength(highest), max(near.steps_m)
     warnings = []
@@ -85,16 +86,21 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: R
             f"{ghz(lowest)}, below {_NEAREST_WAVELENGTHS}, so the probe couples to the antenna. "
             f"Scan at {math.ceil(_NEAREST_WAVELENGTHS * longest * 1e4) / 10:g} mm or more."
         )
+    if valid_rad.min() == 0:
+        warnings.append(
+            f"No direction is valid at {ghz(near.frequency_hz[valid_rad.argmin()])}. The plane must reach "
+            "past the antenna on all sides, in steps below a wavelength: check its size and scan.centre_mm."
+        )
+    return warnings
+
+
+def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: Real) -> list[str]:
+    warnings, shortest = geometry_warnings(near, valid_rad), wavelength(near.frequency_hz[-1])
     if edge_db.max() > -_EDGE_WARNING_DB:
         warnings.append(
             f"The scan's edge is only {abs(edge_db.max()):.1f} dB below its peak at "
             f"{ghz(near.frequency_hz[edge_db.argmax()])} ({_EDGE_WARNING_DB} dB is the least, {_EDGE_GUIDE_DB} "
             "the guide), so truncation ripples the pattern. Scan a larger plane, or a nearer one."
-        )
-    if valid_rad.min() == 0:
-        warnings.append(
-            f"No direction is valid at {ghz(near.frequency_hz[valid_rad.argmin()])}. The plane must reach "
-            "past the antenna on all sides, in steps below a wavelength: check its size and scan.centre_mm."
         )
     for error, where in ((near.off_grid_m, "an even grid"), (near.off_plane_m, "one plane")):
         if error > _POSITION_WAVELENGTHS * shortest:

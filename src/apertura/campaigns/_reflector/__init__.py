@@ -14,6 +14,7 @@ from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.settings import supply, wanted_results
 from apertura.campaigns._reflector.simulation import simulate
 from apertura.campaigns._samples import Samples
+from apertura.campaigns._scan.survey import Survey
 
 _PANELS = ("planes", "List dish.ring_radii_m and dish.panels_per_ring in the manifest")
 _SVD = ("singular_values", 'Set analysis.surface.method = "svd"')
@@ -28,6 +29,14 @@ def _prepare(manifest: ReflectorManifest, samples: Samples) -> Job:
     from apertura.campaigns._reflector.job import ReflectorJob
 
     return ReflectorJob(manifest, samples)
+
+
+def _survey(manifest: ReflectorManifest) -> Survey | None:
+    if manifest.bench is None:
+        return None
+    from apertura.campaigns._reflector.survey import ReflectorSurvey
+
+    return ReflectorSurvey(manifest)
 
 
 REFLECTOR = Kind(
@@ -49,6 +58,7 @@ REFLECTOR = Kind(
         "figures": Output("surface", pages.figures, sheets.figures),
     },
     tour=("beam", "figures", "surface", "panels"),
+    survey=_survey,
     overview=pages.overview,
     comparison=(comparison.difference, Output("surface", comparison.page, sheets.surface, (), _FITS)),
 )

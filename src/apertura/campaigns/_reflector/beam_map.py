@@ -10,8 +10,8 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._reflector.manifest import SourceKeys
 from apertura.campaigns._samples import Scan
 from apertura.engine._base import Complex, Mask, Real, decibels
+from apertura.engine._drift import drift, visits, without_pauses
 from apertura.engine.reflector._coverage import Coverage
-from apertura.engine.reflector._drift import drift, visits
 from apertura.engine.reflector._geometry import seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
@@ -43,7 +43,7 @@ class BeamMap:
 
 def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> BeamMap:
     key, beam = f"import.{name}", kernel.source.wavelength_m / (2 * kernel.dish.radius_m)
-    if abs(scan.frequency_hz[0] / kernel.source.frequency_hz - 1) > 1e-9:
+    if abs(scan.frequency_hz[0] / kernel.source.frequency_hz - 1) > 1e-6:
         raise InputError(
             f"source.frequency_ghz is {source.frequency_ghz:g}, but the stored samples are of "
             f"{scan.frequency_hz[0] / 1e9:g} GHz. Change it back, or import the map again."
@@ -59,7 +59,7 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
             raise InputError(
                 f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source."
             )
-        time_s = np.arange(values.size, dtype=float) if scan.time_s is None else scan.time_s
+        time_s = np.arange(values.size, dtype=float) if scan.time_s is None else without_pauses(scan.time_s)
         values, found = _without_drift(key, time_s, values, is_return, warnings)
     try:
         coverage = Coverage(u[~is_return], v[~is_return])
@@ -67,7 +67,7 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         raise InputError(
             f"{key}: the samples lie on a line, and a map needs an area. Check the file."
         ) from None
-    _check_coverage(key, coverage, beam, warnings)
+    check_coverage(key, coverage, beam, warnings)
     return BeamMap(coverage, values[~is_return], found, warnings)
 
 
@@ -116,7 +116,7 @@ def _without_drift(
     return values / drift(time_s, times, readings), found
 
 
-def _check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str]) -> None:
+def check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str]) -> None:
     """`beam` is wavelength / diameter, the coarsest step that does not alias."""
     geometry = "dish.diameter_m and source.frequency_ghz"
     if coverage.depth(np.zeros(()), np.zeros(())) < 0:

@@ -21,6 +21,7 @@ from apertura.campaigns._manifest.common import (
     Positive,
     Section,
 )
+from apertura.campaigns._scan.keys import Bench, Notes, ReceiverKeys, Seconds
 from apertura.engine.models._dish import FeedModel
 
 VOCABULARY = {
@@ -175,6 +176,14 @@ class Simulation(Section):
     seed: Annotated[int, Numeric, Field(ge=0)] = 0
 
 
+class Raster(Section):
+    points: Annotated[int, Numeric, Field(ge=9, le=501)] = 65
+    step_deg: Positive | None = None
+    settle_s: Seconds = 0.2
+    return_every: Annotated[int, Numeric, Field(ge=0)] | None = None
+    notes: Notes = ""
+
+
 class SurfaceKeys(Section):
     method: Annotated[Literal["svd", "fft"], AnyCase] = "svd"
     step_m: Positive | None = None
@@ -195,10 +204,30 @@ class ReflectorManifest(Manifest):
     source: SourceKeys
     source_files: BeamImport | None = Field(default=None, alias="import")
     simulation: Simulation | None = None
+    bench: Bench | None = None
+    scan: Raster = Field(default_factory=Raster)
+    sweep: ReceiverKeys = Field(default_factory=ReceiverKeys)
     analysis: Analysis = Field(default_factory=Analysis)
 
     @model_validator(mode="after")
     def _has_one_supply(self) -> "ReflectorManifest":
-        if self.source_files and self.simulation:
-            raise ValueError("[import] and [simulation] both give the samples. Remove one")
+        # With a simulated bench, [simulation] describes the dish that it sees.
+        simulates = self.simulation and not (self.bench and self.bench.simulation)
+        given = [
+            name
+            for name, keys in (
+                ("import", self.source_files),
+                ("simulation", simulates),
+                ("bench", self.bench),
+            )
+            if keys
+        ]
+        if len(given) > 1:
+            raise ValueError(f"[{given[0]}] and [{given[1]}] both give the samples. Remove one")
+        if self.bench and None in (self.source.azimuth_deg, self.source.elevation_deg):
+            raise ValueError(
+                "source.azimuth_deg and source.elevation_deg are needed to point the dish. Add them"
+            )
+        if self.bench and self.simulation and self.simulation.screws:
+            raise ValueError("simulation.screws does not work with a bench. Remove it, or [bench]")
         return self

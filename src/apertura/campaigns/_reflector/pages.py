@@ -52,13 +52,15 @@ _FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
 def beam(result: Result, selection: Selection) -> Page:
     u, v, value = np.degrees(result.read("u")), np.degrees(result.read("v")), result.read("value")
     # Cells a little wider than the samples' spacing, so that jitter leaves none empty.
+    planned = [side * result.summary.get("half_width_deg", 0) for side in (-1, 1)]  # of an unfinished scan
+    spans = [np.append(cosine, planned) for cosine in (u, v)]
     x, y = (
         np.linspace(c.min(), c.max(), max(3, round(np.ptp(c) / result.summary["step_deg"] / 1.1)))
-        for c in (u, v)
+        for c in spans
     )
     column, row = (np.rint((c - axis[0]) / (axis[1] - axis[0])).astype(int) for c, axis in ((u, x), (v, y)))
     level = np.full((y.size, x.size), np.nan)
-    np.fmax.at(level, (row, column), decibels(value / np.abs(value).max()))
+    np.fmax.at(level, (row, column), decibels(value / max(np.abs(value).max(), 1e-300)))
     view = MapView("Amplitude", "u (deg)", "v (deg)", x, y, level, "dB", (-selection.range_db, 0))
     return Page("Beam map", [view], result.summary["notes"])
 

@@ -11,7 +11,7 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.columns import recognise
 from apertura.campaigns._formats.quantities import named_columns, only_column, unit_factor
 from apertura.campaigns._formats.table import find_header, read_columns
-from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._progress import Progress, quiet, tracked
 from apertura.campaigns._reflector.manifest import ReflectorManifest, Simulation
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
 from apertura.campaigns._samples import Samples, Scan
@@ -27,33 +27,13 @@ _WIDEST = 0.5
 
 
 def simulate(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
-    keys, kernel, layout = manifest.simulation, kernel_of(manifest), layout_of(manifest.dish)
+    keys, source = manifest.simulation, kernel_of(manifest).source
     assert keys
-    beam = kernel.source.wavelength_m / manifest.dish.diameter_m
+    beam = source.wavelength_m / manifest.dish.diameter_m
     step = math.radians(keys.step_deg) if keys.step_deg else _DEFAULT_STEP_BEAMS * beam
     axis = (np.arange(keys.points) - (keys.points - 1) / 2) * step
     u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD
-    reach = math.hypot(axis[-1] + abs(u0), axis[-1] + abs(v0))
-    if reach > _WIDEST or 2 * reach > _limits.BEAM_WIDTHS * beam:
-        raise InputError(
-            "The simulated map is too wide. Lower simulation.points, step_deg or pointing_arcsec."
-        )
-    if layout is None and (keys.panels or keys.screws or keys.piston_rms_mm or keys.tilt_rms_mm):
-        raise InputError(
-            "[simulation] moves panels, but there are none. Add dish.ring_radii_m and panels_per_ring."
-        )
-
-    cells = layout or plain_layout(kernel.dish)
-    planes = displacements(keys, cells) + sum(_adjustment(path, cells, progress) for path in paths.values())
-    x, y, z = (offset / 1e3 for offset in keys.feed_offset_mm)
-    dish = PanelledDish(
-        kernel.dish,
-        kernel.source,
-        cells,
-        planes,
-        Feed(keys.feed, 10 ** (-keys.taper_db / 20), (x, y, z)),
-        reach,
-    )
+    dish = modelled_dish(manifest, keys, paths, math.hypot(axis[-1] + abs(u0), axis[-1] + abs(v0)))
     rows = [
         dish.pattern(axis - u0, np.full(axis.size, v - v0))
         for v in tracked(list(axis), "Simulating", progress)
@@ -64,8 +44,34 @@ def simulate(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: P
         noise = np.random.default_rng([keys.seed, 1 + len(paths)]).normal(size=(values.size, 2)) @ [1, 1j]
         values = values + noise * 10 ** (-keys.snr_db / 20)
     positions = {"u": np.tile(axis, axis.size), "v": np.repeat(axis, axis.size)}
-    scan = Scan(positions, np.array([kernel.source.frequency_hz]), values[None].astype(np.complex128))
+    scan = Scan(positions, np.array([source.frequency_hz]), values[None].astype(np.complex128))
     return Samples({"beam": scan}, ["The samples are simulated, not measured."])
+
+
+def modelled_dish(
+    manifest: ReflectorManifest, keys: Simulation, screws: Mapping[str, Path], reach: float
+) -> PanelledDish:
+    kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
+    if (
+        reach > _WIDEST
+        or 2 * reach > _limits.BEAM_WIDTHS * kernel.source.wavelength_m / manifest.dish.diameter_m
+    ):
+        raise InputError("The simulated map is too wide. Lower its points, step_deg or pointing_arcsec.")
+    if layout is None and (keys.panels or keys.screws or keys.piston_rms_mm or keys.tilt_rms_mm):
+        raise InputError(
+            "[simulation] moves panels, but there are none. Add dish.ring_radii_m and panels_per_ring."
+        )
+    cells = layout or plain_layout(kernel.dish)
+    planes = displacements(keys, cells) + sum(_adjustment(path, cells, quiet) for path in screws.values())
+    x, y, z = (offset / 1e3 for offset in keys.feed_offset_mm)
+    return PanelledDish(
+        kernel.dish,
+        kernel.source,
+        cells,
+        planes,
+        Feed(keys.feed, 10 ** (-keys.taper_db / 20), (x, y, z)),
+        reach,
+    )
 
 
 def displacements(keys: Simulation, layout: Layout) -> Real:

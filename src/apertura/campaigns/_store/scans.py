@@ -9,7 +9,15 @@ from apertura.campaigns._store.groups import Array, Group, write_attributes, wri
 
 
 def write_samples(path: Path, samples: Samples, attributes: Mapping[str, Any]) -> None:
-    write_attributes(path, {**attributes, "scans": list(samples.scans), "warnings": samples.warnings})
+    write_attributes(
+        path,
+        {
+            **attributes,
+            "scans": list(samples.scans),
+            "warnings": samples.warnings,
+            "metadata": samples.metadata,
+        },
+    )
     for name, scan in samples.scans.items():
         arrays = {
             coordinate: Array(values, ("point",), coordinate.partition("_")[2] or "1")

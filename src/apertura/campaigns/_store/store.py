@@ -23,7 +23,7 @@ _GENERATIONS_KEPT = 2
 
 class Store:
     def __init__(self, root: Path) -> None:
-        self.root = root
+        self.root, self.scan_folder = root, root / "scan"
         self._samples, self._results, self._work = root / "samples", root / "results", root / ".work"
 
     def kind(self) -> str | None:

@@ -1,0 +1,176 @@
+"""A planar scan with a scanner and an analyser."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._kind import Computed
+from apertura.campaigns._planar import quality
+from apertura.campaigns._planar.farfield import refuse_oversize
+from apertura.campaigns._planar.field import NearField, chosen_frequencies
+from apertura.campaigns._planar.job import nearfield_arrays
+from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._planar.modelled import modelled_bench
+from apertura.campaigns._planar.rows import check_size
+from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench, ScannerKeys
+from apertura.campaigns._scan.scanner_stage import ScannerStage, move_seconds
+from apertura.campaigns._scan.survey import Reference, Route, Stage, cost, serpentine, sweep_of, with_returns
+from apertura.campaigns._units import band, mm
+from apertura.devices._simulated.bench import SimulatedBench
+from apertura.engine._base import Complex, Real, wavelength
+
+_BOUND = {"width_mm", "height_mm", "step_mm", "step_wavelengths", "centre_mm", "return_every"}
+
+
+class PlanarSurvey:
+    role = "scanner"
+
+    def __init__(self, manifest: PlanarManifest) -> None:
+        keys, sweep = manifest.scan, manifest.sweep
+        assert manifest.bench and sweep and keys.width_mm and keys.height_mm
+        self._manifest, self.bench, self.settle_s, self.notes = (
+            manifest,
+            manifest.bench,
+            keys.settle_s,
+            keys.notes,
+        )
+        start, stop = ((sweep.frequency_ghz or ghz or 0) * 1e9 for ghz in (sweep.start_ghz, sweep.stop_ghz))
+        self.sweep = sweep_of(sweep, start, stop, sweep.points or 1)
+        # Controllers report hundredths of a millimetre.
+        step_m = (
+            keys.step_mm or math.floor((keys.step_wavelengths or 0.5) * wavelength(stop) * 1e5) / 100
+        ) / 1e3
+        counts = [
+            math.floor(side / 1e3 / max(step_m, 1e-9) + 1e-6) + 1 for side in (keys.width_mm, keys.height_mm)
+        ]
+        if min(counts) < 2 or math.prod(counts) > _limits.POINTS:
+            raise InputError(
+                f"scan.width_mm, height_mm and the step give {counts[0]:,} x {counts[1]:,} points. A scan needs "
+                f"2 x 2, and may have {_limits.POINTS:,} in all."
+            )
+        check_size("The scan", math.prod(counts), self.sweep.points)
+        self._x, self._y = ((np.arange(count) - (count - 1) / 2) * step_m for count in counts)
+        self._orientations = ["xy".index(name) for name in keys.orientations]
+        self.total = len(self._offsets(0)[0]) * len(self._orientations)
+        self.bound = {
+            "scan": {**keys.model_dump(mode="json", include=_BOUND), "orientations": keys.orientations[0]},
+            "sweep": sweep.model_dump(mode="json"),
+            "bench": {"simulation": bool(self.bench.simulation)},
+        }
+
+    def route(self, bench: Bench) -> Route:
+        keys: ScannerKeys = require(bench, "scanner")
+        quick = int(np.argmin(move_seconds(np.eye(2), keys)))
+        offsets, is_return = self._offsets(quick)
+        targets = self._centre(keys) + offsets * [
+            -1 if direction[0] == "-" else 1 for direction in (keys.x, keys.y)
+        ]
+        for axis, values, (low, high) in zip(keys.axes, targets.T, _travel_m(keys), strict=True):
+            if values.min() < low - 1e-9 or values.max() > high + 1e-9:
+                raise InputError(
+                    f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
+                    f"from {mm(low)} to {mm(high)}. Make the scan smaller, or move scan.centre_mm."
+                )
+        repeats = len(self._orientations)
+        bound = {
+            "x": keys.x.lstrip("+"),
+            "y": keys.y.lstrip("+"),
+            "speed_mm_s": f"quick along {keys.axes[quick]}",
+        }
+        return Route(
+            targets=np.tile(targets, (repeats, 1)),
+            orientation=np.repeat(self._orientations, len(targets)),
+            is_return=np.tile(is_return, repeats),
+            travel_s=repeats * float(move_seconds(np.diff(targets, axis=0), keys).sum()),
+            bound={"bench": {"scanner": bound}, "scan": {"centre_mm": (self._centre(keys) * 1e3).tolist()}},
+        )
+
+    def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        manifest, hertz = (
+            self._manifest,
+            np.linspace(self.sweep.start_hz, self.sweep.stop_hz, self.sweep.points),
+        )
+        near = self._near(hertz, np.zeros((2, 0, 0, 0), complex), [])
+        chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
+        if manifest.analysis.farfield:
+            refuse_oversize(manifest.analysis.farfield, chosen)
+        valid_rad, facts = quality.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
+        grid = (
+            f"Scan: {self._x.size} x {self._y.size} points in steps of {mm(near.steps_m[0])}, probe along "
+            f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
+        )
+        facts["notes"] = [grid, *facts["notes"], quality.valid_angle_note(valid_rad, manifest.antenna)]
+        facts |= {"points": [self._x.size, self._y.size], "valid_angle_deg": np.degrees(valid_rad).tolist()}
+        return facts, quality.geometry_warnings(near, valid_rad)
+
+    def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
+        keys = require(bench, "scanner")
+        return ScannerStage(driver, keys, self._centre(keys), route, journal, reference)
+
+    def turn_prompt(self) -> str:
+        anticlockwise = (self._manifest.probe.turn_deg > 0) == (self._orientations[0] == 0)
+        return (
+            f"Turn the probe by 90 deg, {'anticlockwise' if anticlockwise else 'clockwise'} as seen from behind it, "
+            "looking at the antenna. RF is off. Then: apertura resume"
+        )
+
+    def simulated(self, bench: Bench) -> SimulatedBench:
+        middle_hz = (self.sweep.start_hz + self.sweep.stop_hz) / 2
+        return modelled_bench(self._manifest, bench, self._centre(require(bench, "scanner")), middle_hz)
+
+    def samples(self, journal: Journal) -> Samples:
+        points, scans = journal.points(), {}
+        for orientation in np.unique(points["orientation"]):
+            part = points[points["orientation"] == orientation]
+            positions = {"x_m": part["position"][:, 0].copy(), "y_m": part["position"][:, 1].copy()}
+            values = np.ascontiguousarray(part["values"][:, 0].T)
+            scans["xy"[orientation]] = Scan(
+                positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy()
+            )
+        return Samples(scans, journal.facts["warnings"], journal.facts)
+
+    def preview(self, journal: Journal) -> Computed:
+        points, hertz = journal.points(), journal.frequency_hz
+        points = points[~points["is_return"]]
+        offsets = points["position"] - np.array(journal.facts["bench"]["scan"]["centre_mm"]) / 1e3
+        column, row = (
+            np.rint((o - axis[0]) / (axis[1] - axis[0])).astype(int)
+            for o, axis in zip(offsets.T, (self._x, self._y), strict=True)
+        )
+        field = np.full((2, hertz.size, self._y.size, self._x.size), np.nan, complex)
+        field[points["orientation"], :, row, column] = points["values"][:, 0]
+        field[1] *= np.sign(self._manifest.probe.turn_deg)
+        note = f"PARTIAL: {journal.done:,} of {self.total:,} points, with no drift removed."
+        summary = {
+            "polarization": "xy"[points["orientation"][-1] if points.size else 0],
+            "frequencies_hz": hertz.tolist(),
+            "distance_mm": self._manifest.scan.distance_mm,
+            "notes": [note],
+        }
+        return Computed(
+            nearfield_arrays(self._near(hertz, field, [])), summary, [note, *journal.facts["warnings"]]
+        )
+
+    def _near(self, hertz: Real, field: Complex, measured: list[str]) -> NearField:
+        distance_m = (self._manifest.scan.distance_mm or 0) / 1e3
+        return NearField(self._x, self._y, distance_m, hertz, field[0], field[1], measured, 0.0, 0.0)
+
+    def _offsets(self, quick: int) -> tuple[Real, Any]:
+        raster = serpentine(self._y, self._x)[:, ::-1] if quick else serpentine(self._x, self._y)
+        return with_returns(raster, self._manifest.scan.return_every)
+
+    def _centre(self, keys: ScannerKeys) -> Real:
+        stated = self._manifest.scan.centre_mm
+        return np.asarray(np.array(stated) / 1e3 if stated else _travel_m(keys).mean(axis=1))
+
+
+def _travel_m(keys: ScannerKeys) -> Real:
+    return np.asarray(
+        np.array([ends for axis in keys.axes for name, ends in keys.travel_mm.items() if name == axis]) / 1e3
+    )

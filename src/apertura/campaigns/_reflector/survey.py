@@ -1,0 +1,168 @@
+"""A beam map with a mount and an analyser: a raster in cross-elevation and elevation around the source."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._kind import Computed
+from apertura.campaigns._reflector.beam_map import check_coverage, check_resolves
+from apertura.campaigns._reflector.manifest import ReflectorManifest, Simulation
+from apertura.campaigns._reflector.settings import kernel_of, layout_of
+from apertura.campaigns._reflector.simulation import modelled_dish
+from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench, MountKeys
+from apertura.campaigns._scan.mount_stage import MountStage, within_limits
+from apertura.campaigns._scan.rehearsal import assemble
+from apertura.campaigns._scan.survey import Reference, Route, Stage, cost, serpentine, sweep_of, with_returns
+from apertura.campaigns._store.groups import Array
+from apertura.campaigns._units import ARCSEC_RAD
+from apertura.devices._simulated.bench import SimulatedBench
+from apertura.devices._simulated.mount import RotctldServer
+from apertura.engine._base import Complex, Real
+from apertura.engine.reflector._geometry import seen_from_dish
+
+_HIGHEST_RAD = math.radians(88)
+_COARSE_BEAMS = 0.05
+
+
+class ReflectorSurvey:
+    role = "mount"
+
+    def __init__(self, manifest: ReflectorManifest) -> None:
+        keys, source = manifest.scan, manifest.source
+        assert manifest.bench and source.azimuth_deg is not None and source.elevation_deg is not None
+        self._manifest, self.bench, self.settle_s, self.notes = (
+            manifest,
+            manifest.bench,
+            keys.settle_s,
+            keys.notes,
+        )
+        self._kernel, self._source = (
+            kernel_of(manifest),
+            (math.radians(source.azimuth_deg), math.radians(source.elevation_deg)),
+        )
+        self.sweep = sweep_of(manifest.sweep, source.frequency_ghz * 1e9, source.frequency_ghz * 1e9, 1)
+        self._beam = self._kernel.source.wavelength_m / manifest.dish.diameter_m
+        self._step = math.radians(keys.step_deg) if keys.step_deg else 0.75 * self._beam
+        axis = (np.arange(keys.points) - (keys.points - 1) / 2) * self._step
+        every = 2 * keys.points if keys.return_every is None else keys.return_every
+        self._offsets, self._is_return = with_returns(serpentine(axis, axis), every)
+        self.total = len(self._offsets)
+        self.bound = {
+            "scan": {"points": keys.points, "step_deg": math.degrees(self._step), "return_every": every},
+            "source": source.model_dump(
+                mode="json", include={"frequency_ghz", "azimuth_deg", "elevation_deg"}
+            ),
+            "sweep": manifest.sweep.model_dump(mode="json"),
+            "bench": {"simulation": bool(self.bench.simulation)},
+        }
+        if manifest.simulation:
+            self.bound["simulation"] = manifest.simulation.model_dump(mode="json")
+
+    def route(self, bench: Bench) -> Route:
+        keys: MountKeys = require(bench, "mount")
+        elevation = self._source[1] + self._offsets[:, 1]
+        if np.abs(elevation).max() > _HIGHEST_RAD:
+            raise InputError(
+                "The map comes within 2 deg of the zenith, where azimuth cannot follow. Use a lower source."
+            )
+        targets = np.column_stack([self._source[0] + self._offsets[:, 0] / np.cos(elevation), elevation])
+        # Aimed at what the mount can report, so that the stored angles are the true ones.
+        targets = np.rint(targets / math.radians(keys.resolution_deg)) * math.radians(keys.resolution_deg)
+        targets = within_limits(
+            targets, np.radians(keys.azimuth_deg), np.radians(keys.elevation_deg), "bench.mount"
+        )
+        slewing_s = float(np.degrees(np.abs(np.diff(targets, axis=0)).max(axis=1)).sum()) / keys.speed_deg_s
+        return Route(
+            targets, np.zeros(self.total, int), self._is_return, slewing_s + 2 * keys.poll_s * self.total, {}
+        )
+
+    def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        from apertura.engine.reflector._coverage import Coverage
+
+        route, keys, warnings = self.route(bench), require(bench, "mount"), list[str]()
+        if (coarseness := math.radians(keys.resolution_deg) / self._beam) > _COARSE_BEAMS:
+            warnings.append(
+                f"The mount's resolution of {keys.resolution_deg:g} deg is {coarseness:.2f} of the beam's width, "
+                f"and should be under {_COARSE_BEAMS}: its angles will put errors into the surface. "
+                "Use finer encoders or a lower frequency."
+            )
+        azimuth, elevation = route.targets[~route.is_return].T
+        u, v, _ = seen_from_dish(azimuth, elevation, self._source)
+        try:
+            coverage = Coverage(u, v)
+        except ValueError:
+            raise InputError(
+                "bench.mount.resolution_deg is coarser than the map. Check it, and scan.step_deg."
+            ) from None
+        check_coverage("the planned map", coverage, self._beam, warnings)
+        if self._manifest.analysis.surface and (layout := layout_of(self._manifest.dish)):
+            check_resolves(layout, coverage, self._kernel.source.wavelength_m)
+        facts, side = cost(self, route), self._manifest.scan.points
+        resolution_m = self._kernel.source.wavelength_m / coverage.width()
+        step_deg = math.degrees(self._step)
+        grid = f"Map: {side} x {side} points in steps of {step_deg:.4g} deg, which resolves {resolution_m:.3g} m."
+        return facts | {"notes": [grid, *facts["notes"]], "width_resolution_m": resolution_m}, warnings
+
+    def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
+        if reference.home or reference.origin_here:
+            raise InputError("A mount knows where it points. Leave out --home and --origin-here.")
+        return MountStage(driver, require(bench, "mount"), route)
+
+    def turn_prompt(self) -> str:
+        return ""  # a beam map has one orientation
+
+    def simulated(self, bench: Bench) -> SimulatedBench:
+        assert bench.simulation and bench.mount
+        keys = self._manifest.simulation or Simulation()
+        u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD
+        reach = float(np.hypot(*self._offsets.T).max() + math.hypot(u0, v0))
+        dish = modelled_dish(self._manifest, keys, {}, reach)
+        seen = np.linspace(-reach / 2, reach / 2, 41)
+        peak = float(np.abs(dish.pattern(seen, 0 * seen)).max())
+
+        def transmission(direction_deg: Real, orientation: int, frequency_hz: Real) -> Complex:
+            u, v, _ = seen_from_dish(
+                np.radians(direction_deg[:1]), np.radians(direction_deg[1:]), self._source
+            )
+            return np.asarray(np.full(frequency_hz.size, dish.pattern(u - u0, v - v0)[0] * 0.1 / peak))
+
+        parked = math.degrees(self._source[0]) % 360 + 2, max(math.degrees(self._source[1]), 0)
+        return assemble(
+            bench,
+            RotctldServer(parked, bench.mount.speed_deg_s, bench.simulation.speed == "real"),
+            transmission,
+            0.1,
+        )
+
+    def samples(self, journal: Journal) -> Samples:
+        points = journal.points()
+        positions = {
+            "azimuth_rad": points["position"][:, 0].copy(),
+            "elevation_rad": points["position"][:, 1].copy(),
+        }
+        values = np.ascontiguousarray(points["values"][:, 0].T)
+        scan = Scan(
+            positions, journal.frequency_hz, values, points["time_s"].copy(), points["is_return"].copy()
+        )
+        return Samples({"beam": scan}, journal.facts["warnings"], journal.facts)
+
+    def preview(self, journal: Journal) -> Computed:
+        points = journal.points()
+        u, v, _ = seen_from_dish(points["position"][:, 0], points["position"][:, 1], self._source)
+        note = f"PARTIAL: {journal.done:,} of {self.total:,} points, with no drift removed."
+        summary = {
+            "step_deg": math.degrees(self._step),
+            "half_width_deg": math.degrees(self._offsets.max()),
+            "notes": [note],
+        }
+        arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0]}
+        return Computed(
+            {n: Array(a, ("sample",), "1") for n, a in arrays.items()},
+            summary,
+            [note, *journal.facts["warnings"]],
+        )

@@ -1,0 +1,1 @@
+"""Live scans: from a plan, through the devices, to a journal of durable points."""

@@ -1,0 +1,162 @@
+"""How a scan's process publishes its state and takes requests: through files in the campaign."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from apertura.campaigns._errors import AperturaError, BusyError, OperatorNeeded, StoreError, error_named
+from apertura.campaigns._scan.journal import Journal
+
+_PUBLISH_EVERY_S = 0.2
+_LIVE_STATES = ("starting", "measuring", "paused", "waiting", "analysing")
+
+
+@dataclass(frozen=True)
+class ScanStatus:
+    """`state` is new, starting, measuring, paused, waiting, analysing, stopped, failed, interrupted or complete.
+
+    `running` says whether a process holds the scan. `rf_on` is as last published: after a kill it may be true.
+    """
+
+    state: str
+    running: bool
+    done: int
+    total: int
+    seconds_left: float | None = None
+    rf_on: bool = False
+    message: str = ""
+    warnings: list[str] = field(default_factory=list)
+    instruments: dict[str, Any] = field(default_factory=dict)
+
+
+class Channel:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._state_path, self._request_path = folder, folder / "state.json", folder / "request"
+        self._state: dict[str, Any] = {}
+        self._published = 0.0
+
+    @contextmanager
+    def serving(self) -> Iterator[None]:
+        """Be the scan's process. The lock shows others that it lives; how it ends is published."""
+        from filelock import FileLock, Timeout
+
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(self.folder / "alive", timeout=1)  # `is_alive` holds it for an instant
+            lock.acquire()
+        except Timeout:
+            raise BusyError("This scan is running already. Watch it with: apertura status --follow") from None
+        except OSError as error:
+            raise StoreError(
+                f"Cannot write to {self.folder}: {error.strerror}. Free some space, or move the campaign."
+            ) from error
+        try:
+            self.take_request()
+            self.publish(
+                state="starting", rf_on=self._read().get("rf_on", False), done=Journal(self.folder).done
+            )
+            yield
+            self.publish(state="complete", message="")
+        except AperturaError as error:
+            state = "stopped" if isinstance(error, OperatorNeeded) else "failed"
+            self.publish(state=state, message=str(error), error=type(error).__name__)
+            raise
+        except KeyboardInterrupt:
+            self.publish(
+                state="stopped",
+                message="The scan was interrupted by a signal. Continue with: apertura resume",
+            )
+            raise
+        finally:
+            lock.release()
+
+    def publish(self, **changes: Any) -> None:
+        """At once if more than the progress changed. The points do not depend on this, so failure is ignored."""
+        urgent = any(
+            self._state.get(key) != value
+            for key, value in changes.items()
+            if key not in ("done", "seconds_left")
+        )
+        self._state |= changes
+        if urgent or time.monotonic() - self._published > _PUBLISH_EVERY_S:
+            self._published = time.monotonic()
+            with suppress(OSError):
+                _swap_in(self._state_path, json.dumps(self._state))
+
+    def take_request(self) -> str:
+        taken = self.folder / "request.taken"
+        try:
+            self._request_path.replace(taken)  # so that one sent at this instant is not deleted unread
+            return taken.read_text()
+        except OSError:
+            return ""
+
+    def request(self, what: str) -> None:
+        _swap_in(self._request_path, what)
+
+    def is_alive(self) -> bool:
+        from filelock import FileLock, Timeout
+
+        if not self.folder.is_dir():
+            return False
+        try:
+            # The short wait outlasts another reader's look.
+            with FileLock(self.folder / "alive", timeout=0.03, poll_interval=0.01):
+                return False
+        except Timeout:
+            return True
+        except OSError:
+            return False  # a read-only copy
+
+    def status(self, total: int | None) -> ScanStatus:
+        running, state, journal = self.is_alive(), self._read(), Journal(self.folder)
+        total, name, message = (
+            total or journal.facts.get("total", 0),
+            state.get("state", "new"),
+            state.get("message", ""),
+        )
+        if not running and journal.done == total > 0:
+            name, message = "complete", message if name == "failed" else ""
+        elif not running and (name in _LIVE_STATES or (name == "new" and journal.done)):
+            name, message = (
+                "interrupted",
+                "The scan's process was killed, or the disk is full. Continue with: apertura resume",
+            )
+        elif not running and name == "complete":
+            name = "stopped"  # the manifest now asks for more
+        return ScanStatus(
+            state=name,
+            running=running,
+            done=state.get("done", 0) if running else journal.done,
+            total=total,
+            seconds_left=state.get("seconds_left") if running else None,
+            rf_on=state.get("rf_on", False),
+            message=message,
+            warnings=journal.facts.get("warnings", []),
+            instruments=journal.facts.get("instruments", {}),
+        )
+
+    def mark_rf_off(self) -> None:
+        with suppress(OSError):
+            _swap_in(self._state_path, json.dumps(self._read() | {"rf_on": False}))
+
+    def failure(self, status: ScanStatus) -> AperturaError:
+        """The error that ended the scan's process, to be raised in the one that watched it."""
+        default = "StoreError" if status.state == "interrupted" else "OperatorNeeded"
+        return error_named(self._read().get("error", default), status.message)
+
+    def _read(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._state_path.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return {}
+
+
+def _swap_in(path: Path, text: str) -> None:
+    scratch = path.with_suffix(".new")
+    scratch.write_text(text, encoding="utf-8")
+    scratch.replace(path)

@@ -1,0 +1,131 @@
+"""Starting, watching and steering a campaign's scan from another process."""
+
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from apertura.campaigns._errors import AperturaError, DeviceFault, InputError
+from apertura.campaigns._pipeline import Pipeline
+from apertura.campaigns._scan.channel import Channel, ScanStatus
+from apertura.campaigns._scan.live import LiveScan
+from apertura.campaigns._scan.survey import Reference
+
+_POLL_S = 0.05
+_ANSWER_S = 5.0
+
+
+class ScanControl:
+    """Get one as `Campaign.scan`. The scan runs in a process of its own, which also analyses at the end."""
+
+    def __init__(self, channel: Channel, pipeline: Callable[[], Pipeline]) -> None:
+        self._channel, self._pipeline = channel, pipeline
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def is_due(self) -> bool:
+        """Whether the manifest names devices, and points remain to be measured."""
+        live = self._pipeline().live
+        return bool(live and live.is_due())
+
+    def status(self) -> ScanStatus:
+        """Works while the manifest is broken, so that a scan can always be watched and stopped."""
+        if self._process:
+            self._process.poll()
+        if self._channel.is_alive():
+            status = self._channel.status(None)
+            if status.total and status.running:
+                return status
+        try:
+            total = self._live().survey.total
+        except AperturaError:
+            if not self._channel.folder.is_dir():
+                raise
+            total = None
+        return self._channel.status(total)
+
+    def start(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
+        """Start or continue the scan, and return once it has begun.
+
+        `home` names the axes to home first. `origin_here` says that the probe stands at scan.centre_mm.
+        """
+        from apertura.campaigns._scan.process import spawn
+
+        self._live()
+        reference = checked_reference(home, origin_here)
+        self._process = spawn(self._pipeline().path, self._channel.folder / "process.log", reference)
+
+    def pause(self) -> None:
+        """After the point in hand. RF goes off, and the devices stay held."""
+        if not self._ask("pause"):
+            raise InputError("No scan is running in this campaign. Start one with: apertura run")
+
+    def resume(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
+        """Continue after a pause, a stop or a fault; at the prompt, say that the probe is turned."""
+        status = self.status()
+        if not status.running:
+            if status.state != "complete":
+                self.start(home=home, origin_here=origin_here)
+        elif home or origin_here:
+            raise InputError("The scan still holds the scanner. Stop it before you home or set the origin.")
+        else:
+            self._ask("turned" if status.state == "waiting" else "resume")
+
+    def stop(self) -> None:
+        """After the point in hand. If a killed scan left RF on, turn it off."""
+        if not self._ask("stop") and self.status().rf_on:
+            (report,) = self.try_links(only_analyser=True)
+            if "error" in report:
+                raise DeviceFault(f"RF MAY STILL BE ON: {report['error']}. Turn it off at the analyser.")
+            self._channel.mark_rf_off()
+
+    def try_links(self, *, only_analyser: bool = False) -> list[dict[str, Any]]:
+        """Connect to each device with RF off and nothing moving, and report on it."""
+        return self._live().try_links(only_analyser)
+
+    def _is_running(self) -> bool:
+        return self._channel.is_alive()
+
+    def _live(self) -> LiveScan:
+        pipeline = self._pipeline()
+        if pipeline.live is None:
+            raise InputError(f"{pipeline.path} names no devices, so there is no scan. Add a [bench] table.")
+        return pipeline.live
+
+    def _interrupt(self) -> None:
+        """Halt now: by a signal if the process is ours, and else after the point in hand."""
+        if self._process:
+            self._process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(60)
+        else:
+            self._ask("stop")
+
+    def _failure(self, status: ScanStatus) -> AperturaError:
+        return self._channel.failure(status)
+
+    def _ask(self, request: str) -> bool:
+        """False if no process holds the scan. Waits a little for it to act."""
+        if not self._channel.is_alive():
+            return False
+        before, deadline = self.status().state, time.monotonic() + _ANSWER_S
+        self._channel.request(request)
+        acts = request == "stop" or (before, request) in (
+            ("measuring", "pause"),
+            ("paused", "resume"),
+            ("waiting", "turned"),
+        )
+        done_before = self.status().done
+        while acts and time.monotonic() < deadline:
+            status = self.status()
+            moved_on = status.state != before or (request == "turned" and status.done > done_before)
+            if not status.running or (moved_on and request != "stop"):
+                break
+            time.sleep(_POLL_S)
+        return True
+
+
+def checked_reference(home: Sequence[str], origin_here: bool) -> Reference:
+    if home and origin_here:
+        raise InputError("--home and --origin-here each tell the scanner where it is. Give one.")
+    return Reference(tuple(axis.upper() for axis in home), origin_here)

@@ -1,0 +1,150 @@
+"""The manifest's keys for devices and the sweep. A bench file holds the same device tables."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import choose_from
+from apertura.campaigns._manifest.common import AnyCase, AsList, FileName, Number, Numeric, Positive, Section
+from apertura.devices._registry import driver_names
+
+ROLES = ("scanner", "mount", "analyser")
+
+
+def _upper(value: object) -> object:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+def _plain(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("has a control character. Remove it")
+    return text.strip()
+
+
+Axis = Annotated[Literal["X", "Y", "Z"], BeforeValidator(_upper)]
+Direction = Annotated[Literal["X", "Y", "Z", "+X", "+Y", "+Z", "-X", "-Y", "-Z"], BeforeValidator(_upper)]
+Parameter = Annotated[Literal["S11", "S12", "S21", "S22"], BeforeValidator(_upper)]
+Seconds = Annotated[float, Numeric, Field(ge=0, le=3600)]
+Dbm = Annotated[float, Numeric, Field(ge=-150, le=60)]
+Notes = Annotated[str, Field(max_length=20_000)]
+
+
+class DeviceKeys(Section):
+    role: ClassVar[str]
+
+    driver: Annotated[str, AnyCase]
+    address: Annotated[str, Field(max_length=300), AfterValidator(_plain)] = ""
+    baud: Annotated[int, Numeric, Field(ge=300, le=10_000_000)] = 115_200
+    timeout_s: Annotated[float, Numeric, Field(ge=0.05, le=3600)] = 5.0
+
+    @field_validator("driver")
+    @classmethod
+    def _is_installed(cls, name: str) -> str:
+        if name not in driver_names(cls.role):
+            raise ValueError(f"is not a known driver. {choose_from(name, driver_names(cls.role))}")
+        return name
+
+
+class ScannerKeys(DeviceKeys):
+    role = "scanner"
+
+    x: Direction
+    y: Direction
+    travel_mm: dict[Axis, tuple[Number, Number]]
+    speed_mm_s: dict[Axis, Annotated[float, Numeric, Field(ge=0.02, le=5000)]]
+    tolerance_mm: Positive = 0.05
+    home: Annotated[tuple[Axis, ...], AsList] = ()
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        return self.x[-1], self.y[-1]
+
+    @model_validator(mode="after")
+    def _spans_a_plane(self) -> "ScannerKeys":
+        if self.axes[0] == self.axes[1]:
+            raise ValueError("has x and y on one axis. Name two")
+        for name, given in (
+            ("travel_mm", self.travel_mm),
+            ("speed_mm_s", self.speed_mm_s),
+            ("home", self.home or self.axes),
+        ):
+            if not set(given) >= set(self.axes):
+                raise ValueError(f"needs both {' and '.join(self.axes)} in {name}. Add the missing one")
+        if any(low >= high for low, high in self.travel_mm.values()):
+            raise ValueError("has a travel_mm that does not rise. Give [lowest, highest]")
+        return self
+
+
+class MountKeys(DeviceKeys):
+    role = "mount"
+
+    resolution_deg: Annotated[float, Numeric, Field(ge=1e-5, le=10)] = 0.01
+    tolerance_deg: Positive | None = None
+    speed_deg_s: Annotated[float, Numeric, Field(ge=1e-3, le=100)] = 1.0
+    poll_s: Seconds = 0.1
+    azimuth_deg: tuple[Number, Number] = (-720.0, 720.0)
+    elevation_deg: tuple[Number, Number] = (0.0, 90.0)
+
+
+class AnalyserKeys(DeviceKeys):
+    role = "analyser"
+
+    max_power_dbm: Dbm = 0.0
+
+
+class Devices(Section):
+    """All that a bench file holds."""
+
+    scanner: ScannerKeys | None = None
+    mount: MountKeys | None = None
+    analyser: AnalyserKeys | None = None
+
+
+class FaultKeys(Section):
+    kind: Annotated[
+        Literal[
+            "unplug", "reboot", "checksum", "clip", "stall", "late", "drop", "error", "kill", "full-disk"
+        ],
+        AnyCase,
+    ]
+    point: Annotated[int, Numeric, Field(ge=1)]
+
+
+class Rehearsal(Section):
+    speed: Annotated[Literal["full", "real"], AnyCase] = "full"
+    turn: Annotated[Literal["auto", "operator"], AnyCase] = "auto"
+    steer_deg: Annotated[float, Numeric, Field(ge=-60, le=60)] = 0.0
+    snr_db: Annotated[float, Numeric, Field(ge=0, le=200)] = 75.0
+    faults: Annotated[tuple[FaultKeys, ...], AsList] = ()
+
+
+class Bench(Devices):
+    file: FileName | None = None
+    simulation: Rehearsal | None = None
+
+
+class ReceiverKeys(Section):
+    """The part of [sweep] that does not say the frequencies."""
+
+    parameter: Parameter = "S21"
+    extra_parameters: Annotated[tuple[Parameter, ...], AsList] = ()
+    if_bandwidth_hz: Annotated[float, Numeric, Field(ge=1, le=1e8)] | None = None
+    power_dbm: Dbm | None = None
+    averages: Annotated[int, Numeric, Field(ge=1, le=1000)] = 1
+
+
+class SweepKeys(ReceiverKeys):
+    frequency_ghz: Positive | None = None
+    start_ghz: Positive | None = None
+    stop_ghz: Positive | None = None
+    points: Annotated[int, Numeric, Field(ge=2, le=_limits.FREQUENCIES)] | None = None
+
+    @model_validator(mode="after")
+    def _is_a_sweep_or_cw(self) -> "SweepKeys":
+        span = self.start_ghz, self.stop_ghz, self.points
+        if any(span) if self.frequency_ghz else not all(span):
+            raise ValueError("needs either frequency_ghz, or start_ghz, stop_ghz and points. Keep one form")
+        if self.start_ghz and self.stop_ghz and self.start_ghz >= self.stop_ghz:
+            raise ValueError("has start_ghz at or above stop_ghz. Correct them")
+        return self

@@ -1,0 +1,67 @@
+"""A campaign's scan as the pipeline sees it: a supply of samples that may still have to be measured."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._kind import Computed, Supply
+from apertura.campaigns._progress import Progress
+from apertura.campaigns._samples import Samples
+from apertura.campaigns._scan.bench import resolve
+from apertura.campaigns._scan.channel import Channel
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Devices
+from apertura.campaigns._scan.links import try_links
+from apertura.campaigns._scan.rehearsal import simulated
+from apertura.campaigns._scan.session import measure, planned
+from apertura.campaigns._scan.survey import Reference, Survey
+from apertura.campaigns._settings import changed_keys
+
+
+class LiveScan:
+    def __init__(self, survey: Survey, folder: Path, channel: Channel) -> None:
+        self.survey, self._folder, self.channel = survey, folder, channel
+
+    def journal(self) -> Journal:
+        """Raises if the manifest no longer describes the points in it."""
+        journal = Journal(self.channel.folder)
+        changed = journal.done and changed_keys(journal.facts["manifest"], self.survey.bound)
+        if changed or journal.done > self.survey.total:
+            raise InputError(
+                f"{changed or 'scan.orientations'} changed, but {journal.done:,} points were measured with the "
+                "earlier setting. Change it back, or start a new campaign."
+            )
+        return journal
+
+    def is_due(self) -> bool:
+        return self.journal().done < self.survey.total
+
+    def supply(self) -> Supply:
+        points = self.journal().path.relative_to(self._folder).as_posix()
+        return Supply("scan", {"points": points}, {"scan": {"points": self.survey.total}})
+
+    def outlook(self) -> tuple[dict[str, Any], list[str]]:
+        bench, journal = resolve(self._folder, self.survey.bench), self.journal()
+        planned(self.survey, bench, journal)
+        facts, warnings = self.survey.outlook(bench)
+        facts["notes"] += [f"Measured so far: {journal.done:,} points."] * (journal.done > 0)
+        return facts | {"measured": journal.done}, warnings
+
+    def measure(self, reference: Reference, progress: Progress) -> None:
+        measure(self.survey, resolve(self._folder, self.survey.bench), self.channel, reference, progress)
+
+    def samples(self) -> Samples:
+        return self.survey.samples(self.journal())
+
+    def preview(self) -> Computed | None:
+        journal = self.journal()
+        return self.survey.preview(journal) if journal.done else None
+
+    def try_links(self, only_analyser: bool) -> list[dict[str, Any]]:
+        bench = resolve(self._folder, self.survey.bench)
+        with ExitStack() as stack:
+            if bench.simulation:
+                planned(self.survey, bench, self.journal())
+                bench = stack.enter_context(simulated(self.survey, bench))[0]
+            return try_links(Devices(analyser=bench.analyser) if only_analyser else bench)

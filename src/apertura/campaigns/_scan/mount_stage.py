@@ -1,0 +1,102 @@
+"""A dish mount on a route. It gives no sign of arrival, so it is polled until it rests on the target."""
+
+import math
+import time
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._scan.keys import MountKeys
+from apertura.campaigns._scan.survey import Route
+from apertura.devices import DeviceError, Mount
+from apertura.engine._base import Real
+
+_TURN = 2 * math.pi
+
+
+def within_limits(
+    targets: Real, azimuth: Real, elevation: Real, whose: str, near_rad: float | None = None
+) -> Real:
+    """The targets, all moved by the whole turns of azimuth that fit them between the limits."""
+    low, high = targets.min(axis=0), targets.max(axis=0)
+    turns = [
+        n * _TURN
+        for n in range(-3, 4)
+        if azimuth[0] <= low[0] + n * _TURN and high[0] + n * _TURN <= azimuth[1]
+    ]
+    for name, fits, axis, limits in (
+        ("azimuth", bool(turns), 0, azimuth),
+        ("elevation", elevation[0] <= low[1] and high[1] <= elevation[1], 1, elevation),
+    ):
+        if not fits:
+            a, b, c, d = np.degrees([low[axis], high[axis], *limits])
+            raise InputError(
+                f"The map needs {name} {a:.2f} to {b:.2f} deg, and {whose} allows {c:g} to {d:g} deg. "
+                "Make the map smaller, or use another source."
+            )
+    wanted = 0.0 if near_rad is None else near_rad - targets[0, 0]
+    return np.asarray(targets + np.array([min(turns, key=lambda turn: abs(turn - wanted)), 0]))
+
+
+class MountStage:
+    def __init__(self, driver: Mount, keys: MountKeys, route: Route) -> None:
+        self._driver, self._keys, self._targets = driver, keys, route.targets
+        self._resolution = math.radians(keys.resolution_deg)
+        self._tolerance = 1.001 * math.radians(keys.tolerance_deg or keys.resolution_deg)
+
+    def connect(self, step: int) -> str:
+        self._driver.close()
+        identity = self._driver.connect()
+        self._driver.halt()  # it slews on after its client has gone
+        limits = np.radians([self._keys.azimuth_deg, self._keys.elevation_deg])
+        if own := self._driver.limits():
+            limits = np.column_stack([np.maximum(limits, own)[:, 0], np.minimum(limits, own)[:, 1]])
+        self._targets = within_limits(
+            self._targets, limits[0], limits[1], "the mount", self._driver.position()[0]
+        )
+        return identity
+
+    def go(self, step: int) -> None:
+        keys, target = self._keys, self._targets[step]
+        self._driver.point(float(target[0]), float(target[1]))
+        previous = mark = np.array(self._driver.position())
+        moved_at = time.monotonic()
+        deadline = (
+            moved_at + 4 * keys.timeout_s + 3 * math.degrees(np.abs(target - mark).max()) / keys.speed_deg_s
+        )
+        # A slow mount takes a while to show one step of its read-back.
+        patience_s = keys.timeout_s + 4 * keys.resolution_deg / keys.speed_deg_s
+        while True:
+            time.sleep(keys.poll_s)
+            here, now = np.array(self._driver.position()), time.monotonic()
+            if (
+                self._off(here, target) <= self._tolerance
+                and self._off(here, previous) <= self._tolerance / 2
+            ):
+                return
+            if self._off(here, mark) > 1.5 * self._resolution:
+                mark, moved_at = here, now
+            if now > min(deadline, moved_at + patience_s):
+                how = "did not arrive in time" if now > deadline else "stalled"
+                raise DeviceError(f"it {how} at {_spoken(here)}, on its way to {_spoken(target)}")
+            previous = here
+
+    def confirm(self, step: int) -> Real:
+        here = np.array(self._driver.position())
+        if self._off(here, self._targets[step]) > self._tolerance:
+            raise DeviceError(f"it drifted to {_spoken(here)} during the reading")
+        return here
+
+    def halt(self) -> None:
+        self._driver.halt()
+
+    def close(self) -> None:
+        self._driver.close()
+
+    @staticmethod
+    def _off(here: Real, there: Real) -> float:
+        return float(np.abs((here - there + math.pi) % _TURN - math.pi).max())
+
+
+def _spoken(direction: Real) -> str:
+    return "azimuth {:.2f}, elevation {:.2f} deg".format(*np.degrees(direction))

@@ -1,0 +1,102 @@
+"""The analyser as a scan uses it: within the power limit, and with RF off unless it measures."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import AnalyserKeys
+from apertura.devices import Analyser, DeviceError, Refused, Sweep
+from apertura.engine._base import Complex
+
+_POWER_ROUNDING_DB = 0.05
+_SAME_FREQUENCY, _AS_ASKED = 1e-9, 1e-4
+
+
+def check_power(sweep: Sweep, keys: AnalyserKeys) -> None:
+    if sweep.power_dbm is not None and sweep.power_dbm > keys.max_power_dbm:
+        raise InputError(
+            f"sweep.power_dbm is {sweep.power_dbm:g}, above the bench's analyser.max_power_dbm of "
+            f"{keys.max_power_dbm:g}. Lower the power, or raise the limit if all that is connected can take it."
+        )
+
+
+class Receiver:
+    def __init__(
+        self,
+        driver: Analyser,
+        keys: AnalyserKeys,
+        sweep: Sweep,
+        journal: Journal,
+        on_rf: Callable[[bool], None],
+    ) -> None:
+        self._driver, self._keys, self._sweep, self._journal, self._on_rf = (
+            driver,
+            keys,
+            sweep,
+            journal,
+            on_rf,
+        )
+        self._reached = self._rf_on = False
+
+    def connect(self) -> dict[str, object]:
+        """What the instrument is, and what it read back."""
+        self._driver.close()
+        identity = self._driver.connect()
+        self._reached = True
+        self._note_rf(False)
+        readback, facts = self._driver.configure(self._sweep), self._journal.facts
+        if (
+            readback.power_dbm is not None
+            and readback.power_dbm > self._keys.max_power_dbm + _POWER_ROUNDING_DB
+        ):
+            raise Refused(
+                f"its power is {readback.power_dbm:g} dBm, above max_power_dbm of {self._keys.max_power_dbm:g}. "
+                "Set sweep.power_dbm"
+            )
+        sweep, started = self._sweep, self._journal.done > 0
+        wanted = (
+            self._journal.frequency_hz
+            if started
+            else np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
+        )
+        hertz = readback.frequency_hz
+        if hertz.shape != wanted.shape or np.abs(hertz / wanted - 1).max() > (
+            _SAME_FREQUENCY if started else _AS_ASKED
+        ):
+            whose = "the stored points'" if started else "the manifest's"
+            raise Refused(f"its frequencies are not {whose}. Check the instrument's range and its set-up")
+        facts |= {
+            "frequency_hz": facts["frequency_hz"] if started else hertz.tolist(),
+            "parameters": sweep.parameters,
+        }
+        settings = {key: getattr(readback, key) for key in ("if_bandwidth_hz", "power_dbm", "calibration")}
+        return {"identity": identity, **settings}
+
+    def measure(self) -> Complex:
+        if not self._rf_on:
+            self._note_rf(True)  # first, so that a kill in between errs on the safe side
+            self._driver.set_rf(True)
+        return self._driver.measure()
+
+    def rf_off(self) -> None:
+        """Over a new link if the old one fails."""
+        if self._rf_on:
+            try:
+                self._driver.set_rf(False)
+            except DeviceError:
+                self._driver.close()
+                self._driver.connect()
+            self._note_rf(False)
+
+    def hand_back(self) -> None:
+        try:
+            if self._reached and not self._rf_on:
+                self._driver.restore()
+        finally:
+            self._driver.close()
+
+    def _note_rf(self, on: bool) -> None:
+        self._rf_on = on
+        self._on_rf(on)

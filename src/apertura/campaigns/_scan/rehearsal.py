@@ -1,0 +1,72 @@
+"""[bench.simulation]: the simulated bench in place of the devices, with its operator and its faults."""
+
+import errno
+import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench, Rehearsal
+from apertura.campaigns._scan.survey import Survey
+from apertura.devices._simulated.bench import ANALYSERS, Antenna, Positioner, SimulatedBench
+
+
+def assemble(bench: Bench, positioner: Positioner, antenna: Antenna, peak: float) -> SimulatedBench:
+    """`peak` is the antenna's strongest signal, which sets the noise."""
+    keys, analyser = bench.simulation, bench.analyser
+    assert keys and analyser
+    noise, real_time = peak * 10 ** (-keys.snr_db / 20), keys.speed == "real"
+    return SimulatedBench(
+        positioner,
+        ANALYSERS[analyser.driver],
+        antenna,
+        noise=noise,
+        real_time=real_time,
+        late_s=1.3 * analyser.timeout_s,
+    )
+
+
+@contextmanager
+def simulated(survey: Survey, bench: Bench) -> Iterator[tuple[Bench, SimulatedBench]]:
+    """The bench's settings with the simulated devices' addresses, and those devices."""
+    positioner = getattr(bench, survey.role)
+    assert bench.simulation and bench.analyser
+    for keys in (positioner, bench.analyser):
+        if keys.driver not in (*ANALYSERS, "marlin", "grbl", "rotctld"):
+            raise InputError(
+                f"bench.simulation has no model of the driver {keys.driver}. Name a built-in one."
+            )
+    devices = survey.simulated(bench)
+    no_waiting = {"poll_s": 0.0} if survey.role == "mount" and bench.simulation.speed == "full" else {}
+    changes = {
+        survey.role: positioner.model_copy(update={"address": devices.positioner_address, **no_waiting}),
+        "analyser": bench.analyser.model_copy(update={"address": devices.analyser_address}),
+    }
+    try:
+        yield bench.model_copy(update=changes), devices
+    finally:
+        devices.close()
+
+
+class Rehearser:
+    def __init__(self, keys: Rehearsal, devices: SimulatedBench, journal: Journal) -> None:
+        self._keys, self._devices, self._journal = keys, devices, journal
+        self.is_full_speed, self.turns_itself = keys.speed == "full", keys.turn == "auto"
+
+    def before(self, step: int, orientation: int) -> None:
+        """Hold the probe as asked, and let each fault strike once."""
+        self._devices.orientation = orientation
+        for fault in self._keys.faults:
+            name = f"{fault.kind} at {fault.point}"
+            if fault.point != step + 1 or name in self._journal.facts.setdefault("rehearsed", []):
+                continue
+            self._journal.facts["rehearsed"].append(name)
+            self._journal.save()
+            if fault.kind == "kill":
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+            elif fault.kind == "full-disk":
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            else:
+                self._devices.inject(fault.kind)

@@ -1,0 +1,153 @@
+"""A scanner on a route. It has no encoders, so its position is trusted only while nothing can have disturbed it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError, OperatorNeeded
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import ScannerKeys
+from apertura.campaigns._scan.survey import Reference, Route
+from apertura.campaigns._units import mm
+from apertura.devices import DeviceError, PositionLost, Scanner
+from apertura.engine._base import Real
+
+_SLOWEST_HOMING_M_S = 0.003
+
+
+class Missed(DeviceError):
+    """A move ended elsewhere. The link is sound, and reopening it could reboot the board."""
+
+
+def move_seconds(steps_m: Real, keys: ScannerKeys) -> Real:
+    speeds = (
+        np.array([speed for axis in keys.axes for name, speed in keys.speed_mm_s.items() if name == axis])
+        / 1e3
+    )
+    return np.asarray((np.abs(steps_m) / speeds).max(axis=-1))
+
+
+class ScannerStage:
+    """The journal keeps `offset`: what to add to the controller's position to get the scanner's coordinates."""
+
+    def __init__(
+        self,
+        driver: Scanner,
+        keys: ScannerKeys,
+        centre_m: Real,
+        route: Route,
+        journal: Journal,
+        reference: Reference,
+    ) -> None:
+        if reference.home and not set(keys.axes) <= set(reference.home) <= set("XYZ"):
+            raise InputError(
+                f"--home must name the scan's axes, and may name the third: --home {','.join(keys.axes)}"
+            )
+        self._driver, self._keys, self._centre, self._route = driver, keys, centre_m, route
+        self._journal, self._asked = journal, reference
+        self._signs = np.array([-1.0 if direction[0] == "-" else 1.0 for direction in (keys.x, keys.y)])
+        self._offset: Real = np.zeros(2)
+        self._at: Real = np.zeros(2)
+        self._moving = False
+
+    def connect(self, step: int) -> str:
+        self._driver.close()
+        identity = self._driver.connect()
+        asked, self._moving = self._asked, False
+        if asked.home or asked.origin_here or not self._still_known(step):
+            self._forget()
+            if asked.origin_here:
+                self._driver.use_unhomed()
+                self._remember(self._centre - self._raw(), unhomed=True)
+            else:
+                self._home(asked.home or self._keys.home)
+            self._asked = Reference()  # the operator's word holds once
+        self._at = self._raw() + self._offset
+        return identity
+
+    def go(self, step: int) -> None:
+        target = self._route.targets[step]
+        if seconds := float(move_seconds(target - self._at, self._keys)):
+            speed = float(np.linalg.norm(target - self._at)) / seconds
+            self._moving = True
+            try:
+                self._driver.move_to(
+                    dict(zip(self._keys.axes, target - self._offset, strict=True)), speed, 2 * seconds + 1
+                )
+            except PositionLost:
+                self._forget()
+                raise
+            self._moving = False
+        self.confirm(step)
+
+    def confirm(self, step: int) -> Real:
+        try:
+            self._at = self._raw() + self._offset
+        except PositionLost:
+            self._forget()
+            raise
+        target = self._route.targets[step]
+        if not self._is_at(target):
+            raise Missed(
+                f"it stopped at {self._spoken(self._at)} on its way to {self._spoken(target)}; its own limits "
+                "may be narrower than travel_mm"
+            )
+        return np.asarray(self._centre + self._signs * (self._at - self._centre))
+
+    def halt(self) -> None:
+        reference, known = self._journal.facts.get("reference"), False
+        try:
+            known = self._driver.halt()
+            if known and reference and self._moving:
+                reference["rest"] = (self._raw() + self._offset).tolist()
+                self._journal.save()
+        finally:
+            if not known:
+                self._forget()
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def _still_known(self, step: int) -> bool:
+        """Only if the controller has not restarted, and stands where this scan left it."""
+        reference = self._journal.facts.get("reference")
+        if not reference or self._driver.has_restarted() or not (raw := self._raw()).any():
+            return False  # a board that restarts in silence shows itself by its zeros
+        self._offset = np.array(reference["offset"])
+        self._at = raw + self._offset
+        places = [*self._route.targets[max(step - 1, 0) : step + 1], *filter(None, [reference.get("rest")])]
+        if reference["unhomed"]:
+            self._driver.use_unhomed()
+        return any(self._is_at(np.array(place)) for place in places)
+
+    def _home(self, axes: Sequence[str]) -> None:
+        if not axes:
+            raise OperatorNeeded(
+                f"The scanner's position is not known. Clear its way to the switches and add --home "
+                f"{','.join(self._keys.axes)}; or put the probe before the antenna's centre "
+                f"({self._spoken(self._centre)}) and add --origin-here. Continue with: apertura resume"
+            )
+        travel_m = sum(high - low for low, high in self._keys.travel_mm.values()) / 1e3
+        self._driver.home(axes, 30 + travel_m / _SLOWEST_HOMING_M_S)
+        self._remember(np.zeros(2), unhomed=False)
+
+    def _remember(self, offset: Real, *, unhomed: bool) -> None:
+        self._offset = offset
+        self._journal.facts["reference"] = {"offset": offset.tolist(), "unhomed": unhomed}
+        self._journal.save()
+
+    def _forget(self) -> None:
+        if self._journal.facts.pop("reference", None):
+            self._journal.save()
+
+    def _raw(self) -> Real:
+        position = self._driver.position()
+        return np.array([position[axis] for axis in self._keys.axes])
+
+    def _is_at(self, target: Real) -> bool:
+        return bool(np.abs(self._at - target).max() <= self._keys.tolerance_mm / 1e3)
+
+    def _spoken(self, position: Real) -> str:
+        return ", ".join(
+            f"{axis} = {mm(value)}" for axis, value in zip(self._keys.axes, position, strict=True)
+        )

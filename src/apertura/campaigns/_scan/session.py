@@ -1,0 +1,138 @@
+"""One sitting of a scan: take the devices, run the loop, and leave them safe whatever happens."""
+
+import shutil
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from apertura import __version__
+from apertura.campaigns._errors import DeviceFault, InputError, StoreError
+from apertura.campaigns._progress import Progress
+from apertura.campaigns._scan.bench import holding, make_driver, require
+from apertura.campaigns._scan.channel import Channel
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.loop import ScanLoop
+from apertura.campaigns._scan.receiver import Receiver, check_power
+from apertura.campaigns._scan.rehearsal import Rehearser, simulated
+from apertura.campaigns._scan.survey import Reference, Route, Stage, Survey, cost
+from apertura.campaigns._settings import changed_keys
+from apertura.devices import DeviceError
+
+
+def planned(survey: Survey, bench: Bench, journal: Journal) -> Route:
+    """Everything that can be checked with no device."""
+    require(bench, survey.role)
+    check_power(survey.sweep, require(bench, "analyser"))
+    route = survey.route(bench)
+    if journal.done and (changed := changed_keys(journal.facts["bench"], route.bound)):
+        raise InputError(
+            f"{changed} changed, but {journal.done:,} points were measured with the earlier setting. "
+            "Change it back, or start a new campaign."
+        )
+    return route
+
+
+def measure(survey: Survey, bench: Bench, channel: Channel, reference: Reference, progress: Progress) -> None:
+    journal = Journal(channel.folder)
+    route = planned(survey, bench, journal)
+    needed_mb = cost(survey, route)["disk_mb"] * (1 - journal.done / survey.total)
+    if shutil.disk_usage(channel.folder).free < needed_mb * 1e6:
+        raise StoreError(
+            f"The rest of the scan needs {needed_mb:.1f} MB, more than is free at {channel.folder}. Free some."
+        )
+    with ExitStack() as stack:
+        stack.callback(journal.close)
+        rehearser = None
+        if bench.simulation:
+            bench, devices = stack.enter_context(simulated(survey, bench))
+            assert bench.simulation
+            rehearser = Rehearser(bench.simulation, devices, journal)
+        analyser_keys, stage_keys = require(bench, "analyser"), require(bench, survey.role)
+        for keys in (analyser_keys, stage_keys):
+            stack.enter_context(holding(keys))
+        log = stack.enter_context(_traffic_log(channel.folder / "traffic.log"))
+        drivers = make_driver(analyser_keys, log), make_driver(stage_keys, log)
+        stage = survey.stage(bench, drivers[1], route, journal, reference)
+        receiver = Receiver(
+            drivers[0], analyser_keys, survey.sweep, journal, lambda on: channel.publish(rf_on=on)
+        )
+        _begin(journal, survey, route, bench)
+        stack.enter_context(_left_safe(receiver, stage))
+        channel.publish(done=journal.done)
+        progress("Connecting", journal.done, survey.total)
+        loop = ScanLoop(survey, route, stage, receiver, journal, channel, rehearser, progress)
+        loop.connect(stage_keys.timeout_s / 5)
+        for text in (text for driver in drivers for text in getattr(driver, "warnings", [])):
+            journal.warn(text)
+        loop.run()
+
+
+def _begin(journal: Journal, survey: Survey, route: Route, bench: Bench) -> None:
+    sitting = {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "first_point": journal.done + 1,
+        "version": __version__,
+        "notes": survey.notes,
+        "settle_s": survey.settle_s,
+        "devices": bench.model_dump(mode="json", exclude_none=True),
+    }
+    if not journal.done:
+        journal.facts |= {"warnings": ["The samples are simulated, not measured."] * bool(bench.simulation)}
+        journal.facts.pop("orientation", None)
+    journal.facts |= {"manifest": survey.bound, "bench": route.bound, "total": survey.total}
+    journal.facts.setdefault("sittings", []).append(sitting)
+    journal.save()
+
+
+@contextmanager
+def _left_safe(receiver: Receiver, stage: Stage) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        with _undisturbed():
+            # Motion first: its stop is one write, where RF may need a new link.
+            with suppress(DeviceError, OSError):
+                stage.halt()
+            stage.close()
+            try:
+                receiver.rf_off()
+            except DeviceError as error:
+                raise DeviceFault(
+                    f"RF MAY STILL BE ON: the analyser cannot be reached ({error}). Turn it off at the instrument. "
+                    "The points so far are saved; continue with: apertura resume"
+                ) from error
+            finally:
+                with suppress(DeviceError):
+                    receiver.hand_back()
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """A second Ctrl-C must not cut short what the first began."""
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, signal.SIG_IGN) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _traffic_log(path: Path) -> Iterator[Callable[[str], None]]:
+    file = path.open("a", encoding="utf-8", errors="replace", buffering=1)
+
+    def log(line: str) -> None:
+        with suppress(OSError):  # a full disk must not keep a command from reaching its device
+            file.write(f"{time.time():.3f} {line}\n")
+
+    try:
+        yield log
+    finally:
+        with suppress(OSError):
+            file.close()

@@ -1,0 +1,129 @@
+"""What a kind of campaign gives the scan loop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench, ReceiverKeys
+from apertura.devices import Sweep
+from apertura.engine._base import Index, Mask, Real
+
+if TYPE_CHECKING:
+    from apertura.campaigns._kind import Computed
+    from apertura.campaigns._samples import Samples
+    from apertura.devices._simulated.bench import SimulatedBench
+
+# What a point takes beyond its move, settling and sweep: the exchanges, and a planner's start-up delay.
+_OVERHEAD_S = 0.15
+
+
+@dataclass(frozen=True)
+class Route:
+    """Each step's `targets[step, 2]`: the scanner's two axes in metres, or azimuth and elevation in radians.
+
+    `bound` holds the bench settings that decide where a step lies, which may not change in mid-scan.
+    """
+
+    targets: Real
+    orientation: Index
+    is_return: Mask
+    travel_s: float
+    bound: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The operator's word on how to tell a scanner where it is."""
+
+    home: Sequence[str] = ()
+    origin_here: bool = False
+
+
+class Stage(Protocol):
+    """A positioner that goes through a route."""
+
+    def connect(self, step: int) -> str:
+        """Return the identity, having checked the route and made sure of the position."""
+
+    def go(self, step: int) -> None:
+        """Arrive, and confirm it."""
+
+    def confirm(self, step: int) -> Real:
+        """The position as read back, in the frame that is stored. Raises if it is no longer the step's."""
+
+    def halt(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Survey(Protocol):
+    """A manifest's scan. `bound` holds the manifest's keys that may not change once a point is stored."""
+
+    role: str
+    bench: Bench
+    total: int
+    sweep: Sweep
+    settle_s: float
+    notes: str
+    bound: dict[str, Any]
+
+    def route(self, bench: Bench) -> Route:
+        """Raises if a point lies outside the travel."""
+
+    def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        """Facts and warnings about the scan, before it is made."""
+
+    def stage(
+        self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference
+    ) -> Stage: ...
+
+    def turn_prompt(self) -> str: ...
+
+    def simulated(self, bench: Bench) -> "SimulatedBench": ...
+
+    def samples(self, journal: Journal) -> "Samples": ...
+
+    def preview(self, journal: Journal) -> "Computed":
+        """The kind's first result, from the points so far."""
+
+
+def sweep_of(keys: ReceiverKeys, start_hz: float, stop_hz: float, points: int) -> Sweep:
+    parameters = tuple(dict.fromkeys([keys.parameter, *keys.extra_parameters]))
+    return Sweep(start_hz, stop_hz, points, parameters, keys.if_bandwidth_hz, keys.power_dbm, keys.averages)
+
+
+def serpentine(along: Real, across: Real) -> Real:
+    """[point, 2] as (along, across), turning at the end of each row."""
+    first, second = np.meshgrid(along, across)
+    first[1::2] = first[1::2, ::-1]
+    return np.column_stack([first.ravel(), second.ravel()])
+
+
+def with_returns(offsets: Real, every: int) -> tuple[Real, Mask]:
+    """With a visit to the centre first, last and after every so many points; none for 0."""
+    at = [*range(0, len(offsets), every), len(offsets)] if every else []
+    where = np.array(at, dtype=int)
+    return np.insert(offsets, where, 0, axis=0), np.insert(np.zeros(len(offsets), bool), where, True)
+
+
+def cost(survey: Survey, route: Route) -> dict[str, Any]:
+    sweep = survey.sweep
+    sweep_s = 1.2 * sweep.points * sweep.averages / (sweep.if_bandwidth_hz or 1e3)
+    duration_s = route.travel_s + survey.total * (survey.settle_s + sweep_s + _OVERHEAD_S)
+    # The journal, the traffic log, and the stored samples with their first result.
+    disk_mb = survey.total * (700 + 16 * sweep.points * (len(sweep.parameters) + 2)) / 1e6
+    note = (
+        f"Plan: {survey.total:,} points with {int(route.is_return.sum())} returns, about {spoken(duration_s)} "
+        f"and {disk_mb:.1f} MB."
+    )
+    return {"steps": survey.total, "duration_s": duration_s, "disk_mb": disk_mb, "notes": [note]}
+
+
+def spoken(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60:02d} min"

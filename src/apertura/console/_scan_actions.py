@@ -1,0 +1,182 @@
+"""The commands that start, watch and steer a scan."""
+
+import re
+import select
+import shlex
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
+from apertura.campaigns._formats.text import locate
+from apertura.campaigns._manifest.load import load_keys
+from apertura.campaigns._scan.keys import Devices
+from apertura.campaigns._scan.links import try_links
+from apertura.campaigns._scan.survey import spoken
+from apertura.console._exit import Exit, guarded
+from apertura.console._output import progress_bar, say, say_json, tell
+from apertura.console._report import warn
+from apertura.devices._registry import serial_ports
+
+_POLL_S = 0.2
+
+
+def axes(home: str | None) -> list[str]:
+    return list(re.sub(r"[\s,]", "", home or ""))
+
+
+def see_through(campaign: Campaign) -> None:
+    """Follow the scan to its end, and raise what stopped it. Ctrl-C and SIGTERM stop it; a hang-up does not."""
+    scan = campaign.scan
+    try:
+        with _terminate_as_interrupt():
+            while (status := _follow(campaign)).running:
+                if not sys.stdin.isatty():
+                    raise OperatorNeeded(f"{status.message} {_named(campaign)}")
+                _prompt(campaign, status)
+    except KeyboardInterrupt:
+        scan._interrupt()
+        if scan.status().rf_on:
+            tell("Warning", f"RF may still be on. {scan.status().message}")
+        raise
+    if status.state != "complete":
+        raise _failure(campaign, status)
+
+
+def wait_for_start(campaign: Campaign) -> ScanStatus:
+    """Until the devices are connected, so that a wrong address is reported now and not found hours later."""
+    while (status := campaign.scan.status()).state == "starting":
+        time.sleep(_POLL_S)
+    if not status.running and status.state != "complete":
+        raise _failure(campaign, status)
+    return status
+
+
+def _failure(campaign: Campaign, status: ScanStatus) -> AperturaError:
+    error = campaign.scan._failure(status)
+    return type(error)(
+        f"{error} {_named(campaign)}" if str(error).endswith("apertura resume") else str(error)
+    )
+
+
+@guarded
+def status(path: Path, follow: bool, as_json: bool) -> None:
+    campaign = Campaign(path)
+    found = _follow(campaign) if follow else campaign.scan.status()
+    report_status(campaign, found, as_json)
+
+
+@guarded
+def pause(path: Path) -> None:
+    campaign = Campaign(path)
+    campaign.scan.pause()
+    report_status(campaign, campaign.scan.status(), as_json=False)
+
+
+@guarded
+def stop(path: Path) -> None:
+    campaign = Campaign(path)
+    campaign.scan.stop()
+    report_status(campaign, campaign.scan.status(), as_json=False)
+
+
+@guarded
+def devices(path: Path | None, as_json: bool) -> Exit:
+    ports, links = serial_ports(), _links(path)
+    if as_json:
+        say_json({"ports": ports, "devices": links})
+    else:
+        for line in [f"{port}: {about}" for port, about in ports.items()] or ["No serial ports."]:
+            say(line)
+        for link in links:
+            found = f"FAILED: {link['error']}" if "error" in link else f"{link['identity']}; {link['state']}"
+            say(f"{link['role']} ({link['driver']} at {link['address']}): {found}")
+        if not links:
+            say("To test the links, name a campaign or a bench file.")
+    warn(text for link in links for text in link.get("warnings", []))
+    failed = [link for link in links if "error" in link]
+    return (
+        Exit.OK
+        if not failed
+        else Exit.BUSY
+        if all(link.get("busy") for link in failed)
+        else Exit.DEVICE_FAULT
+    )
+
+
+def report_status(campaign: Campaign, found: ScanStatus, as_json: bool) -> None:
+    if as_json:
+        say_json({"campaign": str(campaign.folder), **asdict(found)})
+    else:
+        left = f", about {spoken(found.seconds_left)} left" if found.seconds_left else ""
+        rf = (
+            ("RF on" if found.running else "RF MAY BE ON (apertura stop turns it off)")
+            if found.rf_on
+            else "RF off"
+        )
+        say(
+            f"{found.state}: {found.done:,} of {found.total:,} points{left}"
+            + f"; {rf}" * (found.state != "new")
+        )
+        for line in found.message.splitlines():
+            say(line)
+    warn(found.warnings)
+
+
+def _links(path: Path | None) -> list[dict[str, Any]]:
+    if path is None:
+        here = [locate(Path(), name) for name in ("bench.toml", "campaign.toml")]
+        path = next((file for file in here if file.exists()), None)
+    if path is None:
+        return []
+    if path.is_file() and path.name.lower() != "campaign.toml":
+        return try_links(load_keys(path, Devices))
+    return Campaign(path).scan.try_links()
+
+
+def _follow(campaign: Campaign) -> ScanStatus:
+    """Until the scan's process ends or waits for the probe to be turned."""
+    with progress_bar() as progress:
+        while (found := campaign.scan.status()).running and found.state != "waiting":
+            progress(found.state.title(), found.done, found.total)
+            time.sleep(_POLL_S)
+    return found
+
+
+def _prompt(campaign: Campaign, found: ScanStatus) -> None:
+    """Enter here, or `resume` from anywhere."""
+    tell("Waiting", found.message.replace("Then: apertura resume", "Then press Enter."))
+    if sys.platform == "win32":
+        input()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)  # an Enter pressed during the scan confirms nothing
+        while not select.select([sys.stdin], [], [], _POLL_S)[0]:
+            if campaign.scan.status().state != "waiting":
+                return
+        if not sys.stdin.readline():
+            raise OperatorNeeded(f"{found.message} {_named(campaign)}")
+    campaign.scan.resume()
+
+
+@contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _named(campaign: Campaign) -> str:
+    return shlex.quote(str(campaign.folder))

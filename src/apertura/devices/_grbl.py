@@ -1,0 +1,152 @@
+"""GRBL 1.1, in machine coordinates. No setting is ever written, and an alarm is never unlocked."""
+
+import re
+import time
+from collections.abc import Mapping, Sequence
+
+from apertura.devices._protocols import DeviceError, Link, PositionLost, Refused
+from apertura.devices._serial_line import SerialLine
+
+_ERRORS = {
+    "5": "homing is disabled ($22)",
+    "8": "it is not idle",
+    "9": "it is locked by an alarm, and must be homed",
+    "15": "the move is out of range",
+}
+_RESET = b"\x18"
+_POLL_S = 0.2
+_LOCKED = "GRBL is locked by an alarm"
+
+
+class Grbl:
+    def __init__(self, link: Link) -> None:
+        self._line, self._timeout_s = SerialLine(link), link.timeout_s
+        self._restarted, self._activity = False, "still"
+        self._settings: dict[str, float] = {}
+        self._work_offset: list[float] | None = None
+        self.warnings: list[str] = []
+
+    def connect(self) -> str:
+        self._line.open()
+        self._restarted, self._activity, self._work_offset = False, "still", None
+        state = self._greet()
+        deadline = time.monotonic() + 12 * self._timeout_s
+        while state.startswith("Run") and time.monotonic() < deadline:  # a move of a killed process
+            time.sleep(_POLL_S)
+            state = self._status()[0]
+        if state.startswith(("Hold", "Door")):
+            self._reset()
+        self._line.discard(min(0.2, self._timeout_s / 10))
+        self._restarted |= state.startswith("Alarm")
+        pairs = (re.match(r"\$(\d+)=([-\d.]+)", reply) for reply in self._command("$$"))
+        self._settings = {found[1]: float(found[2]) for found in pairs if found}
+        released = self._settings.get("1", 255) != 255
+        self.warnings = [
+            "GRBL releases its motors after each move, so an axis may slip. Set $1=255."
+        ] * released
+        return "Grbl " + next((r[5:-1].rstrip(":") for r in self._command("$I") if r.startswith("[VER:")), "")
+
+    def has_restarted(self) -> bool:
+        return self._restarted
+
+    def home(self, axes: Sequence[str], timeout_s: float) -> None:
+        if set(axes) != {"X", "Y", "Z"}:
+            raise Refused("GRBL homes all its axes together, Z first. If that is safe, name X, Y and Z")
+        self._activity = "homing"
+        self._command("$H", timeout_s)
+        self._activity = "still"
+
+    def use_unhomed(self) -> None:
+        if self._status()[0].startswith("Alarm"):
+            raise Refused(f"{_LOCKED}. Home it, or turn homing off ($22=0) with its own console")
+
+    def position(self) -> dict[str, float]:
+        for _ in range(32):  # the work offset comes only with every 10th to 30th report
+            state, fields = self._status()
+            if state.startswith("Alarm"):
+                raise PositionLost(_LOCKED)
+            self._work_offset = fields.get("WCO", self._work_offset)
+            machine = fields.get("MPos")
+            if machine is None and self._work_offset and "WPos" in fields:
+                machine = [a + b for a, b in zip(fields["WPos"], self._work_offset, strict=True)]
+            if machine:
+                unit_m = 0.0254 if self._settings.get("13") else 1e-3
+                return {axis: value * unit_m for axis, value in zip("XYZ", machine, strict=False)}
+            time.sleep(min(_POLL_S, self._timeout_s / 25))
+        raise DeviceError("GRBL reports no position")
+
+    def move_to(self, target_m: Mapping[str, float], speed_m_s: float, timeout_s: float) -> None:
+        self._activity = "moving"
+        words = " ".join(f"{axis}{value * 1e3:.3f}" for axis, value in target_m.items())
+        self._command(f"G21 G90 G53 G1 {words} F{max(speed_m_s * 6e4, 1):.0f}")
+        self._command("G4 P0.01", timeout_s)  # on its own line, it is acknowledged when the motion has ended
+        self._activity = "still"
+
+    def halt(self) -> bool:
+        activity, self._activity = self._activity, "still"
+        if activity == "homing":
+            self._line.send(_RESET)  # it hears nothing else meanwhile
+        elif activity == "moving":
+            self._line.send(b"!")
+            deadline = time.monotonic() + self._timeout_s
+            while not self._status()[0].startswith(("Hold:0", "Idle")):
+                if time.monotonic() > deadline:
+                    self._line.send(_RESET)
+                    return False
+                time.sleep(_POLL_S)
+            self._reset()  # at rest, this keeps the position and drops the rest of the move
+        return activity != "homing"
+
+    def close(self) -> None:
+        self._line.close()
+
+    def _greet(self) -> str:
+        """After a limit alarm it answers nothing until it is reset."""
+        for attempt in range(6):
+            self._line.send(_RESET + b"?" if attempt == 4 else b"?")
+            retry = time.monotonic() + self._timeout_s / 4
+            while (reply := self._line.line(retry)) is not None:
+                self._restarted |= reply.startswith("Grbl ")
+                if reply.startswith("<"):
+                    return reply[1:]
+        raise DeviceError("GRBL does not answer")
+
+    def _reset(self) -> None:
+        self._line.send(_RESET)
+        deadline = time.monotonic() + self._timeout_s
+        while (reply := self._line.line(deadline)) is not None and not reply.startswith("Grbl "):
+            pass
+
+    def _status(self) -> tuple[str, dict[str, list[float]]]:
+        self._line.send(b"?")
+        deadline = time.monotonic() + self._timeout_s
+        while not (reply := self._reply(deadline, "?")).startswith("<"):
+            pass
+        triples = re.findall(r"(MPos|WPos|WCO):(-?\d+\.\d+(?:,-?\d+\.\d+){2,})", reply)
+        return reply[1:].split("|")[0], {
+            name: [float(n) for n in numbers.split(",")] for name, numbers in triples
+        }
+
+    def _command(self, command: str, timeout_s: float = 0.0) -> list[str]:
+        self._line.send(command.encode() + b"\n")  # CR LF would be two lines, and get two oks
+        deadline, replies = time.monotonic() + timeout_s + self._timeout_s, []
+        while (reply := self._reply(deadline, command)) != "ok":
+            if reply.startswith("error:"):
+                why = f"GRBL refused {command}: {_ERRORS.get(reply[6:], reply)}"
+                raise {"9": PositionLost, "5": Refused}.get(reply[6:], DeviceError)(why)
+            replies.append(reply)
+        return replies
+
+    def _reply(self, deadline: float, command: str) -> str:
+        reply = self._line.line(deadline)
+        if reply is None:
+            raise DeviceError(f"GRBL did not finish {command} in time")
+        if reply.startswith("Grbl "):
+            raise PositionLost("the controller restarted")
+        if reply == "ALARM:2":
+            raise Refused(
+                "GRBL refused a move beyond its soft limits. Correct the travel in the bench settings"
+            )
+        if reply.startswith("ALARM:"):
+            raise PositionLost(f"GRBL raised {reply}")
+        return reply

@@ -1,0 +1,118 @@
+"""What a driver must do. Making one touches no hardware; `connect` does, and may be called again after `close`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from apertura.engine._base import Complex, Real
+
+
+class DeviceError(Exception):
+    """A device failed. The scan reconnects it and tries the point again."""
+
+
+class Refused(DeviceError):
+    """A failure that trying again cannot mend. The message says what can."""
+
+
+class PositionLost(DeviceError):
+    """A scanner no longer knows where it is, and needs a new reference."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """`timeout_s` bounds a plain reply. `log` takes each line of traffic, marked > if sent and < if received."""
+
+    address: str
+    timeout_s: float = 5.0
+    baud: int = 115_200
+    log: Callable[[str], None] = lambda line: None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One point means CW at `start_hz`. A setting that is None stays as the instrument has it."""
+
+    start_hz: float
+    stop_hz: float
+    points: int
+    parameters: tuple[str, ...] = ("S21",)
+    if_bandwidth_hz: float | None = None
+    power_dbm: float | None = None
+    averages: int = 1
+
+
+@dataclass(frozen=True)
+class Readback:
+    """What the instrument says it will do; None where it cannot say."""
+
+    frequency_hz: Real
+    if_bandwidth_hz: float | None
+    power_dbm: float | None
+    calibration: str
+
+
+class Analyser(Protocol):
+    def connect(self) -> str:
+        """Turn RF off before all else, and return the instrument's identity."""
+
+    def configure(self, sweep: Sweep) -> Readback:
+        """Set up with RF off."""
+
+    def set_rf(self, on: bool) -> None:
+        """Switch the source, and confirm it."""
+
+    def measure(self) -> Complex:
+        """A fresh sweep [parameter, frequency] that holds nothing of earlier ones."""
+
+    def restore(self) -> None:
+        """Put back the settings that `configure` changed. RF stays off."""
+
+    def close(self) -> None:
+        """Drop the link. Never raises."""
+
+
+class Scanner(Protocol):
+    """Axes are named by a capital letter. Positions are the controller's own, in metres."""
+
+    def connect(self) -> str:
+        """Return the identity. Moves nothing."""
+
+    def has_restarted(self) -> bool:
+        """Whether the controller was seen to start afresh while connecting."""
+
+    def home(self, axes: Sequence[str], timeout_s: float) -> None: ...
+
+    def use_unhomed(self) -> None:
+        """Allow moves both ways from here: the caller keeps them within the travel."""
+
+    def position(self) -> dict[str, float]: ...
+
+    def move_to(self, target_m: Mapping[str, float], speed_m_s: float, timeout_s: float) -> None:
+        """Return when the motion has ended."""
+
+    def halt(self) -> bool:
+        """Stop any motion now, and return whether the position is still known."""
+
+    def close(self) -> None:
+        """Drop the link, with the motors holding. Never raises."""
+
+
+class Mount(Protocol):
+    """Directions are (azimuth, elevation) in radians."""
+
+    def connect(self) -> str:
+        """Return the identity. Moves nothing."""
+
+    def limits(self) -> tuple[tuple[float, float], tuple[float, float]] | None:
+        """The lowest and highest azimuth, then elevation; None if the mount does not say."""
+
+    def position(self) -> tuple[float, float]: ...
+
+    def point(self, azimuth_rad: float, elevation_rad: float) -> None:
+        """Start the slew, and return at once."""
+
+    def halt(self) -> None: ...
+
+    def close(self) -> None:
+        """Drop the link. Never raises."""

@@ -1,0 +1,61 @@
+"""A simulated positioner and analyser, joined by a modelled antenna."""
+
+import zlib
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from apertura.devices._simulated.analysers import NanoRegisters, NanoShell, ScpiAnalyser
+from apertura.devices._simulated.mount import RotctldServer
+from apertura.devices._simulated.scanners import GrblBoard, MarlinBoard
+from apertura.devices._simulated.server import Device
+from apertura.engine._base import Complex, Real
+
+Fault: TypeAlias = Literal["unplug", "reboot", "checksum", "clip", "stall", "late", "drop", "error"]
+Positioner: TypeAlias = MarlinBoard | GrblBoard | RotctldServer
+
+Antenna: TypeAlias = Callable[[Real, int, Real], Complex]
+"""The transmission for the carriage's position, the probe's orientation (0 or 1) and some frequencies."""
+
+SCANNERS: dict[str, type[MarlinBoard | GrblBoard]] = {"marlin": MarlinBoard, "grbl": GrblBoard}
+ANALYSERS = {"rohde-schwarz": "zva", "keysight-pna": "pna", "nanovna": "nanovna", "nanovna-v2": "nanovna-v2"}
+
+
+class SimulatedBench:
+    """`noise` is seeded by the position, so a point reads the same each time. `gain` is the cables' and may be set."""
+
+    def __init__(
+        self,
+        positioner: Positioner,
+        analyser: str,
+        antenna: Antenna,
+        *,
+        noise: float,
+        real_time: bool,
+        late_s: float,
+    ) -> None:
+        self.positioner, self._antenna, self._noise = positioner, antenna, noise
+        self.orientation, self.gain = 0, 1 + 0j
+        self.analyser: Device
+        if analyser.startswith("nanovna"):
+            self.analyser = (NanoShell if analyser == "nanovna" else NanoRegisters)(self._receive)
+            self.analyser_address = f"socket://127.0.0.1:{self.analyser.port}"
+        else:
+            self.analyser = ScpiAnalyser(analyser, self._receive, real_time, late_s)
+            self.analyser_address = f"TCPIP::127.0.0.1::{self.analyser.port}::SOCKET"
+        scheme = "" if isinstance(positioner, RotctldServer) else "socket://"
+        self.positioner_address = f"{scheme}127.0.0.1:{positioner.port}"
+
+    def inject(self, fault: Fault) -> None:
+        (self.analyser if fault in ("late", "drop", "error") else self.positioner).faults.add(fault)
+
+    def close(self) -> None:
+        self.positioner.close()
+        self.analyser.close()
+
+    def _receive(self, frequency_hz: Real) -> Complex:
+        position = self.positioner.carriage.position().round(6) + 0.0
+        random = np.random.default_rng([zlib.crc32(position.tobytes()), self.orientation])
+        noise = random.normal(0, self._noise, 2 * frequency_hz.size).view(np.complex128)
+        return np.asarray(self.gain * self._antenna(position, self.orientation, frequency_hz) + noise)

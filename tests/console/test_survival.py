@@ -1,0 +1,154 @@
+"""Scans in processes of their own, against signals, kills and faults."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from benches import until, write_scan
+
+from apertura.campaigns import Campaign
+from apertura.campaigns._scan.journal import Journal
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+SLOW = {"settle_s": 0.1, "width_mm": 70}
+
+
+def command(*words):
+    arguments = [sys.executable, "-m", "apertura", *map(str, words)]
+    return subprocess.Popen(
+        arguments, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+
+
+@pytest.fixture(autouse=True)
+def no_scan_is_left_running(tmp_path):
+    yield
+    for manifest in tmp_path.rglob("campaign.toml"):
+        if (scan := Campaign(manifest).scan).status().running:
+            scan.stop()
+
+
+def test_detach_status_pause_resume_stop(cli, tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, SLOW)).scan
+    assert cli("run", tmp_path, "--detach").exit_code == 0
+    until(lambda: scan.status().seconds_left)
+    assert "measuring: " in cli("status", tmp_path).stdout
+    cli("pause", tmp_path)
+    paused = json.loads(cli("status", tmp_path, "--json").stdout)
+    assert (paused["state"], paused["rf_on"], bench.analyser.rf_on) == ("paused", False, False)
+    cli("resume", tmp_path, "--detach")
+    until(lambda: scan.status().done > paused["done"])
+    assert cli("stop", tmp_path).stdout.startswith("stopped: ")
+    assert not bench.analyser.rf_on
+    assert "Near field" in cli("resume", tmp_path).stdout
+    assert cli("status", tmp_path, "--follow").stdout.startswith("complete: 44 of 44")
+
+
+@pytest.mark.parametrize(("turn", "way"), [(90, " anticlockwise"), (-90, " clockwise")])
+def test_the_scan_waits_for_the_probe_to_be_turned(cli, tmp_path, bench, turn, way):
+    write_scan(tmp_path, bench, {"orientations": ["x", "y"]}, probe={"turn_deg": turn})
+    for words in (["run"], ["run"], ["stop"], ["resume"]):  # none of these says that it is turned
+        done = cli(*words, tmp_path)
+    assert (done.exit_code, bench.analyser.rf_on, Campaign(tmp_path).scan.status().done) == (4, False, 20)
+    assert way in done.stderr
+    bench.orientation = 1
+    assert cli("resume", tmp_path).exit_code == 0
+    near = Campaign(tmp_path).result("nearfield")
+    assert near.read("ey") == pytest.approx(near.read("ex") * 0.5j * turn / 90, abs=1e-4)
+
+
+def test_a_hang_up_leaves_the_scan_running(tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, SLOW)).scan
+    with command("run", tmp_path) as terminal:
+        until(lambda: scan.status().done)
+        terminal.send_signal(signal.SIGHUP)
+    assert scan.status().running
+    until(lambda: scan.status().state == "complete")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_halts_the_move_and_turns_rf_off(tmp_path, benches, number):
+    bench = benches(real_time=True)
+    bench.positioner.carriage.go([1, 0, 1], 0)
+    write_scan(tmp_path, bench, {"centre_mm": [15, 11]}, {"speed_mm_s": {"X": 1, "Z": 1}})
+    with command("run", tmp_path) as terminal:
+        until(
+            lambda: (
+                bench.analyser.rf_on
+                and "OUTP ON" in bench.analyser.received
+                and bench.positioner.carriage.seconds_left() > 3
+            )
+        )
+        terminal.send_signal(number)
+    assert (terminal.returncode, bench.analyser.rf_on) == (130, False)
+    assert 1 < bench.positioner.carriage.position()[0] < 7
+    assert not bench.positioner.carriage.seconds_left()
+    assert "reference" not in Journal(tmp_path / "data/scan").facts
+
+
+def test_after_a_kill_status_warns_and_stop_turns_rf_off(cli, tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, SLOW)).scan
+    scan.start()
+    until(lambda: scan.status().done)
+    scan._process.kill()
+    scan._process.wait()
+    assert bench.analyser.rf_on
+    assert "RF MAY BE ON" in cli("status", tmp_path).stdout
+    assert "RF off" in cli("stop", tmp_path).stdout
+    assert not bench.analyser.rf_on
+
+
+def test_a_dead_device_gives_its_exit_code(cli, tmp_path, bench):
+    write_scan(tmp_path, bench)
+    bench.positioner.close()
+    time.sleep(0.3)
+    done = cli("run", tmp_path, "--detach")
+    assert (done.exit_code, "at the scanner" in done.stderr) == (3, True)
+    assert cli("devices", tmp_path).exit_code == 3
+
+
+def test_sixty_kills_and_faults_end_with_the_samples_of_an_undisturbed_scan(tmp_path, benches):
+    plane = {"width_mm": 200, "height_mm": 170, "step_mm": 5, "orientations": ["x", "y"], "return_every": 100}
+    chance = random.Random(7)
+    events = ["kill"] * 25 + ["unplug", "reboot", "checksum", "clip", "late", "drop", "error"] * 5
+    chance.shuffle(events)
+
+    def scanned(name, events):
+        bench = benches()
+        scan, reported = Campaign(write_scan(tmp_path / name, bench, plane)).scan, 0
+
+        def tend():
+            """What an operator would do; true when all is done."""
+            nonlocal reported
+            status = scan.status()
+            assert status.running or status.done >= reported
+            reported = max(reported, status.done)
+            if status.state == "waiting":
+                bench.orientation = 1
+            if status.state == "waiting" or not status.running:
+                scan.resume()
+            return status.state == "complete" and not status.running
+
+        for event in events:
+            assert not tend()
+            time.sleep(chance.uniform(0, 0.35 if event == "kill" else 0.03))
+            if event == "kill":
+                scan._process.kill()
+                scan._process.wait()
+            else:
+                bench.inject(event)
+                until(lambda: tend() or not bench.positioner.faults | bench.analyser.faults)
+        until(tend, 200)
+        assert not bench.analyser.rf_on
+        return Journal(tmp_path / name / "data/scan").points()
+
+    disturbed, calm = scanned("disturbed", events), scanned("calm", [])
+    assert calm.size == 2 * (41 * 35 + 16)
+    for field in ("step", "orientation", "is_return", "position", "values"):
+        assert (disturbed[field] == calm[field]).all()

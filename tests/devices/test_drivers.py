@@ -1,0 +1,237 @@
+import math
+import os
+import shutil
+import socket
+import subprocess
+import threading
+import time
+
+import numpy as np
+import pytest
+from benches import tell_tale, until
+
+from apertura.campaigns._scan.keys import MountKeys
+from apertura.campaigns._scan.mount_stage import MountStage
+from apertura.campaigns._scan.survey import Route
+from apertura.devices import DeviceError, Link, PositionLost, Refused, Sweep
+from apertura.devices._registry import driver, driver_names
+from apertura.devices._simulated.server import Device
+
+ANALYSERS = {
+    "zva": "rohde-schwarz",
+    "znb": "rohde-schwarz",
+    "pna": "keysight-pna",
+    "nanovna": "nanovna",
+    "nanovna-v2": "nanovna-v2",
+}
+
+
+def connected(role, name, address):
+    device = driver(role, name)(Link(address, timeout_s=0.5))
+    device.connect()
+    return device
+
+
+class Script(Device):
+    """Answers as another firmware's documentation says, and not as our simulator does."""
+
+    def __init__(self, replies):
+        self.replies, self.lines = replies, []
+        super().__init__()
+
+    def serve(self, wire):
+        while True:
+            if line := wire.line():
+                self.lines.append(line)
+                key = next((key for key in self.replies if key in line), None)
+                wire.send(self.replies[key].pop(0) if key and self.replies[key] else "ok\n")
+
+
+@pytest.mark.parametrize("model", ANALYSERS)
+@pytest.mark.parametrize("points", [1, 5])
+def test_analyser_reads_the_field_where_the_probe_is_now(benches, model, points):
+    bench = benches(analyser=model)
+    analyser = connected("analyser", ANALYSERS[model], bench.analyser_address)
+    readback = analyser.configure(Sweep(2e9, 2e9 if points == 1 else 3e9, points, ("S21", "S11"), averages=3))
+    analyser.set_rf(True)
+    for place in ([100, 0, 80], [120, 0, 95]):
+        bench.positioner.carriage.go(place, 0)
+        s21, s11 = analyser.measure()
+        assert s21 == pytest.approx(tell_tale(place, 0, readback.frequency_hz), abs=1e-4)
+    assert s11 == pytest.approx([0.1 + 0.05j] * points, abs=1e-6)
+    assert readback.frequency_hz == pytest.approx(np.linspace(2e9, 3e9, points))
+    analyser.close()
+
+
+@pytest.mark.parametrize("model", ["zva", "znb", "pna"])
+def test_analyser_is_silenced_first_never_reset_and_handed_back(benches, model):
+    bench = benches(analyser=model)
+    before = dict(bench.analyser.settings)
+    analyser = connected("analyser", ANALYSERS[model], bench.analyser_address)
+    readback = analyser.configure(Sweep(2e9, 3e9, 5, if_bandwidth_hz=900, power_dbm=-7))
+    assert (readback.if_bandwidth_hz, readback.power_dbm, readback.calibration[:2]) == (1000, -7, "on")
+    analyser.restore()
+    analyser.close()
+    assert bench.analyser.received[0] == "OUTP OFF"
+    assert not any("RST" in command or "PRES" in command for command in bench.analyser.received)
+    assert (bench.analyser.settings, list(bench.analyser.traces)) == (before | {"OUTP": "0"}, ["Trc1"])
+
+
+def test_a_sweep_outside_the_range_is_refused(bench):
+    with pytest.raises(Refused, match="Data out of range"):
+        connected("analyser", "rohde-schwarz", bench.analyser_address).configure(Sweep(2e9, 9e10, 5))
+
+
+def test_a_late_reply_never_answers_a_later_query(bench):
+    analyser = connected("analyser", "rohde-schwarz", bench.analyser_address)
+    analyser.configure(Sweep(2e9, 3e9, 5))
+    bench.inject("late")
+    with pytest.raises(DeviceError, match="no answer within"):
+        analyser.measure()
+    with pytest.raises(DeviceError, match="not open"):
+        analyser.set_rf(False)
+
+
+def test_marlin_frames_its_lines_and_reads_another_dialect():
+    board = Script(
+        {
+            "M115": ["FIRMWARE_NAME:Marlin 2.1\nok\n"],
+            "M114": [
+                "Error:checksum\nResend:7\nok\n",
+                " T:21.3 /0.0\nwait\nok X:30.0 Y:-1.5 Z:0 E:0 Count X: 3000 Y:1 Z:7\n",
+            ],
+        }
+    )
+    marlin = connected("scanner", "marlin", f"socket://127.0.0.1:{board.port}")
+    assert marlin.position() == {"X": 0.03, "Y": -0.0015, "Z": 0}
+    assert board.lines[1] == "N0 M110 N0*125"
+    assert board.lines[-2:] == ["N7 M114*32"] * 2
+    assert "N2 M84 S0*94" in board.lines
+    marlin.close()
+    board.close()
+
+
+def test_marlin_halted_at_boot_names_the_thermistors():
+    board = Script({"M115": ["start\nError:MINTEMP triggered, system stopped! Heater_ID: 0\n"]})
+    with pytest.raises(Refused, match="thermistors"):
+        connected("scanner", "marlin", f"socket://127.0.0.1:{board.port}")
+    board.close()
+
+
+@pytest.mark.parametrize("name", ["marlin", "grbl"])
+def test_scanner_returns_only_on_arrival_and_halts_in_mid_move(benches, name):
+    bench = benches(name, real_time=True, reboots=True)
+    bench.positioner.carriage.go([5, 5, 5], 0)
+    scanner, carriage = connected("scanner", name, bench.positioner_address), bench.positioner.carriage
+    scanner.home("XYZ", 5)
+    scanner.move_to({"X": 0.03, "Z": 0.02}, 0.15, 2)
+    assert carriage.position() == pytest.approx([30, 0, 20])
+    assert scanner.position() == pytest.approx({"X": 0.03, "Y": 0, "Z": 0.02})
+
+    with pytest.raises(DeviceError, match="did not finish"):
+        scanner.move_to({"X": 0.2}, 0.005, 0)
+    assert scanner.halt() == (name == "grbl")
+    until(lambda: not carriage.seconds_left())
+    assert 30 < carriage.position()[0] < 100
+    scanner.close()
+
+
+@pytest.mark.parametrize("name", ["marlin", "grbl"])
+def test_a_reboot_loses_the_position(benches, name):
+    bench = benches(name)
+    scanner = connected("scanner", name, bench.positioner_address)
+    scanner.home("XYZ", 5)
+    bench.inject("reboot")
+    with pytest.raises(PositionLost):
+        scanner.move_to({"X": 0.01}, 0.1, 1)
+    scanner.close()
+
+
+def test_grbl_is_neither_unlocked_nor_homed_beyond_the_named_axes(benches):
+    bench = benches("grbl")
+    grbl = connected("scanner", "grbl", bench.positioner_address)
+    for attempt in (grbl.use_unhomed, lambda: grbl.home("XY", 1)):
+        with pytest.raises(Refused):
+            attempt()
+    assert not {"$X", "$H"} & set(bench.positioner.received)
+    grbl.close()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_marlin_over_a_real_serial_device(bench):
+    import pty
+    import select
+    import tty
+
+    ours, theirs = pty.openpty()
+    tty.setraw(theirs)
+    ended = threading.Event()
+
+    def cable():
+        with socket.create_connection(("127.0.0.1", bench.positioner.port)) as board:
+            while not ended.is_set():
+                for end in select.select([ours, board], [], [], 0.05)[0]:
+                    os.write(ours, board.recv(4096)) if end is board else board.sendall(os.read(ours, 4096))
+
+    (thread := threading.Thread(target=cable)).start()
+    try:
+        marlin = connected("scanner", "marlin", os.ttyname(theirs))
+        marlin.move_to({"X": 0.012}, 0.1, 1)
+        assert marlin.position()["X"] == 0.012
+        marlin.close()
+    finally:
+        ended.set()
+        thread.join()
+        os.close(ours)
+        os.close(theirs)
+
+
+@pytest.fixture
+def hamlib():
+    if not shutil.which("rotctld"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("rotctld is not installed")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+
+    def listens():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    with subprocess.Popen(["rotctld", "-m", "1", "-T", "127.0.0.1", "-t", str(port)]) as daemon:
+        try:
+            until(listens)
+            yield f"127.0.0.1:{port}"
+        finally:
+            daemon.terminate()
+
+
+def test_mount_against_the_real_rotctld(hamlib):
+    mount, targets = driver("mount", "rotctld")(Link(hamlib)), np.radians([[359.0, 1.5], [361.25, 2.0]])
+    keys = MountKeys(driver="rotctld", speed_deg_s=6)
+    stage = MountStage(mount, keys, Route(targets, np.zeros(2), np.zeros(2, bool), 0, {}))
+    assert stage.connect(0) == "rotctld: Dummy rotator"
+    assert np.degrees(mount.limits()) == pytest.approx(np.array([[-180, 450], [0, 90]]))
+    for step, arrived in enumerate([[-1, 1.5], [1.25, 2]]):
+        stage.go(step)
+        assert np.degrees(stage.confirm(step)) == pytest.approx(arrived)
+    with pytest.raises(Refused):
+        mount.point(0, -0.1)
+    with pytest.raises(ValueError, match="NaN"):
+        mount.point(math.nan, 0)
+    mount.point(1, 1)
+    time.sleep(0.2)
+    stage.halt()
+    halted = mount.position()
+    time.sleep(0.2)
+    assert mount.position() == halted
+    stage.close()
+
+
+def test_another_package_adds_a_driver(tmp_path, monkeypatch):
+    (tmp_path / "acme_driver.py").write_text("def make(link):\n    return link.address\n")
+    (info := tmp_path / "acme-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: acme\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[apertura.scanners]\nacme = acme_driver:make\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert driver_names("scanner") == ["acme", "grbl", "marlin"]
+    assert driver("scanner", "acme")(Link("here")) == "here"
