@@ -40,7 +40,7 @@ def measured(dish, at):
         ({"dish": {"panels_per_ring": [60, 120]}}, "too small to resolve a panel"),
         ({"dish": {"panels_per_ring": [3000, 1]}}, "limit is 3,000"),
         ({"dish": {"screws": {"inset_mm": 400}}}, "past the middle"),
-        ({"surface": {"step_m": 1e-4}}, "step_m gives 30,000 points"),
+        ({"surface": {"step_m": 1e-4}}, "step_m gives 30,000.0 points"),
         ({"surface": {"remove": ["tilt"]}}, 'must be "pointing" or "focus"'),
         ({"simulation": {"points": 9}}, "both give the samples"),
     ],
@@ -56,6 +56,7 @@ def test_bad_manifest(tmp_path, good, keys, message):
         (lambda u, v, f: (u, v, 0 * f), "no signal"),
         (lambda u, v, f: (u, v, noisy(f, -20)), "no signal"),
         (lambda u, v, f: (u, v, abs(f) * np.exp(1j * np.degrees(np.angle(f)))), "no signal|not smooth"),
+        (lambda u, v, f: (u, v, f.real + 0j), "has no phase"),
         (lambda u, v, f: (u[:27], v[:27], f[:27]), "on a line"),
         (lambda u, v, f: (u[:270], v[:270], f[:270]), "does not enclose the source"),
         (lambda u, v, f: (u * 1e3, v, f), "line 2: u and v are direction cosines"),
@@ -127,3 +128,61 @@ def test_stored_samples_keep_their_frequency(tmp_path, good):
 def test_a_map_that_most_of_the_dish_radiates_past(tmp_path):
     with pytest.raises(InputError, match="sees only"):
         run(tmp_path, measured(Dish(range_m=22), raster()), source={"range_m": 22})
+
+
+def with_returns(folder, good, spoil):
+    """Twelve returns, and a slow drift."""
+    at = np.linspace(0, good[0].size, 12).astype(int)
+    u, v, values = (np.insert(column, at, column[column.size // 2]) for column in good)
+    flags, time = np.insert(np.zeros(good[0].size, int), at, 1), np.arange(u.size) * 1.0
+    values = values * np.exp(1j * np.sin(time / 300))
+    spoil(values, time, np.flatnonzero(flags))
+    rows = zip(u, v, values.real, values.imag, time, flags, strict=True)
+    (write_dish(folder) / "beam.csv").write_text(lines_of("u,v,re,im,time_s,calibration", rows))
+    return Campaign(folder).run()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda f, t, returns: f.put(returns[6], f[returns[6]] / 2), "far off its neighbours"),
+        (lambda f, t, returns: f.put(returns[0], f[returns[0]] * 1j), "at sample 1 of"),
+        (lambda f, t, returns: f.put(range(340, 350), 0), "from sample 341"),
+        (lambda f, t, returns: t.fill(5), ""),
+    ],
+)
+def test_failed_readings_are_named_and_do_not_reach_the_screws(tmp_path, good, spoil, words):
+    assert words in " ".join(with_returns(tmp_path, good, spoil).warnings)
+    assert abs(Campaign(tmp_path).result("surface").read("screw_axial")).max() < 2e-5
+
+
+def test_a_spike_is_named(tmp_path, good):
+    warnings = with_returns(tmp_path, good, lambda f, t, returns: f.put(200, abs(f).max() / 5)).warnings
+    assert any("most in sample 201" in text for text in warnings)
+
+
+def test_a_clock_that_restarts_is_refused(tmp_path, good):
+    with pytest.raises(InputError, match="time runs backwards at sample 401"):
+        with_returns(tmp_path, good, lambda f, t, returns: t.put(range(400, t.size), t[400:] - 400))
+
+
+def test_the_other_time_convention_is_noticed_near_the_dish(tmp_path):
+    u, v, values = measured(Dish(range_m=300), raster())
+    assert "import.conjugate" in run(tmp_path, (u, v, values.conj()), source={"range_m": 300}).warnings[0]
+
+
+def test_a_reference_at_a_slightly_other_range_is_warned_of(tmp_path, good):
+    write_map(tmp_path / "other.csv", *measured(Dish(range_m=150), raster()))
+    assert (
+        "another range"
+        in run(tmp_path, good, files={"beam": "beam.csv", "reference": "other.csv"}).warnings[0]
+    )
+
+
+def test_a_panel_that_reflects_nothing_is_not_moved(tmp_path):
+    class Holed(Dish):
+        def cells(self):
+            return [cell for number, cell in enumerate(super().cells()) if number != 8]
+
+    run(tmp_path, measured(Holed(), raster()))
+    assert np.flatnonzero(~Campaign(tmp_path).result("surface").read("determined")).tolist() == [8]

@@ -4,6 +4,8 @@ import numpy as np
 
 from apertura.engine._base import Complex, Mask, Real
 
+_ODD = 8
+_LEAST_KINK = 0.05  # nepers or radians
 _LONGEST_STEP = 30  # times the usual time between samples
 
 
@@ -39,3 +41,22 @@ def drift(time_s: Real, visit_times_s: Real, visit_values: Complex) -> Complex:
     logarithm = np.log(np.abs(visit_values)) + 1j * np.unwrap(np.angle(visit_values), axis=0)
     spline = CubicSpline(visit_times_s, logarithm - logarithm.mean(axis=0))
     return np.asarray(np.exp(spline(np.clip(time_s, visit_times_s[0], visit_times_s[-1]))))
+
+
+def odd_visit(times_s: Real, values: Complex) -> int | None:
+    """The visit that stands well off the line through its neighbours, if there is one."""
+
+    def kinks(kept: Mask) -> Real:
+        t, steps = times_s[kept], np.log(values[kept][1:] / values[kept][:-1])
+        share = np.diff(t)[:-1] / (t[2:] - t[:-2])
+        return np.asarray(np.abs(steps[:-1] - share * (steps[:-1] + steps[1:])))
+
+    each = np.arange(times_s.size)
+    if each.size < 5:
+        return None
+    found = kinks(each >= 0)
+    if found.max() < max(_LEAST_KINK, _ODD * np.quantile(found, 0.4)):
+        return None
+    return min(
+        range(found.argmax(), found.argmax() + 3), key=lambda left_out: np.sum(kinks(each != left_out) ** 2)
+    )

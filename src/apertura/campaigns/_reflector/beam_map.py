@@ -8,9 +8,9 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._reflector.manifest import SourceKeys
+from apertura.campaigns._reflector.returns import Drift, without_drift
 from apertura.campaigns._samples import Scan
-from apertura.engine._base import Complex, Mask, Real, decibels
-from apertura.engine._drift import drift, visits, without_pauses
+from apertura.engine._base import Complex, Index, Mask, Real
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
@@ -21,22 +21,15 @@ _NARROWEST_BEAMS = 6
 _NYQUIST = 1.01
 _HOLES_WARNING, _HOLES_REFUSED = 0.02, 0.25
 _RETURN_SCATTER_BEAMS = 0.3
-_WEAKEST_RETURN = 0.03
-_LARGEST_DRIFT_STEP_RAD = math.radians(120)
+_BARELY_RESOLVED = 0.6
 _SAME_EXTENT = 0.1
-
-
-@dataclass(frozen=True)
-class Drift:
-    returns: int
-    amplitude_db: float
-    phase_deg: float
 
 
 @dataclass(frozen=True)
 class BeamMap:
     coverage: Coverage
     values: Complex
+    numbers: Index  # of the samples in their file or scan, from 1
     drift: Drift | None
     warnings: list[str]
 
@@ -53,22 +46,36 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
     is_return = np.zeros(values.size, bool) if scan.calibration is None else scan.calibration
     if not values[~is_return].any():
         raise InputError(f"{key} has no signal: no sample of the map differs from zero. Check the columns.")
+    if not values.imag.any() or not values.real.any():
+        raise InputError(f"{key} has no phase: one part of every sample is zero. Check the value columns.")
+    if (dropped := _dropouts(values) & ~is_return).any():
+        warnings.append(
+            f"{dropped.sum():,} sample(s) of {key}, from sample {dropped.argmax() + 1:,}, are zero or stuck at a floor "
+            "and were left out as dropouts. Check the receiver."
+        )
     found = None
     if is_return.any():
         if max(np.std(u[is_return]), np.std(v[is_return])) > _RETURN_SCATTER_BEAMS * beam:
             raise InputError(
                 f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source."
             )
-        time_s = np.arange(values.size, dtype=float) if scan.time_s is None else without_pauses(scan.time_s)
-        values, found = _without_drift(key, time_s, values, is_return, warnings)
+        values, found = without_drift(key, scan.time_s, values, is_return, warnings)
+    kept = ~is_return & ~dropped
     try:
-        coverage = Coverage(u[~is_return], v[~is_return])
+        coverage = Coverage(u[kept], v[kept])
     except ValueError:
         raise InputError(
             f"{key}: the samples lie on a line, and a map needs an area. Check the file."
         ) from None
     check_coverage(key, coverage, beam, warnings)
-    return BeamMap(coverage, values[~is_return], found, warnings)
+    return BeamMap(coverage, values[kept], np.flatnonzero(kept) + 1, found, warnings)
+
+
+def _dropouts(values: Complex) -> Mask:
+    level = np.abs(values)
+    _, which, repeats = np.unique(level.astype(np.float32), return_inverse=True, return_counts=True)
+    # A symmetric pattern repeats a level up to eight times.
+    return np.asarray((level == 0) | ((repeats[which] > 8) & (level < 0.01 * np.median(level))))
 
 
 def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
@@ -91,31 +98,6 @@ def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
     return u, v
 
 
-def _without_drift(
-    key: str, time_s: Real, values: Complex, is_return: Mask, warnings: list[str]
-) -> tuple[Complex, Drift | None]:
-    times, readings = visits(time_s, values, is_return)
-    if times.size < 2:
-        warnings.append(f"{key} has only one return to the source, so drift stays in. Return every few rows.")
-        return values, None
-    weakest = int(np.abs(readings).argmin())
-    if abs(readings[weakest]) < _WEAKEST_RETURN * np.abs(values).max():
-        raise InputError(
-            f"{key}: return {weakest + 1} of {times.size} is more than 30 dB below the map's peak, too weak to follow "
-            "drift. Remove it if it failed; if all are weak, remove the calibration column."
-        )
-    phase = np.unwrap(np.angle(readings))
-    if (step := np.abs(np.diff(phase)).max()) > _LARGEST_DRIFT_STEP_RAD:
-        warnings.append(
-            f"The phase of {key} drifts by {math.degrees(step):.0f} deg between two returns, so a whole turn may "
-            "have been missed. Return to the source more often."
-        )
-    found = Drift(
-        times.size, float(np.ptp(decibels(readings / abs(readings[0])))), math.degrees(np.ptp(phase))
-    )
-    return values / drift(time_s, times, readings), found
-
-
 def check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str]) -> None:
     """`beam` is wavelength / diameter, the coarsest step that does not alias."""
     geometry = "dish.diameter_m and source.frequency_ghz"
@@ -130,9 +112,9 @@ def check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str
             f"wavelength / diameter is {math.degrees(beam):.4g} deg, so the dish would overlap its own copies. "
             f"Check {geometry}, or measure in steps of {math.degrees(0.8 * beam):.4g} deg."
         )
-    if coverage.width() < _NARROWEST_BEAMS * beam:
+    if (beams := math.floor(10 * coverage.width() / beam + 1e-6) / 10) < _NARROWEST_BEAMS:
         raise InputError(
-            f"{key} is too small to resolve the dish: {coverage.width() / beam:.1f} beamwidths across, where "
+            f"{key} is too small to resolve the dish: {beams} beamwidths across, where "
             f"{_NARROWEST_BEAMS} are the least. Check {geometry}, or measure a wider map."
         )
     if 2 * coverage.reach > _limits.BEAM_WIDTHS * beam:
@@ -140,23 +122,31 @@ def check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str
             f"{key} reaches {coverage.reach / beam:,.0f} beamwidths from the source, and the limit is "
             f"{_limits.BEAM_WIDTHS // 2}. Remove the stray samples, or crop the map."
         )
-    holes = coverage.share_coarser_than(max(1.6 * coverage.spacing, _NYQUIST * beam))
-    where = f"{holes:.0%} of {key} lies in gaps wider than wavelength / diameter"
-    if holes > _HOLES_REFUSED:
-        raise InputError(f"{where}. Measure what is missing, or remove stray samples outside the map.")
-    if holes > _HOLES_WARNING:
+    widest = max(1.6 * coverage.spacing, _NYQUIST * beam)
+    gaps = f"of {key} lies in gaps wider than wavelength / diameter"
+    if (holes := coverage.share_coarser_than(widest)) > _HOLES_REFUSED:
+        raise InputError(
+            f"{holes:.0%} {gaps}. Measure what is missing, or remove stray samples outside the map."
+        )
+    # A raster at high elevation has hollow sides, which are no gaps.
+    if (holes := coverage.share_coarser_than(widest, margin=0.1 * coverage.width())) > _HOLES_WARNING:
         warnings.append(
-            f"{where}. The map gets streaks; the panel fit allows for it. Measure what is missing."
+            f"{holes:.0%} {gaps}. The map gets streaks; the panel fit allows for it. Measure what is missing."
         )
 
 
-def check_resolves(layout: Layout, coverage: Coverage, wavelength_m: float) -> None:
+def check_resolves(layout: Layout, coverage: Coverage, wavelength_m: float, warnings: list[str]) -> None:
     resolution, panel = wavelength_m / coverage.width(), float(np.median(layout.shorter_sides_m()))
     if resolution > panel:
         raise InputError(
             f"the map is too small to resolve a panel: {math.degrees(coverage.width()):.3g} deg across resolves "
             f"{resolution:.3g} m, and a typical panel is {panel:.3g} m. Measure a map of "
             f"{math.degrees(2 * wavelength_m / panel):.3g} deg, or remove dish.ring_radii_m and dish.panels_per_ring."
+        )
+    if resolution > _BARELY_RESOLVED * panel:
+        warnings.append(
+            f"The map resolves {resolution:.3g} m and a typical panel is {panel:.3g} m, so tilts are barely seen and "
+            "the standard deviations may be too small. Measure a wider map."
         )
 
 

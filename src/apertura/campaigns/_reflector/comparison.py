@@ -70,7 +70,10 @@ def _check_comparable(before: Result, after: Result) -> None:
     def keys(result: Result) -> dict[str, object]:
         dish, surface = result.settings["dish"], result.settings["analysis"]["surface"]
         shape = {f"dish.{key}": dish[key] for key in ("diameter_m", "focal_length_m")}
-        return shape | {"analysis.surface.remove": sorted(set(surface["remove"]))}
+        return shape | {
+            "analysis.surface.remove": sorted(set(surface["remove"])),
+            "having import.reference": result.summary["reference"],
+        }
 
     for (key, first), second in zip(keys(before).items(), keys(after).values(), strict=True):
         if first != second:

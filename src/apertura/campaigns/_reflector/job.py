@@ -30,7 +30,7 @@ class ReflectorJob:
         self._resolution_m = wavelength_m / coverage.width()
         if manifest.analysis.surface:
             if self._layout:
-                check_resolves(self._layout, coverage, wavelength_m)
+                check_resolves(self._layout, coverage, wavelength_m, self._maps[0].warnings)
             self._step_m = _map_step(
                 manifest.analysis.surface.step_m, self._resolution_m, manifest.dish.diameter_m
             )
@@ -57,7 +57,7 @@ class ReflectorJob:
             f"Source: {ghz(source.frequency_ghz * 1e9)}, {place}. The map's width resolves {self._resolution_m:.3g} m.",
             f"Drift removed with {drift.returns} returns: {drift.amplitude_db:.2f} dB and {drift.phase_deg:.0f} deg."
             if drift
-            else "No returns to the source, so no drift was removed.",
+            else "No drift was removed, for want of returns to the source.",
         ]
         return {
             "samples": beam.values.size,
@@ -80,7 +80,7 @@ def _map_step(stated_m: float | None, resolution_m: float, diameter_m: float) ->
         )
     if not 8 <= diameter_m / stated_m <= _limits.MAP_POINTS - 1:
         raise InputError(
-            f"analysis.surface.step_m gives {diameter_m / stated_m:,.0f} points across the dish, and the limits are 8 "
+            f"analysis.surface.step_m gives {diameter_m / stated_m:,.1f} points across the dish, and the limits are 8 "
             f"and {_limits.MAP_POINTS - 1:,}. A step of {resolution_m / 3:.2g} m shows all that this map resolves."
         )
     return stated_m

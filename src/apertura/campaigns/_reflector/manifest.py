@@ -48,7 +48,7 @@ class Struts(Section):
 
 
 class Screws(Section):
-    pitch_mm: Positive | None = None
+    pitch_mm: Annotated[float, Numeric, Field(ge=0.001, le=1000)] | None = None
     along: Annotated[Literal["axis", "normal"], AnyCase] = "axis"
     inset_mm: NotNegative | None = None
 

@@ -38,6 +38,7 @@ _FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
     ("Gain, now and adjusted", "dBi", 2, "gain_dbi", "gain_adjusted_dbi"),
     ("Edge taper", "dB", 1, "edge_taper_db"),
     ("Efficiency of taper and shadows", "%", 1, "aperture_efficiency_percent"),
+    ("Beam direction u, v", "arcsec", 1, "beam_u_arcsec", "beam_v_arcsec"),
     ("Pointing offset u, v", "arcsec", 1, "pointing_u_arcsec", "pointing_v_arcsec"),
     ("Feed offset x, y, z", "mm", 2, "feed_x_mm", "feed_y_mm", "feed_z_mm"),
     ("Signal to noise", "dB", 1, "snr_db"),
@@ -205,16 +206,15 @@ def overview(results: Mapping[str, Result]) -> Page:
         return replace(page, notes=[*page.notes, "Add [analysis.surface] to the manifest for a surface."])
     result = results["surface"]
     found = result.summary["figures"]
-    optics = (
-        f"Pointing {found['pointing_u_arcsec']:+.1f}, {found['pointing_v_arcsec']:+.1f} arcsec; feed "
-        f"{found['feed_x_mm']:+.2f}, {found['feed_y_mm']:+.2f}, {found['feed_z_mm']:+.2f} mm; "
-        f"SNR {found['snr_db']:.0f} dB."
-    )
-    notes = [*result.summary["notes"], _headline(result), optics]
+    notes = [
+        *result.summary["notes"],
+        _headline(result),
+        f"{stored.optics_note(result)} SNR {found['snr_db']:.0f} dB.",
+    ]
     if "planes" not in result.arrays:
         return Page("Surface", [error_map(result)], notes)
     worst = [
-        f"Worst: ring {r[0]}, panel {r[1]}, piston {r[2]} +/- {r[3]} mm."
+        f"Worst: ring {r[0]}, panel {r[1]}, piston {r[2]} +/- {r[3]}, tilts {r[4]}, {r[5]} mm."
         for r in worst_panels(result, 1).rows
     ]
     return Page("Surface", [error_map(result), panel_map(result)], notes + worst)

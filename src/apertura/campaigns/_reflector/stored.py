@@ -71,6 +71,12 @@ def _move_columns(result: Result, name: str) -> Columns:
     return columns
 
 
+def optics_note(result: Result) -> str:
+    found = result.summary["figures"]
+    feed = ", ".join(f"{found[f'feed_{axis}_mm']:+.2f}" for axis in "xyz")
+    return f"Beam at {found['beam_u_arcsec']:+.1f}, {found['beam_v_arcsec']:+.1f} arcsec; feed at {feed} mm."
+
+
 def move_notes(result: Result, name: str) -> list[str]:
     screws = dish_keys(result).screws
     notes = [
@@ -80,6 +86,10 @@ def move_notes(result: Result, name: str) -> list[str]:
         notes.append(
             f"Turns are of {screws.pitch_mm:g} mm pitch, for screws along the {screws.along}. "
             "Positive: the way that moves the panel towards the focus."
+        )
+    if result.settings["analysis"]["surface"]["remove"]:
+        notes.append(
+            f"These moves leave out the offsets that were removed; correct those too. {optics_note(result)}"
         )
     numbering = {
         "screw": "Seen from the front, screws 1 and 2 are on the inner edge, 3 and 4 on the outer; "

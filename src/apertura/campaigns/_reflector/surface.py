@@ -69,8 +69,8 @@ def compute_surface(
     notes = [
         f"Positive is towards the focus. {keys.method.upper()} method, against {against}; {removed} removed."
     ]
-    summary = {"method": keys.method, "figures": figures, "notes": notes}
-    return Computed(arrays, summary, surface_warnings(surface, merit, layout, snr_db))
+    summary = {"method": keys.method, "reference": len(maps) == 2, "figures": figures, "notes": notes}
+    return Computed(arrays, summary, surface_warnings(surface, merit, layout, snr_db, maps))
 
 
 def _maps(surface: Surface) -> dict[str, Array]:
@@ -192,6 +192,7 @@ def _figures(
             for axis, a in zip("uv", surface.optics[POINTING], strict=True)
         },
         **{f"feed_{axis}_mm": offset * 1e3 for axis, offset in zip("xyz", surface.optics[FEED], strict=True)},
+        **{f"beam_{axis}_arcsec": a / ARCSEC_RAD for axis, a in zip("uv", merit.beam_direction, strict=True)},
         "snr_db": -20 * math.log10(surface.sigmas[0]) if snr_db is None else snr_db,
         "resolution_m": math.sqrt(kernel.dish.area_m2 / kept) if kept else beam.resolution_m,
         "width_resolution_m": beam.resolution_m,

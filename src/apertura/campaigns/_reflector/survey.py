@@ -101,7 +101,7 @@ class ReflectorSurvey:
             ) from None
         check_coverage("the planned map", coverage, self._beam, warnings)
         if self._manifest.analysis.surface and (layout := layout_of(self._manifest.dish)):
-            check_resolves(layout, coverage, self._kernel.source.wavelength_m)
+            check_resolves(layout, coverage, self._kernel.source.wavelength_m, warnings)
         facts, side = cost(self, route), self._manifest.scan.points
         resolution_m = self._kernel.source.wavelength_m / coverage.width()
         step_deg = math.degrees(self._step)

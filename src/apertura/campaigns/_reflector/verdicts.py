@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from apertura.campaigns._reflector.beam_map import BeamMap
 from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._nominal import FEED
+from apertura.engine.reflector._nominal import FEED, Nominal, weighted_fit
 from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import Surface
 from apertura.engine.reflector._trust import Untrustworthy
@@ -21,7 +22,9 @@ _FAR_FEED_WAVELENGTHS = 1.5
 _DEEPEST_TAPER = 10 ** (-25 / 20)
 _MOST_UNSEEN = 0.05
 _UNEXPLAINED = 0.2
-_SNR_SLACK = 1.5
+_NOTABLE_WAVELENGTHS = 0.4
+_SNR_SLACK_DB = 3.5, 10  # below and above the stated figure
+_FEWEST_HARMONICS = 0.15
 # In wavelengths of path, between neighbours: past this a step could as well be a whole turn less.
 _AMBIGUOUS_STEP = 0.4
 
@@ -37,7 +40,11 @@ def refusal(failure: Untrustworthy) -> str:
             )
         case "larger" | "smaller":
             size = f"shows a dish {failure.cause} than stated"
-            return other(f"it {size}") if other else f"{key} {size}. Check {_SCALE}, and the angles' unit."
+            return (
+                other(f"it {size}")
+                if other
+                else f"{key} {size}. Check {_SCALE}, and the units of the angles and the values."
+            )
         case "out of focus":
             return (
                 other(f"its focus differs from the stated one by {abs(value) * 1e3:.0f} mm")
@@ -62,14 +69,9 @@ def refusal(failure: Untrustworthy) -> str:
 
 
 def surface_warnings(
-    surface: Surface, merit: Performance, layout: Layout | None, snr_db: float | None
+    surface: Surface, merit: Performance, layout: Layout | None, snr_db: float | None, maps: list[BeamMap]
 ) -> list[str]:
-    wavelength_m, warnings = surface.nominal.kernel.source.wavelength_m, []
-    if abs(focus := surface.nominal.optics[FEED][2]) > _FAR_FEED_WAVELENGTHS * wavelength_m:
-        warnings.append(
-            f"The feed seems {focus * 1e3:+.1f} mm out of focus, {abs(focus) / wavelength_m:.1f} wavelengths. If it is "
-            f"not, the map is wrong, perhaps in sign: check {_FOCUS}."
-        )
+    warnings = _focus_warnings(surface, len(maps) == 2) + _noise_warnings(surface, snr_db, maps)
     if merit.edge_taper < _DEEPEST_TAPER:
         warnings.append(
             f"The rim is lit {-20 * math.log10(merit.edge_taper):.0f} dB below the peak, as if the dish were smaller "
@@ -80,35 +82,85 @@ def surface_warnings(
             f"{unseen:.0%} of the dish is dark or radiates past the map's edge, and is marked as not valid. "
             "List any struts in the manifest; else measure a wider map, or refocus the feed."
         )
-    if snr_db is not None and surface.sigmas[0] > _SNR_SLACK * 10 ** (-snr_db / 20):
+    return warnings + (_panel_warnings(surface, merit, layout) if layout else [])
+
+
+def _focus_warnings(surface: Surface, has_reference: bool) -> list[str]:
+    kernel, change = surface.nominal.kernel, surface.optics[FEED][2]
+    focus, wavelength_m = change + surface.reference_focus_m, kernel.source.wavelength_m
+    # Conjugation reverses the curvature that the range gives the phase, which passes for twice that defocus.
+    x, y, ideal = surface.grid.x_m[surface.valid], surface.grid.y_m[surface.valid], Nominal(kernel)
+    if_conjugate = -2 * weighted_fit(ideal.modes(x, y), ideal.lead(x, y), np.ones(x.size))[FEED][2]
+    warnings = []
+    if abs(if_conjugate) > _NOTABLE_WAVELENGTHS * wavelength_m and abs(focus / if_conjugate - 1) < 0.3:
         warnings.append(
-            f"source.snr_db is {snr_db:g}, but the data show {-20 * math.log10(surface.sigmas[0]):.0f} dB. "
-            "Remove the key to use that."
+            f"The feed seems {focus * 1e3:+.1f} mm out of focus, just as the other time convention would make it. "
+            "If so, every sign is wrong: try import.conjugate."
         )
-    if layout and (panels := surface.panels):
-        if not panels.converged:
+    elif abs(focus) > _FAR_FEED_WAVELENGTHS * wavelength_m:
+        warnings.append(
+            f"The feed seems {focus * 1e3:+.1f} mm out of focus, {abs(focus) / wavelength_m:.1f} wavelengths. If it "
+            f"is not, the map is wrong, perhaps in sign: check {_FOCUS}."
+        )
+    if has_reference and abs(change) > _NOTABLE_WAVELENGTHS * wavelength_m:
+        warnings.append(
+            f"The focus of import.beam and import.reference differs by {change * 1e3:+.1f} mm. Unless the feed was "
+            "moved, the reference was taken at another range and the surface is wrong: remove it."
+        )
+    return warnings
+
+
+def _noise_warnings(surface: Surface, snr_db: float | None, maps: list[BeamMap]) -> list[str]:
+    warnings, shown_db = [], -20 * math.log10(surface.sigmas[0])
+    if snr_db is not None and not -_SNR_SLACK_DB[0] < shown_db - snr_db < _SNR_SLACK_DB[1]:
+        warnings.append(
+            f"source.snr_db is {snr_db:g}, but the data show {shown_db:.0f} dB. Remove the key to use that."
+        )
+    for name, worst, beam_map in zip(("beam", "reference"), surface.worst_samples, maps, strict=False):
+        if worst is not None:
             warnings.append(
-                "The panel fit did not settle, so do not move screws on it. Check the rings, the panel counts "
-                "and dish.first_panel_deg against the surface map."
+                f"The errors of the {name} map gather in a few samples, most in sample {beam_map.numbers[worst]:,}, so "
+                "the standard deviations may be too small. Look there for a dropout or a spike; near the peak, "
+                "for pointing lag or gain jitter."
             )
-        if merit.unexplained_m > max(_UNEXPLAINED * merit.now_m, merit.noise_rms_m / 2, wavelength_m / 500):
-            warnings.append(
-                f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is no piston or "
-                "tilt of these panels, so screws cannot remove it. Unless the panels are bent, check "
-                "dish.first_panel_deg, the rings and the struts against the surface map."
-            )
-        if not panels.determined.all():
-            first = int(panels.determined.argmin())
-            warnings.append(
-                f"The data cannot determine {(~panels.determined).sum()} panel(s), the first being ring "
-                f"{layout.ring[first] + 1}, panel {layout.number[first] + 1}; their screws are given no move. "
-                "Unless they lie in a shadow, measure a wider or quieter map."
-            )
-        if (step := _largest_step(layout, surface) / wavelength_m) > _AMBIGUOUS_STEP:
-            warnings.append(
-                f"Neighbouring panels differ by up to {step:.2f} wavelengths of path, where a phase can be a whole "
-                "turn off. Check the worst panels mechanically, or at a lower frequency, before moving them."
-            )
+    if surface.operator and surface.orders.size < _FEWEST_HARMONICS * 2 * len(surface.operator.harmonics):
+        warnings.append(
+            f"The noise filter left only {surface.orders.size} harmonics, so the map and its rms miss most of the "
+            "surface. Measure with less noise, or set analysis.surface.noisy_harmonic_percent = 100."
+        )
+    return warnings
+
+
+def _panel_warnings(surface: Surface, merit: Performance, layout: Layout) -> list[str]:
+    panels, wavelength_m, warnings = surface.panels, surface.nominal.kernel.source.wavelength_m, []
+    assert panels
+    if (merit.adjusted_m or 0) > max(merit.now_m, wavelength_m / 500):
+        warnings.append(
+            "The panels' uncertainty exceeds their error, so screws would not help. Measure with less noise."
+        )
+    if not panels.converged:
+        warnings.append(
+            "The panel fit did not settle, so do not move screws on it. Check the rings, the panel counts "
+            "and dish.first_panel_deg against the surface map."
+        )
+    if merit.unexplained_m > max(_UNEXPLAINED * merit.now_m, merit.noise_rms_m / 2, wavelength_m / 500):
+        warnings.append(
+            f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is no piston or "
+            "tilt of these panels, so screws cannot remove it. Unless the panels are bent, check "
+            "dish.first_panel_deg, the rings and the struts against the surface map."
+        )
+    if not panels.determined.all():
+        first = int(panels.determined.argmin())
+        warnings.append(
+            f"The data cannot determine {(~panels.determined).sum()} panel(s), the first being ring "
+            f"{layout.ring[first] + 1}, panel {layout.number[first] + 1}; their screws are given no move. "
+            "Unless they are dark or in a shadow, measure a wider or quieter map."
+        )
+    if (step := _largest_step(layout, surface) / wavelength_m) > _AMBIGUOUS_STEP:
+        warnings.append(
+            f"Neighbouring panels differ by up to {step:.2f} wavelengths of path, where a phase can be a whole "
+            "turn off. Check the worst panels mechanically, or at a lower frequency, before moving them."
+        )
     return warnings
 
 

@@ -51,6 +51,7 @@ def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: M
     for circle in range(len(layout.radii_m)):
         counts = layout.counts[max(circle - 1, 0) : circle + 1]
         corners = np.unique(np.concatenate([np.arange(count) / count for count in counts]).round(12))
+        corners = corners if layout.radii_m[circle] else corners[:1]  # all meet at the vertex
         circles.append(np.full(corners.size, circle))
         turns.append(corners)
     circle_of, angle = np.concatenate(circles), layout.first_rad + 2 * math.pi * np.concatenate(turns)
@@ -58,6 +59,7 @@ def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: M
     x, y = rho * np.cos(angle), rho * np.sin(angle)
 
     apart = np.abs((angle[:, None] - layout.centre_angle_rad + math.pi) % (2 * math.pi) - math.pi)
+    apart *= rho[:, None] > 0
     touches = np.isin(circle_of[:, None] - layout.ring, (0, 1)) & (apart <= layout.half_angle_rad + 1e-9)
     known = np.asarray((touches & determined).any(axis=1))
     actuator, panel = np.nonzero(touches & (determined | ~known[:, None]))

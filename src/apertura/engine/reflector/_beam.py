@@ -32,6 +32,8 @@ _NOISE_FLOOR = 1e-6
 _SEEN = 0.2
 # Where the dish is this much weaker than the perfect one, there is a shadow that the manifest does not list.
 _LIT = 0.3
+# The rms of even noise is 1.2 times its median. Below `_SLIGHT` of the peak, nobody minds.
+_UNEVEN, _SLIGHT = 2.0, 2e-4
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,17 @@ class Beam:
         sigma = self._interpolator.misfit(self._coefficients, self.samples) / self._unit_misfit
         return 2 * sigma**2 / float(np.mean(np.abs(self.samples) ** 2))
 
-    def modelled(self, samples: Complex) -> tuple[Pattern, float]:
-        """The pattern through a model's samples, and the noise on each part of the measured ones.
+    def modelled(self, samples: Complex) -> tuple[Pattern, Real]:
+        """The pattern through a model's samples, and the noise that each measured one shows.
 
         Only the difference is fitted. The two patterns then share the fit's own small errors,
         and those do not pass for noise.
         """
         difference = self._interpolator.fit(self.samples - samples)
-        sigma = self._interpolator.misfit(difference, self.samples - samples) / self._unit_misfit
-        return partial(self._interpolator.at, self._coefficients - difference), max(sigma, _NOISE_FLOOR)
+        left = np.abs(self._interpolator.residual(difference, self.samples - samples))
+        return partial(self._interpolator.at, self._coefficients - difference), left * math.sqrt(
+            left.size
+        ) / self._unit_misfit
 
 
 class BeamModel:
@@ -102,8 +106,14 @@ class BeamModel:
         self.nominal = refine(nominal, beam.samples, beam.weights, self.points, self._radiation)
         x, y = self.points.x_m, self.points.y_m
         perfect = self.points.area_m2 * self.nominal.amplitude(x, y) * self.nominal.phasor(x, y)
-        self._perfect, self.estimated_sigma = beam.modelled(self._radiation.forward(perfect))
+        self._perfect, self._noise = beam.modelled(self._radiation.forward(perfect))
+        self.estimated_sigma = max(float(np.sqrt(np.mean(self._noise**2))), _NOISE_FLOOR)
         self.sigma = max(1 / snr, _NOISE_FLOOR) if snr else self.estimated_sigma
+
+    def worst_sample(self) -> int | None:
+        """If a few samples carry most of the error, which noise would spread evenly: the worst of them."""
+        uneven = self.estimated_sigma > max(_UNEVEN * float(np.median(self._noise)), _SLIGHT)
+        return int(self._noise.argmax()) if uneven else None
 
     def overspill(self) -> float:
         """The power just outside the rim that neither blur nor noise explains, over that just inside."""

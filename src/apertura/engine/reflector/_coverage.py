@@ -24,6 +24,7 @@ class Coverage:
         self._areas = np.abs(sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0]) / 2
         # On a raster, a triangle's middle side is the larger of the two steps.
         self._gaps = np.sort(np.linalg.norm(sides, axis=2), axis=1)[:, 1]
+        self._centres = points[corners].mean(axis=1)
         self._edges: Real = hull.equations
         order = np.argsort(self._gaps)
         self.spacing = float(
@@ -46,8 +47,11 @@ class Coverage:
         """1 inside the outline, falling to 0 one sample beyond it."""
         return np.clip(1 + self.depth(u, v) / self.spacing, 0, 1)
 
-    def share_coarser_than(self, spacing: float) -> float:
-        return float(self._areas[self._gaps > spacing].sum() / self.area)
+    def share_coarser_than(self, spacing: float, margin: float = 0.0) -> float:
+        """The share of the area with gaps wider than `spacing`, more than `margin` inside the outline."""
+        coarse = self._gaps > spacing
+        inside = self.depth(self._centres[coarse, 0], self._centres[coarse, 1]) >= margin
+        return float(self._areas[coarse][inside].sum() / self.area)
 
     def width(self) -> float:
         """The least width of the outline, which sets the resolution: wavelength / width."""

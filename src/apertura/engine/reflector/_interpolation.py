@@ -59,9 +59,12 @@ class Interpolator:
         pattern[window > 0] = finufft.nufft2d2(v, u, coefficients, isign=1, **_OPTIONS)
         return np.asarray(pattern * window)
 
+    def residual(self, coefficients: Complex, samples: Complex) -> Complex:
+        """What no source within the rim can explain."""
+        return np.asarray(samples - self._out.execute(coefficients))
+
     def misfit(self, coefficients: Complex, samples: Complex) -> float:
-        """The norm of what no source within the rim can explain."""
-        return float(np.linalg.norm(samples - self._out.execute(coefficients)))
+        return float(np.linalg.norm(self.residual(coefficients, samples)))
 
     def _adjoint(self, samples: Complex) -> Complex:
         return np.asarray(self._support * self._back.execute(self._weights * samples))

@@ -7,6 +7,7 @@ import numpy as np
 
 from apertura.engine._base import SPEED_OF_LIGHT_M_S, Real
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._nominal import POINTING, weighted_fit
 from apertura.engine.reflector._retrieval import Surface
 
 
@@ -15,6 +16,7 @@ class Performance:
     """`now_m` and `adjusted_m` are the half-path errors that Ruze's formula takes, free of the map's noise.
 
     `unexplained_m` is the part that is no piston or tilt of a panel. `aperture_efficiency` counts taper and shadows.
+    `beam_direction` is u and v of the tilt that pointing and a sideways feed make together.
     """
 
     rms_m: float
@@ -25,6 +27,7 @@ class Performance:
     unexplained_m: float
     edge_taper: float
     aperture_efficiency: float
+    beam_direction: Real
 
 
 def ruze_efficiency(half_path_m: float, frequency_hz: Real) -> Real:
@@ -55,6 +58,7 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         now = rest + max(power(layout.axial(panels.planes, x, y) * known) - error, 0)
         adjusted = math.sqrt(rest + error)
 
+    modes = surface.nominal.modes(x, y)
     lit = surface.nominal.amplitude(grid.x_m[grid.lit], grid.y_m[grid.lit])
     # Power that falls on the blockage is lost; it is taken to be lit like the brightest part.
     hidden = grid.inside & ~grid.lit
@@ -69,6 +73,7 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         now_m=math.sqrt(now),
         adjusted_m=adjusted,
         unexplained_m=math.sqrt(rest),
+        beam_direction=weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING],
         edge_taper=surface.nominal.edge_taper(),
         aperture_efficiency=float(
             (lit.sum() * grid.step_m**2) ** 2 / (math.pi * dish.radius_m**2 * incident)

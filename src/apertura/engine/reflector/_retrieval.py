@@ -55,7 +55,8 @@ class Surface:
     """Maps are [y, x] on `grid`; `noise_m` is one draw of what noise alone puts into `axial_m`.
 
     Where `valid` is False, in shadows, the map is bridged from its surroundings. `optics` and the maps are
-    the beam's less the reference's. `sigmas` is the estimated noise of each map, as a fraction of its peak.
+    the beam's less the reference's. `sigmas` is the estimated noise of each map, as a fraction of its peak;
+    `worst_samples` names one in each map whose errors are not spread as noise is.
     """
 
     grid: MapGrid
@@ -66,6 +67,8 @@ class Surface:
     nominal: Nominal
     optics: Real
     sigmas: list[float]
+    worst_samples: list[int | None]
+    reference_focus_m: float
     panels: Panels | None
     operator: RingOperator | None
     orders: Index
@@ -129,15 +132,35 @@ def retrieve(
             for beam, path, invert, fit in zip(beams, paths, inversions, fits, strict=True)
         ]
         panels, optics = _panels(
-            models[0], layout, fits, method.removed(), _difference(left) * per_phase * valid
+            models[0],
+            layout,
+            fits,
+            method.removed(),
+            _lit(layout, grid, first_guesses),
+            _difference(left) * per_phase * valid,
         )
         nominal = fits[0].nominal
     step()
     noise = _noise(paths) * per_phase
+    worst = [model.worst_sample() for model in models]
+    focus = float(models[1].nominal.optics[FEED][2]) if len(models) == 2 else 0.0
     sigmas = [model.estimated_sigma for model in models]
     amplitude = paths[0].amplitude / paths[0].amplitude[valid].max()
     return Surface(
-        grid, axial, noise, amplitude, valid, nominal, optics, sigmas, panels, operator, orders, share
+        grid,
+        axial,
+        noise,
+        amplitude,
+        valid,
+        nominal,
+        optics,
+        sigmas,
+        worst,
+        focus,
+        panels,
+        operator,
+        orders,
+        share,
     )
 
 
@@ -175,6 +198,15 @@ def _inversion(
     return invert
 
 
+def _lit(layout: Layout, grid: MapGrid, paths: list[PathMap]) -> Mask:
+    """False for a panel that is mostly dark where the map should see it: missing, or in an unlisted shadow."""
+    panel = layout.panel_at(grid.x_m, grid.y_m)
+    counts = [
+        [np.bincount(panel[where], minlength=len(layout)) for where in (p.known, p.seen)] for p in paths
+    ]
+    return np.asarray(np.all([2 * known >= seen for known, seen in counts], axis=0))
+
+
 def _kept_lead(nominal: Nominal, removed: Mask, x_m: Real, y_m: Real) -> Real:
     """The path that the optics make which are to stay in the surface."""
     return nominal.lead(x_m, y_m) - nominal.moved(-nominal.optics * ~removed).lead(x_m, y_m)
@@ -196,7 +228,7 @@ def _axial_map(
 
 
 def _panels(
-    model: BeamModel, layout: Layout, fits: list[PanelFit], removed: Mask, remainder_m: Real
+    model: BeamModel, layout: Layout, fits: list[PanelFit], removed: Mask, lit: Mask, remainder_m: Real
 ) -> tuple[Panels, Real]:
     """The panels without the optics to be removed, and all six optics terms."""
     nominal, x, y = fits[0].nominal, model.points.x_m, model.points.y_m
@@ -204,7 +236,7 @@ def _panels(
     per_axial = nominal.kernel.dish.path_per_axial(np.hypot(x, y))[:, None]
     planes = _difference([fit.planes for fit in fits]).ravel()
     covariance = np.sum([fit.covariance for fit in fits], axis=0)
-    known = determined(covariance, nominal.kernel.source.wavelength_m)
+    known = lit & determined(covariance, nominal.kernel.source.wavelength_m)
     shapes = fitter(nominal.modes(x, y) / per_axial)
     weighted = (fitter.moments @ shapes * known[:, None, None]).reshape(-1, 6)
     shapes = shapes.reshape(-1, 6)

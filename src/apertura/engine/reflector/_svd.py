@@ -59,7 +59,10 @@ class RingOperator:
         for order in range(1 - len(self.harmonics), len(self.harmonics)):
             harmonic = self.harmonics[abs(order)]
             rings = slice(harmonic.first_ring, None)
-            if harmonic.kept > 1 and np.mean(np.abs(field[rings, order]) < floor[rings]) <= noisy_share:
+            # The lowest harmonics carry the dish itself, and stay however noisy.
+            if abs(order) <= 2 or (
+                harmonic.kept > 1 and np.mean(np.abs(field[rings, order]) < floor[rings]) <= noisy_share
+            ):
                 orders.append(order)
         return np.array(orders, dtype=int)
 
