@@ -70,11 +70,11 @@ if __name__ == "__main__":
         board, "zva", lambda at, turn, hertz: 0.1 + 0 * hertz, noise=1e-4, real_time=False, late_s=0
     )
     with tempfile.TemporaryDirectory(dir=Path.home()) as scratch:  # a real disk: /tmp may be memory
-        bare, each = bare_ms(bench, 201), scanned(Path(scratch, "long"), bench, 200, 201)[1]
-        print(
-            f"Scan of 40,000 points x 201 frequencies: {each.mean() - bare:.1f} ms a point above a bare loop's {bare:.1f} ms; "
-            f"the last 4,000 take {each[-4000:].mean() / each[:4000].mean():.2f} x the first 4,000"
-        )
+        first = bare_ms(bench, 201)
+        each = scanned(Path(scratch, "long"), bench, 200, 201)[1]
+        bare = (first + bare_ms(bench, 201)) / 2
+        print(f"Scan of 40,000 points: {each.mean() - bare:.1f} ms a point above a bare loop's {bare:.1f} ms")
+        print("  ms a point, by tenths of the scan:", *(f"{t.mean():.1f}" for t in np.array_split(each, 10)))
         campaign = scanned(Path(scratch, "usual"), bench, 61, 201)[0]
         start = time.perf_counter()
         Campaign(campaign.folder).result("nearfield").read("ex", 100)
