@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import time
 
 import numpy as np
 import pytest
@@ -129,7 +130,7 @@ def test_resuming_trusts_the_position_only_if_the_board_kept_it(tmp_path, benche
     if reboots:
         with pytest.raises(OperatorNeeded, match="position is not known"):
             campaign.run()
-    assert not any("moved" in text for text in campaign.run(home=["X", "Z"] * reboots).warnings)
+    assert not any("have moved" in text for text in campaign.run(home=["X", "Z"] * reboots).warnings)
     assert_true_field(campaign)
     assert [move for move in moves(bench) if move.startswith("G28")] == ["G28 X Z"] * (1 + reboots)
 
@@ -345,3 +346,45 @@ def test_mount_limits_and_resolution_are_checked_before_it_moves(tmp_path):
         dish_scan(tmp_path, {"elevation_deg": 1}).check()
     with pytest.raises(InputError, match="the mount allows 0 to 90"):
         dish_scan(tmp_path, {"elevation_deg": 1}, {"elevation_deg": [-10, 90]}).run()
+
+
+def test_a_restart_during_a_wait_is_seen_before_the_next_move(tmp_path, bench):
+    def restart_unseen():
+        bench.positioner._boot()
+        bench.positioner.received.clear()
+        time.sleep(0.15)
+
+    campaign = Campaign(write_scan(tmp_path, bench, scanner={"home": None}))
+    with pytest.raises(OperatorNeeded, match="position is not known .the last fault: at point 5"):
+        campaign.run(home="XZ", progress=at_point(4, restart_unseen))
+    assert moves(bench) == []
+
+
+def test_origin_here_cannot_overrule_a_position_that_is_known(tmp_path, bench):
+    stop_at(campaign := Campaign(write_scan(tmp_path, bench)), 4)
+    with pytest.raises(InputError, match="Leave the flag out"):
+        campaign.run(origin_here=True)
+
+
+def test_what_was_changed_at_the_analyser_during_a_pause_is_set_again(tmp_path, bench):
+    campaign = Campaign(write_scan(tmp_path, bench))
+
+    def operator(task, done, total):
+        if task == "Scanning" and done == 5:
+            campaign.scan._channel.request("pause")
+        elif task.startswith("Paused"):
+            bench.analyser.settings |= {"SOUR1:POW": "15", "SENS1:FREQ:STAR": "5e9"}
+            campaign.scan._channel.request("resume")
+        elif bench.analyser.rf_on and done:
+            assert float(bench.analyser.settings["SOUR1:POW"]) == -5
+
+    campaign.run(progress=operator)
+    assert_true_field(campaign)
+
+
+def test_a_probe_that_was_not_turned_is_warned_of(tmp_path, bench):
+    campaign = Campaign(write_scan(tmp_path, bench, {"orientations": ["x", "y"]}))
+    outcome = campaign.run(
+        progress=lambda task, *_: task.startswith("Turn") and campaign.scan._channel.request("turned")
+    )
+    assert any("was not turned" in text for text in outcome.warnings)

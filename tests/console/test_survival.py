@@ -100,6 +100,7 @@ def test_after_a_kill_status_warns_and_stop_turns_rf_off(cli, tmp_path, bench):
     scan._process.wait()
     assert bench.analyser.rf_on
     assert "RF MAY BE ON" in cli("status", tmp_path).stdout
+    (tmp_path / "campaign.toml").write_text("broken")
     assert "RF off" in cli("stop", tmp_path).stdout
     assert not bench.analyser.rf_on
 

@@ -235,3 +235,25 @@ def test_another_package_adds_a_driver(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     assert driver_names("scanner") == ["acme", "grbl", "marlin"]
     assert driver("scanner", "acme")(Link("here")) == "here"
+
+
+def test_a_limit_switch_is_not_tried_again(benches):
+    bench = benches("grbl")
+    grbl = connected("scanner", "grbl", bench.positioner_address)
+    bench.positioner._run = lambda command, wire: "ALARM:9"
+    with pytest.raises(Refused, match="homing failed"):
+        grbl.home("XYZ", 1)
+    grbl.close()
+
+
+def test_an_analyser_without_single_points_or_a_calibration_query_still_measures(bench):
+    instrument = bench.analyser
+    query, put = instrument._query, instrument._set
+    instrument._query = lambda header: "" if "CORR" in header else query(header)
+    instrument._set = lambda header, value: put(
+        header, "2" if (header, value) == ("SENS1:SWE:POIN", "1") else value
+    )
+    analyser = connected("analyser", "rohde-schwarz", bench.analyser_address)
+    assert analyser.configure(Sweep(2e9, 2e9, 1)).calibration == "unknown"
+    assert analyser.measure().shape == (1, 1)
+    analyser.close()

@@ -58,6 +58,7 @@ class Campaign:
 
         A scan runs in this process, and waits here for the probe to be turned; `scan.start` gives it one of its own.
         """
+        self.scan._silence()
         return self._pipeline().run(checked_reference(home, origin_here), progress)
 
     def outputs(self) -> list[str]:

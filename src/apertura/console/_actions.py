@@ -1,6 +1,7 @@
 """What each command does: one call into a campaign, and its report."""
 
 import shlex
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -61,7 +62,14 @@ def run(
 @guarded
 def resume(path: Path, as_json: bool, detach: bool, home: str | None, origin_here: bool) -> None:
     campaign = Campaign(path)
-    campaign.scan.resume(home=axes(home), origin_here=origin_here)
+    # At a terminal the prompt is shown first: this may only be someone coming back to watch.
+    if (
+        detach
+        or home
+        or origin_here
+        or not (sys.stdin.isatty() and campaign.scan.status().state == "waiting")
+    ):
+        campaign.scan.resume(home=axes(home), origin_here=origin_here)
     found = _detached(campaign, as_json) if detach else _finish(campaign, True, as_json)
     if as_json:
         say_json({"campaigns": [found]})
@@ -132,6 +140,7 @@ def compare(first: Path, second: Path, to: Path | None, as_json: bool) -> None:
 
 def _begin_scan(campaign: Campaign, home: str | None, origin_here: bool, detach: bool) -> bool:
     """Whether there is a scan to follow: a new one, or one that is running already."""
+    campaign.scan._silence()
     if not campaign.scan.is_due():
         if detach or home or origin_here:
             raise InputError(

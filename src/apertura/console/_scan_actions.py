@@ -33,26 +33,20 @@ def axes(home: str | None) -> list[str]:
 
 def see_through(campaign: Campaign) -> None:
     """Follow the scan to its end, and raise what stopped it. Ctrl-C and SIGTERM stop it; a hang-up does not."""
-    scan = campaign.scan
-    try:
-        with _terminate_as_interrupt():
-            while (status := _follow(campaign)).running:
-                if not sys.stdin.isatty():
-                    raise OperatorNeeded(f"{status.message} {_named(campaign)}")
-                _prompt(campaign, status)
-    except KeyboardInterrupt:
-        scan._interrupt()
-        if scan.status().rf_on:
-            tell("Warning", f"RF may still be on. {scan.status().message}")
-        raise
+    with _halted_by_signals(campaign):
+        while (status := _follow(campaign)).running:
+            if not sys.stdin.isatty():
+                raise OperatorNeeded(_for(campaign, status.message))
+            _prompt(campaign, status)
     if status.state != "complete":
         raise _failure(campaign, status)
 
 
 def wait_for_start(campaign: Campaign) -> ScanStatus:
     """Until the devices are connected, so that a wrong address is reported now and not found hours later."""
-    while (status := campaign.scan.status()).state == "starting":
-        time.sleep(_POLL_S)
+    with _halted_by_signals(campaign):
+        while (status := campaign.scan.status()).state == "starting":
+            time.sleep(_POLL_S)
     if not status.running and status.state != "complete":
         raise _failure(campaign, status)
     return status
@@ -60,9 +54,7 @@ def wait_for_start(campaign: Campaign) -> ScanStatus:
 
 def _failure(campaign: Campaign, status: ScanStatus) -> AperturaError:
     error = campaign.scan._failure(status)
-    return type(error)(
-        f"{error} {_named(campaign)}" if str(error).endswith("apertura resume") else str(error)
-    )
+    return type(error)(_for(campaign, str(error)))
 
 
 @guarded
@@ -76,14 +68,14 @@ def status(path: Path, follow: bool, as_json: bool) -> None:
 def pause(path: Path) -> None:
     campaign = Campaign(path)
     campaign.scan.pause()
-    report_status(campaign, campaign.scan.status(), as_json=False)
+    _report_request(campaign, "pause")
 
 
 @guarded
 def stop(path: Path) -> None:
     campaign = Campaign(path)
     campaign.scan.stop()
-    report_status(campaign, campaign.scan.status(), as_json=False)
+    _report_request(campaign, "stop")
 
 
 @guarded
@@ -115,18 +107,25 @@ def report_status(campaign: Campaign, found: ScanStatus, as_json: bool) -> None:
         say_json({"campaign": str(campaign.folder), **asdict(found)})
     else:
         left = f", about {spoken(found.seconds_left)} left" if found.seconds_left else ""
-        rf = (
-            ("RF on" if found.running else "RF MAY BE ON (apertura stop turns it off)")
-            if found.rf_on
-            else "RF off"
-        )
-        say(
-            f"{found.state}: {found.done:,} of {found.total:,} points{left}"
-            + f"; {rf}" * (found.state != "new")
-        )
-        for line in found.message.splitlines():
+        say(f"{found.state}: {found.done:,} of {found.total:,} points{left}; {rf_state(found)}")
+        for line in _for(campaign, found.message).splitlines():
             say(line)
     warn(found.warnings)
+
+
+def rf_state(found: ScanStatus) -> str:
+    analyser = found.instruments.get("analyser")
+    if analyser and analyser["power_dbm"] is None:
+        return "RF cannot be switched"
+    if found.rf_on:
+        return "RF on" if found.running else "RF MAY BE ON (apertura stop turns it off)"
+    return "RF off" if analyser else "RF not yet known"
+
+
+def _report_request(campaign: Campaign, what: str) -> None:
+    report_status(campaign, found := campaign.scan.status(), as_json=False)
+    if found.state in ("starting", "measuring"):
+        say(f"It will {what} after the point in hand.")
 
 
 def _links(path: Path | None) -> list[dict[str, Any]]:
@@ -162,21 +161,27 @@ def _prompt(campaign: Campaign, found: ScanStatus) -> None:
             if campaign.scan.status().state != "waiting":
                 return
         if not sys.stdin.readline():
-            raise OperatorNeeded(f"{found.message} {_named(campaign)}")
+            raise OperatorNeeded(_for(campaign, found.message))
     campaign.scan.resume()
 
 
 @contextmanager
-def _terminate_as_interrupt() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+def _halted_by_signals(campaign: Campaign) -> Iterator[None]:
+    in_main = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_main else None
     try:
         yield
+    except KeyboardInterrupt:
+        campaign.scan._interrupt()
+        report_status(campaign, campaign.scan.status(), as_json=False)
+        raise
     finally:
-        signal.signal(signal.SIGTERM, before)
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)
 
 
-def _named(campaign: Campaign) -> str:
-    return shlex.quote(str(campaign.folder))
+def _for(campaign: Campaign, message: str) -> str:
+    """A message that ends in a command, with the campaign's folder added to it."""
+    return (
+        f"{message} {shlex.quote(str(campaign.folder))}" if message.endswith("apertura resume") else message
+    )

@@ -19,6 +19,7 @@ class _ScpiAnalyser(ABC):
     def __init__(self, link: Link) -> None:
         self._scpi = ScpiLink(link)
         self._identity, self._sweep, self._sweep_s = "", Sweep(0, 0, 0), 0.0
+        self._points = 0
         self._as_found: dict[str, str] = {}
 
     def connect(self) -> str:
@@ -57,12 +58,15 @@ class _ScpiAnalyser(ABC):
             *(f"{h} {v}" for h, v in settings.items()),
         ]
         for command in commands:
-            if errors := self._scpi.errors(command):
+            if (errors := self._scpi.errors(command)) and command != "SENS1:SWE:POIN 1":
                 raise Refused(
                     f"{command} was refused with {errors[0]}. Check the sweep against the instrument's range"
                 )
+            if errors:
+                self._scpi.errors("SENS1:SWE:POIN 2")
         points = round(self._scpi.number("SENS1:SWE:POIN?"))
-        if points != sweep.points:
+        self._points = points  # if CW has no single point, several are averaged
+        if points != sweep.points and not cw:
             raise Refused(f"it set {points} points, not {sweep.points}. Ask for a count that it takes")
         self._sweep_s = self._scpi.number("SENS1:SWE:TIME?")
         # In CW the stimulus axis is not in Hz.
@@ -83,12 +87,14 @@ class _ScpiAnalyser(ABC):
         if self._scpi.ask(*start, extra_s=2 * self._sweep_s * sweep.averages).lstrip("+") != "1":
             raise DeviceError("the sweep was not confirmed")
         traces = [
-            self._scpi.doubles(f"CALC1:PAR:SEL '{_trace(p)}'", self._DATA, count=2 * sweep.points)
+            self._scpi.doubles(f"CALC1:PAR:SEL '{_trace(p)}'", self._DATA, count=2 * self._points)
             for p in sweep.parameters
         ]
         if errors := self._scpi.errors():
             raise DeviceError(f"it reports the error {errors[0]}")
-        return np.array(traces).view(np.complex128)
+        return np.asarray(
+            np.array(traces).view(np.complex128).reshape(len(traces), sweep.points, -1).mean(axis=2)
+        )
 
     def restore(self) -> None:
         if self._as_found:
@@ -112,7 +118,8 @@ class _ScpiAnalyser(ABC):
     def _stimulus(self, points: int) -> Real: ...
 
     def _calibration(self) -> str:
-        return "on" if self._scpi.ask("SENS1:CORR:STAT?").lstrip("+") in ("1", "ON") else "off"
+        state = self._scpi.ask_if_known("SENS1:CORR:STAT?").lstrip("+")
+        return {"1": "on", "0": "off"}.get(state, state.lower())
 
 
 def _trace(parameter: str) -> str:
@@ -129,9 +136,19 @@ class RohdeSchwarz(_ScpiAnalyser):
     _DATA = "CALC1:DATA? SDAT"
 
     def _triggering(self, averages: int) -> dict[str, object]:
-        # A ZN may be set to average magnitude and phase apart; a ZV has no such choice.
+        # A ZN may be set to average magnitude and phase apart; a ZV may be set to sweep every channel.
         mode = "RED" if ",ZN" in self._identity else None
-        return {"INIT1:CONT": "OFF", "TRIG1:SOUR": "IMM", "SENS1:SWE:COUN": averages, "SENS1:AVER:MODE": mode}
+        return {
+            "INIT1:CONT": "OFF",
+            "TRIG1:SOUR": "IMM",
+            "SENS1:SWE:COUN": averages,
+            "SENS1:AVER:MODE": mode,
+            "INIT1:SCOP": None if mode else "SING",
+        }
+
+    def restore(self) -> None:
+        super().restore()
+        self._scpi.tell("@LOC")  # gives the front panel back
 
     def _trigger(self, averages: int) -> str:
         return "INIT1:IMM"
@@ -143,8 +160,8 @@ class RohdeSchwarz(_ScpiAnalyser):
         state = super()._calibration()
         return (
             state
-            if state == "off"
-            else f"on, {self._scpi.ask('SENS1:CORR:SST?')}, {self._scpi.ask('SENS1:CORR:DATE?')}"
+            if state != "on"
+            else f"on, {self._scpi.ask_if_known('SENS1:CORR:SST?')}, {self._scpi.ask_if_known('SENS1:CORR:DATE?')}"
         )
 
 

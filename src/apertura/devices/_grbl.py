@@ -16,6 +16,12 @@ _ERRORS = {
 _RESET = b"\x18"
 _POLL_S = 0.2
 _LOCKED = "GRBL is locked by an alarm"
+_CRASHES = {"ALARM:1": "an axis hit its limit switch"} | {f"ALARM:{n}": "homing failed" for n in (6, 7, 8, 9)}
+_MAX_RATES = {"X": "110", "Y": "111", "Z": "112"}
+
+
+class _Crashed(Refused, PositionLost):
+    """Trying again would drive into the same thing."""
 
 
 class Grbl:
@@ -79,6 +85,9 @@ class Grbl:
         self._activity = "moving"
         words = " ".join(f"{axis}{value * 1e3:.3f}" for axis, value in target_m.items())
         self._command(f"G21 G90 G53 G1 {words} F{max(speed_m_s * 6e4, 1):.0f}")
+        # It holds each axis to its own top speed, in mm a minute.
+        rates = [self._settings.get(_MAX_RATES[axis], 0) / 6e4 or speed_m_s for axis in target_m]
+        timeout_s *= max(1, speed_m_s / min(rates))
         self._command("G4 P0.01", timeout_s)  # on its own line, it is acknowledged when the motion has ended
         self._activity = "still"
 
@@ -146,6 +155,10 @@ class Grbl:
         if reply == "ALARM:2":
             raise Refused(
                 "GRBL refused a move beyond its soft limits. Correct the travel in the bench settings"
+            )
+        if reply in _CRASHES:
+            raise _Crashed(
+                f"GRBL raised {reply}: {_CRASHES[reply]}. Check the switches, the way and travel_mm"
             )
         if reply.startswith("ALARM:"):
             raise PositionLost(f"GRBL raised {reply}")

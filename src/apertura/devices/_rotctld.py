@@ -8,6 +8,7 @@ from apertura.devices._serial_line import SerialLine
 
 _DEFAULT_PORT = 4533
 _POLL_RETRIES = 3
+_NO_STOP_COMMAND = (-4, -11)
 _REFUSALS = {-1: "a bad argument", -9: "rejected", -21: "beyond a limit"}
 
 
@@ -51,7 +52,8 @@ class Rotctld:
 
     def halt(self) -> None:
         self._line.discard(0.05)  # the reply to a command that was interrupted
-        self._do("S")
+        if (code := self._exchange("S")[1]) < 0 and code not in _NO_STOP_COMMAND:
+            raise DeviceError(f"rotctld failed S with RPRT {code}")
 
     def close(self) -> None:
         self._line.close()

@@ -49,6 +49,19 @@ class ScpiLink:
         self._link.log(f"< {reply[:200]!r}")
         return reply
 
+    def ask_if_known(self, query: str) -> str:
+        """For a query that not every firmware has, and that then goes unanswered."""
+        try:
+            return self.ask(query)
+        except DeviceError:
+            self.open()
+            self.errors()
+            return "unknown"
+
+    def tell(self, command: str) -> None:
+        with self._exchange((command,), 0) as (resource, line):
+            resource.write(line)
+
     def number(self, query: str) -> float:
         reply = self.ask(query)
         try:

@@ -55,7 +55,7 @@ def odd_visit(times_s: Real, values: Complex) -> int | None:
     if each.size < 5:
         return None
     found = kinks(each >= 0)
-    if found.max() < max(_LEAST_KINK, _ODD * np.quantile(found, 0.4)):
+    if found.max() < max(_LEAST_KINK, _ODD * float(np.quantile(found, 0.4))):
         return None
     return min(
         range(found.argmax(), found.argmax() + 3), key=lambda left_out: np.sum(kinks(each != left_out) ** 2)

@@ -32,8 +32,6 @@ def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Pr
         scans |= read
     if "x" in paths and "y" in paths:
         _check_pair(scans["x"], scans["y"], paths["x"], paths["y"])
-        if np.array_equal(scans["x"].values, scans["y"].values):
-            warnings.append("import.x and import.y hold the very same samples. Check that one is not a copy.")
     if settings.conjugate:
         scans = {name: replace(scan, values=scan.values.conj()) for name, scan in scans.items()}
     return Samples(scans, warnings)

@@ -15,6 +15,7 @@ _EDGE_WARNING_DB = 30
 _EDGE_GUIDE_DB = 45
 _NEAREST_WAVELENGTHS = 3
 _POSITION_WAVELENGTHS = 1 / 50
+_ALIKE = 0.1
 _SPIKE = 10
 _ROUNDING = 1.002
 
@@ -113,6 +114,15 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: R
             "One probe orientation cannot tell the two hands apart: co and cross come out equal. "
             "Scan the other orientation too."
         )
+    if len(near.measured) == 2 and np.linalg.norm(
+        np.abs(near.ex[0]) - np.abs(near.ey[0])
+    ) < _ALIKE * np.linalg.norm(near.ex[0]):
+        overlap = np.vdot(near.ex[0], near.ey[0])
+        if abs(overlap.imag) < _ALIKE * abs(overlap):
+            warnings.append(
+                "The two orientations read alike. Unless the antenna is polarised at 45 deg, the probe was not "
+                "turned, or one file is a copy."
+            )
     return warnings + _odd_samples(near)[:1]
 
 

@@ -114,10 +114,11 @@ class PlanarSurvey:
         return ScannerStage(driver, keys, self._centre(keys), route, journal, reference)
 
     def turn_prompt(self) -> str:
-        anticlockwise = (self._manifest.probe.turn_deg > 0) == (self._orientations[0] == 0)
+        first, second = self._manifest.scan.orientations
+        way = "anticlockwise" if (self._manifest.probe.turn_deg > 0) == (first == "x") else "clockwise"
         return (
-            f"Turn the probe by 90 deg, {'anticlockwise' if anticlockwise else 'clockwise'} as seen from behind it, "
-            "looking at the antenna. RF is off. Then: apertura resume"
+            f"Turn the probe to {second}: 90 deg {way} from how it was for {first}, as seen from behind it, "
+            "looking at the antenna. Then: apertura resume"
         )
 
     def simulated(self, bench: Bench) -> SimulatedBench:

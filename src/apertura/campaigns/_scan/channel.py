@@ -12,6 +12,10 @@ from apertura.campaigns._errors import AperturaError, BusyError, OperatorNeeded,
 from apertura.campaigns._scan.journal import Journal
 
 _PUBLISH_EVERY_S = 0.2
+_INTERRUPTED = (
+    "The scan was halted. If that was in mid-move, a Marlin has lost its position and may have released its "
+    "motors. Continue with: apertura resume"
+)
 _LIVE_STATES = ("starting", "measuring", "paused", "waiting", "analysing")
 
 
@@ -56,9 +60,7 @@ class Channel:
             ) from error
         try:
             self.take_request()
-            self.publish(
-                state="starting", rf_on=self._read().get("rf_on", False), done=Journal(self.folder).done
-            )
+            self.publish(state="starting", rf_on=self.rf_was_on(), done=Journal(self.folder).done)
             yield
             self.publish(state="complete", message="")
         except AperturaError as error:
@@ -68,7 +70,7 @@ class Channel:
         except KeyboardInterrupt:
             self.publish(
                 state="stopped",
-                message="The scan was interrupted by a signal. Continue with: apertura resume",
+                message=_INTERRUPTED,
             )
             raise
         finally:
@@ -96,6 +98,9 @@ class Channel:
             return ""
 
     def request(self, what: str) -> None:
+        with suppress(OSError):
+            if self._request_path.read_text() == "stop":
+                return  # nothing overrules a stop that is still to be obeyed
         _swap_in(self._request_path, what)
 
     def is_alive(self) -> bool:
@@ -120,7 +125,7 @@ class Channel:
             state.get("message", ""),
         )
         if not running and journal.done == total > 0:
-            name, message = "complete", message if name == "failed" else ""
+            name, message = "complete", f"The last run ended with: {message}" if name == "failed" else ""
         elif not running and (name in _LIVE_STATES or (name == "new" and journal.done)):
             name, message = (
                 "interrupted",
@@ -139,6 +144,9 @@ class Channel:
             warnings=journal.facts.get("warnings", []),
             instruments=journal.facts.get("instruments", {}),
         )
+
+    def rf_was_on(self) -> bool:
+        return bool(self._read().get("rf_on"))
 
     def mark_rf_off(self) -> None:
         with suppress(OSError):

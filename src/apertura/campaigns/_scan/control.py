@@ -9,6 +9,9 @@ from typing import Any
 from apertura.campaigns._errors import AperturaError, DeviceFault, InputError
 from apertura.campaigns._pipeline import Pipeline
 from apertura.campaigns._scan.channel import Channel, ScanStatus
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Devices
+from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.survey import Reference
 
@@ -51,6 +54,7 @@ class ScanControl:
         """
         from apertura.campaigns._scan.process import spawn
 
+        self._silence()
         self._live()
         reference = checked_reference(home, origin_here)
         self._process = spawn(self._pipeline().path, self._channel.folder / "process.log", reference)
@@ -64,6 +68,7 @@ class ScanControl:
         """Continue after a pause, a stop or a fault; at the prompt, say that the probe is turned."""
         status = self.status()
         if not status.running:
+            self._silence()
             if status.state != "complete":
                 self.start(home=home, origin_here=origin_here)
         elif home or origin_here:
@@ -73,15 +78,28 @@ class ScanControl:
 
     def stop(self) -> None:
         """After the point in hand. If a killed scan left RF on, turn it off."""
-        if not self._ask("stop") and self.status().rf_on:
-            (report,) = self.try_links(only_analyser=True)
-            if "error" in report:
-                raise DeviceFault(f"RF MAY STILL BE ON: {report['error']}. Turn it off at the analyser.")
-            self._channel.mark_rf_off()
+        if not self._ask("stop"):
+            self._silence()
 
-    def try_links(self, *, only_analyser: bool = False) -> list[dict[str, Any]]:
+    def try_links(self) -> list[dict[str, Any]]:
         """Connect to each device with RF off and nothing moving, and report on it."""
-        return self._live().try_links(only_analyser)
+        with suppress(DeviceFault):  # the report says it too
+            self._silence()
+        return self._live().try_links()
+
+    def _silence(self) -> None:
+        """Turn off RF that a killed scan left on, at the analyser that it used, whatever the manifest says now."""
+        if self._channel.is_alive() or not self._channel.rf_was_on():
+            return
+        devices = Journal(self._channel.folder).facts["sittings"][-1]["devices"]
+        if "simulation" not in devices:  # a simulated bench died with the scan
+            (report,) = try_links(Devices.model_validate({"analyser": devices["analyser"]}))
+            if "error" in report and not report["busy"]:
+                raise DeviceFault(
+                    f"RF MAY STILL BE ON: {report['error']}. Turn it off at the analyser, and mend the link. If its "
+                    "address has changed, delete data/scan/state.json."
+                )
+        self._channel.mark_rf_off()
 
     def _is_running(self) -> bool:
         return self._channel.is_alive()

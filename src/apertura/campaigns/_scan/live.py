@@ -11,7 +11,6 @@ from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import Devices
 from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.rehearsal import simulated
 from apertura.campaigns._scan.session import measure, planned
@@ -58,10 +57,10 @@ class LiveScan:
         journal = self.journal()
         return self.survey.preview(journal) if journal.done else None
 
-    def try_links(self, only_analyser: bool) -> list[dict[str, Any]]:
+    def try_links(self) -> list[dict[str, Any]]:
         bench = resolve(self._folder, self.survey.bench)
         with ExitStack() as stack:
             if bench.simulation:
                 planned(self.survey, bench, self.journal())
                 bench = stack.enter_context(simulated(self.survey, bench))[0]
-            return try_links(Devices(analyser=bench.analyser) if only_analyser else bench)
+            return try_links(bench)

@@ -40,7 +40,7 @@ class ScanLoop:
     ) -> None:
         self._survey, self._route, self._stage, self._receiver = survey, route, stage, receiver
         self._journal, self._channel, self._rehearser, self._progress = journal, channel, rehearser, progress
-        self._unconnected = ["analyser", survey.role]
+        self._unconnected = {"analyser", survey.role}
         self._culprit, self._set_up_in_doubt = "analyser", True
         self._retry_pause_s = 0.0
         self._times: deque[float] = deque(maxlen=_RECENT_POINTS)
@@ -112,8 +112,12 @@ class ScanLoop:
             except DeviceError as error:
                 if isinstance(error, Refused) or attempt == _TRIES:
                     raise DeviceFault(self._account(error)) from error
-                if not isinstance(error, Missed) and self._culprit not in self._unconnected:
-                    self._unconnected.append(self._culprit)
+                fault = f"at point {self._journal.done + 1:,}, {self._culprit}: {error}"
+                self._journal.facts.setdefault("faults", []).append(fault)
+                # The analyser is set up afresh in any case: it is about to be switched off, perhaps over a new link.
+                self._unconnected.add("analyser")
+                if not isinstance(error, Missed):
+                    self._unconnected.add(self._culprit)
                     self._set_up_in_doubt |= self._culprit == "scanner"
                 with suppress(DeviceError):
                     self._receiver.rf_off()
@@ -168,6 +172,7 @@ class ScanLoop:
             time.sleep(_WAIT_POLL_S)
         self._channel.publish(state="measuring", message="")
         self._times.clear()
+        self._unconnected.add("analyser")  # someone may have been at its panel
 
     def _rf_off(self) -> None:
         self._culprit = "analyser"

@@ -43,6 +43,9 @@ class MountStage:
         self._driver, self._keys, self._targets = driver, keys, route.targets
         self._resolution = math.radians(keys.resolution_deg)
         self._tolerance = 1.001 * math.radians(keys.tolerance_deg or keys.resolution_deg)
+        # Within half a step, or a mount that has not moved would pass for arrived.
+        steps = np.abs(np.diff(route.targets, axis=0)).max(axis=1)
+        self._tolerance = min(self._tolerance, 0.45 * float(np.median(steps)) or self._tolerance)
 
     def connect(self, step: int) -> str:
         self._driver.close()
@@ -88,7 +91,12 @@ class MountStage:
         return here
 
     def halt(self) -> None:
-        self._driver.halt()
+        try:
+            self._driver.halt()
+        except DeviceError:  # it would slew on, so try a new link
+            self._driver.close()
+            self._driver.connect()
+            self._driver.halt()
 
     def close(self) -> None:
         self._driver.close()

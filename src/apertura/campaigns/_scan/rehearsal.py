@@ -12,6 +12,16 @@ from apertura.campaigns._scan.keys import Bench, Rehearsal
 from apertura.campaigns._scan.survey import Survey
 from apertura.devices._simulated.bench import ANALYSERS, Antenna, Positioner, SimulatedBench
 
+_SCANNERS, _SCPI = {"marlin", "grbl"}, {"rohde-schwarz", "keysight-pna"}
+_ONLY_ON = {
+    "reboot": _SCANNERS,
+    "clip": _SCANNERS,
+    "checksum": {"marlin"},
+    "stall": {"rotctld"},
+    "late": _SCPI,
+    "error": _SCPI,
+}
+
 
 def assemble(bench: Bench, positioner: Positioner, antenna: Antenna, peak: float) -> SimulatedBench:
     """`peak` is the antenna's strongest signal, which sets the noise."""
@@ -37,6 +47,11 @@ def simulated(survey: Survey, bench: Bench) -> Iterator[tuple[Bench, SimulatedBe
         if keys.driver not in (*ANALYSERS, "marlin", "grbl", "rotctld"):
             raise InputError(
                 f"bench.simulation has no model of the driver {keys.driver}. Name a built-in one."
+            )
+    for fault in bench.simulation.faults:
+        if (only := _ONLY_ON.get(fault.kind)) and not only & {positioner.driver, bench.analyser.driver}:
+            raise InputError(
+                f'bench.simulation.faults: "{fault.kind}" needs the driver {" or ".join(sorted(only))}. Remove it.'
             )
     devices = survey.simulated(bench)
     no_waiting = {"poll_s": 0.0} if survey.role == "mount" and bench.simulation.speed == "full" else {}

@@ -1,6 +1,8 @@
 """A scanner on a route. It has no encoders, so its position is trusted only while nothing can have disturbed it."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from apertura.devices import DeviceError, PositionLost, Scanner
 from apertura.engine._base import Real
 
 _SLOWEST_HOMING_M_S = 0.003
+_FRESH_S = 0.1
 
 
 class Missed(DeviceError):
@@ -48,44 +51,48 @@ class ScannerStage:
         self._signs = np.array([-1.0 if direction[0] == "-" else 1.0 for direction in (keys.x, keys.y)])
         self._offset: Real = np.zeros(2)
         self._at: Real = np.zeros(2)
-        self._moving = False
+        self._moving, self._located = False, 0.0
 
     def connect(self, step: int) -> str:
         self._driver.close()
         identity = self._driver.connect()
         asked, self._moving = self._asked, False
-        if asked.home or asked.origin_here or not self._still_known(step):
+        known = not asked.home and self._still_known(step)
+        if known and asked.origin_here and not self._is_at(self._centre):
+            raise InputError(
+                f"--origin-here says that the probe is at the centre, but the scanner knows that it is at "
+                f"{self._spoken(self._at)}. Leave the flag out; if you moved it by hand, restart the controller first."
+            )
+        if not known:
             self._forget()
             if asked.origin_here:
                 self._driver.use_unhomed()
                 self._remember(self._centre - self._raw(), unhomed=True)
             else:
                 self._home(asked.home or self._keys.home)
-            self._asked = Reference()  # the operator's word holds once
-        self._at = self._raw() + self._offset
+        self._asked = Reference()  # the operator's word holds once
+        self._locate()
         return identity
 
     def go(self, step: int) -> None:
-        target = self._route.targets[step]
-        if seconds := float(move_seconds(target - self._at, self._keys)):
-            speed = float(np.linalg.norm(target - self._at)) / seconds
-            self._moving = True
-            try:
+        target, last = self._route.targets[step], self._at
+        with self._noting_a_loss():
+            # After a wait, a controller may have restarted unseen, and would move from a wrong zero.
+            if time.monotonic() - self._located > _FRESH_S:
+                self._locate()
+                if not self._is_at(last):
+                    raise PositionLost("it was moved or restarted while the scan waited")
+            if seconds := float(move_seconds(target - self._at, self._keys)):
+                speed, self._moving = float(np.linalg.norm(target - self._at)) / seconds, True
                 self._driver.move_to(
                     dict(zip(self._keys.axes, target - self._offset, strict=True)), speed, 2 * seconds + 1
                 )
-            except PositionLost:
-                self._forget()
-                raise
-            self._moving = False
+                self._moving = False
         self.confirm(step)
 
     def confirm(self, step: int) -> Real:
-        try:
-            self._at = self._raw() + self._offset
-        except PositionLost:
-            self._forget()
-            raise
+        with self._noting_a_loss():
+            self._locate()
         target = self._route.targets[step]
         if not self._is_at(target):
             raise Missed(
@@ -108,6 +115,22 @@ class ScannerStage:
     def close(self) -> None:
         self._driver.close()
 
+    @contextmanager
+    def _noting_a_loss(self) -> Iterator[None]:
+        try:
+            yield
+        except PositionLost:
+            self._forget()
+            with suppress(DeviceError):
+                self._driver.halt()  # it may be running a move from its new zero
+            raise
+
+    def _locate(self) -> None:
+        self._at, self._located = self._raw() + self._offset, time.monotonic()
+
+    def _third_axis(self) -> dict[str, float]:
+        return {axis: value for axis, value in self._driver.position().items() if axis not in self._keys.axes}
+
     def _still_known(self, step: int) -> bool:
         """Only if the controller has not restarted, and stands where this scan left it."""
         reference = self._journal.facts.get("reference")
@@ -116,15 +139,24 @@ class ScannerStage:
         self._offset = np.array(reference["offset"])
         self._at = raw + self._offset
         places = [*self._route.targets[max(step - 1, 0) : step + 1], *filter(None, [reference.get("rest")])]
+        for axis, value in self._third_axis().items():
+            if abs(moved := value - reference["third"][axis]) > self._keys.tolerance_mm / 1e3:
+                self._journal.warn(
+                    f"The scanner's {axis} moved by {mm(moved)} in mid-scan. "
+                    "If that changed the distance, scan again."
+                )
         if reference["unhomed"]:
             self._driver.use_unhomed()
         return any(self._is_at(np.array(place)) for place in places)
 
     def _home(self, axes: Sequence[str]) -> None:
         if not axes:
+            after = "".join(
+                f" (the last fault: {fault})" for fault in self._journal.facts.get("faults", [])[-1:]
+            )
             raise OperatorNeeded(
-                f"The scanner's position is not known. Clear its way to the switches and add --home "
-                f"{','.join(self._keys.axes)}; or put the probe before the antenna's centre "
+                f"The scanner's position is not known{after}. Clear its way to the switches and add --home "
+                f"{'X,Y,Z' if self._keys.driver == 'grbl' else ','.join(self._keys.axes)}; or put the probe before the antenna's centre "
                 f"({self._spoken(self._centre)}) and add --origin-here. Continue with: apertura resume"
             )
         travel_m = sum(high - low for low, high in self._keys.travel_mm.values()) / 1e3
@@ -133,7 +165,11 @@ class ScannerStage:
 
     def _remember(self, offset: Real, *, unhomed: bool) -> None:
         self._offset = offset
-        self._journal.facts["reference"] = {"offset": offset.tolist(), "unhomed": unhomed}
+        self._journal.facts["reference"] = {
+            "offset": offset.tolist(),
+            "unhomed": unhomed,
+            "third": self._third_axis(),
+        }
         self._journal.save()
 
     def _forget(self) -> None:

@@ -70,6 +70,8 @@ def measure(survey: Survey, bench: Bench, channel: Channel, reference: Reference
         for text in (text for driver in drivers for text in getattr(driver, "warnings", [])):
             journal.warn(text)
         loop.run()
+        if faults := journal.facts.get("faults"):
+            journal.warn(f"The scan rode out {len(faults)} device fault(s), the last {faults[-1]}.")
 
 
 def _begin(journal: Journal, survey: Survey, route: Route, bench: Bench) -> None:
@@ -84,6 +86,7 @@ def _begin(journal: Journal, survey: Survey, route: Route, bench: Bench) -> None
     if not journal.done:
         journal.facts |= {"warnings": ["The samples are simulated, not measured."] * bool(bench.simulation)}
         journal.facts.pop("orientation", None)
+        journal.facts.pop("faults", None)
     journal.facts |= {"manifest": survey.bound, "bench": route.bound, "total": survey.total}
     journal.facts.setdefault("sittings", []).append(sitting)
     journal.save()

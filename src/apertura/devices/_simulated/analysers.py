@@ -30,7 +30,7 @@ _SHARED = {
 }
 _ZVA = {"INIT1:CONT": "1", "TRIG1:SOUR": "IMM", "SENS1:SWE:COUN": "1", "SOUR1:FREQ:CW": "1e9"}
 _MODELS = {
-    "zva": ("Rohde&Schwarz,ZVA40-2Port,simulated,3.60", _ZVA),
+    "zva": ("Rohde&Schwarz,ZVA40-2Port,simulated,3.60", _ZVA | {"INIT1:SCOP": "ALL"}),
     "znb": ("Rohde-Schwarz,ZNB40-2Port,simulated,3.45", _ZVA | {"SENS1:AVER:MODE": "FLAT"}),
     "pna": (
         "Keysight Technologies,N5224B,simulated,A.14",
@@ -84,6 +84,8 @@ class ScpiAnalyser(Device):
             self._sweep(int(self.settings["SENS1:SWE:COUN"]))
         elif header == "SENS1:SWE:MODE" and argument in ("SING", "GRO") and self._is_pna:
             self._sweep(int(self.settings["SENS1:SWE:GRO:COUN"]) if argument == "GRO" else 1)
+        elif header == "@LOC":
+            pass
         elif header not in self.settings:
             self._errors.append('-113,"Undefined header"')
         elif ":FREQ:" in header and not 1e7 <= float(argument) <= 4e10:
