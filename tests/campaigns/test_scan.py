@@ -355,7 +355,7 @@ def test_a_restart_during_a_wait_is_seen_before_the_next_move(tmp_path, bench):
         time.sleep(0.15)
 
     campaign = Campaign(write_scan(tmp_path, bench, scanner={"home": None}))
-    with pytest.raises(OperatorNeeded, match="position is not known .the last fault: at point 5"):
+    with pytest.raises(OperatorNeeded, match=r"position is not known \(the last fault: at point 5"):
         campaign.run(home="XZ", progress=at_point(4, restart_unseen))
     assert moves(bench) == []
 

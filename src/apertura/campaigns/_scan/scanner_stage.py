@@ -30,6 +30,15 @@ def move_seconds(steps_m: Real, keys: ScannerKeys) -> Real:
     return np.asarray((np.abs(steps_m) / speeds).max(axis=-1))
 
 
+def homing_axes(keys: ScannerKeys) -> Sequence[str]:
+    """The least that must be homed for a scan."""
+    return keys.home or ("XYZ" if keys.driver == "grbl" else keys.axes)
+
+
+def homing_seconds(keys: ScannerKeys) -> float:
+    return 30 + sum(high - low for low, high in keys.travel_mm.values()) / 1e3 / _SLOWEST_HOMING_M_S
+
+
 class ScannerStage:
     """The journal keeps `offset`: what to add to the controller's position to get the scanner's coordinates."""
 
@@ -151,16 +160,16 @@ class ScannerStage:
 
     def _home(self, axes: Sequence[str]) -> None:
         if not axes:
+            named = ",".join(homing_axes(self._keys))
             after = "".join(
                 f" (the last fault: {fault})" for fault in self._journal.facts.get("faults", [])[-1:]
             )
             raise OperatorNeeded(
                 f"The scanner's position is not known{after}. Clear its way to the switches and add --home "
-                f"{'X,Y,Z' if self._keys.driver == 'grbl' else ','.join(self._keys.axes)}; or put the probe before the antenna's centre "
+                f"{named}; or put the probe before the antenna's centre "
                 f"({self._spoken(self._centre)}) and add --origin-here. Continue with: apertura resume"
             )
-        travel_m = sum(high - low for low, high in self._keys.travel_mm.values()) / 1e3
-        self._driver.home(axes, 30 + travel_m / _SLOWEST_HOMING_M_S)
+        self._driver.home(axes, homing_seconds(self._keys))
         self._remember(np.zeros(2), unhomed=False)
 
     def _remember(self, offset: Real, *, unhomed: bool) -> None:
