@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint bench rotctld
+.PHONY: demo test lint bench rotctld screenshots
 
 demo: $(READY)
 	$(BIN)/apertura demo
@@ -24,6 +24,9 @@ rotctld:
 
 bench: $(READY)
 	for script in benchmarks/*.py; do $(BIN)/python $$script || exit 1; done
+
+screenshots: $(READY)
+	$(BIN)/python docs/images/screenshots.py
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "apertura needs Python 3.11 or later: make PYTHON=python3.11")'

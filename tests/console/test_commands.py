@@ -119,4 +119,4 @@ def test_help_imports_no_heavy_library():
     script = "import sys, apertura.console; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "typer" in loaded.split()
-    assert not {"numpy", "zarr", "pydantic", "matplotlib"} & set(loaded.split())
+    assert not {"numpy", "zarr", "pydantic", "matplotlib", "textual"} & set(loaded.split())

@@ -1,13 +1,14 @@
 """A campaign folder: the one way in for the commands and for scripts."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from apertura.campaigns import _editing, _limits
 from apertura.campaigns._errors import AperturaError, InputError, choose_from, quoted
 from apertura.campaigns._export import export
-from apertura.campaigns._formats.text import folded, locate
+from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kind import Computed, Kind, Output
 from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
@@ -17,7 +18,7 @@ from apertura.campaigns._result import Result
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.control import ScanControl, checked_reference
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._store.store import Store, provenance
+from apertura.campaigns._store.store import Store
 from apertura.campaigns._views import Page, Selection
 
 MANIFEST_NAME = "campaign.toml"
@@ -47,9 +48,27 @@ class Campaign:
             title = ""
         return title or self.folder.resolve().name
 
-    def check(self, *, progress: Progress = quiet) -> Plan:
-        """Validate the manifest and its files, and say what `run` would do. Writes nothing."""
-        return self._pipeline().check(progress)
+    def read_manifest(self) -> str:
+        return read_text(self.manifest_path, _limits.MANIFEST_BYTES)
+
+    def write_manifest(self, text: str) -> None:
+        """Whole or not at all, and valid or not."""
+        _editing.save(self.manifest_path, text)
+
+    def set_keys(self, values: Mapping[str, Any]) -> None:
+        """Change dotted keys and keep the comments. A change that makes the manifest invalid is refused."""
+        text = self.read_manifest()
+        for key, value in values.items():
+            text = _editing.with_value(text, key, value)
+        if values:
+            _ = Pipeline(
+                self.manifest_path, self._store, text
+            ).live  # which also holds it to the points measured
+            self.write_manifest(text)
+
+    def check(self, *, progress: Progress = quiet, text: str | None = None) -> Plan:
+        """Validate the manifest, or a `text` in its place, and say what `run` would do. Writes nothing."""
+        return Pipeline(self.manifest_path, self._store, text).check(progress)
 
     def run(
         self, *, progress: Progress = quiet, home: Sequence[str] = (), origin_here: bool = False
@@ -118,7 +137,7 @@ class Campaign:
         made = difference(before, after)
         stale = "; ".join(f"in {c.folder}, {r.stale}" for c, r in ((self, before), (later, after)) if r.stale)
         digest = before.inputs_digest[:6] + after.inputs_digest[:6]
-        result = _unstored("difference", made, after.settings, digest, stale or None)
+        result = made.as_result("difference", after.settings, digest, stale or None)
         if to is not None:
             self._protect(Path(to))
             later._protect(Path(to))
@@ -148,7 +167,7 @@ class Campaign:
             raise InputError(
                 f"{self.folder} has no {name} result yet: only {first} shows an unfinished scan. Run it to its end."
             )
-        return _unstored(name, made, {}, "unfinished", None)
+        return made.as_result(name)
 
     def export_touchstone(self, to: str | os.PathLike[str], *, progress: Progress = quiet) -> None:
         """Write the planar points measured so far as .s2p files, in the folders co and cx of a new folder."""
@@ -207,13 +226,6 @@ class Campaign:
             source = locate(self.folder, name) if isinstance(name, str) else None
             if source and source.is_file() and target.is_file() and source.samefile(target):
                 raise InputError(f"{target} holds the samples of import.{key}. Export to another file.")
-
-
-def _unstored(name: str, made: Computed, settings: dict[str, Any], digest: str, stale: str | None) -> Result:
-    described = {"arrays": list(made.arrays), "summary": made.summary, "warnings": made.warnings}
-    return Result(
-        name, {**provenance(), **described, "settings": settings, "inputs_digest": digest}, made.read, stale
-    )
 
 
 def _not_a_campaign(folder: Path) -> str:

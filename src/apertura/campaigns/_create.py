@@ -1,11 +1,13 @@
 """New campaigns from the commented templates."""
 
 import os
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
 from apertura.campaigns._campaign import MANIFEST_NAME, Campaign
-from apertura.campaigns._errors import InputError, StoreError, choose_from, quoted
+from apertura.campaigns._editing import with_value
+from apertura.campaigns._errors import AperturaError, InputError, StoreError, choose_from, quoted
 from apertura.campaigns._formats.text import folded, locate
 from apertura.campaigns._store.durable import replacing
 
@@ -23,6 +25,24 @@ def create(folder: str | os.PathLike[str], template: str) -> Campaign:
     if folded(template) not in templates():
         raise InputError(f"There is no template {quoted(template)}. {choose_from(template, templates())}")
     return write_manifest(Path(folder), template_text(folded(template)))
+
+
+def copy(campaign: Campaign, folder: Path) -> Campaign:
+    """A new campaign with the same manifest and no data. Its paths are changed to reach the same files."""
+    text = campaign.read_manifest()
+    with suppress(AperturaError):  # a broken manifest is copied as it is
+        manifest = campaign._pipeline().manifest
+        files = {
+            f"import.{key}": name
+            for key, name in (manifest.source_files.files() if manifest.source_files else {}).items()
+        }
+        if (bench := getattr(manifest, "bench", None)) and bench.file:
+            files["bench.file"] = bench.file
+        for key, name in files.items():
+            text = with_value(
+                text, key, Path(os.path.relpath(locate(campaign.folder, name), folder)).as_posix()
+            )
+    return write_manifest(folder, text)
 
 
 def template_text(name: str) -> str:

@@ -13,6 +13,7 @@ from apertura.campaigns._progress import Progress
 from apertura.campaigns._result import Result
 from apertura.campaigns._samples import Samples
 from apertura.campaigns._store.groups import Array
+from apertura.campaigns._store.store import provenance
 from apertura.campaigns._views import Page, Selection, Sheet
 
 if TYPE_CHECKING:
@@ -27,7 +28,23 @@ class Computed:
     summary: dict[str, Any]
     warnings: list[str]
 
-    def read(self, array: str, index: int | None) -> NDArray[Any]:
+    def as_result(
+        self,
+        name: str,
+        settings: dict[str, Any] | None = None,
+        digest: str = "unfinished",
+        stale: str | None = None,
+    ) -> Result:
+        """To be looked at without being stored."""
+        described = {"arrays": list(self.arrays), "summary": self.summary, "warnings": self.warnings}
+        return Result(
+            name,
+            {**provenance(), **described, "settings": settings or {}, "inputs_digest": digest},
+            self._read,
+            stale,
+        )
+
+    def _read(self, array: str, index: int | None) -> NDArray[Any]:
         values = self.arrays[array].values
         return values if index is None else np.asarray(values[index])
 
@@ -76,6 +93,7 @@ class Output:
     components: tuple[str, ...] = ()
     writers: Mapping[str, Callable[[Path, Result, list[str]], None]] = field(default_factory=dict)
     needs: tuple[str, str] | None = None
+    by_frequency: bool = False
 
     def lacks(self, arrays: list[str]) -> str | None:
         return self.needs[1] if self.needs and self.needs[0] not in arrays else None
@@ -94,6 +112,7 @@ class Kind:
     # What `show` draws when no name is given, and the one screen that ends `run`.
     tour: tuple[str, ...]
     overview: Callable[[Mapping[str, Result]], Page]
+    headline: Callable[[Result], str]  # the main figures in a few words
     supply: Callable[[Any], Supply | None] = imported
     # The manifest's live scan, if it names devices.
     survey: Callable[[Any], "Survey | None"] = lambda manifest: None

@@ -47,10 +47,10 @@ class Outcome:
 class Pipeline:
     """The manifest as it reads at this moment, against the store."""
 
-    def __init__(self, manifest_path: Path, store: Store) -> None:
+    def __init__(self, manifest_path: Path, store: Store, draft: str | None = None) -> None:
         self.path, self._store = manifest_path, store
         models = {name: kind.manifest for name, kind in KINDS.items()}
-        self.manifest, self._warnings = load_manifest(manifest_path, models)
+        self.manifest, self._warnings = load_manifest(manifest_path, models, draft)
         self._kind = KINDS[self.manifest.kind]
         self._wanted = self._kind.wanted(self.manifest)
         if (stored := store.kind()) not in (None, self.manifest.kind):

@@ -61,10 +61,15 @@ class CurveView:
 
 @dataclass(frozen=True)
 class TableView:
-    """Headings may have a second line, for the unit."""
+    """Headings may have a second line, for the unit. `places[row, 2]` ties the rows to the page's map.
+
+    Where there is no room to scroll, only the first `brief` rows are shown.
+    """
 
     headings: list[str]
     rows: list[list[str]]
+    places: Real | None = None
+    brief: int | None = None
 
 
 View: TypeAlias = MapView | CurveView | TableView

@@ -16,6 +16,19 @@ from apertura.console._scan_actions import axes, see_through, wait_for_start
 
 
 @guarded
+def console(folder: Path) -> Exit:
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Name one that holds campaigns, or create it.")
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("The console needs a terminal. In a script, use the commands of apertura --help.")
+    from apertura.console._app.app import open_console
+
+    if farewell := open_console(folder):
+        tell("Error", farewell)
+    return Exit.DEVICE_FAULT if farewell else Exit.OK
+
+
+@guarded
 def new(folder: Path, template: str | None) -> None:
     if template is None:
         choices = "".join(f"\n  {name}: {about}" for name, about in templates().items())

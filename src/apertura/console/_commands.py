@@ -1,6 +1,7 @@
 """The commands and their flags. Each imports what it needs, so that --help stays quick."""
 
 import io
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -46,9 +47,19 @@ def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
+    if not version and context.invoked_subcommand is None and sys.stdin.isatty() and sys.stdout.isatty():
+        console(Path())
     if version or context.invoked_subcommand is None:
         typer.echo(f"apertura {__version__}" if version else context.get_help())
         raise typer.Exit
+
+
+@app.command()
+def console(folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", show_default=False)] = Path()) -> None:
+    """Open the operator console; also `apertura [FOLDER]`."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.console(folder))
 
 
 @app.command()
@@ -207,4 +218,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a title must not crash an ASCII locale
-    app(prog_name="apertura")
+    words = sys.argv[1:]
+    commands = {command.callback.__name__ for command in app.registered_commands if command.callback}
+    if len(words) == 1 and words[0] not in commands and (os.path.isdir(words[0]) or os.sep in words[0]):  # noqa: PTH112
+        words = ["console", *words]
+    app(words, prog_name="apertura")

@@ -172,7 +172,7 @@ def _halted_by_signals(campaign: Campaign) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        campaign.scan._interrupt()
+        campaign.scan.halt()
         report_status(campaign, campaign.scan.status(), as_json=False)
         raise
     finally:

@@ -21,12 +21,16 @@ class PositionLost(DeviceError):
 
 @dataclass(frozen=True)
 class Link:
-    """`timeout_s` bounds a plain reply. `log` takes each line of traffic, marked > if sent and < if received."""
+    """`timeout_s` bounds a plain reply. `log` takes each line of traffic, marked > if sent and < if received.
+
+    A driver that moves something calls `check` while it waits. It raises when the operator wants a halt.
+    """
 
     address: str
     timeout_s: float = 5.0
     baud: int = 115_200
     log: Callable[[str], None] = lambda line: None
+    check: Callable[[], None] = lambda: None
 
 
 @dataclass(frozen=True)

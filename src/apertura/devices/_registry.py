@@ -1,6 +1,8 @@
 """Drivers by name: ours, and those of other packages."""
 
+import sys
 from collections.abc import Callable
+from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
@@ -19,6 +21,11 @@ _BUILT_IN = {
 
 
 def _entries(role: str) -> dict[str, EntryPoint]:
+    return _found(role, tuple(sys.path))
+
+
+@cache
+def _found(role: str, search_path: tuple[str, ...]) -> dict[str, EntryPoint]:
     group = f"apertura.{role}s"
     ours = {
         name: EntryPoint(name, f"apertura.devices.{where}", group) for name, where in _BUILT_IN[role].items()

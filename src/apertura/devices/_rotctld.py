@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 from apertura.devices._protocols import DeviceError, Link, Refused
 from apertura.devices._serial_line import SerialLine
@@ -17,7 +18,7 @@ class Rotctld:
 
     def __init__(self, link: Link) -> None:
         address = link.address if ":" in link.address else f"{link.address}:{_DEFAULT_PORT}"
-        self._line = SerialLine(Link(f"socket://{address}", link.timeout_s, log=link.log))
+        self._line = SerialLine(replace(link, address=f"socket://{address}"))
         self._timeout_s = link.timeout_s
 
     def connect(self) -> str:

@@ -75,6 +75,7 @@ class SerialLine:
     def _fill(self, deadline: float) -> bool:
         with self._opened() as port:
             while time.monotonic() < deadline and len(self._buffer) < _LONGEST_REPLY:
+                self._link.check()
                 if first := port.read(1):
                     port.timeout = 0  # take what has arrived; in_waiting does not count it on every URL
                     self._buffer += first + port.read(65_536)

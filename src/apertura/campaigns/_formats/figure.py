@@ -64,7 +64,7 @@ def _typeset(label: str) -> str:
 
 def _height_inches(view: View) -> float:
     if isinstance(view, TableView):
-        return 0.25 * (min(len(view.rows), _MOST_TABLE_ROWS) + 3)
+        return 0.25 * (min(view.brief or len(view.rows), _MOST_TABLE_ROWS) + 3)
     return _LABELLED_INCHES if isinstance(view, MapView) and view.labels else _PANEL_INCHES[1]
 
 
@@ -120,7 +120,7 @@ def _draw_curves(axes: Axes, view: CurveView) -> None:
 
 def _draw_table(axes: Axes, view: TableView) -> None:
     axes.set_axis_off()
-    rows = view.rows[:_MOST_TABLE_ROWS]
+    rows = view.rows[: view.brief or _MOST_TABLE_ROWS]
     if len(view.rows) > len(rows):
         axes.set_title(f"The first {len(rows)} of {len(view.rows)} rows; the CSV export has all", fontsize=8)
     parts = [_typeset(heading).partition("\n") for heading in view.headings]

@@ -28,9 +28,11 @@ _HINTS = [
 ]
 
 
-def load_manifest(path: Path, kinds: Mapping[str, type[Manifest]]) -> tuple[Manifest, list[str]]:
-    """The manifest, and warnings about how it was read."""
-    text, keys = _read(path)
+def load_manifest(
+    path: Path, kinds: Mapping[str, type[Manifest]], draft: str | None = None
+) -> tuple[Manifest, list[str]]:
+    """The manifest, and warnings about how it was read. A `draft` stands in for the file's text."""
+    text, keys = _read(path, draft)
     _check_format(keys, path, text)
     kind = folded(str(keys.get("kind", "")))
     if kind not in kinds:
@@ -49,8 +51,10 @@ def load_keys(path: Path, model: type[_Keys]) -> _Keys:
     return _validated(model, keys, path, text)
 
 
-def _read(path: Path) -> tuple[str, dict[str, Any]]:
-    text = read_text(path, _limits.MANIFEST_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+def _read(path: Path, draft: str | None = None) -> tuple[str, dict[str, Any]]:
+    text = (read_text(path, _limits.MANIFEST_BYTES) if draft is None else draft).replace(
+        "\N{NO-BREAK SPACE}", " "
+    )
     return text, _lower_keys(_parse(text, path), path)
 
 

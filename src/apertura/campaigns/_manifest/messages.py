@@ -40,7 +40,19 @@ def explain(error: ValidationError, model: type[Section], path: Path, text: str)
 
 
 def place(path: Path, text: str, keys: Sequence[str]) -> str:
-    """The file, and the line that gives most of a dotted key."""
+    line = _line_of(text, keys)
+    return f"{path}, line {line}" if line else str(path)
+
+
+def lines_named(message: str, text: str) -> list[int]:
+    """The manifest's lines that a message is about: by number, or else by the first key that it names."""
+    numbers = [int(number) for number in re.findall(r"(?m)^line (\d+)", message)]
+    by_key = (_line_of(text, key.split(".")) for key in re.findall(r"\b[a-z]+(?:\.[a-z_]+)+", message))
+    return numbers or list(filter(None, by_key))[:1]
+
+
+def _line_of(text: str, keys: Sequence[str]) -> int | None:
+    """The line that gives most of a dotted key."""
     table: list[str] = []
     best, depth = None, 0
     for number, line in enumerate(text.split("\n"), 1):
@@ -52,7 +64,7 @@ def place(path: Path, text: str, keys: Sequence[str]) -> str:
             continue
         if len(names) > depth and names == list(keys[: len(names)]):
             best, depth = number, len(names)
-    return f"{path}, line {best}" if best else str(path)
+    return best
 
 
 def _sentence(problem: ErrorDetails, key: str, model: type[Section]) -> str:

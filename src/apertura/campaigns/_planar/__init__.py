@@ -1,5 +1,7 @@
 """kind = "planar": a probe moved over a plane in front of the antenna."""
 
+from functools import partial
+
 from apertura.campaigns._kind import Kind, Output
 from apertura.campaigns._planar import pages, sheets
 from apertura.campaigns._planar.importer import read_scans
@@ -7,6 +9,8 @@ from apertura.campaigns._planar.job import PlanarJob, wanted_results
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.stored import FAR_COMPONENTS, NEAR_COMPONENTS
 from apertura.campaigns._planar.survey import PlanarSurvey
+
+_Output = partial(Output, by_frequency=True)
 
 
 def _survey(manifest: PlanarManifest) -> PlanarSurvey | None:
@@ -19,14 +23,15 @@ PLANAR = Kind(
     wanted=wanted_results,
     prepare=PlanarJob,
     outputs={
-        "nearfield": Output("nearfield", pages.nearfield, sheets.nearfield, NEAR_COMPONENTS),
-        "farfield": Output("farfield", pages.farfield, sheets.farfield, FAR_COMPONENTS),
-        "cuts": Output("farfield", pages.cuts, sheets.cuts, FAR_COMPONENTS),
-        "beam-cuts": Output("farfield", pages.beam_cuts, sheets.beam_cuts, FAR_COMPONENTS),
-        "polarization": Output("farfield", pages.polarization, sheets.polarization),
-        "figures": Output("farfield", pages.figures, sheets.figures),
+        "nearfield": _Output("nearfield", pages.nearfield, sheets.nearfield, NEAR_COMPONENTS),
+        "farfield": _Output("farfield", pages.farfield, sheets.farfield, FAR_COMPONENTS),
+        "cuts": _Output("farfield", pages.cuts, sheets.cuts, FAR_COMPONENTS),
+        "beam-cuts": _Output("farfield", pages.beam_cuts, sheets.beam_cuts, FAR_COMPONENTS),
+        "polarization": _Output("farfield", pages.polarization, sheets.polarization),
+        "figures": _Output("farfield", pages.figures, sheets.figures),
     },
     tour=("nearfield", "farfield", "cuts", "figures"),
     survey=_survey,
+    headline=pages.headline,
     overview=pages.overview,
 )

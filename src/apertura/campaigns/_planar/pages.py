@@ -115,6 +115,12 @@ def overview(results: Mapping[str, Result]) -> Page:
     )
 
 
+def headline(result: Result) -> str:
+    row = result.summary["figures"][len(result.summary["figures"]) // 2]
+    widths = " x ".join(cell(row[key], 1) for key in ("width_x_deg", "width_y_deg"))
+    return f"{widths} deg, SLL {cell(row['sidelobe_db'], 1)} dB, D {row['directivity_estimate_dbi']:.1f} dBi est."
+
+
 def _title(what: str, result: Result, index: int) -> str:
     return f"{what} at {ghz(result.summary['figures'][index]['frequency_hz'])}"
 

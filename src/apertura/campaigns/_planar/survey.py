@@ -8,20 +8,23 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar import quality
-from apertura.campaigns._planar.farfield import refuse_oversize
+from apertura.campaigns._planar import pages, quality
+from apertura.campaigns._planar.farfield import compute_farfield, refuse_oversize
 from apertura.campaigns._planar.field import NearField, chosen_frequencies
 from apertura.campaigns._planar.job import nearfield_arrays
-from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._planar.manifest import Analysis, FarFieldGrid, PlanarManifest
 from apertura.campaigns._planar.modelled import modelled_bench
 from apertura.campaigns._planar.rows import check_size
+from apertura.campaigns._progress import quiet
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.hands import Hand, ScannerHand
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, ScannerKeys
 from apertura.campaigns._scan.scanner_stage import ScannerStage, move_seconds
 from apertura.campaigns._scan.survey import Reference, Route, Stage, cost, serpentine, sweep_of, with_returns
 from apertura.campaigns._units import band, mm
+from apertura.campaigns._views import Page
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength
 
@@ -113,6 +116,34 @@ class PlanarSurvey:
         keys = require(bench, "scanner")
         return ScannerStage(driver, keys, self._centre(keys), route, journal, reference)
 
+    def hand(self, bench: Bench, driver: Any) -> Hand:
+        return ScannerHand(driver, require(bench, "scanner"), self.centre(bench))
+
+    def centre(self, bench: Bench) -> Real:
+        return self._centre(require(bench, "scanner")) * 1e3
+
+    def canvas(self) -> tuple[tuple[str, str], Real, Real]:
+        return ("x (mm)", "y (mm)"), self._x * 1e3, self._y * 1e3
+
+    def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
+        x, y = (positions * 1e3 - journal.facts["bench"]["scan"]["centre_mm"]).T
+        return x, y
+
+    def glimpse(self, journal: Journal, frequency_index: int) -> Page:
+        """With zeros where the probe has not been."""
+        so_far, one = self.preview(journal), slice(frequency_index, frequency_index + 1)
+        field = np.nan_to_num([so_far.arrays[name].values[one] for name in ("ex", "ey")])
+        if not field.any():
+            raise InputError("there is no signal in the points so far.")
+        near = self._near(
+            journal.frequency_hz[one], field, [name for name, e in zip("xy", field, strict=True) if e.any()]
+        )
+        manifest = self._manifest.model_copy(update={"analysis": Analysis(farfield=FarFieldGrid())})
+        stated = manifest.antenna.polarization if len(near.measured) == 2 else None
+        valid_rad = quality.valid_angles(near, manifest.antenna)
+        made = compute_farfield(near, manifest, stated or near.strongest_polarization(), valid_rad, quiet)
+        return pages.overview({"farfield": made.as_result("farfield")})
+
     def turn_prompt(self) -> str:
         first, second = self._manifest.scan.orientations
         way = "anticlockwise" if (self._manifest.probe.turn_deg > 0) == (first == "x") else "clockwise"
@@ -139,10 +170,9 @@ class PlanarSurvey:
     def preview(self, journal: Journal) -> Computed:
         points, hertz = journal.points(), journal.frequency_hz
         points = points[~points["is_return"]]
-        offsets = points["position"] - np.array(journal.facts["bench"]["scan"]["centre_mm"]) / 1e3
+        offsets = zip(self.on_canvas(journal, points["position"]), (self._x, self._y), strict=True)
         column, row = (
-            np.rint((o - axis[0]) / (axis[1] - axis[0])).astype(int)
-            for o, axis in zip(offsets.T, (self._x, self._y), strict=True)
+            np.rint((at / 1e3 - axis[0]) / (axis[1] - axis[0])).astype(int) for at, axis in offsets
         )
         field = np.full((2, hertz.size, self._y.size, self._x.size), np.nan, complex)
         field[points["orientation"], :, row, column] = points["values"][:, 0]

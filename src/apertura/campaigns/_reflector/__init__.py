@@ -59,6 +59,7 @@ REFLECTOR = Kind(
     },
     tour=("beam", "figures", "surface", "panels"),
     survey=_survey,
+    headline=pages.headline,
     overview=pages.overview,
     comparison=(comparison.difference, Output("surface", comparison.page, sheets.surface, (), _FITS)),
 )

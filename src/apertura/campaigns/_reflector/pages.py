@@ -10,7 +10,7 @@ from apertura.campaigns._reflector import stored
 from apertura.campaigns._reflector.settings import layout_of
 from apertura.campaigns._reflector.sheets import GAIN
 from apertura.campaigns._result import Result
-from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, TableView, cell
+from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, TableView, View, cell
 from apertura.engine._base import Mask, Real, decibels
 
 _WORST = 5
@@ -101,11 +101,11 @@ def panel_map(result: Result) -> MapView:
     )
 
 
-def worst_panels(result: Result, count: int = _WORST) -> TableView:
+def worst_panels(result: Result) -> TableView:
     """By the largest error at a corner."""
     columns = stored.panel_columns(result)
     corner = np.abs(result.read("planes")).sum(axis=1) * columns["determined"]
-    rows = [row for row in np.argsort(-corner)[:count] if columns["determined"][row]]
+    rows = [row for row in np.argsort(-corner) if columns["determined"][row]]
     shown = {
         "ring": 0,
         "panel": 0,
@@ -115,12 +115,13 @@ def worst_panels(result: Result, count: int = _WORST) -> TableView:
         "around_mm": 4,
         "mean_mm": 4,
     }
-    return _table({name: columns[name][rows] for name in shown}, shown)
+    table = _table({name: columns[name][rows] for name in shown}, shown)
+    return replace(table, places=np.column_stack(stored.layout(result).centres())[rows], brief=_WORST)
 
 
 def surface(result: Result, selection: Selection) -> Page:
     view = error_map(result, selection.component or "axial")
-    return Page("Surface", [view], [*result.summary["notes"], _headline(result)])
+    return Page("Surface", [view], [*result.summary["notes"], _in_words(result)])
 
 
 def illumination(result: Result, selection: Selection) -> Page:
@@ -142,11 +143,11 @@ def panels(result: Result, selection: Selection) -> Page:
 
 
 def screws(result: Result, selection: Selection) -> Page:
-    return _moves("Screws", stored.screw_columns(result), stored.move_notes(result, "screw"))
+    return _moves("Screws", result, stored.screw_columns(result), stored.move_notes(result, "screw"))
 
 
 def actuators(result: Result, selection: Selection) -> Page:
-    return _moves("Actuators", stored.actuator_columns(result), stored.move_notes(result, "actuator"))
+    return _moves("Actuators", result, stored.actuator_columns(result), stored.move_notes(result, "actuator"))
 
 
 def zernike(result: Result, selection: Selection) -> Page:
@@ -208,19 +209,24 @@ def overview(results: Mapping[str, Result]) -> Page:
     found = result.summary["figures"]
     notes = [
         *result.summary["notes"],
-        _headline(result),
+        _in_words(result),
         f"{stored.optics_note(result)} SNR {found['snr_db']:.0f} dB.",
     ]
     if "planes" not in result.arrays:
         return Page("Surface", [error_map(result)], notes)
     worst = [
         f"Worst: ring {r[0]}, panel {r[1]}, piston {r[2]} +/- {r[3]}, tilts {r[4]}, {r[5]} mm."
-        for r in worst_panels(result, 1).rows
+        for r in worst_panels(result).rows[:1]
     ]
     return Page("Surface", [error_map(result), panel_map(result)], notes + worst)
 
 
-def _headline(result: Result) -> str:
+def headline(result: Result) -> str:
+    found = result.summary["figures"]
+    return f"rms {found['rms_mm']:.3g} mm, Ruze {found['ruze_efficiency_percent']:.1f} %"
+
+
+def _in_words(result: Result) -> str:
     found = result.summary["figures"]
     kept = (
         f" ({found['harmonics']} harmonics, {found['singular_values']:,} values)"
@@ -247,10 +253,13 @@ def _table(columns: stored.Columns, decimals: Mapping[str, int]) -> TableView:
     )
 
 
-def _moves(title: str, columns: stored.Columns, notes: list[str]) -> Page:
+def _moves(title: str, result: Result, columns: stored.Columns, notes: list[str]) -> Page:
     flags = np.where(columns.pop("significant"), "", "< sigma")
     flags = np.where(columns.pop("determined"), flags, "undetermined")
+    # The places go last, so that a narrow screen shows the move.
+    x, y = columns["x_m"], columns["y_m"] = columns.pop("x_m"), columns.pop("y_m")
     decimals = {name: 3 if name.endswith("_m") else 4 if name.endswith("_mm") else 0 for name in columns}
     table = _table(columns, decimals | {"turns": 2})
     rows = [[*row, str(flag)] for row, flag in zip(table.rows, flags, strict=True)]
-    return Page(f"{title}: positive is towards the focus", [TableView([*table.headings, ""], rows)], notes)
+    views: list[View] = [panel_map(result), TableView([*table.headings, ""], rows, np.column_stack([x, y]))]
+    return Page(f"{title}: positive is towards the focus", views, notes)

@@ -7,12 +7,15 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
+from apertura.campaigns._progress import quiet
+from apertura.campaigns._reflector import pages
 from apertura.campaigns._reflector.beam_map import check_coverage, check_resolves
-from apertura.campaigns._reflector.manifest import ReflectorManifest, Simulation
+from apertura.campaigns._reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
 from apertura.campaigns._reflector.simulation import modelled_dish
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.hands import Hand, MountHand
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, MountKeys
 from apertura.campaigns._scan.mount_stage import MountStage, within_limits
@@ -20,12 +23,14 @@ from apertura.campaigns._scan.rehearsal import assemble
 from apertura.campaigns._scan.survey import Reference, Route, Stage, cost, serpentine, sweep_of, with_returns
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ARCSEC_RAD
+from apertura.campaigns._views import Page, Selection
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._geometry import seen_from_dish
 
 _HIGHEST_RAD = math.radians(88)
+_GLIMPSE_FROM = 0.6
 _COARSE_BEAMS = 0.05
 
 
@@ -112,6 +117,39 @@ class ReflectorSurvey:
         if reference.home or reference.origin_here:
             raise InputError("A mount knows where it points. Leave out --home and --origin-here.")
         return MountStage(driver, require(bench, "mount"), route)
+
+    def hand(self, bench: Bench, driver: Any) -> Hand:
+        return MountHand(driver, require(bench, "mount"), np.degrees(self._source))
+
+    def centre(self, bench: Bench) -> None:
+        return None
+
+    def canvas(self) -> tuple[tuple[str, str], Real, Real]:
+        axis = np.degrees(np.unique(self._offsets[~self._is_return, 0]))
+        return ("u (deg)", "v (deg)"), axis, axis
+
+    def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
+        u, v, _ = seen_from_dish(positions[:, 0], positions[:, 1], self._source)
+        return np.degrees(u), np.degrees(v)
+
+    def glimpse(self, journal: Journal, frequency_index: int) -> Page:
+        """By the FFT method and with no panel fit. It needs the rows up to just past the source."""
+        from apertura.campaigns._reflector.job import ReflectorJob
+
+        dish = self._manifest.dish
+        bare = {"ring_radii_m": (), "panels_per_ring": (), "blockage_diameter_m": 2 * dish.blockage_radius_m}
+        changes = {
+            "dish": dish.model_copy(update=bare),
+            "analysis": Analysis(surface=SurfaceKeys(method="fft")),
+        }
+        if journal.done < _GLIMPSE_FROM * self.total:
+            raise InputError(
+                f"a surface needs {_GLIMPSE_FROM:.0%} of the map, so that it encloses the source."
+            )
+        made = ReflectorJob(self._manifest.model_copy(update=changes), self.samples(journal)).compute(
+            "surface", quiet
+        )
+        return pages.surface(made.as_result("surface", {"dish": dish.model_dump(mode="json")}), Selection())
 
     def turn_prompt(self) -> str:
         return ""  # a beam map has one orientation

@@ -46,8 +46,10 @@ def require(bench: Bench, role: str) -> Any:
     return keys
 
 
-def make_driver(keys: DeviceKeys, log: Callable[[str], None] = lambda line: None) -> Any:
-    link = Link(keys.address, keys.timeout_s, keys.baud, lambda line: log(f"{keys.role} {line}"))
+def make_driver(
+    keys: DeviceKeys, log: Callable[[str], None] = lambda line: None, check: Callable[[], None] = lambda: None
+) -> Any:
+    link = Link(keys.address, keys.timeout_s, keys.baud, lambda line: log(f"{keys.role} {line}"), check)
     return driver(keys.role, keys.driver)(link)
 
 

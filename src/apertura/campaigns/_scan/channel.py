@@ -60,6 +60,7 @@ class Channel:
             ) from error
         try:
             self.take_request()
+            (self.folder / "halt").unlink(missing_ok=True)
             self.publish(state="starting", rf_on=self.rf_was_on(), done=Journal(self.folder).done)
             yield
             self.publish(state="complete", message="")
@@ -102,6 +103,12 @@ class Channel:
             if self._request_path.read_text() == "stop":
                 return  # nothing overrules a stop that is still to be obeyed
         _swap_in(self._request_path, what)
+
+    def request_halt(self) -> None:
+        (self.folder / "halt").touch()
+
+    def halt_is_requested(self) -> bool:
+        return (self.folder / "halt").exists()
 
     def is_alive(self) -> bool:
         from filelock import FileLock, Timeout

@@ -1,5 +1,7 @@
 """Starting, watching and steering a campaign's scan from another process."""
 
+import math
+import os
 import subprocess
 import time
 from collections.abc import Callable, Sequence
@@ -8,15 +10,18 @@ from typing import Any
 
 from apertura.campaigns._errors import AperturaError, DeviceFault, InputError
 from apertura.campaigns._pipeline import Pipeline
+from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.channel import Channel, ScanStatus
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import Devices
+from apertura.campaigns._scan.keys import Devices, ScannerKeys
 from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.survey import Reference
+from apertura.campaigns._units import mm
 
 _POLL_S = 0.05
-_ANSWER_S = 5.0
+_ANSWER_S, _HALT_S = 5.0, 30.0
+_TAIL_BYTES = 8_000
 
 
 class ScanControl:
@@ -81,6 +86,16 @@ class ScanControl:
         if not self._ask("stop"):
             self._silence()
 
+    def halt(self) -> None:
+        """Stop now, in mid-move, and turn RF off. A Marlin then needs a new reference."""
+        if self._channel.is_alive():
+            self._channel.request("stop")  # for a scan inside a script, which has no watcher for halts
+            self._channel.request_halt()
+            deadline = time.monotonic() + _HALT_S
+            while self._channel.is_alive() and time.monotonic() < deadline:
+                time.sleep(_POLL_S)
+        self._silence()
+
     def try_links(self) -> list[dict[str, Any]]:
         """Connect to each device with RF off and nothing moving, and report on it."""
         with suppress(DeviceFault):  # the report says it too
@@ -110,14 +125,25 @@ class ScanControl:
             raise InputError(f"{pipeline.path} names no devices, so there is no scan. Add a [bench] table.")
         return pipeline.live
 
-    def _interrupt(self) -> None:
-        """Halt now: by a signal if the process is ours, and else after the point in hand."""
-        if self._process:
-            self._process.terminate()
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(60)
-        else:
-            self._ask("stop")
+    def _scanner(self) -> ScannerKeys:
+        if self._live().survey.role != "scanner":
+            raise InputError("A mount needs no homing.")
+        keys: ScannerKeys = require(self._live().bench(), "scanner")
+        return keys
+
+    def _latest(self) -> tuple[list[str], str]:
+        """The end of the scan's traffic log, and in words where it last measured."""
+        with suppress(OSError, AperturaError), (self._channel.folder / "traffic.log").open("rb") as log:
+            log.seek(max(0, log.seek(0, os.SEEK_END) - _TAIL_BYTES))
+            lines = [line.partition(" ")[2] for line in log.read().decode(errors="replace").splitlines()[1:]]
+            journal = Journal(self._channel.folder)
+            if not journal.done:
+                return lines, ""
+            a, b = journal.points(journal.done - 1)["position"][0]
+            if "scanner" in journal.facts["instruments"]:
+                return lines, f"Last point: x = {mm(a)}, y = {mm(b)}"
+            return lines, f"Last point: az = {math.degrees(a):.2f} deg, el = {math.degrees(b):.2f} deg"
+        return [], ""
 
     def _failure(self, status: ScanStatus) -> AperturaError:
         return self._channel.failure(status)

@@ -69,10 +69,12 @@ class Journal:
             os.close(self._descriptor)
             self._descriptor = None
 
-    def points(self) -> NDArray[np.void]:
+    def points(self, start: int = 0, stop: int | None = None) -> NDArray[np.void]:
         """Fields: step, orientation, is_return, time_s, position[2] and values[parameter, frequency]."""
-        records = np.fromfile(self.path, self._record(), self.done)
-        for step, record in enumerate(records):
+        records = np.fromfile(
+            self.path, self._record(), (stop or self.done) - start, offset=start * self._record().itemsize
+        )
+        for step, record in enumerate(records, start):
             if not _is_sound(record.tobytes(), step):
                 raise StoreError(f"{self.path} is damaged at point {step + 1:,}. Restore it from a copy.")
         return records

@@ -11,11 +11,13 @@ from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.rehearsal import simulated
 from apertura.campaigns._scan.session import measure, planned
 from apertura.campaigns._scan.survey import Reference, Survey
 from apertura.campaigns._settings import changed_keys
+from apertura.campaigns._views import Page
 
 
 class LiveScan:
@@ -33,6 +35,14 @@ class LiveScan:
             )
         return journal
 
+    def bench(self) -> Bench:
+        return resolve(self._folder, self.survey.bench)
+
+    def glimpse(self, frequency_index: int) -> Page:
+        if not (journal := self.journal()).done:
+            raise InputError("no point is measured.")
+        return self.survey.glimpse(journal, frequency_index)
+
     def is_due(self) -> bool:
         return self.journal().done < self.survey.total
 
@@ -41,14 +51,14 @@ class LiveScan:
         return Supply("scan", {"points": points}, {"scan": {"points": self.survey.total}})
 
     def outlook(self) -> tuple[dict[str, Any], list[str]]:
-        bench, journal = resolve(self._folder, self.survey.bench), self.journal()
+        bench, journal = self.bench(), self.journal()
         planned(self.survey, bench, journal)
         facts, warnings = self.survey.outlook(bench)
         facts["notes"] += [f"Measured so far: {journal.done:,} points."] * (journal.done > 0)
         return facts | {"measured": journal.done}, warnings
 
     def measure(self, reference: Reference, progress: Progress) -> None:
-        measure(self.survey, resolve(self._folder, self.survey.bench), self.channel, reference, progress)
+        measure(self.survey, self.bench(), self.channel, reference, progress)
 
     def samples(self) -> Samples:
         return self.survey.samples(self.journal())
@@ -58,7 +68,7 @@ class LiveScan:
         return self.survey.preview(journal) if journal.done else None
 
     def try_links(self) -> list[dict[str, Any]]:
-        bench = resolve(self._folder, self.survey.bench)
+        bench = self.bench()
         with ExitStack() as stack:
             if bench.simulation:
                 planned(self.survey, bench, self.journal())

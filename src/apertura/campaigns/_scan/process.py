@@ -8,12 +8,17 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._errors import AperturaError, StoreError, error_named
+from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.survey import Reference
+
+_HALT_POLL_S = 0.03
 
 
 def spawn(campaign: Path, log: Path, reference: Reference) -> "subprocess.Popen[bytes]":
@@ -47,6 +52,16 @@ def spawn(campaign: Path, log: Path, reference: Reference) -> "subprocess.Popen[
     return process
 
 
+def _await_halt(channel: Channel) -> None:
+    """A halt cannot wait for the point in hand, so it arrives as a signal."""
+    while not channel.halt_is_requested():
+        time.sleep(_HALT_POLL_S)
+    if sys.platform == "win32":
+        signal.raise_signal(signal.SIGINT)
+    else:
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+
+
 def main() -> None:
     from apertura.campaigns._campaign import Campaign
 
@@ -60,6 +75,10 @@ def main() -> None:
         nonlocal answered
         if not answered:
             answered = True
+            if not failure:
+                threading.Thread(
+                    target=_await_halt, args=(Campaign(sys.argv[1]).scan._channel,), daemon=True
+                ).start()
             with suppress(OSError):  # the parent may be gone
                 os.write(1, json.dumps(failure).encode() + b"\n")
 

@@ -28,7 +28,7 @@ class Receiver:
         driver: Analyser,
         keys: AnalyserKeys,
         sweep: Sweep,
-        journal: Journal,
+        journal: Journal | None,
         on_rf: Callable[[bool], None],
     ) -> None:
         self._driver, self._keys, self._sweep, self._journal, self._on_rf = (
@@ -46,7 +46,7 @@ class Receiver:
         identity = self._driver.connect()
         self._reached = True
         self._note_rf(False)
-        readback, facts = self._driver.configure(self._sweep), self._journal.facts
+        readback, facts = self._driver.configure(self._sweep), self._journal.facts if self._journal else {}
         if (
             readback.power_dbm is not None
             and readback.power_dbm > self._keys.max_power_dbm + _POWER_ROUNDING_DB
@@ -55,9 +55,9 @@ class Receiver:
                 f"its power is {readback.power_dbm:g} dBm, above max_power_dbm of {self._keys.max_power_dbm:g}. "
                 "Set sweep.power_dbm"
             )
-        sweep, started = self._sweep, self._journal.done > 0
+        sweep, started = self._sweep, bool(self._journal and self._journal.done)
         wanted = (
-            self._journal.frequency_hz
+            np.array(facts["frequency_hz"])
             if started
             else np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
         )

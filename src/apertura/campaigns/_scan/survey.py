@@ -14,6 +14,8 @@ from apertura.engine._base import Index, Mask, Real
 if TYPE_CHECKING:
     from apertura.campaigns._kind import Computed
     from apertura.campaigns._samples import Samples
+    from apertura.campaigns._scan.hands import Hand
+    from apertura.campaigns._views import Page
     from apertura.devices._simulated.bench import SimulatedBench
 
 # What a point takes beyond its move, settling and sweep: the exchanges, and a planner's start-up delay.
@@ -79,6 +81,19 @@ class Survey(Protocol):
     def stage(
         self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference
     ) -> Stage: ...
+
+    def hand(self, bench: Bench, driver: Any) -> "Hand": ...
+
+    def centre(self, bench: Bench) -> Real | None:
+        """Where a scanner's origin is, in mm; None for a positioner that needs none."""
+
+    def canvas(self) -> tuple[tuple[str, str], Real, Real]:
+        """The labels and the two axes of the live map."""
+
+    def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]: ...
+
+    def glimpse(self, journal: Journal, frequency_index: int) -> "Page":
+        """A quick form of the main result, from the points so far."""
 
     def turn_prompt(self) -> str: ...
 

@@ -6,7 +6,7 @@ import numpy as np
 import plotext
 from rich.text import Text
 
-from apertura.campaigns._views import CurveView
+from apertura.campaigns._views import CurveView, printable
 from apertura.console._draw.palettes import Depth
 from apertura.engine._base import Mask, Real
 
@@ -67,5 +67,5 @@ def _legend(view: CurveView, width: int, depth: Depth) -> list[Text]:
     for marker, colour, label in entries:
         if len(lines[-1]) + len(label) + 2 > width:
             lines.append(Text())
-        lines[-1].append(marker if depth == "ascii" else "━", colour).append(f" {label}  ")
+        lines[-1].append(marker if depth == "ascii" else "━", colour).append(f" {printable(label)}  ")
     return lines

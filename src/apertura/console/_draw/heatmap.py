@@ -15,10 +15,13 @@ from apertura.engine._base import Index, Mask, Real
 
 _Shade = TypeVar("_Shade")
 _Cell = tuple[str, Style | None]
+_OUTLINE, _MOST_OUTLINED = Color.from_ansi(0), 0.3
 _BLANK: _Cell = (" ", None)
 
 
-def draw_map(view: MapView, width: int, height: int, depth: Depth) -> list[Text]:
+def draw_map(
+    view: MapView, width: int, height: int, depth: Depth, cursor: tuple[float, float] | None = None
+) -> list[Text]:
     """At most `height` lines of at most `width` cells. A cell is taken to be twice as tall as wide."""
     y_ticks = _ticks(view.y)
     bar_ticks = [_number(value) for value in np.linspace(*view.limits, 3)]
@@ -28,7 +31,15 @@ def draw_map(view: MapView, width: int, height: int, depth: Depth) -> list[Text]
     rows = max(3, min(height - 4 - marked, round((width - left - right) / aspect / 2)))
     columns = max(3, min(width - left - right, round(2 * rows * aspect)))
 
-    body = _cells(view, *_resampled(view, rows if depth == "ascii" else 2 * rows, columns), depth)
+    body = _cells(
+        view,
+        *_resampled(view, rows if depth == "ascii" else 2 * rows, columns),
+        depth,
+        outlined=cursor is not None,
+    )
+    if cursor:
+        mark = ("X", None) if depth == "ascii" else ("┼", Style(color="black", bgcolor="bright_white"))
+        body[rows - 1 - _position(view.y, cursor[1], rows)][_position(view.x, cursor[0], columns)] = mark
     ramp = np.linspace(*view.limits, rows if depth == "ascii" else 2 * rows)[:, None]
     bar = _cells(view, ramp, np.ones(ramp.shape, bool), depth)
     y_labels = {rows - 1 - _position(view.y, value, rows): label for value, label in y_ticks.items()}
@@ -113,7 +124,9 @@ def _shades(view: MapView, values: Real, scale: Sequence[_Shade]) -> list[list[_
     ]
 
 
-def _cells(view: MapView, values: Real, trusted: Mask, depth: Depth) -> list[list[_Cell]]:
+def _cells(
+    view: MapView, values: Real, trusted: Mask, depth: Depth, outlined: bool = False
+) -> list[list[_Cell]]:
     """Rows of cells from the top down."""
     values, trusted = values[::-1], trusted[::-1]
     if depth == "ascii":
@@ -130,9 +143,33 @@ def _cells(view: MapView, values: Real, trusted: Mask, depth: Depth) -> list[lis
         [colour if ok else grey for colour, grey, ok in zip(*row, strict=True)]
         for row in zip(inside, outside, trusted, strict=True)
     ]
+    for row, column in np.argwhere(_outline_pixels(view, values.shape)[::-1]) if outlined else ():
+        pixels[row][column] = pixels[row][column] and _OUTLINE
     return [
         list(map(_half_blocks, upper, lower)) for upper, lower in zip(pixels[::2], pixels[1::2], strict=True)
     ]
+
+
+def _outline_pixels(view: MapView, shape: tuple[int, ...]) -> Mask:
+    """None at all if the lines would hide the map."""
+    crossed = np.zeros(shape, bool)
+    for x, y in view.outlines:
+        along = np.linspace(
+            0,
+            x.size - 1,
+            max(2, 2 * round(np.hypot(np.diff(x), np.diff(y)).sum() / _span(view.x) * shape[1])),
+        )
+        row, column = (
+            np.floor(
+                (np.interp(along, np.arange(x.size), line) - axis[0] + (axis[1] - axis[0]) / 2)
+                / _span(axis)
+                * count
+            ).astype(int)
+            for line, axis, count in ((y, view.y, shape[0]), (x, view.x, shape[1]))
+        )
+        inside = (row >= 0) & (row < shape[0]) & (column >= 0) & (column < shape[1])
+        crossed[row[inside], column[inside]] = True
+    return crossed if crossed.mean() < _MOST_OUTLINED else np.zeros_like(crossed)
 
 
 def _half_blocks(upper: Color | None, lower: Color | None) -> _Cell:

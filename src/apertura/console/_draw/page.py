@@ -59,7 +59,7 @@ def _beside(panels: list[list[Text]]) -> list[Text]:
 
 def _table(view: TableView) -> list[Text]:
     parts = [heading.partition("\n") for heading in view.headings]
-    rows = [[part[0] for part in parts], [part[2] for part in parts], *view.rows]
+    rows = [[part[0] for part in parts], [part[2] for part in parts], *view.rows[: view.brief]]
     if not any(rows[1]):
         del rows[1]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -1,0 +1,139 @@
+"""Moving a scanner or a mount by hand. Positions are its two axes, in mm or degrees."""
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._scan.keys import MountKeys, ScannerKeys
+from apertura.campaigns._scan.mount_stage import MountStage
+from apertura.campaigns._scan.scanner_stage import homing_axes, homing_seconds, move_seconds
+from apertura.campaigns._scan.survey import Route
+from apertura.devices import DeviceError, Mount, PositionLost, Scanner
+from apertura.engine._base import Real
+
+# Without a reference the limits are not known, so only steps that a watching operator can stop.
+_LONGEST_BLIND_STEP_MM = 10.0
+
+
+class Hand(Protocol):
+    names: tuple[str, str]
+    unit: str
+    steps: tuple[float, ...]
+    signs: Real  # which way each axis runs when the operator means right and up
+    referenced: bool
+    homing_question: str
+
+    def position(self) -> Real: ...
+
+    def move_to(self, target: Real) -> None: ...
+
+    def home(self) -> None: ...
+
+    def origin_keys(self) -> dict[str, Any]:
+        """Take this spot as the centre; returns the manifest's keys that must change for that."""
+
+    def halt(self) -> None: ...
+
+
+class ScannerHand:
+    unit = "mm"
+    steps: tuple[float, ...] = (0.1, 0.5, 1.0, 5.0, 10.0, 50.0)
+
+    def __init__(self, driver: Scanner, keys: ScannerKeys, centre_mm: Real) -> None:
+        self._driver, self._keys, self._centre_mm = driver, keys, centre_mm
+        self.names, self.referenced = keys.axes, False
+        self.signs: Real = np.array([-1.0 if direction[0] == "-" else 1.0 for direction in (keys.x, keys.y)])
+        axes = ", ".join(homing_axes(keys))
+        self.homing_question = f"Home {axes}? The probe travels to the switches: is its way clear?"
+        self._offset: Real = np.zeros(2)
+
+    def position(self) -> Real:
+        try:
+            found = self._driver.position()
+        except PositionLost:
+            self.referenced, self._offset = False, np.zeros(2)
+            raise
+        return np.asarray(np.array([found[axis] for axis in self.names]) * 1e3 + self._offset)
+
+    def move_to(self, target: Real) -> None:
+        step = target - self.position()
+        if self.referenced:
+            travel = {str(axis): ends for axis, ends in self._keys.travel_mm.items()}
+            _refuse_outside(self, target, [travel[axis] for axis in self.names])
+        elif np.abs(step).max() > _LONGEST_BLIND_STEP_MM + 0.02:
+            raise InputError(
+                "The limits are not known until you home or set the origin: "
+                f"step {_LONGEST_BLIND_STEP_MM:g} mm or less."
+            )
+        else:
+            self._driver.use_unhomed()
+        if seconds := float(move_seconds(step / 1e3, self._keys)):
+            raw = dict(zip(self.names, (target - self._offset) / 1e3, strict=True))
+            was, self.referenced = self.referenced, False  # unless the move ends well
+            self._driver.move_to(raw, float(np.linalg.norm(step)) / 1e3 / seconds, 2 * seconds + 1)
+            self.referenced = was
+        if np.abs(self.position() - target).max() > self._keys.tolerance_mm:
+            raise DeviceError("the move ended short; the scanner's own limits may be narrower than travel_mm")
+
+    def home(self) -> None:
+        self.referenced = False
+        self._driver.home(homing_axes(self._keys), homing_seconds(self._keys))
+        self.referenced, self._offset = True, np.zeros(2)
+
+    def origin_keys(self) -> dict[str, Any]:
+        if self.referenced:
+            return {"scan.centre_mm": self.position().round(2).tolist()}
+        self._driver.use_unhomed()
+        self._offset = self._offset + self._centre_mm - self.position()
+        self.referenced = True
+        return {}
+
+    def halt(self) -> None:
+        self.referenced &= self._driver.halt()
+
+
+class MountHand:
+    names, unit, referenced = ("az", "el"), "deg", True
+    steps: tuple[float, ...] = (0.01, 0.05, 0.1, 0.5, 1.0, 5.0)
+
+    def __init__(self, driver: Mount, keys: MountKeys, source_deg: Real) -> None:
+        self._driver, self._keys, self._source = driver, keys, source_deg
+        self.signs: Real = np.ones(2)
+        self.homing_question = "Slew the dish to the source?"
+        limits = np.array([keys.azimuth_deg, keys.elevation_deg])
+        own = np.degrees(driver.limits() or np.radians(limits))
+        self._limits = list(zip(np.maximum(limits, own)[:, 0], np.minimum(limits, own)[:, 1], strict=True))
+
+    def position(self) -> Real:
+        return np.degrees(self._driver.position())
+
+    def move_to(self, target: Real) -> None:
+        _refuse_outside(self, target, self._limits)
+        route = Route(np.radians([self.position(), target]), np.zeros(2, int), np.zeros(2, bool), 0, {})
+        MountStage(self._driver, self._keys, route).go(1)
+
+    def home(self) -> None:
+        """A mount needs no homing, so this goes to the source, by the nearest turn of azimuth that is allowed."""
+        low, high = self._limits[0]
+        turns = [a for n in range(-2, 3) if low <= (a := self._source[0] + 360 * n) <= high] or [
+            self._source[0]
+        ]
+        here = float(self.position()[0])
+        self.move_to(np.array([min(turns, key=lambda azimuth: math.fabs(azimuth - here)), self._source[1]]))
+
+    def origin_keys(self) -> dict[str, Any]:
+        self._source = self.position().round(4)
+        return {"source.azimuth_deg": float(self._source[0]), "source.elevation_deg": float(self._source[1])}
+
+    def halt(self) -> None:
+        self._driver.halt()
+
+
+def _refuse_outside(hand: Hand, target: Real, limits: list[tuple[float, float]]) -> None:
+    for name, value, (low, high) in zip(hand.names, target, limits, strict=True):
+        if not low - 1e-6 <= value <= high + 1e-6:
+            raise InputError(
+                f"{name} = {value:.2f} {hand.unit} is outside the limits of {low:g} to {high:g}. Nothing moved."
+            )

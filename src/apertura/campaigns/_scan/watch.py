@@ -1,0 +1,84 @@
+"""A scan as it fills in. Only new points are read, so watching costs the same at the end as at the start."""
+
+import numpy as np
+
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.survey import Survey
+from apertura.campaigns._views import Curve, CurveView, MapView
+from apertura.engine._base import Complex, decibels
+
+_BATCH_BYTES = 8_000_000
+_RANGE_DB = 50.0
+_SCALE_STEP_DB = 5.0
+
+
+class Watch:
+    """The orientation in hand, at one frequency."""
+
+    def __init__(self, survey: Survey, frequency_index: int) -> None:
+        self._survey, self.frequency_index = survey, frequency_index
+        self._labels, self._x, self._y = survey.canvas()
+        self._field = np.full((self._y.size, self._x.size), np.nan, complex)
+        self._read, self._orientation = 0, -1
+        self._sweep: Complex = np.zeros(0, complex)
+        self._returns: list[complex] = []  # the first and the latest
+
+    def catch_up(self, journal: Journal) -> bool:
+        """Whether there was anything new."""
+        fresh = journal.done > self._read
+        while self._read < journal.done:
+            batch = max(
+                1, _BATCH_BYTES // (16 * self._survey.sweep.points * len(self._survey.sweep.parameters))
+            )
+            points = journal.points(self._read, min(journal.done, self._read + batch))
+            self._read += points.size
+            if (orientation := int(points["orientation"][-1])) != self._orientation:
+                self._orientation, self._returns = orientation, []
+                self._field[:] = np.nan
+            points = points[points["orientation"] == orientation]
+            values, kept = points["values"][:, 0, self.frequency_index], ~points["is_return"]
+            returns = [*self._returns, *values[~kept]]
+            self._returns, self._sweep = returns[:1] + returns[1:][-1:], points["values"][-1, 0].copy()
+            x, y = self._survey.on_canvas(journal, points["position"][kept])
+            row, column = (
+                np.abs(at[:, None] - axis).argmin(axis=1) for at, axis in ((y, self._y), (x, self._x))
+            )
+            self._field[row, column] = values[kept]
+        return fresh
+
+    def maps(self) -> list[MapView]:
+        level, axes = decibels(self._field), (*self._labels, self._x, self._y)
+        limits = _limits(level)
+        return [
+            MapView("Amplitude", *axes, level, "dB", limits),
+            MapView("Phase", *axes, np.degrees(np.angle(self._field)), "deg", (-180, 180), "phase"),
+        ]
+
+    def sweep(self) -> CurveView | None:
+        """The latest point's; None in CW."""
+        sweep = self._survey.sweep
+        if self._sweep.size < 2:
+            return None
+        ghz, level = np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points) / 1e9, decibels(self._sweep)
+        curve = Curve(sweep.parameters[0], ghz, level, np.ones(ghz.size, bool))
+        return CurveView(
+            "Latest sweep",
+            "frequency (GHz)",
+            "level (dB)",
+            [curve],
+            _limits(np.append(decibels(self._field), level)),
+        )
+
+    def drift(self) -> tuple[float, float] | None:
+        """In dB and degrees, from the first return to the latest."""
+        if len(self._returns) < 2 or not self._returns[0]:
+            return None
+        ratio = np.array(self._returns[1] / self._returns[0])
+        return float(decibels(ratio)), float(np.degrees(np.angle(ratio)))
+
+
+def _limits(level_db: np.typing.NDArray[np.floating]) -> tuple[float, float]:
+    """In steps, since a new scale redraws every cell, and that may go over SSH."""
+    seen = level_db[np.isfinite(level_db)]
+    top = _SCALE_STEP_DB * float(np.ceil(seen.max() / _SCALE_STEP_DB)) if seen.size else 0.0
+    return top - _RANGE_DB, top

@@ -1,0 +1,251 @@
+"""The console's frame: the tabs, the state that is always in sight, and the keys that work everywhere."""
+
+import signal
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from rich.text import Text
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+from textual.widgets import ContentSwitcher, Footer
+
+from apertura.campaigns import AperturaError, Campaign
+from apertura.campaigns._listing import Entry, campaigns_in, describe, fingerprint
+from apertura.console._app.bench_pane import BenchPane
+from apertura.console._app.campaigns_pane import CampaignsPane
+from apertura.console._app.dialogs import Confirm, Page
+from apertura.console._app.manifest_pane import ManifestPane
+from apertura.console._app.pane import Line, Pane, described, plain
+from apertura.console._app.results_pane import ResultsPane
+from apertura.console._app.scan_pane import ScanPane
+from apertura.console._scan_actions import rf_state
+
+_TABS = ("campaigns", "manifest", "bench", "scan", "results")
+_POLL_S = 1.0
+_OTHER_KEYS = (
+    "  1 to 5    Tabs; also F2 to F6, which work in the editor\n  ctrl+p    All commands, and the theme"
+)
+
+
+class Console(App[None]):
+    CSS_PATH = "console.tcss"
+    TITLE = "apertura"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012 - Textual declares it
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+k", "halt", "HALT", priority=True, tooltip="Stop all motion now, and turn RF off"),
+        Binding("f1,question_mark", "help", "Help", key_display="f1", tooltip="The keys of this tab; also ?"),
+        Binding("ctrl+q,q", "quit", "Quit", show=False, key_display="q", tooltip="Scans go on; also ctrl+q"),
+        *(
+            Binding(f"{n},f{n + 1}", f"go('{tab}')", tab.title(), show=False)
+            for n, tab in enumerate(_TABS, 1)
+        ),
+    ]
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.folder, self.threads = folder, ThreadPoolExecutor(4, "work")
+        self.campaign: Campaign | None = None
+        self.entries: list[Entry] = []
+        self.closing, self.farewell = False, ""
+        self._known: dict[Path, tuple[object, Entry]] = {}
+        self._polling = False
+        self.listing, self.manifest, self.bench = (
+            CampaignsPane(id="campaigns"),
+            ManifestPane(id="manifest"),
+            BenchPane(id="bench"),
+        )
+        self.scan, self.results = ScanPane(id="scan"), ResultsPane(id="results")
+        self._switcher, self._top = ContentSwitcher(initial="campaigns"), Line(id="top")
+
+    @property
+    def entry(self) -> Entry | None:
+        return next((e for e in self.entries if self.campaign and e.folder == self.campaign.folder), None)
+
+    @property
+    def pane(self) -> Pane:
+        return (self.listing, self.manifest, self.bench, self.scan, self.results)[
+            _TABS.index(self._switcher.current or _TABS[0])
+        ]
+
+    def compose(self) -> ComposeResult:
+        yield self._top
+        with self._switcher:
+            yield from (self.listing, self.manifest, self.bench, self.scan, self.results)
+        yield Footer(compact=True, show_command_palette=False)
+
+    def on_mount(self) -> None:
+        if self.console.color_system in ("standard", "windows"):
+            self.theme = "ansi-dark"  # the terminal's own colours, on its own background
+        self.pane.enter()
+        self.poll()
+        self.set_interval(_POLL_S, self.poll)
+
+    def on_resize(self) -> None:
+        self.show_state()
+
+    def on_unmount(self) -> None:
+        self.let_go()
+
+    def let_go(self) -> None:
+        """Whatever ends the console, the bench that it holds is left still and silent."""
+        if not self.closing:
+            self.closing = True
+            self.bench.shut_down()
+            self.threads.shutdown(wait=False, cancel_futures=True)
+
+    def later(self, callback: Callable[..., Any], *arguments: Any) -> None:
+        """From any thread, without waiting for the interface."""
+
+        def call() -> None:
+            if not self.closing:
+                callback(*arguments)
+
+        with suppress(RuntimeError):
+            self.call_later(call)
+
+    def choose(self, folder: Path) -> None:
+        if not (self.campaign and self.campaign.folder == folder):
+            with suppress(AperturaError):  # it has just been removed
+                self.campaign = Campaign(folder)
+            self.pane.observe(self.entry)
+            self.show_state()
+
+    def poll(self) -> None:
+        if not self._polling:
+            self._polling = True
+            self.listing.work(self._survey, self._surveyed, failed=lambda why: self._surveyed(self.entries))
+
+    def show_state(self) -> None:
+        tabs = Text()
+        for number, tab in enumerate(_TABS, 1):
+            short = self.size.width < 100 and tab != self._switcher.current
+            tabs.append(
+                f" {number} {tab.title()[: 3 if short else None]} ",
+                "bold reverse" if tab == self._switcher.current else "",
+            )
+        entry, rf = self.entry, self._rf()
+        state = plain(f"{entry.folder.resolve().name}: {entry.state} " if entry else "")
+        room = max(self.size.width - len(tabs) - len(rf) - 1, 0)
+        state = state[max(len(state) - room, 0) :]
+        self._top.say(Text.assemble(tabs, " " * (room - state.cell_len + 1), state, rf))
+
+    def action_go(self, tab: str) -> None:
+        self._switcher.current = tab
+        self.pane.enter()
+        self.pane.observe(self.entry)
+        self.show_state()
+        self.poll()
+
+    def action_halt(self) -> None:
+        def halt_scans() -> str:
+            failures = []
+            for folder in campaigns_in(self.folder):
+                try:
+                    Campaign(folder).scan.halt()
+                except Exception as error:  # one failure must not spare the other scans
+                    failures.append(described(error))
+            return "\n".join(failures)
+
+        def halted(failures: str) -> None:
+            self.notify(
+                plain(failures or "Halted.").plain, severity="error" if failures else "warning", markup=False
+            )
+            self.poll()
+
+        self.bench.halt()
+        self.listing.work(halt_scans, halted, on=ThreadPoolExecutor(1, "halt"))  # never behind other work
+
+    def action_help(self) -> None:
+        def keys(owner: Any) -> str:
+            return "\n".join(
+                f"  {b.key_display or b.key:9} {b.description}: {b.tooltip}"
+                for b in owner.BINDINGS
+                if b.tooltip
+            )
+
+        everywhere = f"{keys(self)}\n{_OTHER_KEYS}"
+        self.push_screen(Page(f"{self.pane.HELP}\n\n{keys(self.pane)}\n\nEverywhere\n{everywhere}"))
+
+    async def action_quit(self) -> None:
+        if unsaved := self.manifest.unsaved():
+            self.push_screen(
+                Confirm(f"The manifest of {unsaved[0]} is not saved. Quit anyway?"),
+                lambda sure: self.exit() if sure else None,
+            )
+        else:
+            self.exit()
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for owner in (self.pane, self):
+            for binding in owner.BINDINGS:
+                if isinstance(binding, Binding) and binding.description and binding.action != "quit":
+                    yield SystemCommand(
+                        binding.description, binding.tooltip, partial(self.run_action, binding.action, owner)
+                    )
+        yield from (
+            command for command in super().get_system_commands(screen) if command.title in ("Theme", "Quit")
+        )
+
+    def _survey(self) -> list[Entry]:
+        known = {}
+        for folder in campaigns_in(self.folder):
+            stamp, (before, entry) = fingerprint(folder), self._known.get(folder, (None, None))
+            live = entry is None or before != stamp or (entry.scan and entry.scan.running)
+            known[folder] = stamp, describe(folder) if live or entry is None else entry
+        self._known = dict(known)
+        return [entry for _, entry in known.values()]
+
+    def _surveyed(self, entries: list[Entry]) -> None:
+        self._polling, self.entries = False, entries
+        if self.campaign is None or not self.campaign.manifest_path.exists():
+            self.campaign = None
+            if entries:
+                self.choose(next((e for e in entries if e.scan and e.scan.running), entries[0]).folder)
+        self.listing.show(entries)
+        self.pane.observe(self.entry)
+        self.show_state()
+
+    def _rf(self) -> Text:
+        """The most alarming of the bench in hand and every scan in the folder."""
+        states = [
+            rf_state(entry.scan)
+            for entry in self.entries
+            if entry.scan and (entry.scan.rf_on or entry is self.entry)
+        ]
+        if bench := self.bench.bench:
+            states.insert(
+                0,
+                "RF cannot be switched"
+                if not bench.rf_is_switchable
+                else "RF on"
+                if bench.rf_on
+                else "RF off",
+            )
+        states += ["RF MAY BE ON"] * bool(self.farewell)
+        alarm = next((state for state in states if state not in ("RF off", "RF not yet known")), None)
+        if alarm:
+            return Text(f" {alarm.split(' (')[0].upper()} ", "bold white on red")
+        return Text(" RF off ", "green") if "RF off" in states else Text(" RF ? ", "dim")
+
+
+def open_console(folder: Path) -> str:
+    """Runs until the operator quits or the terminal goes. Returns what must still be said."""
+    app = Console(folder)
+
+    def leave(number: int, frame: object) -> None:
+        app.let_go()
+        raise SystemExit(128 + number)
+
+    for name in ("SIGHUP", "SIGTERM"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), leave)
+    try:
+        app.run()
+    finally:
+        app.let_go()
+    return app.farewell

@@ -1,0 +1,223 @@
+"""The bench by hand."""
+
+import cmath
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from apertura.campaigns import AperturaError, Campaign
+from apertura.campaigns._listing import Entry
+from apertura.campaigns._scan.manual import ManualBench
+from apertura.console._app.dialogs import Confirm
+from apertura.console._app.drawing import Drawing
+from apertura.console._app.pane import Line, Pane, plain
+
+_READ_EVERY_S = 0.3
+
+
+class BenchPane(Pane):
+    HELP = (
+        "Connecting may reboot a printer, which then forgets its position. The arrows move the probe as seen "
+        "from behind it. After homing, the origin is written to the manifest; without, this spot is taken to be "
+        "the manifest's centre. A scan started from here goes on from that reference."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("c", "connect", "Connect", tooltip="Connect to the devices, or let them go"),
+        Binding("left", "jog(-1, 0)", "Jog", key_display="←↑↓→", tooltip="Move by one step"),
+        Binding("right", "jog(1, 0)", show=False),
+        Binding("up", "jog(0, 1)", show=False),
+        Binding("down", "jog(0, -1)", show=False),
+        Binding("plus,equals_sign", "step(1)", "Step", key_display="+-", tooltip="A larger or smaller step"),
+        Binding("minus", "step(-1)", show=False),
+        Binding("h", "home", "Home", tooltip="Home the scanner, or point the dish at its source"),
+        Binding("o", "origin", "Origin", tooltip="Take this spot as the centre"),
+        Binding("l", "level", "Level", tooltip="Turn RF and the live level on or off"),
+        Binding("p", "peak", "Peak", tooltip="Search for the strongest signal, from this step down"),
+    ]
+
+    def compose(self) -> ComposeResult:
+        self.bench: ManualBench | None = None
+        self._owner: Campaign | None = None
+        self._thread = ThreadPoolExecutor(1, "bench")  # the devices take one thing at a time
+        self._step, self._pending, self._reading = 2, 0, False
+        yield Line(id="links")
+        yield Line(id="position")
+        yield Line(id="message")
+        yield Drawing("traffic")
+
+    def on_mount(self) -> None:
+        self.set_interval(_READ_EVERY_S, self._read_level)
+
+    def shut_down(self) -> None:
+        """Blocks until RF is off and the devices are let go."""
+        self._reading = False
+        if self.bench:
+            self.bench.request_halt()
+        self._thread.submit(self._let_go)
+        self._thread.shutdown()
+
+    def halt(self) -> None:
+        self._reading = False
+        if bench := self.bench:
+            bench.request_halt()
+            self._submit(bench.halt)
+
+    def hand_over(
+        self, campaign: Campaign, start: Callable[[bool], None], failed: Callable[[str], None]
+    ) -> None:
+        """Let the devices go for a scan. A scanner with a reference is left at the centre, as its origin."""
+        self._reading = False
+
+        def release() -> None:
+            bench, own = self.bench, self._owner and self._owner.folder == campaign.folder
+            centre = (
+                campaign.scan._live().survey.centre(campaign.scan._live().bench()) if bench and own else None
+            )
+            at_origin = bool(bench and centre is not None and bench.hand.referenced)
+            if bench and centre is not None and at_origin:
+                bench.go_to(centre)
+            self._let_go()
+            start(at_origin)
+
+        self.work(release, failed=failed, on=self._thread)
+
+    def observe(self, entry: Entry | None) -> None:
+        bench, lines = self.bench, []
+        if bench and self._owner:
+            other = (
+                "" if entry and entry.folder == self._owner.folder else f" (held for {self._owner.folder})"
+            )
+            self.line("links").say(
+                "\n".join(f"{role}: {identity}{other}" for role, identity in bench.links.items())
+            )
+            self.line("position").say(self._readout(bench))
+            lines = list(bench.traffic)
+        elif entry and entry.scan and entry.scan.running and self.campaign:
+            held = (
+                f"{role}: {found['identity']} (held by the scan)"
+                for role, found in entry.scan.instruments.items()
+            )
+            self.line("links").say("\n".join(held))
+            lines, position = self.campaign.scan._latest()
+            self.line("position").say(position, "bold")
+        else:
+            self.line("links").say(
+                "Not connected. Press c." if entry and entry.scan else "This campaign names no devices."
+            )
+            self.line("position").say("")
+        self.query_one(Drawing).draw(
+            lambda width, height, depth: [plain(line, "dim") for line in lines[-height:]]
+        )
+
+    def action_connect(self) -> None:
+        campaign, self._reading = self.campaign, False
+
+        def connect() -> None:
+            if self.bench or not campaign:
+                self._let_go()
+                return
+            campaign.scan._silence()
+            bench = ManualBench(campaign.scan._live())
+            bench.connect()
+            self.bench, self._owner = bench, campaign
+
+        self._submit(connect, "Connecting...")
+
+    def action_jog(self, right: int, up: int) -> None:
+        # A held key must not queue up moves that go on after it is let go.
+        if (bench := self._connected()) and self._pending <= self._reading:
+            step = bench.hand.steps[self._step]
+            self._submit(lambda: bench.jog(right * step, up * step))
+
+    def action_step(self, change: int) -> None:
+        if bench := self._connected():
+            self._step = min(max(self._step + change, 0), len(bench.hand.steps) - 1)
+            self.observe(self.frame.entry)
+
+    def action_home(self) -> None:
+        if bench := self._connected():
+            self.app.push_screen(
+                Confirm(bench.hand.homing_question),
+                lambda sure: self._submit(bench.home, "Homing...") if sure else None,
+            )
+
+    def action_origin(self) -> None:
+        if (bench := self._connected()) and (owner := self._owner):
+            self._submit(lambda: owner.set_keys(bench.set_origin()), done="This spot is now the centre.")
+
+    def action_level(self) -> None:
+        if bench := self._connected():
+            self._reading = not self._reading
+            self._submit(bench.read if self._reading else bench.rf_off)
+
+    def action_peak(self) -> None:
+        if bench := self._connected():
+            step = bench.hand.steps[self._step]
+            self._submit(
+                lambda: bench.find_peak(step), "Searching...", "At the peak. Press o to make it the centre."
+            )
+
+    def _connected(self) -> ManualBench | None:
+        entry = self.frame.entry
+        if self.bench is None:
+            held = entry and entry.scan and entry.scan.running
+            self.complain(
+                "The scan holds the devices: stop it before you jog." if held else "Press c to connect first."
+            )
+        return self.bench
+
+    def _read_level(self) -> None:
+        if self._reading and self.bench and not self._pending:
+            self._submit(self.bench.read, None, None)
+
+    def _submit(self, job: Callable[[], Any], doing: str | None = "", done: str | None = "") -> None:
+        def ended(message: str | None, failed: bool = False) -> None:
+            self._pending -= 1
+            if failed:
+                self.complain(message or "")
+            elif message is not None:
+                self.line("message").say(message)
+            self.observe(self.frame.entry)
+            self.frame.show_state()
+
+        self._pending += 1
+        if doing is not None:
+            self.line("message").say(doing)
+        self.work(job, lambda _: ended(done), failed=lambda message: ended(message, True), on=self._thread)
+
+    def _let_go(self) -> None:
+        bench, self.bench = self.bench, None
+        if bench:
+            try:
+                bench.close()
+            except AperturaError as error:
+                self.frame.farewell = f"RF MAY STILL BE ON: {error}"
+                raise
+
+    def _readout(self, bench: ManualBench) -> Text:
+        hand = bench.hand
+        at = (
+            "position unknown"
+            if bench.position is None
+            else "   ".join(
+                f"{name} = {value:.2f} {hand.unit}"
+                for name, value in zip(hand.names, bench.position, strict=True)
+            )
+        )
+        level = "off (press l)"
+        if bench.reading is not None:
+            size, phase = cmath.polar(bench.reading)
+            level = f"{20 * math.log10(max(size, 1e-15)):.2f} dB, {math.degrees(phase):+.1f} deg"
+            level += f" at {bench.frequency_hz / 1e9:g} GHz"
+        blind = "" if hand.referenced else "   no reference: limits unknown"
+        return Text.assemble(
+            (at, "bold"),
+            f"   step {hand.steps[self._step]:g} {hand.unit}",
+            (blind, "yellow"),
+            f"\nLevel: {level}",
+        )

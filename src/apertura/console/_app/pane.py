@@ -1,0 +1,89 @@
+"""What the console's panes share: plain text, and work that runs off the interface's thread."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from rich.text import Text
+from textual.containers import Vertical
+from textual.widgets import Static
+
+from apertura.campaigns import AperturaError, Campaign
+from apertura.campaigns._listing import Entry
+from apertura.campaigns._views import printable
+
+if TYPE_CHECKING:
+    from apertura.console._app.app import Console
+
+_Value = TypeVar("_Value")
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Never markup, and never an escape code."""
+    return Text("\n".join(printable(line) for line in text.split("\n")), style)
+
+
+def described(error: Exception) -> str:
+    return str(error) if isinstance(error, AperturaError) else f"{type(error).__name__}: {error}"
+
+
+class Line(Static):
+    """Text that is sent to the terminal only when it changes."""
+
+    text = Text()
+
+    def say(self, text: str | Text, style: str = "") -> None:
+        new = plain(text, style) if isinstance(text, str) else text
+        if (new, new.style) != (self.text, self.text.style):
+            self.text = new
+            self.update(new)
+
+
+class Pane(Vertical, can_focus=True):
+    """A pane has a `Line` with the id "message", where failures are shown."""
+
+    HELP = ""
+
+    @property
+    def frame(self) -> "Console":
+        return cast("Console", self.app)
+
+    @property
+    def campaign(self) -> Campaign | None:
+        return self.frame.campaign
+
+    def line(self, id: str) -> Line:
+        return self.query_one(f"#{id}", Line)
+
+    def enter(self) -> None:
+        """The pane has come into view, or another campaign was chosen."""
+        self.focus()
+
+    def observe(self, entry: Entry | None) -> None:
+        """The chosen campaign's state, about once a second while the pane is in view."""
+
+    def complain(self, message: str) -> None:
+        self.line("message").say(message, "bold red")
+
+    def work(
+        self,
+        job: Callable[[], _Value],
+        then: Callable[[_Value], Any] = lambda value: None,
+        *,
+        failed: Callable[[str], Any] | None = None,
+        on: Executor | None = None,
+    ) -> None:
+        """Run `job` in a thread, and hand its value or its failure back to the interface's."""
+        app = self.frame
+
+        def run() -> None:
+            try:
+                value = job()
+            except Exception as error:  # none may end the console
+                app.later((failed or self.complain), described(error))
+            else:
+                app.later(then, value)
+
+        with suppress(RuntimeError):  # the console is closing
+            (on or app.threads).submit(run)

@@ -1,0 +1,411 @@
+"""Every result of a campaign, through the pages that it describes itself by."""
+
+import threading
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widgets import DataTable
+
+from apertura.campaigns import Campaign, OperatorNeeded
+from apertura.campaigns._editing import parse_value
+from apertura.campaigns._listing import Entry, fingerprint
+from apertura.campaigns._manifest.messages import known_keys
+from apertura.campaigns._views import CurveView, MapView, Page, Selection, TableView
+from apertura.console._app import dialogs, inspection
+from apertura.console._app.drawing import Drawing, plot
+from apertura.console._app.pane import Line, Pane
+from apertura.console._app.table import ResultTable
+
+_RANGES_DB = (10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 80.0, 100.0)
+_DEEPEST_ZOOM = 32
+
+
+@dataclass(frozen=True)
+class _Loaded:
+    name: str
+    names: list[str]
+    components: tuple[str, ...]
+    frequencies_ghz: list[float]
+    page: Page
+    other: Page | None
+    stale: str | None
+    warnings: list[str]
+
+
+class ResultsPane(Pane):
+    HELP = "In a table beside a map, the highlighted row and the cursor follow each other. Tab moves between the two."
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(
+            "right_square_bracket",
+            "turn(1)",
+            "Result",
+            key_display="[]",
+            tooltip="The next or previous result",
+        ),
+        Binding("left_square_bracket", "turn(-1)", show=False),
+        Binding("g", "pick", "Go to", show=False, tooltip="Choose a result from the list"),
+        Binding("v", "view", "View", tooltip="The next plot of this result"),
+        Binding("left", "move(-1, 0)", "Cursor", show=False, key_display="arrows", tooltip="Move the cursor"),
+        Binding("right", "move(1, 0)", show=False),
+        Binding("up", "move(0, 1)", show=False),
+        Binding("down", "move(0, -1)", show=False),
+        Binding(
+            "plus,equals_sign",
+            "zoom(2)",
+            "Zoom",
+            key_display="+-",
+            tooltip="Zoom in or out around the cursor",
+        ),
+        Binding("minus", "zoom(0.5)", show=False),
+        Binding(
+            "d", "range(1)", "dB range", show=False, key_display="d D", tooltip="A wider or narrower range"
+        ),
+        Binding("D", "range(-1)", show=False),
+        Binding("c", "component", "Component", show=False, tooltip="The next component"),
+        Binding(
+            "full_stop",
+            "frequency(1)",
+            "Frequency",
+            show=False,
+            key_display=", .",
+            tooltip="Step through them",
+        ),
+        Binding("comma", "frequency(-1)", show=False),
+        Binding("t", "sort", "Sort", show=False, tooltip="Sort the table by a column"),
+        Binding(
+            "o",
+            "overlay",
+            "Overlay",
+            show=False,
+            tooltip="Another campaign on top, or off again",
+        ),
+        Binding("i", "notes", "Notes", show=False, tooltip="What the result assumes, and its warnings"),
+        Binding("s", "setting", "Set", tooltip="Change a setting, and compute again"),
+        Binding("r", "run", "Run", tooltip="Import and compute what is missing or stale"),
+        Binding("escape", "cancel", "Cancel", show=False, tooltip="Cancel the computation"),
+        Binding("e", "export", "Export", tooltip="Write this result to a file"),
+    ]
+
+    def compose(self) -> ComposeResult:
+        self._loaded: _Loaded | None = None
+        self._result, self._selection, self._view = "", Selection(), 0
+        self.cursor = inspection.Cursor()
+        self._other: Path | None = None
+        self._seen: tuple[object, ...] = ()
+        self._version = 0
+        self._folder: object = None
+        self._cancel: threading.Event | None = None
+        yield Line(id="heading")
+        with Horizontal():
+            yield Drawing("main")
+            yield Drawing("side")
+            yield ResultTable(cursor_type="row")
+        yield Line(id="readout")
+        yield Line(id="message")
+
+    def enter(self) -> None:
+        self._seen = ()
+        self.focus()
+
+    def observe(self, entry: Entry | None) -> None:
+        seen = (entry.folder, fingerprint(entry.folder)) if entry else (None,)
+        if (
+            seen != self._seen
+            and not self._cancel
+            and not (self._seen and entry and entry.state == "measuring")
+        ):
+            if seen[0] != self._folder:
+                self._result, self._selection, self._view, self.cursor = (
+                    "",
+                    Selection(),
+                    0,
+                    inspection.Cursor(),
+                )
+                self.line("message").say("")
+            self._seen, self._folder = seen, seen[0]
+            self._load()
+
+    def action_turn(self, change: int) -> None:
+        if loaded := self._loaded:
+            self._go_to(
+                loaded.names[(loaded.names.index(self._result or loaded.name) + change) % len(loaded.names)]
+            )
+
+    def action_pick(self) -> None:
+        if self._loaded:
+            self.app.push_screen(
+                dialogs.Choose("Result", {name: name for name in self._loaded.names}), self._go_to
+            )
+
+    def action_view(self) -> None:
+        self._view += 1
+        self._draw()
+
+    def action_move(self, right: int, up: int) -> None:
+        if isinstance(view := self._plot(), MapView):
+            self.cursor, table = self.cursor.moved(view, right, up), self.query_one(ResultTable)
+            if table.view and table.view.places is not None and table.row_count:
+                with table.prevent(DataTable.RowHighlighted):
+                    table.move_cursor(
+                        row=table.get_row_index(str(inspection.nearest(table.view.places, self.cursor)))
+                    )
+            self._draw()
+
+    def action_zoom(self, factor: float) -> None:
+        if isinstance(self._plot(), MapView):
+            self.cursor = replace(
+                self.cursor, zoom=int(min(max(self.cursor.zoom * factor, 1), _DEEPEST_ZOOM))
+            )
+            self._draw()
+
+    def action_range(self, change: int) -> None:
+        index = min(max(_RANGES_DB.index(self._selection.range_db) + change, 0), len(_RANGES_DB) - 1)
+        self._select(range_db=_RANGES_DB[index])
+
+    def action_component(self) -> None:
+        if self._loaded and (known := self._loaded.components):
+            self._select(
+                component=known[(known.index(self._selection.component or known[0]) + 1) % len(known)]
+            )
+
+    def action_frequency(self, change: int) -> None:
+        if self._loaded and (known := self._loaded.frequencies_ghz):
+            now = self._selection.frequency_ghz
+            self._select(
+                frequency_ghz=known[
+                    ((known.index(now) if now in known else len(known) // 2) + change) % len(known)
+                ]
+            )
+
+    def action_sort(self) -> None:
+        table = self.query_one(ResultTable)
+        if table.view and table.view.rows:
+            columns = {
+                str(n): heading.replace("\n", " ") for n, heading in enumerate(table.view.headings) if heading
+            }
+            self.app.push_screen(
+                dialogs.Choose("Largest first, by", columns), lambda n: table.sort_by(int(n)) if n else None
+            )
+
+    def action_overlay(self) -> None:
+        def chosen(folder: str | None) -> None:
+            self._other = Path(folder) if folder else None
+            self._load()
+
+        entry = self.frame.entry
+        others = {
+            str(e.folder): e.folder.name
+            for e in self.frame.entries
+            if entry and e is not entry and e.kind == entry.kind
+        }
+        if self._other:
+            chosen(None)
+        elif others:
+            self.app.push_screen(dialogs.Choose("Overlay", others), chosen)
+        else:
+            self.complain("There is no other campaign of this kind in the folder.")
+
+    def action_notes(self) -> None:
+        if loaded := self._loaded:
+            self.app.push_screen(
+                dialogs.Page("\n\n".join([*loaded.page.notes, *(f"Warning: {w}" for w in loaded.warnings)]))
+            )
+
+    def action_setting(self) -> None:
+        if (campaign := self.campaign) is None:
+            return
+
+        def ask(keys: list[str]) -> None:
+            self.app.push_screen(
+                dialogs.Ask("key = value; the right arrow completes a key", "", [f"{k} = " for k in keys]),
+                change,
+            )
+
+        def change(line: str | None) -> None:
+            key, equals, value = (line or "").partition("=")
+            if line and not equals:
+                self.complain("Write it as key = value.")
+            elif line:
+                self.work(
+                    lambda: campaign.set_keys({key.strip(): parse_value(value)}), lambda _: self.action_run()
+                )
+
+        self.work(lambda: list(known_keys(type(campaign._pipeline().manifest))), ask)
+
+    def action_run(self) -> None:
+        campaign, cancel = self.campaign, threading.Event()
+        if campaign is None or self._cancel:
+            return
+        shown = ""
+
+        def progress(task: str, done: int, total: int) -> None:
+            nonlocal shown
+            if cancel.is_set() or self.frame.closing:
+                raise OperatorNeeded("Cancelled. What was stored before is whole.")
+            if (text := f"{task}: {done / max(total, 1):.0%}. Escape cancels.") != shown:
+                self.frame.later(self.line("message").say, shown := text)
+
+        def run() -> None:
+            if campaign.scan.is_due():
+                raise OperatorNeeded("There are points still to measure. Start the scan on tab 4.")
+            campaign.run(progress=progress)
+
+        def ended(failure: str | None) -> None:
+            self._cancel, self._seen = None, ()
+            self.line("message").say(failure or "Up to date.", "bold red" if failure else "green")
+            self.frame.poll()
+
+        self._cancel = cancel
+        self.line("message").say("Working. Escape cancels.")
+        self.work(run, ended, failed=ended)
+
+    def action_cancel(self) -> None:
+        if self._cancel:
+            self._cancel.set()
+
+    def action_export(self) -> None:
+        campaign, loaded, selection = self.campaign, self._loaded, self._selection
+
+        def export(name: str | None) -> None:
+            if name and campaign and loaded:
+                target = campaign.folder / Path(name).expanduser()
+                self.work(
+                    lambda: campaign.export(loaded.name, target, **vars(selection)),
+                    lambda _: self.line("message").say(f"Wrote {target}", "green"),
+                )
+
+        if loaded:
+            self.app.push_screen(
+                dialogs.Ask(
+                    "File, from the campaign's folder: .png, .svg, .pdf or .csv", f"{loaded.name}.png"
+                ),
+                export,
+            )
+
+    def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
+        view = self.query_one(ResultTable).view
+        if (
+            view
+            and view.places is not None
+            and event.row_key.value
+            and int(event.row_key.value) < len(view.places)
+        ):
+            x, y = view.places[int(event.row_key.value)]
+            self.cursor = replace(self.cursor, x=float(x), y=float(y))
+            self._draw()
+
+    def _go_to(self, name: str | None) -> None:
+        if name:
+            self._result, self._view, self.cursor = name, 0, replace(self.cursor, zoom=1)
+            self._select(component=None)
+
+    def _select(self, **changes: object) -> None:
+        self._selection = replace(self._selection, **changes)  # type: ignore[arg-type]
+        self._load()
+
+    def _load(self) -> None:
+        self._version += 1
+        campaign, name, selection = self.campaign, self._result, self._selection
+        other, version = self._other, self._version
+
+        def show(loaded: _Loaded | None, why: str = "") -> None:
+            if version == self._version:
+                if not loaded and self._loaded and name:  # the keys must still lead on to the next result
+                    loaded = replace(self._loaded, name=name, page=Page(name, []), other=None)
+                self._loaded = loaded
+                self._draw()
+                if why:
+                    self.line("readout").say(
+                        why.split(" Make them with")[0] + " Press r to run." * ("no results" in why),
+                        "bold red",
+                    )
+
+        if campaign is None:
+            show(None)
+        else:
+            self.work(
+                lambda: _load(campaign, name, selection, other), show, failed=lambda why: show(None, why)
+            )
+
+    def _plot(self, page: Page | None = None) -> MapView | CurveView | None:
+        page = page or (self._loaded.page if self._loaded else None)
+        plots = [view for view in page.views if not isinstance(view, TableView)] if page else []
+        return plots[self._view % len(plots)] if plots else None
+
+    def _draw(self) -> None:
+        loaded, view, table = self._loaded, self._plot(), self.query_one(ResultTable)
+        main, side = self.query_one("#main", Drawing), self.query_one("#side", Drawing)
+        other, label = (
+            self._plot(loaded.other) if loaded and loaded.other else None,
+            self._other.name if self._other else "",
+        )
+        rows = _table(loaded, label) if loaded else None
+        main.display, table.display = view is not None, rows is not None
+        side.display = isinstance(view, MapView) and (rows is None or other is not None)
+        if table.show(rows) and rows and rows.places is not None and rows.rows:
+            self.cursor = replace(self.cursor, x=float(rows.places[0, 0]), y=float(rows.places[0, 1]))
+        self.line("heading").say(
+            _heading(loaded, self.cursor.zoom, label) if loaded else "",
+            "bold yellow" if loaded and loaded.stale else "bold",
+        )
+        if isinstance(view, MapView):
+            near = inspection.zoomed(view, self.cursor)
+            main.draw(plot(near, self.cursor.snapped(view)))
+            through, words = inspection.cuts(near, self.cursor), inspection.readout(view, self.cursor)
+            if isinstance(other, MapView):
+                through = inspection.overlaid(
+                    through, inspection.cuts(inspection.zoomed(other, self.cursor), self.cursor), label
+                )
+                words += f"; {label}: {inspection.readout(other, self.cursor).rpartition(': ')[2]}"
+            side.draw(plot(through) if side.display else None)
+        else:
+            if view and isinstance(other, CurveView):
+                view = inspection.overlaid(view, other, label)
+            main.draw(plot(view) if view else None)
+            words = ""
+        notes = loaded.page.notes[:1] if loaded else []
+        self.line("readout").say("\n".join(filter(None, [words, *notes])))
+
+
+def _load(campaign: Campaign, name: str, selection: Selection, other: Path | None) -> _Loaded:
+    names = campaign.outputs() or campaign._tour(None)
+    name = name if name in names else names[min(1, len(names) - 1)]
+    result, output = campaign.result(name), campaign._output(name)
+    ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
+    frequency = selection.frequency_ghz if selection.frequency_ghz in ghz else None
+    page = campaign._page(name, result, frequency, selection.component, selection.range_db)
+    second = None
+    if other:
+        shown = frequency or (
+            ghz[len(ghz) // 2] if ghz and not isinstance(page.views[0], TableView) else None
+        )
+        second = Campaign(other)._page(
+            name, Campaign(other).result(name), shown, selection.component, selection.range_db
+        )
+    return _Loaded(name, names, output.components, ghz, page, second, result.stale, result.warnings)
+
+
+def _table(loaded: _Loaded, other_name: str) -> TableView | None:
+    own, other = (
+        next((v for v in page.views if isinstance(v, TableView)), None) if page else None
+        for page in (loaded.page, loaded.other)
+    )
+    if own and other and own.places is None and own.headings == other.headings:
+        rows = [*([*row, ""] for row in own.rows), *([*row, other_name] for row in other.rows)]
+        return TableView([*own.headings, "overlay"], rows)
+    return own
+
+
+def _heading(loaded: _Loaded, zoom: int, other: str) -> str:
+    parts = [
+        f"STALE ({loaded.stale}); r renews it" * bool(loaded.stale),
+        f"{loaded.name} {loaded.names.index(loaded.name) + 1}/{len(loaded.names)}: {loaded.page.title}",
+        f"x{zoom}" * (zoom > 1),
+        f"over {other}" * bool(loaded.other),
+        f"{len(loaded.warnings)} warning(s): i" * bool(loaded.warnings),
+    ]
+    return "  ".join(filter(None, parts))

@@ -1,0 +1,122 @@
+import shutil
+import threading
+
+import numpy as np
+import pytest
+from dishes import Dish, one_panel, raster, write_dish, write_map
+from pilots import console
+from scans import long_table, read_csv, snapshot, write_manifest
+
+from apertura.campaigns import Campaign
+
+
+async def go_to(operator, name):
+    await operator.until(lambda: operator.app.results._loaded)
+    await operator.press("g", *["down"] * operator.app.results._loaded.names.index(name), "enter")
+    await operator.sees(f"{name} ")
+    await operator.until(lambda: operator.app.results._loaded.name == name)
+
+
+@pytest.fixture
+def dish(tmp_path):
+    u, v = raster()
+    write_map(write_dish(tmp_path) / "beam.csv", u, v, Dish(one_panel(0.3)).pattern(u, v))
+    Campaign(tmp_path).run()
+    return tmp_path
+
+
+@pytest.mark.parametrize("kind", ["folder", "dish"])
+async def test_every_view_of_every_result_is_drawn(request, kind):
+    campaign = Campaign(request.getfixturevalue(kind))
+    campaign.run()
+    names = campaign.outputs()
+    async with console(campaign.folder) as operator:
+        await operator.press("5", sees=f"2/{len(names)}")
+        await operator.press("[")
+        for number, name in enumerate(names, 1):
+            await operator.sees(f"{name} {number}/")
+            assert operator.app.results._loaded.page.views
+            for _ in operator.app.results._loaded.page.views:
+                await operator.press("v", "+")
+                assert "cannot be drawn" not in operator.screen
+            await operator.press("]")
+
+
+async def test_the_cursor_reads_the_sample_under_it(folder, scan):
+    def level(frequency, x, y):
+        field = abs(scan.ex[frequency])
+        return 20 * np.log10(field[(scan.x_mm == x) & (scan.y_mm == y)][0] / field.max())
+
+    Campaign(folder).run()
+    async with console(folder) as operator:
+        await operator.press("5")
+        await go_to(operator, "nearfield")
+        await operator.press(
+            "right", "right", "up", sees=f"x (mm) 14, y (mm) 3.5: {level(1, 14, 3.5):.4g} dB"
+        )
+        await operator.press(",", sees=f"3.5: {level(0, 14, 3.5):.4g} dB")
+        await operator.sees("19 GHz")
+        assert "-28" in operator.app.query_one("#main").plain
+        await operator.press("+", sees="x2")
+        assert "-28" not in operator.app.query_one("#main").plain
+        await go_to(operator, "farfield")
+        await operator.press("d")
+        await operator.until(lambda: "-60" in operator.app.query_one("#main").plain)
+        await operator.press("c")
+        await operator.until(lambda: "Co-polar" not in operator.app.query_one("#main").plain)
+
+
+async def test_the_screw_table_and_the_map_follow_each_other(dish):
+    async with console(dish) as operator:
+        await operator.press("5")
+        await go_to(operator, "screws")
+        await operator.press("t", "down", "down", "down", "enter")
+        table, results = operator.app.query_one("ResultTable"), operator.app.results
+        ring, panel, _, adjust = (cell.plain for cell in table.get_row_at(0)[:4])
+        assert (ring, panel, float(adjust)) == ("2", "2", pytest.approx(-0.28, abs=0.05))
+        await operator.until(lambda: 29 < np.degrees(np.arctan2(results.cursor.y, results.cursor.x)) < 61)
+        await operator.press(*["left"] * 12)
+        assert [cell.plain for cell in table.get_row_at(table.cursor_row)[:2]] != ["2", "2"]
+
+
+async def test_two_campaigns_overlaid(tmp_path, scan):
+    for name, values in ("a", scan.ex), ("b", scan.ex * np.exp(0.1j * scan.x_mm)):
+        (tmp_path / name).mkdir()
+        (write_manifest(tmp_path / name) / "scan.csv").write_text(long_table(scan, values))
+        Campaign(tmp_path / name).run()
+    async with console(tmp_path, (200, 60)) as operator:
+        await operator.press("5", sees="Far field")
+        await operator.press("o", "enter", sees="b: across")
+        await operator.press("]", sees="b: phi = 0")
+        shutil.rmtree(tmp_path / "b")
+        await operator.press("o")
+        await operator.until(lambda: "phi = 0" in operator.screen and "b: phi" not in operator.screen)
+
+
+async def test_a_setting_is_changed_recomputed_and_exported(folder):
+    async with console(folder) as operator:
+        await operator.press("5", sees="Press r to run")
+        await operator.press("r", sees="Far field")
+        before = (folder / "campaign.toml").read_text()
+        await operator.press("s")
+        await operator.answer("analysis.farfield.theta_max_deg = lots", sees="theta_max_deg")
+        await operator.until(lambda: operator.app.results.line("message").text.style == "bold red")
+        assert (folder / "campaign.toml").read_text() == before
+        await operator.press("s")
+        await operator.answer("analysis.farfield.theta_max_deg = 40", sees="Up to date")
+        await operator.press("e")
+        await operator.answer("far.csv", sees="Wrote")
+    assert read_csv(folder / "far.csv")["theta_deg"].max() == 40
+
+
+async def test_a_cancelled_computation_keeps_what_was_stored(folder, monkeypatch):
+    Campaign(folder).run()
+    write_manifest(folder, analysis={"farfield": {"theta_max_deg": 30}})
+    before, go_on, run = snapshot(folder / "data/results"), threading.Event(), Campaign.run
+    monkeypatch.setattr(Campaign, "run", lambda *given, **named: go_on.wait(60) and run(*given, **named))
+    async with console(folder) as operator:
+        await operator.press("5", sees="STALE")
+        await operator.press("r", "escape")
+        go_on.set()
+        await operator.sees("Cancelled.", "STALE")
+    assert snapshot(folder / "data/results") == before

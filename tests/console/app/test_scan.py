@@ -1,0 +1,131 @@
+import os
+import select
+import subprocess
+import sys
+
+import pytest
+from benches import until, write_scan
+from pilots import console
+
+from apertura.campaigns import Campaign
+
+SLOW = {"settle_s": 0.25, "width_mm": 98, "height_mm": 98}
+
+
+async def test_start_pause_resume_preview_stop(tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, SLOW)).scan
+    async with console(tmp_path, (200, 60)) as operator:
+        await operator.press("4", sees="Press s to start")
+        await operator.press("s", sees="RF ON")
+        await operator.sees("Amplitude", "Phase", "Latest sweep", " left", "19.5 GHz")
+        first = operator.app.query_one("#amplitude").plain
+        await operator.until(lambda: operator.app.query_one("#amplitude").plain != first)
+        await operator.press("3", "right", sees="The scan holds the devices")
+        await operator.press("4", "p", sees=": paused")
+        done = scan.status().done
+        assert not bench.analyser.rf_on
+        await operator.press("f", sees="from the points so far")
+        await operator.press("f", ".", sees="20 GHz")
+        await operator.press("s")
+        await operator.until(lambda: scan.status().done > done)
+        await operator.press("x", sees=": stopped")
+    assert not bench.analyser.rf_on
+
+
+async def test_the_probe_is_turned_only_when_the_operator_says_so(tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, {"orientations": ["x", "y"]})).scan
+    async with console(tmp_path) as operator:
+        await operator.press("4", sees="Press s to start")
+        await operator.press("s", sees="anticlockwise")
+        await operator.press("s", sees="Is the probe turned?")
+        await operator.press("enter", "n")
+        assert (scan.status().state, scan.status().done) == ("waiting", 20)
+        bench.orientation = 1
+        await operator.press("s", "y", sees="Complete.")
+    near = Campaign(tmp_path).result("nearfield")
+    assert near.read("ey") == pytest.approx(near.read("ex") * 0.5j, abs=1e-4)
+
+
+async def test_a_scan_outlives_its_console_and_a_watcher_can_halt_it_from_the_editor(tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, SLOW)).scan
+    async with console(tmp_path) as operator:
+        await operator.press("4", "s", sees="RF ON")
+        await operator.press("q")
+    async with console(tmp_path) as watcher:
+        await watcher.sees(": measuring", "RF ON")
+        await watcher.press("2", "ctrl+k", sees="RF off")
+        await watcher.until(lambda: not scan.status().running)
+        assert not watcher.app.manifest.unsaved()
+    assert not bench.analyser.rf_on
+    assert scan.status().done < scan.status().total
+
+
+async def test_a_scanner_without_a_reference_is_homed_on_request(tmp_path, bench):
+    async with console(write_scan(tmp_path, bench, scanner={"home": None})) as operator:
+        await operator.press("4", "s", sees="Press h to home")
+        await operator.press("h", sees="Home X, Z and start?")
+        await operator.press("y", sees="Complete.")
+
+
+class Terminal:
+    """A console on a pseudo-terminal of its own, as under sshd."""
+
+    def __init__(self, folder):
+        import pty
+        import termios
+
+        self.line, far = pty.openpty()
+        termios.tcsetwinsize(far, (24, 80))
+        take_it = "import os, runpy; os.close(os.open(os.ttyname(0), os.O_RDWR))"
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", f"{take_it}; runpy.run_module('apertura', run_name='__main__')"],
+            stdin=far,
+            stdout=far,
+            stderr=far,
+            cwd=folder,
+            start_new_session=True,
+            env=os.environ | {"TERM": "xterm-256color"},
+        )
+        os.close(far)
+        self.seen = b""
+
+    def shows(self, text):
+        while select.select([self.line], [], [], 0)[0]:
+            self.seen += os.read(self.line, 65536)
+        return text.encode() in self.seen
+
+    def type(self, keys, then):
+        os.write(self.line, keys)
+        until(lambda: self.shows(then))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's pseudo-terminals")
+def test_a_scan_survives_the_loss_of_its_terminal(tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, {"settle_s": 0.3, "width_mm": 70})).scan
+    first = Terminal(tmp_path)
+    first.type(b"", "planar")
+    first.type(b"4", "Press s to start")
+    first.type(b"s", "RF ON")
+    os.close(first.line)
+    first.process.wait(60)
+    assert scan.status().running
+    second = Terminal(tmp_path)
+    second.type(b"", "RF ON")
+    second.type(b"4", "Complete.")
+    second.type(b"q", "\x1b[?1049l")
+    assert second.process.wait(60) == 0
+    os.close(second.line)
+    assert (scan.status().done, bench.analyser.rf_on) == (44, False)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's pseudo-terminals")
+def test_a_lost_terminal_silences_a_bench_held_by_hand(tmp_path, bench):
+    terminal = Terminal(write_scan(tmp_path, bench))
+    terminal.type(b"", "planar")
+    terminal.type(b"3", "Not connected")
+    terminal.type(b"c", "Level: off")
+    terminal.type(b"l", "RF ON")
+    assert bench.analyser.rf_on
+    os.close(terminal.line)
+    terminal.process.wait(60)
+    assert not bench.analyser.rf_on

@@ -1,0 +1,43 @@
+"""Driving the console by its keys, and reading what is on its screen."""
+
+import asyncio
+import time
+from contextlib import asynccontextmanager
+
+from apertura.console._app.app import Console
+
+
+class Operator:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def screen(self):
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    async def until(self, condition, seconds=60):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, f"it never happened:\n{self.screen}"
+            await asyncio.sleep(0.02)
+
+    async def sees(self, *texts):
+        await self.until(lambda: all(text in " ".join(self.screen.split()) for text in texts))
+
+    async def press(self, *keys, sees=None):
+        await self.pilot.press(*keys)
+        if sees:
+            await self.sees(sees)
+
+    async def answer(self, text, sees=None):
+        await self.until(lambda: self.app.screen.query("Input"))
+        self.app.screen.query_one("Input").value = text
+        await self.press("enter", sees=sees)
+
+
+@asynccontextmanager
+async def console(folder, size=(80, 24)):
+    async with Console(folder).run_test(size=size) as pilot:
+        operator = Operator(pilot)
+        await operator.until(lambda: operator.app.entries or "no campaigns" in operator.screen)
+        yield operator
