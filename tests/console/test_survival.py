@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -30,8 +31,7 @@ def command(*words):
 def no_scan_is_left_running(tmp_path):
     yield
     for manifest in tmp_path.rglob("campaign.toml"):
-        if (scan := Campaign(manifest).scan).status().running:
-            scan.stop()
+        Campaign(manifest).scan._ask("stop")
 
 
 def test_detach_status_pause_resume_stop(cli, tmp_path, bench):
@@ -153,3 +153,28 @@ def test_sixty_kills_and_faults_end_with_the_samples_of_an_undisturbed_scan(tmp_
     assert calm.size == 2 * (41 * 35 + 16)
     for field in ("step", "orientation", "is_return", "position", "values"):
         assert (disturbed[field] == calm[field]).all()
+
+
+@pytest.mark.parametrize("keep", [True, False])
+def test_a_scan_halts_when_its_folder_is_moved_or_deleted(tmp_path, bench, keep):
+    scan = Campaign(write_scan(tmp_path / "here", bench, SLOW)).scan
+    scan.start()
+    until(lambda: scan.status().done > 2)
+    (tmp_path / "here").rename(tmp_path / "there")
+    if not keep:
+        shutil.rmtree(tmp_path / "there")
+    scan._process.wait(60)
+    assert not bench.analyser.rf_on
+    assert not (tmp_path / "here").exists()
+    if keep:
+        assert 2 < Campaign(tmp_path / "there").scan.status().done < 44
+        Campaign(tmp_path / "there").run()
+        assert Campaign(tmp_path / "there").scan.status().done == 44
+
+
+def test_points_are_not_written_over_when_their_description_is_damaged(cli, tmp_path, bench):
+    Campaign(write_scan(tmp_path, bench)).run()
+    before = (tmp_path / "data/scan/points.bin").read_bytes()
+    (tmp_path / "data/scan/scan.json").write_text('{"a": 1}')
+    assert "scan.json is missing or damaged" in " ".join(cli("run", tmp_path).stderr.split())
+    assert (tmp_path / "data/scan/points.bin").read_bytes() == before

@@ -104,6 +104,7 @@ class Grbl:
                     return False
                 time.sleep(_POLL_S)
             self._reset()  # at rest, this keeps the position and drops the rest of the move
+        self._line.drop_abandoned_reply()
         return activity != "homing"
 
     def close(self) -> None:

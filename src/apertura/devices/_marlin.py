@@ -18,11 +18,11 @@ class Marlin:
     def __init__(self, link: Link) -> None:
         self._line, self._timeout_s = SerialLine(link), link.timeout_s
         self._number, self._restarted = 0, False
-        self._activity = "still"
+        self._activity, self._in_step = "still", True
 
     def connect(self) -> str:
         self._line.open()
-        self._restarted, self._activity = False, "still"
+        self._restarted, self._activity, self._in_step = False, "still", True
         identity = self._greet()
         self._number = -1
         # M155: a temperature report could swallow an ok. M84 S0: never release the motors. (A bare M84 would.)
@@ -66,6 +66,7 @@ class Marlin:
         activity, self._activity = self._activity, "still"
         if activity != "still":
             # Out of turn and bare, or the firmware misses it. M410 would end only one leg of a homing.
+            self._in_step = False
             self._line.send(b"\nM112\n" if activity == "homing" else b"\nM410\n")
         return activity == "still"
 
@@ -87,13 +88,22 @@ class Marlin:
             self._note_boot(reply)
         return identity.split(" SOURCE_CODE_URL")[0][:100]
 
+    def _catch_up(self) -> None:
+        """An abandoned command's ok is still to come, and would be taken for the next one's."""
+        self._restarted = False
+        self._greet()
+        if self._restarted:
+            raise PositionLost("the controller restarted")
+
     def _note_boot(self, reply: str) -> None:
         self._restarted |= reply.endswith("start")
         if "MINTEMP" in reply:
             raise Refused("Marlin halted on MINTEMP. Leave the thermistors plugged in, and restart the board")
 
     def _command(self, command: str, timeout_s: float = 0.0) -> list[str]:
-        self._number += 1
+        if not self._in_step:
+            self._catch_up()
+        self._number, self._in_step = self._number + 1, False
         framed = f"N{self._number} {command}".encode()
         for _ in range(_RESENDS):
             self._line.send(b"%s*%d\n" % (framed, reduce(xor, framed)))
@@ -102,6 +112,7 @@ class Marlin:
                 found[1] for reply in replies if (found := re.match(r"(?:Resend|rs):?\s*N?(\d+)", reply))
             ]
             if not asked:
+                self._in_step = True
                 return replies
             # The ok after a Resend does not mean that the line ran.
             if int(asked[-1]) != self._number and not command.startswith("M110"):

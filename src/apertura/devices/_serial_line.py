@@ -16,6 +16,7 @@ class SerialLine:
     def __init__(self, link: Link) -> None:
         self._link, self._buffer = link, b""
         self._port: serial.Serial | None = None
+        self._abandoned = False
 
     def open(self) -> None:
         self.close()
@@ -72,10 +73,19 @@ class SerialLine:
         while self._fill(min(time.monotonic() + quiet_s, end)):
             self._buffer = b""
 
+    def drop_abandoned_reply(self) -> None:
+        if self._abandoned:
+            self._abandoned = False
+            self.discard(0.2)
+
     def _fill(self, deadline: float) -> bool:
         with self._opened() as port:
             while time.monotonic() < deadline and len(self._buffer) < _LONGEST_REPLY:
-                self._link.check()
+                try:
+                    self._link.check()
+                except BaseException:
+                    self._abandoned = True
+                    raise
                 if first := port.read(1):
                     port.timeout = 0  # take what has arrived; in_waiting does not count it on every URL
                     self._buffer += first + port.read(65_536)

@@ -95,3 +95,19 @@ async def test_a_missing_device(tmp_path, bench):
     async with console(tmp_path, (200, 60)) as operator:
         await operator.press("3", "c", sees="no-such-port")
         await operator.press("right", sees="Press c to connect")
+
+
+async def test_after_a_halt_in_mid_jog_the_readout_is_true_again(tmp_path, benches):
+    bench = benches(real_time=True)
+    carriage = bench.positioner.carriage
+    async with console(write_scan(tmp_path, bench, scanner={"speed_mm_s": {"X": 50, "Z": 0.2}})) as operator:
+        await connected(operator)
+        start = carriage.position()[2]
+        await operator.press("+", "+", "up")
+        await operator.until(lambda: carriage.position()[2] > start + 0.05)
+        await operator.press("h", "ctrl+k", "y", sees="position unknown")
+        await operator.until(lambda: not operator.app.bench._pending)
+        moved = carriage.position()[2] - start
+        assert moved < 9
+        await operator.press("right", sees=f"X = 10.00 mm Z = {moved:.2f} mm")
+    assert not any("G28" in str(line) for line in bench.positioner.received)

@@ -106,6 +106,8 @@ async def test_a_setting_is_changed_recomputed_and_exported(folder):
         await operator.answer("analysis.farfield.theta_max_deg = 40", sees="Up to date")
         await operator.press("e")
         await operator.answer("far.csv", sees="Wrote")
+        await operator.press("e")
+        await operator.answer("far.csv", sees="Replace it?")
     assert read_csv(folder / "far.csv")["theta_deg"].max() == 40
 
 

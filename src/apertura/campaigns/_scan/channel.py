@@ -136,7 +136,8 @@ class Channel:
         elif not running and (name in _LIVE_STATES or (name == "new" and journal.done)):
             name, message = (
                 "interrupted",
-                "The scan's process was killed, or the disk is full. Continue with: apertura resume",
+                "The scan's process was killed, or the disk is full, or its folder was moved. "
+                "Continue with: apertura resume",
             )
         elif not running and name == "complete":
             name = "stopped"  # the manifest now asks for more

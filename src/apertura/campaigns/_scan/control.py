@@ -92,7 +92,11 @@ class ScanControl:
             self._channel.request("stop")  # for a scan inside a script, which has no watcher for halts
             self._channel.request_halt()
             deadline = time.monotonic() + _HALT_S
-            while self._channel.is_alive() and time.monotonic() < deadline:
+            while self._channel.is_alive():
+                if time.monotonic() > deadline:
+                    raise DeviceFault(
+                        f"The scan in {self._channel.folder} HAS NOT STOPPED. Use the hardware's stop."
+                    )
                 time.sleep(_POLL_S)
         self._silence()
 
@@ -141,7 +145,7 @@ class ScanControl:
                 return lines, ""
             a, b = journal.points(journal.done - 1)["position"][0]
             if "scanner" in journal.facts["instruments"]:
-                return lines, f"Last point: x = {mm(a)}, y = {mm(b)}"
+                return lines, f"Last point, in the scanner's coordinates: {mm(a)}, {mm(b)}"
             return lines, f"Last point: az = {math.degrees(a):.2f} deg, el = {math.degrees(b):.2f} deg"
         return [], ""
 

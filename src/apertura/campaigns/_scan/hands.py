@@ -71,9 +71,11 @@ class ScannerHand:
             self._driver.use_unhomed()
         if seconds := float(move_seconds(step / 1e3, self._keys)):
             raw = dict(zip(self.names, (target - self._offset) / 1e3, strict=True))
-            was, self.referenced = self.referenced, False  # unless the move ends well
-            self._driver.move_to(raw, float(np.linalg.norm(step)) / 1e3 / seconds, 2 * seconds + 1)
-            self.referenced = was
+            try:
+                self._driver.move_to(raw, float(np.linalg.norm(step)) / 1e3 / seconds, 2 * seconds + 1)
+            except BaseException:
+                self.referenced = False
+                raise
         if np.abs(self.position() - target).max() > self._keys.tolerance_mm:
             raise DeviceError("the move ended short; the scanner's own limits may be narrower than travel_mm")
 

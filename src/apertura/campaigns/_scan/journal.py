@@ -27,6 +27,8 @@ class Journal:
         if self._facts_path.exists() or self.path.exists():
             try:
                 self.facts = dict(json.loads(self._facts_path.read_bytes()))
+                if self.path.exists() and not {"frequency_hz", "parameters", "manifest"} <= set(self.facts):
+                    raise ValueError("the points would be taken for none, and written over")
             except (OSError, ValueError, TypeError) as error:
                 raise StoreError(
                     f"{self._facts_path} is missing or damaged. Restore it from a copy."

@@ -71,8 +71,7 @@ class ManualBench:
             self.rf_is_switchable = found["power_dbm"] is not None
             self.links = {"analyser": str(found["identity"]), survey.role: mover.connect()}
             self.hand: Hand = survey.hand(bench, mover)
-            with suppress(PositionLost):  # a locked controller has none until it is homed
-                self.position = self.hand.position()
+            self._locate()
             self._stack = stack.pop_all()
 
     def jog(self, right: float, up: float) -> None:
@@ -139,13 +138,18 @@ class ManualBench:
 
     def halt(self) -> None:
         self._halt.clear()
-        with suppress(DeviceError):
-            self.hand.halt()
-        self.rf_off()
+        try:
+            with self._reporting():
+                self.hand.halt()
+        finally:
+            self.rf_off()
 
     def close(self) -> None:
         with self._stack:
-            self.halt()
+            self._halt.clear()
+            with suppress(DeviceError):
+                self.hand.halt()
+            self.rf_off()
             with suppress(DeviceError):
                 self._receiver.hand_back()
 
@@ -167,10 +171,18 @@ class ManualBench:
     def _working(self) -> Iterator[None]:
         with self._reporting():
             self._check()
-            yield
-            self.position = (
-                self.hand.position() if self.position is not None or self.hand.referenced else None
-            )
+            try:
+                yield
+                self._locate()
+            except (DeviceError, _Halted):
+                self.position = None  # the last one may no longer hold
+                raise
+
+    def _locate(self) -> None:
+        try:
+            self.position = self.hand.position()
+        except PositionLost:  # a locked controller has none until it is homed
+            self.position = None
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:

@@ -53,9 +53,14 @@ def spawn(campaign: Path, log: Path, reference: Reference) -> "subprocess.Popen[
 
 
 def _await_halt(channel: Channel) -> None:
-    """A halt cannot wait for the point in hand, so it arrives as a signal."""
-    while not channel.halt_is_requested():
-        time.sleep(_HALT_POLL_S)
+    """A halt cannot wait for the point in hand, so it arrives as a signal.
+
+    A scan whose folder is moved or deleted halts too, since no request could reach it any more.
+    """
+    with suppress(FileNotFoundError, NotADirectoryError):
+        folder = channel.folder.stat()
+        while os.path.samestat(folder, channel.folder.stat()) and not channel.halt_is_requested():
+            time.sleep(_HALT_POLL_S)
     if sys.platform == "win32":
         signal.raise_signal(signal.SIGINT)
     else:

@@ -129,6 +129,7 @@ class Console(App[None]):
                 "bold reverse" if tab == self._switcher.current else "",
             )
         entry, rf = self.entry, self._rf()
+        tabs.truncate(max(self.size.width - len(rf) - 1, 0))
         state = plain(f"{entry.folder.resolve().name}: {entry.state} " if entry else "")
         room = max(self.size.width - len(tabs) - len(rf) - 1, 0)
         state = state[max(len(state) - room, 0) :]
@@ -142,14 +143,17 @@ class Console(App[None]):
         self.poll()
 
     def action_halt(self) -> None:
-        def halt_scans() -> str:
-            failures = []
-            for folder in campaigns_in(self.folder):
-                try:
-                    Campaign(folder).scan.halt()
-                except Exception as error:  # one failure must not spare the other scans
-                    failures.append(described(error))
-            return "\n".join(failures)
+        def halt_scan(folder: Path) -> str:
+            try:
+                Campaign(folder).scan.halt()
+            except Exception as error:  # one failure must not spare the other scans
+                return described(error)
+            return ""
+
+        def halt_all() -> str:
+            folders = campaigns_in(self.folder)
+            with ThreadPoolExecutor(len(folders) + 1) as together:
+                return "\n".join(filter(None, [*together.map(halt_scan, folders), bench_halted()]))
 
         def halted(failures: str) -> None:
             self.notify(
@@ -157,8 +161,10 @@ class Console(App[None]):
             )
             self.poll()
 
-        self.bench.halt()
-        self.listing.work(halt_scans, halted, on=ThreadPoolExecutor(1, "halt"))  # never behind other work
+        bench_halted = self.bench.halt()
+        self.listing.work(halt_all, halted, on=ThreadPoolExecutor(1, "halt"))  # never behind other work
+        if isinstance(self.screen, Confirm):
+            self.screen.dismiss(None)  # a y must not set something moving again
 
     def action_help(self) -> None:
         def keys(owner: Any) -> str:

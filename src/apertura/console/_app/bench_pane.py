@@ -15,7 +15,7 @@ from apertura.campaigns._listing import Entry
 from apertura.campaigns._scan.manual import ManualBench
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing
-from apertura.console._app.pane import Line, Pane, plain
+from apertura.console._app.pane import Line, Pane, plain, why_no_devices
 
 _READ_EVERY_S = 0.3
 
@@ -61,11 +61,15 @@ class BenchPane(Pane):
         self._thread.submit(self._let_go)
         self._thread.shutdown()
 
-    def halt(self) -> None:
+    def halt(self) -> Callable[[], str]:
+        """Returns a function that waits for the halt, and says what went wrong."""
         self._reading = False
-        if bench := self.bench:
-            bench.request_halt()
-            self._submit(bench.halt)
+        if (bench := self.bench) is None:
+            return lambda: ""
+        bench.request_halt()
+        halting = self._thread.submit(bench.halt)
+        self._submit(halting.result, "Halting...", "Halted.")
+        return lambda: f"HALT FAILED: {error}" if (error := halting.exception()) else ""
 
     def hand_over(
         self, campaign: Campaign, start: Callable[[bool], None], failed: Callable[[str], None]
@@ -107,7 +111,7 @@ class BenchPane(Pane):
             self.line("position").say(position, "bold")
         else:
             self.line("links").say(
-                "Not connected. Press c." if entry and entry.scan else "This campaign names no devices."
+                "Not connected. Press c." if entry and entry.scan else why_no_devices(entry)
             )
             self.line("position").say("")
         self.query_one(Drawing).draw(
@@ -132,7 +136,7 @@ class BenchPane(Pane):
         # A held key must not queue up moves that go on after it is let go.
         if (bench := self._connected()) and self._pending <= self._reading:
             step = bench.hand.steps[self._step]
-            self._submit(lambda: bench.jog(right * step, up * step))
+            self._submit(lambda: bench.jog(right * step, up * step), "Moving...")
 
     def action_step(self, change: int) -> None:
         if bench := self._connected():

@@ -36,6 +36,7 @@ class CampaignsPane(Pane):
         yield Line(id="message")
 
     def enter(self) -> None:
+        self.line("message").say("")
         self.query_one(DataTable).focus()
 
     def show(self, entries: list[Entry]) -> None:
@@ -64,6 +65,7 @@ class CampaignsPane(Pane):
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
         if event.row_key.value and event.cursor_row == event.data_table.cursor_row:
+            self.line("message").say("")
             self.frame.choose(Path(event.row_key.value))
 
     def on_data_table_row_selected(self) -> None:

@@ -18,7 +18,7 @@ _Answer = TypeVar("_Answer")
 class Dialog(ModalScreen[_Answer | None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "dismiss(None)", "Cancel"),
-        Binding("ctrl+k", "app.halt", "HALT"),
+        Binding("ctrl+k", "app.halt", "HALT", priority=True),
     ]
 
     def __init__(self, question: str) -> None:

@@ -28,6 +28,12 @@ def described(error: Exception) -> str:
     return str(error) if isinstance(error, AperturaError) else f"{type(error).__name__}: {error}"
 
 
+def why_no_devices(entry: Entry | None) -> str:
+    if entry is None:
+        return "There is no campaign here yet. See tab 1."
+    return entry.detail if entry.state == "broken" else "This campaign names no devices."
+
+
 class Line(Static):
     """Text that is sent to the terminal only when it changes."""
 

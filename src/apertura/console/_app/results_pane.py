@@ -1,5 +1,6 @@
 """Every result of a campaign, through the pages that it describes itself by."""
 
+import os
 import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -269,22 +270,25 @@ class ResultsPane(Pane):
 
     def action_export(self) -> None:
         campaign, loaded, selection = self.campaign, self._loaded, self._selection
+        if not (campaign and loaded):
+            return
 
-        def export(name: str | None) -> None:
-            if name and campaign and loaded:
-                target = campaign.folder / Path(name).expanduser()
-                self.work(
-                    lambda: campaign.export(loaded.name, target, **vars(selection)),
-                    lambda _: self.line("message").say(f"Wrote {target}", "green"),
-                )
-
-        if loaded:
-            self.app.push_screen(
-                dialogs.Ask(
-                    "File, from the campaign's folder: .png, .svg, .pdf or .csv", f"{loaded.name}.png"
-                ),
-                export,
+        def write(target: Path) -> None:
+            self.work(
+                lambda: campaign.export(loaded.name, target, **vars(selection)),
+                lambda _: self.line("message").say(f"Wrote {target}", "green"),
             )
+
+        def named(name: str | None) -> None:
+            target = campaign.folder / os.path.expanduser(name or "")  # noqa: PTH111 - Path's raises
+            if name and os.path.lexists(target):
+                question = dialogs.Confirm(f"{target} exists. Replace it?")
+                self.app.push_screen(question, lambda sure: write(target) if sure else None)
+            elif name:
+                write(target)
+
+        question = "File, from the campaign's folder: .png, .svg, .pdf, .csv, or .fits for a surface"
+        self.app.push_screen(dialogs.Ask(question, f"{loaded.name}.png"), named)
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
         view = self.query_one(ResultTable).view

@@ -16,7 +16,7 @@ from apertura.campaigns._scan.watch import Watch
 from apertura.campaigns._views import CurveView, MapView, Page, TableView
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing, plot
-from apertura.console._app.pane import Line, Pane
+from apertura.console._app.pane import Line, Pane, why_no_devices
 
 _BAR = 10
 _Views = list[MapView | CurveView | None]
@@ -62,7 +62,7 @@ class ScanPane(Pane):
     def observe(self, entry: Entry | None) -> None:
         status, campaign = entry.scan if entry else None, self.campaign
         self.line("progress").say(
-            _progress(status) + self._drift if status else "This campaign names no devices.", "bold"
+            _progress(status) + self._drift if status else why_no_devices(entry), "bold"
         )
         self.line("state").say(
             _advice(status) if status else "", "bold yellow" if status and status.state == "waiting" else ""
@@ -98,10 +98,10 @@ class ScanPane(Pane):
             self.work(lambda: "".join(homing_axes(campaign.scan._scanner())), confirm)
 
     def action_pause(self) -> None:
-        self._ask(lambda campaign: campaign.scan.pause())
+        self._after_this_point("Pausing", lambda campaign: campaign.scan.pause())
 
     def action_stop(self) -> None:
-        self._ask(lambda campaign: campaign.scan.stop())
+        self._after_this_point("Stopping", lambda campaign: campaign.scan.stop())
 
     def action_swap(self) -> None:
         self.toggle_class("-sweep")
@@ -140,10 +140,20 @@ class ScanPane(Pane):
         self.line("message").say("")
         self.frame.bench.hand_over(campaign, lambda at_origin: start(campaign, at_origin), self.complain)
 
+    def _after_this_point(self, doing: str, request: Callable[[Campaign], Any]) -> None:
+        entry = self.frame.entry
+        if entry and entry.state in ("starting", "measuring"):
+            self.notify(f"{doing} after this point. Ctrl+k halts at once.", timeout=2)
+        self._ask(request)
+
     def _ask(self, request: Callable[[Campaign], Any]) -> None:
         if campaign := self.campaign:
             self.line("message").say("")
-            self.work(lambda: request(campaign), lambda _: self.frame.poll())
+            self.work(
+                lambda: request(campaign),
+                lambda _: self.frame.poll(),
+                failed=lambda why: self.complain(_with_keys(why)),
+            )
 
     def _look(self, campaign: Campaign) -> _Views | None:
         """In the watcher's thread. None if nothing is new."""
@@ -185,10 +195,18 @@ def _progress(status: ScanStatus) -> str:
     return f"{'█' * filled}{'░' * (_BAR - filled)} {status.done:,}/{status.total:,}{left}"
 
 
+def _with_keys(message: str) -> str:
+    message = message.replace("Continue with: apertura resume", "Press s to continue.")
+    message = message.replace("Start one with: apertura run", "Press s to start one.")
+    return message.replace("Then: apertura resume", "Then press s.")
+
+
 def _advice(status: ScanStatus) -> str:
     """The scan's own message, with this pane's keys for its commands."""
     text = status.message or {
         "new": "Press s to start.",
+        "starting": "Connecting, and homing if need be.",
+        "measuring": "" if status.rf_on else "Moving to the next point.",
         "complete": "Complete. The results are on tab 5.",
     }.get(status.state, "")
     if "position is not known" in text:
@@ -196,8 +214,7 @@ def _advice(status: ScanStatus) -> str:
             text.split(" Clear its way")[0]
             + " Press h to home, or set the origin on the Bench tab and press s."
         )
-    for command in ("Continue with: apertura resume", "Then: apertura resume"):
-        text = text.replace(command, "Then press s.")
+    text = _with_keys(text)
     return "\n".join(
         [text, *(f"Warning: {warning}" for warning in status.warnings[-1:] if status.state != "waiting")]
     ).strip()

@@ -127,6 +127,7 @@ class MarlinBoard(_Controller):
         while left := self.carriage.seconds_left():
             if re.search(rb"(?m)^M(410|112)$", wire.buffer):
                 self.carriage.stop()
+                self._target = self.carriage.position().copy()
             elif time.monotonic() > busy_at:
                 wire.send("echo:busy: processing\n")
                 busy_at += 2
