@@ -1,5 +1,6 @@
 """The console's frame: the tabs, the state that is always in sight, and the keys that work everywhere."""
 
+import gc
 import signal
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -250,6 +251,9 @@ def open_console(folder: Path) -> str:
     for name in ("SIGHUP", "SIGTERM"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), leave)
+    # A full collection holds up a key by 50 ms; this way it skips the libraries, and comes less often.
+    gc.freeze()
+    gc.set_threshold(10_000, 20, 20)
     try:
         app.run()
     finally:

@@ -222,6 +222,6 @@ class BenchPane(Pane):
         return Text.assemble(
             (at, "bold"),
             f"   step {hand.steps[self._step]:g} {hand.unit}",
-            (blind, "yellow"),
+            (blind, "dark_orange3"),
             f"\nLevel: {level}",
         )

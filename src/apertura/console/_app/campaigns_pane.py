@@ -16,7 +16,7 @@ from apertura.campaigns._listing import Entry
 from apertura.console._app.dialogs import Ask, Choose
 from apertura.console._app.pane import Line, Pane, plain
 
-_STYLES = {"ready": "green", "stale": "yellow", "waiting": "bold yellow", "measuring": "bold cyan"}
+_STYLES = {"ready": "green", "stale": "dark_orange3", "waiting": "bold yellow", "measuring": "bold cyan"}
 _STYLES |= dict.fromkeys(["broken", "failed", "interrupted"], "bold red")
 _COLUMNS = ("Campaign", "Kind", "State", "Progress", "Figures")
 

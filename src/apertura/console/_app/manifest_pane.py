@@ -77,7 +77,7 @@ class ManifestPane(Pane):
     def on_text_area_changed(self, event: TextArea.Changed) -> None:
         if self._shown:
             self._drafts[self._shown.folder] = self._drafts[self._shown.folder][0], event.text_area.text
-            self.line("message").say("Not saved." * (self._shown.folder in self.unsaved()), "yellow")
+            self.line("message").say("Not saved." * (self._shown.folder in self.unsaved()), "dark_orange3")
             self._version += 1
             if self._timer:
                 self._timer.stop()
@@ -135,7 +135,7 @@ class ManifestPane(Pane):
 
         def planned(plan: Plan) -> None:
             if version == self._version:
-                warnings = [plain(f"Warning: {warning}", "yellow") for warning in plan.warnings]
+                warnings = [plain(f"Warning: {warning}", "dark_orange3") for warning in plan.warnings]
                 self.line("plan").say(Text("\n").join([*map(plain, plan.facts["notes"]), *warnings]))
                 self.query_one(Editor).mark(frozenset())
 

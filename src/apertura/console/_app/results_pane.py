@@ -354,7 +354,7 @@ class ResultsPane(Pane):
             self.cursor = replace(self.cursor, x=float(rows.places[0, 0]), y=float(rows.places[0, 1]))
         self.line("heading").say(
             _heading(loaded, self.cursor.zoom, label) if loaded else "",
-            "bold yellow" if loaded and loaded.stale else "bold",
+            "bold dark_orange3" if loaded and loaded.stale else "bold",
         )
         if isinstance(view, MapView):
             near = inspection.zoomed(view, self.cursor)

@@ -65,7 +65,8 @@ class ScanPane(Pane):
             _progress(status) + self._drift if status else why_no_devices(entry), "bold"
         )
         self.line("state").say(
-            _advice(status) if status else "", "bold yellow" if status and status.state == "waiting" else ""
+            _advice(status) if status else "",
+            "bold dark_orange3" if status and status.state == "waiting" else "",
         )
         if not (status and campaign):
             self._show([None] * 3)
@@ -120,7 +121,7 @@ class ScanPane(Pane):
                     [*(view for view in page.views if not isinstance(view, TableView)), None, None][:3]
                 )
                 self.line("message").say(
-                    f"{page.title}, from the points so far. Press f to go back.", "yellow"
+                    f"{page.title}, from the points so far. Press f to go back.", "dark_orange3"
                 )
 
         def refused(message: str) -> None:
