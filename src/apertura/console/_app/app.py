@@ -103,7 +103,7 @@ class Console(App[None]):
         """From any thread, without waiting for the interface."""
 
         def call() -> None:
-            if not self.closing:
+            if self.is_running and not self.closing:
                 callback(*arguments)
 
         with suppress(RuntimeError):

@@ -20,7 +20,8 @@ class Cursor:
     zoom: int = 1
 
     def indices(self, view: MapView) -> tuple[int, int]:
-        return int(np.abs(view.y - self.y).argmin()), int(np.abs(view.x - self.x).argmin())
+        # Rounded, so that a tie always goes to the lower sample.
+        return int(np.abs(view.y - self.y).round(9).argmin()), int(np.abs(view.x - self.x).round(9).argmin())
 
     def snapped(self, view: MapView) -> tuple[float, float]:
         row, column = self.indices(view)
