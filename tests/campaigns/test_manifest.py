@@ -90,7 +90,7 @@ def test_a_code_page_is_not_assumed_silently(folder):
             "19.9 GHz was not measured. The nearest is 20",
         ),
         ("farfield]", "farfield]\ntheta_step_deg = 0.001\nphi_step_deg = 0.01", "limit is 20,000,000"),
-        ("farfield]", "aperture]", "analysis.aperture asks for a method that this version does not have"),
+        ("farfield]", "farfield]\nextend = true", "extend needs antenna.width_mm"),
         ("[antenna]", "a = " + "[" * 5000, "too deeply nested"),
         (CLEAN, "", "is empty"),
     ],

@@ -14,3 +14,7 @@ BEAM_WIDTHS = 400  # across a beam map's diagonal, in units of wavelength / diam
 PANELS = 3_000
 MAP_POINTS = 2_001  # along one side of a surface map
 SIMULATED_SIDE = 257
+PATTERN_BYTES = 50_000_000
+ELEMENTS = 2_500
+FIT_SOURCES = 2_000
+FIT_VALUES = 20_000_000  # unknowns x data, in a direct least-squares fit

@@ -1,8 +1,17 @@
 """Value types and keys that every kind of manifest shares."""
 
+from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    model_validator,
+)
 
 from apertura.campaigns._errors import choose_from
 from apertura.campaigns._formats.columns import Vocabulary, understand
@@ -39,8 +48,7 @@ FileName = Annotated[str, Field(max_length=1000), AfterValidator(_usable_path)]
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
-    # Keys that are reserved for methods this version lacks, so that they are refused as such.
-    reserved: ClassVar[tuple[str, ...]] = ()
+    _folder: Path = PrivateAttr(default_factory=Path)  # where its file names start from
 
 
 class ImportSection(Section):

@@ -69,8 +69,6 @@ def _line_of(text: str, keys: Sequence[str]) -> int | None:
 
 def _sentence(problem: ErrorDetails, key: str, model: type[Section]) -> str:
     if problem["type"] == "extra_forbidden":
-        if key in model.reserved:
-            return f"{key} asks for a method that this version does not have. Remove it."
         return f"{key} is not a known key. Did you mean {_nearest(key, model)}?"
     if problem["type"] == "missing":
         if isinstance(problem["loc"][-1], int):

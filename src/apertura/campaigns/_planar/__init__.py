@@ -3,7 +3,7 @@
 from functools import partial
 
 from apertura.campaigns._kind import Kind, Output
-from apertura.campaigns._planar import pages, sheets
+from apertura.campaigns._planar import aperture, elements, pages, sheets
 from apertura.campaigns._planar.importer import read_scans
 from apertura.campaigns._planar.job import PlanarJob, wanted_results
 from apertura.campaigns._planar.manifest import PlanarManifest
@@ -28,9 +28,11 @@ PLANAR = Kind(
         "cuts": _Output("farfield", pages.cuts, sheets.cuts, FAR_COMPONENTS),
         "beam-cuts": _Output("farfield", pages.beam_cuts, sheets.beam_cuts, FAR_COMPONENTS),
         "polarization": _Output("farfield", pages.polarization, sheets.polarization),
+        "aperture": _Output("aperture", aperture.page, aperture.sheet, NEAR_COMPONENTS),
+        "elements": _Output("elements", elements.page, elements.sheet),
         "figures": _Output("farfield", pages.figures, sheets.figures),
     },
-    tour=("nearfield", "farfield", "cuts", "figures"),
+    tour=("nearfield", "farfield", "cuts", "aperture", "elements", "figures"),
     survey=_survey,
     headline=pages.headline,
     overview=pages.overview,

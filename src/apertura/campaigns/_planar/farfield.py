@@ -8,8 +8,10 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
+from apertura.campaigns._planar import extension
 from apertura.campaigns._planar.field import NearField
 from apertura.campaigns._planar.manifest import FarFieldGrid, PlanarManifest
+from apertura.campaigns._planar.probe import Probes
 from apertura.campaigns._planar.quality import has_size, valid_angle_note
 from apertura.campaigns._planar.stored import LINEAR_DB
 from apertura.campaigns._progress import Progress, tracked
@@ -45,7 +47,12 @@ def refuse_oversize(grid: FarFieldGrid, near: NearField) -> None:
 
 
 def compute_farfield(
-    near: NearField, manifest: PlanarManifest, polarization: Polarization, valid_rad: Real, progress: Progress
+    near: NearField,
+    manifest: PlanarManifest,
+    probes: Probes,
+    polarization: Polarization,
+    valid_rad: Real,
+    progress: Progress,
 ) -> Computed:
     grid = manifest.analysis.farfield
     assert grid
@@ -56,17 +63,26 @@ def compute_farfield(
     cut_directions = np.empty((2, count, 4, offset.size))
     transform = PlanarTransform(near.x_m, near.y_m, near.distance_m)
     taper = 1.0 if grid.window == "none" else _window(grid, near)
-    figures = []
+    figures, fits = [], extension.extend(near, manifest.antenna, progress) if grid.extend else []
+    if fits:
+        valid_rad = np.minimum(
+            [*map(extension.reach_rad, fits)], [model.sight_rad() for model in probes.models]
+        )
     for i in tracked(range(count), "Far field", progress):
         hertz = float(near.frequency_hz[i])
-        pattern = transform.pattern(near.ex[i] * taper, near.ey[i] * taper, hertz)
+        correction = probes.models[i].correction if probes.models[i].does_anything else None
+        if fits:
+            ex, ey = fits[i].field
+            pattern = PlanarTransform(fits[i].x_m, fits[i].y_m, 0.0).pattern(ex, ey, hertz, correction)
+        else:
+            pattern = transform.pattern(near.ex[i] * taper, near.ey[i] * taper, hertz, correction)
         on_grid = pattern(theta[:, None], phi[None, :])
         field[:, i] = on_grid.e_theta, on_grid.e_phi
         beam = beam_figures(
             pattern,
             polarization,
             valid_angle_rad=float(valid_rad[i]),
-            resolution=(wavelength(hertz) / near.size_m[0], wavelength(hertz) / near.size_m[1]),
+            resolution=near.resolution(hertz),
             reach=(wavelength(hertz) / (2 * near.steps_m[0]), wavelength(hertz) / (2 * near.steps_m[1])),
         )
         figures.append(_figures(beam, hertz, float(valid_rad[i]), both=len(near.measured) == 2))
@@ -90,13 +106,20 @@ def compute_farfield(
         "cut_e_theta": Array(cut_field[0], on_cut, "m"),
         "cut_e_phi": Array(cut_field[1], on_cut, "m"),
     }
+    notes, warnings = (
+        _notes(near, manifest, probes, polarization, valid_rad),
+        _warnings(figures, grid, polarization),
+    )
+    if fits:
+        note, doubts = extension.remarks(fits, near)
+        notes, warnings = [*notes, note], warnings + doubts
     summary = {
         "polarization": polarization,
         "valid_angle_is_upper_bound": not has_size(manifest.antenna),
         "figures": figures,
-        "notes": _notes(near, manifest, polarization, valid_rad, grid),
+        "notes": notes,
     }
-    return Computed(arrays, summary, _warnings(figures, grid, polarization))
+    return Computed(arrays, summary, warnings)
 
 
 def _cut_angles(grid: FarFieldGrid, near: NearField) -> Real:
@@ -140,13 +163,13 @@ def _figures(beam: BeamFigures, hertz: float, valid_rad: float, *, both: bool) -
 
 
 def _notes(
-    near: NearField, manifest: PlanarManifest, polarization: Polarization, valid_rad: Real, grid: FarFieldGrid
+    near: NearField, manifest: PlanarManifest, probes: Probes, polarization: Polarization, valid_rad: Real
 ) -> list[str]:
     chosen = "" if manifest.antenna.polarization else ", the scan's strongest"
-    notes = [f"Co-polar is {_NAMES[polarization]}{chosen}. Ideal probe."]
+    notes = [f"Co-polar is {_NAMES[polarization]}{chosen}. {' '.join(probes.notes)}"]
     if len(near.measured) == 1:
         notes.append(f"Only E{near.measured[0]} was scanned, so cross-polar is not measured.")
-    if grid.window != "none":
+    if (grid := manifest.analysis.farfield) and grid.window != "none":
         notes.append(f"A {grid.window.title()} window was applied, which changes the pattern.")
     return [*notes, valid_angle_note(valid_rad, manifest.antenna)]
 

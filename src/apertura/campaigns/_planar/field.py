@@ -8,6 +8,7 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._planar.grid import Origin, fit_grid
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import frequency_index, ghz, mm
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
@@ -37,11 +38,25 @@ class NearField:
     def size_m(self) -> tuple[float, float]:
         return float(np.ptp(self.x_m)), float(np.ptp(self.y_m))
 
+    def resolution(self, hertz: float) -> tuple[float, float]:
+        """The steps in u and v between directions that the plane tells apart."""
+        return wavelength(hertz) / self.size_m[0], wavelength(hertz) / self.size_m[1]
+
     def strongest_polarization(self) -> Polarization:
         if len(self.measured) == 1:
             return "x" if self.measured == ["x"] else "y"
         pairs = list(zip(self.ex, self.ey, strict=True))
         return max(ORTHOGONAL, key=lambda p: sum(float(np.linalg.norm(project(*e, p))) ** 2 for e in pairs))
+
+
+def nearfield_arrays(near: NearField) -> dict[str, Array]:
+    return {
+        "frequency": Array(near.frequency_hz, ("frequency",), "Hz"),
+        "x": Array(near.x_m, ("x",), "m"),
+        "y": Array(near.y_m, ("y",), "m"),
+        "ex": Array(near.ex, ("frequency", "y", "x"), "1"),
+        "ey": Array(near.ey, ("frequency", "y", "x"), "1"),
+    }
 
 
 def condition(manifest: PlanarManifest, samples: Samples) -> NearField:

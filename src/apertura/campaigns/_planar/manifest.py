@@ -1,8 +1,10 @@
 """The manifest of a planar campaign."""
 
+import re
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, WrapValidator, model_validator
 
 from apertura.campaigns._formats.columns import value_names
 from apertura.campaigns._manifest.common import (
@@ -18,6 +20,7 @@ from apertura.campaigns._manifest.common import (
     Positive,
     Section,
 )
+from apertura.campaigns._planar.waveguides import SIDES_IN
 from apertura.campaigns._scan.keys import Bench, Notes, Seconds, SweepKeys
 from apertura.engine.patterns._polarization import Polarization
 from apertura.engine.planar._windows import Window
@@ -101,9 +104,45 @@ class PlanarImport(ImportSection):
         return self
 
 
+def _guide_name(value: Any) -> str:
+    name = "WR-" + re.sub(r"(?i)^\s*wr[- ]?0?|\s+$", "", str(value))
+    if name not in SIDES_IN:
+        raise ValueError("is not a standard guide, such as WR-42. Correct it, or give probe.sides_mm")
+    return name
+
+
+def _slip(value: Any, handler: Callable[[Any], Any]) -> Any:
+    try:
+        return handler(value.strip().lower() if isinstance(value, str) else value)
+    except ValidationError:
+        raise ValueError('is neither "auto" nor the slip as [x, y] in mm. Give one') from None
+
+
 class Probe(Section):
-    model: Annotated[Literal["ideal"], AnyCase] = "ideal"
+    model: Annotated[Literal["ideal", "waveguide", "pattern"], AnyCase] = "ideal"
+    waveguide: Annotated[str, BeforeValidator(_guide_name)] | None = None
+    sides_mm: tuple[Positive, Positive] | None = None
+    file: FileName | None = None
     turn_deg: Annotated[Literal[90, -90], BeforeValidator(_whole)] = 90
+    align: Annotated[Literal["auto"] | tuple[Number, Number] | None, WrapValidator(_slip)] = None
+
+    @property
+    def guide_m(self) -> tuple[float, float] | None:
+        """The wide side, then the narrow."""
+        sides = [25.4 * side for side in SIDES_IN[self.waveguide]] if self.waveguide else self.sides_mm
+        return (max(sides) / 1e3, min(sides) / 1e3) if sides else None
+
+    @model_validator(mode="after")
+    def _is_described_once(self) -> "Probe":
+        given = [key for key in ("file", "waveguide", "sides_mm") if getattr(self, key)]
+        takes = {"ideal": [], "pattern": ["file"], "waveguide": ["waveguide", "sides_mm"]}[self.model]
+        if extra := [key for key in given if key not in takes] or given[1:]:
+            raise ValueError(
+                f'has {extra[0]}, which model "{self.model}" has no use for here. Remove it, or change model'
+            )
+        if takes and not given:
+            raise ValueError(f'has model "{self.model}" but no {" or ".join(takes)}. Add it')
+        return self
 
 
 class FarFieldGrid(Section):
@@ -111,28 +150,33 @@ class FarFieldGrid(Section):
     theta_step_deg: Annotated[float, Numeric, Field(ge=0.001, le=90)] = 1.0
     phi_step_deg: Annotated[float, Numeric, Field(ge=0.001, le=360)] = 2.0
     window: Annotated[Literal["none", Window], AnyCase] = "none"
+    extend: bool = False
 
     @model_validator(mode="after")
     def _has_two_rings(self) -> "FarFieldGrid":
         if self.theta_step_deg > self.theta_max_deg:
             raise ValueError("has theta_step_deg above theta_max_deg. Use a smaller step")
+        if self.extend and self.window != "none":
+            raise ValueError("has both a window and extend, two cures for truncation. Keep one")
         return self
+
+
+class AperturePlane(Section):
+    plane_mm: NotNegative = 0.0
+
+
+class ElementFit(Section):
+    """It has no settings: the table asks for the result."""
 
 
 class Analysis(Section):
     frequencies_ghz: Annotated[tuple[Positive, ...], AsList, Field(min_length=1)] | None = None
     farfield: FarFieldGrid | None = None
+    aperture: AperturePlane | None = None
+    elements: ElementFit | None = None
 
 
 class PlanarManifest(Manifest):
-    reserved = (
-        "probe.file",
-        "probe.align",
-        "analysis.farfield.extend",
-        "analysis.aperture",
-        "analysis.elements",
-    )
-
     source_files: PlanarImport | None = Field(default=None, alias="import")
     antenna: Antenna = Field(default_factory=Antenna)
     scan: ScanPlane = Field(default_factory=ScanPlane)
@@ -149,4 +193,15 @@ class PlanarManifest(Manifest):
         missing = [key for key, value in {**needed, "[sweep]": self.sweep}.items() if value is None]
         if self.bench and missing:
             raise ValueError(f"{missing[0]} is missing, and a scan needs it. Add it")
+        return self
+
+    @model_validator(mode="after")
+    def _describes_the_antenna(self) -> "PlanarManifest":
+        antenna, farfield = self.antenna, self.analysis.farfield
+        if self.analysis.elements and not antenna.array:
+            raise ValueError("antenna.array is missing, and [analysis.elements] needs it. Add it")
+        if farfield and farfield.extend and not (antenna.width_mm and antenna.height_mm):
+            raise ValueError(
+                "analysis.farfield.extend needs antenna.width_mm and antenna.height_mm. Add them"
+            )
         return self

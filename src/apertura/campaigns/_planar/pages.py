@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._planar import stored
+from apertura.campaigns._planar import elements, stored
 from apertura.campaigns._result import Result
 from apertura.campaigns._units import ghz
 from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, TableView, cell
@@ -92,6 +92,15 @@ def figures(result: Result, selection: Selection) -> Page:
 
 
 def overview(results: Mapping[str, Result]) -> Page:
+    page = _pattern_overview(results)
+    if (found := results.get("elements")) is None:
+        return page
+    return Page(
+        page.title, page.views, [*page.notes, elements.verdict(found, stored.shown(found, Selection()))]
+    )
+
+
+def _pattern_overview(results: Mapping[str, Result]) -> Page:
     if "farfield" not in results:
         page = nearfield(results["nearfield"], Selection())
         return Page(

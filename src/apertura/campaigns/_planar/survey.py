@@ -10,10 +10,10 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._planar import pages, quality
 from apertura.campaigns._planar.farfield import compute_farfield, refuse_oversize
-from apertura.campaigns._planar.field import NearField, chosen_frequencies
-from apertura.campaigns._planar.job import nearfield_arrays
+from apertura.campaigns._planar.field import NearField, chosen_frequencies, nearfield_arrays
 from apertura.campaigns._planar.manifest import Analysis, FarFieldGrid, PlanarManifest
 from apertura.campaigns._planar.modelled import modelled_bench
+from apertura.campaigns._planar.probe import probes_for
 from apertura.campaigns._planar.rows import check_size
 from apertura.campaigns._progress import quiet
 from apertura.campaigns._samples import Samples, Scan
@@ -103,6 +103,9 @@ class PlanarSurvey:
         chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
         if manifest.analysis.farfield:
             refuse_oversize(manifest.analysis.farfield, chosen)
+        probes_for(
+            manifest, chosen.frequency_hz, []
+        )  # a bad probe is better found before the scan than after
         valid_rad, facts = quality.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
         grid = (
             f"Scan: {self._x.size} x {self._y.size} points in steps of {mm(near.steps_m[0])}, probe along "
@@ -141,7 +144,10 @@ class PlanarSurvey:
         manifest = self._manifest.model_copy(update={"analysis": Analysis(farfield=FarFieldGrid())})
         stated = manifest.antenna.polarization if len(near.measured) == 2 else None
         valid_rad = quality.valid_angles(near, manifest.antenna)
-        made = compute_farfield(near, manifest, stated or near.strongest_polarization(), valid_rad, quiet)
+        probes = probes_for(manifest, near.frequency_hz, near.measured)
+        made = compute_farfield(
+            near, manifest, probes, stated or near.strongest_polarization(), valid_rad, quiet
+        )
         return pages.overview({"farfield": made.as_result("farfield")})
 
     def turn_prompt(self) -> str:

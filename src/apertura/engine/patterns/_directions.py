@@ -31,3 +31,10 @@ def great_circles(theta_rad: float, phi_rad: float, offset_rad: Real) -> tuple[R
     points = np.array([u, v, w])[:, None] * np.cos(offset_rad) + tangents[:, :, None] * np.sin(offset_rad)
     x, y, z = points[:, 0], points[:, 1], points[:, 2]
     return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+
+
+def cosines_within(radius: float, steps: tuple[float, float]) -> tuple[Real, Real]:
+    """u and v of a lattice about boresight, inside a circle."""
+    u, v = np.meshgrid(*(step * np.arange(-(radius // step), radius // step + 1) for step in steps))
+    inside = np.hypot(u, v) < radius
+    return u[inside], v[inside]

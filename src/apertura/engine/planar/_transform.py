@@ -1,4 +1,4 @@
-"""Near field to far field through the plane-wave spectrum, for an ideal probe."""
+"""Near field to far field through the plane-wave spectrum."""
 
 import math
 
@@ -8,6 +8,7 @@ import numpy as np
 from apertura.engine._base import Complex, Real, wavenumber
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import FarField
+from apertura.engine.planar._probe import Correction
 
 _TOLERANCE = 1e-7
 
@@ -23,7 +24,7 @@ def far_field(
     theta_rad: Real,
     phi_rad: Real,
 ) -> FarField:
-    """The far field of the tangential field `ex[y, x]`, `ey[y, x]` on the plane z = `distance_m`.
+    """The far field, with an ideal probe, of the tangential field `ex[y, x]`, `ey[y, x]` on the plane z = `distance_m`.
 
     With f = exp(+jk z cos(theta)) sum(E exp(+jk(ux + vy))) dx dy,
 
@@ -50,7 +51,9 @@ class PlanarTransform:
         # One thread: at these sizes, starting more costs more than it saves.
         self._plan = finufft.Plan(2, self._shape, n_trans=2, eps=_TOLERANCE, isign=1, nthreads=1)
 
-    def pattern(self, ex: Complex, ey: Complex, frequency_hz: float) -> Pattern:
+    def pattern(
+        self, ex: Complex, ey: Complex, frequency_hz: float, correction: Correction | None = None
+    ) -> Pattern:
         field = np.ascontiguousarray([ex, ey], dtype=np.complex128)
         if field.shape[1:] != self._shape:
             raise ValueError(f"ex and ey must be indexed [y, x], {self._shape}, not {field.shape[1:]}")
@@ -64,6 +67,8 @@ class PlanarTransform:
             u, v = across * cos, across * sin
             self._plan.setpts(_wrapped(k * self._step_y * v), _wrapped(k * self._step_x * u))
             sums = self._plan.execute(field).reshape(2, *np.shape(u))
+            if correction:
+                sums = np.einsum("...ij,j...->i...", correction(theta_rad, phi_rad), sums)
             fx, fy = sums * (scale * np.exp(1j * k * (u * x0 + v * y0 + w * z0)))
             return FarField(fx * cos + fy * sin, w * (fy * cos - fx * sin), phi_rad)
 

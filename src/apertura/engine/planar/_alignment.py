@@ -1,0 +1,41 @@
+"""How far the probe slipped when it was turned, from a circularly polarised antenna's two scans."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.engine._base import Complex, Real, wavenumber
+
+_SEARCH_WAVELENGTHS, _SEARCH_POINTS, _REFINEMENTS = 2.0, 41, 4
+
+
+@dataclass(frozen=True)
+class Slip:
+    """`coherence` is 1 when the two scans are one field but for the slip.
+
+    Off boresight an antenna's own polarisation changes across its beam, and mimics a slip of about `bias_m`.
+    """
+
+    x_m: float
+    y_m: float
+    coherence: float
+    bias_m: float
+
+
+def find_slip(from_x: Complex, from_y: Complex, u: Real, v: Real, frequency_hz: float) -> Slip:
+    """The phase slope that makes what each scan adds to the cross-polar field cancel best.
+
+    Their mean phase is left free, so that the antenna's own axial ratio does not pull the answer.
+    """
+    k, product = wavenumber(frequency_hz), from_x.conj() * from_y
+    x, y, reach, best = 0.0, 0.0, _SEARCH_WAVELENGTHS * 2 * math.pi / k, 0.0
+    for _ in range(_REFINEMENTS):
+        steps = np.linspace(-reach, reach, _SEARCH_POINTS)
+        along_x, along_y = np.exp(1j * k * np.outer(u, x + steps)), np.exp(1j * k * np.outer(y + steps, v))
+        match = np.abs((along_y * product) @ along_x)
+        row, column = divmod(int(match.argmax()), _SEARCH_POINTS)
+        x, y, reach, best = x + steps[column], y + steps[row], steps[1] - steps[0], match.max()
+    power, scale = np.abs(product) + 1e-300, float(np.linalg.norm(from_x) * np.linalg.norm(from_y))
+    steering = math.hypot(np.average(u, weights=power), np.average(v, weights=power))
+    return Slip(float(x), float(y), float(best / max(scale, 1e-300)), steering / k)

@@ -1,0 +1,94 @@
+"""What a real probe does to the plane-wave spectrum, and how that is undone."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from apertura.engine._base import Complex, Real, wavenumber
+from apertura.engine.patterns._directions import Pattern
+from apertura.engine.patterns._polarization import FarField
+
+Correction: TypeAlias = Callable[[Real, Real], Complex]
+"""(theta_rad, phi_rad) in; out, the matrices [..., 2, 2] that take the measured (fx, fy) to the antenna's."""
+
+# Against the probe's response at boresight. Damping holds the gain below 1 / (2 * _DAMPING), or 34 dB.
+_DAMPING, _BLIND = 0.01, 0.1
+_GRAZING = 1e-3
+
+
+def waveguide_pattern(wide_m: float, narrow_m: float, frequency_hz: float) -> Pattern:
+    """An open guide's TE10 aperture fields, with no reflection or rim current. The narrow side lies along x."""
+    k = wavenumber(frequency_hz)
+    beta = math.sqrt(1 - (math.pi / (k * wide_m)) ** 2)
+
+    def pattern(theta_rad: Real, phi_rad: Real) -> FarField:
+        cos, sin, w = np.cos(phi_rad), np.sin(phi_rad), np.cos(theta_rad)
+        across = k * np.sin(theta_rad) / (2 * math.pi)
+        wide = across * sin * wide_m
+        shape = np.sinc(across * cos * narrow_m) * (np.sinc(wide + 0.5) + np.sinc(wide - 0.5)) + 0j
+        return FarField(cos * (1 + beta * w) * shape, -sin * (beta + w) * shape, phi_rad)
+
+    return pattern
+
+
+@dataclass(frozen=True)
+class ProbeModel:
+    """`pattern` is the probe's own, transmitting: z its boresight and x its polarisation. None is the ideal probe.
+
+    The y samples are taken to be signed as if the probe pointed along +y. `slip_m` is where it really was in
+    that scan, from where it was recorded.
+    """
+
+    pattern: Pattern | None
+    frequency_hz: float
+    turn_rad: float = math.pi / 2
+    measured: str = "xy"
+    slip_m: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def does_anything(self) -> bool:
+        return self.pattern is not None or any(self.slip_m)
+
+    def correction(self, theta_rad: Real, phi_rad: Real) -> Complex:
+        theta, phi = np.broadcast_arrays(theta_rad, phi_rad)
+        inverse = np.broadcast_to(np.eye(2), (*theta.shape, 2, 2))
+        if self.pattern:
+            response = self._response(theta, phi)
+            adjoint = response.conj().swapaxes(-1, -2)
+            inverse = np.linalg.solve(adjoint @ response + _DAMPING**2 * inverse, adjoint) * (1 + _DAMPING**2)
+        path = np.sin(theta) * (np.cos(phi) * self.slip_m[0] + np.sin(phi) * self.slip_m[1])
+        slope = np.exp(1j * wavenumber(self.frequency_hz) * path)
+        return np.asarray(inverse * np.stack([np.ones_like(slope), slope], -1)[..., None, :])
+
+    def sight_rad(self) -> float:
+        """The cone in which the probe is nowhere blind: no polarisation reads 20 dB below boresight's."""
+        if self.pattern is None:
+            return math.pi / 2
+        theta, phi = np.broadcast_arrays(
+            np.radians(np.arange(90.0))[:, None], np.radians(np.arange(0, 360, 5.0))
+        )
+        weakest = np.linalg.svd(self._response(theta, phi), compute_uv=False)[..., -1].min(axis=1)
+        blind = np.flatnonzero(weakest < _BLIND)
+        return math.radians(max(blind[0] - 1, 0)) if blind.size else math.pi / 2
+
+    def _response(self, theta: Real, phi: Real) -> Complex:
+        """From the antenna's (fx, fy) to the measured; the identity for a short dipole."""
+        pattern = self.pattern
+        assert pattern
+
+        def reading(turn: float) -> Complex:
+            # The probe faces the antenna, so its phi runs the other way and its theta vector is reversed.
+            seen = pattern(theta, math.pi - phi + turn)
+            return np.stack([-seen.e_theta, seen.e_phi], -1)
+
+        cos, sin, w = np.cos(phi), np.sin(phi), np.maximum(np.cos(theta), _GRAZING)
+        to_far = np.stack([np.stack([cos / w, sin / w], -1), np.stack([-sin, cos], -1)], -2)
+        rows = np.stack([reading(0.0), math.sin(self.turn_rad) * reading(self.turn_rad)], -2)
+        response = rows @ to_far / pattern(np.zeros(1), np.zeros(1)).e_theta[0]
+        if len(self.measured) == 1:  # the other component is taken as zero, so one gain is all there is
+            own = "xy".index(self.measured)
+            response = response[..., own, own, None, None] * np.eye(2)
+        return np.asarray(response)
