@@ -54,7 +54,7 @@ class ProbeModel:
 
     def correction(self, theta_rad: Real, phi_rad: Real) -> Complex:
         theta, phi = np.broadcast_arrays(theta_rad, phi_rad)
-        inverse = np.broadcast_to(np.eye(2), (*theta.shape, 2, 2))
+        inverse: Complex = np.broadcast_to(np.eye(2, dtype=complex), (*theta.shape, 2, 2))
         if self.pattern:
             response = self._response(theta, phi)
             adjoint = response.conj().swapaxes(-1, -2)
