@@ -9,29 +9,21 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._planar import pages, stored
-from apertura.campaigns._planar.field import NearField, nearfield_arrays
-from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.campaigns._planar.probe import Probes
+from apertura.campaigns._planar.field import nearfield_arrays
+from apertura.campaigns._planar.prepared import Prepared
 from apertura.campaigns._planar.quality import has_size
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._result import Result
 from apertura.campaigns._units import mm
 from apertura.campaigns._views import MapView, Page, Selection, Sheet
-from apertura.engine._base import Real, wavelength
-from apertura.engine.patterns._polarization import Polarization
+from apertura.engine._base import wavelength
 from apertura.engine.planar._projection import project_plane
 
 _FARTHEST_SIZES = 1.0  # beyond this, the padded transform wraps around
 
 
-def compute_aperture(
-    near: NearField,
-    manifest: PlanarManifest,
-    probes: Probes,
-    polarization: Polarization,
-    valid_rad: Real,
-    progress: Progress,
-) -> Computed:
+def compute_aperture(scan: Prepared, progress: Progress) -> Computed:
+    near, manifest, probes = scan.near, scan.manifest, scan.probes
     assert manifest.analysis.aperture
     plane_m, antenna = manifest.analysis.aperture.plane_mm / 1e3, manifest.antenna
     if plane_m - near.distance_m > _FARTHEST_SIZES * max(near.size_m):
@@ -54,10 +46,11 @@ def compute_aperture(
             correction=probes.models[i].correction,
         )
     finest = max(
-        wavelength(f) / (2 * max(np.sin(a), 0.01)) for f, a in zip(near.frequency_hz, valid_rad, strict=True)
+        wavelength(f) / (2 * max(np.sin(a), 0.01))
+        for f, a in zip(near.frequency_hz, scan.valid_rad, strict=True)
     )
     summary = {
-        "polarization": polarization,
+        "polarization": scan.polarization,
         "frequencies_hz": near.frequency_hz.tolist(),
         "plane_mm": plane_m * 1e3,
         "antenna_mm": [antenna.width_mm, antenna.height_mm] if has_size(antenna) else None,

@@ -9,9 +9,7 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._planar import stored
-from apertura.campaigns._planar.field import NearField
-from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.campaigns._planar.probe import Probes
+from apertura.campaigns._planar.prepared import Prepared
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._result import Result
 from apertura.campaigns._store.groups import Array
@@ -19,7 +17,6 @@ from apertura.campaigns._units import ghz
 from apertura.campaigns._views import MapView, Page, Selection, Sheet, TableView, View, cell
 from apertura.engine._base import Complex, Real, decibels
 from apertura.engine.patterns._directions import cosines_within
-from apertura.engine.patterns._polarization import Polarization
 from apertura.engine.planar._elements import OVERSAMPLING, against_the_typical, fit_elements
 from apertura.engine.planar._transform import PlanarTransform
 
@@ -30,15 +27,9 @@ _MOST_NAMED = 6
 _BASIS = "Against the median element, for an array meant to be uniform and in phase."
 
 
-def compute_elements(
-    near: NearField,
-    manifest: PlanarManifest,
-    probes: Probes,
-    polarization: Polarization,
-    valid_rad: Real,
-    progress: Progress,
-) -> Computed:
-    grid = manifest.antenna.array
+def compute_elements(scan: Prepared, progress: Progress) -> Computed:
+    near, probes, valid_rad = scan.near, scan.probes, scan.valid_rad
+    grid = scan.manifest.antenna.array
     assert grid
     if grid.columns * grid.rows > _limits.ELEMENTS:
         raise InputError(
@@ -57,7 +48,7 @@ def compute_elements(
         _refuse_misfit(cosines_within(math.sin(valid_rad[i]), near.resolution(hertz))[0].size, x.size, hertz)
         found, error = fit_elements(
             transform.pattern(near.ex[i], near.ey[i], hertz, probes.models[i].correction),
-            polarization,
+            scan.polarization,
             x_m=x,
             y_m=y,
             cos_power=grid.element_cos_power,

@@ -10,7 +10,7 @@ from apertura.campaigns._planar.field import NearField
 from apertura.campaigns._planar.manifest import Antenna
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._units import ghz
-from apertura.engine._base import wavelength
+from apertura.engine._base import decibels, wavelength
 from apertura.engine.planar._extension import ApertureFit, fit_aperture, source_axis
 
 _WORST_RESIDUAL = 0.03
@@ -45,7 +45,7 @@ def reach_rad(fit: ApertureFit) -> float:
 def remarks(fits: list[ApertureFit], near: NearField) -> tuple[str, list[str]]:
     """A note, and any warning."""
     worst = int(np.argmax([fit.residual for fit in fits]))
-    level = f"{20 * math.log10(max(fits[worst].residual, 1e-15)):.0f} dB"
+    level = f"{decibels(np.array(fits[worst].residual)):.0f} dB"
     warning = (
         f"At {ghz(near.frequency_hz[worst])} a field inside the antenna's outline leaves {level} of the scan "
         "unexplained, so no direction is valid. Check the antenna's size, scan.centre_mm and the distance, or "

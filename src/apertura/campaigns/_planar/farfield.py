@@ -10,8 +10,8 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._planar import extension
 from apertura.campaigns._planar.field import NearField
-from apertura.campaigns._planar.manifest import FarFieldGrid, PlanarManifest
-from apertura.campaigns._planar.probe import Probes
+from apertura.campaigns._planar.manifest import FarFieldGrid
+from apertura.campaigns._planar.prepared import Prepared
 from apertura.campaigns._planar.quality import has_size, valid_angle_note
 from apertura.campaigns._planar.stored import LINEAR_DB
 from apertura.campaigns._progress import Progress, tracked
@@ -46,14 +46,8 @@ def refuse_oversize(grid: FarFieldGrid, near: NearField) -> None:
         )
 
 
-def compute_farfield(
-    near: NearField,
-    manifest: PlanarManifest,
-    probes: Probes,
-    polarization: Polarization,
-    valid_rad: Real,
-    progress: Progress,
-) -> Computed:
+def compute_farfield(scan: Prepared, progress: Progress) -> Computed:
+    near, manifest, polarization, valid_rad = scan.near, scan.manifest, scan.polarization, scan.valid_rad
     grid = manifest.analysis.farfield
     assert grid
     (theta, phi), offset = directions(grid), _cut_angles(grid, near)
@@ -65,12 +59,10 @@ def compute_farfield(
     taper = 1.0 if grid.window == "none" else _window(grid, near)
     figures, fits = [], extension.extend(near, manifest.antenna, progress) if grid.extend else []
     if fits:
-        valid_rad = np.minimum(
-            [*map(extension.reach_rad, fits)], [model.sight_rad() for model in probes.models]
-        )
+        valid_rad = np.minimum([*map(extension.reach_rad, fits)], scan.sight_rad)
     for i in tracked(range(count), "Far field", progress):
         hertz = float(near.frequency_hz[i])
-        correction = probes.models[i].correction if probes.models[i].does_anything else None
+        correction = scan.probes.models[i].correction
         if fits:
             ex, ey = fits[i].field
             pattern = PlanarTransform(fits[i].x_m, fits[i].y_m, 0.0).pattern(ex, ey, hertz, correction)
@@ -107,7 +99,7 @@ def compute_farfield(
         "cut_e_phi": Array(cut_field[1], on_cut, "m"),
     }
     notes, warnings = (
-        _notes(near, manifest, probes, polarization, valid_rad),
+        _notes(scan, valid_rad),
         _warnings(figures, grid, polarization),
     )
     if fits:
@@ -162,9 +154,8 @@ def _figures(beam: BeamFigures, hertz: float, valid_rad: float, *, both: bool) -
     }
 
 
-def _notes(
-    near: NearField, manifest: PlanarManifest, probes: Probes, polarization: Polarization, valid_rad: Real
-) -> list[str]:
+def _notes(scan: Prepared, valid_rad: Real) -> list[str]:
+    near, manifest, probes, polarization = scan.near, scan.manifest, scan.probes, scan.polarization
     chosen = "" if manifest.antenna.polarization else ", the scan's strongest"
     notes = [f"Co-polar is {_NAMES[polarization]}{chosen}. {' '.join(probes.notes)}"]
     if len(near.measured) == 1:

@@ -12,6 +12,7 @@ from apertura.campaigns._planar.elements import compute_elements
 from apertura.campaigns._planar.farfield import compute_farfield, refuse_oversize
 from apertura.campaigns._planar.field import condition, nearfield_arrays
 from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._planar.prepared import Prepared
 from apertura.campaigns._planar.probe import aligned, file_digest, probes_for
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
@@ -38,29 +39,27 @@ def wanted_results(manifest: PlanarManifest) -> dict[str, dict[str, Any]]:
 
 class PlanarJob:
     def __init__(self, manifest: PlanarManifest, samples: Samples) -> None:
-        self._manifest = manifest
         samples, drift_notes = without_drift(samples)
-        self._near = near = condition(manifest, samples)
+        near = condition(manifest, samples)
         if manifest.analysis.farfield:
             refuse_oversize(manifest.analysis.farfield, near)
-        self._polarization = manifest.antenna.polarization or near.strongest_polarization()
-        self._valid_rad, edge_db = quality.valid_angles(near, manifest.antenna), quality.edge_levels_db(near)
-        probes = probes_for(manifest, near.frequency_hz, near.measured)
-        self._valid_rad = np.minimum(self._valid_rad, [model.sight_rad() for model in probes.models])
-        self._probes = aligned(probes, manifest, near, self._polarization, self._valid_rad)
-        self.facts = quality.scan_facts(near, manifest, self._valid_rad, edge_db)
+        polarization = manifest.antenna.polarization or near.strongest_polarization()
+        probes, edge_db = probes_for(manifest, near.frequency_hz, near.measured), quality.edge_levels_db(near)
+        sight_rad = probes.sight_rad()
+        valid_rad = np.minimum(quality.valid_angles(near, manifest.antenna), sight_rad)
+        probes = aligned(probes, manifest, near, polarization, valid_rad)
+        self._scan = Prepared(near, manifest, probes, polarization, valid_rad, sight_rad)
+        self.facts = quality.scan_facts(near, manifest, valid_rad, edge_db)
         self.facts["notes"] += drift_notes
         self.warnings = (
             samples.warnings
-            + quality.scan_warnings(near, manifest.antenna, self._valid_rad, edge_db)
-            + self._probes.warnings
+            + quality.scan_warnings(near, manifest.antenna, valid_rad, edge_db)
+            + probes.warnings
         )
 
     def compute(self, result: str, progress: Progress) -> Computed:
-        near = self._near
         if compute := _ANALYSES.get(result):
-            made = compute(near, self._manifest, self._probes, self._polarization, self._valid_rad, progress)
+            made = compute(self._scan, progress)
             return Computed(made.arrays, made.summary, self.warnings + made.warnings)
-        return Computed(
-            nearfield_arrays(near), {**self.facts, "polarization": self._polarization}, self.warnings
-        )
+        summary = {**self.facts, "polarization": self._scan.polarization}
+        return Computed(nearfield_arrays(self._scan.near), summary, self.warnings)

@@ -28,11 +28,10 @@ def modelled_bench(
     moment = np.array(_MOMENTS[antenna.polarization or "x"], complex)
     array = tapered_array(width_m, height_m, middle_hz, moment, math.radians(rehearsal.steer_deg))
     axes, distance_m = ["XYZ".index(axis) for axis in keys.axes], manifest.scan.distance_mm / 1e3
-    signs = np.array([-1 if direction[0] == "-" else 1 for direction in (keys.x, keys.y)])
     peak = float(np.abs(array.near_field(0, 0, distance_m, np.array([middle_hz]))).max())
 
     def transmission(position_mm: Real, orientation: int, frequency_hz: Real) -> Complex:
-        x, y = signs * (position_mm[axes] / 1e3 - centre_m)
+        x, y = keys.signs * (position_mm[axes] / 1e3 - centre_m)
         turned = np.sign(manifest.probe.turn_deg) if orientation else 1
         return np.asarray(array.near_field(x, y, distance_m, frequency_hz)[orientation] * turned * 0.1 / peak)
 

@@ -37,6 +37,12 @@ class Probes:
     notes: list[str]
     warnings: list[str]
 
+    def sight_rad(self) -> Real:
+        """It depends on the pattern alone, and a file's pattern serves every frequency."""
+        distinct = {model.pattern: model for model in self.models}
+        found = {pattern: model.sight_rad() for pattern, model in distinct.items()}
+        return np.array([found[model.pattern] for model in self.models])
+
 
 def file_digest(manifest: PlanarManifest) -> str | None:
     """So that results go stale when the pattern's file changes."""

@@ -13,6 +13,7 @@ from apertura.campaigns._planar.farfield import compute_farfield, refuse_oversiz
 from apertura.campaigns._planar.field import NearField, chosen_frequencies, nearfield_arrays
 from apertura.campaigns._planar.manifest import Analysis, FarFieldGrid, PlanarManifest
 from apertura.campaigns._planar.modelled import modelled_bench
+from apertura.campaigns._planar.prepared import Prepared
 from apertura.campaigns._planar.probe import probes_for
 from apertura.campaigns._planar.rows import check_size
 from apertura.campaigns._progress import quiet
@@ -22,7 +23,16 @@ from apertura.campaigns._scan.hands import Hand, ScannerHand
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, ScannerKeys
 from apertura.campaigns._scan.scanner_stage import ScannerStage, move_seconds
-from apertura.campaigns._scan.survey import Reference, Route, Stage, cost, serpentine, sweep_of, with_returns
+from apertura.campaigns._scan.survey import (
+    Reference,
+    Route,
+    Stage,
+    cost,
+    frequencies_of,
+    serpentine,
+    sweep_of,
+    with_returns,
+)
 from apertura.campaigns._units import band, mm
 from apertura.campaigns._views import Page
 from apertura.devices._simulated.bench import SimulatedBench
@@ -71,9 +81,7 @@ class PlanarSurvey:
         keys: ScannerKeys = require(bench, "scanner")
         quick = int(np.argmin(move_seconds(np.eye(2), keys)))
         offsets, is_return = self._offsets(quick)
-        targets = self._centre(keys) + offsets * [
-            -1 if direction[0] == "-" else 1 for direction in (keys.x, keys.y)
-        ]
+        targets = self._centre(keys) + offsets * keys.signs
         for axis, values, (low, high) in zip(keys.axes, targets.T, _travel_m(keys), strict=True):
             if values.min() < low - 1e-9 or values.max() > high + 1e-9:
                 raise InputError(
@@ -95,10 +103,7 @@ class PlanarSurvey:
         )
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
-        manifest, hertz = (
-            self._manifest,
-            np.linspace(self.sweep.start_hz, self.sweep.stop_hz, self.sweep.points),
-        )
+        manifest, hertz = (self._manifest, frequencies_of(self.sweep))
         near = self._near(hertz, np.zeros((2, 0, 0, 0), complex), [])
         chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
         if manifest.analysis.farfield:
@@ -145,8 +150,9 @@ class PlanarSurvey:
         stated = manifest.antenna.polarization if len(near.measured) == 2 else None
         valid_rad = quality.valid_angles(near, manifest.antenna)
         probes = probes_for(manifest, near.frequency_hz, near.measured)
+        polarization = stated or near.strongest_polarization()
         made = compute_farfield(
-            near, manifest, probes, stated or near.strongest_polarization(), valid_rad, quiet
+            Prepared(near, manifest, probes, polarization, valid_rad, probes.sight_rad()), quiet
         )
         return pages.overview({"farfield": made.as_result("farfield")})
 

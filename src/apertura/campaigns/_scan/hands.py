@@ -44,7 +44,7 @@ class ScannerHand:
     def __init__(self, driver: Scanner, keys: ScannerKeys, centre_mm: Real) -> None:
         self._driver, self._keys, self._centre_mm = driver, keys, centre_mm
         self.names, self.referenced = keys.axes, False
-        self.signs: Real = np.array([-1.0 if direction[0] == "-" else 1.0 for direction in (keys.x, keys.y)])
+        self.signs: Real = keys.signs
         axes = ", ".join(homing_axes(keys))
         self.homing_question = f"Home {axes}? The probe travels to the switches: is its way clear?"
         self._offset: Real = np.zeros(2)

@@ -2,12 +2,14 @@
 
 from typing import Annotated, ClassVar, Literal
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import choose_from
 from apertura.campaigns._manifest.common import AnyCase, AsList, FileName, Number, Numeric, Positive, Section
 from apertura.devices._registry import driver_names
+from apertura.engine._base import Real
 
 ROLES = ("scanner", "mount", "analyser")
 
@@ -59,6 +61,11 @@ class ScannerKeys(DeviceKeys):
     @property
     def axes(self) -> tuple[str, str]:
         return self.x[-1], self.y[-1]
+
+    @property
+    def signs(self) -> Real:
+        """Which way each axis runs for +x and +y."""
+        return np.array([-1.0 if direction[0] == "-" else 1.0 for direction in (self.x, self.y)])
 
     @model_validator(mode="after")
     def _spans_a_plane(self) -> "ScannerKeys":

@@ -7,6 +7,7 @@ import numpy as np
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import AnalyserKeys
+from apertura.campaigns._scan.survey import frequencies_of
 from apertura.devices import Analyser, DeviceError, Refused, Sweep
 from apertura.engine._base import Complex
 
@@ -56,11 +57,7 @@ class Receiver:
                 "Set sweep.power_dbm"
             )
         sweep, started = self._sweep, bool(self._journal and self._journal.done)
-        wanted = (
-            np.array(facts["frequency_hz"])
-            if started
-            else np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
-        )
+        wanted = np.array(facts["frequency_hz"]) if started else frequencies_of(sweep)
         hertz = readback.frequency_hz
         if hertz.shape != wanted.shape or np.abs(hertz / wanted - 1).max() > (
             _SAME_FREQUENCY if started else _AS_ASKED

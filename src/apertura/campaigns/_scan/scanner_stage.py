@@ -57,7 +57,7 @@ class ScannerStage:
             )
         self._driver, self._keys, self._centre, self._route = driver, keys, centre_m, route
         self._journal, self._asked = journal, reference
-        self._signs = np.array([-1.0 if direction[0] == "-" else 1.0 for direction in (keys.x, keys.y)])
+        self._signs = keys.signs
         self._offset: Real = np.zeros(2)
         self._at: Real = np.zeros(2)
         self._moving, self._located = False, 0.0

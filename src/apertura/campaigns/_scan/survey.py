@@ -110,6 +110,11 @@ def sweep_of(keys: ReceiverKeys, start_hz: float, stop_hz: float, points: int) -
     return Sweep(start_hz, stop_hz, points, parameters, keys.if_bandwidth_hz, keys.power_dbm, keys.averages)
 
 
+def frequencies_of(sweep: Sweep) -> Real:
+    """As asked for; the journal has them as the analyser read them back."""
+    return np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
+
+
 def serpentine(along: Real, across: Real) -> Real:
     """[point, 2] as (along, across), turning at the end of each row."""
     first, second = np.meshgrid(along, across)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.survey import Survey
+from apertura.campaigns._scan.survey import Survey, frequencies_of
 from apertura.campaigns._views import Curve, CurveView, MapView
 from apertura.engine._base import Complex, decibels
 
@@ -59,7 +59,7 @@ class Watch:
         sweep = self._survey.sweep
         if self._sweep.size < 2:
             return None
-        ghz, level = np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points) / 1e9, decibels(self._sweep)
+        ghz, level = frequencies_of(sweep) / 1e9, decibels(self._sweep)
         curve = Curve(sweep.parameters[0], ghz, level, np.ones(ghz.size, bool))
         return CurveView(
             "Latest sweep",

@@ -199,12 +199,13 @@ class Console(App[None]):
         )
 
     def _survey(self) -> list[Entry]:
-        known = {}
+        known: dict[Path, tuple[object, Entry]] = {}
         for folder in campaigns_in(self.folder):
             stamp, (before, entry) = fingerprint(folder), self._known.get(folder, (None, None))
-            live = entry is None or before != stamp or (entry.scan and entry.scan.running)
-            known[folder] = stamp, describe(folder) if live or entry is None else entry
-        self._known = dict(known)
+            if entry is None or before != stamp or (entry.scan and entry.scan.running):
+                entry = describe(folder)
+            known[folder] = stamp, entry
+        self._known = known
         return [entry for _, entry in known.values()]
 
     def _surveyed(self, entries: list[Entry]) -> None:

@@ -1,11 +1,10 @@
 """The bench by hand."""
 
-import cmath
-import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, ClassVar
 
+import numpy as np
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -16,6 +15,7 @@ from apertura.campaigns._scan.manual import ManualBench
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing
 from apertura.console._app.pane import Line, Pane, plain, why_no_devices
+from apertura.engine._base import decibels
 
 _READ_EVERY_S = 0.3
 
@@ -79,9 +79,8 @@ class BenchPane(Pane):
 
         def release() -> None:
             bench, own = self.bench, self._owner and self._owner.folder == campaign.folder
-            centre = (
-                campaign.scan._live().survey.centre(campaign.scan._live().bench()) if bench and own else None
-            )
+            live = campaign.scan._live() if bench and own else None
+            centre = live.survey.centre(live.bench()) if live else None
             at_origin = bool(bench and centre is not None and bench.hand.referenced)
             if bench and centre is not None and at_origin:
                 bench.go_to(centre)
@@ -215,8 +214,8 @@ class BenchPane(Pane):
         )
         level = "off (press l)"
         if bench.reading is not None:
-            size, phase = cmath.polar(bench.reading)
-            level = f"{20 * math.log10(max(size, 1e-15)):.2f} dB, {math.degrees(phase):+.1f} deg"
+            reading = np.array(bench.reading)
+            level = f"{decibels(reading):.2f} dB, {np.angle(reading, True):+.1f} deg"
             level += f" at {bench.frequency_hz / 1e9:g} GHz"
         blind = "" if hand.referenced else "   no reference: limits unknown"
         return Text.assemble(

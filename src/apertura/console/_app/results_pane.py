@@ -2,7 +2,7 @@
 
 import os
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -11,30 +11,19 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import DataTable
 
-from apertura.campaigns import Campaign, OperatorNeeded
+from apertura.campaigns import OperatorNeeded
 from apertura.campaigns._editing import parse_value
 from apertura.campaigns._listing import Entry, fingerprint
 from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._views import CurveView, MapView, Page, Selection, TableView
 from apertura.console._app import dialogs, inspection
 from apertura.console._app.drawing import Drawing, plot
+from apertura.console._app.loaded import Loaded, heading_of, load, table_of
 from apertura.console._app.pane import Line, Pane
 from apertura.console._app.table import ResultTable
 
 _RANGES_DB = (10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 80.0, 100.0)
 _DEEPEST_ZOOM = 32
-
-
-@dataclass(frozen=True)
-class _Loaded:
-    name: str
-    names: list[str]
-    components: tuple[str, ...]
-    frequencies_ghz: list[float]
-    page: Page
-    other: Page | None
-    stale: str | None
-    warnings: list[str]
 
 
 class ResultsPane(Pane):
@@ -92,7 +81,7 @@ class ResultsPane(Pane):
     ]
 
     def compose(self) -> ComposeResult:
-        self._loaded: _Loaded | None = None
+        self._loaded: Loaded | None = None
         self._result, self._selection, self._view = "", Selection(), 0
         self.cursor = inspection.Cursor()
         self._other: Path | None = None
@@ -316,7 +305,7 @@ class ResultsPane(Pane):
         campaign, name, selection = self.campaign, self._result, self._selection
         other, version = self._other, self._version
 
-        def show(loaded: _Loaded | None, why: str = "") -> None:
+        def show(loaded: Loaded | None, why: str = "") -> None:
             if version == self._version:
                 if not loaded and self._loaded and name:  # the keys must still lead on to the next result
                     loaded = replace(self._loaded, name=name, page=Page(name, []), other=None)
@@ -332,7 +321,7 @@ class ResultsPane(Pane):
             show(None)
         else:
             self.work(
-                lambda: _load(campaign, name, selection, other), show, failed=lambda why: show(None, why)
+                lambda: load(campaign, name, selection, other), show, failed=lambda why: show(None, why)
             )
 
     def _plot(self, page: Page | None = None) -> MapView | CurveView | None:
@@ -347,13 +336,13 @@ class ResultsPane(Pane):
             self._plot(loaded.other) if loaded and loaded.other else None,
             self._other.name if self._other else "",
         )
-        rows = _table(loaded, label) if loaded else None
+        rows = table_of(loaded, label) if loaded else None
         main.display, table.display = view is not None, rows is not None
         side.display = isinstance(view, MapView) and (rows is None or other is not None)
         if table.show(rows) and rows and rows.places is not None and rows.rows:
             self.cursor = replace(self.cursor, x=float(rows.places[0, 0]), y=float(rows.places[0, 1]))
         self.line("heading").say(
-            _heading(loaded, self.cursor.zoom, label) if loaded else "",
+            heading_of(loaded, self.cursor.zoom, label) if loaded else "",
             "bold dark_orange3" if loaded and loaded.stale else "bold",
         )
         if isinstance(view, MapView):
@@ -373,43 +362,3 @@ class ResultsPane(Pane):
             words = ""
         notes = loaded.page.notes[:1] if loaded else []
         self.line("readout").say("\n".join(filter(None, [words, *notes])))
-
-
-def _load(campaign: Campaign, name: str, selection: Selection, other: Path | None) -> _Loaded:
-    names = campaign.outputs() or campaign._tour(None)
-    name = name if name in names else names[min(1, len(names) - 1)]
-    result, output = campaign.result(name), campaign._output(name)
-    ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
-    frequency = selection.frequency_ghz if selection.frequency_ghz in ghz else None
-    page = campaign._page(name, result, frequency, selection.component, selection.range_db)
-    second = None
-    if other:
-        shown = frequency or (
-            ghz[len(ghz) // 2] if ghz and not isinstance(page.views[0], TableView) else None
-        )
-        second = Campaign(other)._page(
-            name, Campaign(other).result(name), shown, selection.component, selection.range_db
-        )
-    return _Loaded(name, names, output.components, ghz, page, second, result.stale, result.warnings)
-
-
-def _table(loaded: _Loaded, other_name: str) -> TableView | None:
-    own, other = (
-        next((v for v in page.views if isinstance(v, TableView)), None) if page else None
-        for page in (loaded.page, loaded.other)
-    )
-    if own and other and own.places is None and own.headings == other.headings:
-        rows = [*([*row, ""] for row in own.rows), *([*row, other_name] for row in other.rows)]
-        return TableView([*own.headings, "overlay"], rows)
-    return own
-
-
-def _heading(loaded: _Loaded, zoom: int, other: str) -> str:
-    parts = [
-        f"STALE ({loaded.stale}); r renews it" * bool(loaded.stale),
-        f"{loaded.name} {loaded.names.index(loaded.name) + 1}/{len(loaded.names)}: {loaded.page.title}",
-        f"x{zoom}" * (zoom > 1),
-        f"over {other}" * bool(loaded.other),
-        f"{len(loaded.warnings)} warning(s): i" * bool(loaded.warnings),
-    ]
-    return "  ".join(filter(None, parts))

@@ -11,7 +11,7 @@ from textual.containers import Horizontal
 from apertura.campaigns import Campaign, ScanStatus
 from apertura.campaigns._listing import Entry
 from apertura.campaigns._scan.scanner_stage import homing_axes
-from apertura.campaigns._scan.survey import spoken
+from apertura.campaigns._scan.survey import frequencies_of, spoken
 from apertura.campaigns._scan.watch import Watch
 from apertura.campaigns._views import CurveView, MapView, Page, TableView
 from apertura.console._app.dialogs import Confirm
@@ -168,9 +168,7 @@ class ScanPane(Pane):
         if not (self._watch.catch_up(self._live.journal()) or fresh):
             return None
         sweep, drift = self._live.survey.sweep, self._watch.drift()
-        hertz = sweep.start_hz + (sweep.stop_hz - sweep.start_hz) * self._watch.frequency_index / max(
-            sweep.points - 1, 1
-        )
+        hertz = frequencies_of(sweep)[self._watch.frequency_index]
         self._drift = f"  {hertz / 1e9:.6g} GHz" + (
             "  drift {:+.2f} dB {:+.1f} deg".format(*drift) if drift else ""
         )

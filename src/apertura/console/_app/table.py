@@ -12,13 +12,12 @@ class ResultTable(DataTable[Text]):
     """Rows are keyed by their index in the view."""
 
     view: TableView | None = None
-    sorted_by: int | None = None
 
     def show(self, view: TableView | None) -> bool:
         """Whether it is another table than before."""
         if view is not None and self.view is not None and view.rows == self.view.rows:
             return False
-        self.view, self.sorted_by = view, None
+        self.view = view
         with self.prevent(DataTable.RowHighlighted):
             self.clear(columns=True)
             for number, heading in enumerate(view.headings if view else ()):
@@ -29,7 +28,6 @@ class ResultTable(DataTable[Text]):
 
     def sort_by(self, column: int) -> None:
         """The largest first, whatever the sign."""
-        self.sorted_by = column
         self.sort(str(column), key=lambda cell: abs(as_number(cell.plain) or 0), reverse=True)
         self.move_cursor(row=0, column=column)
         self.post_message(self.RowHighlighted(self, 0, self.ordered_rows[0].key))

@@ -49,10 +49,11 @@ class ProbeModel:
     slip_m: tuple[float, float] = (0.0, 0.0)
 
     @property
-    def does_anything(self) -> bool:
-        return self.pattern is not None or any(self.slip_m)
+    def correction(self) -> Correction | None:
+        """None where there is nothing to correct."""
+        return self._matrices if self.pattern or any(self.slip_m) else None
 
-    def correction(self, theta_rad: Real, phi_rad: Real) -> Complex:
+    def _matrices(self, theta_rad: Real, phi_rad: Real) -> Complex:
         theta, phi = np.broadcast_arrays(theta_rad, phi_rad)
         inverse: Complex = np.broadcast_to(np.eye(2, dtype=complex), (*theta.shape, 2, 2))
         if self.pattern:

@@ -1,0 +1,58 @@
+"""A result as the Results tab holds it: read from the store, with any overlay."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from apertura.campaigns import Campaign
+from apertura.campaigns._views import Page, Selection, TableView
+
+
+@dataclass(frozen=True)
+class Loaded:
+    name: str
+    names: list[str]
+    components: tuple[str, ...]
+    frequencies_ghz: list[float]
+    page: Page
+    other: Page | None
+    stale: str | None
+    warnings: list[str]
+
+
+def load(campaign: Campaign, name: str, selection: Selection, other: Path | None) -> Loaded:
+    names = campaign.outputs() or campaign._tour(None)
+    name = name if name in names else names[min(1, len(names) - 1)]
+    result, output = campaign.result(name), campaign._output(name)
+    ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
+    frequency = selection.frequency_ghz if selection.frequency_ghz in ghz else None
+    page = campaign._page(name, result, frequency, selection.component, selection.range_db)
+    second = None
+    if other:
+        shown = frequency or (
+            ghz[len(ghz) // 2] if ghz and not isinstance(page.views[0], TableView) else None
+        )
+        overlay = Campaign(other)
+        second = overlay._page(name, overlay.result(name), shown, selection.component, selection.range_db)
+    return Loaded(name, names, output.components, ghz, page, second, result.stale, result.warnings)
+
+
+def table_of(loaded: Loaded, other_name: str) -> TableView | None:
+    own, other = (
+        next((v for v in page.views if isinstance(v, TableView)), None) if page else None
+        for page in (loaded.page, loaded.other)
+    )
+    if own and other and own.places is None and own.headings == other.headings:
+        rows = [*([*row, ""] for row in own.rows), *([*row, other_name] for row in other.rows)]
+        return TableView([*own.headings, "overlay"], rows)
+    return own
+
+
+def heading_of(loaded: Loaded, zoom: int, other: str) -> str:
+    parts = [
+        f"STALE ({loaded.stale}); r renews it" * bool(loaded.stale),
+        f"{loaded.name} {loaded.names.index(loaded.name) + 1}/{len(loaded.names)}: {loaded.page.title}",
+        f"x{zoom}" * (zoom > 1),
+        f"over {other}" * bool(loaded.other),
+        f"{len(loaded.warnings)} warning(s): i" * bool(loaded.warnings),
+    ]
+    return "  ".join(filter(None, parts))
