@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scans import C, Dipoles, long_table, read_csv, scan_of, steered_array, write_manifest
 
 from apertura.campaigns import Campaign, InputError
+from apertura.campaigns._create import copy
 from apertura.campaigns._formats.cst import read_cst
 from apertura.engine.planar._probe import waveguide_pattern
 
@@ -230,3 +231,9 @@ def test_a_pattern_cut_short_is_refused(tmp_path, length):
     (tmp_path / "p.txt").write_text(cst_text(theta=range(0, 181, 30), phi=range(0, 360, 30))[:length])
     with pytest.raises(InputError):
         read_cst(tmp_path / "p.txt")
+
+
+def test_a_copy_still_finds_the_probes_pattern(folder):
+    (folder / "p.txt").write_text(cst_text())
+    original = Campaign(write_manifest(folder, probe={"model": "pattern", "file": "p.txt"}))
+    assert "farfield" in copy(original, folder / "copy").run().computed

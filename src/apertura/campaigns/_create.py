@@ -38,6 +38,8 @@ def copy(campaign: Campaign, folder: Path) -> Campaign:
         }
         if (bench := getattr(manifest, "bench", None)) and bench.file:
             files["bench.file"] = bench.file
+        if (probe := getattr(manifest, "probe", None)) and probe.file:
+            files["probe.file"] = probe.file
         for key, name in files.items():
             text = with_value(
                 text, key, Path(os.path.relpath(locate(campaign.folder, name), folder)).as_posix()

@@ -37,7 +37,8 @@ Home = Annotated[str | None, typer.Option("--home", metavar="AXES", help="Home t
 OriginHere = Annotated[bool, typer.Option("--origin-here", help="The probe now stands at scan.centre_mm.")]
 RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
 _RESULT_HELP = (
-    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures; to export, touchstone. "
+    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, aperture, elements, figures; "
+    "to export, touchstone. "
     "Reflector: beam, surface, illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures."
 )
 
