@@ -8,7 +8,7 @@ from scans import long_table, scan_of, touchstone_folder, write_manifest
 
 from apertura.campaigns import Campaign, InputError
 from apertura.campaigns._formats.touchstone import read_touchstone
-from apertura.campaigns._planar.from_folder import position_in_name
+from apertura.campaigns._planar.reading.from_folder import position_in_name
 
 CLEAN = "# MHZ S RI R 50\n100 0.1 0 0.2 0.5 0.3 0 0.4 0\n200 0.1 0 0.6 0.5 0.3 0 0.4 0\n"
 POINT = "co/sparams_X7.00_Y0.00_Z14.00.s2p"

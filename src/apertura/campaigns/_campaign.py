@@ -12,7 +12,7 @@ from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kind import Computed, Kind, Output
 from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
-from apertura.campaigns._planar.touchstone_out import write_folders
+from apertura.campaigns._planar.live.touchstone_out import write_folders
 from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._result import Result
 from apertura.campaigns._scan.channel import Channel

@@ -3,12 +3,13 @@
 from functools import partial
 
 from apertura.campaigns._kind import Kind, Output
-from apertura.campaigns._planar import aperture, elements, pages, sheets
-from apertura.campaigns._planar.importer import read_scans
+from apertura.campaigns._planar.analyses import aperture, elements
 from apertura.campaigns._planar.job import PlanarJob, wanted_results
+from apertura.campaigns._planar.live.survey import PlanarSurvey
 from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.campaigns._planar.stored import FAR_COMPONENTS, NEAR_COMPONENTS
-from apertura.campaigns._planar.survey import PlanarSurvey
+from apertura.campaigns._planar.reading.importer import read_scans
+from apertura.campaigns._planar.views import pages, sheets
+from apertura.campaigns._planar.views.stored import FAR_COMPONENTS, NEAR_COMPONENTS
 
 _Output = partial(Output, by_frequency=True)
 

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar import quality
-from apertura.campaigns._planar.aperture import compute_aperture
-from apertura.campaigns._planar.drift import without_drift
-from apertura.campaigns._planar.elements import compute_elements
-from apertura.campaigns._planar.farfield import compute_farfield, refuse_oversize
-from apertura.campaigns._planar.field import condition, nearfield_arrays
+from apertura.campaigns._planar.analyses.aperture import compute_aperture
+from apertura.campaigns._planar.analyses.elements import compute_elements
+from apertura.campaigns._planar.analyses.farfield import compute_farfield, refuse_oversize
+from apertura.campaigns._planar.conditioning import quality
+from apertura.campaigns._planar.conditioning.drift import without_drift
+from apertura.campaigns._planar.conditioning.field import condition, nearfield_arrays
+from apertura.campaigns._planar.conditioning.prepared import Prepared
+from apertura.campaigns._planar.conditioning.probe import aligned, file_digest, probes_for
 from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.campaigns._planar.prepared import Prepared
-from apertura.campaigns._planar.probe import aligned, file_digest, probes_for
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
 

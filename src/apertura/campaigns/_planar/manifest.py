@@ -20,7 +20,7 @@ from apertura.campaigns._manifest.common import (
     Positive,
     Section,
 )
-from apertura.campaigns._planar.waveguides import SIDES_IN
+from apertura.campaigns._planar.conditioning.waveguides import SIDES_IN
 from apertura.campaigns._scan.keys import Bench, Notes, Seconds, SweepKeys
 from apertura.engine.patterns._polarization import Polarization
 from apertura.engine.planar._windows import Window

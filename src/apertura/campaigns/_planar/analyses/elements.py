@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar import stored
-from apertura.campaigns._planar.prepared import Prepared
+from apertura.campaigns._planar.conditioning.prepared import Prepared
+from apertura.campaigns._planar.views import stored
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._result import Result
 from apertura.campaigns._store.groups import Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._planar.grid import Grid, Origin, fit_grid
+from apertura.campaigns._planar.reading.grid import Grid, Origin, fit_grid
 from apertura.campaigns._samples import Scan
 from apertura.campaigns._units import ghz
 from apertura.engine._base import Complex, Index, Real

@@ -6,7 +6,7 @@ import numpy as np
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._planar.field import NearField
+from apertura.campaigns._planar.conditioning.field import NearField
 from apertura.campaigns._planar.manifest import Antenna
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._units import ghz

@@ -8,11 +8,11 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.touchstone import SUFFIX
-from apertura.campaigns._planar.from_folder import read_folder
-from apertura.campaigns._planar.from_table import read_table
-from apertura.campaigns._planar.grid import Origin, fit_grid
 from apertura.campaigns._planar.manifest import PlanarImport, PlanarManifest
-from apertura.campaigns._planar.rows import Rows, assemble
+from apertura.campaigns._planar.reading.from_folder import read_folder
+from apertura.campaigns._planar.reading.from_table import read_table
+from apertura.campaigns._planar.reading.grid import Origin, fit_grid
+from apertura.campaigns._planar.reading.rows import Rows, assemble
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._units import band, frequency_index, ghz, mm

@@ -11,7 +11,7 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.cst import read_cst
 from apertura.campaigns._formats.text import locate
-from apertura.campaigns._planar.field import NearField
+from apertura.campaigns._planar.conditioning.field import NearField
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._units import ghz, mm
 from apertura.engine._base import SPEED_OF_LIGHT_M_S, Real, wavelength

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._planar import elements, stored
+from apertura.campaigns._planar.analyses import elements
+from apertura.campaigns._planar.views import stored
 from apertura.campaigns._result import Result
 from apertura.campaigns._units import ghz
 from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, TableView, cell

@@ -7,9 +7,9 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.touchstone import SUFFIX, read_touchstone, refuse_cut_off, touchstone_files
-from apertura.campaigns._planar.grid import Origin
 from apertura.campaigns._planar.manifest import PlanarImport
-from apertura.campaigns._planar.rows import Rows, check_size
+from apertura.campaigns._planar.reading.grid import Origin
+from apertura.campaigns._planar.reading.rows import Rows, check_size
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._units import LENGTH_M, band
 from apertura.engine._base import Complex, Real

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar import pages, stored
-from apertura.campaigns._planar.field import nearfield_arrays
-from apertura.campaigns._planar.prepared import Prepared
-from apertura.campaigns._planar.quality import has_size
+from apertura.campaigns._planar.conditioning.field import nearfield_arrays
+from apertura.campaigns._planar.conditioning.prepared import Prepared
+from apertura.campaigns._planar.conditioning.quality import has_size
+from apertura.campaigns._planar.views import pages, stored
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._result import Result
 from apertura.campaigns._units import mm

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._planar.field import NearField
+from apertura.campaigns._planar.conditioning.field import NearField
 from apertura.campaigns._planar.manifest import Antenna, PlanarManifest
 from apertura.campaigns._units import band, ghz, mm
 from apertura.engine._base import Real, decibels, wavelength

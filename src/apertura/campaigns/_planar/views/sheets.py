@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura.campaigns._planar import stored
-from apertura.campaigns._planar.pages import ESTIMATE
+from apertura.campaigns._planar.views import stored
+from apertura.campaigns._planar.views.pages import ESTIMATE
 from apertura.campaigns._result import Result
 from apertura.campaigns._views import Selection, Sheet
 from apertura.engine._base import Complex

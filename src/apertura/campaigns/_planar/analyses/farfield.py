@@ -8,12 +8,12 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar import extension
-from apertura.campaigns._planar.field import NearField
+from apertura.campaigns._planar.analyses import extension
+from apertura.campaigns._planar.conditioning.field import NearField
+from apertura.campaigns._planar.conditioning.prepared import Prepared
+from apertura.campaigns._planar.conditioning.quality import has_size, valid_angle_note
 from apertura.campaigns._planar.manifest import FarFieldGrid
-from apertura.campaigns._planar.prepared import Prepared
-from apertura.campaigns._planar.quality import has_size, valid_angle_note
-from apertura.campaigns._planar.stored import LINEAR_DB
+from apertura.campaigns._planar.views.stored import LINEAR_DB
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ghz

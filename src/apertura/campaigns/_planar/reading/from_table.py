@@ -21,9 +21,9 @@ from apertura.campaigns._formats.quantities import (
 from apertura.campaigns._formats.table import Header, find_header, read_columns
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._formats.wide import Sweep, is_wide, sweep_columns
-from apertura.campaigns._planar.grid import Origin
 from apertura.campaigns._planar.manifest import VOCABULARY, PlanarImport
-from apertura.campaigns._planar.rows import Rows
+from apertura.campaigns._planar.reading.grid import Origin
+from apertura.campaigns._planar.reading.rows import Rows
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._units import FREQUENCY_HZ, LENGTH_M, SURELY_HZ
 from apertura.engine._base import Index, Real

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from apertura.campaigns._planar.field import NearField
+from apertura.campaigns._planar.conditioning.field import NearField
+from apertura.campaigns._planar.conditioning.probe import Probes
 from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.campaigns._planar.probe import Probes
 from apertura.engine._base import Real
 from apertura.engine.patterns._polarization import Polarization
 

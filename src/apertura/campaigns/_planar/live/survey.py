@@ -8,14 +8,15 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar import pages, quality
-from apertura.campaigns._planar.farfield import compute_farfield, refuse_oversize
-from apertura.campaigns._planar.field import NearField, chosen_frequencies, nearfield_arrays
+from apertura.campaigns._planar.analyses.farfield import compute_farfield, refuse_oversize
+from apertura.campaigns._planar.conditioning import quality
+from apertura.campaigns._planar.conditioning.field import NearField, chosen_frequencies, nearfield_arrays
+from apertura.campaigns._planar.conditioning.prepared import Prepared
+from apertura.campaigns._planar.conditioning.probe import probes_for
+from apertura.campaigns._planar.live.modelled import modelled_bench
 from apertura.campaigns._planar.manifest import Analysis, FarFieldGrid, PlanarManifest
-from apertura.campaigns._planar.modelled import modelled_bench
-from apertura.campaigns._planar.prepared import Prepared
-from apertura.campaigns._planar.probe import probes_for
-from apertura.campaigns._planar.rows import check_size
+from apertura.campaigns._planar.reading.rows import check_size
+from apertura.campaigns._planar.views import pages
 from apertura.campaigns._progress import quiet
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._scan.bench import require

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._planar.grid import Origin, fit_grid
 from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._planar.reading.grid import Origin, fit_grid
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import frequency_index, ghz, mm

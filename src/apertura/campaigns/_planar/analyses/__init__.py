@@ -1,0 +1,1 @@
+"""The results, one to a module."""

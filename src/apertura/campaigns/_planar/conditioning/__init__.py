@@ -1,0 +1,1 @@
+"""Raw samples into a field that is ready for analysis."""

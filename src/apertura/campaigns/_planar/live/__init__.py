@@ -1,0 +1,1 @@
+"""Measuring a plane with a scanner."""
