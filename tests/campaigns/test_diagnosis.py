@@ -1,73 +1,18 @@
-"""Probe correction, alignment, back-projection, extension and element fits, on fields of dipoles."""
+"""Probe correction, alignment and element fits, on fields of dipoles."""
 
 import re
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scans import C, Dipoles, long_table, read_csv, scan_of, steered_array, write_manifest
+from probes import GRID, HERTZ, PROBE, cst_text, error_db, measure
+from scans import C, Dipoles, lines_of, read_csv, steered_array, write_manifest
 
 from apertura.campaigns import Campaign, InputError
 from apertura.campaigns._create import copy
-from apertura.campaigns._formats.cst import read_cst
-from apertura.engine.planar._probe import waveguide_pattern
+from apertura.engine.planar._probe import Inversion, waveguide_pattern
 
-HERTZ = 20e9
-# Lopsided, with some cross-polarisation, so that a mirrored or wrongly turned pattern shows.
-PROBE = Dipoles(
-    np.array([[0, 0, 0], [2, 3, -2], [-1, 2, 1]]) / 1e3,
-    np.array([[1, 0, 0], [0.5j, 0.2, 0], [0.3, -0.2j, 0]]),
-)
 X, Y = (g.ravel() for g in np.meshgrid((np.arange(4) - 1.5) * 0.009, (np.arange(3) - 1) * 0.008))
 ARRAY = {"columns": 4, "rows": 3, "pitch_x_mm": 9, "pitch_y_mm": 8, "element_cos_power": 0.5}
-GRID = {"theta_max_deg": 40, "theta_step_deg": 4, "phi_step_deg": 15}
-
-
-def cst_text(source=PROBE, names=("Theta", "Phi"), unit="V/m", theta=range(0, 181, 5), phi=range(0, 360, 5)):
-    t, p = (g.ravel() for g in np.meshgrid(theta, phi))
-    a, b = source.far(np.radians(t), np.radians(p), HERTZ)
-    cos, sin = np.cos(np.radians(p)), np.sin(np.radians(p))
-    parts = {"Theta": a, "Phi": b, "Horiz": a * cos - b * sin, "Verti": a * sin + b * cos}
-    parts |= {"Right": (a + 1j * b) / 2**0.5, "Left": (a - 1j * b) / 2**0.5, "Copol": a, "Cross": b}
-    level = {"": np.square, "dBV/m": lambda v: 20 * np.log10(v + 1e-12)}.get(unit, lambda v: v)
-    header = f"Theta [deg.]  Phi   [deg.]  Abs({'E' if unit else 'Dir.'})[{unit:6}]  "
-    header += "".join(f"Abs({name:5})[{unit:6}]  Phase({name:5})[deg.]  " for name in names)
-    columns = [
-        t,
-        p,
-        0 * t,
-        *(c for n in names for c in (level(abs(parts[n])), np.angle(parts[n], True) % 360)),
-    ]
-    return "\n".join(
-        [header, "-" * 99, *("  ".join(f"{v:.6e}" for v in row) for row in zip(*columns, strict=True))]
-    )
-
-
-def measure(folder, source, probe=None, turn=90, slip_mm=(0, 0), points=41, **tables):
-    """By reciprocity, each of the probe's dipoles reads the field along itself, where it is."""
-    scan, probe = scan_of(source, (points, points)), probe or Dipoles(np.zeros((1, 3)), np.eye(3)[:1])
-    for name, angle, slip in ("x", 0, (0, 0)), ("y", np.radians(turn), slip_mm):
-        cos, sin, volts = np.cos(angle), np.sin(angle), 0
-        frame = np.array([[cos, sin, 0], [sin, -cos, 0], [0, 0, -1]])
-        for (x, y, z), moment in zip(probe.positions @ frame, probe.moments @ frame, strict=True):
-            ex, ey = source.near(
-                (scan.x_mm + slip[0]) / 1e3 + x, (scan.y_mm + slip[1]) / 1e3 + y, 0.05 + z, HERTZ
-            )
-            volts = volts + moment[0] * ex + moment[1] * ey
-        (folder / f"{name}.csv").write_text(long_table(scan, volts[None]))
-    (folder / "probe.txt").write_text(cst_text())
-    keys = {"antenna": {"width_mm": 46, "height_mm": 38}, "analysis": {"farfield": GRID}}
-    return Campaign(write_manifest(folder, files={"x": "x.csv", "y": "y.csv"}, **keys | tables))
-
-
-def error_db(campaign, antenna, **keys):
-    campaign.set_keys({key.replace("__", "."): value for key, value in keys.items()})
-    campaign.run()
-    far = campaign.result("farfield")
-    got = np.array([far.read("e_theta", 0), far.read("e_phi", 0)])
-    true = np.array(antenna.far(far.read("theta")[:, None], far.read("phi"), HERTZ))
-    return 20 * np.log10(abs(got * np.vdot(got, true) / np.vdot(got, got) - true).max() / abs(true).max())
 
 
 @pytest.mark.parametrize("turn", [90, -90])
@@ -148,30 +93,6 @@ def test_a_linear_antenna_is_not_aligned_by_guess(tmp_path):
     assert any("not aligned" in warning for warning in campaign.run().warnings)
 
 
-def test_back_projection_gives_the_field_on_a_nearer_plane(tmp_path):
-    antenna = steered_array((1, 0.3j))
-    campaign = measure(tmp_path, antenna, PROBE, analysis={"aperture": {"plane_mm": 20}})
-    campaign.set_keys({"probe.model": "pattern", "probe.file": "probe.txt"})
-    campaign.run()
-    campaign.export("aperture", tmp_path / "a.csv")
-    got = read_csv(tmp_path / "a.csv")
-    true = np.array(antenna.near(got["x_m"], got["y_m"], 0.02, HERTZ))
-    gain = PROBE.far(0.0, 0.0, HERTZ)[0]  # levels are those of a probe with unit gain at boresight
-    found = np.array([got[f"{e}_re"] + 1j * got[f"{e}_im"] for e in ("ex", "ey")]) / gain
-    assert abs(found - true).max() < 0.02 * abs(true).max()
-
-
-def test_extension_repairs_a_small_plane_and_notices_a_wrong_size(tmp_path):
-    antenna = steered_array((1, 0.3j))
-    campaign = measure(tmp_path, antenna, points=13)
-    assert error_db(campaign, antenna) > -30
-    plain = campaign.result("farfield").summary["figures"][0]["valid_angle_deg"]
-    assert error_db(campaign, antenna, analysis__farfield__extend=True) < -40
-    assert campaign.result("farfield").summary["figures"][0]["valid_angle_deg"] > plain + 10
-    campaign.set_keys({"antenna.width_mm": 5, "antenna.height_mm": 5})
-    assert any("unexplained" in warning for warning in campaign.run().warnings)
-
-
 @pytest.mark.parametrize("faults", [{}, {1: (0.5, "weak"), 6: (0, "dead"), 8: (np.exp(1j), "mis-phased")}])
 def test_faulty_elements_are_named(cli, tmp_path, faults):
     weights = np.array([faults.get(n, [1])[0] for n in range(12)], complex)
@@ -190,50 +111,125 @@ def test_faulty_elements_are_named(cli, tmp_path, faults):
     assert "Field on z = 0 mm" in cli("show", tmp_path).stdout
 
 
-@pytest.mark.parametrize(
-    "layout",
-    [
-        {"names": ("Horiz", "Verti")},
-        {"names": ("Left", "Right"), "unit": "dBV/m"},
-        {"unit": "", "phi": range(-180, 181, 5)},
-        {"theta": range(-180, 180, 5), "phi": range(-90, 91, 5)},
-    ],
-)
-def test_cst_layouts_read_to_one_pattern(tmp_path, layout):
-    (tmp_path / "p.txt").write_text(cst_text(**layout).replace(".", ",").replace("\n", "\r\n"), "utf-16")
-    theta, phi, (x, y) = read_cst(tmp_path / "p.txt")
-    e_theta, e_phi = PROBE.far(theta[:, None], phi, HERTZ)
-    assert x == pytest.approx(e_theta * np.cos(phi) - e_phi * np.sin(phi), abs=1e-4)
-    assert y == pytest.approx(e_theta * np.sin(phi) + e_phi * np.cos(phi), abs=1e-4)
+def test_a_copy_still_finds_the_probes_pattern(folder):
+    (folder / "p.txt").write_text(cst_text())
+    original = Campaign(write_manifest(folder, probe={"model": "pattern", "file": "p.txt"}))
+    assert "farfield" in copy(original, folder / "copy").run().computed
+
+
+def test_each_frequency_takes_its_own_probe_file(tmp_path):
+    antenna = steered_array((1, 0.3j))
+    campaign = measure(
+        tmp_path, antenna, PROBE, probe_keys={"model": "pattern", "file": ["far.txt", "probe.txt"]}
+    )
+    (tmp_path / "far.txt").write_text(cst_text(steered_array()))
+    with pytest.raises(InputError, match=r"says no frequency.*probe\.frequencies_ghz"):
+        campaign.run()
+    assert error_db(campaign, antenna, probe__frequencies_ghz=[30, 20]) < -45
+    assert error_db(campaign, antenna, probe__frequencies_ghz=[22, 30]) > -30
+    assert any("nearest pattern" in warning for warning in campaign.run().warnings)
+
+
+def test_damping_clamps_and_blending_follow_the_reports_formulas():
+    response = np.random.default_rng(0).normal(size=(50, 2, 2, 2)) @ [0.5, 0.5j]
+    exact = np.linalg.inv(response)
+    assert Inversion(1e-7).of(response) == pytest.approx(exact)
+    assert Inversion(1e-7, blend=0.25).of(response) == pytest.approx(0.75 * np.eye(2) + 0.25 * exact)
+    assert Inversion(0.1, (1e-9, 1e9)).of(response) == pytest.approx(Inversion(0.1).of(response))
+    gains = np.linalg.svd(Inversion(1e-7, (0.8, 2)).of(response), compute_uv=False)
+    assert gains == pytest.approx(np.clip(np.linalg.svd(exact, compute_uv=False), 0.8, 2))
+
+
+def test_a_probes_null_is_marked_blind(tmp_path):
+    pair = Dipoles(np.array([[0, 1, 0], [0, -1, 0]]) * C / HERTZ / 2, np.eye(3)[[0, 0]])  # a null at v = 0.5
+    campaign = measure(
+        tmp_path, steered_array(), points=11, probe_keys={"model": "pattern", "file": "probe.txt"}
+    )
+    (tmp_path / "probe.txt").write_text(cst_text(pair))
+    campaign.run()
+    campaign.export("probe", tmp_path / "p.csv")
+    got = read_csv(tmp_path / "p.csv")
+    theta, phi = np.radians([got["theta_deg"], got["phi_deg"]])
+    level = abs(np.cos(np.pi * np.sin(theta) * [np.cos(phi), np.sin(phi)])).min(
+        axis=0
+    )  # of the two orientations
+    ahead = got["theta_deg"] < 70
+    assert 10 ** (got["weakest_db"][ahead] / 20) == pytest.approx(level[ahead], abs=0.01)
+    assert got["blind"][ahead & (level < 0.09)].all() and not got["blind"][ahead & (level > 0.11)].any()
+
+
+def test_both_offsets_are_reported_and_the_overlay_closes(cli, tmp_path):
+    campaign = measure(tmp_path, steered_array((1, -1j), 0, 0), slip_mm=(4, -2.5), analysis={"alignment": {}})
+    campaign.run()
+    found = campaign.result("alignment").summary
+    assert found["centroid_mm"] == pytest.approx([4, -2.5], abs=0.3)
+    assert found["phase_slope_mm"] == pytest.approx([4, -2.5], abs=found["phase_slope_uncertainty_mm"])
+    assert found["applied_mm"] == [0, 0]
+    campaign.set_keys({"probe.align": "auto"})
+    campaign.run()
+    x, before, after = (
+        campaign.result("alignment").read(name, 0) for name in ("x_scan", "y_scan", "y_aligned")
+    )
+    assert abs(x - after).max() < 0.4 * abs(x - before).max()
+    assert "centroids" in cli("show", tmp_path, "alignment").stdout
+
+
+def test_the_wrong_hand_names_turn_deg(tmp_path):
+    campaign = measure(
+        tmp_path, steered_array((1, -1j)), turn=-90, points=15, antenna={"polarization": "rhcp"}
+    )
+    assert any("is LHCP" in warning and "probe.turn_deg" in warning for warning in campaign.check().warnings)
+    campaign.set_keys({"probe.turn_deg": -90})
+    assert not any("turn_deg" in warning for warning in campaign.check().warnings)
+
+
+def test_a_table_of_elements_is_judged_against_its_weights_and_corrected(tmp_path):
+    x, y = X + 0.002 * np.sin(Y * 900), Y + 0.001 * np.cos(X * 700)
+    intended = (1 - 0.5 * abs(X) / X.max()) * np.exp(-1j * 60 * X)
+    gain = np.array([{2: 0.5, 5: np.exp(-1j)}.get(n, 1) for n in range(12)])
+    rows = zip(x * 1e3, y * 1e3, 20 * np.log10(abs(intended)), np.angle(intended, True), strict=True)
+    (tmp_path / "array.csv").write_text(lines_of("x_mm,y_mm,amplitude_db,phase_deg", rows))
+    (tmp_path / "element.txt").write_text(cst_text(Dipoles(np.zeros((1, 3)), np.eye(3)[:1])))
+    keys = {"width_mm": 36, "height_mm": 24, "array": {"file": "array.csv", "element_file": "element.txt"}}
+
+    def faults(drive):
+        antenna = Dipoles(np.stack([x, y, 0 * x], 1), np.outer(drive * gain, [1, 0, 0]))
+        campaign = measure(tmp_path, antenna, antenna=keys, analysis={"elements": {}})
+        campaign.run()
+        campaign.export("weights", tmp_path / "w.csv")
+        campaign.export("elements", tmp_path / "e.svg")
+        return {f["column"]: f["fault"].split()[0] for f in campaign.result("elements").summary["faults"][0]}
+
+    assert faults(intended) == {3: "weak", 6: "mis-phased"}
+    got = read_csv(tmp_path / "w.csv")
+    drive = 10 ** (got["amplitude_db"] / 20) * np.exp(1j * np.radians(got["phase_deg"]))
+    assert drive * gain == pytest.approx(intended / abs(intended).max(), abs=0.05)
+    assert faults(drive) == {}
+
+
+def test_a_steered_tapered_grid_has_no_faults_when_the_manifest_says_so(tmp_path):
+    keys = {"columns": 7, "rows": 6, "pitch_x_mm": 7.4948, "pitch_y_mm": 7.4948, "element_cos_power": 0.5}
+    antenna = {"width_mm": 52, "height_mm": 45, "array": keys}
+    campaign = measure(tmp_path, steered_array((1, -1j), 0.2, 0), antenna=antenna, analysis={"elements": {}})
+    campaign.run()
+    assert len(campaign.result("elements").summary["faults"][0]) > 10
+    campaign.set_keys({"antenna.array.taper": "binomial", "antenna.array.steer_deg": [11.537, 0]})
+    campaign.run()
+    assert campaign.result("elements").summary["faults"] == [[]]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (cst_text(names=("Cross", "Copol")), "which axis Copol"),
-        (cst_text(names=()), "has no phases"),
-        (cst_text(phi=range(0, 180, 5)), "does not fill"),
-        (cst_text(unit="A"), "known unit"),
-        (cst_text() + "\n1 2", "line 2667"),
-        (cst_text(Dipoles(PROBE.positions, PROBE.moments[:, [1, 0, 2]])), "polarised along x"),
-        ("// CST Farfield Source File", "the one layout"),
+        ("row,column,phase_deg\n1,1,0\n", "no weight for row 1 column 2"),
+        ("row,column,phase_deg\n1,1,0\n9,1,0\n", "line 3.*outside"),
+        ("row,column,amplitude\n1,1,-3\n", "line 2.*amplitude_db"),
+        ("row,column,phase\n1,1,0\n", "unit of .phase"),
+        ("x_mm,y_mm,phase_deg\n1,1,0\n", "row and column"),
     ],
-    ids=range(7),
 )
-def test_a_pattern_that_cannot_serve_is_refused(folder, text, message):
-    (folder / "p.txt").write_text(text)
-    with pytest.raises(InputError, match=f"p.txt.*{message}"):
-        Campaign(write_manifest(folder, probe={"model": "pattern", "file": "p.txt"})).check()
-
-
-@given(st.integers(0, 3000))
-def test_a_pattern_cut_short_is_refused(tmp_path, length):
-    (tmp_path / "p.txt").write_text(cst_text(theta=range(0, 181, 30), phi=range(0, 360, 30))[:length])
-    with pytest.raises(InputError):
-        read_cst(tmp_path / "p.txt")
-
-
-def test_a_copy_still_finds_the_probes_pattern(folder):
-    (folder / "p.txt").write_text(cst_text())
-    original = Campaign(write_manifest(folder, probe={"model": "pattern", "file": "p.txt"}))
-    assert "farfield" in copy(original, folder / "copy").run().computed
+def test_a_bad_table_of_weights_is_refused(folder, text, message):
+    (folder / "w.csv").write_text(text)
+    write_manifest(folder, antenna={"array": ARRAY | {"file": "w.csv"}}, analysis={"elements": {}})
+    with pytest.raises(InputError, match=f"w.csv.*{message}"):
+        Campaign(folder).check()

@@ -310,3 +310,18 @@ def test_applying_the_screw_table_cuts_the_rms_tenfold(cli, tmp_path):
 def test_compare_refuses_unlike_surfaces(raised, tmp_path):
     with pytest.raises(InputError, match=r"analysis\.surface\.remove"):
         raised.compare(ran(tmp_path, Dish()))
+
+
+def test_a_grasp_grid_is_a_beam_map(tmp_path):
+    axis = np.arange(-12, 13) * 0.75 * BEAM
+    u, v = (grid.ravel() for grid in np.meshgrid(axis, axis))
+    values = Dish(one_panel(0.4, 9)).pattern(u, v)
+    head = "FREQUENCIES [GHz]:\n1 30\n++++\n1\n2 3 2 1\n0 0\n0 0\n"
+    limits = f"{axis[0]} {axis[0]} {axis[-1]} {axis[-1]}\n25 25 0\n"
+    sets = [limits + "".join(f"0 0 {z.real} {z.imag}\n" for z in each) for each in (values.conj(), values)]
+    (tmp_path / "beam.grd").write_text(head + "".join(sets))
+    campaign = Campaign(write_dish(tmp_path, files={"beam": "beam.grd"}))
+    campaign.run()
+    pistons = campaign.result("panels").read("planes")[:, 0] * 1e3
+    assert pistons.argmax() == 9
+    assert pistons[9] == pytest.approx(0.4, abs=0.1)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,9 @@ from apertura.campaigns._export import export
 from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kind import Computed, Kind, Output
 from apertura.campaigns._kinds import KINDS
+from apertura.campaigns._named import MANIFEST_NAME, is_campaign
+from apertura.campaigns._patterns.comparison_views import OUTPUTS, WHOLE
+from apertura.campaigns._patterns.keys import keys_from_flags
 from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
 from apertura.campaigns._planar.live.touchstone_out import write_folders
 from apertura.campaigns._progress import Progress, quiet
@@ -20,8 +24,6 @@ from apertura.campaigns._scan.control import ScanControl, checked_reference
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._store.store import Store
 from apertura.campaigns._views import Page, Selection
-
-MANIFEST_NAME = "campaign.toml"
 
 
 class Campaign:
@@ -98,8 +100,8 @@ class Campaign:
             return self._preview(stored)
         if group is None:
             raise InputError(
-                f"{self.folder} has no {stored} result yet. Ask for it in the manifest "
-                f"with an [analysis.{stored}] table, and run the campaign."
+                f"{self.folder} has no {stored} result yet. Ask for it in the manifest with "
+                f"{self._output(name).asked_by or f'an [analysis.{stored}] table'}, and run the campaign."
             )
         if remedy := self._output(name).lacks(group.attributes["arrays"]):
             raise InputError(f"{self.folder} has no {name}. {remedy}, and run the campaign again.")
@@ -126,30 +128,61 @@ class Campaign:
         export(target, self._output(name), result, selection, self.title, progress)
         return result
 
-    def compare(self, later: "Campaign", to: str | os.PathLike[str] | None = None) -> Result:
-        """The change from this campaign's surface to a later one's; also written to the file `to`, if given."""
-        difference, output = self._comparison()
-        if later._kind() is not self._kind():
-            raise InputError(
-                f"{self.folder} and {later.folder} are of different kinds. Compare two of one kind."
-            )
-        before, after = self.result(output.result), later.result(output.result)
-        made = difference(before, after)
-        stale = "; ".join(f"in {c.folder}, {r.stale}" for c, r in ((self, before), (later, after)) if r.stale)
-        digest = before.inputs_digest[:6] + after.inputs_digest[:6]
-        result = made.as_result("difference", after.settings, digest, stale or None)
+    def compare(
+        self,
+        later: "Campaign | str | os.PathLike[str] | Sequence[str | os.PathLike[str]]",
+        to: str | os.PathLike[str] | None = None,
+        *,
+        frequency_ghz: float | None = None,
+        cut_deg: Sequence[float] = (),
+        set_number: int | None = None,
+        align_peaks: bool = False,
+        progress: Progress = quiet,
+    ) -> Result:
+        """The change from this campaign to another, or to pattern files; also written to the file `to`, if given.
+
+        Two dishes are compared by their surfaces, and all else by its patterns. The keywords are as the flags.
+        """
+        given = (
+            [later.folder]
+            if isinstance(later, Campaign)
+            else [later]
+            if isinstance(later, str | os.PathLike)
+            else later
+        )
+        paths, pipeline = [Path(path) for path in given], self._pipeline()
+        others = [Campaign(path) for path in paths if is_campaign(path)]
+        keys = keys_from_flags(paths, frequency_ghz, cut_deg, set_number, align_peaks)
+        for other in others:
+            if other._pipeline().manifest.kind != pipeline.manifest.kind:
+                raise InputError(
+                    f"{self.folder} and {other.folder} are of different kinds. Compare two of one kind."
+                )
+        if (surfaces := KINDS[pipeline.manifest.kind].comparison) and len(others) == len(paths) == 1:
+            result, output = self._change(others[0], *surfaces), surfaces[1]
+            title = f"{others[0].title} less {self.title}"
+        else:
+            made = pipeline.job(progress).compare(keys, progress)
+            result, output, title = made.as_result("comparison", digest="not stored"), WHOLE, self.title
         if to is not None:
-            self._protect(Path(to))
-            later._protect(Path(to))
-            export(Path(to), output, result, Selection(), f"{later.title} less {self.title}", quiet)
+            for campaign in (self, *others):
+                campaign._protect(Path(to), paths)
+            export(Path(to), output, result, Selection(), title, progress)
         return result
 
-    def _comparison(self) -> tuple[Callable[[Result, Result], Computed], Output]:
-        if (comparison := self._kind().comparison) is None:
-            raise InputError(
-                f"{self.folder} is not a reflector campaign, and this version compares only those."
-            )
-        return comparison
+    def _change(
+        self, later: "Campaign", difference: Callable[[Result, Result], Computed], output: Output
+    ) -> Result:
+        before, after = self.result(output.result), later.result(output.result)
+        stale = "; ".join(f"in {c.folder}, {r.stale}" for c, r in ((self, before), (later, after)) if r.stale)
+        digest = before.inputs_digest[:6] + after.inputs_digest[:6]
+        return difference(before, after).as_result("difference", after.settings, digest, stale or None)
+
+    def _compared(self, change: Result) -> list[Page]:
+        """The pages of what `compare` returned."""
+        if change.name == "difference" and (surfaces := self._kind().comparison):
+            return [surfaces[1].page(change, Selection())]
+        return [output.page(change, Selection()) for output in reversed(OUTPUTS.values())]
 
     def _tour(self, component: str | None) -> list[str]:
         """What `show` draws when no name is given: the main outputs that have the component."""
@@ -215,17 +248,20 @@ class Campaign:
             raise InputError(f"--range-db is {range_db:g}. Give a range from 1 to 300 dB.")
         return Selection(frequency_ghz, component and folded(component), range_db)
 
-    def _protect(self, target: Path) -> None:
-        """An export must not land on a file that the campaign imports."""
-        names = self._store.last_import().get("settings", {}).get("import", {})
-        try:
-            section = self._pipeline().manifest.source_files
-        except AperturaError:
-            section = None
-        for key, name in [*names.items(), *(section.files().items() if section else ())]:
-            source = locate(self.folder, name) if isinstance(name, str) else None
-            if source and source.is_file() and target.is_file() and source.samefile(target):
-                raise InputError(f"{target} holds the samples of import.{key}. Export to another file.")
+    def _protect(self, target: Path, also: Sequence[Path] = ()) -> None:
+        """An export must not land on a file that the campaign reads."""
+        imported = self._store.last_import().get("settings", {}).get("import", {})
+        named: dict[str, tuple[str, ...]] = {
+            f"import.{key}": (name,) for key, name in imported.items() if isinstance(name, str)
+        }
+        with suppress(AperturaError):
+            for key, names in self._pipeline().manifest.named_files().items():
+                named[key] = (*named.get(key, ()), *([names] if isinstance(names, str) else names))
+        sources = [(key, locate(self.folder, name)) for key, names in named.items() for name in names]
+        for key, source in [*sources, *(("B", path) for path in also)]:
+            if source.is_file() and target.is_file() and source.samefile(target):
+                what = "the samples" if key.startswith("import.") else "the input"
+                raise InputError(f"{target} holds {what} of {key}. Export to another file.")
 
 
 def _not_a_campaign(folder: Path) -> str:

@@ -5,10 +5,11 @@ from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
-from apertura.campaigns._campaign import MANIFEST_NAME, Campaign
+from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._editing import with_value
 from apertura.campaigns._errors import AperturaError, InputError, StoreError, choose_from, quoted
 from apertura.campaigns._formats.text import folded, locate
+from apertura.campaigns._named import MANIFEST_NAME
 from apertura.campaigns._store.durable import replacing
 
 _TEMPLATES = resources.files("apertura.campaigns") / "templates"
@@ -29,21 +30,14 @@ def create(folder: str | os.PathLike[str], template: str) -> Campaign:
 
 def copy(campaign: Campaign, folder: Path) -> Campaign:
     """A new campaign with the same manifest and no data. Its paths are changed to reach the same files."""
+
+    def moved(name: str) -> str:
+        return Path(os.path.relpath(locate(campaign.folder, name), folder)).as_posix()
+
     text = campaign.read_manifest()
     with suppress(AperturaError):  # a broken manifest is copied as it is
-        manifest = campaign._pipeline().manifest
-        files = {
-            f"import.{key}": name
-            for key, name in (manifest.source_files.files() if manifest.source_files else {}).items()
-        }
-        if (bench := getattr(manifest, "bench", None)) and bench.file:
-            files["bench.file"] = bench.file
-        if (probe := getattr(manifest, "probe", None)) and probe.file:
-            files["probe.file"] = probe.file
-        for key, name in files.items():
-            text = with_value(
-                text, key, Path(os.path.relpath(locate(campaign.folder, name), folder)).as_posix()
-            )
+        for key, names in campaign._pipeline().manifest.named_files().items():
+            text = with_value(text, key, moved(names) if isinstance(names, str) else [*map(moved, names)])
     return write_manifest(folder, text)
 
 

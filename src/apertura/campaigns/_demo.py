@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from apertura.campaigns._campaign import MANIFEST_NAME, Campaign
+from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._create import template_text, write_manifest
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.text import locate, read_text
 from apertura.campaigns._limits import MANIFEST_BYTES
+from apertura.campaigns._named import MANIFEST_NAME
 
 _MARK = "# Made by apertura demo. Edit it and run it again, as any campaign.\n"
 

@@ -35,7 +35,7 @@ def export(
                 page = output.page(result, selection)
                 write_figure(scratch, suffix[1:], page, " - ".join([*stale, title]), [*warnings, origin])
             else:
-                output.writers[suffix](scratch, result, comments)
+                output.writers[suffix](scratch, result, selection, comments)
     except OSError as error:
         raise StoreError(
             f"Cannot write {target}: {error.strerror or error}. Free some space, or name another place."

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apertura.campaigns._manifest.common import Manifest
+from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._result import Result
 from apertura.campaigns._samples import Samples
@@ -61,6 +62,9 @@ class Job(Protocol):
 
     def compute(self, result: str, progress: Progress) -> Computed: ...
 
+    def compare(self, keys: ComparisonKeys, progress: Progress) -> Computed:
+        """Its pattern against the campaign or the files that the keys name."""
+
 
 @dataclass(frozen=True)
 class Supply:
@@ -91,9 +95,10 @@ class Output:
     page: Callable[[Result, Selection], Page]
     sheet: Callable[[Result, Selection], Sheet]
     components: tuple[str, ...] = ()
-    writers: Mapping[str, Callable[[Path, Result, list[str]], None]] = field(default_factory=dict)
+    writers: Mapping[str, Callable[[Path, Result, Selection, list[str]], None]] = field(default_factory=dict)
     needs: tuple[str, str] | None = None
     by_frequency: bool = False
+    asked_by: str = ""  # what makes the result, if not a table of its name under [analysis]
 
     def lacks(self, arrays: list[str]) -> str | None:
         return self.needs[1] if self.needs and self.needs[0] not in arrays else None
@@ -107,7 +112,7 @@ class Kind:
     read: Callable[[Any, Mapping[str, Path], Progress], Samples]
     # The results that a manifest asks for, each with every setting that it depends on.
     wanted: Callable[[Any], dict[str, dict[str, Any]]]
-    prepare: Callable[[Any, Samples], Job]
+    prepare: Callable[[Any, Samples, Progress], Job]
     outputs: Mapping[str, Output]
     # What `show` draws when no name is given, and the one screen that ends `run`.
     tour: tuple[str, ...]

@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from apertura.campaigns._campaign import MANIFEST_NAME, Campaign
+from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._errors import AperturaError
 from apertura.campaigns._formats.text import locate
+from apertura.campaigns._named import MANIFEST_NAME
 from apertura.campaigns._scan.channel import ScanStatus
 
 

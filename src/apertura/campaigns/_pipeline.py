@@ -12,13 +12,14 @@ from apertura.campaigns._errors import AperturaError, InputError, StoreError
 from apertura.campaigns._kind import Job
 from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._manifest.load import load_manifest
+from apertura.campaigns._named import contents
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.survey import Reference
-from apertura.campaigns._settings import changed_keys
+from apertura.campaigns._settings import changed_keys, has_key
 from apertura.campaigns._sources import Sources, require
 from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.scans import StoredSamples
@@ -53,7 +54,6 @@ class Pipeline:
         self.manifest, self._warnings = load_manifest(manifest_path, models, draft)
         self.manifest._folder = manifest_path.parent
         self._kind = KINDS[self.manifest.kind]
-        self._wanted = self._kind.wanted(self.manifest)
         if (stored := store.kind()) not in (None, self.manifest.kind):
             raise InputError(
                 f'{manifest_path}: kind is "{self.manifest.kind}", but {store.root} holds a {stored} '
@@ -78,6 +78,36 @@ class Pipeline:
             live.journal()
         return live
 
+    @cached_property
+    def _wanted(self) -> dict[str, dict[str, Any]]:
+        """Each result's settings, with a digest beside each key that names files."""
+        wanted, digests = self._kind.wanted(self.manifest), dict[str, str]()
+        for key, names in self.manifest.named_files().items():
+            for settings in wanted.values():
+                if has_key(settings, key):
+                    digests[key] = digests.get(key) or contents(self.path.parent, names)
+                    settings[f"{key}_contents"] = digests[key]
+        return wanted
+
+    def identity(self, seen: frozenset[Path]) -> str:
+        """What another campaign's results depend on, when it names this one."""
+        supplied = ("import.", "simulation.", "bench.")
+        named = [names for key, names in self.manifest.named_files().items() if not key.startswith(supplied)]
+        record, sources = self._store.last_import(), self._sources
+        samples = sources.digest(record) if sources else record.get("files_digest")
+        keys = self.manifest.model_dump_json(exclude={"title"}, exclude_defaults=True)
+        return "".join([keys, str(samples), *(contents(self.path.parent, names, seen) for names in named)])
+
+    def samples(self, progress: Progress) -> Samples:
+        """From the store if they are there, and else from the files. Writes nothing."""
+        if self.live and self.live.is_due():
+            raise InputError(f"{self.path.parent} has points still to measure. Run it to its end.")
+        stored = self._current_samples()
+        return stored.load() if stored else self._read(progress)
+
+    def job(self, progress: Progress) -> Job:
+        return self._prepare(self.samples(progress), progress)
+
     def check(self, progress: Progress) -> Plan:
         if self.live and self.live.is_due():
             with self._naming_the_manifest():
@@ -85,7 +115,7 @@ class Pipeline:
             return Plan(facts, dict.fromkeys(self._wanted, "missing"), [*self._warnings, *warnings])
         stored = self._current_samples()
         samples = stored.load() if stored else self._read(progress)
-        job = self._prepare(samples)
+        job = self._prepare(samples, progress)
         states = {
             name: self._state(name, stored.digest if stored else samples.digest()) for name in self._wanted
         }
@@ -114,11 +144,13 @@ class Pipeline:
                 assert self._sources
                 record = self._sources.record()
                 samples = self._read(progress)
-                job = self._prepare(samples)  # samples that are refused must not take the place of good ones
+                job = self._prepare(
+                    samples, progress
+                )  # samples that are refused must not take the place of good ones
                 stored = self._store.add_samples(samples, record)
             due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
             if due:
-                self._compute(due, job or self._prepare(stored.load()), stored, progress)
+                self._compute(due, job or self._prepare(stored.load(), progress), stored, progress)
             return self._outcome(imported=imported, computed=due)
 
     def staleness(self, name: str, result: Group) -> str | None:
@@ -163,9 +195,9 @@ class Pipeline:
         assert self._sources
         return self._kind.read(self.manifest, self._sources.paths, progress)
 
-    def _prepare(self, samples: Samples) -> Job:
+    def _prepare(self, samples: Samples, progress: Progress) -> Job:
         with self._naming_the_manifest():
-            return self._kind.prepare(self.manifest, samples)
+            return self._kind.prepare(self.manifest, samples, progress)
 
     @contextmanager
     def _naming_the_manifest(self) -> Iterator[None]:

@@ -10,6 +10,10 @@ def changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
     return ", ".join(key for key in {**old, **new} if old.get(key) != new.get(key))
 
 
+def has_key(settings: Mapping[str, Any], dotted_key: str) -> bool:
+    return any(key == dotted_key for key, _ in _flat(settings, ""))
+
+
 def _flat(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if isinstance(value, dict):

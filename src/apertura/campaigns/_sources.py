@@ -37,6 +37,11 @@ class Sources:
             return False
         return bool(record["stamp"] == self.stamp or record["files_digest"] == self._digest)
 
+    def digest(self, record: Mapping[str, Any]) -> str:
+        """Of the files' contents; that in `record` if they are untouched or gone."""
+        is_recorded = self.missing() or record.get("stamp") == self.stamp
+        return str(record.get("files_digest")) if is_recorded else self._digest
+
     def record(self) -> dict[str, Any]:
         """Take this before reading the files, so that a change during the import shows at the next run."""
         return {

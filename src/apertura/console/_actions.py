@@ -8,7 +8,7 @@ from typing import Any
 
 from apertura.campaigns import Campaign, InputError, Result, create, templates
 from apertura.campaigns._demo import create_demos
-from apertura.campaigns._views import Selection
+from apertura.campaigns._named import is_campaign
 from apertura.console._exit import FAILURES, Exit, complain, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import report, warn
@@ -137,16 +137,19 @@ def export(
 
 
 @guarded
-def compare(first: Path, second: Path, to: Path | None, as_json: bool) -> None:
-    before, after = Campaign(first), Campaign(second)
-    change = before.compare(after, to)
+def compare(first: Path, others: list[Path], to: Path | None, as_json: bool, **options: Any) -> None:
+    before = Campaign(first)
+    with progress_bar() as progress:
+        change = before.compare(others, to, progress=progress, **options)
     warnings = [*change.warnings, *([f"The comparison is stale: {change.stale}."] if change.stale else [])]
     if as_json:
-        say_json({"before": _identity(before), "after": _identity(after), **change.as_dict()})
+        is_one = len(others) == 1 and is_campaign(others[0])
+        after = _identity(Campaign(others[0])) if is_one else {"files": list(map(str, others))}
+        say_json({"before": _identity(before), "after": after, **change.as_dict()})
         warn(warnings)
     else:
-        page = before._comparison()[1].page(change, Selection())
-        report(f"{after.folder} less {before.folder}", [(page, change.stale)], warnings)
+        title = f"{others[0]} less {before.folder}" if change.name == "difference" else before.title
+        report(title, [(page, change.stale) for page in before._compared(change)], warnings)
     if to:
         tell("Wrote", str(to))
 

@@ -37,7 +37,8 @@ Home = Annotated[str | None, typer.Option("--home", metavar="AXES", help="Home t
 OriginHere = Annotated[bool, typer.Option("--origin-here", help="The probe now stands at scan.centre_mm.")]
 RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
 _RESULT_HELP = (
-    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, aperture, elements, figures; "
+    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, probe, alignment, alignment-cuts, aperture, "
+    "sharpened, focus, elements, weights, comparison, difference, figures; "
     "to export, touchstone. "
     "Reflector: beam, surface, illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures."
 )
@@ -187,7 +188,11 @@ def export(
     result: Annotated[str, typer.Argument(metavar="RESULT", help=_RESULT_HELP)],
     to: Annotated[
         Path,
-        typer.Option("--to", metavar="FILE", help="Ends in .csv, .png, .svg, .pdf or (a surface) .fits."),
+        typer.Option(
+            "--to",
+            metavar="FILE",
+            help="Ends in .csv, .png, .svg or .pdf; a far field also in .cut, .grd or .ffs, and a surface in .fits.",
+        ),
     ],
     frequency_ghz: Frequency = None,
     component: Component = None,
@@ -201,17 +206,32 @@ def export(
 
 @app.command()
 def compare(
-    before: Annotated[Path, typer.Argument(metavar="A", help="A reflector campaign.")],
-    after: Annotated[Path, typer.Argument(metavar="B", help="A later one of the same dish.")],
+    before: Annotated[Path, typer.Argument(metavar="A", help=_CAMPAIGN_HELP)],
+    after: Annotated[
+        list[Path], typer.Argument(metavar="B...", help="Another campaign, a pattern file, or chamber cuts.")
+    ],
     to: Annotated[
         Path | None, typer.Option("--to", metavar="FILE", help="Also write the difference.")
     ] = None,
+    frequency_ghz: Annotated[
+        float | None,
+        typer.Option("--frequency-ghz", help="One frequency; that of a file which does not say it."),
+    ] = None,
+    cut_deg: Annotated[
+        list[float] | None,
+        typer.Option("--cut-deg", help="A cut's phi; once for each chamber cut, in order."),
+    ] = None,
+    set_number: Annotated[
+        int | None, typer.Option("--set", help="Which of a file's patterns, from 1.")
+    ] = None,
+    align_peaks: Annotated[bool, typer.Option("--align-peaks", help="Move A's peak onto B's.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Show how a surface changed: B less A."""
+    """Show how a pattern or a surface differs: B less A."""
     from apertura.console import _actions
 
-    raise typer.Exit(_actions.compare(before, after, to, as_json))
+    options = {"frequency_ghz": frequency_ghz, "set_number": set_number, "align_peaks": align_peaks}
+    raise typer.Exit(_actions.compare(before, after, to, as_json, cut_deg=cut_deg or (), **options))
 
 
 def main() -> None:

@@ -27,10 +27,12 @@ _MOST_TABLE_ROWS = 250
 
 
 def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks: list[str]) -> None:
-    heights = [_height_inches(view) for view in page.views]
-    across = 1 if any(isinstance(view, TableView) for view in page.views) else min(len(page.views), 2)
-    rows = [max(heights[start : start + across]) for start in range(0, len(heights), across)]
-    width = max(across * _PANEL_INCHES[0], 9.5 if _LABELLED_INCHES in heights else 7.5)
+    plots = [view for view in page.views if not isinstance(view, TableView)]
+    across = 2 if len(plots) > 1 else 1
+    lines: list[list[View]] = [[*plots[start : start + across]] for start in range(0, len(plots), across)]
+    lines += [[view] for view in page.views if isinstance(view, TableView)]
+    rows = [max(map(_height_inches, line)) for line in lines]
+    width = max(across * _PANEL_INCHES[0], 9.5 if _LABELLED_INCHES in rows else 7.5)
     footer = [line for note in [*map(_typeset, page.notes), *remarks] for line in _wrapped(note, width * 16)]
     title = [*_wrapped(heading, width * 9)[:3], _typeset(page.title)]
     body = sum(rows) + 0.8 * (across == 1)
@@ -41,8 +43,10 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
         figure.suptitle("\n".join(title))
         figure.supxlabel("\n".join(footer), x=0.01, ha="left", fontsize=8, color="0.3")
         cells = figure.add_gridspec(len(rows), across, height_ratios=rows)
-        for number, view in enumerate(page.views):
-            axes = figure.add_subplot(cells[number])
+        for row, column, view in (
+            (r, c, view) for r, line in enumerate(lines) for c, view in enumerate(line)
+        ):
+            axes = figure.add_subplot(cells[row, :] if len(lines[row]) == 1 else cells[row, column])
             if isinstance(view, MapView):
                 _draw_map(figure, axes, view)
             elif isinstance(view, CurveView):

@@ -102,7 +102,7 @@ def _linear(header: Header, column: Column, level: Real, lines: Index) -> Real:
         row = int(wrong.argmax())
         stated, meant = ("in dB", "linear") if in_db else ("linear", "db")
         raise InputError(
-            f"{header.path}, line {lines[row]}: {level[row]:g} in column {quoted(column.heading)} is not an "
+            f"{header.path}, {header.row(lines[row])}: {level[row]:g} in column {quoted(column.heading)} is not an "
             f"amplitude that is {stated}. Correct it, or state the unit under [import.columns]: "
             f"{column.role}_{meant} = {quoted(column.heading)}."
         )

@@ -34,7 +34,11 @@ class Header:
 
     @property
     def place(self) -> str:
-        return f"{self.path}, line {self.line}"
+        return f"{self.path}, line {self.line}" if self.line else str(self.path)
+
+    def row(self, number: int) -> str:
+        """A file with no header line has arrays for columns."""
+        return f"line {number}" if self.line else f"element {number}"
 
 
 def find_header(path: Path, is_complete: Callable[[list[str]], bool]) -> Header:

@@ -26,12 +26,16 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
+class _NamedFile(str):
+    """The value of a key that names a file or a folder."""
+
+
 def _usable_path(value: str) -> str:
     if not value.strip():
         raise ValueError("must name a file")
     if any(character < " " for character in value):
         raise ValueError("has a backslash that TOML read as an escape. Write the path with / instead")
-    return value.strip()
+    return _NamedFile(value.strip())
 
 
 AnyCase = BeforeValidator(lambda value: folded(value) if isinstance(value, str) else value)
@@ -45,10 +49,25 @@ Count = Annotated[int, Numeric, Field(gt=0, le=10_000)]
 FileName = Annotated[str, Field(max_length=1000), AfterValidator(_usable_path)]
 
 
+FileNames = Annotated[tuple[FileName, ...], AsList, Field(max_length=1000)]
+Frequencies = Annotated[tuple[Positive, ...], AsList, Field(min_length=1)]
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     _folder: Path = PrivateAttr(default_factory=Path)  # where its file names start from
+
+    def named_files(self, prefix: str = "") -> dict[str, str | tuple[str, ...]]:
+        """Every dotted key, here or in a table inside, that names files or folders."""
+        named: dict[str, str | tuple[str, ...]] = {}
+        for name, value in self:
+            key = prefix + (type(self).model_fields[name].alias or name)
+            if isinstance(value, Section):
+                named |= value.named_files(key + ".")
+            elif isinstance(value[0] if value and isinstance(value, tuple) else value, _NamedFile):
+                named[key] = value
+        return named
 
 
 class ImportSection(Section):

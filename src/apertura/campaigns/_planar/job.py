@@ -1,65 +1,112 @@
 """The results of a planar campaign, and what each depends on."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from apertura.campaigns._kind import Computed
+from apertura.campaigns._patterns.keys import ComparisonKeys
+from apertura.campaigns._planar.analyses.alignment import compute_alignment
 from apertura.campaigns._planar.analyses.aperture import compute_aperture
+from apertura.campaigns._planar.analyses.comparison import compare_scan, compute_comparison
 from apertura.campaigns._planar.analyses.elements import compute_elements
-from apertura.campaigns._planar.analyses.farfield import compute_farfield, refuse_oversize
+from apertura.campaigns._planar.analyses.farfield import compute_farfield, directions_of
+from apertura.campaigns._planar.analyses.probe import compute_probe
+from apertura.campaigns._planar.array import elements_of
 from apertura.campaigns._planar.conditioning import quality
+from apertura.campaigns._planar.conditioning.alignment import aligned
 from apertura.campaigns._planar.conditioning.drift import without_drift
-from apertura.campaigns._planar.conditioning.field import condition, nearfield_arrays
+from apertura.campaigns._planar.conditioning.field import (
+    NearField,
+    chosen_samples,
+    nearfield_arrays,
+    refuse_nonsense,
+)
+from apertura.campaigns._planar.conditioning.fitting import Fits, regular_field
 from apertura.campaigns._planar.conditioning.prepared import Prepared
-from apertura.campaigns._planar.conditioning.probe import aligned, file_digest, probes_for
+from apertura.campaigns._planar.conditioning.probe import probes_for
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
 
-_ANALYSES = {"farfield": compute_farfield, "aperture": compute_aperture, "elements": compute_elements}
+_ANALYSES = {
+    "farfield": compute_farfield,
+    "aperture": compute_aperture,
+    "elements": compute_elements,
+    "probe": compute_probe,
+    "alignment": compute_alignment,
+    "comparison": compute_comparison,
+}
+_ON_THE_PATTERN = ("comparison",)
 
 
 def wanted_results(manifest: PlanarManifest) -> dict[str, dict[str, Any]]:
-    shared = manifest.model_dump(
-        mode="json", include={"antenna": True, "scan": {"distance_mm", "centre_mm"}, "probe": True}
-    )
-    array = shared["antenna"].pop("array")
-    analysis = manifest.analysis.model_dump(mode="json")
-    frequencies = {"frequencies_ghz": analysis["frequencies_ghz"]}
-    wanted = {"nearfield": {**shared, "analysis": frequencies}}
-    probe = shared["probe"] | {"file_contents": file_digest(manifest)}
+    keys = manifest.model_dump(mode="json")
+    array, analysis = keys["antenna"].pop("array"), keys["analysis"]
+    chosen = {"frequencies_ghz": analysis["frequencies_ghz"], "fitted": manifest.fits_an_aperture}
+    scan = {key: keys["scan"][key] for key in ("distance_mm", "centre_mm")}
+    shared = {"antenna": keys["antenna"], "scan": scan, "probe": keys["probe"]}
+    analysis["probe"] = None if manifest.probe.model == "ideal" else {}
+    analysis["alignment"] = {} if manifest.probe.align else analysis["alignment"]
+    wanted = {"nearfield": {**shared, "analysis": chosen}}
     for name in _ANALYSES:
         if analysis[name] is not None:
-            wanted[name] = {**shared, "probe": probe, "analysis": {**frequencies, name: analysis[name]}}
+            pattern = {"farfield": analysis["farfield"]} if name in _ON_THE_PATTERN else {}
+            wanted[name] = {**shared, "analysis": {**chosen, **pattern, name: analysis[name]}}
     if "elements" in wanted:
-        wanted["elements"]["antenna"] = shared["antenna"] | {"array": array}
+        wanted["elements"]["antenna"] = keys["antenna"] | {"array": array}
     return wanted
 
 
 class PlanarJob:
-    def __init__(self, manifest: PlanarManifest, samples: Samples) -> None:
-        samples, drift_notes = without_drift(samples)
-        near = condition(manifest, samples)
+    def __init__(self, manifest: PlanarManifest, samples: Samples, progress: Progress) -> None:
+        samples, notes = without_drift(samples)
+        samples = chosen_samples(manifest, samples)
+        near, fits = regular_field(manifest, samples, progress)
+        refuse_nonsense(near, manifest)
         if manifest.analysis.farfield:
-            refuse_oversize(manifest.analysis.farfield, near)
-        polarization = manifest.antenna.polarization or near.strongest_polarization()
-        probes, edge_db = probes_for(manifest, near.frequency_hz, near.measured), quality.edge_levels_db(near)
-        sight_rad = probes.sight_rad()
-        valid_rad = np.minimum(quality.valid_angles(near, manifest.antenna), sight_rad)
-        probes = aligned(probes, manifest, near, polarization, valid_rad)
-        self._scan = Prepared(near, manifest, probes, polarization, valid_rad, sight_rad)
+            directions_of(manifest.analysis.farfield, near)
+        if manifest.analysis.elements:
+            elements_of(manifest)  # so that check finds a bad table
+        self.scan = _prepared(manifest, samples, near, fits)
+        edge_db, valid_rad = quality.edge_levels_db(near), self.scan.valid_rad
         self.facts = quality.scan_facts(near, manifest, valid_rad, edge_db)
-        self.facts["notes"] += drift_notes
-        self.warnings = (
-            samples.warnings
-            + quality.scan_warnings(near, manifest.antenna, valid_rad, edge_db)
-            + probes.warnings
-        )
+        self.facts["notes"] += notes
+        self.warnings = [
+            *samples.warnings,
+            *quality.scan_warnings(near, manifest.antenna, valid_rad, edge_db),
+            *self.scan.probes.warnings,
+        ]
+        if fits:
+            self.facts["notes"].append(
+                f"The {fits.points_m.shape[1]:,} points fill no grid: an aperture fit, with a residual of "
+                f"{fits.worst_db():.0f} dB, gives the field on this one."
+            )
+            self.warnings += fits.warnings()
 
     def compute(self, result: str, progress: Progress) -> Computed:
         if compute := _ANALYSES.get(result):
-            made = compute(self._scan, progress)
-            return Computed(made.arrays, made.summary, self.warnings + made.warnings)
-        summary = {**self.facts, "polarization": self._scan.polarization}
-        return Computed(nearfield_arrays(self._scan.near), summary, self.warnings)
+            made = compute(self.scan, progress)
+            return replace(made, warnings=list(dict.fromkeys(self.warnings + made.warnings)))
+        summary = {**self.facts, "polarization": self.scan.polarization}
+        return Computed(nearfield_arrays(self.scan.near), summary, self.warnings)
+
+    def compare(self, keys: ComparisonKeys, progress: Progress) -> Computed:
+        made = compare_scan(self.scan, keys, progress)
+        return replace(made, warnings=self.warnings + made.warnings)
+
+
+def _prepared(manifest: PlanarManifest, samples: Samples, near: NearField, fits: Fits | None) -> Prepared:
+    probes = probes_for(manifest, near.frequency_hz, near.measured)
+    sight_rad = probes.sight_rad()
+    valid_rad = np.minimum(quality.valid_angles(near, manifest.antenna), sight_rad)
+    if fits:
+        valid_rad = np.minimum(valid_rad, [fits.reach_rad(index) for index in range(valid_rad.size)])
+    polarization = manifest.antenna.polarization or near.strongest_polarization()
+    scan = Prepared(near, manifest, probes, polarization, valid_rad, sight_rad, fits)
+    probes = aligned(scan)
+    slip_m = max(map(abs, probes.models[0].slip_m))
+    if manifest.fits_an_aperture and (fits is None or slip_m):
+        fits = Fits(manifest, samples, 2 * slip_m)
+    return replace(scan, probes=probes, fits=fits)

@@ -25,7 +25,7 @@ def _read(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Prog
     return (simulate if manifest.simulation else read_beam_maps)(manifest, paths, progress)
 
 
-def _prepare(manifest: ReflectorManifest, samples: Samples) -> Job:
+def _prepare(manifest: ReflectorManifest, samples: Samples, progress: Progress) -> Job:
     from apertura.campaigns._reflector.job import ReflectorJob
 
     return ReflectorJob(manifest, samples)

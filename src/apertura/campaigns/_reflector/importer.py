@@ -1,6 +1,7 @@
-"""Beam maps in tables, as raw samples."""
+"""Beam maps in tables or GRASP grids, as raw samples."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.columns import Column, recognise
+from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.quantities import (
     complex_values,
     lacking,
@@ -20,8 +22,10 @@ from apertura.campaigns._formats.table import Header, find_header, read_columns
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._reflector.manifest import VOCABULARY, ReflectorManifest
 from apertura.campaigns._samples import Samples, Scan
-from apertura.campaigns._units import ANGLE_RAD, TIME_S
+from apertura.campaigns._units import ANGLE_RAD, TIME_S, frequency_index
 from apertura.engine._base import Index, Mask, Real
+from apertura.engine.patterns._directions import cosines
+from apertura.engine.patterns._polarization import ORTHOGONAL, project
 
 _DIRECTIONS = [("az", "el"), ("u", "v")]
 
@@ -38,6 +42,9 @@ def _direction_roles(roles: set[str]) -> tuple[str, str] | None:
 def _read(path: Path, manifest: ReflectorManifest, warnings: list[str], progress: Progress) -> Scan:
     settings = manifest.source_files
     assert settings
+    if path.suffix.lower() == ".grd":
+        scan = _from_grasp(path, manifest.source.frequency_ghz)
+        return replace(scan, values=scan.values.conj()) if settings.conjugate else scan
 
     def is_complete(headings: list[str]) -> bool:
         roles = {column.role for column in recognise(headings, VOCABULARY, settings.columns)}
@@ -69,6 +76,33 @@ def _read(path: Path, manifest: ReflectorManifest, warnings: list[str], progress
         if "calibration" in read
         else None,
     )
+
+
+def _from_grasp(path: Path, frequency_ghz: float) -> Scan:
+    """The set at the source's frequency, in its strongest polarisation."""
+    tables = read_patterns(path, None)
+    if tables[0].frequency_hz:
+        known_hz = np.array([table.frequency_hz for table in tables])
+        tables = [
+            tables[
+                frequency_index(known_hz, frequency_ghz, asked_by="source.frequency_ghz", among=f"in {path}")
+            ]
+        ]
+    if len(tables) > 1:
+        raise InputError(
+            f"{path} holds {len(tables)} sets and does not say their frequencies. Export one alone."
+        )
+    (table,) = tables
+    if table.theta_deg.size > _limits.BEAM_SAMPLES or np.abs(table.theta_deg).max() >= 90:
+        raise InputError(
+            f"{path} has more than {_limits.BEAM_SAMPLES:,} samples, or reaches behind the dish. Export a smaller grid."
+        )
+    parts = [project(table.ludwig[0], table.ludwig[1], polarization) for polarization in ORTHOGONAL]
+    # A grid in theta and phi holds boresight, and the end of each ring, more than once.
+    directions = np.array(cosines(np.radians(table.theta_deg), np.radians(table.phi_deg)))
+    kept = np.sort(np.unique(directions.round(12) + 0.0, axis=1, return_index=True)[1])
+    values = max(parts, key=lambda part: float(np.linalg.norm(part)))[None, kept]
+    return Scan({"u": directions[0, kept], "v": directions[1, kept]}, np.array([frequency_ghz * 1e9]), values)
 
 
 def _positions(header: Header, columns: list[Column], numbers: Real, lines: Index) -> dict[str, Real]:

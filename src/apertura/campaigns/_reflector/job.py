@@ -9,6 +9,7 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
+from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._reflector.beam_map import check_resolves, check_same_extent, condition
 from apertura.campaigns._reflector.manifest import ReflectorManifest
@@ -44,6 +45,9 @@ class ReflectorJob:
         beam = self._maps[0]
         arrays = {"u": beam.coverage.u, "v": beam.coverage.v, "value": beam.values}
         return Computed({n: Array(a, ("sample",), "1") for n, a in arrays.items()}, self.facts, self.warnings)
+
+    def compare(self, keys: ComparisonKeys, progress: Progress) -> Computed:
+        raise InputError("a dish is compared with another campaign on it. Name that campaign's folder.")
 
     def _facts(self) -> dict[str, Any]:
         beam, source = self._maps[0], self._manifest.source

@@ -32,7 +32,7 @@ def surface(result: Result, selection: Selection) -> Sheet:
     return _sheet({name: values[inside] for name, values in maps.items()}, bridged)
 
 
-def surface_fits(path: Path, result: Result, comments: list[str]) -> None:
+def surface_fits(path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
     images = {name.upper(): (result.read(name) * 1e3, "mm") for name in ("axial", "normal")}
     images |= {name.upper(): (result.read(name), "") for name in ("amplitude", "valid")}
     write_fits(path, result.read("x"), images, comments)

@@ -73,6 +73,9 @@ class ResultsPane(Pane):
             show=False,
             tooltip="Another campaign on top, or off again",
         ),
+        Binding(
+            "m", "compare", "Compare", show=False, tooltip="Measure the difference from a campaign or a file"
+        ),
         Binding("i", "notes", "Notes", show=False, tooltip="What the result assumes, and its warnings"),
         Binding("s", "setting", "Set", tooltip="Change a setting, and compute again"),
         Binding("r", "run", "Run", tooltip="Import and compute what is missing or stale"),
@@ -199,6 +202,20 @@ class ResultsPane(Pane):
         else:
             self.complain("There is no other campaign of this kind in the folder.")
 
+    def action_compare(self) -> None:
+        def named(name: str | None) -> None:
+            if (campaign := self.campaign) and name:
+                self._result, self._view, self._selection = "comparison", 0, Selection()
+                self.work(
+                    lambda: campaign.set_keys({"analysis.comparison.against": name}),
+                    lambda _: self.action_run(),
+                )
+
+        if self.campaign:
+            self.app.push_screen(
+                dialogs.Ask("A campaign or a pattern file, from this campaign's folder", ""), named
+            )
+
     def action_notes(self) -> None:
         if loaded := self._loaded:
             self.app.push_screen(
@@ -276,7 +293,7 @@ class ResultsPane(Pane):
             elif name:
                 write(target)
 
-        question = "File, from the campaign's folder: .png, .svg, .pdf, .csv, or .fits for a surface"
+        question = "File, from the campaign's folder: .png, .svg, .pdf, .csv; .cut, .grd, .ffs; .fits"
         self.app.push_screen(dialogs.Ask(question, f"{loaded.name}.png"), named)
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:

@@ -17,6 +17,10 @@ def angles(u: Real, v: Real) -> tuple[Real, Real]:
     return np.arcsin(np.minimum(np.hypot(u, v), 1.0)), np.arctan2(v, u)
 
 
+def cosines(theta_rad: Real, phi_rad: Real) -> tuple[Real, Real]:
+    return np.sin(theta_rad) * np.cos(phi_rad), np.sin(theta_rad) * np.sin(phi_rad)
+
+
 def great_circles(theta_rad: float, phi_rad: float, offset_rad: Real) -> tuple[Real, Real]:
     """theta and phi, each [2, offset], along the two great circles that cross at a direction.
 

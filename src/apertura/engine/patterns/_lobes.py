@@ -7,7 +7,7 @@ import numpy as np
 from apertura.engine._base import Index, Mask, Real
 
 # A bump counts as a lobe of its own when the level dips by 1 dB on the way to it from the beam.
-_DIP = 10 ** (-1 / 20)
+DIP = 10 ** (-1 / 20)
 _ZOOMS = 4
 
 
@@ -25,7 +25,7 @@ def is_separate(level: Real, beam: Index, summit: Index) -> bool:
     """Whether a summit is a lobe of its own, and not ripple on the beam."""
     path = np.rint(np.linspace(beam, summit, int(np.abs(summit - beam).max()) + 1)).astype(int)
     along = level[path[:, 0], path[:, 1]]
-    return bool(along.min() < _DIP * along[-1])
+    return bool(along.min() < DIP * along[-1])
 
 
 def climb(

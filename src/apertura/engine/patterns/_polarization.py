@@ -52,3 +52,23 @@ class FarField:
         minor = np.abs(right - left)
         ratio: Real = np.divide(right + left, minor, out=np.full(minor.shape, np.inf), where=minor > 0)
         return ratio
+
+
+def from_ludwig(along_x: Complex, along_y: Complex, phi_rad: Real) -> FarField:
+    cos, sin = np.cos(phi_rad), np.sin(phi_rad)
+    return FarField(along_x * cos + along_y * sin, along_y * cos - along_x * sin, phi_rad)
+
+
+def from_circular(right: Complex, left: Complex) -> Complex:
+    """The two linear parts, stacked, that `project` makes these hands of."""
+    return np.array([right + left, -1j * (right - left)]) / math.sqrt(2)
+
+
+def to_ludwig(e_theta: Complex, e_phi: Complex, phi_rad: Real) -> Complex:
+    field = FarField(e_theta, e_phi, phi_rad)
+    return np.array([field.component("x"), field.component("y")])
+
+
+def jones(polarization: Polarization) -> Complex:
+    """The unit vector along x and y of which `project` gives 1."""
+    return np.conj(project(np.array([1 + 0j, 0]), np.array([0j, 1]), polarization))

@@ -1,31 +1,36 @@
-"""A pattern that is known on a grid of directions."""
+"""A pattern that is known on a grid of directions, as Ludwig 3's x and y, which are smooth at boresight."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._directions import Pattern
-from apertura.engine.patterns._polarization import FarField
+from apertura.engine.patterns._polarization import FarField, from_ludwig
 
 
-def sampled_pattern(theta_rad: Real, phi_rad: Real, ludwig: Complex) -> Pattern:
-    """Cubic splines through Ludwig 3's x and y, `ludwig[2, theta, phi]`, which are smooth at boresight.
-
-    Both axes rise, and phi spans one turn without its end.
-    """
+def raster_pattern(
+    rows: Real, columns: Real, ludwig: Complex, place: Callable[[Real, Real], tuple[Real, Real]]
+) -> Pattern:
+    """Cubic splines through `ludwig[2, row, column]` on rising axes. `place` gives a direction's row and column."""
     from scipy.interpolate import RectBivariateSpline
 
-    around = np.concatenate([phi_rad + turn * 2 * math.pi for turn in (-1, 0, 1)])
     splines = [
-        [RectBivariateSpline(theta_rad, around, np.tile(part, 3)) for part in (values.real, values.imag)]
-        for values in ludwig
+        [RectBivariateSpline(rows, columns, part) for part in (values.real, values.imag)] for values in ludwig
     ]
 
     def pattern(theta: Real, phi: Real) -> FarField:
-        at = np.broadcast_arrays(theta, phi % (2 * math.pi))
+        at = np.broadcast_arrays(*place(theta, phi))
         x, y = (real.ev(*at) + 1j * imaginary.ev(*at) for real, imaginary in splines)
-        cos, sin = np.cos(phi), np.sin(phi)
-        return FarField(x * cos + y * sin, y * cos - x * sin, phi)
+        return from_ludwig(x, y, phi)
 
     return pattern
+
+
+def polar_pattern(theta_rad: Real, phi_rad: Real, ludwig: Complex) -> Pattern:
+    """From `ludwig[2, theta, phi]`, where phi spans one turn without its end."""
+    around = np.concatenate([phi_rad + turn * 2 * math.pi for turn in (-1, 0, 1)])
+    return raster_pattern(
+        theta_rad, around, np.tile(ludwig, 3), lambda theta, phi: (theta, phi % (2 * math.pi))
+    )

@@ -39,3 +39,17 @@ def find_slip(from_x: Complex, from_y: Complex, u: Real, v: Real, frequency_hz: 
     power, scale = np.abs(product) + 1e-300, float(np.linalg.norm(from_x) * np.linalg.norm(from_y))
     steering = math.hypot(np.average(u, weights=power), np.average(v, weights=power))
     return Slip(float(x), float(y), float(best / max(scale, 1e-300)), steering / k)
+
+
+def lobe_centroid(amplitude: Real, x_m: Real, y_m: Real) -> Real:
+    """x and y of the part of `amplitude[y, x]` above half power, weighted by how far it stands above that."""
+    weight = np.maximum(amplitude - amplitude.max() / math.sqrt(2), 0)
+    return np.asarray(np.array([weight.sum(axis=0) @ x_m, weight.sum(axis=1) @ y_m]) / weight.sum())
+
+
+def shifted(field: Complex, steps: tuple[float, float]) -> Complex:
+    """`field[y, x]` moved by so many samples along x and y, through a phase slope on its padded spectrum."""
+    shape = 2 * field.shape[0], 2 * field.shape[1]
+    slope = np.fft.fftfreq(shape[1]) * steps[0] + np.fft.fftfreq(shape[0])[:, None] * steps[1]
+    moved = np.fft.ifft2(np.fft.fft2(field, shape) * np.exp(-2j * math.pi * slope))
+    return np.asarray(moved[: field.shape[0], : field.shape[1]])

@@ -1,6 +1,7 @@
 """An array's excitations, by least squares on its far field."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,21 +19,22 @@ def fit_elements(
     *,
     x_m: Real,
     y_m: Real,
-    cos_power: float,
+    element: Callable[[Real, Real], Complex],
     frequency_hz: float,
     valid_angle_rad: float,
     resolution: tuple[float, float],
 ) -> tuple[Complex, Real]:
     """Each element's excitation and its standard deviation.
 
-    All elements are taken to radiate as cos(theta) ** cos_power. What that leaves unexplained counts as noise.
+    All elements radiate the co-polar field `element(theta, phi)`. What that leaves unexplained counts as noise.
     """
     reach = math.sin(valid_angle_rad)
     u, v = cosines_within(reach, (resolution[0] / OVERSAMPLING, resolution[1] / OVERSAMPLING))
     weight = np.sqrt(1 - (u * u + v * v) / reach**2)  # truncation ripple grows towards the valid angle
     field = weight * pattern(*angles(u, v)).component(polarization)
-    element = weight * (1 - u * u - v * v) ** (cos_power / 2)
-    model = element[:, None] * np.exp(1j * wavenumber(frequency_hz) * (np.outer(u, x_m) + np.outer(v, y_m)))
+    model = (weight * element(*angles(u, v)))[:, None] * np.exp(
+        1j * wavenumber(frequency_hz) * (np.outer(u, x_m) + np.outer(v, y_m))
+    )
     normal = model.conj().T @ model
     inverse = np.linalg.inv(normal + _DAMPING * normal[0, 0] * np.eye(x_m.size))
     excitations = inverse @ (model.conj().T @ field)

@@ -1,14 +1,18 @@
-"""A field confined to the aperture, fitted to the scan. It radiates into angles that the plane missed."""
+"""A field confined to the aperture, fitted to samples anywhere in front of it. It radiates where they are not."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from apertura.engine._base import Complex, Real, wavelength, wavenumber
+from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine._krylov import Subspaces
+from apertura.engine.planar._radiation import radiation
+from apertura.engine.planar._transform import PlanarTransform
 
 _PITCH_WAVELENGTHS, _MARGIN_WAVELENGTHS = 0.45, 0.25
 _DAMPINGS = np.logspace(-12, 0, 49)  # of the largest squared singular value
+_MOST_STEPS = 200
 _TRUSTED_ERROR = 0.01  # of the peak
 
 
@@ -16,13 +20,15 @@ _TRUSTED_ERROR = 0.01  # of the peak
 class ApertureFit:
     """`field[2, y, x]` lies on z = 0. `residual` is the part of the scan's rms that it does not explain.
 
-    Out to `reach_rad`, noise and what the scan cannot see are expected to stay 40 dB below the peak.
+    `error[y, x]` is what the fit got wrong on a random aperture with the scan's noise. Out to `reach_rad`, that
+    stays 40 dB below the peak.
     """
 
     field: Complex
     x_m: Real
     y_m: Real
     residual: float
+    error: Complex
     reach_rad: float
 
 
@@ -34,48 +40,48 @@ def source_axis(size_m: float, frequency_hz: float) -> Real:
 
 
 def fit_aperture(
-    field: Complex,
-    x_m: Real,
-    y_m: Real,
-    *,
-    distance_m: float,
-    size_m: tuple[float, float],
-    frequency_hz: float,
+    samples: Complex, points_m: Real, size_m: tuple[float, float], frequency_hz: float
 ) -> ApertureFit:
-    """Tikhonov's least squares on `field[2, y, x]`, damped by generalised cross-validation."""
-    k, (at_x, at_y) = wavenumber(frequency_hz), (source_axis(size, frequency_hz) for size in size_m)
-    across, up = (x_m[:, None] - at_x) ** 2, (y_m[:, None] - at_y) ** 2
-    r = np.sqrt(up[:, None, :, None] + across[None, :, None, :] + distance_m**2).reshape(
-        x_m.size * y_m.size, -1
-    )
-    cell = (at_x[1] - at_x[0]) * (at_y[1] - at_y[0])
-    rayleigh = cell * distance_m / (2 * math.pi) * (1j * k + 1 / r) * np.exp(-1j * k * r) / r**2
-    left, singular, right = np.linalg.svd(rayleigh, full_matrices=False)
+    """Tikhonov's least squares on `samples[2, point]`, which are NaN where not measured, at `points_m[3, point]`.
 
-    samples = field.reshape(2, -1).T
-    seen = left.conj().T @ samples
-    dampings = _DAMPINGS * singular[0] ** 2
-    kept = singular**2 / (singular**2 + dampings[:, None])
-    misfit = (1 - kept) ** 2 @ (np.abs(seen) ** 2).sum(axis=1) + np.linalg.norm(samples - left @ seen) ** 2
-    freedom = len(samples) - kept.sum(axis=1)
+    Two more rows are solved beside the data: white noise, which counts the degrees of freedom for generalised
+    cross-validation, and a white aperture's field, which shows what the scan cannot see.
+    """
+    x_m, y_m = (source_axis(size, frequency_hz) for size in size_m)
+    operator, random = radiation(x_m, y_m, points_m, frequency_hz, rows=4), np.random.default_rng(0)
+    noise, white = (np.exp(2j * math.pi * random.random(n)) for n in (samples.shape[1], x_m.size * y_m.size))
+    known, data = np.isfinite(samples), np.nan_to_num(samples)
+    scale, strongest = np.linalg.norm(data), known[np.linalg.norm(data, axis=1).argmax()]
+    known = np.array([*known, strongest, strongest])
+    rows = known * np.array([*data / scale, noise, operator.forward(np.tile(white, (4, 1)))[0]])
+    spaces = Subspaces(
+        lambda sources: known * operator.forward(sources),
+        operator.adjoint,
+        rows,
+        min(white.size, int(strongest.sum()), _MOST_STEPS),
+    )
+    dampings = _DAMPINGS * spaces.singular[2, 0] ** 2
+    misfit, freedom = spaces.left_over(dampings, 2)[:2].sum(axis=0), spaces.left_over(dampings, 1)[2]
     best = int((misfit / freedom**2).argmin())
-    sources = right.conj().T @ (seen * (singular / (singular**2 + dampings[best]))[:, None])
+    solved = spaces.solutions(dampings[best]).reshape(4, y_m.size, x_m.size)
+    # The random aperture is as strong as the fitted one.
+    strength = np.linalg.norm(solved[:2]) / np.linalg.norm(solved[3])
+    error = math.sqrt(misfit[best] / freedom[best]) * solved[2] + strength * (
+        solved[3] - white.reshape(solved[3].shape)
+    )
+    reach_rad = _reach(solved[:2], error, x_m, y_m, frequency_hz)
+    return ApertureFit(solved[:2] * scale, x_m, y_m, math.sqrt(misfit[best]), error * scale, reach_rad)
 
-    # Read as Bayes would: the damping is the ratio of the noise's variance to the sources'.
-    theta, phi = np.radians(np.arange(91.0))[:, None], np.radians(np.arange(0, 360, 30.0))
-    u, v = (np.sin(theta) * part(phi) for part in (np.cos, np.sin))
-    steering = np.exp(1j * k * (v[..., None, None] * at_y[:, None] + u[..., None, None] * at_x)).reshape(
-        u.size, -1
-    )
-    modes = np.abs(steering @ right.conj().T) ** 2
-    unseen = np.maximum(steering.shape[1] - modes.sum(axis=1), 0) / dampings[best]
-    variance = misfit[best] / freedom[best] * (modes @ (1 / (singular**2 + dampings[best])) + unseen)
-    peak = np.linalg.norm(steering @ sources, axis=1).max()
-    doubtful = np.flatnonzero(np.sqrt(variance).reshape(u.shape).max(axis=1) > _TRUSTED_ERROR * peak)
-    return ApertureFit(
-        sources.T.reshape(2, at_y.size, at_x.size),
-        at_x,
-        at_y,
-        float(np.sqrt(misfit[best]) / np.linalg.norm(samples)),
-        math.radians(max(doubtful[0] - 1, 0) if doubtful.size else 90),
-    )
+
+def fitted_field(fit: ApertureFit, points_m: Real, frequency_hz: float) -> Complex:
+    """[2, point]."""
+    return radiation(fit.x_m, fit.y_m, points_m, frequency_hz, rows=2).forward(fit.field.reshape(2, -1))
+
+
+def _reach(field: Complex, error: Complex, x_m: Real, y_m: Real, hertz: float) -> float:
+    transform = PlanarTransform(x_m, y_m, 0.0)
+    theta, phi = np.radians(np.arange(0, 90.1, 0.5))[:, None], np.radians(np.arange(0, 360, 2.0))
+    peak = transform.pattern(field[0], field[1], hertz)(theta, phi).magnitude().max()
+    wrong = transform.pattern(error, 0 * error, hertz)(theta, phi).magnitude()
+    doubtful = np.flatnonzero(np.quantile(wrong, 0.95, axis=1) > _TRUSTED_ERROR * peak)
+    return float(theta[max(doubtful[0] - 1, 0), 0]) if doubtful.size else math.pi / 2

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavenumber
-from apertura.engine.patterns._directions import Pattern
+from apertura.engine.patterns._directions import Pattern, angles
 from apertura.engine.patterns._polarization import FarField
 
 Correction: TypeAlias = Callable[[Real, Real], Complex]
-"""(theta_rad, phi_rad) in; out, the matrices [..., 2, 2] that take the measured (fx, fy) to the antenna's."""
+"""(u, v) in; out, the matrices [..., 2, 2] that take the measured (fx, fy) to the antenna's."""
 
-# Against the probe's response at boresight. Damping holds the gain below 1 / (2 * _DAMPING), or 34 dB.
-_DAMPING, _BLIND = 0.01, 0.1
+BLIND = 0.1  # of the probe's response at boresight
 _GRAZING = 1e-3
 
 
@@ -35,6 +34,30 @@ def waveguide_pattern(wide_m: float, narrow_m: float, frequency_hz: float) -> Pa
 
 
 @dataclass(frozen=True)
+class Inversion:
+    """How a probe's response is undone; amplitudes are against its response at boresight.
+
+    Tikhonov's `damping` holds the gain below 1 / (2 * damping). `gains` clamp the gain of each polarisation, and
+    `blend` runs from no correction at 0 to all of it at 1.
+    """
+
+    damping: float = 0.01
+    gains: tuple[float, float] | None = None
+    blend: float = 1.0
+
+    def of(self, response: Complex) -> Complex:
+        square = self.damping**2
+        if self.gains:
+            left, singular, right = np.linalg.svd(response)
+            gain = np.clip(singular * (1 + square) / (singular**2 + square), *self.gains)
+            inverse = ((left * gain[..., None, :]) @ right).conj().swapaxes(-1, -2)
+        else:
+            adjoint = response.conj().swapaxes(-1, -2)
+            inverse = np.linalg.solve(adjoint @ response + square * np.eye(2), adjoint) * (1 + square)
+        return np.asarray(self.blend * inverse + (1 - self.blend) * np.eye(2))
+
+
+@dataclass(frozen=True)
 class ProbeModel:
     """`pattern` is the probe's own, transmitting: z its boresight and x its polarisation. None is the ideal probe.
 
@@ -47,33 +70,36 @@ class ProbeModel:
     turn_rad: float = math.pi / 2
     measured: str = "xy"
     slip_m: tuple[float, float] = (0.0, 0.0)
+    inversion: Inversion = field(default_factory=Inversion)
+    known_rad: float = math.pi / 2  # how far from boresight the pattern is known
 
     @property
     def correction(self) -> Correction | None:
         """None where there is nothing to correct."""
-        return self._matrices if self.pattern or any(self.slip_m) else None
+        return self.matrices if self.pattern or any(self.slip_m) else None
 
-    def _matrices(self, theta_rad: Real, phi_rad: Real) -> Complex:
-        theta, phi = np.broadcast_arrays(theta_rad, phi_rad)
+    def matrices(self, u: Real, v: Real, held_from: float = 1.0) -> Complex:
+        """Beyond a sine of `held_from`, the probe is taken to respond as it does there."""
+        theta, phi = angles(*np.broadcast_arrays(u, v))
         inverse: Complex = np.broadcast_to(np.eye(2, dtype=complex), (*theta.shape, 2, 2))
         if self.pattern:
-            response = self._response(theta, phi)
-            adjoint = response.conj().swapaxes(-1, -2)
-            inverse = np.linalg.solve(adjoint @ response + _DAMPING**2 * inverse, adjoint) * (1 + _DAMPING**2)
-        path = np.sin(theta) * (np.cos(phi) * self.slip_m[0] + np.sin(phi) * self.slip_m[1])
-        slope = np.exp(1j * wavenumber(self.frequency_hz) * path)
+            inverse = self.inversion.of(self._response(np.minimum(theta, math.asin(held_from)), phi))
+        slope = np.exp(1j * wavenumber(self.frequency_hz) * (u * self.slip_m[0] + v * self.slip_m[1]))
         return np.asarray(inverse * np.stack([np.ones_like(slope), slope], -1)[..., None, :])
 
+    def sensitivities(self, theta_rad: Real, phi_rad: Real) -> Real:
+        """[..., 2]: the response to the best and to the worst polarisation, against boresight's."""
+        return np.asarray(
+            np.linalg.svd(self._response(*np.broadcast_arrays(theta_rad, phi_rad)), compute_uv=False)
+        )
+
     def sight_rad(self) -> float:
-        """The cone in which the probe is nowhere blind: no polarisation reads 20 dB below boresight's."""
+        """The cone in which the probe is known and nowhere blind: no polarisation reads 20 dB below boresight's."""
         if self.pattern is None:
             return math.pi / 2
-        theta, phi = np.broadcast_arrays(
-            np.radians(np.arange(90.0))[:, None], np.radians(np.arange(0, 360, 5.0))
-        )
-        weakest = np.linalg.svd(self._response(theta, phi), compute_uv=False)[..., -1].min(axis=1)
-        blind = np.flatnonzero(weakest < _BLIND)
-        return math.radians(max(blind[0] - 1, 0)) if blind.size else math.pi / 2
+        theta, phi = np.radians(np.arange(90.0))[:, None], np.radians(np.arange(0, 360, 5.0))
+        blind = np.flatnonzero(self.sensitivities(theta, phi)[..., -1].min(axis=1) < BLIND)
+        return min(math.radians(max(blind[0] - 1, 0)) if blind.size else math.pi / 2, self.known_rad)
 
     def _response(self, theta: Real, phi: Real) -> Complex:
         """From the antenna's (fx, fy) to the measured; the identity for a short dipole."""

@@ -1,45 +1,100 @@
-"""Back-projection: the field on another plane, from the propagating part of the spectrum."""
+"""Back-projection: the field on another plane, through the plane-wave spectrum."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavelength, wavenumber
-from apertura.engine.patterns._directions import angles
-from apertura.engine.planar._probe import Correction
+from apertura.engine.planar._probe import ProbeModel
 
-_PADDING = 3
-_TAPER_FROM = 0.9  # of the visible region's radius
-
-
-def project_plane(
-    field: Complex,
-    x_m: Real,
-    y_m: Real,
-    *,
-    to_x_m: Real,
-    to_y_m: Real,
-    travel_m: float,
-    frequency_hz: float,
-    correction: Correction | None = None,
-) -> Complex:
-    """`field[2, y, x]` carried `travel_m` along +z, which is negative towards the antenna."""
-    k = wavenumber(frequency_hz)
-    u, v = (_cosines(axis, wavelength(frequency_hz)) for axis in (x_m, y_m))
-    spectrum = np.exp(1j * k * np.outer(v, y_m)) @ field @ np.exp(1j * k * np.outer(x_m, u))
-    theta, phi = angles(*np.meshgrid(u, v))
-    if correction:
-        spectrum = np.einsum("vuij,jvu->ivu", correction(theta, phi), spectrum)
-    taper = np.sin(math.pi / 2 * np.clip((1 - np.sin(theta)) / (1 - _TAPER_FROM), 0, 1)) ** 2
-    cells = math.prod(float(axis[1] - axis[0]) for axis in (x_m, y_m, u, v)) / wavelength(frequency_hz) ** 2
-    spectrum = spectrum * (cells * taper * np.exp(-1j * k * np.cos(theta) * travel_m))
-    return np.asarray(
-        np.exp(-1j * k * np.outer(to_y_m, v)) @ spectrum @ np.exp(-1j * k * np.outer(u, to_x_m))
-    )
+_LEAST_GAMMA = 1e-8  # which holds the gain of an evanescent wave below 74 dB
+_PROBE_KNOWN_TO = 0.9  # of the visible region's radius; a far-field pattern says nothing beyond it
 
 
-def _cosines(axis_m: Real, wavelength_m: float) -> Real:
-    """The directions of a zero-padded transform that are visible."""
-    count = _PADDING * axis_m.size | 1
-    every = (np.arange(count) - count // 2) * wavelength_m / (count * (axis_m[1] - axis_m[0]))
-    return np.asarray(every[np.abs(every) <= max(1, every[count // 2 + 1])])
+@dataclass(frozen=True)
+class Filters:
+    """`taper` is the outer part of the band that fades out. With `beta` or `gamma`, evanescent waves are kept.
+
+    A wave that decayed by h on its way is then multiplied by h ** beta * h / (h ** 2 + gamma).
+    """
+
+    padding: int = 3
+    taper: float = 0.1
+    beta: float | None = None
+    gamma: float | None = None
+
+    @property
+    def keeps_evanescent(self) -> bool:
+        return self.beta is not None or self.gamma is not None
+
+
+class Projector:
+    """The spectrum of `field[2, y, x]`, measured on z = `distance_m`, in the directions of a zero-padded transform."""
+
+    def __init__(
+        self, field: Complex, x_m: Real, y_m: Real, distance_m: float, frequency_hz: float, filters: Filters
+    ) -> None:
+        self._axes, self._distance_m, self._filters = (x_m, y_m), distance_m, filters
+        self._k, self._wavelength = wavenumber(frequency_hz), wavelength(frequency_hz)
+        self._u, self._v = (self._cosines(axis) for axis in self._axes)
+        self._radius = np.hypot(self._u, self._v[:, None])
+        self._kz = (
+            self._k * np.sqrt(1 - self._radius**2 + 0j).conj()
+        )  # so that evanescent waves decay along +z
+        self._field, self._spectrum = field, self._analysed(field, x_m, y_m)
+
+    def fill_in(self, size_m: tuple[float, float], iterations: int) -> None:
+        """Gerchberg-Papoulis: keep the scan, and continue it with what a field inside the outline radiates."""
+        outline = [
+            (axis[1] - axis[0]) * np.arange(-(half := math.ceil(size / 2 / (axis[1] - axis[0]))), half + 1)
+            for axis, size in zip(self._axes, size_m, strict=True)
+        ]
+        ahead = np.exp(-1j * self._kz * self._distance_m) * self._fade(self._radius)
+        radiated, unexplained, sources = 0 * self._spectrum, self._spectrum, np.zeros((), complex)
+        for _ in range(iterations):
+            sources = sources + self._summed(unexplained * ahead.conj(), *outline)
+            radiated = self._analysed(sources, *outline) * ahead
+            unexplained = self._analysed(self._field - self._summed(radiated, *self._axes), *self._axes)
+        self._spectrum = radiated + unexplained
+
+    def correct(self, probe: ProbeModel) -> None:
+        if probe.correction:
+            held_from = _PROBE_KNOWN_TO if self._filters.keeps_evanescent else 1.0
+            matrices = probe.matrices(self._u[None, :], self._v[:, None], held_from)
+            self._spectrum = np.einsum("vuij,jvu->ivu", matrices, self._spectrum)
+
+    def field_on(self, plane_m: float, x_m: Real, y_m: Real) -> Complex:
+        """[2, y, x] on z = `plane_m`."""
+        travel_m, filters = plane_m - self._distance_m, self._filters
+        gain = np.exp(-1j * self._kz.real * travel_m)
+        if not filters.keeps_evanescent:
+            return self._summed(self._spectrum * (gain * self._fade(self._radius)), x_m, y_m)
+        decay = np.exp(self._kz.imag * abs(travel_m))
+        if travel_m < 0:
+            gamma = max(filters.gamma or 0, _LEAST_GAMMA)
+            decay = decay ** (1 + (filters.beta or 0)) * (1 + gamma) / (decay**2 + gamma)
+        band = np.outer(*(self._fade(np.abs(axis) / axis[-1]) for axis in (self._v, self._u)))
+        return self._summed(self._spectrum * (gain * decay * band), x_m, y_m)
+
+    def _fade(self, radius: Real) -> Real:
+        inside = np.clip((1 - radius) / max(self._filters.taper, 1e-9), 0, 1)
+        return np.asarray(np.sin(math.pi / 2 * inside) ** 2)
+
+    def _analysed(self, field: Complex, x_m: Real, y_m: Real) -> Complex:
+        cell, jk = (x_m[1] - x_m[0]) * (y_m[1] - y_m[0]), 1j * self._k
+        return np.asarray(
+            np.exp(jk * np.outer(self._v, y_m)) @ field @ (cell * np.exp(jk * np.outer(x_m, self._u)))
+        )
+
+    def _summed(self, spectrum: Complex, x_m: Real, y_m: Real) -> Complex:
+        cell, jk = (self._u[1] - self._u[0]) * (self._v[1] - self._v[0]) / self._wavelength**2, 1j * self._k
+        return np.asarray(
+            np.exp(-jk * np.outer(y_m, self._v)) @ spectrum @ (cell * np.exp(-jk * np.outer(self._u, x_m)))
+        )
+
+    def _cosines(self, axis_m: Real) -> Real:
+        count = self._filters.padding * axis_m.size | 1
+        every = (np.arange(count) - count // 2) * self._wavelength / (count * (axis_m[1] - axis_m[0]))
+        widest = math.inf if self._filters.keeps_evanescent else max(1, every[count // 2 + 1])
+        return np.asarray(every[np.abs(every) <= widest])

@@ -68,7 +68,7 @@ class PlanarTransform:
             self._plan.setpts(_wrapped(k * self._step_y * v), _wrapped(k * self._step_x * u))
             sums = self._plan.execute(field).reshape(2, *np.shape(u))
             if correction:
-                sums = np.einsum("...ij,j...->i...", correction(theta_rad, phi_rad), sums)
+                sums = np.einsum("...ij,j...->i...", correction(u, v), sums)
             fx, fy = sums * (scale * np.exp(1j * k * (u * x0 + v * y0 + w * z0)))
             return FarField(fx * cos + fy * sin, w * (fy * cos - fx * sin), phi_rad)
 

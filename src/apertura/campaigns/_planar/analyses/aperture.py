@@ -1,91 +1,145 @@
-"""The aperture result: the scan carried back to a plane, and how it is drawn and exported."""
+"""The aperture result: the scan carried back to a plane."""
 
+import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar.conditioning.field import nearfield_arrays
+from apertura.campaigns._planar.conditioning.field import NearField, nearfield_arrays
 from apertura.campaigns._planar.conditioning.prepared import Prepared
-from apertura.campaigns._planar.conditioning.quality import has_size
-from apertura.campaigns._planar.views import pages, stored
+from apertura.campaigns._planar.conditioning.quality import edge_levels_db
+from apertura.campaigns._planar.keys.analysis import AperturePlane
 from apertura.campaigns._progress import Progress, tracked
-from apertura.campaigns._result import Result
+from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import mm
-from apertura.campaigns._views import MapView, Page, Selection, Sheet
-from apertura.engine._base import wavelength
-from apertura.engine.planar._projection import project_plane
+from apertura.engine._base import Real, wavelength
+from apertura.engine.patterns._polarization import Polarization, project
+from apertura.engine.planar._projection import Filters, Projector
+from apertura.engine.planar._sharpness import sharpened, sharpness
 
 _FARTHEST_SIZES = 1.0  # beyond this, the padded transform wraps around
+_FOCUS_REACH = 0.8  # of the distance, both ways; on the scan's own plane its edge is the sharpest thing
+_RIVAL = 0.9
+_FOCUS_PLANES, _FOCUS_FREQUENCIES = 65, 3
 
 
 def compute_aperture(scan: Prepared, progress: Progress) -> Computed:
-    near, manifest, probes = scan.near, scan.manifest, scan.probes
-    assert manifest.analysis.aperture
-    plane_m, antenna = manifest.analysis.aperture.plane_mm / 1e3, manifest.antenna
-    if plane_m - near.distance_m > _FARTHEST_SIZES * max(near.size_m):
-        raise InputError(
-            f"analysis.aperture.plane_mm lies more than the scan's size, {mm(max(near.size_m))}, beyond the scan. "
-            "Give a plane nearer the antenna."
-        )
+    near, antenna, keys = scan.near, scan.manifest.antenna, scan.manifest.analysis.aperture
+    assert keys
+    _refuse_misfit(near, keys)
     fineness = 2 if 4 * near.ex.size <= _limits.RESULT_VALUES else 1
     x_m, y_m = (np.linspace(a[0], a[-1], fineness * (a.size - 1) + 1) for a in (near.x_m, near.y_m))
     field = np.empty((2, near.frequency_hz.size, y_m.size, x_m.size), complex)
     for i in tracked(range(near.frequency_hz.size), "Aperture", progress):
-        field[:, i] = project_plane(
-            np.array([near.ex[i], near.ey[i]]),
-            near.x_m,
-            near.y_m,
-            to_x_m=x_m,
-            to_y_m=y_m,
-            travel_m=plane_m - near.distance_m,
-            frequency_hz=float(near.frequency_hz[i]),
-            correction=probes.models[i].correction,
-        )
-    finest = max(
-        wavelength(f) / (2 * max(np.sin(a), 0.01))
-        for f, a in zip(near.frequency_hz, scan.valid_rad, strict=True)
-    )
-    summary = {
+        field[:, i] = _projector(scan, keys, i).field_on(keys.plane_mm / 1e3, x_m, y_m)
+    imaged = replace(near, x_m=x_m, y_m=y_m, ex=field[0], ey=field[1])
+    arrays, warnings = nearfield_arrays(imaged), []
+    finest_m = wavelength(1.0) / near.frequency_hz / (2 * np.maximum(np.sin(scan.valid_rad), 0.01))
+    summary: dict[str, Any] = {
         "polarization": scan.polarization,
         "frequencies_hz": near.frequency_hz.tolist(),
-        "plane_mm": plane_m * 1e3,
-        "antenna_mm": [antenna.width_mm, antenna.height_mm] if has_size(antenna) else None,
-        "notes": [f"Detail finer than {mm(finest)} is not resolved.", " ".join(probes.notes)],
+        "plane_mm": keys.plane_mm,
+        "antenna_mm": [antenna.width_mm, antenna.height_mm] if antenna.size_m else None,
+        "notes": [
+            " ".join([f"Detail finer than {finest_m.max() * 1e3:.3g} mm is not resolved.", *_settings(keys)]),
+            " ".join(scan.probes.notes),
+        ],
     }
-    return Computed(nearfield_arrays(replace(near, x_m=x_m, y_m=y_m, ex=field[0], ey=field[1])), summary, [])
+    if keys.sharpen_iterations:
+        arrays["picture"] = Array(
+            _pictures(imaged, scan.polarization, finest_m, keys, progress), arrays["ex"].dimensions, "1"
+        )
+    if keys.focus:
+        planes_m, level, best_m = _focus(scan, keys, imaged, progress)
+        arrays |= {
+            "focus_plane": Array(planes_m, ("plane",), "m"),
+            "sharpness": Array(level, ("plane",), "1"),
+        }
+        summary |= _focus_facts(planes_m, level, best_m, near.distance_m)
+        summary["notes"].append(summary["focus_note"])
+    if keys.tikhonov_gamma and not keys.evanescent_beta:
+        gain_db = -20 * math.log10(2 * math.sqrt(keys.tikhonov_gamma))
+        if gain_db + edge_levels_db(near).max() > 0:
+            warnings.append(
+                f"Evanescent waves are raised by up to {gain_db:.0f} dB, more than the scan's edge lies below its "
+                "peak, so the image may show that edge. Raise analysis.aperture.tikhonov_gamma."
+            )
+    return Computed(arrays, summary, warnings)
 
 
-def page(result: Result, selection: Selection) -> Page:
-    plain, size = pages.nearfield(result, selection), result.summary["antenna_mm"]
-    corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
-    outlines = [(corners[0] * size[0], corners[1] * size[1])] if size else []
-    return Page(
-        plain.title.replace("Near field", f"Field on z = {result.summary['plane_mm']:g} mm"),
-        [replace(view, outlines=outlines) for view in plain.views if isinstance(view, MapView)],
-        plain.notes,
+def _projector(scan: Prepared, keys: AperturePlane, index: int) -> Projector:
+    near, probe, size_m = scan.near, scan.probes.models[index], scan.manifest.antenna.size_m
+    filters = Filters(keys.padding, keys.taper, keys.evanescent_beta, keys.tikhonov_gamma)
+    projector = Projector(near.at(index), near.x_m, near.y_m, near.distance_m, probe.frequency_hz, filters)
+    if keys.papoulis_iterations and size_m:
+        spread_m = max(scan.manifest.probe.guide_m or [0]) + 2 * max(map(abs, probe.slip_m))
+        outline_m = min(size_m[0] + spread_m, near.size_m[0]), min(size_m[1] + spread_m, near.size_m[1])
+        projector.fill_in(outline_m, keys.papoulis_iterations)
+    projector.correct(probe)
+    return projector
+
+
+def _settings(keys: AperturePlane) -> list[str]:
+    kept = keys.evanescent_beta is not None or keys.tikhonov_gamma is not None
+    filled = [f"Gerchberg-Papoulis: {keys.papoulis_iterations} iteration(s)."] * bool(
+        keys.papoulis_iterations
     )
+    return [*["Evanescent waves are kept."] * kept, *filled]
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
-    indices, x, y = stored.selected(result, selection), result.read("x").round(12), result.read("y").round(12)
+def _pictures(
+    imaged: NearField, polarization: Polarization, finest_m: Real, keys: AperturePlane, progress: Progress
+) -> Real:
+    pictures = np.empty(imaged.ex.shape)
+    for i in tracked(range(len(pictures)), "Sharpening", progress):
+        power = np.abs(project(imaged.ex[i], imaged.ey[i], polarization)) ** 2
+        cut_x, cut_y = (step / (2 * float(finest_m[i])) for step in imaged.steps_m)
+        pictures[i] = np.sqrt(sharpened(power, (cut_x, cut_y), keys.sharpen_iterations, keys.sharpen_tv))
+    return pictures
 
-    def block(number: int) -> list[ArrayLike]:
-        ex, ey = (result.read(name, indices[number]) for name in ("ex", "ey"))
-        return [
-            result.summary["frequencies_hz"][indices[number]],
-            x,
-            y[:, None],
-            ex.real,
-            ex.imag,
-            ey.real,
-            ey.imag,
+
+def _focus(
+    scan: Prepared, keys: AperturePlane, imaged: NearField, progress: Progress
+) -> tuple[Real, Real, float | None]:
+    """The planes, their sharpness, and the best unless it is at an end. Nothing that assumes z = 0 is applied."""
+    plain = AperturePlane(padding=keys.padding, taper=keys.taper)
+    chosen = np.unique(np.linspace(0, imaged.frequency_hz.size - 1, _FOCUS_FREQUENCIES).round().astype(int))
+    projectors = [_projector(scan, plain, index) for index in chosen]
+    planes_m = np.linspace(-1, 1, _FOCUS_PLANES) * _FOCUS_REACH * imaged.distance_m
+    level = np.array(
+        [
+            sum(sharpness(each.field_on(plane_m, imaged.x_m, imaged.y_m)) for each in projectors)
+            for plane_m in tracked(list(planes_m), "Focus", progress)
         ]
-
-    comments = [f"The field on z = {result.summary['plane_mm']:g} mm.", *result.summary["notes"]]
-    return Sheet(
-        ["frequency_hz", "x_m", "y_m", "ex_re", "ex_im", "ey_re", "ey_im"], len(indices), block, comments
     )
+    best = int(level.argmax())
+    if best in (0, level.size - 1):
+        return planes_m, level / level[best], None
+    curve = np.polyfit(planes_m[best - 1 : best + 2], level[best - 1 : best + 2], 2)
+    return planes_m, level / level[best], float(-curve[1] / (2 * curve[0]))
+
+
+def _focus_facts(planes_m: Real, level: Real, best_m: float | None, distance_m: float) -> dict[str, Any]:
+    if best_m is None:
+        note = f"No plane within {planes_m[-1] * 1e3:.0f} mm of z = 0 is sharpest: the beam's waist lies farther out."
+        return {"focus_mm": None, "focus_note": note}
+    note = f"Sharpest at z = {best_m * 1e3:+.1f} mm, which is {(distance_m - best_m) * 1e3:.1f} mm from the scan."
+    if (level[np.abs(planes_m - best_m) > planes_m[-1] / 2] > _RIVAL).any():
+        note += " Planes far from it are nearly as sharp, so do not take the distance from this."
+    return {"focus_mm": best_m * 1e3, "focus_note": note}
+
+
+def _refuse_misfit(near: NearField, keys: AperturePlane) -> None:
+    if keys.plane_mm / 1e3 - near.distance_m > _FARTHEST_SIZES * max(near.size_m):
+        raise InputError(
+            f"analysis.aperture.plane_mm lies more than the scan's size, {mm(max(near.size_m))}, beyond the scan. "
+            "Give a plane nearer the antenna."
+        )
+    if near.ex[0].size * keys.padding**2 > _limits.PADDED_POINTS:
+        raise InputError(
+            f"analysis.aperture.padding makes more than {_limits.PADDED_POINTS:,} points of this scan. Lower it."
+        )

@@ -1,6 +1,6 @@
 """Conditioning: raw samples become the field on a grid in the antenna's frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from apertura.campaigns._units import frequency_index, ghz, mm
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
 
+POSITION_WAVELENGTHS = 1 / 50  # nearer than this, a point counts as in its place
 _FAINTEST = 1e-30
 
 
@@ -38,6 +39,14 @@ class NearField:
     def size_m(self) -> tuple[float, float]:
         return float(np.ptp(self.x_m)), float(np.ptp(self.y_m))
 
+    @property
+    def has_holes(self) -> bool:
+        return bool(np.isnan(self.ex[0]).any() or np.isnan(self.ey[0]).any())
+
+    def at(self, index: int) -> Complex:
+        """[2, y, x] at one frequency."""
+        return np.array([self.ex[index], self.ey[index]])
+
     def resolution(self, hertz: float) -> tuple[float, float]:
         """The steps in u and v between directions that the plane tells apart."""
         return wavelength(hertz) / self.size_m[0], wavelength(hertz) / self.size_m[1]
@@ -59,40 +68,59 @@ def nearfield_arrays(near: NearField) -> dict[str, Array]:
     }
 
 
-def condition(manifest: PlanarManifest, samples: Samples) -> NearField:
-    first = next(iter(samples.scans.values()))
-    grid = fit_grid(first.positions["x_m"], first.positions["y_m"], Origin("The stored scan", str))
-    chosen = chosen_frequencies(first.frequency_hz, manifest)
-    field = np.zeros((2, len(chosen), grid.size), np.complex128)
-    for name, scan in samples.scans.items():
-        # Turned the other way, the probe points along -y.
-        sign = -1 if name == "y" and manifest.probe.turn_deg < 0 else 1
-        cells = grid.cells(scan.positions["x_m"], scan.positions["y_m"])
-        for row, index in enumerate(chosen):
-            field["xy".index(name), row, cells] = sign * scan.values[index]
+def chosen_samples(manifest: PlanarManifest, samples: Samples) -> Samples:
+    """Those at the frequencies that are analysed."""
+    measured_hz = next(iter(samples.scans.values())).frequency_hz
+    chosen = chosen_frequencies(measured_hz, manifest)
+    if len(chosen) == measured_hz.size:
+        return samples
+    scans = {
+        name: replace(scan, frequency_hz=scan.frequency_hz[chosen], values=scan.values[chosen])
+        for name, scan in samples.scans.items()
+    }
+    return replace(samples, scans=scans)
 
-    x_m, y_m = grid.x.positions(), grid.y.positions()
-    centre = manifest.scan.centre_mm
-    centre_x, centre_y = (centre[0] / 1e3, centre[1] / 1e3) if centre else (x_m.mean(), y_m.mean())
+
+def on_grid(manifest: PlanarManifest, samples: Samples) -> NearField:
+    """NaN where the grid has a hole."""
     scans = list(samples.scans.values())
-    offsets = [
-        np.abs(axis.offsets(scan.positions[name])).max()
-        for scan in scans
-        for axis, name in ((grid.x, "x_m"), (grid.y, "y_m"))
-    ]
-    near = NearField(
+    x, y = (np.concatenate([scan.positions[name] for scan in scans]) for name in ("x_m", "y_m"))
+    grid = fit_grid(x, y, Origin("The stored scan", lambda row: f"point {row + 1}"))
+    field = np.zeros((2, scans[0].frequency_hz.size, grid.size), np.complex128)
+    for name, scan in samples.scans.items():
+        component, cells = field["xy".index(name)], grid.cells(scan.positions["x_m"], scan.positions["y_m"])
+        component[...] = np.nan
+        component[:, cells] = scan.values
+        component *= polarity(manifest, name)
+    x_m, y_m = grid.x.positions(), grid.y.positions()
+    centre_x, centre_y = centre_of(manifest, x_m, y_m)
+    return NearField(
         x_m=x_m - centre_x,
         y_m=y_m - centre_y,
-        distance_m=_distance(manifest, scans),
-        frequency_hz=first.frequency_hz[chosen],
+        distance_m=distance_of(manifest, scans),
+        frequency_hz=scans[0].frequency_hz,
         ex=field[0].reshape(-1, *grid.shape),
         ey=field[1].reshape(-1, *grid.shape),
-        measured=[name for name, component in zip("xy", field, strict=True) if component.any()],
-        off_grid_m=float(max(offsets)),
+        measured=measured_in(samples),
+        off_grid_m=float(max(np.abs(grid.x.offsets(x)).max(), np.abs(grid.y.offsets(y)).max())),
         off_plane_m=max((float(np.abs(z - np.median(z)).max()) for z in _heights(scans)), default=0.0),
     )
-    _refuse_nonsense(near, manifest)
-    return near
+
+
+def polarity(manifest: PlanarManifest, orientation: str) -> int:
+    """Turned the other way, the probe points along -y."""
+    return -1 if orientation == "y" and manifest.probe.turn_deg < 0 else 1
+
+
+def measured_in(samples: Samples) -> list[str]:
+    return [name for name in "xy" if name in samples.scans and samples.scans[name].values.any()]
+
+
+def centre_of(manifest: PlanarManifest, x_m: Real, y_m: Real) -> Real:
+    stated = manifest.scan.centre_mm
+    return np.asarray(
+        np.array(stated) / 1e3 if stated else np.array([x_m.min() + x_m.max(), y_m.min() + y_m.max()]) / 2
+    )
 
 
 def chosen_frequencies(measured_hz: Real, manifest: PlanarManifest) -> list[int]:
@@ -107,7 +135,7 @@ def _heights(scans: list[Scan]) -> list[Real]:
     return [scan.positions["z_m"] for scan in scans if "z_m" in scan.positions]
 
 
-def _distance(manifest: PlanarManifest, scans: list[Scan]) -> float:
+def distance_of(manifest: PlanarManifest, scans: list[Scan]) -> float:
     if manifest.scan.distance_mm is not None:
         return manifest.scan.distance_mm / 1e3
     heights = _heights(scans)
@@ -118,7 +146,11 @@ def _distance(manifest: PlanarManifest, scans: list[Scan]) -> float:
     return z_m
 
 
-def _refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
+def no_signal(hertz: float) -> InputError:
+    return InputError(f"there is no signal at {ghz(hertz)}. Leave it out with analysis.frequencies_ghz.")
+
+
+def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
     """What no warning could make right: most often a wrong unit."""
     longest, shortest = wavelength(near.frequency_hz[0]), wavelength(near.frequency_hz[-1])
     units = "Check the units of the positions (import.length_unit, for a table) and of the frequency."
@@ -138,9 +170,7 @@ def _refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
     co = manifest.antenna.polarization
     for hertz, ex, ey in zip(near.frequency_hz, near.ex, near.ey, strict=True):
         if max(np.abs(ex).max(), np.abs(ey).max()) < _FAINTEST:
-            raise InputError(
-                f"there is no signal at {ghz(hertz)}. Leave it out with analysis.frequencies_ghz."
-            )
+            raise no_signal(hertz)
         if co and np.abs(project(ex, ey, co)).max() < _FAINTEST:
             raise InputError(
                 f'antenna.polarization is "{co}", but the scan has no such component at {ghz(hertz)}. '

@@ -1,17 +1,24 @@
 """What every analysis of a planar scan starts from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from apertura.campaigns._errors import InputError
 from apertura.campaigns._planar.conditioning.field import NearField
+from apertura.campaigns._planar.conditioning.fitting import Fits
 from apertura.campaigns._planar.conditioning.probe import Probes
 from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.engine._base import Real
+from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine.patterns._beam import Beam
+from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import Polarization
+from apertura.engine.planar._transform import PlanarTransform
+from apertura.engine.planar._windows import scan_window
 
 
 @dataclass(frozen=True)
 class Prepared:
-    """For each frequency, `sight_rad` is where the probe goes blind, and `valid_rad` where the pattern ends."""
+    """For each frequency, `sight_rad` is where the probe goes blind, and `valid_rad` where the plane's pattern ends."""
 
     near: NearField
     manifest: PlanarManifest
@@ -19,3 +26,42 @@ class Prepared:
     polarization: Polarization
     valid_rad: Real
     sight_rad: Real
+    fits: Fits | None = None
+
+    @cached_property
+    def transform(self) -> PlanarTransform:
+        return PlanarTransform(self.near.x_m, self.near.y_m, self.near.distance_m)
+
+    def pattern_of(self, field: Complex, index: int) -> Pattern:
+        """Of any `field[2, y, x]` on the scan's grid, as read by the probe at one frequency."""
+        probe = self.probes.models[index]
+        return self.transform.pattern(field[0], field[1], probe.frequency_hz, probe.correction)
+
+    def beam(self, index: int) -> Beam:
+        """The far field as [analysis.farfield] asks for it: plain, windowed or extended."""
+        near, probe, grid = self.near, self.probes.models[index], self.manifest.analysis.farfield
+        hertz, valid_rad = probe.frequency_hz, float(self.valid_rad[index])
+        if self.fits and grid and grid.extend:
+            fit = self.fits.at(index)
+            pattern = PlanarTransform(fit.x_m, fit.y_m, 0.0).pattern(
+                fit.field[0], fit.field[1], hertz, probe.correction
+            )
+            return Beam(
+                pattern, hertz, near.resolution(hertz), min(self.fits.reach_rad(index), self.sight_rad[index])
+            )
+        field = near.at(index) * self.window
+        if not field.any():
+            raise InputError("analysis.farfield.window leaves nothing of this scan. Remove that key.")
+        reach_x, reach_y = (wavelength(hertz) / (2 * step) for step in near.steps_m)
+        return Beam(
+            self.pattern_of(field, index), hertz, near.resolution(hertz), valid_rad, (reach_x, reach_y)
+        )
+
+    @cached_property
+    def window(self) -> Real | float:
+        grid = self.manifest.analysis.farfield
+        return (
+            scan_window(grid.window, (self.near.y_m.size, self.near.x_m.size))
+            if grid and grid.window != "none"
+            else 1.0
+        )

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._planar.conditioning.field import NearField
-from apertura.campaigns._planar.manifest import Antenna, PlanarManifest
+from apertura.campaigns._planar.conditioning.field import POSITION_WAVELENGTHS, NearField
+from apertura.campaigns._planar.keys.antenna import Antenna
+from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._units import band, ghz, mm
 from apertura.engine._base import Real, decibels, wavelength
+from apertura.engine.patterns._polarization import ORTHOGONAL, project
 from apertura.engine.planar._validity import edge_level, valid_angle
 
 _EDGE_WARNING_DB = 30
 _EDGE_GUIDE_DB = 45
 _NEAREST_WAVELENGTHS = 3
-_POSITION_WAVELENGTHS = 1 / 50
+_OTHER_HAND = 1.12
 _ALIKE = 0.1
 _SPIKE = 10
 _ROUNDING = 1.002
@@ -36,14 +38,10 @@ def edge_levels_db(near: NearField) -> Real:
     return decibels(np.array([edge_level(np.hypot(np.abs(ex), np.abs(ey))) for ex, ey in pairs]))
 
 
-def has_size(antenna: Antenna) -> bool:
-    return antenna.width_mm is not None and antenna.height_mm is not None
-
-
 def valid_angle_note(valid_rad: Real, antenna: Antenna) -> str:
     low, high = (f"{math.degrees(angle):.1f}" for angle in (valid_rad.min(), valid_rad.max()))
     angle = f"{low} deg" if low == high else f"{low} to {high} deg"
-    if has_size(antenna):
+    if antenna.size_m:
         return f"Valid angle: {angle}."
     return f"Valid angle: {angle}, an upper bound (no antenna size given)."
 
@@ -59,7 +57,7 @@ def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_
         "orientations": near.measured,
         "frequencies_hz": near.frequency_hz.tolist(),
         "valid_angle_deg": np.degrees(valid_rad).tolist(),
-        "valid_angle_is_upper_bound": not has_size(manifest.antenna),
+        "valid_angle_is_upper_bound": not manifest.antenna.size_m,
         "edge_level_db": edge_db.tolist(),
         "notes": [
             f"Scan: {near.x_m.size} x {near.y_m.size} points, steps of {mm(step_x)} and {mm(step_y)}, "
@@ -104,10 +102,10 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: R
             "the guide), so truncation ripples the pattern. Scan a larger plane, or a nearer one."
         )
     for error, where in ((near.off_grid_m, "an even grid"), (near.off_plane_m, "one plane")):
-        if error > _POSITION_WAVELENGTHS * shortest:
+        if error > POSITION_WAVELENGTHS * shortest:
             warnings.append(
                 f"Points lie up to {mm(error)} off {where} ({error / shortest:.2f} wavelengths) and were taken "
-                "as on it. That is harmless if the coordinates are only rounded; else check the scanner."
+                "as on it. That is harmless if the coordinates are only rounded; else set analysis.farfield.extend."
             )
     if len(near.measured) == 1 and antenna.polarization in ("rhcp", "lhcp"):
         warnings.append(
@@ -123,7 +121,22 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: R
                 "The two orientations read alike. Unless the antenna is polarised at 45 deg, the probe was not "
                 "turned, or one file is a copy."
             )
-    return warnings + _odd_samples(near)[:1]
+    return warnings + _wrong_hand(near, antenna) + _odd_samples(near)[:1]
+
+
+def _wrong_hand(near: NearField, antenna: Antenna) -> list[str]:
+    if len(near.measured) == 1 or antenna.polarization not in ("rhcp", "lhcp"):
+        return []
+    stated, other = antenna.polarization, ORTHOGONAL[antenna.polarization]
+    for hertz, ex, ey in zip(near.frequency_hz, near.ex, near.ey, strict=True):
+        co, cross = (np.linalg.norm(project(ex, ey, hand)) for hand in (stated, other))
+        if cross > _OTHER_HAND * co:
+            return [
+                f"At {ghz(hertz)} the scan is {other.upper()}, by {decibels(np.array(cross / co)):.1f} dB, and "
+                f'antenna.polarization is "{stated}". A probe turned the other way swaps the hands: check '
+                "probe.turn_deg."
+            ]
+    return []
 
 
 def _odd_samples(near: NearField) -> list[str]:

@@ -8,15 +8,16 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._planar.analyses.farfield import compute_farfield, refuse_oversize
+from apertura.campaigns._patterns import pages
+from apertura.campaigns._planar.analyses.farfield import compute_farfield, directions_of
 from apertura.campaigns._planar.conditioning import quality
 from apertura.campaigns._planar.conditioning.field import NearField, chosen_frequencies, nearfield_arrays
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.probe import probes_for
+from apertura.campaigns._planar.keys.analysis import Analysis, FarFieldGrid
 from apertura.campaigns._planar.live.modelled import modelled_bench
-from apertura.campaigns._planar.manifest import Analysis, FarFieldGrid, PlanarManifest
+from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.reading.rows import check_size
-from apertura.campaigns._planar.views import pages
 from apertura.campaigns._progress import quiet
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._scan.bench import require
@@ -35,7 +36,7 @@ from apertura.campaigns._scan.survey import (
     with_returns,
 )
 from apertura.campaigns._units import band, mm
-from apertura.campaigns._views import Page
+from apertura.campaigns._views import Page, Selection
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength
 
@@ -108,7 +109,7 @@ class PlanarSurvey:
         near = self._near(hertz, np.zeros((2, 0, 0, 0), complex), [])
         chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
         if manifest.analysis.farfield:
-            refuse_oversize(manifest.analysis.farfield, chosen)
+            directions_of(manifest.analysis.farfield, chosen)
         probes_for(
             manifest, chosen.frequency_hz, []
         )  # a bad probe is better found before the scan than after
@@ -155,7 +156,7 @@ class PlanarSurvey:
         made = compute_farfield(
             Prepared(near, manifest, probes, polarization, valid_rad, probes.sight_rad()), quiet
         )
-        return pages.overview({"farfield": made.as_result("farfield")})
+        return pages.summary(made.as_result("farfield"), Selection())
 
     def turn_prompt(self) -> str:
         first, second = self._manifest.scan.orientations

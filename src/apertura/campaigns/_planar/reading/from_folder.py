@@ -7,7 +7,7 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.touchstone import SUFFIX, read_touchstone, refuse_cut_off, touchstone_files
-from apertura.campaigns._planar.manifest import PlanarImport
+from apertura.campaigns._planar.keys.samples import PlanarImport
 from apertura.campaigns._planar.reading.grid import Origin
 from apertura.campaigns._planar.reading.rows import Rows, check_size
 from apertura.campaigns._progress import Progress, tracked

@@ -10,6 +10,7 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.columns import Column, recognise
+from apertura.campaigns._formats.matlab import read_variables
 from apertura.campaigns._formats.quantities import (
     complex_values,
     lacking,
@@ -21,7 +22,7 @@ from apertura.campaigns._formats.quantities import (
 from apertura.campaigns._formats.table import Header, find_header, read_columns
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._formats.wide import Sweep, is_wide, sweep_columns
-from apertura.campaigns._planar.manifest import VOCABULARY, PlanarImport
+from apertura.campaigns._planar.keys.samples import VOCABULARY, PlanarImport
 from apertura.campaigns._planar.reading.grid import Origin
 from apertura.campaigns._planar.reading.rows import Rows
 from apertura.campaigns._progress import Progress
@@ -47,7 +48,8 @@ class _Numbers:
 
 def read_table(path: Path, key: str, settings: PlanarImport, warnings: list[str], progress: Progress) -> Rows:
     """`key` is the manifest's: "x" or "y" for one orientation, "field" for both."""
-    header = find_header(path, lambda headings: _is_complete(headings, settings))
+    variables = read_variables(path) if path.suffix.lower() == ".mat" else None
+    header = variables.header if variables else find_header(path, lambda names: _is_complete(names, settings))
     columns = [c for c in named_columns(header, VOCABULARY, settings.columns) if _is_parameter(c, settings)]
     roles = {column.role for column in columns}
     axes = {axis: only_column(header, columns, axis) for axis in "xyz" if axis in roles}
@@ -65,7 +67,11 @@ def read_table(path: Path, key: str, settings: PlanarImport, warnings: list[str]
     indices = [column.index for column in used] + ([*sweep.real, *sweep.imaginary] if sweep else [])
     numbers = _Numbers(
         {index: n for n, index in enumerate(indices)},
-        *read_columns(header, indices, progress, _limits.SAMPLES),
+        *(
+            variables.columns(indices)
+            if variables
+            else read_columns(header, indices, progress, _limits.SAMPLES)
+        ),
     )
     if sweep:
         values = {key: numbers.of(sweep.real) + 1j * numbers.of(sweep.imaginary)}
@@ -78,7 +84,7 @@ def read_table(path: Path, key: str, settings: PlanarImport, warnings: list[str]
             for name, (a, b) in pairs.items()
         }
     metres = {axis: numbers.of(c.index) * _metres(header, c, axes, settings) for axis, c in axes.items()}
-    origin = Origin(str(path), lambda row: f"line {numbers.lines[row]}")
+    origin = Origin(str(path), lambda row: header.row(numbers.lines[row]))
     return Rows(origin, _plane(metres), _frequencies(header, sweep, frequency, numbers, settings), values)
 
 
@@ -160,7 +166,9 @@ def _frequencies(
     values = numbers.of(column.index)
     if values.min() <= 0:
         line = numbers.lines[values.argmin()]
-        raise InputError(f"{header.path}, line {line}: the frequency is {values.min():g}. Correct that row.")
+        raise InputError(
+            f"{header.path}, {header.row(line)}: the frequency is {values.min():g}. Correct that row."
+        )
     in_hz = column.unit is None and values.min() >= SURELY_HZ
     return (values if in_hz else values * unit_factor(header, column, FREQUENCY_HZ, "ghz"))[:, None]
 

@@ -14,6 +14,7 @@ from apertura.engine.planar._grid import Axis, fit_axis
 # Coordinates may be rounded or jittered by this fraction of a step.
 _OFF_GRID = 0.2
 _SAME_GRID = 0.05
+LOOSE_REMEDY = "With analysis.farfield.extend = true, points may be missing or lie anywhere."
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _axis(name: str, positions: Real, origin: Origin) -> Axis:
         row = int(offsets.argmax())
         raise InputError(
             f"{origin.name}, {origin.row(row)}: {name} = {mm(positions[row])} is {mm(offsets[row])} off the "
-            f"grid of step {mm(axis.step)}. Correct that coordinate; the scan must be evenly spaced."
+            f"grid of step {mm(axis.step)}. Correct that coordinate. {LOOSE_REMEDY}"
         )
     return axis
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.touchstone import SUFFIX
-from apertura.campaigns._planar.manifest import PlanarImport, PlanarManifest
+from apertura.campaigns._planar.keys.samples import PlanarImport
+from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.reading.from_folder import read_folder
 from apertura.campaigns._planar.reading.from_table import read_table
 from apertura.campaigns._planar.reading.grid import Origin, fit_grid
@@ -16,6 +17,7 @@ from apertura.campaigns._planar.reading.rows import Rows, assemble
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._units import band, frequency_index, ghz, mm
+from apertura.engine._base import wavelength
 
 
 def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
@@ -24,14 +26,14 @@ def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Pr
     scans: dict[str, Scan] = {}
     warnings: list[str] = []
     for key, path in paths.items():
-        read = assemble(_rows(key, path, settings, warnings, progress))
+        read = assemble(_rows(key, path, settings, warnings, progress), loose=manifest.fits_an_aperture)
         for scan in read.values():
             _check_stated_frequency(path, scan, settings)
             if not scan.values.any() and not any(other.values.any() for other in read.values()):
                 raise InputError(f"{path}: every sample is zero. Check import.parameter and the columns.")
         scans |= read
     if "x" in paths and "y" in paths:
-        _check_pair(scans["x"], scans["y"], paths["x"], paths["y"])
+        _check_pair(scans["x"], scans["y"], paths["x"], paths["y"], loose=manifest.fits_an_aperture)
     if settings.conjugate:
         scans = {name: replace(scan, values=scan.values.conj()) for name, scan in scans.items()}
     return Samples(scans, warnings)
@@ -60,7 +62,7 @@ def _check_stated_frequency(path: Path, scan: Scan, settings: PlanarImport) -> N
     )
 
 
-def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path) -> None:
+def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path, *, loose: bool) -> None:
     def differ(what: str, of_x: object, of_y: object) -> InputError:
         return InputError(
             f"The two orientations have different {what}: {x_path} has {of_x}, and {y_path} has {of_y}. "
@@ -69,9 +71,10 @@ def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path) -> None:
 
     if x_path.samefile(y_path) and np.array_equal(x.values, y.values):
         raise InputError(f"import.x and import.y both name {x_path}. Give each orientation its own scan.")
-    grids = [fit_grid(s.positions["x_m"], s.positions["y_m"], Origin("", str)) for s in (x, y)]
-    if not grids[0].matches(grids[1]):
-        raise differ("grids", *grids)
+    if not loose:
+        grids = [fit_grid(s.positions["x_m"], s.positions["y_m"], Origin("", str)) for s in (x, y)]
+        if not grids[0].matches(grids[1]):
+            raise differ("grids", *grids)
     if x.frequency_hz.size != y.frequency_hz.size:
         raise differ("frequencies", band(x.frequency_hz), band(y.frequency_hz))
     apart = np.flatnonzero(np.abs(x.frequency_hz / y.frequency_hz - 1) > 1e-6)
@@ -79,5 +82,5 @@ def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path) -> None:
         raise differ("frequencies", ghz(x.frequency_hz[apart[0]]), ghz(y.frequency_hz[apart[0]]))
     if "z_m" in x.positions and "z_m" in y.positions:
         heights = [float(np.median(scan.positions["z_m"])) for scan in (x, y)]
-        if abs(heights[0] - heights[1]) > 0.05 * grids[0].x.step:
+        if abs(heights[0] - heights[1]) > wavelength(x.frequency_hz[-1]) / 40:
             raise differ("planes", f"z = {mm(heights[0])}", f"z = {mm(heights[1])}")

@@ -1,14 +1,15 @@
 """From rows in any order to a complete scan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._planar.reading.grid import Grid, Origin, fit_grid
+from apertura.campaigns._planar.reading.grid import LOOSE_REMEDY, Origin, fit_grid
 from apertura.campaigns._samples import Scan
-from apertura.campaigns._units import ghz
+from apertura.campaigns._units import ghz, mm
 from apertura.engine._base import Complex, Index, Real
 
 _SAME_FREQUENCY = 1e-8  # read-backs of one setting differ in their last digits
@@ -32,33 +33,63 @@ def check_size(name: str, points: int, frequencies: int) -> None:
         )
 
 
-def assemble(rows: Rows) -> dict[str, Scan]:
-    """One scan for each orientation, with every point of its grid once at every frequency."""
+@dataclass(frozen=True)
+class _Places:
+    """Which of `count` places each row is at."""
+
+    cells: Index
+    count: int
+    point: Callable[[int], str]
+    extent: str
+
+
+def _on_grid(rows: Rows) -> _Places:
     grid = fit_grid(rows.positions["x_m"], rows.positions["y_m"], rows.origin)
     cells = grid.cells(rows.positions["x_m"], rows.positions["y_m"])
+    return _Places(cells, grid.size, grid.point, f", on a grid of {grid.x.count} x {grid.y.count} points")
+
+
+def _anywhere(rows: Rows) -> _Places:
+    try:
+        labels = _on_grid(rows).cells  # which bears a point whose coordinates differ between its rows
+    except InputError:
+        labels = np.unique(np.array(list(rows.positions.values())).round(9), axis=1, return_inverse=True)[1]
+    _, first, cells = np.unique(labels.ravel(), return_index=True, return_inverse=True)
+    x, y = rows.positions["x_m"][first], rows.positions["y_m"][first]
+    return _Places(cells, first.size, lambda cell: f"x = {mm(x[cell])}, y = {mm(y[cell])}", "")
+
+
+def assemble(rows: Rows, *, loose: bool) -> dict[str, Scan]:
+    """One scan for each orientation, with every point once at every frequency. Unless `loose`, they fill a grid."""
+    places = _anywhere(rows) if loose else _on_grid(rows)
+    cells = places.cells
     frequency_hz = np.unique(rows.frequency_hz)
     frequency_hz = frequency_hz[np.diff(frequency_hz, prepend=-np.inf) > _SAME_FREQUENCY * frequency_hz]
-    check_size(rows.origin.name, grid.size, frequency_hz.size)
-    slots = (np.searchsorted(frequency_hz, rows.frequency_hz, side="right") - 1) * grid.size + cells[:, None]
-    _check_each_once(slots, grid, frequency_hz, rows)
+    check_size(rows.origin.name, places.count, frequency_hz.size)
+    slots = (np.searchsorted(frequency_hz, rows.frequency_hz, side="right") - 1) * places.count + cells[
+        :, None
+    ]
+    _check_each_once(slots, places, frequency_hz, rows)
 
     recorded = np.sort(np.unique(cells, return_index=True)[1])
     scans = {}
     for orientation, values in rows.values.items():
-        gridded = np.empty(frequency_hz.size * grid.size, np.complex128)
+        gridded = np.empty(frequency_hz.size * places.count, np.complex128)
         gridded[slots] = values
         positions = {name: coordinate[recorded] for name, coordinate in rows.positions.items()}
-        scans[orientation] = Scan(positions, frequency_hz, gridded.reshape(-1, grid.size)[:, cells[recorded]])
+        scans[orientation] = Scan(
+            positions, frequency_hz, gridded.reshape(-1, places.count)[:, cells[recorded]]
+        )
     return scans
 
 
-def _check_each_once(slots: Index, grid: Grid, frequency_hz: Real, rows: Rows) -> None:
-    counts = np.bincount(slots.ravel(), minlength=frequency_hz.size * grid.size)
+def _check_each_once(slots: Index, places: _Places, frequency_hz: Real, rows: Rows) -> None:
+    counts = np.bincount(slots.ravel(), minlength=frequency_hz.size * places.count)
     origin, by_row = rows.origin, slots.shape[1] < frequency_hz.size
 
     def sample(slot: int) -> str:
-        return grid.point(slot % grid.size) + (
-            f" at {ghz(frequency_hz[slot // grid.size])}" if by_row else ""
+        return places.point(slot % places.count) + (
+            f" at {ghz(frequency_hz[slot // places.count])}" if by_row else ""
         )
 
     if counts.max() > 1:
@@ -73,7 +104,6 @@ def _check_each_once(slots: Index, grid: Grid, frequency_hz: Real, rows: Rows) -
         missing = int((counts == 0).sum()) // (1 if by_row else frequency_hz.size)
         more = f", nor for {missing - 1:,} more" if missing > 1 else ""
         raise InputError(
-            f"{origin.name} has no sample for {sample(int(counts.argmin()))}{more}, on a grid of "
-            f"{grid.x.count} x {grid.y.count} points. Copy the data again if it was cut off, or measure "
-            "what is missing."
+            f"{origin.name} has no sample for {sample(int(counts.argmin()))}{more}{places.extent}. Copy the data "
+            f"again if it was cut off, or measure what is missing. {LOOSE_REMEDY * bool(places.extent)}".strip()
         )

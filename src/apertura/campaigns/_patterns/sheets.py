@@ -1,12 +1,12 @@
-"""Planar results as rows for CSV."""
+"""A stored pattern as rows for CSV."""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura.campaigns._planar.views import stored
-from apertura.campaigns._planar.views.pages import ESTIMATE
+from apertura.campaigns._patterns import stored
+from apertura.campaigns._patterns.pages import ESTIMATE
 from apertura.campaigns._result import Result
 from apertura.campaigns._views import Selection, Sheet
 from apertura.engine._base import Complex
@@ -24,24 +24,9 @@ _BASES: dict[str, Component] = {
 }
 
 
-def nearfield(result: Result, selection: Selection) -> Sheet:
-    """The lab's layout, in metres. It has no frequency, so several get a last column for it."""
-    indices = stored.selected(result, selection)
-    x, y, z = result.read("x").round(12), result.read("y").round(12), result.summary["distance_mm"] / 1e3
-    columns = ["X", "Y", "Z", "ExReal", "ExImg", "EyReal", "EyImg", "EzReal", "EzImg"]
-    columns += ["frequency_hz"] * (len(indices) > 1)
-
-    def block(number: int) -> list[ArrayLike]:
-        index = indices[number]
-        field = _parts(result.read("ex", index), result.read("ey", index))
-        return [x, y[:, None], z, *field, 0, 0, result.summary["frequencies_hz"][index]][: len(columns)]
-
-    return Sheet(columns, len(indices), block, None)
-
-
 def farfield(result: Result, selection: Selection) -> Sheet:
     def values(index: int, field: FarField) -> list[ArrayLike]:
-        return _parts(*stored.co_and_cross(result, field))
+        return parts(*stored.co_and_cross(result, field))
 
     return _on_sphere(result, selection, _names("co", "cross"), values)
 
@@ -49,7 +34,7 @@ def farfield(result: Result, selection: Selection) -> Sheet:
 def polarization(result: Result, selection: Selection) -> Sheet:
     def values(index: int, field: FarField) -> list[ArrayLike]:
         return [
-            *_parts(*map(field.component, _BASES.values())),
+            *parts(*map(field.component, _BASES.values())),
             stored.level_db(result, index, field, "axial-ratio"),
         ]
 
@@ -78,7 +63,7 @@ def _names(*components: str) -> list[str]:
     return [f"{component}_{part}" for component in components for part in ("re", "im")]
 
 
-def _parts(*components: Complex) -> list[ArrayLike]:
+def parts(*components: Complex) -> list[ArrayLike]:
     return [part for component in components for part in (component.real, component.imag)]
 
 
@@ -105,12 +90,12 @@ def _on_cuts(result: Result, selection: Selection, planes: slice, meaning: str) 
         index = indices[number]
         field, theta = stored.on_cuts(result, index, planes)
         levels = [stored.level_db(result, index, field, name) for name in ("co", "cross")]
-        parts = _parts(*stored.co_and_cross(result, field))
+        complex_parts = parts(*stored.co_and_cross(result, field))
         return [
             frequency_hz[index],
             [[0], [90]],
             angle,
-            *parts,
+            *complex_parts,
             *levels,
             stored.is_valid(result, index, theta),
         ]

@@ -1,20 +1,18 @@
-"""Planar results as pages of maps, cuts and tables."""
+"""A stored pattern as pages of maps, cuts and tables."""
 
 import math
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._planar.analyses import elements
-from apertura.campaigns._planar.views import stored
+from apertura.campaigns._patterns import stored
 from apertura.campaigns._result import Result
 from apertura.campaigns._units import ghz
 from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, TableView, cell
 from apertura.engine._base import Real, decibels
-from apertura.engine.patterns._polarization import project
 
-_LABELS = {
+LABELS = {
     "co": "Co-polar",
     "cross": "Cross-polar",
     "x": "Ludwig 3 x",
@@ -41,25 +39,6 @@ ESTIMATE = "Directivity (D) is an estimate from the scanned angles."
 _MAP_SAMPLES = 401
 _AXIAL_RATIO_DB = 20.0
 _OVERVIEW_ROWS = 3
-
-
-def nearfield(result: Result, selection: Selection) -> Page:
-    index, name = stored.shown(result, selection), stored.basis(result, selection.component or "co")
-    ex, ey = result.read("ex", index), result.read("ey", index)
-    values = project(ex, ey, name)
-    label = {"x": "Ex", "y": "Ey"}.get(name, _LABELS[name])
-    axes = "x (mm)", "y (mm)", result.read("x") * 1e3, result.read("y") * 1e3
-    # An unfinished scan has NaN where it has not been.
-    level = decibels(values / max(np.hypot(*np.nan_to_num(np.abs([ex, ey]))).max(), 1e-300))
-    phase = np.where(values != 0, np.degrees(np.angle(values)), np.nan)
-    return Page(
-        f"Near field at {ghz(result.summary['frequencies_hz'][index])}",
-        [
-            MapView(f"{label} amplitude", *axes, level, "dB", (-selection.range_db, 0)),
-            MapView(f"{label} phase", *axes, phase, "deg", (-180, 180), "phase"),
-        ],
-        result.summary["notes"],
-    )
 
 
 def farfield(result: Result, selection: Selection) -> Page:
@@ -92,22 +71,8 @@ def figures(result: Result, selection: Selection) -> Page:
     return Page("Far-field figures", [table], [*result.summary["notes"], ESTIMATE, legend])
 
 
-def overview(results: Mapping[str, Result]) -> Page:
-    page = _pattern_overview(results)
-    if (found := results.get("elements")) is None:
-        return page
-    return Page(
-        page.title, page.views, [*page.notes, elements.verdict(found, stored.shown(found, Selection()))]
-    )
-
-
-def _pattern_overview(results: Mapping[str, Result]) -> Page:
-    if "farfield" not in results:
-        page = nearfield(results["nearfield"], Selection())
-        return Page(
-            page.title, page.views, [*page.notes, "Add [analysis.farfield] to the manifest for a pattern."]
-        )
-    result, selection = results["farfield"], Selection()
+def summary(result: Result, selection: Selection) -> Page:
+    """Map, cuts and figures on one screen."""
     index, count = stored.shown(result, selection), len(result.summary["figures"])
     row = result.summary["figures"][index]
     width = min(row["width_x_deg"] or math.inf, row["width_y_deg"] or math.inf)
@@ -117,8 +82,8 @@ def _pattern_overview(results: Mapping[str, Result]) -> Page:
     return Page(
         _title("Far field", result, index),
         [
-            _map(result, index, "co", selection.range_db),
-            _cuts(result, index, planes, "co", selection.range_db),
+            _map(result, index, selection.component or "co", selection.range_db),
+            _cuts(result, index, planes, selection.component or "co", selection.range_db),
             _table(result, rows),
         ],
         [" ".join([*result.summary["notes"], ESTIMATE, *more])],
@@ -146,26 +111,22 @@ def _limits(component: str, range_db: float, level: Real) -> tuple[float, float]
     return top - range_db, top
 
 
-def _map(result: Result, index: int, component: str, range_db: float) -> MapView:
-    """Seen from the front, with theta as the radius."""
-    theta, phi = result.read("theta"), result.read("phi")
-    level = stored.level_db(result, index, stored.on_sphere(result, index), component)
+def polar_map(title: str, amplitude: Real, theta: Real, phi: Real, limits: tuple[float, float]) -> MapView:
+    """`amplitude[theta, phi]` in dB, seen from the front with theta as the radius."""
     axis = np.linspace(-theta[-1], theta[-1], _MAP_SAMPLES)
     radius, turn = np.hypot(axis, axis[:, None]), np.arctan2(axis[:, None], axis) % (2 * np.pi)
     # Between samples the amplitude is nearly linear, where its logarithm is not.
-    values = decibels(_bilinear(10 ** (level / 20), theta, phi, radius, turn))
-    return MapView(
-        title=_LABELS[component],
-        x_label="theta cos phi (deg)",
-        y_label="theta sin phi (deg)",
-        x=np.degrees(axis),
-        y=np.degrees(axis),
-        values=np.where(radius <= theta[-1], values, np.nan),
-        unit="dB",
-        limits=_limits(component, range_db, level),
-        trusted=stored.is_valid(result, index, radius),
-        untrusted_label=_beyond(result, index),
-    )
+    values = np.where(radius <= theta[-1], decibels(_bilinear(amplitude, theta, phi, radius, turn)), np.nan)
+    labels = "theta cos phi (deg)", "theta sin phi (deg)"
+    return MapView(title, *labels, np.degrees(axis), np.degrees(axis), values, "dB", limits)
+
+
+def _map(result: Result, index: int, component: str, range_db: float) -> MapView:
+    level = stored.level_db(result, index, stored.on_sphere(result, index), component)
+    limits = _limits(component, range_db, level)
+    view = polar_map(LABELS[component], 10 ** (level / 20), result.read("theta"), result.read("phi"), limits)
+    trusted = stored.is_valid(result, index, np.radians(np.hypot(view.x, view.y[:, None])))
+    return replace(view, trusted=trusted, untrusted_label=_beyond(result, index))
 
 
 def _bilinear(table: Real, theta: Real, phi: Real, at_theta: Real, at_phi: Real) -> Real:
@@ -191,7 +152,7 @@ def _cuts(result: Result, index: int, planes: slice, component: str, range_db: f
     principal = planes == stored.PRINCIPAL_CUTS
     labels = ("phi = 0 deg", "phi = 90 deg") if principal else ("towards x", "towards y")
     return CurveView(
-        title=_LABELS[component],
+        title=LABELS[component],
         x_label="theta (deg)" if principal else "angle from the beam (deg)",
         y_label="level (dB)" if component != "axial-ratio" else "axial ratio (dB)",
         curves=[

@@ -1,4 +1,4 @@
-"""One frequency of a stored planar result, in the component asked for."""
+"""One frequency of a stored result, in the component asked for."""
 
 from typing import Any
 

@@ -1,0 +1,93 @@
+"""A far field as CST exports it in plain text."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._formats.patterns.lines import Lines
+from apertura.campaigns._formats.patterns.tables import PatternTable
+from apertura.campaigns._formats.text import folded
+from apertura.engine._base import Complex, Real
+from apertura.engine.patterns._polarization import from_circular, to_ludwig
+
+_HEADING = re.compile(r"([^\[\]]{1,40})\[([^\[\]]{0,20})\]")
+_SPHERICAL, _LUDWIG, _CIRCULAR, _COPOL = _BASES = (
+    ("theta", "phi"),
+    ("horiz", "verti"),
+    ("right", "left"),
+    ("copol", "cross"),
+)
+_EXPORT_AGAIN = (
+    "Export it from CST as plain text against Theta and Phi, with both components and their phases."
+)
+
+
+def is_cst_text(lines: Lines) -> bool:
+    return any("abs(" in folded(line[:1000]) and line.count("[") > 2 for _, line in lines.rows[:20])
+
+
+def read_cst_text(lines: Lines, co: str | None) -> PatternTable:
+    path = lines.path
+    lines.drop(r"#|[-\s,;]*$")
+    found = _HEADING.findall(lines.take()[:1000])
+    units = {re.sub(r'[\s",;]', "", folded(name)): folded(unit) for name, unit in found}
+    if len(units) < len(found) or not all(units.get(angle, "").startswith("deg") for angle in _SPHERICAL):
+        raise InputError(f"{path} is a CST export, but not against Theta and Phi in degrees. {_EXPORT_AGAIN}")
+    basis = next((b for b in _BASES if all(f"{p}({n})" in units for n in b for p in ("abs", "phase"))), None)
+    if basis is None:
+        other = [name for name in units if name.startswith("phase(")]
+        why = f"has components in a basis that is not read ({', '.join(other)})" if other else "has no phases"
+        raise InputError(f"{path} {why}. {_EXPORT_AGAIN}")
+    columns = dict(zip(units, lines.block(lines.left, len(units)).T, strict=True))
+    theta, phi, doubts = columns["theta"], columns["phi"], list[str]()
+    pair = np.array(
+        [
+            _amplitude(path, columns[f"abs({name})"], units[f"abs({name})"], units)
+            * np.exp(1j * np.radians(columns[f"phase({name})"]))
+            for name in basis
+        ]
+    )
+    if basis == _COPOL:
+        pair, doubts = _from_copol(path, pair, theta, phi, co)
+    elif basis != _LUDWIG:
+        e_theta, e_phi = from_circular(*pair) if basis == _CIRCULAR else pair
+        pair = to_ludwig(e_theta, e_phi, np.radians(phi))
+    return PatternTable(path, None, theta, phi, pair, doubts=doubts)
+
+
+def _from_copol(
+    path: Path, pair: Complex, theta: Real, phi: Real, co: str | None
+) -> tuple[Complex, list[str]]:
+    """The file names neither axis. At the back pole Ludwig 3's axes turn twice with phi, which shows Cross's sense."""
+    if co not in ("x", "y"):
+        raise InputError(
+            f'{path} does not say which axis Copol lies along. Set antenna.polarization to "x" or "y", or '
+            "export Theta and Phi components."
+        )
+    pole = np.abs(np.abs(theta) - 180) < 1e-3
+    turning = np.exp(-2j * np.radians(phi[pole]))
+    fits = [
+        abs((pair[0, pole] + 1j * sense * pair[1, pole]) @ turning) ** 2
+        + abs((pair[0, pole] - 1j * sense * pair[1, pole]) @ turning.conj()) ** 2
+        for sense in (1, -1)
+    ]
+    is_known = max(fits) > 10 * min(fits)
+    turned = pair[1] if is_known and fits[0] > fits[1] else -pair[1]
+    assumed = "" if is_known else ", and Cross a quarter turn clockwise from it"
+    doubt = (
+        f"{path.name} does not say its axes: Copol is read along {co}{assumed}. Theta and Phi leave no doubt."
+    )
+    return np.array([pair[0], turned] if co == "x" else [-turned, pair[0]]), [doubt]
+
+
+def _amplitude(path: Path, values: Real, unit: str, units: dict[str, str]) -> Real:
+    if unit.startswith("db"):
+        return np.asarray(10 ** (np.minimum(values, 600) / 20))
+    if values.min() >= 0 and unit in ("v", "v/m"):
+        return values
+    is_power = not unit and any(re.match(r"abs\((dir|gain|grlz)", name) for name in units)
+    if values.min() >= 0 and is_power:
+        return np.sqrt(values)
+    raise InputError(f"{path} holds no field, directivity or gain in a known unit. {_EXPORT_AGAIN}")

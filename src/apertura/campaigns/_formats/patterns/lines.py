@@ -1,0 +1,109 @@
+"""A pattern file's lines, read in order, with messages that name the line."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.cells import as_number, looks_cut
+from apertura.campaigns._formats.text import read_text
+from apertura.engine._base import Complex, Real
+
+# Fortran drops the E from an exponent of three digits.
+_BARE_EXPONENT = re.compile(r"(?<=\.\d{4})(\d*)([-+]\d{3})\b")
+_LARGEST = 1e30
+
+
+class Lines:
+    """Blank lines are left out."""
+
+    def __init__(self, path: Path) -> None:
+        text = read_text(path, _limits.PATTERN_BYTES).replace("\x1a", "").replace("\N{MINUS SIGN}", "-")
+        self.path, self._ended, self._next = path, text[-1:].isspace(), 0
+        self.rows = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
+        if not self.rows:
+            raise InputError(f"{path} is empty. Export or copy it again.")
+
+    def drop(self, comment: str) -> None:
+        """Leave out the lines that begin with this pattern."""
+        begins = re.compile(comment).match
+        self.rows = [row for row in self.rows if not begins(row[1])]
+
+    @property
+    def left(self) -> int:
+        return len(self.rows) - self._next
+
+    def peek(self) -> str:
+        return self.rows[self._next][1] if self.left else ""
+
+    def take(self) -> str:
+        self._need(1)
+        self._next += 1
+        return self.rows[self._next - 1][1]
+
+    def numbers(self, count: int) -> list[float]:
+        return [float(value) for value in self.block(1, count)[0]]
+
+    def count(self, value: float) -> int:
+        """A number of things, from the line just read."""
+        if value != int(value) or not 1 <= value <= _limits.PATTERN_DIRECTIONS:
+            raise self.refusal(f"{value:g} is not a count from 1 to {_limits.PATTERN_DIRECTIONS:,}")
+        return int(value)
+
+    def block(self, rows: int, width: int) -> Real:
+        self._need(rows)
+        taken = self.rows[self._next : self._next + rows]
+        self._next += rows
+        cells = [cells_of(line) for _, line in taken]
+        try:
+            table = np.array(cells, dtype=np.float64).reshape(rows, width)
+        except ValueError:
+            table = np.array([self._slowly(number, line, width) for number, line in taken])
+        if not (usable := (np.abs(table) < _LARGEST).all(axis=1)).all():
+            self._slowly(*taken[usable.argmin()], width)
+        if not (self.left or self._ended) and looks_cut(cells[-1][-1], [row[-1] for row in cells[-100:-1]]):
+            raise self.refusal(
+                "the last number looks cut off", "Copy the file again, or end it with a line break."
+            )
+        return table
+
+    def finish(self) -> None:
+        if self.left:
+            self.take()
+            raise self.refusal("there is more than the header announces")
+
+    def refusal(self, what: str, remedy: str = "Export it again.") -> InputError:
+        """About the line just read."""
+        number = self.rows[max(self._next - 1, 0)][0] if self.rows else 1
+        return InputError(f"{self.path}, line {number}: {what}. {remedy}")
+
+    def _need(self, rows: int) -> None:
+        if rows > self.left or not self.left:
+            raise InputError(f"{self.path} ends before its data does, so it looks cut off. Copy it again.")
+
+    def _slowly(self, number: int, line: str, width: int) -> list[float]:
+        values = [as_number(cell) for cell in cells_of(_BARE_EXPONENT.sub(r"\1E\2", line[:10_000]))]
+        numbers = [value for value in values if value is not None and abs(value) < _LARGEST]
+        if not len(numbers) == len(values) == width:
+            raise InputError(
+                f"{self.path}, line {number} is not {width} number{'s' * (width > 1)}: {quoted(line)}. "
+                "Export the file again."
+            )
+        return numbers
+
+
+def cells_of(line: str) -> list[str]:
+    """A comma is a decimal mark where it stands between digits and something else parts the numbers."""
+    if "," not in line and ";" not in line:
+        return line.split()
+    parts = line.replace(";", " ").split()
+    if "." not in line and all(re.fullmatch(r"[^,]+(,\d[^,]*)?", part) for part in parts):
+        return [part.replace(",", ".") for part in parts]
+    return line.replace(";", " ").replace(",", " ").split()
+
+
+def complex_pairs(table: Real) -> Complex:
+    """[component, row] from columns of real and imaginary parts in turn."""
+    return np.asarray((table[:, 0::2] + 1j * table[:, 1::2]).T)

@@ -1,0 +1,113 @@
+"""What the readers return, and the continuous pattern behind it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.engine._base import Complex, Real
+from apertura.engine.patterns._directions import Pattern
+from apertura.engine.patterns._sampled import polar_pattern, raster_pattern
+
+_LARGEST_GAP_DEG = 45
+_SPLINE_POINTS = 4
+
+
+@dataclass(frozen=True)
+class Raster:
+    """The axes of a grid that is not in theta and phi. `place` gives a direction's row and column on them."""
+
+    rows: Real
+    columns: Real
+    place: Callable[[Real, Real], tuple[Real, Real]]
+
+
+@dataclass(frozen=True)
+class PatternTable:
+    """Ludwig 3's x and y, `ludwig[2, direction]`. A negative theta lies half a turn of phi away.
+
+    `doubts` say what had to be assumed. `is_near` marks a field at a finite distance.
+    """
+
+    path: Path
+    frequency_hz: float | None
+    theta_deg: Real
+    phi_deg: Real
+    ludwig: Complex
+    raster: Raster | None = None
+    is_near: bool = False
+    doubts: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class ChamberCut:
+    path: Path
+    angle_deg: Real
+    level_db: Real
+
+
+@dataclass(frozen=True)
+class Interpolated:
+    """A pattern that holds in a cone about boresight. `rings_rad` are angles at which it has samples."""
+
+    pattern: Pattern
+    reach_rad: float
+    rings_rad: Real
+
+
+def interpolated(table: PatternTable, largest_gap_deg: float = _LARGEST_GAP_DEG) -> Interpolated | None:
+    """None if the directions do not fill a grid all around boresight."""
+    return _on_raster(table, table.raster) if table.raster else _on_rings(table, largest_gap_deg)
+
+
+def covering(table: PatternTable, angle_rad: float) -> Interpolated:
+    """The far field, which must be known out to an angle."""
+    refuse_near(table)
+    found = interpolated(table)
+    if found is None or found.reach_rad < angle_rad - 1e-6:
+        raise InputError(
+            f"{table.path} does not fill a grid of all phi, from theta = 0 to {math.degrees(angle_rad):.0f} deg "
+            "or more. Export it over the whole sphere."
+        )
+    return found
+
+
+def refuse_near(table: PatternTable) -> None:
+    if table.is_near:
+        raise InputError(f"{table.path} holds a near field (NCOMP = 3). Export the far field.")
+
+
+def _on_raster(table: PatternTable, raster: Raster) -> Interpolated | None:
+    shape = raster.rows.size, raster.columns.size
+    if min(shape) < _SPLINE_POINTS or table.theta_deg.size != math.prod(shape):
+        return None
+    if not all(axis[0] < 0 < axis[-1] for axis in (raster.rows, raster.columns)):
+        return None
+    theta = table.theta_deg.reshape(shape)
+    reach = math.radians(min(theta[[0, -1]].min(), theta[:, [0, -1]].min()))
+    pattern = raster_pattern(raster.rows, raster.columns, table.ludwig.reshape(2, *shape), raster.place)
+    return Interpolated(pattern, reach, np.linspace(0, reach, 2 * max(shape)))
+
+
+def _on_rings(table: PatternTable, largest_gap_deg: float) -> Interpolated | None:
+    signed = table.theta_deg.round(4)
+    front, back = signed >= 0, signed <= 0  # boresight lies on both sides
+    ludwig = np.concatenate([table.ludwig[:, back], table.ludwig[:, front]], axis=1)
+    theta, row = np.unique(np.abs(np.append(signed[back], signed[front])), return_inverse=True)
+    turns = np.append(table.phi_deg[back] + 180, table.phi_deg[front]).round(3) % 360
+    phi = np.unique(turns[theta[row] > 0].round(3))
+    if not (_SPLINE_POINTS <= theta.size <= 2 * row.size / max(phi.size, 1)) or theta[0] > 0:
+        return None
+    grid = np.full((2, theta.size, phi.size), np.nan, complex)
+    grid[:, row, np.minimum(np.searchsorted(phi, turns - 5e-4), phi.size - 1)] = ludwig
+    whole = ~np.isnan(grid).any(axis=(0, 2))
+    rings = theta.size if whole.all() else int(whole.argmin())  # such as half of the back pole
+    if rings < _SPLINE_POINTS or np.diff(phi, append=phi[0] + 360).max() > largest_gap_deg + 1e-6:
+        return None
+    if np.diff(theta[:rings]).max() > _LARGEST_GAP_DEG:
+        return None
+    kept = np.radians(theta[:rings])
+    return Interpolated(polar_pattern(kept, np.radians(phi), grid[:, :rings]), float(kept[-1]), kept)

@@ -1,0 +1,1 @@
+"""Far-field patterns of any kind of campaign: storing, drawing, exporting and comparing them."""

@@ -1,0 +1,157 @@
+"""A field fitted inside the antenna's outline. It repairs truncation, and takes samples that fill no grid."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._planar.conditioning.field import (
+    POSITION_WAVELENGTHS,
+    NearField,
+    centre_of,
+    distance_of,
+    measured_in,
+    no_signal,
+    on_grid,
+    polarity,
+)
+from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._planar.reading.grid import LOOSE_REMEDY
+from apertura.campaigns._planar.reading.rows import check_size
+from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._units import ghz
+from apertura.engine._base import Real, decibels, wavelength
+from apertura.engine.planar._extension import ApertureFit, fit_aperture, fitted_field, source_axis
+from apertura.engine.planar._radiation import spectral_size
+
+_WORST_RESIDUAL = 0.03
+
+
+class Fits:
+    """Each is made when it is first needed. `spread_m` widens the outline, for what a probe's size and slip add."""
+
+    def __init__(self, manifest: PlanarManifest, samples: Samples, spread_m: float = 0.0) -> None:
+        size_m, scans = manifest.antenna.size_m, list(samples.scans.values())
+        assert size_m
+        spread_m += max(manifest.probe.guide_m or [0])
+        self._manifest, self._samples, self._size_m = (
+            manifest,
+            samples,
+            (size_m[0] + spread_m, size_m[1] + spread_m),
+        )
+        self.frequency_hz, self.distance_m = scans[0].frequency_hz, distance_of(manifest, scans)
+        places = np.concatenate([self._places(scan) for scan in scans], axis=1).round(9)
+        self.points_m, columns = np.unique(places, axis=1, return_inverse=True)
+        self._columns = np.split(columns.ravel(), [scans[0].values.shape[1]])
+        self.points_m[:2] -= centre_of(manifest, self.points_m[0], self.points_m[1])[:, None]
+        self._made: dict[int, ApertureFit] = {}
+        self._refuse_misfit()
+
+    def at(self, index: int) -> ApertureFit:
+        if index not in self._made:
+            values = np.zeros((2, self.points_m.shape[1]), complex)
+            for (name, scan), columns in zip(self._samples.scans.items(), self._columns, strict=False):
+                values["xy".index(name)] = np.nan
+                values["xy".index(name), columns] = polarity(self._manifest, name) * scan.values[index]
+            if not np.nan_to_num(values).any():
+                raise no_signal(self.frequency_hz[index])
+            self._made[index] = fit_aperture(
+                values, self.points_m, self._size_m, float(self.frequency_hz[index])
+            )
+        return self._made[index]
+
+    def reach_rad(self, index: int) -> float:
+        """A fit that does not explain the scan vouches for nothing."""
+        fit = self.at(index)
+        return fit.reach_rad if fit.residual <= _WORST_RESIDUAL else 0.0
+
+    def worst_db(self) -> float:
+        return float(decibels(np.array(max(fit.residual for fit in self._made.values()))))
+
+    def warnings(self) -> list[str]:
+        worst = max(self._made, key=lambda index: self._made[index].residual)
+        warning = (
+            f"At {ghz(self.frequency_hz[worst])} a field inside the antenna's outline leaves {self.worst_db():.0f} dB "
+            "of the scan unexplained, so no direction is valid. Check antenna.width_mm and height_mm, scan.centre_mm "
+            "and the distance; a scan this noisy cannot be fitted."
+        )
+        return [warning] * (self._made[worst].residual > _WORST_RESIDUAL)
+
+    def _places(self, scan: Scan) -> Real:
+        """A Z column says how far each point lies off the plane."""
+        x, y = scan.positions["x_m"], scan.positions["y_m"]
+        z = scan.positions.get("z_m", 0 * x)
+        return np.array([x, y, self.distance_m + z - np.median(z)])
+
+    def _refuse_misfit(self) -> None:
+        highest, points = (
+            float(self.frequency_hz[-1]),
+            min(len(columns) for columns in self._columns if len(columns)),
+        )
+        remedy = "Check the antenna's size and the units"
+        if self.points_m[2].min() < wavelength(float(self.frequency_hz[0])) / 4:
+            raise InputError(
+                f"an aperture fit needs every point a quarter wavelength or more in front. {remedy}."
+            )
+        if math.prod(1 + size / wavelength(highest) for size in self._size_m) * 5 > _limits.FIT_SOURCES:
+            raise InputError(
+                f"an aperture fit takes {_limits.FIT_SOURCES:,} sources, five to a square wavelength, and this "
+                f"antenna needs more at {ghz(highest)}. {remedy}, or do without analysis.farfield.extend."
+            )
+        x_m, y_m = (source_axis(size, highest) for size in self._size_m)
+        if spectral_size(x_m, y_m, self.points_m, highest) > _limits.FIT_SPECTRUM:
+            raise InputError(
+                f"the scan is too wide or too deep for an aperture fit at {ghz(highest)}. {remedy}."
+            )
+        if points < x_m.size * y_m.size / 2:
+            raise InputError(
+                f"an aperture fit at {ghz(highest)} has {x_m.size * y_m.size:,} unknowns, and the scan only "
+                f"{points:,} points. {remedy}, or scan more points."
+            )
+
+
+def regular_field(
+    manifest: PlanarManifest, samples: Samples, progress: Progress
+) -> tuple[NearField, Fits | None]:
+    """The samples on a grid, and the fits if it took them to get there."""
+    try:
+        near = on_grid(manifest, samples)
+    except InputError:
+        if not manifest.fits_an_aperture:
+            raise
+        near = None
+    if near:
+        off_m = max(near.off_grid_m, near.off_plane_m)
+        is_placed = off_m <= POSITION_WAVELENGTHS * wavelength(near.frequency_hz[-1])
+        if not near.has_holes and (is_placed or not manifest.fits_an_aperture):
+            return near, None
+    if not manifest.fits_an_aperture:
+        raise InputError(f"the stored scan has holes. {LOOSE_REMEDY}")
+    fits = Fits(manifest, samples)
+    grid = near or _empty_grid(fits, measured_in(samples))
+    x, y = np.meshgrid(grid.x_m, grid.y_m)
+    points = np.array([x.ravel(), y.ravel(), np.full(x.size, fits.distance_m)])
+    for index in tracked(range(fits.frequency_hz.size), "Aperture fit", progress):
+        fitted = fitted_field(fits.at(index), points, float(fits.frequency_hz[index])).reshape(2, *x.shape)
+        for field, values in zip((grid.ex[index], grid.ey[index]), fitted, strict=True):
+            np.copyto(field, values, where=np.isnan(field) if near and is_placed else True)
+    return replace(grid, off_grid_m=0.0, off_plane_m=0.0), fits
+
+
+def _empty_grid(fits: Fits, measured: list[str]) -> NearField:
+    """Over all the points, at half a wavelength or less."""
+    step_m = wavelength(float(fits.frequency_hz[-1])) / 2
+    x_m, y_m = (
+        np.linspace(at.min(), at.max(), max(math.ceil(np.ptp(at) / step_m - 1e-6), 1) + 1)
+        for at in fits.points_m[:2]
+    )
+    if min(np.ptp(x_m), np.ptp(y_m)) < step_m:
+        raise InputError(
+            "the points lie on a line, and a scan needs a plane. Check the columns and their units."
+        )
+    check_size("The grid under the points", x_m.size * y_m.size, fits.frequency_hz.size)
+    ex, ey = np.zeros((2, fits.frequency_hz.size, y_m.size, x_m.size), complex)
+    return NearField(x_m, y_m, fits.distance_m, fits.frequency_hz, ex, ey, measured, 0.0, 0.0)

@@ -1,0 +1,79 @@
+"""[scan] and [import]: where the samples lie and where they come from."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from apertura.campaigns._formats.columns import value_names
+from apertura.campaigns._manifest.common import (
+    AnyCase,
+    AsList,
+    FileName,
+    ImportSection,
+    Number,
+    Numeric,
+    Positive,
+    Section,
+)
+from apertura.campaigns._scan.keys import Notes, Seconds
+
+_AXES = {
+    name: axis for axis in "xyz" for word in ("", "pos", "position") for name in (axis + word, word + axis)
+} | {axis + word: axis for axis in "xy" for word in ("cor", "coord")}
+
+
+VOCABULARY = {
+    **_AXES,
+    **dict.fromkeys(["frequency", "freq", "f"], "frequency"),
+    **value_names(["", "e", "measure", "s11", "s12", "s21", "s22"]),
+    **value_names(["ex"], "ex_"),
+    **value_names(["ey"], "ey_"),
+}
+
+
+class ScanPlane(Section):
+    distance_mm: Positive | None = None
+    centre_mm: tuple[Number, Number] | None = None
+    width_mm: Positive | None = None
+    height_mm: Positive | None = None
+    step_mm: Annotated[float, Numeric, Field(ge=0.01, le=1e4)] | None = None
+    step_wavelengths: Annotated[float, Numeric, Field(ge=0.01, le=20)] | None = None
+    orientations: Annotated[
+        tuple[Annotated[Literal["x", "y"], AnyCase], ...], AsList, Field(min_length=1)
+    ] = ("x", "y")
+    settle_s: Seconds = 0.1
+    return_every: Annotated[int, Numeric, Field(ge=0)] = 0
+    notes: Notes = ""
+
+    @model_validator(mode="after")
+    def _says_each_once(self) -> "ScanPlane":
+        if self.step_mm and self.step_wavelengths:
+            raise ValueError("has both step_mm and step_wavelengths. Keep one")
+        if len(set(self.orientations)) < len(self.orientations):
+            raise ValueError("names an orientation twice. Remove one")
+        return self
+
+
+class PlanarImport(ImportSection):
+    vocabulary = VOCABULARY
+    file_keys = ("x", "y", "field")
+
+    x: FileName | None = None
+    y: FileName | None = None
+    field: FileName | None = None
+    parameter: (
+        Annotated[
+            str, Field(pattern="^S[1-9][1-9]$"), BeforeValidator(lambda value: str(value).strip().upper())
+        ]
+        | None
+    ) = None
+    length_unit: Annotated[Literal["m", "cm", "mm", "um", "in"] | None, AnyCase] = None
+    frequency_ghz: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "PlanarImport":
+        if not self.files():
+            raise ValueError("names no file. Add import.x, import.y or import.field")
+        if self.field and (self.x or self.y):
+            raise ValueError("has field, which holds both components, beside x or y. Keep one form")
+        return self

@@ -1,0 +1,57 @@
+"""Damped least squares without a matrix: Golub-Kahan bidiagonalisation, which serves every damping at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from apertura.engine._base import Complex, Real
+
+_TINY = 1e-300
+
+
+class Subspaces:
+    """For each row of `data[row, sample]`, the space that `steps` products with an operator and its adjoint span.
+
+    Both take and return one row for each row of the data.
+    """
+
+    def __init__(
+        self,
+        forward: Callable[[Complex], Complex],
+        adjoint: Callable[[Complex], Complex],
+        data: Complex,
+        steps: int,
+    ) -> None:
+        left, norms = _unit(data)
+        right, beta = adjoint(left), norms
+        self._basis = np.empty((len(data), steps, right.shape[1]), complex)
+        bidiagonal = np.zeros((len(data), steps + 1, steps))
+        for step in range(steps):
+            known = self._basis[:, :step]
+            if step:
+                right = adjoint(left) - beta[:, None] * known[:, -1]
+                for _ in range(2):  # once is not enough when little is left
+                    right -= ((known @ right.conj()[:, :, None]).conj().swapaxes(1, 2) @ known)[:, 0]
+            right, alpha = _unit(right)
+            left, beta = _unit(forward(right) - alpha[:, None] * left)
+            self._basis[:, step], bidiagonal[:, step, step], bidiagonal[:, step + 1, step] = (
+                right,
+                alpha,
+                beta,
+            )
+        modes, self.singular, self._right = np.linalg.svd(bidiagonal)
+        self._seen, self._unseen = norms[:, None] * modes[:, 0, :-1], norms * modes[:, 0, -1]
+
+    def left_over(self, dampings: Real, power: int) -> Real:
+        """[row, damping]: data* (1 - H) ** power data, where H takes data to their fit. Power 2 is the misfit."""
+        share = dampings[:, None] / (self.singular[:, None] ** 2 + dampings[:, None])
+        return np.asarray((share**power * self._seen[:, None] ** 2).sum(axis=2) + self._unseen[:, None] ** 2)
+
+    def solutions(self, damping: float) -> Complex:
+        weights = (self._seen * self.singular / (self.singular**2 + damping))[:, None] @ self._right
+        return np.asarray((weights @ self._basis)[:, 0])
+
+
+def _unit(rows: Complex) -> tuple[Complex, Real]:
+    norms = np.linalg.norm(rows, axis=1)
+    return rows / np.maximum(norms, _TINY)[:, None], norms

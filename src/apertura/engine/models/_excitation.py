@@ -1,0 +1,56 @@
+"""The weights that an array is meant to have."""
+
+import math
+import warnings
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine.patterns._directions import Pattern
+from apertura.engine.patterns._polarization import FarField, Polarization, from_ludwig, jones
+
+Taper: TypeAlias = Literal["uniform", "binomial", "chebyshev", "taylor"]
+
+
+def line_taper(name: Taper, count: int, sidelobe_db: float) -> Real:
+    """Amplitudes along one axis, 1 at most. `sidelobe_db` is negative."""
+    if name == "uniform" or count < 3:
+        return np.ones(count)
+    if name == "binomial":
+        logarithm = np.array([-math.lgamma(n + 1) - math.lgamma(count - n) for n in range(count)])
+        return np.asarray(np.exp(logarithm - logarithm.max()))
+    from scipy.signal import windows  # a second to import
+
+    if name == "chebyshev":
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of its use in spectral analysis
+            weights = windows.chebwin(count, -sidelobe_db)
+    else:
+        # The fewest level sidelobes with which Taylor's design reaches its level.
+        fewest = math.ceil(2 * (math.acosh(10 ** (-sidelobe_db / 20)) / math.pi) ** 2 + 0.5)
+        weights = windows.taylor(count, fewest, -sidelobe_db)
+    return np.asarray(weights / weights.max())
+
+
+def steering(
+    x_m: Real, y_m: Real, towards: tuple[float, float], frequency_hz: float, bits: int | None
+) -> Complex:
+    """Phases that point the beam towards (u, v), counted from the first element and rounded to a shifter's bits."""
+    path = towards[0] * (x_m - x_m.flat[0]) + towards[1] * (y_m - y_m.flat[0])
+    centre = towards[0] * x_m.flat[0] + towards[1] * y_m.flat[0]
+    turns = path / wavelength(frequency_hz)
+    if bits:
+        turns = np.rint(turns * 2**bits) / 2**bits
+    return np.asarray(np.exp(-2j * math.pi * (turns + centre / wavelength(frequency_hz))))
+
+
+def cosine_element(power: float, polarization: Polarization) -> Pattern:
+    """cos(theta) ** power, purely polarised."""
+    along_x, along_y = jones(polarization)
+
+    def pattern(theta_rad: Real, phi_rad: Real) -> FarField:
+        level = np.maximum(np.cos(theta_rad), 0) ** power
+        return from_ludwig(along_x * level, along_y * level, phi_rad)
+
+    return pattern
