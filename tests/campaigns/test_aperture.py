@@ -137,3 +137,25 @@ def test_the_fit_takes_samples_that_fill_no_grid(tmp_path, flaw):
             campaign.run()
     else:
         assert error_db(campaign, antenna) > -45
+
+
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_the_extended_valid_angle_holds_for_small_sources_at_the_edge(tmp_path, noise):
+    x, y = (g.ravel() for g in np.meshgrid((np.arange(5) - 2) * 0.0085, (np.arange(3) - 1) * 0.0095))
+    scan, k = scan_of(shape=(21, 21)), 2 * np.pi / WAVELENGTH
+    r = np.sqrt((scan.x_mm[:, None] / 1e3 - x) ** 2 + (scan.y_mm[:, None] / 1e3 - y) ** 2 + 0.05**2)
+    slots = (0.05 * (1j * k + 1 / r) * np.exp(-1j * k * r) / r**2).sum(axis=1)
+    slots += noise * abs(slots).max() * (np.random.default_rng(0).normal(size=(441, 2)) @ [1, 1j])
+    (tmp_path / "scan.csv").write_text(long_table(scan, slots[None]))
+    keys = {"antenna": {"width_mm": 42, "height_mm": 28}, "analysis": {"farfield": {"extend": True}}}
+    campaign = Campaign(write_manifest(tmp_path, **keys))
+    campaign.run()
+    far = campaign.result("farfield")
+    theta, phi, valid = far.read("theta")[:, None, None], far.read("phi")[:, None], far.read("valid_angle")[0]
+    true = (
+        1j
+        * k
+        * (np.cos(phi) * np.exp(1j * k * np.sin(theta) * (x * np.cos(phi) + y * np.sin(phi)))).sum(axis=2)
+    )
+    assert valid > np.radians(48)
+    assert abs(far.read("e_theta", 0) - true)[theta.ravel() <= valid].max() < 0.01 * abs(true).max()

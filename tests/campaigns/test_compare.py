@@ -101,7 +101,7 @@ def test_a_comparison_in_the_manifest_is_stored_and_follows_the_other_campaign(c
     assert not first.result("comparison").stale
     assert "stray" in cli("show", first.folder, "comparison").stdout
     second.set_keys({"probe.turn_deg": -90})
-    assert "against_contents changed" in first.result("difference").stale
+    assert "contents of analysis.comparison.against changed" in first.result("difference").stale
     assert not first.result("farfield").stale
 
 

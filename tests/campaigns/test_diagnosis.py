@@ -22,7 +22,7 @@ def test_a_lopsided_probe_is_corrected(tmp_path, turn):
     assert error_db(campaign, antenna, probe__turn_deg=turn) > -20
     assert error_db(campaign, antenna, probe__model="pattern", probe__file="probe.txt") < -45
     (tmp_path / "probe.txt").write_text(cst_text(steered_array()))
-    assert "file_contents changed" in campaign.result("farfield").stale
+    assert "contents of probe.file changed" in campaign.result("farfield").stale
     campaign.run()  # so narrow a probe is blind well inside the plane's valid angle
     assert campaign.result("farfield").summary["figures"][0]["valid_angle_deg"] < 30
 
@@ -93,7 +93,9 @@ def test_a_linear_antenna_is_not_aligned_by_guess(tmp_path):
     assert any("not aligned" in warning for warning in campaign.run().warnings)
 
 
-@pytest.mark.parametrize("faults", [{}, {1: (0.5, "weak"), 6: (0, "dead"), 8: (np.exp(1j), "mis-phased")}])
+@pytest.mark.parametrize(
+    "faults", [{}, {1: (0.5, "weak"), 6: (0, "dead"), 8: (np.exp(1j), "mis-phased"), 11: (1.8, "strong")}]
+)
 def test_faulty_elements_are_named(cli, tmp_path, faults):
     weights = np.array([faults.get(n, [1])[0] for n in range(12)], complex)
     antenna = Dipoles(np.stack([X, Y, 0 * X], 1), np.outer(weights, [1, -1j, 0]))
@@ -225,6 +227,8 @@ def test_a_steered_tapered_grid_has_no_faults_when_the_manifest_says_so(tmp_path
         ("row,column,phase_deg\n1,1,0\n9,1,0\n", "line 3.*outside"),
         ("row,column,amplitude\n1,1,-3\n", "line 2.*amplitude_db"),
         ("row,column,phase\n1,1,0\n", "unit of .phase"),
+        ("row,column,drive\n1,1,0\n", "drive. is not understood"),
+        ("row,column,y_mm,phase_deg\n1,1,8,0\n", "line 2.*y = -8 mm"),
         ("x_mm,y_mm,phase_deg\n1,1,0\n", "row and column"),
     ],
 )

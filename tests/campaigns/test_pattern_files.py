@@ -193,3 +193,37 @@ def test_a_square_matlab_scan_on_two_row_vectors_is_ambiguous(tmp_path):
     )
     with pytest.raises(InputError, match="meshgrid"):
         Campaign(write_manifest(tmp_path, files={"x": "s.mat"})).run()
+
+
+ANGLE = np.arange(-40, 41, 5.0)
+LEVEL = -((ANGLE / 10) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("", ANGLE, LEVEL),
+        ("Rad. pattern\nangle level\n", ANGLE, LEVEL),
+        ("Level (dB),Angle (deg)\n", LEVEL, ANGLE),
+        ("# Cable loss 3 dB\nangle_rad amplitude_linear\n", np.radians(ANGLE), 10 ** (LEVEL / 20)),
+        ("angle_deg power_linear\n---------\n", ANGLE, 10 ** (LEVEL / 10)),
+    ],
+)
+def test_a_chamber_cut_goes_by_its_heading(tmp_path, heading, first, second):
+    (tmp_path / "c.txt").write_text(
+        heading + "".join(f"{a},{b}\n" for a, b in zip(first, second, strict=True))
+    )
+    found = read_file(tmp_path / "c.txt", "x")
+    assert (found.angle_deg, found.level_db) == (pytest.approx(ANGLE), pytest.approx(LEVEL))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "message"),
+    [(np.radians(ANGLE), LEVEL, "degrees or radians"), (ANGLE, LEVEL + 20, "unit cannot")],
+)
+def test_a_chamber_cut_in_unknown_units_is_refused(tmp_path, first, second, message):
+    (tmp_path / "c.txt").write_text(
+        "Linear polarisation\n" + "".join(f"{a} {b}\n" for a, b in zip(first, second, strict=True))
+    )
+    with pytest.raises(InputError, match=message):
+        read_file(tmp_path / "c.txt", "x")

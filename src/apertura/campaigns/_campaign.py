@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +83,10 @@ class Campaign:
         self.scan._silence()
         return self._pipeline().run(checked_reference(home, origin_here), progress)
 
+    def predict(self, *, progress: Progress = quiet) -> Outcome:
+        """Make the results that need no samples: the prediction, the plan and the codebook. Nothing is measured."""
+        return self._pipeline().predict(progress)
+
     def outputs(self) -> list[str]:
         """The names that `result` and `export` take and have something stored for."""
         outputs = self._kind().outputs
@@ -96,7 +101,7 @@ class Campaign:
         """The stored result behind one of `outputs`."""
         stored = self._output(name).result
         group = self._store.result(stored)
-        if group is None and not self.outputs():
+        if group is None and not self._has_measured_results():
             return self._preview(stored)
         if group is None:
             raise InputError(
@@ -125,12 +130,12 @@ class Campaign:
         result, target = self.result(name), Path(to)
         selection = self._selection(name, frequency_ghz, component, range_db)
         self._protect(target)
-        export(target, self._output(name), result, selection, self.title, progress)
+        export(target, self._accompanied(name), result, selection, self.title, progress)
         return result
 
     def compare(
         self,
-        later: "Campaign | str | os.PathLike[str] | Sequence[str | os.PathLike[str]]",
+        later: "Campaign | str | os.PathLike[str] | Sequence[str | os.PathLike[str]]" = (),
         to: str | os.PathLike[str] | None = None,
         *,
         frequency_ghz: float | None = None,
@@ -141,7 +146,8 @@ class Campaign:
     ) -> Result:
         """The change from this campaign to another, or to pattern files; also written to the file `to`, if given.
 
-        Two dishes are compared by their surfaces, and all else by its patterns. The keywords are as the flags.
+        Two dishes are compared by their surfaces, and all else by its patterns; with no other, against the
+        prediction. The keywords are as the flags.
         """
         given = (
             [later.folder]
@@ -211,13 +217,55 @@ class Campaign:
             )
         write_folders(Path(to), journal, progress)
 
+    def export_report(
+        self,
+        to: str | os.PathLike[str],
+        *,
+        frequency_ghz: float | None = None,
+        range_db: float = Selection.range_db,
+        progress: Progress = quiet,
+    ) -> None:
+        """Write every stored result, with the set-up and the provenance, as one HTML page."""
+        from apertura.campaigns._report import write_report  # matplotlib is slow to import
+
+        if not self.outputs():
+            raise self._nothing_stored()
+        self._protect(Path(to))
+        write_report(
+            Path(to), self, self._selection(self.outputs()[0], frequency_ghz, None, range_db), progress
+        )
+
     def _nothing_stored(self) -> InputError:
         return InputError(f"{self.folder} has no results yet. Make them with: apertura run {self.folder}")
 
     def _page(
         self, name: str, result: Result, frequency_ghz: float | None, component: str | None, range_db: float
     ) -> Page:
-        return self._output(name).page(result, self._selection(name, frequency_ghz, component, range_db))
+        return self._accompanied(name).page(result, self._selection(name, frequency_ghz, component, range_db))
+
+    def _accompanied(self, name: str) -> Output:
+        """With what its companion adds to the page, such as an error band."""
+        output = self._output(name)
+        if output.companion is None or not self._store.result(output.companion[0]):
+            return output
+        extra, add = self.result(output.companion[0]), output.companion[1]
+        if extra.stale or self.result(name).stale:
+            return output
+        return replace(
+            output, page=lambda result, selection: add(output.page(result, selection), extra, selection)
+        )
+
+    def _has_measured_results(self) -> bool:
+        kind = self._kind()
+        return any(kind.outputs[name].result not in kind.expected for name in self.outputs())
+
+    def _overview(self, results: Mapping[str, Result]) -> list[Page]:
+        """What ends `run` and `predict`."""
+        kind = self._kind()
+        if results.keys() - kind.expected.keys():
+            return [kind.overview(results)]
+        shown = [output for output in kind.outputs.values() if output.result in results]
+        return [output.page(results[output.result], Selection()) for output in reversed(shown)]
 
     def _pipeline(self) -> Pipeline:
         return Pipeline(self.manifest_path, self._store)

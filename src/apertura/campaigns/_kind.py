@@ -98,6 +98,8 @@ class Output:
     writers: Mapping[str, Callable[[Path, Result, Selection, list[str]], None]] = field(default_factory=dict)
     needs: tuple[str, str] | None = None
     by_frequency: bool = False
+    # Another result, and how it adds to the page while it is current.
+    companion: tuple[str, Callable[[Page, Result, Selection], Page]] | None = None
     asked_by: str = ""  # what makes the result, if not a table of its name under [analysis]
 
     def lacks(self, arrays: list[str]) -> str | None:
@@ -118,6 +120,8 @@ class Kind:
     tour: tuple[str, ...]
     overview: Callable[[Mapping[str, Result]], Page]
     headline: Callable[[Result], str]  # the main figures in a few words
+    # The results that need no samples, and how each is made.
+    expected: Mapping[str, Callable[[Any, Progress], Computed]]
     supply: Callable[[Any], Supply | None] = imported
     # The manifest's live scan, if it names devices.
     survey: Callable[[Any], "Survey | None"] = lambda manifest: None

@@ -55,8 +55,11 @@ def describe(folder: Path) -> Entry:
             return Entry(folder, title, kind, scan.state, scan.message, scan)
         if not (campaign._store.kind() and campaign.outputs()):
             return Entry(folder, title, kind, "new", scan.message if scan else "", scan)
-        result = campaign.result(campaign.outputs()[-1])
-        detail = campaign._kind().headline(result) if "figures" in result.summary else ""
+        if not campaign._has_measured_results():
+            return Entry(folder, title, kind, "new", "predicted, not measured", scan)
+        outputs = campaign.outputs()
+        result = campaign.result("figures" if "figures" in outputs else outputs[0])
+        detail = campaign._kind().headline(result) if "figures" in outputs else ""
         return Entry(folder, title, kind, "stale" if result.stale else "ready", detail, scan)
     except (AperturaError, OSError) as error:
         return Entry(folder, title, kind, scan.state if scan and scan.running else "broken", str(error), scan)

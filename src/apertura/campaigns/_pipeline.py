@@ -1,6 +1,7 @@
 """From a manifest to stored results, doing only what is missing or stale."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,11 +10,11 @@ from typing import Any
 
 from apertura import __version__
 from apertura.campaigns._errors import AperturaError, InputError, StoreError
-from apertura.campaigns._kind import Job
+from apertura.campaigns._kind import Computed, Job
 from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._manifest.load import load_manifest
 from apertura.campaigns._named import contents
-from apertura.campaigns._progress import Progress
+from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
@@ -24,6 +25,9 @@ from apertura.campaigns._sources import Sources, require
 from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.scans import StoredSamples
 from apertura.campaigns._store.store import Store
+
+_NO_SAMPLES = "none"
+_CHECKED = ("plan", "prediction")  # of the results that need no samples; the others need other campaigns
 
 
 @dataclass(frozen=True)
@@ -109,22 +113,38 @@ class Pipeline:
         return self._prepare(self.samples(progress), progress)
 
     def check(self, progress: Progress) -> Plan:
+        facts: dict[str, Any] = {"notes": []}
+        warnings, digest = list[str](), _NO_SAMPLES
         if self.live and self.live.is_due():
             with self._naming_the_manifest():
                 facts, warnings = self.live.outlook()
-            return Plan(facts, dict.fromkeys(self._wanted, "missing"), [*self._warnings, *warnings])
-        stored = self._current_samples()
-        samples = stored.load() if stored else self._read(progress)
-        job = self._prepare(samples, progress)
-        states = {
-            name: self._state(name, stored.digest if stored else samples.digest()) for name in self._wanted
-        }
-        return Plan(job.facts, states, [*self._warnings, *job.warnings])
+        elif self._needs_samples:
+            stored = self._current_samples()
+            samples = stored.load() if stored else self._read(progress)
+            job, digest = self._prepare(samples, progress), stored.digest if stored else samples.digest()
+            facts, warnings = job.facts, job.warnings
+        for name in self._expected:
+            if name in _CHECKED:
+                made = self._make_expected(name, progress)
+                facts = {
+                    **facts,
+                    name: made.summary,
+                    "notes": facts["notes"] + made.summary["notes"] * (name == "plan"),
+                }
+                warnings = warnings + made.warnings
+        return Plan(
+            facts, {name: self._state(name, digest) for name in self._wanted}, [*self._warnings, *warnings]
+        )
+
+    def predict(self, progress: Progress) -> Outcome:
+        if not self._expected:
+            raise InputError(f"{self.path} has nothing to predict from. Add a [model] or a [plan] table.")
+        return self._outcome(self._expected, imported=False, computed=self._store_expected(progress))
 
     def run(self, reference: Reference, progress: Progress) -> Outcome:
         if not (self.live and self.live.is_due()):
             return self._analyse(progress)
-        self.check(progress)
+        self.check(quiet)  # the first report of progress tells a parent process that the scan has begun
         channel = self.live.channel
         with channel.serving():
             with self._store.writing(self.manifest.kind):
@@ -134,9 +154,11 @@ class Pipeline:
             return Pipeline(self.path, self._store)._analyse(progress)
 
     def _analyse(self, progress: Progress) -> Outcome:
-        stored = self._current_samples()
+        if not self._needs_samples:
+            return self.predict(progress)
+        expected, stored = self._store_expected(progress), self._current_samples()
         if stored and all(self._state(name, stored.digest) == "current" for name in self._wanted):
-            return self._outcome(imported=False, computed=[])  # no write, so a read-only copy runs too
+            return self._outcome(self._wanted, imported=False, computed=expected)  # a read-only copy runs too
         with self._store.writing(self.manifest.kind):
             stored = self._current_samples()
             imported, job = stored is None, None
@@ -151,17 +173,38 @@ class Pipeline:
             due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
             if due:
                 self._compute(due, job or self._prepare(stored.load(), progress), stored, progress)
-            return self._outcome(imported=imported, computed=due)
+            return self._outcome(self._wanted, imported=imported, computed=expected + due)
+
+    @property
+    def _expected(self) -> list[str]:
+        return [name for name in self._wanted if name in self._kind.expected]
+
+    @property
+    def _needs_samples(self) -> bool:
+        """False for a manifest that only models or plans."""
+        return bool(self._sources or not self._expected or self._store.samples())
+
+    def _make_expected(self, name: str, progress: Progress) -> Computed:
+        with self._naming_the_manifest():
+            return self._kind.expected[name](self.manifest, progress)
+
+    def _store_expected(self, progress: Progress) -> list[str]:
+        due = [name for name in self._expected if self._state(name, _NO_SAMPLES) != "current"]
+        for name in due:
+            made = self._make_expected(name, progress)
+            with self._store.writing(self.manifest.kind):
+                self._keep(name, made, {"inputs_digest": _NO_SAMPLES})
+        return due
 
     def staleness(self, name: str, result: Group) -> str | None:
         """Why a stored result is stale. Files that are gone do not make it so: the store has their samples."""
         try:
             if name not in self._wanted:
-                return f"the manifest no longer has [analysis.{name}]"
+                return f"the manifest no longer asks for the {name} result"
             stored = self._store.samples()
             if reason := self._difference(name, result, stored.digest if stored else ""):
                 return reason
-            if self._sources:
+            if self._sources and name not in self._kind.expected:
                 record = self._store.last_import()
                 if changed := changed_keys(record.get("settings", {}), self._sources.settings):
                     return f"{changed} changed"
@@ -210,14 +253,11 @@ class Pipeline:
         for name in due:
             with self._naming_the_manifest():
                 made = job.compute(name, progress)
-            attributes = {
-                "settings": self._wanted[name],
-                "inputs_digest": stored.digest,
-                "samples": stored.name,
-                "summary": made.summary,
-                "warnings": made.warnings,
-            }
-            self._store.replace_result(name, made.arrays, attributes)
+            self._keep(name, made, {"inputs_digest": stored.digest, "samples": stored.name})
+
+    def _keep(self, name: str, made: Computed, inputs: dict[str, str]) -> None:
+        described = {"settings": self._wanted[name], "summary": made.summary, "warnings": made.warnings}
+        self._store.replace_result(name, made.arrays, described | inputs)
 
     def _state(self, name: str, digest: str) -> str:
         try:
@@ -230,15 +270,15 @@ class Pipeline:
 
     def _difference(self, name: str, result: Group, digest: str) -> str | None:
         if changed := changed_keys(result.attributes["settings"], self._wanted[name]):
-            return f"{changed} changed"
-        if result.attributes["inputs_digest"] != digest:
+            return re.sub(r"(\S+)_contents\b", r"the contents of \1", changed) + " changed"
+        if result.attributes["inputs_digest"] not in (digest, _NO_SAMPLES):
             return "the samples changed"
         if result.attributes["version"] != __version__:
             return f"apertura {result.attributes['version']} made it, and this is {__version__}"
         return None
 
-    def _outcome(self, *, imported: bool, computed: list[str]) -> Outcome:
-        results = filter(None, map(self._store.result, self._wanted))
+    def _outcome(self, names: Collection[str], *, imported: bool, computed: list[str]) -> Outcome:
+        results = filter(None, map(self._store.result, names))
         warnings = [*self._warnings, *(text for result in results for text in result.attributes["warnings"])]
-        kept = [name for name in self._wanted if name not in computed]
+        kept = [name for name in names if name not in computed]
         return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -44,3 +44,9 @@ class Samples:
                     digest.update(f"{name}/{part}{array.shape}".encode())
                     digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
+
+
+def with_values(samples: Samples, values: Mapping[str, Complex]) -> Samples:
+    return replace(
+        samples, scans={name: replace(scan, values=values[name]) for name, scan in samples.scans.items()}
+    )

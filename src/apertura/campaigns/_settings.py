@@ -6,17 +6,17 @@ from typing import Any
 
 def changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
     """The dotted keys that differ, as a list in words."""
-    old, new = dict(_flat(before, "")), dict(_flat(after, ""))
+    old, new = dict(flattened(before)), dict(flattened(after))
     return ", ".join(key for key in {**old, **new} if old.get(key) != new.get(key))
 
 
 def has_key(settings: Mapping[str, Any], dotted_key: str) -> bool:
-    return any(key == dotted_key for key, _ in _flat(settings, ""))
+    return any(key == dotted_key for key, _ in flattened(settings))
 
 
-def _flat(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from flattened(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value

@@ -45,3 +45,7 @@ def frequency_index(available_hz: NDArray[Any], wanted_ghz: float, *, asked_by: 
             * (available_hz.size > 1)
         )
     return nearest
+
+
+def same_frequencies(first_hz: NDArray[Any], second_hz: NDArray[Any]) -> bool:
+    return first_hz.shape == second_hz.shape and bool(np.abs(first_hz / second_hz - 1).max() <= 1e-6)

@@ -1,10 +1,11 @@
 """What a result looks like, as plain data that the terminal and the figure writer both draw."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.engine._base import Mask, Real
@@ -47,6 +48,7 @@ class Curve:
     x: Real
     y: Real
     trusted: Mask
+    band: tuple[Real, Real] | None = None  # its lower and upper edge
 
 
 @dataclass(frozen=True)
@@ -95,13 +97,21 @@ class Selection:
 class Sheet:
     """Numbers for a CSV file, a block at a time. A block's columns broadcast against each other.
 
-    `comments` is None for a layout that other programs read, which allows no comment lines.
+    `comments` is None for a layout that other programs read, which allows no comment lines. `labels` are words for a
+    last column, one for each row of a block.
     """
 
     columns: list[str]
     blocks: int
     block: Callable[[int], Sequence[ArrayLike]]
     comments: list[str] | None
+    labels: Sequence[str] = ()
+
+
+def row_sheet(rows: Sequence[Mapping[str, float | None]], comments: list[str]) -> Sheet:
+    """Rows with the same keys; None is an empty cell."""
+    table = np.array([list(row.values()) for row in rows], dtype=float)
+    return Sheet(list(rows[0]), 1, lambda _: list(table.T), comments)
 
 
 def cell(value: float | None, decimals: int) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from apertura.campaigns import Campaign, InputError, Result, create, templates
 from apertura.campaigns._demo import create_demos
 from apertura.campaigns._named import is_campaign
+from apertura.campaigns._pipeline import Outcome
 from apertura.console._exit import FAILURES, Exit, complain, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import report, warn
@@ -73,6 +74,16 @@ def run(
 
 
 @guarded
+def predict(path: Path, as_json: bool) -> None:
+    campaign = Campaign(path)
+    with progress_bar() as progress:
+        outcome = campaign.predict(progress=progress)
+    found = _summed_up(campaign, outcome, False, as_json)
+    if as_json:
+        say_json(found)
+
+
+@guarded
 def resume(path: Path, as_json: bool, detach: bool, home: str | None, origin_here: bool) -> None:
     campaign = Campaign(path)
     # At a terminal the prompt is shown first: this may only be someone coming back to watch.
@@ -123,16 +134,23 @@ def export(
     path: Path, name: str, to: Path, frequency_ghz: float | None, component: str | None, range_db: float
 ) -> None:
     campaign = Campaign(path)
-    if name.lower() == "touchstone":
-        with progress_bar() as progress:
-            campaign.export_touchstone(to, progress=progress)
-        tell("Wrote", str(to))
-        return
+    warnings = []
     with progress_bar() as progress:
-        result = campaign.export(
-            name, to, frequency_ghz=frequency_ghz, component=component, range_db=range_db, progress=progress
-        )
-    warn(_staleness(campaign, result))
+        if name.lower() == "touchstone":
+            campaign.export_touchstone(to, progress=progress)
+        elif name.lower() == "report":
+            campaign.export_report(to, frequency_ghz=frequency_ghz, range_db=range_db, progress=progress)
+        else:
+            result = campaign.export(
+                name,
+                to,
+                frequency_ghz=frequency_ghz,
+                component=component,
+                range_db=range_db,
+                progress=progress,
+            )
+            warnings = _staleness(campaign, result)
+    warn(warnings)
     tell("Wrote", str(to))
 
 
@@ -182,12 +200,18 @@ def _finish(campaign: Campaign, scanned: bool, as_json: bool) -> dict[str, Any]:
         see_through(campaign)
     with progress_bar() as progress:
         outcome = campaign.run(progress=progress)
+    return _summed_up(campaign, outcome, scanned, as_json)
+
+
+def _summed_up(campaign: Campaign, outcome: Outcome, scanned: bool, as_json: bool) -> dict[str, Any]:
     results = {name: campaign.result(name) for name in [*outcome.kept, *outcome.computed]}
     if as_json:
         warn(outcome.warnings)
     else:
         state = "" if outcome.computed or scanned else "up to date - "
-        report(state + campaign.title, [(campaign._kind().overview(results), None)], outcome.warnings)
+        report(
+            state + campaign.title, [(page, None) for page in campaign._overview(results)], outcome.warnings
+        )
     return {**_identity(campaign), **asdict(outcome), "results": {n: r.as_dict() for n, r in results.items()}}
 
 

@@ -37,10 +37,10 @@ Home = Annotated[str | None, typer.Option("--home", metavar="AXES", help="Home t
 OriginHere = Annotated[bool, typer.Option("--origin-here", help="The probe now stands at scan.centre_mm.")]
 RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
 _RESULT_HELP = (
-    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, probe, alignment, alignment-cuts, aperture, "
-    "sharpened, focus, elements, weights, comparison, difference, figures; "
-    "to export, touchstone. "
-    "Reflector: beam, surface, illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures."
+    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures, probe, alignment, alignment-cuts, aperture, "
+    "sharpened, focus, elements, weights, cleaning, time-response, spikes, gain, uncertainty, band, codebook. "
+    "Reflector: beam, surface, illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures. "
+    "Both: prediction, budget, plan, comparison, difference. To export: report, touchstone."
 )
 
 
@@ -96,6 +96,14 @@ def check(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
     from apertura.console import _actions
 
     raise typer.Exit(_actions.check(campaign, as_json))
+
+
+@app.command()
+def predict(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
+    """Model the antenna and plan its scan; measure nothing."""
+    from apertura.console import _actions
+
+    raise typer.Exit(_actions.predict(campaign, as_json))
 
 
 @app.command()
@@ -208,8 +216,11 @@ def export(
 def compare(
     before: Annotated[Path, typer.Argument(metavar="A", help=_CAMPAIGN_HELP)],
     after: Annotated[
-        list[Path], typer.Argument(metavar="B...", help="Another campaign, a pattern file, or chamber cuts.")
-    ],
+        list[Path] | None,
+        typer.Argument(
+            metavar="[B...]", help="A campaign, a pattern file, or chamber cuts. Default: the prediction."
+        ),
+    ] = None,
     to: Annotated[
         Path | None, typer.Option("--to", metavar="FILE", help="Also write the difference.")
     ] = None,
@@ -231,7 +242,7 @@ def compare(
     from apertura.console import _actions
 
     options = {"frequency_ghz": frequency_ghz, "set_number": set_number, "align_peaks": align_peaks}
-    raise typer.Exit(_actions.compare(before, after, to, as_json, cut_deg=cut_deg or (), **options))
+    raise typer.Exit(_actions.compare(before, after or [], to, as_json, cut_deg=cut_deg or (), **options))
 
 
 def main() -> None:

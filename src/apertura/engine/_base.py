@@ -26,3 +26,7 @@ def decibels(amplitude_ratio: Real | Complex) -> Real:
     """20 log10 of the magnitude, with zero at -300 dB so that it stays a number."""
     level: Real = 20 * np.log10(np.maximum(np.abs(amplitude_ratio), 1e-15))
     return level
+
+
+def wavenumbers(frequency_hz: Real) -> Real:
+    return 2 * math.pi * frequency_hz / SPEED_OF_LIGHT_M_S

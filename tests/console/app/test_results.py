@@ -7,7 +7,7 @@ from dishes import Dish, one_panel, raster, write_dish, write_map
 from pilots import console
 from scans import long_table, read_csv, snapshot, write_manifest
 
-from apertura.campaigns import Campaign
+from apertura.campaigns import Campaign, create
 
 
 async def go_to(operator, name):
@@ -25,7 +25,38 @@ def dish(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("kind", ["folder", "dish"])
+@pytest.fixture
+def modelled(tmp_path):
+    """With nearly every planar result."""
+    campaign = create(tmp_path, "planar-budget")
+    analyses = {"elements": {}, "alignment": {}, "aperture": {"preset": "report", "focus": True}}
+    campaign.set_keys({f"analysis.{name}": keys for name, keys in analyses.items()})
+    campaign.set_keys({"scan.width_mm": 170, "scan.height_mm": 150, "plan.accuracy_db": -25})
+    campaign.set_keys(
+        {"probe": {"model": "waveguide", "waveguide": "WR-42"}, "analysis.uncertainty.draws": 20}
+    )
+    return tmp_path
+
+
+async def test_the_prediction_is_laid_over_compared_and_reported(folder):
+    write_manifest(
+        folder,
+        antenna={"width_mm": 40, "height_mm": 30},
+        model={"kind": "rectangular", "frequencies_ghz": 20},
+    )
+    Campaign(folder).run()
+    async with console(folder) as operator:
+        await operator.press("5")
+        await go_to(operator, "cuts")
+        await operator.press("o", "enter", sees="prediction: phi = 0")
+        await operator.press("o", "m")
+        await operator.answer("prediction", sees="stray signal")
+        await operator.press("e")
+        await operator.answer("r.html", sees="Wrote")
+    assert "Efficiency budget" in (folder / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("kind", ["modelled", "dish"])
 async def test_every_view_of_every_result_is_drawn(request, kind):
     campaign = Campaign(request.getfixturevalue(kind))
     campaign.run()

@@ -19,9 +19,18 @@ def write_csv(path: Path, sheet: Sheet, comments: list[str], progress: Progress)
             for comment in [*comments, *sheet.comments]:
                 file.write("# " + _FORMULA.sub(r"\1'\2", printable(comment)) + "\n")
         file.write(",".join(sheet.columns) + "\n")
-        row_format = ",".join("%.15g" if name.endswith("_hz") else "%.10g" for name in sheet.columns) + "\n"
+        numeric = sheet.columns[: -1 if sheet.labels else None]
+        row_format = ",".join("%.15g" if name.endswith("_hz") else "%.10g" for name in numeric) + "\n"
         for block in tracked(range(sheet.blocks), "Writing CSV", progress):
             rows = np.column_stack([np.ravel(c) for c in np.broadcast_arrays(*sheet.block(block))]) + 0.0
             for start in range(0, len(rows), _ROWS_AT_ONCE):
                 part = rows[start : start + _ROWS_AT_ONCE]
-                file.write((row_format * len(part) % tuple(part.ravel().tolist())).replace("nan", ""))
+                text = (row_format * len(part) % tuple(part.ravel().tolist())).replace("nan", "")
+                if sheet.labels:
+                    lines = zip(text.splitlines(), sheet.labels[start:], strict=False)
+                    text = "".join(f"{numbers},{_text_cell(label)}\n" for numbers, label in lines)
+                file.write(text)
+
+
+def _text_cell(text: str) -> str:
+    return '"' + "'" * (text[:1] in "=+-@") + printable(text).replace('"', '""') + '"'

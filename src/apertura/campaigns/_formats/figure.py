@@ -1,9 +1,13 @@
 """A page of views as a PNG, SVG or PDF figure."""
 
+import io
 import math
 import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -23,7 +27,7 @@ _SYMBOLS = {"theta": "θ", "phi": "φ", "(deg)": "(°)", " deg": "°"}
 _PANEL_INCHES = 5.4, 4.5
 _LABELLED_INCHES = 8.0
 _LINE_INCHES = 0.17
-_MOST_TABLE_ROWS = 250
+_FEW_ROWS, _MOST_TABLE_ROWS = 20, 250
 
 
 def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks: list[str]) -> None:
@@ -37,8 +41,7 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
     title = [*_wrapped(heading, width * 9)[:3], _typeset(page.title)]
     body = sum(rows) + 0.8 * (across == 1)
     height = body + _LINE_INCHES * (len(footer) + 1.5 * len(title) + 1)
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
+    with _styled():
         figure = Figure(figsize=(width, height), dpi=160, layout="constrained")
         figure.suptitle("\n".join(title))
         figure.supxlabel("\n".join(footer), x=0.01, ha="left", fontsize=8, color="0.3")
@@ -47,13 +50,34 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
             (r, c, view) for r, line in enumerate(lines) for c, view in enumerate(line)
         ):
             axes = figure.add_subplot(cells[row, :] if len(lines[row]) == 1 else cells[row, column])
-            if isinstance(view, MapView):
-                _draw_map(figure, axes, view)
-            elif isinstance(view, CurveView):
-                _draw_curves(axes, view)
-            else:
-                _draw_table(axes, view)
+            _draw(figure, axes, view)
         figure.savefig(path, format=file_format)
+
+
+def png_of(view: MapView | CurveView) -> bytes:
+    """One plot, for a page that sets the text itself."""
+    side, image = _height_inches(view), io.BytesIO()
+    with _styled():
+        figure = Figure(figsize=(side * 1.2, side), dpi=130, layout="constrained")
+        _draw(figure, figure.add_subplot(), view)
+        figure.savefig(image, format="png", bbox_inches="tight")
+    return image.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
+        yield
+
+
+def _draw(figure: Figure, axes: Axes, view: View) -> None:
+    if isinstance(view, MapView):
+        _draw_map(figure, axes, view)
+    elif isinstance(view, CurveView):
+        _draw_curves(axes, view)
+    else:
+        _draw_table(axes, view)
 
 
 def _wrapped(text: str, width: float) -> list[str]:
@@ -68,8 +92,12 @@ def _typeset(label: str) -> str:
 
 def _height_inches(view: View) -> float:
     if isinstance(view, TableView):
-        return 0.25 * (min(view.brief or len(view.rows), _MOST_TABLE_ROWS) + 3)
+        return 0.25 * (len(_rows_shown(view)) + 3)
     return _LABELLED_INCHES if isinstance(view, MapView) and view.labels else _PANEL_INCHES[1]
+
+
+def _rows_shown(view: TableView) -> list[list[str]]:
+    return view.rows[: view.brief if view.brief and len(view.rows) > _FEW_ROWS else _MOST_TABLE_ROWS]
 
 
 def _label(axes: Axes, view: MapView | CurveView) -> None:
@@ -96,9 +124,15 @@ def _draw_map(figure: Figure, axes: Axes, view: MapView) -> None:
         shade.set_linewidth(0)
         key = Patch(facecolor="0.85", edgecolor="0.35", hatch="xx", label=_typeset(view.untrusted_label))
         axes.legend(handles=[key], loc="lower right", fontsize=8)
-    axes.add_collection(
-        LineCollection([np.column_stack(line) for line in view.outlines], colors="0.2", linewidths=0.4)
-    )
+    is_lone = len(view.outlines) == 1  # an antenna's, which must show on any colour
+    style: dict[str, Any] = {"colors": "0.2", "linewidths": 0.4}
+    if is_lone:
+        style = {
+            "colors": "white",
+            "linewidths": 1,
+            "path_effects": [withStroke(linewidth=2.2, foreground="black")],
+        }
+    axes.add_collection(LineCollection([np.column_stack(line) for line in view.outlines], **style))
     for x, y, text in view.labels:
         size = min(8, 90 / math.sqrt(len(view.labels)))
         halo = [withStroke(linewidth=size / 6, foreground="white")]
@@ -112,6 +146,10 @@ def _draw_curves(axes: Axes, view: CurveView) -> None:
         axes.plot(
             curve.x, np.where(curve.trusted, curve.y, np.nan), color=colour, label=_typeset(curve.label)
         )
+        if curve.band:
+            axes.fill_between(
+                curve.x, *curve.band, curve.trusted.tolist(), color=colour, alpha=0.25, linewidth=0
+            )
         axes.plot(curve.x, curve.y, color=colour, linestyle=":", linewidth=1, alpha=0.7)
     if not all(curve.trusted.all() for curve in view.curves):
         axes.plot([], [], color="0.3", linestyle=":", label=_typeset(view.untrusted_label))
@@ -124,7 +162,7 @@ def _draw_curves(axes: Axes, view: CurveView) -> None:
 
 def _draw_table(axes: Axes, view: TableView) -> None:
     axes.set_axis_off()
-    rows = view.rows[: view.brief or _MOST_TABLE_ROWS]
+    rows = _rows_shown(view)
     if len(view.rows) > len(rows):
         axes.set_title(f"The first {len(rows)} of {len(view.rows)} rows; the CSV export has all", fontsize=8)
     parts = [_typeset(heading).partition("\n") for heading in view.headings]

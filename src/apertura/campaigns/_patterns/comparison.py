@@ -39,7 +39,10 @@ def shared_frequencies(
     return [
         pairs[
             frequency_index(
-                shared_hz, keys.frequency_ghz, asked_by=keys.named("frequency_ghz"), among="in both"
+                shared_hz,
+                keys.frequency_ghz,
+                asked_by=keys.named("frequency_ghz"),
+                among="among those that both have" + f" in {keys.named('set')} {keys.set}" * bool(keys.set),
             )
         ]
     ]
@@ -53,8 +56,8 @@ def file_references(
     if chamber := [cut for cut in read if isinstance(cut, ChamberCut)]:
         if not len(chamber) == len(read) == len(keys.cut_deg):
             raise InputError(
-                f"{chamber[0].path} does not say its plane. Name only two-column cuts, and give each one's phi, in "
-                f"order, with {keys.named('cut_deg')}."
+                f"A two-column cut does not say its plane, and there are {len(read)} file(s) for {len(keys.cut_deg)} "
+                f"angle(s). Name only such cuts, and give each one's phi, in order, with {keys.named('cut_deg')}."
             )
         return {_only_frequency(own_hz, keys, paths[0]): lambda own: from_chamber(chamber, keys.cut_deg)}, []
     tables = [table for found in read if isinstance(found, list) for table in found]
@@ -114,6 +117,12 @@ def stored_comparison(
         },
         "valid": Array(levels[5] == 1, on_cuts, "1"),
     }
+    if any(found.is_crossed for found in differences):
+        warnings = [
+            *warnings,
+            "B is mostly in A's cross polarisation, and only the co-polar field is compared. Check "
+            "antenna.polarization.",
+        ]
     summary = {"a": names[0], "b": names[1], "comparisons": [d.facts for d in differences], "notes": notes}
     return Computed(arrays, summary, list(dict.fromkeys(warnings)))
 

@@ -36,6 +36,7 @@ class Difference:
     planes_rad: list[float]
     cuts: list[Real]
     facts: dict[str, Any]
+    is_crossed: bool
 
 
 def difference(
@@ -63,7 +64,9 @@ def difference(
         cuts, figures, shifts_deg = _along_cuts(own, reference, polarization, align_peaks)
         pairs = cuts
         if reference.cloud:
-            pairs = [(_moved(own.pattern, polarization, np.zeros(2), reference.cloud), reference.cloud)]
+            ways = np.array([[math.cos(cut.phi_rad[0]), math.sin(cut.phi_rad[0])] for cut in reference.cuts])
+            shift = np.linalg.lstsq(ways, np.radians(shifts_deg))[0]
+            pairs = [(_moved(own.pattern, polarization, shift, reference.cloud), reference.cloud)]
         peaks = [
             np.array([np.abs(t.co[np.abs(t.theta_rad) <= valid_rad]).max() for t in pair]) for pair in cuts
         ]
@@ -79,7 +82,8 @@ def difference(
         "figures": figures,
     }
     levels = [_levels(pair, peak, valid_rad, both) for pair, peak in zip(cuts, peaks, strict=True)]
-    return Difference([float(cut.phi_rad[0]) for cut in reference.cuts], levels, facts)
+    is_crossed = any(b.cross is not None and np.linalg.norm(b.cross) > np.linalg.norm(b.co) for _, b in pairs)
+    return Difference([float(cut.phi_rad[0]) for cut in reference.cuts], levels, facts, is_crossed)
 
 
 def _moved(pattern: Pattern, polarization: Polarization, shift: Real, like: Track) -> Track:
@@ -98,6 +102,12 @@ def _along_cuts(
         if inside.sum() < 3:
             raise no_overlap(own)
         mine = sampled(own.pattern, polarization, cut.theta_rad, cut.phi_rad)
+        whole = sampled(own.pattern, polarization, np.linspace(-1, 1, 721) * own.valid_rad, cut.phi_rad[:1])
+        if not reference.has_phase and np.abs(mine.co[inside]).max() < np.abs(whole.co).max() / 2:
+            raise InputError(
+                f"the cut at phi = {math.degrees(cut.phi_rad[0]):g} deg misses the beam, so it has no level "
+                "to go by. Name a cut through the beam."
+            )
         found = [cut_figures(cut.theta_rad[inside], np.abs(track.co[inside])) for track in (mine, cut)]
         figures[f"{name}_peak_deg"] = [math.degrees(each.peak_rad) for each in found]
         figures[f"{name}_width_deg"] = [each.width_rad and math.degrees(each.width_rad) for each in found]

@@ -3,16 +3,26 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._manifest.common import AsList, Count, FileNames, Number, Positive, Section
+from apertura.campaigns._manifest.common import (
+    AnyCase,
+    AsList,
+    Count,
+    FileNames,
+    NotNegative,
+    Number,
+    Numeric,
+    Positive,
+    Section,
+)
 
 
 class ComparisonKeys(Section):
-    against: Annotated[FileNames, Field(min_length=1)]
+    against: FileNames = ()
     frequency_ghz: Positive | None = None
     cut_deg: Annotated[tuple[Number, ...], AsList, Field(max_length=8)] = ()
     set: Count | None = None
@@ -24,6 +34,36 @@ class ComparisonKeys(Section):
         if self._as_flags:
             return "B" if key == "against" else "--" + key.replace("_", "-")
         return f"analysis.comparison.{key}"
+
+
+class Optics(Section):
+    """The part of [model] that any reflector has."""
+
+    taper_db: Annotated[float, Numeric, Field(ge=0, le=60)] | None = None
+    feed: Annotated[Literal["huygens", "dipole"], AnyCase] = "huygens"
+    feed_cos_power: Annotated[float, Numeric, Field(ge=0, le=1000)] | None = None
+    feed_offset_mm: tuple[Number, Number, Number] = (0.0, 0.0, 0.0)
+    subreflector: Annotated[Literal["cassegrain", "gregorian"] | None, AnyCase] = None
+    eccentricity: Annotated[float, Numeric, Field(ge=0.01, le=100)] | None = None
+    surface_rms_mm: NotNegative = 0.0
+    ohmic_loss_db: Annotated[float, Numeric, Field(ge=0, le=60)] = 0.0
+
+    @property
+    def magnification(self) -> float:
+        return (self.eccentricity + 1) / (self.eccentricity - 1) if self.eccentricity else 1.0
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> "Optics":
+        if self.taper_db is not None and self.feed_cos_power is not None:
+            raise ValueError("has both taper_db and feed_cos_power. Keep one")
+        if (self.subreflector is None) != (self.eccentricity is None):
+            raise ValueError("needs subreflector and eccentricity together. Add the other")
+        low, high = (1.01, 100) if self.subreflector == "cassegrain" else (0.01, 0.99)
+        if self.eccentricity and not low <= self.eccentricity <= high:
+            raise ValueError(
+                f"has an eccentricity that no {self.subreflector} has. Give one from {low} to {high}"
+            )
+        return self
 
 
 def keys_from_flags(

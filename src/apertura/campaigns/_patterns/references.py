@@ -109,6 +109,12 @@ def from_chamber(cuts: Sequence[ChamberCut], planes_deg: Sequence[float]) -> Ref
         ahead = np.abs(cut.angle_deg) <= 90
         if abs(cut.angle_deg[cut.level_db.argmax()]) >= 90:
             raise InputError(f"{cut.path} peaks behind the antenna. Count its angles from boresight.")
+        if ahead.sum() < 3 or (
+            cut.level_db[ahead].argmax() in (0, ahead.sum() - 1) and cut.angle_deg[cut.level_db.argmax()]
+        ):
+            raise InputError(
+                f"{cut.path} is strongest at its end, so it misses the beam. Name a cut through the beam."
+            )
         level = 10 ** ((cut.level_db[ahead] - cut.level_db.max()) / 20) + 0j
         tracks.append(
             Track(np.radians(cut.angle_deg[ahead]), np.full(level.size, math.radians(phi_deg)), level)

@@ -105,7 +105,9 @@ def figure_row(beam: BeamFigures, hertz: float, valid_rad: float, *, both: bool)
         "width_y_deg": degrees(beam.width_y_rad),
         "sidelobe_db": level(beam.sidelobe),
         # With one orientation these two would only repeat the assumption that the other is zero.
-        "cross_polar_db": level(beam.cross_polar) if both else None,
+        "cross_polar_db": level(beam.cross_polar and max(beam.cross_polar, 10 ** (-LINEAR_DB / 20)))
+        if both
+        else None,
         "axial_ratio_db": level(min(beam.axial_ratio, 10 ** (LINEAR_DB / 20))) if both else None,
         "directivity_estimate_dbi": 10 * math.log10(beam.directivity),
         "valid_angle_deg": degrees(valid_rad),

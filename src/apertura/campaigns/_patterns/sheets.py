@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from apertura.campaigns._patterns import stored
 from apertura.campaigns._patterns.pages import ESTIMATE
 from apertura.campaigns._result import Result
-from apertura.campaigns._views import Selection, Sheet
+from apertura.campaigns._views import Selection, Sheet, row_sheet
 from apertura.engine._base import Complex
 from apertura.engine.patterns._polarization import Component, FarField
 
@@ -54,9 +54,7 @@ def beam_cuts(result: Result, selection: Selection) -> Sheet:
 
 def figures(result: Result, selection: Selection) -> Sheet:
     rows = [result.summary["figures"][index] for index in stored.selected(result, selection)]
-    table = np.array([list(row.values()) for row in rows], dtype=float)
-    empty = "An empty cell: not measured, or not inside the valid angle."
-    return Sheet(list(rows[0]), 1, lambda _: list(table.T), [ESTIMATE, empty])
+    return row_sheet(rows, [ESTIMATE, "An empty cell: not measured, or not inside the valid angle."])
 
 
 def _names(*components: str) -> list[str]:

@@ -1,6 +1,7 @@
 """[antenna.array] as elements: where they lie, how they are meant to be driven, and how each radiates."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,12 +13,13 @@ from apertura.campaigns._formats.columns import Column, recognise, value_names
 from apertura.campaigns._formats.patterns.tables import covering
 from apertura.campaigns._formats.quantities import named_columns
 from apertura.campaigns._formats.table import find_header, read_columns
+from apertura.campaigns._formats.text import folded
 from apertura.campaigns._named import named_file
 from apertura.campaigns._patterns.choice import pattern_for_each
 from apertura.campaigns._planar.keys.antenna import ElementArray
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._progress import quiet
-from apertura.campaigns._units import ANGLE_RAD, LENGTH_M
+from apertura.campaigns._units import ANGLE_RAD, LENGTH_M, mm
 from apertura.engine._base import Complex, Index, Real
 from apertura.engine.models._excitation import cosine_element, line_taper, steering
 from apertura.engine.patterns._directions import Pattern
@@ -30,7 +32,14 @@ _VOCABULARY = {
     "column": "column",
     "col": "column",
     **value_names(["", "weight"]),
+    "weight": "amplitude",
+    "gain": "amplitude",
+    "gaindb": "amplitude",
 }
+
+
+_SAME_PLACE_M = 1e-4
+_LABEL = re.compile(r"|#|n|no\.?|id|index|name|label|element|number|port|channel|notes?|comments?|remarks?")
 
 
 @dataclass(frozen=True)
@@ -67,7 +76,7 @@ def elements_of(manifest: PlanarManifest) -> Elements:
     column, row = np.meshgrid(np.arange(1, keys.columns + 1), np.arange(1, keys.rows + 1))
     x_m, y_m = (column - column.mean()) * keys.pitch_x_mm / 1e3, (row - row.mean()) * keys.pitch_y_mm / 1e3
     taper = np.outer(*(line_taper(keys.taper, count, keys.sidelobe_db) for count in row.shape)) + 0j
-    return Elements(keys, x_m, y_m, row, column, taper * _weights_on_grid(path, row.shape) if path else taper)
+    return Elements(keys, x_m, y_m, row, column, taper * _weights_on_grid(path, x_m, y_m) if path else taper)
 
 
 def element_patterns(
@@ -96,13 +105,16 @@ def _placed_by(path: Path, keys: ElementArray) -> Elements:
     if np.unique([read["x"], read["y"]], axis=1).shape[1] < count:
         raise InputError(f"{path} has two elements in one place. Keep one.")
     row, column = read.get("row", np.ones(count)), read.get("column", np.arange(1, count + 1))
+    if np.unique([row, column], axis=1).shape[1] < count:
+        raise InputError(f"{path} gives two elements one row and column. Number each once.")
     driven = np.ones(count, complex) if weights is None else weights
     return Elements(
         keys, read["x"][None], read["y"][None], row[None].astype(int), column[None].astype(int), driven[None]
     )
 
 
-def _weights_on_grid(path: Path, shape: tuple[int, ...]) -> Complex:
+def _weights_on_grid(path: Path, x_m: Real, y_m: Real) -> Complex:
+    shape = x_m.shape
     read, weights, lines = _read(path, ("row", "column"), "row and column")
     if weights is None:
         raise InputError(
@@ -116,6 +128,12 @@ def _weights_on_grid(path: Path, shape: tuple[int, ...]) -> Complex:
                 f"{path}, line {line}: row {row:g} column {column:g} is outside antenna.array, or is given twice. "
                 "List each element once."
             )
+        for axis, places in (("x", x_m), ("y", y_m)):
+            if axis in read and abs(read[axis][lines == line][0] - places[at]) > _SAME_PLACE_M:
+                raise InputError(
+                    f"{path}, line {line}: the grid has this element at {axis} = {mm(places[at])}, with row 1 at the "
+                    "lowest y. Correct the table, or remove the grid's keys."
+                )
         grid[at] = weight
     for row, column in np.argwhere(np.isnan(grid)) + 1:
         raise InputError(f"{path} has no weight for row {row} column {column}. List each element once.")
@@ -133,6 +151,15 @@ def _read(path: Path, needed: tuple[str, str], spelled: str) -> tuple[dict[str, 
         raise InputError(
             f"{header.place} does not name the columns {spelled}, once each. Correct the headings."
         )
+    known = {column.index for column in named}
+    for heading in (heading for index, heading in enumerate(header.headings) if index not in known):
+        if not _LABEL.fullmatch(folded(heading)):
+            raise InputError(
+                f"{header.place}: column {quoted(heading)} is not understood, and may be a weight. Head weights "
+                "amplitude_db and phase_deg; a column of names may be headed name."
+            )
+    if len(columns.keys() & {"re", "im"}) == 1:
+        raise InputError(f"{header.place} has only one of re and im. Give both.")
     units = {"x": LENGTH_M, "y": LENGTH_M, "phase": ANGLE_RAD, "amplitude": ("db", "linear")}
     for role, column in columns.items():
         if role in units and column.unit not in units[role] and (role != "amplitude" or column.unit):

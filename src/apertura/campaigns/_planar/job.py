@@ -1,31 +1,40 @@
 """The results of a planar campaign, and what each depends on."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._planar.analyses.alignment import compute_alignment
 from apertura.campaigns._planar.analyses.aperture import compute_aperture
+from apertura.campaigns._planar.analyses.cleaning import compute_cleaning
 from apertura.campaigns._planar.analyses.comparison import compare_scan, compute_comparison
 from apertura.campaigns._planar.analyses.elements import compute_elements
 from apertura.campaigns._planar.analyses.farfield import compute_farfield, directions_of
+from apertura.campaigns._planar.analyses.gain import compute_gain
 from apertura.campaigns._planar.analyses.probe import compute_probe
+from apertura.campaigns._planar.analyses.terms import tolerances_of
+from apertura.campaigns._planar.analyses.uncertainty import compute_uncertainty
 from apertura.campaigns._planar.array import elements_of
+from apertura.campaigns._planar.cleaning.steps import cleaned
 from apertura.campaigns._planar.conditioning import quality
 from apertura.campaigns._planar.conditioning.alignment import aligned
-from apertura.campaigns._planar.conditioning.drift import without_drift
 from apertura.campaigns._planar.conditioning.field import (
     NearField,
-    chosen_samples,
     nearfield_arrays,
+    order_taken,
     refuse_nonsense,
 )
 from apertura.campaigns._planar.conditioning.fitting import Fits, regular_field
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.probe import probes_for
+from apertura.campaigns._planar.expected.codebook import compute_codebook
+from apertura.campaigns._planar.expected.model import compute_prediction
+from apertura.campaigns._planar.expected.plan import compute_plan
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
@@ -37,8 +46,12 @@ _ANALYSES = {
     "probe": compute_probe,
     "alignment": compute_alignment,
     "comparison": compute_comparison,
+    "cleaning": compute_cleaning,
+    "gain": compute_gain,
+    "uncertainty": compute_uncertainty,
 }
-_ON_THE_PATTERN = ("comparison",)
+_ON_THE_PATTERN = ("comparison", "gain", "uncertainty")
+EXPECTED = {"prediction": compute_prediction, "plan": compute_plan, "codebook": compute_codebook}
 
 
 def wanted_results(manifest: PlanarManifest) -> dict[str, dict[str, Any]]:
@@ -46,9 +59,10 @@ def wanted_results(manifest: PlanarManifest) -> dict[str, dict[str, Any]]:
     array, analysis = keys["antenna"].pop("array"), keys["analysis"]
     chosen = {"frequencies_ghz": analysis["frequencies_ghz"], "fitted": manifest.fits_an_aperture}
     scan = {key: keys["scan"][key] for key in ("distance_mm", "centre_mm")}
-    shared = {"antenna": keys["antenna"], "scan": scan, "probe": keys["probe"]}
+    shared = {"antenna": keys["antenna"], "scan": scan, "probe": keys["probe"], "clean": keys["clean"]}
     analysis["probe"] = None if manifest.probe.model == "ideal" else {}
     analysis["alignment"] = {} if manifest.probe.align else analysis["alignment"]
+    analysis["cleaning"] = {} if any(value for _, value in manifest.clean) else None
     wanted = {"nearfield": {**shared, "analysis": chosen}}
     for name in _ANALYSES:
         if analysis[name] is not None:
@@ -56,25 +70,46 @@ def wanted_results(manifest: PlanarManifest) -> dict[str, dict[str, Any]]:
             wanted[name] = {**shared, "analysis": {**chosen, **pattern, name: analysis[name]}}
     if "elements" in wanted:
         wanted["elements"]["antenna"] = keys["antenna"] | {"array": array}
+    modelled = {"antenna": keys["antenna"] | {"array": array}, "model": keys["model"]}
+    if "comparison" in wanted and not analysis["comparison"]["against"]:
+        wanted["comparison"] |= modelled
+    if "uncertainty" in wanted:
+        with suppress(InputError):  # the analysis itself says what is wrong
+            wanted["uncertainty"]["tolerances"] = tolerances_of(manifest).model_dump()
+    if manifest.model:
+        wanted["prediction"] = modelled | {
+            "frequencies_ghz": manifest.stated_ghz(manifest.model.frequencies_ghz)
+        }
+    if manifest.plan:
+        hertz = {"frequencies_ghz": manifest.stated_ghz(manifest.plan.frequencies_ghz)}
+        wanted["plan"] = (
+            modelled | hertz | {"plan": keys["plan"], "scan": {"distance_mm": scan["distance_mm"]}}
+        )
+    if analysis["codebook"]:
+        wanted["codebook"] = {"analysis": {"codebook": analysis["codebook"]}}
     return wanted
 
 
 class PlanarJob:
     def __init__(self, manifest: PlanarManifest, samples: Samples, progress: Progress) -> None:
-        samples, notes = without_drift(samples)
-        samples = chosen_samples(manifest, samples)
+        samples, cleaning = cleaned(manifest, samples, progress)
         near, fits = regular_field(manifest, samples, progress)
         refuse_nonsense(near, manifest)
         if manifest.analysis.farfield:
             directions_of(manifest.analysis.farfield, near)
         if manifest.analysis.elements:
             elements_of(manifest)  # so that check finds a bad table
-        self.scan = _prepared(manifest, samples, near, fits)
+        if manifest.analysis.uncertainty:
+            tolerances_of(manifest)
+        self.scan = replace(_prepared(manifest, samples, near, fits), cleaning=cleaning)
         edge_db, valid_rad = quality.edge_levels_db(near), self.scan.valid_rad
         self.facts = quality.scan_facts(near, manifest, valid_rad, edge_db)
-        self.facts["notes"] += notes
+        self.facts["notes"] += cleaning.drift.notes + [f"Cleaned by: {', '.join(cleaning.removed)}."] * bool(
+            cleaning.removed
+        )
         self.warnings = [
             *samples.warnings,
+            *cleaning.warnings,
             *quality.scan_warnings(near, manifest.antenna, valid_rad, edge_db),
             *self.scan.probes.warnings,
         ]
@@ -104,7 +139,16 @@ def _prepared(manifest: PlanarManifest, samples: Samples, near: NearField, fits:
     if fits:
         valid_rad = np.minimum(valid_rad, [fits.reach_rad(index) for index in range(valid_rad.size)])
     polarization = manifest.antenna.polarization or near.strongest_polarization()
-    scan = Prepared(near, manifest, probes, polarization, valid_rad, sight_rad, fits)
+    scan = Prepared(
+        near,
+        manifest,
+        probes,
+        polarization,
+        valid_rad,
+        sight_rad,
+        fits,
+        order=None if fits else order_taken(samples, near),
+    )
     probes = aligned(scan)
     slip_m = max(map(abs, probes.models[0].slip_m))
     if manifest.fits_an_aperture and (fits is None or slip_m):

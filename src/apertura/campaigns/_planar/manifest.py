@@ -1,5 +1,7 @@
 """The manifest of a planar campaign."""
 
+from collections.abc import Sequence
+
 from pydantic import Field, model_validator
 
 from apertura.campaigns._manifest.common import (
@@ -7,6 +9,8 @@ from apertura.campaigns._manifest.common import (
 )
 from apertura.campaigns._planar.keys.analysis import Analysis
 from apertura.campaigns._planar.keys.antenna import Antenna
+from apertura.campaigns._planar.keys.clean import Clean
+from apertura.campaigns._planar.keys.expected import Model, PlanePlan
 from apertura.campaigns._planar.keys.probe import Probe
 from apertura.campaigns._planar.keys.samples import PlanarImport, ScanPlane
 from apertura.campaigns._scan.keys import Bench, SweepKeys
@@ -18,6 +22,9 @@ class PlanarManifest(Manifest):
     scan: ScanPlane = Field(default_factory=ScanPlane)
     probe: Probe = Field(default_factory=Probe)
     analysis: Analysis = Field(default_factory=Analysis)
+    model: Model | None = None
+    plan: PlanePlan | None = None
+    clean: Clean = Field(default_factory=Clean)
     bench: Bench | None = None
     sweep: SweepKeys | None = None
 
@@ -34,14 +41,42 @@ class PlanarManifest(Manifest):
     @property
     def fits_an_aperture(self) -> bool:
         """Then its samples need not fill a grid."""
-        return bool(self.analysis.farfield and self.analysis.farfield.extend)
+        return (
+            bool(self.analysis.farfield and self.analysis.farfield.extend) or self.scan.sampling == "minimum"
+        )
+
+    def stated_ghz(self, own: Sequence[float] | None) -> list[float]:
+        """The frequencies that are known without samples: a table's `own`, or else those of the campaign."""
+        sweep, files = self.sweep, self.source_files
+        swept = (
+            [ghz for ghz in (sweep.frequency_ghz, sweep.start_ghz, sweep.stop_ghz) if ghz] if sweep else []
+        )
+        swept += [sum(swept) / 2] * (len(swept) == 2)
+        single = [files.frequency_ghz] if files and files.frequency_ghz else []
+        return sorted(set(own or self.analysis.frequencies_ghz or swept or single))
 
     @model_validator(mode="after")
     def _describes_the_antenna(self) -> "PlanarManifest":
         analysis = self.analysis
         if analysis.elements and not self.antenna.array:
             raise ValueError("antenna.array is missing, and [analysis.elements] needs it. Add it")
+        if self.model and self.model.kind == "array" and not self.antenna.array:
+            raise ValueError('antenna.array is missing, and model.kind = "array" needs it. Add it')
+        if analysis.comparison and not (analysis.comparison.against or self.model):
+            raise ValueError(
+                "analysis.comparison.against is missing, and there is no [model]. Add one of them"
+            )
+        if analysis.uncertainty and not analysis.farfield:
+            raise ValueError("[analysis.uncertainty] is that of the far field. Add [analysis.farfield]")
+        for name, table in (("model", self.model), ("plan", self.plan)):
+            if table and not self.stated_ghz(table.frequencies_ghz):
+                raise ValueError(
+                    f"{name}.frequencies_ghz is missing, and no other key says a frequency. Add it"
+                )
         need_size = {
+            "[model]": self.model and self.model.kind != "array",
+            "[plan]": self.plan,
+            "scan.sampling": self.scan.sampling == "minimum",
             "analysis.farfield.extend": analysis.farfield and analysis.farfield.extend,
             "analysis.aperture.papoulis_iterations": analysis.aperture
             and analysis.aperture.papoulis_iterations,

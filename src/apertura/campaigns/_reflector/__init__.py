@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from apertura.campaigns._kind import Job, Kind, Output
+from apertura.campaigns._patterns import comparison_views, expected_views
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._reflector import comparison, pages, sheets
+from apertura.campaigns._reflector.expected import compute_plan, compute_prediction
 from apertura.campaigns._reflector.importer import read_beam_maps
 from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.settings import supply, wanted_results
@@ -55,9 +57,12 @@ REFLECTOR = Kind(
         "zernike": Output("surface", pages.zernike, sheets.zernike),
         "efficiency": Output("surface", pages.efficiency, sheets.efficiency),
         "singular-values": Output("surface", pages.singular_values, sheets.singular_values, needs=_SVD),
+        **comparison_views.OUTPUTS,
+        **expected_views.OUTPUTS,
         "figures": Output("surface", pages.figures, sheets.figures),
     },
-    tour=("beam", "figures", "surface", "panels"),
+    expected={"prediction": compute_prediction, "plan": compute_plan},
+    tour=("beam", "plan", "prediction", "comparison", "figures", "surface", "panels"),
     survey=_survey,
     headline=pages.headline,
     overview=pages.overview,

@@ -1,7 +1,7 @@
 """The results of a reflector campaign."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._reflector.beam_map import check_resolves, check_same_extent, condition
+from apertura.campaigns._reflector.expected import against_prediction
 from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
 from apertura.campaigns._reflector.surface import compute_surface
@@ -39,6 +40,8 @@ class ReflectorJob:
         self.facts = self._facts()
 
     def compute(self, result: str, progress: Progress) -> Computed:
+        if result == "comparison" and (keys := self._manifest.analysis.comparison):
+            return self.compare(keys, progress)
         if result == "surface":
             made = compute_surface(self._manifest, self._kernel, self._maps, self._step_m, progress)
             return Computed(made.arrays, made.summary, self.warnings + made.warnings)
@@ -47,7 +50,11 @@ class ReflectorJob:
         return Computed({n: Array(a, ("sample",), "1") for n, a in arrays.items()}, self.facts, self.warnings)
 
     def compare(self, keys: ComparisonKeys, progress: Progress) -> Computed:
-        raise InputError("a dish is compared with another campaign on it. Name that campaign's folder.")
+        beam = self._maps[0]
+        made = against_prediction(
+            self._manifest, beam.coverage.u, beam.coverage.v, beam.values, beam.coverage.spacing, keys
+        )
+        return replace(made, warnings=self.warnings)
 
     def _facts(self) -> dict[str, Any]:
         beam, source = self._maps[0], self._manifest.source

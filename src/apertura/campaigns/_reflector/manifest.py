@@ -21,8 +21,10 @@ from apertura.campaigns._manifest.common import (
     Positive,
     Section,
 )
+from apertura.campaigns._patterns.keys import ComparisonKeys, Optics
 from apertura.campaigns._scan.keys import Bench, Notes, ReceiverKeys, Seconds
 from apertura.engine.models._dish import FeedModel
+from apertura.engine.patterns._polarization import Polarization
 
 VOCABULARY = {
     **dict.fromkeys(["az", "azimuth"], "az"),
@@ -195,8 +197,18 @@ class SurfaceKeys(Section):
     papoulis_iterations: Annotated[int, Numeric, Field(ge=0, le=100)] = 1
 
 
+class DishModel(Optics):
+    polarization: Annotated[Polarization, AnyCase] = "x"
+
+
+class MapPlan(Section):
+    accuracy_mm: Annotated[float, Numeric, Field(ge=1e-4, le=100)]
+    resolution_m: Positive | None = None
+
+
 class Analysis(Section):
     surface: SurfaceKeys | None = None
+    comparison: ComparisonKeys | None = None
 
 
 class ReflectorManifest(Manifest):
@@ -204,6 +216,8 @@ class ReflectorManifest(Manifest):
     source: SourceKeys
     source_files: BeamImport | None = Field(default=None, alias="import")
     simulation: Simulation | None = None
+    model: DishModel | None = None
+    plan: MapPlan | None = None
     bench: Bench | None = None
     scan: Raster = Field(default_factory=Raster)
     sweep: ReceiverKeys = Field(default_factory=ReceiverKeys)
@@ -227,6 +241,10 @@ class ReflectorManifest(Manifest):
         if self.bench and None in (self.source.azimuth_deg, self.source.elevation_deg):
             raise ValueError(
                 "source.azimuth_deg and source.elevation_deg are needed to point the dish. Add them"
+            )
+        if self.analysis.comparison and (self.analysis.comparison.against or not self.model):
+            raise ValueError(
+                "a dish's [analysis.comparison] is with its [model]. Add that, and leave out against"
             )
         if self.bench and self.simulation and self.simulation.screws:
             raise ValueError("simulation.screws does not work with a bench. Remove it, or [bench]")

@@ -30,9 +30,17 @@ def supply(manifest: ReflectorManifest) -> Supply | None:
 
 
 def wanted_results(manifest: ReflectorManifest) -> dict[str, dict[str, Any]]:
-    shared = manifest.model_dump(mode="json", include={"dish", "source"})
-    surface = {**shared, **manifest.model_dump(mode="json", include={"analysis"})}
-    return {"beam": shared, "surface": surface} if manifest.analysis.surface else {"beam": shared}
+    keys = manifest.model_dump(mode="json")
+    shared, analysis = {"dish": keys["dish"], "source": keys["source"]}, keys["analysis"]
+    asked = {
+        "beam": {},
+        "surface": analysis["surface"] and {"analysis": {"surface": analysis["surface"]}},
+        "comparison": analysis["comparison"]
+        and {"model": keys["model"], "analysis": {"comparison": analysis["comparison"]}},
+        "prediction": keys["model"] and {"model": keys["model"]},
+        "plan": keys["plan"] and {"model": keys["model"], "plan": keys["plan"]},
+    }
+    return {name: shared | settings for name, settings in asked.items() if settings is not None}
 
 
 def layout_of(dish: DishKeys) -> Layout | None:

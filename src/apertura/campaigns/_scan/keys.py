@@ -100,12 +100,41 @@ class AnalyserKeys(DeviceKeys):
     max_power_dbm: Dbm = 0.0
 
 
+_Level = Annotated[float, Numeric, Field(ge=-200, le=-3)] | None
+_Small = Annotated[float, Numeric, Field(ge=0, le=45)] | None
+
+
+class Tolerances(Section):
+    """Standard deviations of a planar range's errors; a level in dB is an rms too."""
+
+    probe_pattern_db: _Small = None
+    probe_cross_db: _Level = None
+    probe_gain_db: _Small = None
+    probe_alignment_deg: _Small = None
+    normalization_db: _Small = None
+    mismatch_db: _Small = None
+    antenna_alignment_deg: _Small = None
+    position_mm: _Small = None
+    depth_mm: _Small = None
+    bow_mm: _Small = None
+    reflections_db: _Level = None
+    nonlinearity_db: _Small = None
+    drift_deg: _Small = None
+    cable_deg: _Small = None
+    noise_db: _Level = None
+    room_db: _Level = None
+    leakage_db: _Level = None
+    random_db: _Small = None
+    random_deg: _Small = None
+
+
 class Devices(Section):
     """All that a bench file holds."""
 
     scanner: ScannerKeys | None = None
     mount: MountKeys | None = None
     analyser: AnalyserKeys | None = None
+    tolerances: Tolerances | None = None
 
 
 class FaultKeys(Section):

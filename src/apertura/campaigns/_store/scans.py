@@ -41,6 +41,18 @@ class StoredSamples:
         self.name = path.name
         self.digest: str = self._group.attributes["digest"]
 
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """Where they came from: the files, or the instruments and each sitting."""
+        attributes = self._group.attributes
+        source, scan = attributes.get("source", {}), attributes.get("metadata", {})
+        return {
+            "samples": {"set": self.name, "stored": attributes.get("created"), "digest": self.digest},
+            "source": {**source.get("settings", {}), "files_digest": source.get("files_digest")},
+            **{key: scan[key] for key in ("instruments", "manifest") if key in scan},
+            **{f"sitting {number}": sitting for number, sitting in enumerate(scan.get("sittings", []), 1)},
+        }
+
     def load(self) -> Samples:
         attributes = self._group.attributes
         return Samples({name: self._scan(name) for name in attributes["scans"]}, attributes["warnings"])

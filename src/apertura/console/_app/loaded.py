@@ -1,10 +1,12 @@
 """A result as the Results tab holds it: read from the store, with any overlay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from apertura.campaigns import Campaign
 from apertura.campaigns._views import Page, Selection, TableView
+
+PREDICTION = Path("prediction")  # as an overlay; campaigns go by their whole paths
 
 
 @dataclass(frozen=True)
@@ -17,23 +19,29 @@ class Loaded:
     other: Page | None
     stale: str | None
     warnings: list[str]
+    has_prediction: bool  # of what the page shows
 
 
 def load(campaign: Campaign, name: str, selection: Selection, other: Path | None) -> Loaded:
     names = campaign.outputs() or campaign._tour(None)
-    name = name if name in names else names[min(1, len(names) - 1)]
+    name = name if name in names else names[min(1, len(names) - 1) if campaign._has_measured_results() else 0]
     result, output = campaign.result(name), campaign._output(name)
     ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
     frequency = selection.frequency_ghz if selection.frequency_ghz in ghz else None
     page = campaign._page(name, result, frequency, selection.component, selection.range_db)
-    second = None
+    second, has_prediction = None, output.result == "farfield" and "prediction" in names
     if other:
         shown = frequency or (
             ghz[len(ghz) // 2] if ghz and not isinstance(page.views[0], TableView) else None
         )
-        overlay = Campaign(other)
-        second = overlay._page(name, overlay.result(name), shown, selection.component, selection.range_db)
-    return Loaded(name, names, output.components, ghz, page, second, result.stale, result.warnings)
+        if other != PREDICTION:
+            overlay = Campaign(other)
+            second = overlay._page(name, overlay.result(name), shown, selection.component, selection.range_db)
+        elif has_prediction:
+            second = output.page(campaign.result("prediction"), replace(selection, frequency_ghz=shown))
+    return Loaded(
+        name, names, output.components, ghz, page, second, result.stale, result.warnings, has_prediction
+    )
 
 
 def table_of(loaded: Loaded, other_name: str) -> TableView | None:

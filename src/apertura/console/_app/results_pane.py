@@ -1,7 +1,5 @@
 """Every result of a campaign, through the pages that it describes itself by."""
 
-import os
-import threading
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
@@ -11,22 +9,20 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import DataTable
 
-from apertura.campaigns import OperatorNeeded
-from apertura.campaigns._editing import parse_value
 from apertura.campaigns._listing import Entry, fingerprint
-from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._views import CurveView, MapView, Page, Selection, TableView
 from apertura.console._app import dialogs, inspection
 from apertura.console._app.drawing import Drawing, plot
-from apertura.console._app.loaded import Loaded, heading_of, load, table_of
-from apertura.console._app.pane import Line, Pane
+from apertura.console._app.loaded import PREDICTION, Loaded, heading_of, load, table_of
+from apertura.console._app.pane import Line
+from apertura.console._app.results_work import ResultsWork
 from apertura.console._app.table import ResultTable
 
 _RANGES_DB = (10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 80.0, 100.0)
 _DEEPEST_ZOOM = 32
 
 
-class ResultsPane(Pane):
+class ResultsPane(ResultsWork):
     HELP = "In a table beside a map, the highlighted row and the cursor follow each other. Tab moves between the two."
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
@@ -71,7 +67,7 @@ class ResultsPane(Pane):
             "overlay",
             "Overlay",
             show=False,
-            tooltip="Another campaign on top, or off again",
+            tooltip="Another campaign or the prediction on top, or off again",
         ),
         Binding(
             "m", "compare", "Compare", show=False, tooltip="Measure the difference from a campaign or a file"
@@ -84,14 +80,11 @@ class ResultsPane(Pane):
     ]
 
     def compose(self) -> ComposeResult:
-        self._loaded: Loaded | None = None
-        self._result, self._selection, self._view = "", Selection(), 0
+        self._view = 0
         self.cursor = inspection.Cursor()
         self._other: Path | None = None
-        self._seen: tuple[object, ...] = ()
         self._version = 0
         self._folder: object = None
-        self._cancel: threading.Event | None = None
         yield Line(id="heading")
         with Horizontal():
             yield Drawing("main")
@@ -195,6 +188,8 @@ class ResultsPane(Pane):
             for e in self.frame.entries
             if entry and e is not entry and e.kind == entry.kind
         }
+        if self._loaded and self._loaded.has_prediction:
+            others = {str(PREDICTION): "the prediction"} | others
         if self._other:
             chosen(None)
         elif others:
@@ -202,99 +197,11 @@ class ResultsPane(Pane):
         else:
             self.complain("There is no other campaign of this kind in the folder.")
 
-    def action_compare(self) -> None:
-        def named(name: str | None) -> None:
-            if (campaign := self.campaign) and name:
-                self._result, self._view, self._selection = "comparison", 0, Selection()
-                self.work(
-                    lambda: campaign.set_keys({"analysis.comparison.against": name}),
-                    lambda _: self.action_run(),
-                )
-
-        if self.campaign:
-            self.app.push_screen(
-                dialogs.Ask("A campaign or a pattern file, from this campaign's folder", ""), named
-            )
-
     def action_notes(self) -> None:
         if loaded := self._loaded:
             self.app.push_screen(
                 dialogs.Page("\n\n".join([*loaded.page.notes, *(f"Warning: {w}" for w in loaded.warnings)]))
             )
-
-    def action_setting(self) -> None:
-        if (campaign := self.campaign) is None:
-            return
-
-        def ask(keys: list[str]) -> None:
-            self.app.push_screen(
-                dialogs.Ask("key = value; the right arrow completes a key", "", [f"{k} = " for k in keys]),
-                change,
-            )
-
-        def change(line: str | None) -> None:
-            key, equals, value = (line or "").partition("=")
-            if line and not equals:
-                self.complain("Write it as key = value.")
-            elif line:
-                self.work(
-                    lambda: campaign.set_keys({key.strip(): parse_value(value)}), lambda _: self.action_run()
-                )
-
-        self.work(lambda: list(known_keys(type(campaign._pipeline().manifest))), ask)
-
-    def action_run(self) -> None:
-        campaign, cancel = self.campaign, threading.Event()
-        if campaign is None or self._cancel:
-            return
-        shown = ""
-
-        def progress(task: str, done: int, total: int) -> None:
-            nonlocal shown
-            if cancel.is_set() or self.frame.closing:
-                raise OperatorNeeded("Cancelled. What was stored before is whole.")
-            if (text := f"{task}: {done / max(total, 1):.0%}. Escape cancels.") != shown:
-                self.frame.later(self.line("message").say, shown := text)
-
-        def run() -> None:
-            if campaign.scan.is_due():
-                raise OperatorNeeded("There are points still to measure. Start the scan on tab 4.")
-            campaign.run(progress=progress)
-
-        def ended(failure: str | None) -> None:
-            self._cancel, self._seen = None, ()
-            self.line("message").say(failure or "Up to date.", "bold red" if failure else "green")
-            self.frame.poll()
-
-        self._cancel = cancel
-        self.line("message").say("Working. Escape cancels.")
-        self.work(run, ended, failed=ended)
-
-    def action_cancel(self) -> None:
-        if self._cancel:
-            self._cancel.set()
-
-    def action_export(self) -> None:
-        campaign, loaded, selection = self.campaign, self._loaded, self._selection
-        if not (campaign and loaded):
-            return
-
-        def write(target: Path) -> None:
-            self.work(
-                lambda: campaign.export(loaded.name, target, **vars(selection)),
-                lambda _: self.line("message").say(f"Wrote {target}", "green"),
-            )
-
-        def named(name: str | None) -> None:
-            target = campaign.folder / os.path.expanduser(name or "")  # noqa: PTH111 - Path's raises
-            if name and os.path.lexists(target):
-                question = dialogs.Confirm(f"{target} exists. Replace it?")
-                self.app.push_screen(question, lambda sure: write(target) if sure else None)
-            elif name:
-                write(target)
-
-        question = "File, from the campaign's folder: .png, .svg, .pdf, .csv; .cut, .grd, .ffs; .fits"
-        self.app.push_screen(dialogs.Ask(question, f"{loaded.name}.png"), named)
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
         view = self.query_one(ResultTable).view

@@ -13,7 +13,7 @@ from apertura.engine._base import Mask, Real
 # plotext's name and rich's for each colour; none is lost on a light or a dark background.
 _COLOURS = [("cyan", "cyan"), ("magenta", "magenta"), ("green", "green"), ("red", "red"), ("blue", "blue")]
 _GREY = ("gray", "bright_black")
-_MARKERS = "*o#x%"
+_MARKERS, _BAND = "*o#x%", "'"
 _FRAME = str.maketrans("─│┌┐└┘├┤┬┴┼", "-|+++++++++")
 
 
@@ -23,6 +23,15 @@ def draw_curves(view: CurveView, width: int, height: int, depth: Depth) -> list[
     plotext.theme("clear")
     plotext.limit_size(False, False)
     plotext.plot_size(width, max(6, height - 2 - len(legend)))
+    for curve in view.curves:
+        for edge in curve.band or ():
+            for run in _runs(curve.trusted & np.isfinite(edge)):
+                plotext.plot(
+                    curve.x[run].tolist(),
+                    np.clip(edge[run], *view.limits).tolist(),
+                    marker=_BAND,
+                    color=_GREY[0],
+                )
     for trusted in (False, True):
         for number, curve in reversed(list(enumerate(view.curves))):
             plain = _MARKERS[number % len(_MARKERS)] if trusted else "."
@@ -63,9 +72,13 @@ def _legend(view: CurveView, width: int, depth: Depth) -> list[Text]:
     ]
     if not all(curve.trusted.all() for curve in view.curves):
         entries.append((".", _GREY[1], view.untrusted_label))
+    if any(curve.band for curve in view.curves):
+        entries.append((_BAND, _GREY[1], "95 % band"))
     lines = [Text()]
     for marker, colour, label in entries:
         if len(lines[-1]) + len(label) + 2 > width:
             lines.append(Text())
-        lines[-1].append(marker if depth == "ascii" else "━", colour).append(f" {printable(label)}  ")
+        lines[-1].append(marker if depth == "ascii" or marker == _BAND else "━", colour).append(
+            f" {printable(label)}  "
+        )
     return lines

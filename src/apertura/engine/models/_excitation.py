@@ -54,3 +54,18 @@ def cosine_element(power: float, polarization: Polarization) -> Pattern:
         return from_ludwig(along_x * level, along_y * level, phi_rad)
 
     return pattern
+
+
+def grating_lobes(pitch_m: tuple[float, float], beam: tuple[float, float], frequency_hz: float) -> Real:
+    """u and v, [2, lobe], of the beam's visible copies. An infinite pitch has none."""
+    offsets = [
+        np.arange(-(most := math.floor(2 * pitch / wavelength(frequency_hz))), most + 1)
+        * wavelength(frequency_hz)
+        / pitch
+        if math.isfinite(pitch)
+        else np.zeros(1)
+        for pitch in pitch_m
+    ]
+    du, dv = (grid.ravel() for grid in np.meshgrid(*offsets))
+    lobes = np.array([beam[0] + du, beam[1] + dv])
+    return np.asarray(lobes[:, (np.hypot(*lobes) <= 1) & ((du != 0) | (dv != 0))])

@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from apertura.engine.patterns._directions import Pattern
+import numpy as np
+
+from apertura.engine._base import Real
+from apertura.engine.patterns._directions import Pattern, angles, cosines
 from apertura.engine.patterns._figures import BeamFigures, beam_figures
 from apertura.engine.patterns._polarization import Polarization
 
@@ -26,3 +29,14 @@ class Beam:
             resolution=self.resolution,
             reach=self.reach,
         )
+
+    def centre(self, polarization: Polarization, figures: BeamFigures) -> Real:
+        """The unit vector to the centroid of the beam above half power, which ripple moves far less than its peak."""
+        reach = max(figures.width_x_rad or 0, figures.width_y_rad or 0) or 1.0
+        du, dv = np.meshgrid(*2 * [np.linspace(-reach, reach, 81)])
+        u0, v0 = cosines(np.array(figures.theta_rad), np.array(figures.phi_rad))
+        u, v = (u0 + du).ravel(), (v0 + dv).ravel()
+        level = np.abs(self.pattern(*angles(u, v)).component(polarization))
+        weight = np.maximum(level - figures.peak / math.sqrt(2), 0) * (np.hypot(u, v) < 1)
+        centre = np.average([u, v], axis=1, weights=weight)
+        return np.append(centre, math.sqrt(1 - centre @ centre))

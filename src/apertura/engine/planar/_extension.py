@@ -7,36 +7,76 @@ import numpy as np
 
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine._krylov import Subspaces
+from apertura.engine.patterns._directions import Pattern
+from apertura.engine.patterns._polarization import FarField
+from apertura.engine.planar._probe import Correction
 from apertura.engine.planar._radiation import radiation
 from apertura.engine.planar._transform import PlanarTransform
 
 _PITCH_WAVELENGTHS, _MARGIN_WAVELENGTHS = 0.45, 0.25
 _DAMPINGS = np.logspace(-12, 0, 49)  # of the largest squared singular value
+_WIDER_WAVELENGTHS, _FINER_PITCH, _MUCH_BETTER = 1.0, 0.36, 0.5
 _MOST_STEPS = 200
+_WIDEST_BEAM_RAD = math.radians(75)  # beyond it, a probe's correction can make a false peak
 _TRUSTED_ERROR = 0.01  # of the peak
 
 
 @dataclass(frozen=True)
-class ApertureFit:
-    """`field[2, y, x]` lies on z = 0. `residual` is the part of the scan's rms that it does not explain.
-
-    `error[y, x]` is what the fit got wrong on a random aperture with the scan's noise. Out to `reach_rad`, that
-    stays 40 dB below the peak.
-    """
+class Sources:
+    """`field[2, y, x]` on z = 0."""
 
     field: Complex
     x_m: Real
     y_m: Real
+    frequency_hz: float
+
+    def pattern(self, correction: Correction | None = None) -> Pattern:
+        transform = PlanarTransform(self.x_m, self.y_m, 0.0)
+        return transform.pattern(self.field[0], self.field[1], self.frequency_hz, correction)
+
+    def near_field(self, points_m: Real) -> Complex:
+        """[2, point]."""
+        return radiation(self.x_m, self.y_m, points_m, self.frequency_hz, rows=2).forward(
+            self.field.reshape(2, -1)
+        )
+
+
+@dataclass(frozen=True)
+class ApertureFit:
+    """`residual` is the part of the scan's rms that no field inside the outline explains.
+
+    `wrong` is what the same fit got wrong on a random aperture with the scan's noise. `other` is the fit inside
+    another outline, and `other_share` of its difference counts as error too.
+    """
+
+    sources: Sources
     residual: float
-    error: Complex
-    reach_rad: float
+    wrong: Sources
+    other: Sources
+    other_share: float
+
+    def errors(self, theta_rad: Real, phi_rad: Real, correction: Correction | None = None) -> list[FarField]:
+        """Two independent estimates."""
+        own, wrong, other = (
+            each.pattern(correction)(theta_rad, phi_rad) for each in (self.sources, self.wrong, self.other)
+        )
+        e_theta, e_phi = self.other_share * np.array([other.e_theta - own.e_theta, other.e_phi - own.e_phi])
+        return [wrong, FarField(e_theta, e_phi, phi_rad)]
+
+    def reach_rad(self, correction: Correction | None = None) -> float:
+        """How far both stay 40 dB below the peak."""
+        theta, phi = np.radians(np.arange(0, 90.1, 0.5))[:, None], np.radians(np.arange(0, 360, 2.0))
+        peak = (
+            self.sources.pattern(correction)(theta[theta < _WIDEST_BEAM_RAD][:, None], phi).magnitude().max()
+        )
+        error = np.hypot(*(each.magnitude() for each in self.errors(theta, phi, correction)))
+        doubtful = np.flatnonzero(error.max(axis=1) > _TRUSTED_ERROR * peak)
+        return float(theta[max(doubtful[0] - 1, 0), 0]) if doubtful.size else math.pi / 2
 
 
-def source_axis(size_m: float, frequency_hz: float) -> Real:
+def source_axis(size_m: float, frequency_hz: float, pitch: float = _PITCH_WAVELENGTHS) -> Real:
     span = size_m + 2 * _MARGIN_WAVELENGTHS * wavelength(frequency_hz)
-    return np.linspace(
-        -span / 2, span / 2, math.ceil(span / wavelength(frequency_hz) / _PITCH_WAVELENGTHS) + 1
-    )
+    return np.linspace(-span / 2, span / 2, math.ceil(span / wavelength(frequency_hz) / pitch) + 1)
 
 
 def fit_aperture(
@@ -44,10 +84,26 @@ def fit_aperture(
 ) -> ApertureFit:
     """Tikhonov's least squares on `samples[2, point]`, which are NaN where not measured, at `points_m[3, point]`.
 
-    Two more rows are solved beside the data: white noise, which counts the degrees of freedom for generalised
+    It is made twice, the second time on a finer grid inside a wider outline. That one is kept if it explains much
+    more, as it does for small sources at the very edge.
+    """
+    extra_m = _WIDER_WAVELENGTHS * wavelength(frequency_hz)
+    sources, residual, wrong = _solve(samples, points_m, size_m, frequency_hz, _PITCH_WAVELENGTHS)
+    wider, left, wider_wrong = _solve(
+        samples, points_m, (size_m[0] + extra_m, size_m[1] + extra_m), frequency_hz, _FINER_PITCH
+    )
+    if left < _MUCH_BETTER * residual:
+        return ApertureFit(wider, residual, wider_wrong, sources, math.sqrt(left / residual))
+    return ApertureFit(sources, residual, wrong, wider, 2.0)  # the two share much of their error
+
+
+def _solve(
+    samples: Complex, points_m: Real, size_m: tuple[float, float], frequency_hz: float, pitch: float
+) -> tuple[Sources, float, Sources]:
+    """Two more rows are solved beside the data: white noise, which counts the degrees of freedom for generalised
     cross-validation, and a white aperture's field, which shows what the scan cannot see.
     """
-    x_m, y_m = (source_axis(size, frequency_hz) for size in size_m)
+    x_m, y_m = (source_axis(size, frequency_hz, pitch) for size in size_m)
     operator, random = radiation(x_m, y_m, points_m, frequency_hz, rows=4), np.random.default_rng(0)
     noise, white = (np.exp(2j * math.pi * random.random(n)) for n in (samples.shape[1], x_m.size * y_m.size))
     known, data = np.isfinite(samples), np.nan_to_num(samples)
@@ -69,19 +125,6 @@ def fit_aperture(
     error = math.sqrt(misfit[best] / freedom[best]) * solved[2] + strength * (
         solved[3] - white.reshape(solved[3].shape)
     )
-    reach_rad = _reach(solved[:2], error, x_m, y_m, frequency_hz)
-    return ApertureFit(solved[:2] * scale, x_m, y_m, math.sqrt(misfit[best]), error * scale, reach_rad)
-
-
-def fitted_field(fit: ApertureFit, points_m: Real, frequency_hz: float) -> Complex:
-    """[2, point]."""
-    return radiation(fit.x_m, fit.y_m, points_m, frequency_hz, rows=2).forward(fit.field.reshape(2, -1))
-
-
-def _reach(field: Complex, error: Complex, x_m: Real, y_m: Real, hertz: float) -> float:
-    transform = PlanarTransform(x_m, y_m, 0.0)
-    theta, phi = np.radians(np.arange(0, 90.1, 0.5))[:, None], np.radians(np.arange(0, 360, 2.0))
-    peak = transform.pattern(field[0], field[1], hertz)(theta, phi).magnitude().max()
-    wrong = transform.pattern(error, 0 * error, hertz)(theta, phi).magnitude()
-    doubtful = np.flatnonzero(np.quantile(wrong, 0.95, axis=1) > _TRUSTED_ERROR * peak)
-    return float(theta[max(doubtful[0] - 1, 0), 0]) if doubtful.size else math.pi / 2
+    shares = np.linalg.norm(solved[:2], axis=(1, 2), keepdims=True) / np.linalg.norm(solved[:2])
+    fitted, wrong = (Sources(field * scale, x_m, y_m, frequency_hz) for field in (solved[:2], shares * error))
+    return fitted, math.sqrt(misfit[best]), wrong

@@ -1,6 +1,8 @@
 """A cut from a far-field chamber: two columns, the angle and the level."""
 
+import math
 import re
+from pathlib import Path
 
 import numpy as np
 
@@ -8,43 +10,75 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.lines import Lines, cells_of
 from apertura.campaigns._formats.patterns.tables import ChamberCut
-from apertura.engine._base import decibels
+from apertura.engine._base import Real, decibels
 
 _FEWEST = 5
+_ANGLE = re.compile(
+    r"(?<![a-z])(angle|angolo|theta|phi|az|el(?!e[cm])|deg|pos)|_rad|[(\[]rad|\N{DEGREE SIGN}"
+)
+_LEVEL = re.compile(r"(?<![a-z])(db|level|gain|ampl|mag|power)")
 
 
 def read_chamber_cut(lines: Lines) -> ChamberCut:
-    """Degrees, unless the heading says radians. Levels are in dB if it says so or if one is negative."""
+    """Only the line above the data is a heading. With none, the columns are degrees, then dB with some below zero."""
     lines.rows = [(number, _two_cells(line)) for number, line in lines.rows]
     heading = ""
     while lines.left and not _is_data(lines.peek()):
-        heading = f"{heading[-200:]} {lines.take().lower()}"
-    if len(cells_of(lines.peek())) != 2:
+        line = lines.take().lower()[:300]
+        heading = line if _ANGLE.search(line) else heading if not line.strip("-=_#! ") else ""
+    if (count := len(cells_of(lines.peek()))) != 2:
         raise InputError(
-            f"{lines.path} is not a pattern in a layout that is read. Name a CST text export, a .ffs, .cut, .grd, "
-            ".ffd or .ffe file, or a cut in two columns: angle and level."
+            f"{lines.path} is not a pattern in a layout that is read{f': it has {count} columns' * (count > 2)}. Name "
+            "a CST text export, a .ffs, .cut, .grd, .ffd or .ffe file, or a cut in two columns: angle and level."
         )
     while not _is_data(lines.rows[-1][1]) and lines.rows[-1][1][:1] not in "+-.0123456789":
         lines.rows.pop()  # a remark below the data
     angle, level = lines.block(lines.left, 2).T
-    if re.search(r"\brad(ians?)?\b|_rad\b", heading):
-        angle = np.degrees(angle)
-    if not (re.search(r"(?<![a-z])db", heading) or level.min() < 0):
-        if not re.search(r"(?<![a-z])lin|v/m", heading):
-            raise InputError(
-                f"{lines.path} has no negative level, so dB cannot be told from a linear amplitude. Put a heading "
-                "above the data: angle_deg level_db, or angle_deg amplitude_linear."
-            )
-        level = decibels(level)
-    angle, first = np.unique(((angle + 180) % 360 - 180).round(6), return_index=True)
     if (
-        first.size < max(_FEWEST, level.size - 1) or np.abs(level).max() > 400
+        (named := _LEVEL.search(heading))
+        and (other := _ANGLE.search(heading))
+        and named.start() < other.start()
+    ):
+        angle, level = level, angle
+    angle, level = _degrees(lines.path, angle, heading), _decibels(lines.path, level, heading)
+    turned, first = np.unique(((angle + 180) % 360 - 180).round(6), return_index=True)
+    is_swept = (
+        (np.diff(angle) > 0).all()
+        or (np.diff(angle) < 0).all()
+        or np.ptp(np.diff(turned)) < np.ptp(turned) / 20
+        or heading
+    )
+    if (
+        first.size < max(_FEWEST, level.size - 1) or np.abs(level).max() > 400 or not is_swept
     ):  # a full turn ends where it began
         raise InputError(
             f"{lines.path} is not one cut of {_FEWEST} or more different angles, with levels in dB. Put the "
             "angle first, and each cut in a file of its own."
         )
-    return ChamberCut(lines.path, angle, level[first])
+    return ChamberCut(lines.path, turned, level[first])
+
+
+def _degrees(path: Path, angle: Real, heading: str) -> Real:
+    if re.search(r"(?<![a-z])rad(ians?)?(?![a-z.])", heading):
+        return np.degrees(angle)
+    if np.abs(angle).max() <= 2 * math.pi + 0.01 and not re.search("deg|\N{DEGREE SIGN}", heading):
+        raise InputError(
+            f"{path} has angles that could be degrees or radians. Head them angle_deg or angle_rad."
+        )
+    return angle
+
+
+def _decibels(path: Path, level: Real, heading: str) -> Real:
+    if re.search(r"(?<![a-z])db", heading) or level.min() < 0:
+        return level
+    if re.search(r"(?<![a-z])lin|v/m", heading) and (
+        kind := re.search("(power|gain|direct)|ampl|mag|field|v/m", heading)
+    ):
+        return decibels(level) / (2 if kind[1] else 1)
+    raise InputError(
+        f"{path} has no negative level, so its unit cannot be told. Put a heading above the data: angle_deg, then "
+        "level_db, amplitude_linear or power_linear."
+    )
 
 
 def _two_cells(line: str) -> str:

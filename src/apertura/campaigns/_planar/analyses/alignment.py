@@ -38,7 +38,7 @@ def compute_alignment(scan: Prepared, progress: Progress) -> Computed:
         "phase_slope_uncertainty_mm": None if slope.why_not else slope.uncertainty_m * 1e3,
         "applied_mm": [part * 1e3 for part in slip_m],
         "notes": [f"No phase slope: {slope.why_not}."] * bool(slope.why_not)
-        + ["The two lobes differ in shape, which moves their centroids too; those are never applied."],
+        + ["Centroids are never applied, since lobes of different shape move them too."],
     }
     arrays |= {name: Array(values, ("frequency", "y", "x"), "1") for name, values in maps.items()}
     return Computed(arrays, summary, [])

@@ -128,8 +128,10 @@ def _focus_facts(planes_m: Real, level: Real, best_m: float | None, distance_m: 
         note = f"No plane within {planes_m[-1] * 1e3:.0f} mm of z = 0 is sharpest: the beam's waist lies farther out."
         return {"focus_mm": None, "focus_note": note}
     note = f"Sharpest at z = {best_m * 1e3:+.1f} mm, which is {(distance_m - best_m) * 1e3:.1f} mm from the scan."
-    if (level[np.abs(planes_m - best_m) > planes_m[-1] / 2] > _RIVAL).any():
-        note += " Planes far from it are nearly as sharp, so do not take the distance from this."
+    if (level[np.abs(planes_m - best_m) > planes_m[-1] / 4] > _RIVAL).any():
+        note += (
+            " Planes far from it are nearly as sharp, as before a horn: do not take the distance from this."
+        )
     return {"focus_mm": best_m * 1e3, "focus_note": note}
 
 

@@ -17,6 +17,7 @@ from apertura.campaigns._patterns.difference import Difference, difference, no_o
 from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._patterns.references import Reference, from_beam, sampled
 from apertura.campaigns._planar.conditioning.prepared import Prepared
+from apertura.campaigns._planar.expected.model import models_of
 from apertura.campaigns._progress import Progress, tracked
 from apertura.engine._base import decibels, wavelength
 from apertura.engine.patterns._beam import Beam
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from apertura.campaigns._pipeline import Pipeline
 
 _SAME_PLANE_M = 1e-5
-_ONE_ANTENNA = 0.9  # the least coherence of two planes' patterns
+_ONE_ANTENNA = 0.98  # the least coherence of two planes' patterns
 
 
 def compute_comparison(scan: Prepared, progress: Progress) -> Computed:
@@ -38,6 +39,8 @@ def compute_comparison(scan: Prepared, progress: Progress) -> Computed:
 
 def compare_scan(scan: Prepared, keys: ComparisonKeys, progress: Progress) -> Computed:
     key = keys.named("against")
+    if not keys.against:
+        return _with_prediction(scan, keys, progress)
     paths = [named_file(scan.manifest, key, name) for name in keys.against]
     if not any(map(is_campaign, paths)):
         references, doubts = file_references(paths, scan.near.frequency_hz, keys, scan.polarization)
@@ -81,6 +84,21 @@ def _with_campaign(
     if abs(stated_m) > _SAME_PLANE_M and pairs and min(map(_likeness, pairs)) > _ONE_ANTENNA:
         made.summary.update(_separation(pairs, stated_m))
     return made
+
+
+def _with_prediction(scan: Prepared, keys: ComparisonKeys, progress: Progress) -> Computed:
+    model_at, hertz, found = (
+        models_of(scan.manifest, scan.polarization, near=True),
+        scan.near.frequency_hz,
+        [],
+    )
+    for i, _ in tracked(shared_frequencies(hertz, hertz, keys, ""), "Comparing", progress):
+        own = scan.beam(i)
+        reference = from_beam(
+            own, model_at(own.frequency_hz).beam, scan.polarization, cut_planes(own, keys, scan.polarization)
+        )
+        found.append(_difference(scan, own, reference, keys, scan.near.measured))
+    return stored_comparison(found, (_name(scan), "the prediction"), [], [])
 
 
 def _likeness(pair: Pair) -> float:

@@ -11,8 +11,8 @@ from apertura.campaigns._planar.array import Elements, element_patterns, element
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._store.groups import Array
-from apertura.campaigns._units import ghz
-from apertura.engine._base import Complex, Real, decibels
+from apertura.campaigns._units import ghz, mm
+from apertura.engine._base import Complex, Real, decibels, wavelength
 from apertura.engine.patterns._directions import Pattern, cosines_within
 from apertura.engine.planar._elements import OVERSAMPLING, against_the_typical, fit_elements
 
@@ -24,6 +24,7 @@ _OFF = 1e-3
 
 def compute_elements(scan: Prepared, progress: Progress) -> Computed:
     near, elements = scan.near, elements_of(scan.manifest)
+    _refuse_outside(elements, scan)
     patterns, warnings = element_patterns(
         scan.manifest, near.frequency_hz, scan.polarization, scan.valid_rad.max()
     )
@@ -53,8 +54,9 @@ def compute_elements(scan: Prepared, progress: Progress) -> Computed:
         arrays |= {name: Array(at, ("y", "x"), "m" if "_" in name else "1") for name, at in places.items()}
     if sigma.max() > _LOOSE:
         warnings.append(
-            f"The excitations are uncertain by up to {sigma.max():.0%}, so faults may be missed. Check antenna.array "
-            "and scan.centre_mm, or scan a larger plane."
+            f"The excitations are uncertain by {min(sigma.max(), 1):.0%}{' or more' * bool(sigma.max() > 1)}, "
+            "so faults may be missed or invented. Check antenna.array, its element_cos_power or "
+            "element_file, and scan.centre_mm, or scan a larger plane."
         )
     against = "a uniform array" if elements.are_uniform else "the intended weights"
     summary = {
@@ -63,6 +65,16 @@ def compute_elements(scan: Prepared, progress: Progress) -> Computed:
         "notes": [f"Scaled so that the median element matches {against}.", " ".join(scan.probes.notes)],
     }
     return Computed(arrays, summary, warnings)
+
+
+def _refuse_outside(elements: Elements, scan: Prepared) -> None:
+    size_m, slack_m = scan.manifest.antenna.size_m, wavelength(float(scan.near.frequency_hz[0]))
+    reach_m = 2 * float(np.abs(elements.x_m).max()), 2 * float(np.abs(elements.y_m).max())
+    if any(own > most + slack_m for own, most in zip(reach_m, size_m or scan.near.size_m, strict=True)):
+        raise InputError(
+            f"antenna.array spans {mm(reach_m[0])} x {mm(reach_m[1])} about the centre, more than "
+            f"{'antenna.width_mm and height_mm' if size_m else 'the scan'}. Check its pitch or its positions."
+        )
 
 
 def _fit(scan: Prepared, index: int, elements: Elements, element: Pattern) -> tuple[Complex, Real]:
@@ -86,19 +98,28 @@ def _faults(
     elements: Elements, weights: Complex, sigma: Real, intended: Complex
 ) -> list[dict[str, int | str]]:
     faults: list[dict[str, int | str]] = []
-    for at in map(tuple, np.argwhere(np.abs(intended) > _OFF)):
-        if fault := _fault(complex(weights[at] / intended[at]), float(sigma[at] / abs(intended[at]))):
+    for at in np.ndindex(weights.shape):
+        if abs(intended[at]) > _OFF:
+            fault = _fault(complex(weights[at] / intended[at]), float(sigma[at] / abs(intended[at])))
+        else:
+            level = float(decibels(weights[at]))
+            fault = f"radiating ({level:.0f} dB), though off" * bool(
+                level > _DEAD_DB and abs(weights[at]) > _SIGMAS * sigma[at]
+            )
+        if fault:
             faults.append({"row": int(elements.row[at]), "column": int(elements.column[at]), "fault": fault})
     return faults
 
 
 def _fault(ratio: complex, sigma: float) -> str:
     level, phase = float(decibels(np.array(ratio))), float(np.angle(ratio, True))
-    weak = level < _WEAK_DB and 1 - abs(ratio) > _SIGMAS * sigma
-    if weak and level < _DEAD_DB:
+    differs = abs(1 - abs(ratio)) > _SIGMAS * sigma
+    # What cannot be told from nothing has no phase to correct.
+    if differs and (level < _DEAD_DB or abs(ratio) < min(_SIGMAS * sigma, 0.5)):
         return f"dead ({level:.0f} dB)"
+    size = [f"{'weak' if level < 0 else 'strong'} ({level:+.1f} dB)"] * (differs and abs(level) > -_WEAK_DB)
     turned = abs(phase) > _MISPHASED_DEG and abs(math.radians(phase) * ratio) > _SIGMAS * sigma
-    return " and ".join([f"weak ({level:.1f} dB)"] * weak + [f"mis-phased ({phase:+.0f} deg)"] * turned)
+    return " and ".join(size + [f"mis-phased ({phase:+.0f} deg)"] * turned)
 
 
 def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:

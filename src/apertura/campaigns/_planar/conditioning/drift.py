@@ -1,16 +1,37 @@
 """Removing drift from a planar scan with its returns to the centre."""
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 
 from apertura.campaigns._samples import Samples, Scan
+from apertura.engine._base import Complex
 from apertura.engine._drift import drift, visits, without_pauses
 
 # Weaker returns than this, against the strongest sample, would add more noise than they remove drift.
 _WEAKEST_RETURN = 0.03
 
 
-def without_drift(samples: Samples) -> tuple[Samples, list[str]]:
-    """The samples without their returns, and notes on what was removed.
+@dataclass
+class Drift:
+    """`left_rad` is, by frequency in Hz, the rms by which a return misses the line through its neighbours."""
+
+    notes: list[str] = field(default_factory=list)
+    left_rad: dict[float, float] = field(default_factory=dict)
+    returns: int = 0
+
+
+def without_returns(samples: Samples) -> Samples:
+    return replace(samples, scans={name: _rest(scan, scan.values) for name, scan in samples.scans.items()})
+
+
+def _rest(scan: Scan, values: Complex) -> Scan:
+    kept = slice(None) if scan.calibration is None else ~scan.calibration
+    return Scan({axis: at[kept] for axis, at in scan.positions.items()}, scan.frequency_hz, values[:, kept])
+
+
+def without_drift(samples: Samples) -> tuple[Samples, Drift]:
+    """The samples without their returns, and what was removed.
 
     The orientations see different signals at the centre, so they are joined at the moment of the turn.
     """
@@ -18,12 +39,12 @@ def without_drift(samples: Samples) -> tuple[Samples, list[str]]:
     in_order = sorted(
         samples.scans.items(), key=lambda item: 0 if item[1].time_s is None else item[1].time_s[0]
     )
-    scans, notes = {}, []
+    scans, found = {}, Drift()
     for number, (name, scan) in enumerate(in_order):
         if scan.calibration is None or scan.time_s is None or not scan.calibration.any():
             scans[name] = scan
             continue
-        kept, time_s = ~scan.calibration, without_pauses(scan.time_s)
+        time_s = without_pauses(scan.time_s)
         times, readings = visits(time_s, scan.values.T, scan.calibration)
         strong = np.abs(readings).min(axis=0) > _WEAKEST_RETURN * peak
         values = scan.values.copy()
@@ -32,12 +53,19 @@ def without_drift(samples: Samples) -> tuple[Samples, list[str]]:
             gain /= gain[0 if number else -1]
             values[strong] /= gain.T
             swing = np.degrees(np.ptp(np.unwrap(np.angle(gain), axis=0), axis=0).max())
-            notes.append(f"Drift of up to {swing:.1f} deg removed from {name} with {times.size} returns.")
+            found.notes.append(
+                f"Drift of up to {swing:.1f} deg removed from {name} with {times.size} returns."
+            )
+        if strong.any() and times.size > 2:
+            kinks = np.diff(np.log(readings[1:, strong] / readings[:-1, strong]), axis=0) / 2
+            for hertz, left in zip(
+                scan.frequency_hz[strong].tolist(), np.sqrt(np.mean(np.abs(kinks) ** 2, axis=0)), strict=True
+            ):
+                found.left_rad[hertz] = max(found.left_rad.get(hertz, 0), float(left))
+            found.returns = times.size
         if not strong.all():
-            notes.append(
+            found.notes.append(
                 f"Drift stays in {name} at {(~strong).sum()} frequencies, where its returns are too weak."
             )
-        scans[name] = Scan(
-            {axis: p[kept] for axis, p in scan.positions.items()}, scan.frequency_hz, values[:, kept]
-        )
-    return Samples(scans, samples.warnings), notes
+        scans[name] = _rest(scan, values)
+    return Samples(scans, samples.warnings), found

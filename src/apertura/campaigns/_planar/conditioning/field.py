@@ -174,5 +174,14 @@ def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
         if co and np.abs(project(ex, ey, co)).max() < _FAINTEST:
             raise InputError(
                 f'antenna.polarization is "{co}", but the scan has no such component at {ghz(hertz)}. '
-                "Correct it, or check which of import.x and import.y the probe lay along."
+                "Correct it, or check probe.turn_deg and which of import.x and import.y the probe lay along."
             )
+
+
+def order_taken(samples: Samples, near: NearField) -> Real:
+    """[2, y, x]: each point's place in its scan, from 0 to 1, for samples that fill the grid."""
+    order = np.zeros((2, near.ex[0].size))
+    for name, scan in samples.scans.items():
+        x, y = scan.positions["x_m"], scan.positions["y_m"]
+        order["xy".index(name), fit_grid(x, y, Origin("", str)).cells(x, y)] = np.linspace(0, 1, x.size)
+    return order.reshape(2, *near.ex[0].shape)

@@ -24,7 +24,8 @@ from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._units import ghz
 from apertura.engine._base import Real, decibels, wavelength
-from apertura.engine.planar._extension import ApertureFit, fit_aperture, fitted_field, source_axis
+from apertura.engine.planar._extension import ApertureFit, fit_aperture, source_axis
+from apertura.engine.planar._probe import Correction
 from apertura.engine.planar._radiation import spectral_size
 
 _WORST_RESIDUAL = 0.03
@@ -63,10 +64,10 @@ class Fits:
             )
         return self._made[index]
 
-    def reach_rad(self, index: int) -> float:
+    def reach_rad(self, index: int, correction: Correction | None = None) -> float:
         """A fit that does not explain the scan vouches for nothing."""
         fit = self.at(index)
-        return fit.reach_rad if fit.residual <= _WORST_RESIDUAL else 0.0
+        return fit.reach_rad(correction) if fit.residual <= _WORST_RESIDUAL else 0.0
 
     def worst_db(self) -> float:
         return float(decibels(np.array(max(fit.residual for fit in self._made.values()))))
@@ -135,7 +136,7 @@ def regular_field(
     x, y = np.meshgrid(grid.x_m, grid.y_m)
     points = np.array([x.ravel(), y.ravel(), np.full(x.size, fits.distance_m)])
     for index in tracked(range(fits.frequency_hz.size), "Aperture fit", progress):
-        fitted = fitted_field(fits.at(index), points, float(fits.frequency_hz[index])).reshape(2, *x.shape)
+        fitted = fits.at(index).sources.near_field(points).reshape(2, *x.shape)
         for field, values in zip((grid.ex[index], grid.ey[index]), fitted, strict=True):
             np.copyto(field, values, where=np.isnan(field) if near and is_placed else True)
     return replace(grid, off_grid_m=0.0, off_plane_m=0.0), fits

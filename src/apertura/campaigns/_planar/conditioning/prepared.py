@@ -1,9 +1,10 @@
 """What every analysis of a planar scan starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from apertura.campaigns._errors import InputError
+from apertura.campaigns._planar.cleaning.steps import Cleaning
 from apertura.campaigns._planar.conditioning.field import NearField
 from apertura.campaigns._planar.conditioning.fitting import Fits
 from apertura.campaigns._planar.conditioning.probe import Probes
@@ -27,6 +28,8 @@ class Prepared:
     valid_rad: Real
     sight_rad: Real
     fits: Fits | None = None
+    cleaning: Cleaning = field(default_factory=Cleaning)
+    order: Real | None = None  # [2, y, x]: when each point was taken, from 0 to 1
 
     @cached_property
     def transform(self) -> PlanarTransform:
@@ -42,12 +45,12 @@ class Prepared:
         near, probe, grid = self.near, self.probes.models[index], self.manifest.analysis.farfield
         hertz, valid_rad = probe.frequency_hz, float(self.valid_rad[index])
         if self.fits and grid and grid.extend:
-            fit = self.fits.at(index)
-            pattern = PlanarTransform(fit.x_m, fit.y_m, 0.0).pattern(
-                fit.field[0], fit.field[1], hertz, probe.correction
-            )
+            valid_rad = min(self.fits.reach_rad(index, probe.correction), self.sight_rad[index])
             return Beam(
-                pattern, hertz, near.resolution(hertz), min(self.fits.reach_rad(index), self.sight_rad[index])
+                self.fits.at(index).sources.pattern(probe.correction),
+                hertz,
+                near.resolution(hertz),
+                valid_rad,
             )
         field = near.at(index) * self.window
         if not field.any():

@@ -57,7 +57,14 @@ def probes_for(manifest: PlanarManifest, frequency_hz: Real, measured: list[str]
                 "Correct its size, or choose analysis.frequencies_ghz."
             )
         models = [replace(model, pattern=waveguide_pattern(*sides, model.frequency_hz)) for model in models]
-        note, warnings = "Corrected for an open waveguide probe.", []
+        overmoded = (
+            f"The probe's waveguide carries a second mode above {ghz(2 * cut_off)}, which its model lacks. Check "
+            "its size."
+        )
+        note, warnings = (
+            "Corrected for an open waveguide probe.",
+            [overmoded] * bool(frequency_hz[-1] > 2 * cut_off),
+        )
     else:
         return Probes(models, ["Ideal probe."], [])
     if keys.blend < 1:

@@ -1,10 +1,20 @@
 """[analysis]: the results that are asked for."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from apertura.campaigns._manifest.common import AnyCase, Frequencies, NotNegative, Numeric, Section
+from apertura.campaigns._manifest.common import (
+    AnyCase,
+    AsList,
+    FileName,
+    FileNames,
+    Frequencies,
+    NotNegative,
+    Numeric,
+    Section,
+)
 from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.engine.planar._windows import Window
 
@@ -57,6 +67,43 @@ class Asked(Section):
     """It has no settings: the table asks for the result."""
 
 
+class GainKeys(Section):
+    standard: FileName
+    standard_gain_dbi: Annotated[
+        tuple[Annotated[float, Numeric, Field(ge=-50, le=90)], ...], AsList, Field(min_length=1)
+    ]
+    standard_ghz: Frequencies | None = None
+    reflection: FileName | None = None
+    standard_reflection: FileName | None = None
+    port_reflection: FileName | None = None
+    reflection_port: Annotated[int, Numeric, Field(ge=1, le=9)] | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> "GainKeys":
+        hertz = self.standard_ghz or [1.0]
+        if len(hertz) != len(self.standard_gain_dbi) or any(a >= b for a, b in pairwise(hertz)):
+            raise ValueError("needs a rising standard_ghz for each standard_gain_dbi. Correct the lists")
+        if (self.reflection is None) != (self.standard_reflection is None) or (
+            self.port_reflection and not self.reflection
+        ):
+            raise ValueError(
+                "needs both reflection and standard_reflection to correct the mismatch. Add what is missing"
+            )
+        return self
+
+
+class UncertaintyKeys(Section):
+    sidelobe_db: Annotated[float, Numeric, Field(ge=-100, lt=0)] = -30.0
+    frequencies_ghz: Frequencies | None = None
+    bench_file: FileName | None = None
+    draws: Annotated[int, Numeric, Field(ge=20, le=2000)] = 200
+    seed: Annotated[int, Numeric, Field(ge=0)] = 0
+
+
+class CodebookKeys(Section):
+    beams: Annotated[FileNames, Field(min_length=1)]
+
+
 class Analysis(Section):
     frequencies_ghz: Frequencies | None = None
     farfield: FarFieldGrid | None = None
@@ -64,3 +111,6 @@ class Analysis(Section):
     elements: Asked | None = None
     alignment: Asked | None = None
     comparison: ComparisonKeys | None = None
+    gain: GainKeys | None = None
+    uncertainty: UncertaintyKeys | None = None
+    codebook: CodebookKeys | None = None

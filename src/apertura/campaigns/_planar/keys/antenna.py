@@ -43,6 +43,10 @@ class ElementArray(Section):
             )
         if self.taper != "uniform" and not self.is_grid:
             raise ValueError("has a taper but no grid. Give the amplitudes in its file")
+        if "sidelobe_db" in self.model_fields_set and self.taper not in ("chebyshev", "taylor"):
+            raise ValueError(
+                f'has sidelobe_db, which taper "{self.taper}" has no use for. Remove it, or change taper'
+            )
         if self.element_file and "element_cos_power" in self.model_fields_set:
             raise ValueError("has both element_file and element_cos_power. Keep one")
         return self

@@ -68,6 +68,12 @@ class Probe(Section):
             raise ValueError(f'has model "{self.model}" but no {" or ".join(takes)}. Add it')
         if self.frequencies_ghz and not self.file:
             raise ValueError("has frequencies_ghz, which are those of its files, but no file. Remove it")
+        if self.model == "ideal" and (
+            unused := self.model_fields_set & {"damping", "gain_limits_db", "blend"}
+        ):
+            raise ValueError(
+                f"has {min(unused)}, but an ideal probe is not corrected. Remove it, or change model"
+            )
         if self.gain_limits_db and not self.gain_limits_db[0] <= 0 <= self.gain_limits_db[1]:
             raise ValueError("has gain_limits_db that leave out boresight's 0 dB. Give [lowest, highest]")
         return self

@@ -41,6 +41,7 @@ class ScanPlane(Section):
     orientations: Annotated[
         tuple[Annotated[Literal["x", "y"], AnyCase], ...], AsList, Field(min_length=1)
     ] = ("x", "y")
+    sampling: Annotated[Literal["grid", "minimum"], AnyCase] = "grid"
     settle_s: Seconds = 0.1
     return_every: Annotated[int, Numeric, Field(ge=0)] = 0
     notes: Notes = ""

@@ -10,10 +10,12 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns import pages
 from apertura.campaigns._planar.analyses.farfield import compute_farfield, directions_of
+from apertura.campaigns._planar.cleaning.gating import gate_for
 from apertura.campaigns._planar.conditioning import quality
 from apertura.campaigns._planar.conditioning.field import NearField, chosen_frequencies, nearfield_arrays
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.probe import probes_for
+from apertura.campaigns._planar.expected.model import models_of, polarization_of
 from apertura.campaigns._planar.keys.analysis import Analysis, FarFieldGrid
 from apertura.campaigns._planar.live.modelled import modelled_bench
 from apertura.campaigns._planar.manifest import PlanarManifest
@@ -39,6 +41,7 @@ from apertura.campaigns._units import band, mm
 from apertura.campaigns._views import Page, Selection
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine.planar._sampling import sparse_axis
 
 _BOUND = {"width_mm", "height_mm", "step_mm", "step_wavelengths", "centre_mm", "return_every"}
 
@@ -71,13 +74,27 @@ class PlanarSurvey:
             )
         check_size("The scan", math.prod(counts), self.sweep.points)
         self._x, self._y = ((np.arange(count) - (count - 1) / 2) * step_m for count in counts)
+        self._stops = self._x, self._y
+        if keys.sampling == "minimum":
+            assert manifest.antenna.size_m and keys.distance_mm
+            spread_m = max(manifest.probe.guide_m or [0])
+            x_m, y_m = (
+                sparse_axis(np.ptp(axis), side + spread_m, keys.distance_mm / 1e3, stop).round(5)
+                for axis, side in zip(self._stops, manifest.antenna.size_m, strict=True)
+            )
+            self._stops = x_m, y_m
         self._orientations = ["xy".index(name) for name in keys.orientations]
         self.total = len(self._offsets(0)[0]) * len(self._orientations)
-        self.bound = {
+        self.bound: dict[str, Any] = {
             "scan": {**keys.model_dump(mode="json", include=_BOUND), "orientations": keys.orientations[0]},
             "sweep": sweep.model_dump(mode="json"),
             "bench": {"simulation": bool(self.bench.simulation)},
         }
+
+        if keys.sampling == "minimum":  # then these place the points too
+            self.bound["scan"] |= {"sampling": keys.sampling, "distance_mm": keys.distance_mm}
+            self.bound["antenna"] = manifest.antenna.model_dump(include={"width_mm", "height_mm"})
+            self.bound["probe"] = {"waveguide": spread_m or None}
 
     def route(self, bench: Bench) -> Route:
         keys: ScannerKeys = require(bench, "scanner")
@@ -114,12 +131,20 @@ class PlanarSurvey:
             manifest, chosen.frequency_hz, []
         )  # a bad probe is better found before the scan than after
         valid_rad, facts = quality.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
+        counts = [axis.size for axis in self._stops]
+        spacing = f"in steps of {mm(near.steps_m[0])}"
+        if manifest.scan.sampling == "minimum":
+            spacing = f"at minimum redundancy, {math.prod(counts) / (self._x.size * self._y.size):.0%} of the grid's"
+        if manifest.model and bench.simulation:
+            models_of(manifest, polarization_of(manifest), near=True)(float(hertz[-1]))
+        if manifest.clean.gate:
+            gate_for(manifest, hertz, 0.0)
         grid = (
-            f"Scan: {self._x.size} x {self._y.size} points in steps of {mm(near.steps_m[0])}, probe along "
+            f"Scan: {counts[0]} x {counts[1]} points {spacing}, probe along "
             f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
         )
         facts["notes"] = [grid, *facts["notes"], quality.valid_angle_note(valid_rad, manifest.antenna)]
-        facts |= {"points": [self._x.size, self._y.size], "valid_angle_deg": np.degrees(valid_rad).tolist()}
+        facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
         return facts, quality.geometry_warnings(near, valid_rad)
 
     def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
@@ -141,6 +166,8 @@ class PlanarSurvey:
 
     def glimpse(self, journal: Journal, frequency_index: int) -> Page:
         """With zeros where the probe has not been."""
+        if self._manifest.scan.sampling == "minimum":
+            raise InputError("a scan at minimum redundancy has a pattern only when it is complete.")
         so_far, one = self.preview(journal), slice(frequency_index, frequency_index + 1)
         field = np.nan_to_num([so_far.arrays[name].values[one] for name in ("ex", "ey")])
         if not field.any():
@@ -207,7 +234,8 @@ class PlanarSurvey:
         return NearField(self._x, self._y, distance_m, hertz, field[0], field[1], measured, 0.0, 0.0)
 
     def _offsets(self, quick: int) -> tuple[Real, Any]:
-        raster = serpentine(self._y, self._x)[:, ::-1] if quick else serpentine(self._x, self._y)
+        x_m, y_m = self._stops
+        raster = serpentine(y_m, x_m)[:, ::-1] if quick else serpentine(x_m, y_m)
         return with_returns(raster, self._manifest.scan.return_every)
 
     def _centre(self, keys: ScannerKeys) -> Real:

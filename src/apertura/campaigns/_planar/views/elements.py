@@ -13,6 +13,7 @@ from apertura.campaigns._views import MapView, Page, Palette, Selection, Sheet, 
 from apertura.engine._base import Complex, Index, Mask, Real, decibels
 
 _MOST_NAMED = 6
+_MEANINGLESS = 0.3
 _DOTS_ACROSS = 81
 _PLACE = ["frequency_hz", "row", "column", "x_m", "y_m"]
 _WEIGHTS = (
@@ -60,6 +61,8 @@ def verdict(result: Result, index: int) -> str:
     faults = result.summary["faults"][index]
     named = [f"row {f['row']} column {f['column']} {f['fault']}" for f in faults[:_MOST_NAMED]]
     more = [f"{len(faults) - _MOST_NAMED} more"] * (len(faults) > _MOST_NAMED)
+    if (sigma := float(result.read("sigma", index).max())) > _MEANINGLESS:
+        return f"The fit is uncertain by {min(sigma, 1):.0%}, too loose to name faults."
     return f"Against {result.summary.get('against', 'a uniform array')}: {'; '.join(named + more) or 'no fault found'}."
 
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from apertura.campaigns._patterns import pages, stored
+from apertura.campaigns._patterns.comparison_views import verdict
 from apertura.campaigns._planar.views import elements
 from apertura.campaigns._planar.views.nearfield import nearfield_page
 from apertura.campaigns._result import Result
-from apertura.campaigns._views import Page, Selection
+from apertura.campaigns._views import Page, Selection, cell
 
 
 def overview(results: Mapping[str, Result]) -> Page:
@@ -18,4 +19,25 @@ def overview(results: Mapping[str, Result]) -> Page:
         notes = ["Add [analysis.farfield] to the manifest for a pattern."]
     if found := results.get("elements"):
         notes.append(elements.verdict(found, stored.shown(found, Selection())))
+    if found := results.get("comparison"):
+        notes += [verdict(found, stored.shown(found, Selection())), *found.summary["notes"]]
+    if (gain := results.get("gain")) or "uncertainty" in results:
+        notes.append(" ".join([*_gain(gain), *_uncertainty(results.get("uncertainty"))]))
     return replace(page, notes=[*page.notes, *notes])
+
+
+def _gain(result: Result | None) -> list[str]:
+    rows = [result.summary["gains"][stored.shown(result, Selection())]] if result else []
+    return [f"Gain {row['gain_dbi']:.2f} dBi." for row in rows]
+
+
+def _uncertainty(result: Result | None) -> list[str]:
+    if result is None:
+        return []
+    budget = result.summary["budgets"][stored.shown(result, Selection())]
+    total, count = budget["total"], sum(bool(term["evidence"]) for term in budget["terms"])
+    return [
+        f"At 95 %, from {count} of 18 terms: gain +-{total['gain_db']:.2f} dB, pointing "
+        f"+-{total['pointing_deg']:.3f} deg, a {result.summary['sidelobe_db']:g} dB sidelobe "
+        f"+-{cell(total['sidelobe_db'], 1)} dB."
+    ]

@@ -1,0 +1,1 @@
+"""[clean]: taking the range's errors out of the samples."""

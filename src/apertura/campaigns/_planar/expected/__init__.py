@@ -1,0 +1,1 @@
+"""The results that need no samples of their own."""

@@ -1,0 +1,3 @@
+"""Removing the errors of a range from planar samples."""
+
+__all__: list[str] = []

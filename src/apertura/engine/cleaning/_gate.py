@@ -1,0 +1,74 @@
+"""Time gating across a sweep. Delays are given as path lengths."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from apertura.engine._base import SPEED_OF_LIGHT_M_S, Complex, Real, wavenumbers
+
+LEAST_GUARD = 3.0  # times the path that the band resolves
+_STOP_POWER, _NOISE_POWER = 1e-2, 1e-6  # that the filter expects, against the direct signal's
+
+
+@dataclass(frozen=True)
+class Gate:
+    """It passes the paths from `early_m` to `late_m`, and stops those more than `guard_m` outside them."""
+
+    frequency_hz: Real
+    early_m: float
+    late_m: float
+    guard_m: float
+
+    @cached_property
+    def matrix(self) -> Complex:
+        """Wiener's estimate of the gated sweep. Unlike a window in time, it does not droop at the band's ends."""
+        k, guard = wavenumbers(self.frequency_hz), self.guard_m
+        apart = k[:, None] - k
+
+        def covariance(start: float, stop: float) -> Complex:
+            return np.asarray(
+                np.sinc(apart * (stop - start) / (2 * math.pi)) * np.exp(-0.5j * apart * (start + stop))
+            )
+
+        passed = covariance(self.early_m, self.late_m)
+        stopped = covariance(self.late_m + guard, self.early_m - guard + unambiguous_path(self.frequency_hz))
+        return np.asarray(
+            np.linalg.solve(passed + _STOP_POWER * stopped + _NOISE_POWER * np.eye(k.size), passed).conj().T
+        )
+
+    def response(self, paths_m: Real) -> Complex:
+        """[frequency, path]: what is left of a wave that came so far."""
+        waves = np.exp(-1j * np.outer(wavenumbers(self.frequency_hz), paths_m))
+        return np.asarray(self.matrix @ waves / waves)
+
+
+def resolved_path(frequency_hz: Real) -> float:
+    return SPEED_OF_LIGHT_M_S / float(np.ptp(frequency_hz))
+
+
+def unambiguous_path(frequency_hz: Real) -> float:
+    return SPEED_OF_LIGHT_M_S / float(np.diff(frequency_hz).max())
+
+
+def aperture_paths(x_m: Real, y_m: Real, distance_m: float, size_m: tuple[float, float]) -> tuple[Real, Real]:
+    """From each point to the nearest and to the farthest part of a centred rectangle."""
+    near, far = (
+        np.sqrt(
+            sum(
+                np.maximum(np.abs(at) + sign * side / 2, 0) ** 2
+                for at, side in zip((x_m, y_m), size_m, strict=True)
+            )
+            + distance_m**2
+        )
+        for sign in (-1, 1)
+    )
+    return np.asarray(near), np.asarray(far)
+
+
+def time_response(sweeps: Complex, frequency_hz: Real, paths_m: Real) -> Real:
+    """The power at each path, summed over `sweeps[frequency, point]`, through a Blackman window."""
+    window = np.blackman(frequency_hz.size + 2)[1:-1]
+    waves = window * np.exp(1j * np.outer(paths_m, wavenumbers(frequency_hz)))
+    return np.asarray(np.maximum(((waves @ (sweeps @ sweeps.conj().T)) * waves.conj()).sum(axis=1).real, 0))

@@ -1,0 +1,102 @@
+"""A paraboloid's aperture field by geometrical optics: prime focus, offset, or behind a subreflector."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.engine._base import Real, wavenumber
+from apertura.engine.models._apertures import Aperture
+from apertura.engine.models._nodes import Outline, nodes
+from apertura.engine.patterns._polarization import Polarization, jones
+
+
+@dataclass(frozen=True)
+class Paraboloid:
+    """The aperture's centre lies `offset_m` along +y from the axis, and the feed looks at the middle of the rim's cone.
+
+    A subreflector multiplies the focal length by `magnification`, which is negative for a Gregorian's inverted
+    image. That gives the same aperture field as the equivalent feed at the prime focus.
+    """
+
+    outline: Outline
+    focal_length_m: float
+    offset_m: float = 0.0
+    magnification: float = 1.0
+
+    @property
+    def equivalent_focal_m(self) -> float:
+        return self.focal_length_m * abs(self.magnification)
+
+    @property
+    def cone_rad(self) -> tuple[float, float]:
+        """The feed's tilt, and the rim's half-angle about it."""
+        low, high = (
+            2 * math.atan((self.offset_m + side * self.outline.width_m / 2) / (2 * self.equivalent_focal_m))
+            for side in (-1, 1)
+        )
+        return (high + low) / 2, (high - low) / 2
+
+
+@dataclass(frozen=True)
+class PointFeed:
+    """A Huygens source or a dipole, times `level(cos(angle from its axis))`. `offset_m` is from its focus."""
+
+    level: Callable[[Real], Real]
+    is_dipole: bool = False
+    offset_m: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+
+def cosine_level(power: float) -> Callable[[Real], Real]:
+    return lambda cos: np.maximum(cos, 0) ** power * (cos > 0)
+
+
+def level_for_taper(dish: Paraboloid, edge: float) -> Callable[[Real], Real]:
+    """The power of cos(angle / 2) that, with the longer way to the rim, leaves the amplitude `edge` there."""
+    power = math.log(edge) / math.log(math.cos(dish.cone_rad[1] / 2) ** 2) - 1
+    return lambda cos: ((1 + cos) / 2) ** power
+
+
+def ray_spread(dish: Paraboloid, feed: PointFeed, range_m: float = math.inf) -> float:
+    """How far from the axis a misplaced feed, or a source near by, sends the rays."""
+    x, y, z = feed.offset_m
+    defocus = abs(z) * math.sin(min(sum(map(abs, dish.cone_rad)), math.pi / 2))
+    return (math.hypot(x, y) + defocus) / dish.equivalent_focal_m + dish.outline.width_m / 2 / range_m
+
+
+def paraboloid_aperture(
+    dish: Paraboloid,
+    feed: PointFeed,
+    polarization: Polarization,
+    frequency_hz: float,
+    reach: float,
+    range_m: float = math.inf,
+) -> Aperture:
+    """With `range_m`, from the vertex, its far field is the pattern that a source so near would give."""
+    k, focal_m, tilt = wavenumber(frequency_hz), dish.equivalent_focal_m, dish.cone_rad[0]
+    at = nodes(dish.outline, k * (reach + ray_spread(dish, feed, range_m)))
+    x, y = at[0], at[1] + dish.offset_m
+    from_focus = np.array([x, y, (x * x + y * y) / (4 * focal_m) - focal_m])
+    r = np.linalg.norm(from_focus, axis=0)
+    ray, axis = from_focus / r, np.array([0, math.sin(tilt), -math.cos(tilt)])
+    cos, along = axis @ ray, jones(polarization) @ np.array([[1, 0, 0], [0, math.cos(tilt), math.sin(tilt)]])
+    incident = along[:, None] - (along @ ray) * (ray if feed.is_dipole else (ray + axis[:, None]) / (1 + cos))
+    normal = np.array([[0], [0], [1]]) - ray
+    reflected = incident - 2 * normal * (normal * incident).sum(axis=0) / (normal**2).sum(axis=0)
+    # Behind a subreflector the feed faces the other way.
+    mirror = np.array(
+        [1, 1, 1] if dish.magnification == 1 else [*2 * [math.copysign(1, dish.magnification)], -1]
+    )
+    path = np.linalg.norm(from_focus - (mirror * feed.offset_m)[:, None], axis=0) - r
+    path += (x * x + y * y) / (2 * (range_m - (x * x + y * y) / (4 * dish.focal_length_m)))
+    field = reflected[:2] * feed.level(cos) / r * np.exp(-1j * k * path)
+    caught = float(np.maximum(at[2], 0) @ (np.abs(field) ** 2).sum(axis=0))
+    return Aperture(dish.outline, at, field, frequency_hz, reach, min(caught / _radiated(feed), 1.0))
+
+
+def _radiated(feed: PointFeed) -> float:
+    """By the midpoint rule in the square root of the angle, which a narrow feed needs."""
+    root = (np.arange(4000) + 0.5) / 4000
+    cos, ring = np.cos(math.pi * root**2), np.sin(math.pi * root**2) * 2 * math.pi * root / root.size
+    return float(2 * math.pi * ring @ (feed.level(cos) ** 2 * ((1 + cos**2) / 2 if feed.is_dipole else 1)))

@@ -1,0 +1,31 @@
+"""What noise on a beam map does to the surface, by Parseval's theorem."""
+
+import math
+
+import numpy as np
+
+from apertura.engine._base import Real
+from apertura.engine.reflector._layout import Layout
+
+
+def map_noise(weight: Real, area_m2: Real, points: int, step_over_wavelength: float) -> float:
+    """The map's rms error in metres, for unit noise on each part of `points` x `points` samples.
+
+    `weight` is the aperture's amplitude times the phase that a metre of axial error makes, on cells of `area_m2`.
+    """
+    return points * step_over_wavelength**2 * math.sqrt(np.average(weight**-2, weights=area_m2))
+
+
+def rim_blur(inside_m: Real, resolution_m: float) -> Real:
+    """What a map of finite width leaves of the amplitude so far inside an edge: a half on it."""
+    return np.asarray(0.5 + 0.5 * np.tanh(2 * inside_m / resolution_m))
+
+
+def piston_noise(layout: Layout, weight: Real, step_over_wavelength: float, resolution_m: float) -> Real:
+    """Each panel's standard deviation, likewise, with `weight` at the panels' centres."""
+    depth, width = 2 * layout.half_depth_m, 2 * layout.centre_radius_m * layout.half_angle_rad
+    # A panel radiates a sinc, whose tails lie outside the map.
+    caught = np.prod(
+        [np.maximum(1 - 2 * resolution_m / (math.pi**2 * side), 0.1) for side in (depth, width)], axis=0
+    )
+    return np.asarray(step_over_wavelength / (weight * np.sqrt(depth * width * caught)))
