@@ -23,7 +23,7 @@ rotctld:
 		echo "rotctld is not installed (Debian: libhamlib-utils)"
 
 bench: $(READY)
-	for script in benchmarks/*.py; do $(BIN)/python $$script || exit 1; done
+	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
 
 screenshots: $(READY)
 	$(BIN)/python docs/images/screenshots.py

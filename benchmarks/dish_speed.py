@@ -1,11 +1,11 @@
 """The SVD operators and the panel fit, each against the obvious way, in one run."""
 
 import math
-import time
 import tracemalloc
 from itertools import pairwise
 
 import numpy as np
+from _timing import timed
 from scipy.special import jv
 
 from apertura.engine.models._dish import Feed, PanelledDish
@@ -17,11 +17,6 @@ from apertura.engine.reflector._grid import map_grid
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._svd import ring_operator
-
-
-def timed(work):
-    start = time.perf_counter()
-    return work(), time.perf_counter() - start
 
 
 def operators():

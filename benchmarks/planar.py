@@ -1,63 +1,92 @@
 """The planar transform and the Touchstone import, each against the obvious way, in one run."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+import scipy.fft
 import skrf
+from _timing import timed
 
 from apertura.campaigns import Campaign
-from apertura.engine.planar import far_field
+from apertura.engine.planar._transform import PlanarTransform
 
-C = 299_792_458.0
+C, SIDE, STEP_M, DISTANCE_M = 299_792_458.0, 61, 0.006, 0.05
+AXIS, HERTZ = (np.arange(SIDE) - SIDE // 2) * STEP_M, np.linspace(16e9, 22e9, 201)
+THETA, PHI = np.radians(np.arange(91))[:, None], np.radians(np.arange(360))
+COS, SIN = np.cos(PHI), np.sin(PHI)
+U, V = np.sin(THETA) * COS, np.sin(THETA) * SIN
 
 
-def timed(work):
-    start = time.perf_counter()
-    return work(), time.perf_counter() - start
+def far_field(sums, k):
+    fx, fy = sums * (1j * k / (2 * np.pi) * STEP_M**2 * np.exp(1j * k * DISTANCE_M * np.cos(THETA)))
+    return fx * COS + fy * SIN, np.cos(THETA) * (fy * COS - fx * SIN)
+
+
+def padded(field, hertz):
+    """A fourfold-padded FFT about the scan's centre, with the complex spectrum interpolated bilinearly."""
+    k, side, around = 2 * np.pi * hertz / C, 4 * SIDE, np.arange(SIDE) - SIDE // 2
+    wide = np.zeros((2, side, side), complex)
+    wide[:, around[:, None], around] = field
+    spectrum = scipy.fft.fftshift(scipy.fft.ifft2(wide, norm="forward"), axes=(1, 2)).reshape(2, -1)
+    x, y = (cosine * (k * STEP_M * side / (2 * np.pi)) + side // 2 for cosine in (U, V))
+    column, row = x.astype(int), y.astype(int)
+    right, up, at = x - column, y - row, row * side + column
+    low, high = (
+        spectrum.take(n, axis=1) * (1 - right) + spectrum.take(n + 1, axis=1) * right for n in (at, at + side)
+    )
+    return far_field(low * (1 - up) + high * up, k)
+
+
+def summed(field, hertz):
+    k = 2 * np.pi * hertz / C
+    along_x, along_y = (np.exp(1j * k * cosine[..., None] * AXIS) for cosine in (U, V))
+    return far_field(np.array([((along_y @ part) * along_x).sum(-1) for part in field]), k)
 
 
 def transform():
-    """Random samples fill the whole spectrum, which is the hardest case."""
-    axis, hertz = (np.arange(61) - 30) * 0.006, 20e9
-    ex = np.random.default_rng(0).normal(size=(61, 61, 2)) @ [1, 1j]
-    theta, phi = np.meshgrid(np.radians(np.arange(91)), np.radians(np.arange(360)))
-    geometry = {"x_m": axis, "y_m": axis, "distance_m": 0.05, "frequency_hz": hertz}
+    """The errors are on a steered beam that fills a third of the plane, which is kind to interpolation."""
+    beam = np.exp(-(AXIS**2 + AXIS[:, None] ** 2) / 0.05**2 - 60j * AXIS)
+    field, planned = np.array([beam, 1j * beam]), PlanarTransform(AXIS, AXIS, DISTANCE_M)
 
-    def summed():
-        k = 2 * np.pi * hertz / C
-        along_x, along_y = (
-            np.exp(1j * k * (np.sin(theta) * f(phi))[..., None] * axis) for f in (np.cos, np.sin)
-        )
-        spectrum = ((along_y @ ex) * along_x).sum(-1) * np.exp(1j * k * 0.05 * np.cos(theta))
-        return 1j * k / (2 * np.pi) * 0.006**2 * spectrum * np.cos(phi)
+    def ours(field, hertz):
+        found = planned.pattern(*field, hertz)(THETA, PHI)
+        return found.e_theta, found.e_phi
 
-    ours, our_s = timed(lambda: far_field(ex, 0 * ex, theta_rad=theta, phi_rad=phi, **geometry).e_theta)
-    exact, exact_s = timed(summed)
-    error_db = 20 * np.log10(np.abs(ours - exact).max() / np.abs(exact).max())
+    def sweep(method):
+        for hertz in HERTZ:
+            method(field, hertz)
+
+    our_s, padded_s = np.min(
+        [[timed(lambda m=m: sweep(m))[1] for m in (ours, padded)] for _ in range(3)], axis=0
+    )
+    exact = np.array(summed(field, HERTZ[-1]))
+    our_db, padded_db = (
+        20 * np.log10(abs(m(field, HERTZ[-1]) - exact).max() / abs(exact).max()) for m in (ours, padded)
+    )
     print(
-        f"Transform, 61 x 61 to 1 deg: worst error {error_db:.0f} dB, {exact_s / our_s:.1f} x a direct sum's speed"
+        f"Transform, 61 x 61 x 201 x 2 to 1 deg, one thread: {padded_s / our_s:.2f} x a padded FFT's speed "
+        f"({our_s:.2f} s); worst error {our_db:.0f} dB against its {padded_db:.0f} dB"
     )
 
 
 def touchstone_import(folder):
-    (folder / "co").mkdir()
     rng = np.random.default_rng(0)
-    for x, z in np.ndindex(31, 31):
-        rows = np.column_stack([np.linspace(16e9, 22e9, 201), rng.normal(size=(201, 8))])
-        np.savetxt(folder / "co" / f"sparams_X{5 * x}_Y0_Z{5 * z}.s2p", rows, "%.9E", header="HZ S RI R 50")
-    keys = [
-        "format = 1",
-        'kind = "planar"',
-        "scan.distance_mm = 50",
-        'import = {x = "co", parameter = "S21"}',
-    ]
-    (folder / "campaign.toml").write_text("\n".join(keys))
-    loop_s = timed(lambda: [skrf.Network(str(file)).s for file in (folder / "co").iterdir()])[1]
-    our_s = timed(Campaign(folder).check)[1]
+    for name in ("co", "cx"):
+        (folder / name).mkdir()
+        for x, z in np.ndindex(SIDE, SIDE):
+            rows = np.column_stack([HERTZ, rng.normal(size=(201, 8))])
+            text = "# HZ S RI R 50\n" + ("%.9E " * 9 + "\n") * 201 % tuple(rows.ravel().tolist())
+            (folder / name / f"sparams_X{6 * x}_Y0_Z{6 * z}.s2p").write_text(text)
+    keys = (
+        'format = 1\nkind = "planar"\nscan.distance_mm = 50\nimport = {x = "co", y = "cx", parameter = "S21"}'
+    )
+    (folder / "campaign.toml").write_text(keys)
+    loop_s = timed(lambda: [skrf.Network(str(file)).s for file in folder.glob("c?/*")])[1]
+    our_s = timed(Campaign(folder).run)[1]
     print(
-        f"Touchstone, 961 files of 201 points, read and checked: {loop_s / our_s:.2f} x an skrf.Network loop's speed"
+        f"Touchstone, 2 x 3,721 files of 201 points, read, checked and stored: {loop_s / our_s:.2f} x an "
+        f"skrf.Network loop's speed ({our_s:.1f} s)"
     )
 
 

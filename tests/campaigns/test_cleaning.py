@@ -6,6 +6,7 @@ from probes import HERTZ, measure
 from scans import C, Dipoles, long_table, read_csv, scan_of, steered_array, write_manifest
 
 from apertura.campaigns import Campaign, InputError
+from apertura.engine.cleaning._gate import Gate
 
 ANTENNA = steered_array()
 SIZE = {"width_mm": 46, "height_mm": 38}
@@ -163,3 +164,37 @@ def test_gain_by_comparison_with_the_mismatch(cli, tmp_path):
     assert found["realized_gain_dbi"] == pytest.approx(true_dbi + 10 * np.log10(0.84), abs=0.05)
     write_scan(tmp_path / "horn", other := scan_of(ghz=(19,)), other.ex)
     assert "analysis.gain.standard: horn has 19 GHz, and none at 20 GHz" in cli("run", tmp_path).stderr
+
+
+def test_a_gate_never_raises_an_arrival_much():
+    hertz = np.linspace(8e9, 12e9, 31)
+    gain = abs(Gate(hertz, -0.08, 0.1, 0.3).response(np.linspace(-1, 1.2, 300)))
+    assert gain.max() < 2
+    assert gain[4:-4].max() < 1.25
+
+
+def test_planes_that_disagree_are_warned_of(tmp_path):
+    other = scan_of(z_mm=50 + C / HERTZ / 8e-3)
+    write_scan(tmp_path / "1", other, other.ex * np.exp(2j))
+    campaign = write_scan(tmp_path / "0", scan_of(), scan_of().ex, clean={"average": "../1"})
+    assert any("more than an echo should" in warning for warning in campaign.check().warnings)
+
+
+def test_a_poor_scan_of_the_standard_widens_the_gains_uncertainty(tmp_path):
+    horn, horn_dbi = fed(Dipoles(ANTENNA.positions * 0.5, abs(ANTENNA.moments)), 0, 0)
+    (antenna, true_dbi), errors, stated = fed(ANTENNA, 0, 0), [], []
+    (tmp_path / "horn").mkdir()
+    keys = {
+        "farfield": {},
+        "uncertainty": {"draws": 50},
+        "gain": {"standard": "horn", "standard_gain_dbi": horn_dbi},
+    }
+    campaign = measure(tmp_path, antenna, analysis=keys)
+    for points in 17, 23, 31, 51:
+        measure(tmp_path / "horn", horn, points=points, antenna={"width_mm": 23, "height_mm": 19})
+        campaign.run()
+        errors.append(abs(campaign.result("gain").summary["gains"][0]["gain_dbi"] - true_dbi))
+        stated.append(campaign.result("uncertainty").summary["budgets"][0]["total"]["gain_db"])
+    print(errors, stated)
+    assert (np.array(errors) < stated).all()
+    assert sum(stated) < 5 * sum(errors)

@@ -23,6 +23,7 @@ from dishes import (
 from scans import lines_of, read_csv
 
 from apertura.campaigns import Campaign, InputError
+from apertura.engine.reflector._svd import ring_operator
 
 STRUTS = {"struts": {"count": 3, "width_m": 0.12}}
 
@@ -325,3 +326,11 @@ def test_a_grasp_grid_is_a_beam_map(tmp_path):
     pistons = campaign.result("panels").read("planes")[:, 0] * 1e3
     assert pistons.argmax() == 9
     assert pistons[9] == pytest.approx(0.4, abs=0.1)
+
+
+def test_a_second_map_of_one_geometry_reuses_the_operators(tmp_path):
+    ring_operator.cache_clear()
+    for seed in range(2):
+        jitter = np.random.default_rng(seed).normal(size=(2, raster()[0].size)) * 0.02 * BEAM
+        ran(tmp_path / str(seed), Dish(), at=np.array(raster()) + jitter)
+    assert (ring_operator.cache_info().misses, ring_operator.cache_info().hits) == (1, 1)

@@ -52,7 +52,15 @@ def test_a_uniform_rectangle_is_a_sinc(tmp_path):
     result = predicted(tmp_path, 12, 7, kind="rectangular")
     sine, field = e_plane(result)
     assert field == pytest.approx(np.sinc(12 * sine), abs=1e-6)
-    assert budget(result)["gain_dbi"] == pytest.approx(10 * np.log10(4 * np.pi * 84))
+    assert budget(result)["gain_dbi"] == pytest.approx(10 * np.log10(4 * np.pi * 84), abs=0.15)
+
+
+def test_a_small_aperture_has_the_directivity_of_its_pattern(tmp_path):
+    theta, phi = np.radians(np.arange(0.25, 90, 0.5))[:, None], np.radians(np.arange(360))
+    level = np.sinc(0.34 * np.sin(theta) * np.cos(phi)) * np.sinc(0.76 * np.sin(theta) * np.sin(phi))
+    power = (level**2 * (1 - (np.sin(theta) * np.sin(phi)) ** 2) * np.sin(theta)).mean() * np.pi**2
+    found = budget(predicted(tmp_path, 0.34, 0.76, kind="rectangular"))
+    assert found["directivity_dbi"] == pytest.approx(10 * np.log10(4 * np.pi / power), abs=0.01)
 
 
 def test_a_taper_on_a_pedestal_and_a_central_shadow_are_bessel_functions(tmp_path):
@@ -204,7 +212,7 @@ def test_steering_squint_grating_lobes_and_quantisation(tmp_path):
     )
     assert not array_of(tmp_path, pitch=0.6, steer_deg=[30, 180]).warnings
     coarse = array_of(tmp_path, 64, rows=4, steer_deg=[11.3, 0], phase_bits=2)
-    assert budget(coarse)["phase"] == pytest.approx(np.sinc(1 / 4) ** 2, abs=0.02)
+    assert budget(coarse)["quantisation"] == pytest.approx(np.sinc(1 / 4) ** 2, abs=0.02)
 
 
 def test_a_codebook_shows_the_beam_that_points_wrongly(cli, tmp_path):

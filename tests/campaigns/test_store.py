@@ -192,3 +192,14 @@ def test_refused_samples_do_not_take_the_place_of_good_ones(campaign, scan):
         campaign.run()
     write_manifest(campaign.folder, files=None)
     assert campaign.run().computed == []
+
+
+@pytest.mark.parametrize("part", ["e_phi/c/0/0/0", "zarr.json"])
+def test_show_and_the_report_go_on_past_a_damaged_result(cli, campaign, part):
+    (campaign.folder / "data/results/farfield/0001" / part).write_bytes(b"\0" * 40)
+    said = cli("show", campaign.folder)
+    assert (said.exit_code, "Near field" in said.stdout, part in said.stderr) == (1, True, True)
+    campaign.export_report(campaign.folder / "r.html")
+    assert all(
+        text in (campaign.folder / "r.html").read_text(encoding="utf-8") for text in ("Near field", part)
+    )

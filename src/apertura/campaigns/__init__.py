@@ -14,6 +14,7 @@ from apertura.campaigns._pipeline import Outcome, Plan
 from apertura.campaigns._result import Result
 from apertura.campaigns._scan.channel import ScanStatus
 from apertura.campaigns._scan.control import ScanControl
+from apertura.campaigns._workers import workers
 
 __all__ = [
     "AperturaError",
@@ -30,4 +31,5 @@ __all__ = [
     "StoreError",
     "create",
     "templates",
+    "workers",
 ]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns import _editing, _limits
-from apertura.campaigns._errors import AperturaError, InputError, choose_from, quoted
+from apertura.campaigns._errors import AperturaError, InputError, StoreError, choose_from, quoted
 from apertura.campaigns._export import export
 from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kind import Computed, Kind, Output
@@ -23,6 +23,7 @@ from apertura.campaigns._result import Result
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.control import ScanControl, checked_reference
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.store import Store
 from apertura.campaigns._views import Page, Selection
 
@@ -90,11 +91,11 @@ class Campaign:
     def outputs(self) -> list[str]:
         """The names that `result` and `export` take and have something stored for."""
         outputs = self._kind().outputs
-        groups = {output.result: self._store.result(output.result) for output in outputs.values()}
+        groups = self._groups()[0]
         return [
             name
             for name, output in outputs.items()
-            if (group := groups[output.result]) and not output.lacks(group.attributes["arrays"])
+            if (group := groups.get(output.result)) and not output.lacks(group.attributes["arrays"])
         ]
 
     def result(self, name: str) -> Result:
@@ -200,6 +201,10 @@ class Campaign:
         """With nothing stored, an unfinished scan's points so far."""
         pipeline, first = self._pipeline(), self._kind().tour[0]
         made = pipeline.live.preview() if pipeline.live else None
+        if made is None and self.outputs():
+            raise InputError(
+                f"{self.folder} has no {name} result, which needs samples. So far it has: {', '.join(self.outputs())}."
+            )
         if made is None:
             raise self._nothing_stored()
         if name != first:
@@ -246,7 +251,7 @@ class Campaign:
     def _accompanied(self, name: str) -> Output:
         """With what its companion adds to the page, such as an error band."""
         output = self._output(name)
-        if output.companion is None or not self._store.result(output.companion[0]):
+        if output.companion is None or not self._groups()[0].get(output.companion[0]):
             return output
         extra, add = self.result(output.companion[0]), output.companion[1]
         if extra.stale or self.result(name).stale:
@@ -254,6 +259,16 @@ class Campaign:
         return replace(
             output, page=lambda result, selection: add(output.page(result, selection), extra, selection)
         )
+
+    def _groups(self) -> tuple[dict[str, Group | None], list[str]]:
+        """The stored results, and a message for each whose description is damaged."""
+        groups, damage = {}, []
+        for name in dict.fromkeys(output.result for output in self._kind().outputs.values()):
+            try:
+                groups[name] = self._store.result(name)
+            except StoreError as error:
+                damage.append(str(error))
+        return groups, damage
 
     def _has_measured_results(self) -> bool:
         kind = self._kind()

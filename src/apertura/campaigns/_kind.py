@@ -122,8 +122,8 @@ class Kind:
     headline: Callable[[Result], str]  # the main figures in a few words
     # The results that need no samples, and how each is made.
     expected: Mapping[str, Callable[[Any, Progress], Computed]]
+    # The live scan of a manifest that names devices.
+    survey: Callable[[Any], "Survey"]
     supply: Callable[[Any], Supply | None] = imported
-    # The manifest's live scan, if it names devices.
-    survey: Callable[[Any], "Survey | None"] = lambda manifest: None
     # The change from one campaign's result to another's, and how it is drawn.
     comparison: tuple[Callable[[Result, Result], Computed], Output] | None = None

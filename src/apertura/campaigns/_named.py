@@ -45,6 +45,11 @@ def other_campaign(manifest: Manifest, key: str, name: str) -> Iterator["Pipelin
         raise InputError(f"{key}: {error}") from None
 
 
+def refuse_itself(manifest: Manifest, other: "Pipeline") -> None:
+    if other.path.parent.samefile(manifest._folder):
+        raise InputError("it names this campaign itself. Name the other scan's folder.")
+
+
 def contents(folder: Path, names: str | Sequence[str], seen: frozenset[Path] = frozenset()) -> str:
     """A digest of files, or of all that decides other campaigns' results. `seen` ends a circle of those."""
     parts = []

@@ -68,8 +68,7 @@ class Pipeline:
     def live(self) -> LiveScan | None:
         """The scan, if the manifest names devices. Raises if it does not match the points measured."""
         with self._naming_the_manifest():
-            survey = self._kind.survey(self.manifest)
-            if survey is None:
+            if not self.manifest.names_devices:
                 if (supply := self._kind.supply(self.manifest)) and (
                     done := Journal(self._store.scan_folder).done
                 ):
@@ -78,7 +77,9 @@ class Pipeline:
                         "or start a new campaign."
                     )
                 return None
-            live = LiveScan(survey, self.path.parent, Channel(self._store.scan_folder))
+            live = LiveScan(
+                self._kind.survey(self.manifest), self.path.parent, Channel(self._store.scan_folder)
+            )
             live.journal()
         return live
 
@@ -133,7 +134,12 @@ class Pipeline:
                 }
                 warnings = warnings + made.warnings
         return Plan(
-            facts, {name: self._state(name, digest) for name in self._wanted}, [*self._warnings, *warnings]
+            facts,
+            {
+                name: self._state(name, digest)
+                for name in (self._wanted if self._needs_samples else self._expected)
+            },
+            [*self._warnings, *warnings],
         )
 
     def predict(self, progress: Progress) -> Outcome:

@@ -1,14 +1,15 @@
 """The report: all that a campaign has stored, with how it was made."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._errors import InputError, StoreError
 from apertura.campaigns._export import writing
 from apertura.campaigns._formats.html_page import html_page
+from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._progress import Progress, tracked
 from apertura.campaigns._result import Result
 from apertura.campaigns._settings import flattened
@@ -27,9 +28,10 @@ def write_report(target: Path, campaign: "Campaign", selection: Selection, progr
         warnings = [
             f"The {name} result is stale: {result.stale}." for name, result in results.items() if result.stale
         ]
+        warnings += campaign._groups()[1]
         warnings += dict.fromkeys(text for result in results.values() for text in result.warnings)
         pages = chain(
-            [("set-up", _set_up(results.values()))],
+            [("set-up", _set_up(list(results.values()), set(known_keys(campaign._kind().manifest))))],
             _pages(campaign, outputs, selection, progress),
             [("provenance", _provenance(campaign, results))],
         )
@@ -44,6 +46,8 @@ def _pages(
     for name in tracked(sorted(outputs, key=lambda name: name != "figures"), "Report", progress):
         try:
             page = campaign._page(name, outputs[name], selection.frequency_ghz, None, selection.range_db)
+        except StoreError as error:
+            page = Page(f"{name} (damaged)", [], [str(error)])
         except InputError:
             if campaign._output(name).result in ("nearfield", "farfield"):
                 raise
@@ -57,16 +61,10 @@ def _pages(
         yield "uncertainty", Page("Uncertainty", [], [_NO_BUDGET])
 
 
-def _set_up(results: Iterable[Result]) -> Page:
+def _set_up(results: list[Result], known: set[str]) -> Page:
     """As the results were made, whatever the manifest says now."""
-    keys = {
-        key: value
-        for result in results
-        for key, value in flattened(result.settings)
-        if not key.endswith("_contents")
-    }
-    first = next(iter(results))
-    return Page("Set-up", [_keys(keys)], first.summary["notes"])
+    keys = {key: value for result in results for key, value in flattened(result.settings) if key in known}
+    return Page("Set-up", [_keys(keys)], results[0].summary["notes"])
 
 
 def _provenance(campaign: "Campaign", results: dict[str, Result]) -> Page:

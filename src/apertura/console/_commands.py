@@ -72,9 +72,9 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Scan an array and a dish on the simulated bench."""
-    from apertura.console import _actions
+    from apertura.console import _run_actions
 
-    raise typer.Exit(_actions.demo(folder, as_json))
+    raise typer.Exit(_run_actions.demo(folder, as_json))
 
 
 @app.command()
@@ -101,9 +101,9 @@ def check(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
 @app.command()
 def predict(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
     """Model the antenna and plan its scan; measure nothing."""
-    from apertura.console import _actions
+    from apertura.console import _run_actions
 
-    raise typer.Exit(_actions.predict(campaign, as_json))
+    raise typer.Exit(_run_actions.predict(campaign, as_json))
 
 
 @app.command()
@@ -114,12 +114,18 @@ def run(
     detach: Detach = False,
     home: Home = None,
     origin_here: OriginHere = False,
+    jobs: Annotated[int, typer.Option("--jobs", "-j", help="Processes on this machine.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Import or measure what is missing, and analyse."""
-    from apertura.console import _actions
+    from apertura.console import _run_actions
 
-    raise typer.Exit(_actions.run(campaigns or [Path()], as_json, detach, home, origin_here))
+    raise typer.Exit(
+        _run_actions.run(campaigns or [Path()], as_json, detach, home, origin_here, jobs, scheduler)
+    )
 
 
 @app.command()
@@ -151,9 +157,9 @@ def resume(
     as_json: AsJson = False,
 ) -> None:
     """Continue a scan, or confirm that the probe is turned."""
-    from apertura.console import _actions
+    from apertura.console import _run_actions
 
-    raise typer.Exit(_actions.resume(campaign, as_json, detach, home, origin_here))
+    raise typer.Exit(_run_actions.resume(campaign, as_json, detach, home, origin_here))
 
 
 @app.command()

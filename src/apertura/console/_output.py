@@ -32,6 +32,21 @@ def say(text: str, style: str = "") -> None:
     console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
 
 
+def say_table(rows: list[list[str]]) -> None:
+    """After a blank line, with the first row as its heading. On a screen, a row is cut to one line."""
+    console, cells = terminal(), [[Text(printable(cell)) for cell in row] for row in rows]
+    widths = [max(cell.cell_len for cell in column) + 2 for column in zip(*cells, strict=True)]
+    console.print()
+    for number, row in enumerate(cells):
+        line = Text("", "" if number else "bold").join(
+            cell + " " * (width - cell.cell_len) for cell, width in zip(row, widths, strict=True)
+        )
+        line.rstrip()
+        if console.is_terminal:
+            line.truncate(console.width, overflow="crop")
+        console.print(line, soft_wrap=True)
+
+
 def say_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
 

@@ -1,11 +1,14 @@
 """Pages and warnings on one screen."""
 
+import shlex
 import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from rich.text import Text
 
+from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._views import Page
 from apertura.console._draw.page import draw_page
 from apertura.console._output import tell, terminal
@@ -40,3 +43,11 @@ def report(campaign: str, pages: list[tuple[Page, str | None]], warnings: list[s
         tell("Warning", f"scroll up for {len(warnings)} warning(s) about this result.")
     else:
         warn(warnings)
+
+
+def identity(campaign: Campaign) -> dict[str, str]:
+    return {"campaign": str(campaign.folder), "title": campaign.title}
+
+
+def argument(path: Path) -> str:
+    return shlex.quote(str(path))

@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,55 @@ def read_touchstone(path: Path) -> tuple[Real, Complex]:
     if not (_is_whole(parsed) and (np.abs(s) < 1e30).all()):
         raise _diagnosis(path, body, line)
     return frequency_hz, s
+
+
+class LikeFiles:
+    """A quick reader for the thousands of files that one analyser wrote in one scan.
+
+    It is trusted only if it reads the first as scikit-rf does. Whatever differs from the first goes to scikit-rf.
+    """
+
+    def __init__(self, first: Path) -> None:
+        self.first = read_touchstone(first)
+        self._options, self._table = _plain_table(first)
+        self._is_trusted = False
+        count, ports = self.first[1].shape[:2]
+        if ports <= 2 and self._table.size == count * (1 + 2 * ports**2):
+            self._table = self._table.reshape(count, -1)
+            self._is_trusted = np.allclose(self._values(self._table), self.first[1], rtol=1e-12, atol=0)
+
+    def read(self, path: Path) -> tuple[Real, Complex]:
+        if self._is_trusted:
+            options, numbers = _plain_table(path)
+            if options == self._options and numbers.size == self._table.size:
+                table = numbers.reshape(self._table.shape)
+                if (
+                    np.array_equal(table[:, 0], self._table[:, 0])
+                    and (np.abs(s := self._values(table)) < 1e30).all()
+                ):
+                    return self.first[0], s
+        return read_touchstone(path)
+
+    def _values(self, table: Real) -> Complex:
+        first, second, ports = table[:, 1::2], table[:, 2::2], self.first[1].shape[1]
+        with np.errstate(all="ignore"):
+            if "ri" in self._options:
+                values = first + 1j * second
+            else:
+                values = (10 ** (first / 20) if "db" in self._options else first) * np.exp(
+                    1j * np.radians(second)
+                )
+        return np.asarray(values.reshape(-1, ports, ports).swapaxes(1, 2))
+
+
+def _plain_table(path: Path) -> tuple[list[str], Real]:
+    """The words of the option line and the numbers below it; no numbers if there is anything else."""
+    above, _, rest = _COMMENT.sub("", read_text(path, _limits.TOUCHSTONE_BYTES)).partition("#")
+    options, _, body = rest.partition("\n")
+    with suppress(ValueError):
+        if not above.strip() and "_" not in body:
+            return options.lower().split(), np.array(body.split(), dtype=np.float64)
+    return [], np.zeros(0)
 
 
 def _is_whole(parsed: Any) -> bool:

@@ -103,3 +103,7 @@ class Manifest(Section):
     kind: Annotated[str, AnyCase]
     title: Annotated[str, Field(max_length=1000)] = ""
     source_files: ImportSection | None = Field(default=None, alias="import")
+
+    @property
+    def names_devices(self) -> bool:
+        return getattr(self, "bench", None) is not None

@@ -48,7 +48,7 @@ def budget_sheet(result: Result, selection: Selection) -> Sheet:
 
 
 def plan_page(result: Result, selection: Selection) -> Page:
-    rows = [[key, "-" if value is None else f"{value:.6g}"] for key, value in result.summary["plan"].items()]
+    rows = [[key, "-" if value is None else f"{value:.5g}"] for key, value in result.summary["plan"].items()]
     return Page("Plan", [TableView(["", "value"], rows)], result.summary["notes"])
 
 

@@ -11,7 +11,7 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns.keys import Optics
 from apertura.campaigns._patterns.result import POLARIZATION_NAMES, directions, pattern_arrays, round_step
-from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._progress import Progress
 from apertura.campaigns._units import band, ghz
 from apertura.engine._base import Real, wavelength
 from apertura.engine.models._apertures import Aperture
@@ -112,9 +112,11 @@ def prediction(
         )
 
     def beams() -> Iterator[Beam]:
-        for hertz in tracked(frequency_hz.tolist(), "Prediction", progress):
+        for hertz in frequency_hz.tolist():
             model = model_at(hertz)
             directivity, shares = model.budget(model.beam.figures(polarization))
+            if budgets:  # a sweep may cross the size from which an aperture counts as large
+                shares = {name: shares.get(name, 1.0) for name in list(budgets[0])[1:-3]}
             shares["ohmic"] = 10 ** (-keys.ohmic_loss_db / 10)
             level_dbi = 10 * math.log10(max(directivity, 1e-30))
             budgets.append(
@@ -127,7 +129,7 @@ def prediction(
             )
             yield model.beam
 
-    arrays, figures = pattern_arrays(beams(), frequency_hz.size, at, polarization)
+    arrays, figures = pattern_arrays(beams(), frequency_hz.size, at, polarization, progress)
     for row, budget in zip(figures, budgets, strict=True):
         row["directivity_estimate_dbi"] = budget["directivity_dbi"]
     notes = [f"Modelled, not measured. Co-polar is {POLARIZATION_NAMES[polarization]}."]

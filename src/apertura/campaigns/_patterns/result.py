@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from apertura.campaigns._patterns.stored import LINEAR_DB
+from apertura.campaigns._progress import Progress
+from apertura.campaigns._spread import spread
 from apertura.campaigns._store.groups import Array
-from apertura.engine._base import Real
+from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import great_circles
 from apertura.engine.patterns._figures import BeamFigures
@@ -59,28 +62,30 @@ def cut_directions(figures: BeamFigures, offset_rad: Real) -> Real:
 
 
 def pattern_arrays(
-    beams: Iterable[Beam], count: int, at: Directions, polarization: Polarization, *, both: bool = True
+    beams: Iterable[Beam],
+    count: int,
+    at: Directions,
+    polarization: Polarization,
+    progress: Progress,
+    *,
+    both: bool = True,
 ) -> tuple[dict[str, Array], list[dict[str, Any]]]:
     """The arrays, and a row of figures for each of `count` frequencies."""
     field = np.empty((2, count, at.theta_rad.size, at.phi_rad.size), np.complex128)
     cut_field = np.empty((2, count, 4, at.offset_rad.size), np.complex128)
-    along, frequency_hz, valid_rad, figures = np.empty(cut_field.shape), np.empty(count), np.empty(count), []
-    for i, beam in enumerate(beams):
-        on_grid, found = beam.pattern(at.theta_rad[:, None], at.phi_rad[None, :]), beam.figures(polarization)
-        field[:, i] = on_grid.e_theta, on_grid.e_phi
-        frequency_hz[i], valid_rad[i] = beam.frequency_hz, beam.valid_rad
-        figures.append(figure_row(found, beam.frequency_hz, beam.valid_rad, both=both))
-        along[:, i] = cut_directions(found, at.offset_rad)
-        on_cuts = beam.pattern(along[0, i], along[1, i])
-        cut_field[:, i] = np.where(along[0, i] > math.pi / 2 + 1e-9, np.nan, [on_cuts.e_theta, on_cuts.e_phi])
+    along, figures = np.empty(cut_field.shape), []
+    calls = (partial(_sampled, beam, at, polarization, both) for beam in beams)
+    for i, (row, on_grid, cuts, on_cuts) in enumerate(spread(calls, count, "Pattern", progress)):
+        field[:, i], along[:, i], cut_field[:, i] = on_grid, cuts, on_cuts
+        figures.append(row)
     on_sphere, on_cut = ("frequency", "theta", "phi"), ("frequency", "cut", "angle")
     arrays = {
-        "frequency": Array(frequency_hz, ("frequency",), "Hz"),
+        "frequency": Array(np.array([row["frequency_hz"] for row in figures]), ("frequency",), "Hz"),
         "theta": Array(at.theta_rad, ("theta",), "rad"),
         "phi": Array(at.phi_rad, ("phi",), "rad"),
         "e_theta": Array(field[0], on_sphere, "m"),
         "e_phi": Array(field[1], on_sphere, "m"),
-        "valid_angle": Array(valid_rad, ("frequency",), "rad"),
+        "valid_angle": Array(np.radians([row["valid_angle_deg"] for row in figures]), ("frequency",), "rad"),
         "angle": Array(at.offset_rad, ("angle",), "rad"),
         "cut_theta": Array(along[0], on_cut, "rad"),
         "cut_phi": Array(along[1], on_cut, "rad"),
@@ -88,6 +93,21 @@ def pattern_arrays(
         "cut_e_phi": Array(cut_field[1], on_cut, "m"),
     }
     return arrays, figures
+
+
+def _sampled(
+    beam: Beam, at: Directions, polarization: Polarization, both: bool
+) -> tuple[dict[str, Any], Complex, Real, Complex]:
+    """The figures, the field on the grid, the cuts' directions, and the field along them."""
+    on_grid, found = beam.pattern(at.theta_rad[:, None], at.phi_rad[None, :]), beam.figures(polarization)
+    theta, phi = along = cut_directions(found, at.offset_rad)
+    on_cuts = beam.pattern(theta, phi)
+    return (
+        figure_row(found, beam.frequency_hz, beam.valid_rad, both=both),
+        np.array([on_grid.e_theta, on_grid.e_phi]),
+        along,
+        np.where(theta > math.pi / 2 + 1e-9, np.nan, [on_cuts.e_theta, on_cuts.e_phi]),
+    )
 
 
 def figure_row(beam: BeamFigures, hertz: float, valid_rad: float, *, both: bool) -> dict[str, Any]:

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from apertura.campaigns._kind import Kind, Output
+from apertura.campaigns._lazy import lazy
 from apertura.campaigns._patterns import comparison_views, expected_views, pages, sheets
 from apertura.campaigns._patterns.files import PATTERN_WRITERS
 from apertura.campaigns._patterns.stored import BEAM_CUTS, FAR_COMPONENTS, NEAR_COMPONENTS, PRINCIPAL_CUTS
-from apertura.campaigns._planar.job import EXPECTED, PlanarJob, wanted_results
-from apertura.campaigns._planar.live.survey import PlanarSurvey
 from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.campaigns._planar.reading.importer import read_scans
+from apertura.campaigns._planar.settings import wanted_results
 from apertura.campaigns._planar.views import (
     alignment,
     aperture,
@@ -25,6 +24,7 @@ from apertura.campaigns._planar.views.overview import overview
 from apertura.campaigns._result import Result
 from apertura.campaigns._views import Page, Selection
 
+_lazy = partial(lazy, __name__)
 _Output = partial(Output, by_frequency=True)
 _Cleaning = partial(Output, "cleaning", asked_by="a [clean] table")
 _PICTURE = ("picture", "Set analysis.aperture.sharpen_iterations")
@@ -36,15 +36,11 @@ def _banded(planes: slice) -> tuple[str, Callable[[Page, Result, Selection], Pag
     return "uncertainty", partial(uncertainty.with_band, planes)
 
 
-def _survey(manifest: PlanarManifest) -> PlanarSurvey | None:
-    return PlanarSurvey(manifest) if manifest.bench else None
-
-
 PLANAR = Kind(
     manifest=PlanarManifest,
-    read=read_scans,
+    read=_lazy("reading.importer:read_scans"),
     wanted=wanted_results,
-    prepare=PlanarJob,
+    prepare=_lazy("job:PlanarJob"),
     outputs={
         "nearfield": _Output("nearfield", nearfield_page, nearfield_sheet, NEAR_COMPONENTS),
         "farfield": _Output("farfield", pages.farfield, sheets.farfield, FAR_COMPONENTS, PATTERN_WRITERS),
@@ -95,8 +91,12 @@ PLANAR = Kind(
         "gain",
         "figures",
     ),
-    expected=EXPECTED,
-    survey=_survey,
+    expected={
+        "prediction": _lazy("expected.model:compute_prediction"),
+        "plan": _lazy("expected.plan:compute_plan"),
+        "codebook": _lazy("expected.codebook:compute_codebook"),
+    },
+    survey=_lazy("live.survey:PlanarSurvey"),
     headline=pages.headline,
     overview=overview,
 )

@@ -1,8 +1,6 @@
 """The results of a planar campaign, and what each depends on."""
 
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +15,6 @@ from apertura.campaigns._planar.analyses.elements import compute_elements
 from apertura.campaigns._planar.analyses.farfield import compute_farfield, directions_of
 from apertura.campaigns._planar.analyses.gain import compute_gain
 from apertura.campaigns._planar.analyses.probe import compute_probe
-from apertura.campaigns._planar.analyses.terms import tolerances_of
 from apertura.campaigns._planar.analyses.uncertainty import compute_uncertainty
 from apertura.campaigns._planar.array import elements_of
 from apertura.campaigns._planar.cleaning.steps import cleaned
@@ -32,10 +29,8 @@ from apertura.campaigns._planar.conditioning.field import (
 from apertura.campaigns._planar.conditioning.fitting import Fits, regular_field
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.probe import probes_for
-from apertura.campaigns._planar.expected.codebook import compute_codebook
-from apertura.campaigns._planar.expected.model import compute_prediction
-from apertura.campaigns._planar.expected.plan import compute_plan
 from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._planar.settings import tolerances_of
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
 
@@ -50,44 +45,6 @@ _ANALYSES = {
     "gain": compute_gain,
     "uncertainty": compute_uncertainty,
 }
-_ON_THE_PATTERN = ("comparison", "gain", "uncertainty")
-EXPECTED = {"prediction": compute_prediction, "plan": compute_plan, "codebook": compute_codebook}
-
-
-def wanted_results(manifest: PlanarManifest) -> dict[str, dict[str, Any]]:
-    keys = manifest.model_dump(mode="json")
-    array, analysis = keys["antenna"].pop("array"), keys["analysis"]
-    chosen = {"frequencies_ghz": analysis["frequencies_ghz"], "fitted": manifest.fits_an_aperture}
-    scan = {key: keys["scan"][key] for key in ("distance_mm", "centre_mm")}
-    shared = {"antenna": keys["antenna"], "scan": scan, "probe": keys["probe"], "clean": keys["clean"]}
-    analysis["probe"] = None if manifest.probe.model == "ideal" else {}
-    analysis["alignment"] = {} if manifest.probe.align else analysis["alignment"]
-    analysis["cleaning"] = {} if any(value for _, value in manifest.clean) else None
-    wanted = {"nearfield": {**shared, "analysis": chosen}}
-    for name in _ANALYSES:
-        if analysis[name] is not None:
-            pattern = {"farfield": analysis["farfield"]} if name in _ON_THE_PATTERN else {}
-            wanted[name] = {**shared, "analysis": {**chosen, **pattern, name: analysis[name]}}
-    if "elements" in wanted:
-        wanted["elements"]["antenna"] = keys["antenna"] | {"array": array}
-    modelled = {"antenna": keys["antenna"] | {"array": array}, "model": keys["model"]}
-    if "comparison" in wanted and not analysis["comparison"]["against"]:
-        wanted["comparison"] |= modelled
-    if "uncertainty" in wanted:
-        with suppress(InputError):  # the analysis itself says what is wrong
-            wanted["uncertainty"]["tolerances"] = tolerances_of(manifest).model_dump()
-    if manifest.model:
-        wanted["prediction"] = modelled | {
-            "frequencies_ghz": manifest.stated_ghz(manifest.model.frequencies_ghz)
-        }
-    if manifest.plan:
-        hertz = {"frequencies_ghz": manifest.stated_ghz(manifest.plan.frequencies_ghz)}
-        wanted["plan"] = (
-            modelled | hertz | {"plan": keys["plan"], "scan": {"distance_mm": scan["distance_mm"]}}
-        )
-    if analysis["codebook"]:
-        wanted["codebook"] = {"analysis": {"codebook": analysis["codebook"]}}
-    return wanted
 
 
 class PlanarJob:
@@ -111,6 +68,7 @@ class PlanarJob:
             *samples.warnings,
             *cleaning.warnings,
             *quality.scan_warnings(near, manifest.antenna, valid_rad, edge_db),
+            *quality.manifest_warnings(manifest, valid_rad),
             *self.scan.probes.warnings,
         ]
         if fits:
@@ -118,11 +76,22 @@ class PlanarJob:
                 f"The {fits.points_m.shape[1]:,} points fill no grid: an aperture fit, with a residual of "
                 f"{fits.worst_db():.0f} dB, gives the field on this one."
             )
-            self.warnings += fits.warnings()
+            if doubts := fits.warnings():  # the cause, where the plane itself is not at fault
+                self.warnings = doubts + [
+                    text for text in self.warnings if not text.startswith("No direction is valid")
+                ]
 
     def compute(self, result: str, progress: Progress) -> Computed:
         if compute := _ANALYSES.get(result):
-            made = compute(self.scan, progress)
+            try:
+                made = compute(self.scan, progress)
+            except InputError as error:
+                causes = self.scan.fits.warnings() if self.scan.fits else []
+                raise (
+                    InputError(" ".join([*causes, str(error)[:1].upper() + str(error)[1:]]))
+                    if causes
+                    else error
+                ) from None
             return replace(made, warnings=list(dict.fromkeys(self.warnings + made.warnings)))
         summary = {**self.facts, "polarization": self.scan.polarization}
         return Computed(nearfield_arrays(self.scan.near), summary, self.warnings)

@@ -62,7 +62,7 @@ class PlanarManifest(Manifest):
             raise ValueError("antenna.array is missing, and [analysis.elements] needs it. Add it")
         if self.model and self.model.kind == "array" and not self.antenna.array:
             raise ValueError('antenna.array is missing, and model.kind = "array" needs it. Add it')
-        if analysis.comparison and not (analysis.comparison.against or self.model):
+        if analysis.comparison and not (analysis.comparison.against or self.model or self.antenna.array):
             raise ValueError(
                 "analysis.comparison.against is missing, and there is no [model]. Add one of them"
             )
@@ -73,6 +73,8 @@ class PlanarManifest(Manifest):
                 raise ValueError(
                     f"{name}.frequencies_ghz is missing, and no other key says a frequency. Add it"
                 )
+        if self.scan.sampling == "minimum" and (self.clean.spikes or self.clean.average):
+            raise ValueError("clean.spikes and clean.average need a full grid. Remove them, or scan.sampling")
         need_size = {
             "[model]": self.model and self.model.kind != "array",
             "[plan]": self.plan,

@@ -1,52 +1,26 @@
-"""kind = "reflector": a dish that is swept across a source.
+"""kind = "reflector": a dish that is swept across a source."""
 
-The numerical modules load scipy, so they are imported only by the work that needs them.
-"""
+from functools import partial
 
-from collections.abc import Mapping
-from pathlib import Path
-
-from apertura.campaigns._kind import Job, Kind, Output
+from apertura.campaigns._kind import Kind, Output
+from apertura.campaigns._lazy import lazy
 from apertura.campaigns._patterns import comparison_views, expected_views
-from apertura.campaigns._progress import Progress
 from apertura.campaigns._reflector import comparison, pages, sheets
-from apertura.campaigns._reflector.expected import compute_plan, compute_prediction
-from apertura.campaigns._reflector.importer import read_beam_maps
 from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.settings import supply, wanted_results
-from apertura.campaigns._reflector.simulation import simulate
-from apertura.campaigns._samples import Samples
-from apertura.campaigns._scan.survey import Survey
 
+_lazy = partial(lazy, __name__)
 _PANELS = ("planes", "List dish.ring_radii_m and dish.panels_per_ring in the manifest")
 _SVD = ("singular_values", 'Set analysis.surface.method = "svd"')
 _FITS = {".fits": sheets.surface_fits}
 
 
-def _read(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
-    return (simulate if manifest.simulation else read_beam_maps)(manifest, paths, progress)
-
-
-def _prepare(manifest: ReflectorManifest, samples: Samples, progress: Progress) -> Job:
-    from apertura.campaigns._reflector.job import ReflectorJob
-
-    return ReflectorJob(manifest, samples)
-
-
-def _survey(manifest: ReflectorManifest) -> Survey | None:
-    if manifest.bench is None:
-        return None
-    from apertura.campaigns._reflector.survey import ReflectorSurvey
-
-    return ReflectorSurvey(manifest)
-
-
 REFLECTOR = Kind(
     manifest=ReflectorManifest,
     supply=supply,
-    read=_read,
+    read=_lazy("importer:read_samples"),
     wanted=wanted_results,
-    prepare=_prepare,
+    prepare=_lazy("job:ReflectorJob"),
     outputs={
         "beam": Output("beam", pages.beam, sheets.beam),
         "surface": Output("surface", pages.surface, sheets.surface, ("axial", "normal"), _FITS),
@@ -61,9 +35,9 @@ REFLECTOR = Kind(
         **expected_views.OUTPUTS,
         "figures": Output("surface", pages.figures, sheets.figures),
     },
-    expected={"prediction": compute_prediction, "plan": compute_plan},
+    expected={"prediction": _lazy("expected:compute_prediction"), "plan": _lazy("expected:compute_plan")},
     tour=("beam", "plan", "prediction", "comparison", "figures", "surface", "panels"),
-    survey=_survey,
+    survey=_lazy("survey:ReflectorSurvey"),
     headline=pages.headline,
     overview=pages.overview,
     comparison=(comparison.difference, Output("surface", comparison.page, sheets.surface, (), _FITS)),

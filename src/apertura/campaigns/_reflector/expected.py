@@ -132,11 +132,8 @@ def compute_plan(manifest: ReflectorManifest, progress: Progress) -> Computed:
     if layout:
         at_panels = np.interp(layout.centre_radius_m, np.sort(rho[lit]), weight[lit][rho[lit].argsort()])
         sigma_mm = piston_noise(layout, at_panels, step / length, resolution_m) / snr * 1e3
-        plan |= {"panel_sigma_mm": float(np.median(sigma_mm)), "worst_panel_sigma_mm": float(sigma_mm.max())}
-        notes.append(
-            f"A typical panel's piston is then known to {np.median(sigma_mm):.2g} mm, and the worst to "
-            f"{sigma_mm.max():.2g} mm."
-        )
+        plan |= {"panel_sigma_mm": float(np.median(sigma_mm))}
+        notes.append(f"A typical panel's piston is then known to {np.median(sigma_mm):.2g} mm.")
     if (stated := manifest.source.snr_db) is not None:
         plan["noise_at_stated_snr_mm"] = noise / 10 ** (stated / 20) * 1e3
         notes.append(

@@ -21,6 +21,7 @@ from apertura.campaigns._formats.quantities import (
 from apertura.campaigns._formats.table import Header, find_header, read_columns
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._reflector.manifest import VOCABULARY, ReflectorManifest
+from apertura.campaigns._reflector.simulation import simulate
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._units import ANGLE_RAD, TIME_S, frequency_index
 from apertura.engine._base import Index, Mask, Real
@@ -30,7 +31,9 @@ from apertura.engine.patterns._polarization import ORTHOGONAL, project
 _DIRECTIONS = [("az", "el"), ("u", "v")]
 
 
-def read_beam_maps(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
+def read_samples(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
+    if manifest.simulation:
+        return simulate(manifest, paths, progress)
     warnings: list[str] = []
     return Samples({key: _read(path, manifest, warnings, progress) for key, path in paths.items()}, warnings)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,20 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns.keys import ComparisonKeys
-from apertura.campaigns._progress import Progress
+from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._reflector.beam_map import check_resolves, check_same_extent, condition
 from apertura.campaigns._reflector.expected import against_prediction
 from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
 from apertura.campaigns._reflector.surface import compute_surface
 from apertura.campaigns._samples import Samples
+from apertura.campaigns._spread import POOL, spread
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ghz
 
 
 class ReflectorJob:
-    def __init__(self, manifest: ReflectorManifest, samples: Samples) -> None:
+    def __init__(self, manifest: ReflectorManifest, samples: Samples, progress: Progress = quiet) -> None:
         self._manifest, self._kernel, self._layout = manifest, kernel_of(manifest), layout_of(manifest.dish)
         names = [name for name in ("beam", "reference") if name in samples.scans]
         self._maps = [condition(name, samples.scans[name], manifest.source, self._kernel) for name in names]
@@ -43,7 +45,14 @@ class ReflectorJob:
         if result == "comparison" and (keys := self._manifest.analysis.comparison):
             return self.compare(keys, progress)
         if result == "surface":
-            made = compute_surface(self._manifest, self._kernel, self._maps, self._step_m, progress)
+            surface = partial(compute_surface, self._manifest, self._kernel, self._maps, self._step_m)
+            # It is one piece of work, which only a cluster can take off this machine.
+            is_sent = (pool := POOL.get()) and not pool.is_local
+            made = (
+                next(spread([partial(surface, quiet)], 1, "Surface", progress))
+                if is_sent
+                else surface(progress)
+            )
             return Computed(made.arrays, made.summary, self.warnings + made.warnings)
         beam = self._maps[0]
         arrays = {"u": beam.coverage.u, "v": beam.coverage.v, "value": beam.values}

@@ -9,10 +9,8 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._progress import quiet
 from apertura.campaigns._reflector import pages
-from apertura.campaigns._reflector.beam_map import check_coverage, check_resolves
 from apertura.campaigns._reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
-from apertura.campaigns._reflector.simulation import modelled_dish
 from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, MountHand
@@ -87,6 +85,7 @@ class ReflectorSurvey:
         )
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        from apertura.campaigns._reflector.beam_map import check_coverage, check_resolves  # with scipy
         from apertura.engine.reflector._coverage import Coverage
 
         route, keys, warnings = self.route(bench), require(bench, "mount"), list[str]()
@@ -155,6 +154,8 @@ class ReflectorSurvey:
         return ""  # a beam map has one orientation
 
     def simulated(self, bench: Bench) -> SimulatedBench:
+        from apertura.campaigns._reflector.simulation import modelled_dish
+
         assert bench.simulation and bench.mount
         keys = self._manifest.simulation or Simulation()
         u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD

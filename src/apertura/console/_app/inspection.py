@@ -53,7 +53,7 @@ def zoomed(view: MapView, cursor: Cursor) -> MapView:
 
 def readout(view: MapView, cursor: Cursor) -> str:
     (x, y), at = cursor.snapped(view), cursor.indices(view)
-    value = "no value" if np.isnan(view.values[at]) else f"{view.values[at]:.4g} {view.unit}"
+    value = "no value" if np.isnan(view.values[at]) else f"{round(view.values[at], 7) + 0.0:.4g} {view.unit}"
     doubt = (
         f" ({view.untrusted_label})"
         if view.trusted is not None and not view.trusted[at] and value != "no value"

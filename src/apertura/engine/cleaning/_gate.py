@@ -9,7 +9,7 @@ import numpy as np
 from apertura.engine._base import SPEED_OF_LIGHT_M_S, Complex, Real, wavenumbers
 
 LEAST_GUARD = 3.0  # times the path that the band resolves
-_STOP_POWER, _NOISE_POWER = 1e-2, 1e-6  # that the filter expects, against the direct signal's
+_ELSEWHERE = 1e-3  # the weight of the paths outside the gate
 
 
 @dataclass(frozen=True)
@@ -23,20 +23,27 @@ class Gate:
 
     @cached_property
     def matrix(self) -> Complex:
-        """Wiener's estimate of the gated sweep. Unlike a window in time, it does not droop at the band's ends."""
-        k, guard = wavenumbers(self.frequency_hz), self.guard_m
+        """The filter nearest to the gate's shape, by least squares that weigh the passed paths most.
+
+        Unlike a window in time, it does not droop at the band's ends. The guards fall in steps, and are weighed
+        too: left free, they would be amplified there, and a real antenna rings into them.
+        """
+        k = wavenumbers(self.frequency_hz)
         apart = k[:, None] - k
 
         def covariance(start: float, stop: float) -> Complex:
-            return np.asarray(
-                np.sinc(apart * (stop - start) / (2 * math.pi)) * np.exp(-0.5j * apart * (start + stop))
-            )
+            spread = (stop - start) * np.sinc(apart * (stop - start) / (2 * math.pi))
+            return np.asarray(spread * np.exp(-0.5j * apart * (start + stop)))
 
         passed = covariance(self.early_m, self.late_m)
-        stopped = covariance(self.late_m + guard, self.early_m - guard + unambiguous_path(self.frequency_hz))
-        return np.asarray(
-            np.linalg.solve(passed + _STOP_POWER * stopped + _NOISE_POWER * np.eye(k.size), passed).conj().T
-        )
+        fades = [
+            covariance(self.early_m - way, self.late_m + way)
+            for way in np.linspace(0.1, 0.9, 9) * self.guard_m
+        ]
+        shape = np.average(fades, axis=0, weights=np.hanning(11)[1:-1])
+        everywhere = unambiguous_path(self.frequency_hz) * np.eye(k.size)
+        wanted, weights = passed + _ELSEWHERE * (shape - passed), passed + _ELSEWHERE * (everywhere - passed)
+        return np.asarray(np.linalg.solve(weights, wanted).conj().T)
 
     def response(self, paths_m: Real) -> Complex:
         """[frequency, path]: what is left of a wave that came so far."""

@@ -1,13 +1,13 @@
 """Flat apertures with a taper on a pedestal, and the efficiencies of any aperture field."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavenumber
 from apertura.engine.models._nodes import Outline, nodes
-from apertura.engine.models._radiators import Slots
+from apertura.engine.models._radiators import Slots, radiated_power
 from apertura.engine.patterns._polarization import Polarization, jones, project
 
 
@@ -32,13 +32,19 @@ class Aperture:
         lit, whole = np.maximum(area, 0), np.linalg.norm(self.field, axis=0)
         co = project(self.field[0], self.field[1], polarization)
         phased = co * np.exp(1j * wavenumber(self.frequency_hz) * (towards[0] * x + towards[1] * y))
-        return {
+        shares = {
             "illumination": float((lit @ whole) ** 2 / (lit.sum() * (lit @ whole**2))),
             "spillover": self.spillover,
             "phase": float(abs(lit @ phased) / (lit @ np.abs(co))) ** 2,
             "polarization": float(lit @ np.abs(co) / (lit @ whole)) ** 2,
             "blockage": float(abs(area @ phased) / abs(lit @ phased)) ** 2,
         }
+        if self.reach >= 1:  # a small aperture radiates less than the power that its field suggests
+            unshadowed = replace(self.radiator, moments=self.field * lit)
+            shares["smallness"] = float(lit @ whole**2) / radiated_power(
+                unshadowed, (self.outline.width_m, self.outline.height_m)
+            )
+        return shares
 
 
 def flat_aperture(

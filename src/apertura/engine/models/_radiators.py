@@ -7,7 +7,7 @@ from typing import Protocol
 import finufft
 import numpy as np
 
-from apertura.engine._base import Complex, Real, wavenumber
+from apertura.engine._base import Complex, Real, wavelength, wavenumber
 from apertura.engine.patterns._directions import Pattern, angles, cosines
 from apertura.engine.patterns._polarization import FarField
 from apertura.engine.planar._radiation import rayleigh
@@ -92,6 +92,16 @@ class PhasedArray:
         field, cos, sin = self.element(theta, phi), np.cos(phi), np.sin(phi)
         along = field.e_theta * np.cos(theta)
         return np.array([along * cos - field.e_phi * sin, along * sin + field.e_phi * cos])
+
+
+def radiated_power(antenna: Radiator, size_m: tuple[float, float]) -> float:
+    """The pattern's power, integrated over the forward half-space."""
+    rings = math.ceil(4 * math.hypot(*size_m) / wavelength(antenna.frequency_hz)) + 60
+    theta, phi = (
+        (np.arange(rings)[:, None] + 0.5) * math.pi / 2 / rings,
+        np.arange(2 * rings) * math.pi / rings,
+    )
+    return float((antenna.pattern(theta, phi).magnitude() ** 2 * np.sin(theta)).mean() * math.pi**2)
 
 
 def _sums(

@@ -16,6 +16,7 @@ from apertura.engine.planar._transform import PlanarTransform
 _PITCH_WAVELENGTHS, _MARGIN_WAVELENGTHS = 0.45, 0.25
 _DAMPINGS = np.logspace(-12, 0, 49)  # of the largest squared singular value
 _WIDER_WAVELENGTHS, _FINER_PITCH, _MUCH_BETTER = 1.0, 0.36, 0.5
+_BETTER = 0.9
 _MOST_STEPS = 200
 _WIDEST_BEAM_RAD = math.radians(75)  # beyond it, a probe's correction can make a false peak
 _TRUSTED_ERROR = 0.01  # of the peak
@@ -54,6 +55,7 @@ class ApertureFit:
     wrong: Sources
     other: Sources
     other_share: float
+    misses_sources: bool  # a wider outline leaves less, which it would not of noise
 
     def errors(self, theta_rad: Real, phi_rad: Real, correction: Correction | None = None) -> list[FarField]:
         """Two independent estimates."""
@@ -88,19 +90,23 @@ def fit_aperture(
     more, as it does for small sources at the very edge.
     """
     extra_m = _WIDER_WAVELENGTHS * wavelength(frequency_hz)
-    sources, residual, wrong = _solve(samples, points_m, size_m, frequency_hz, _PITCH_WAVELENGTHS)
-    wider, left, wider_wrong = _solve(
+    sources, residual, noise, wrong = _solve(samples, points_m, size_m, frequency_hz, _PITCH_WAVELENGTHS)
+    wider, left, wider_noise, wider_wrong = _solve(
         samples, points_m, (size_m[0] + extra_m, size_m[1] + extra_m), frequency_hz, _FINER_PITCH
     )
     if left < _MUCH_BETTER * residual:
-        return ApertureFit(wider, residual, wider_wrong, sources, math.sqrt(left / residual))
-    return ApertureFit(sources, residual, wrong, wider, 2.0)  # the two share much of their error
+        return ApertureFit(wider, residual, wider_wrong, sources, math.sqrt(left / residual), True)
+    return ApertureFit(
+        sources, residual, wrong, wider, 2.0, wider_noise < _BETTER * noise
+    )  # the two share much of their error
 
 
 def _solve(
     samples: Complex, points_m: Real, size_m: tuple[float, float], frequency_hz: float, pitch: float
-) -> tuple[Sources, float, Sources]:
-    """Two more rows are solved beside the data: white noise, which counts the degrees of freedom for generalised
+) -> tuple[Sources, float, float, Sources]:
+    """The fit, its residual, the noise of a sample against the whole scan, and the error.
+
+    Two more rows are solved beside the data: white noise, which counts the degrees of freedom for generalised
     cross-validation, and a white aperture's field, which shows what the scan cannot see.
     """
     x_m, y_m = (source_axis(size, frequency_hz, pitch) for size in size_m)
@@ -127,4 +133,4 @@ def _solve(
     )
     shares = np.linalg.norm(solved[:2], axis=(1, 2), keepdims=True) / np.linalg.norm(solved[:2])
     fitted, wrong = (Sources(field * scale, x_m, y_m, frequency_hz) for field in (solved[:2], shares * error))
-    return fitted, math.sqrt(misfit[best]), wrong
+    return fitted, math.sqrt(misfit[best]), math.sqrt(misfit[best] / freedom[best]), wrong

@@ -1,6 +1,7 @@
 """Near field to far field through the plane-wave spectrum."""
 
 import math
+from typing import Any
 
 import finufft
 import numpy as np
@@ -49,7 +50,14 @@ class PlanarTransform:
         self._origin = float(x_m[x_m.size // 2]), float(y_m[y_m.size // 2]), distance_m
         self._shape = y_m.size, x_m.size
         # One thread: at these sizes, starting more costs more than it saves.
-        self._plan = finufft.Plan(2, self._shape, n_trans=2, eps=_TOLERANCE, isign=1, nthreads=1)
+        self._plan = finufft.Plan(
+            2, self._shape, n_trans=2, eps=_TOLERANCE, isign=1, nthreads=1, spread_sort=0
+        )
+        self._made_from = x_m, y_m, distance_m
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A plan cannot be sent to another process, which makes its own."""
+        return type(self), self._made_from
 
     def pattern(
         self, ex: Complex, ey: Complex, frequency_hz: float, correction: Correction | None = None
@@ -65,12 +73,21 @@ class PlanarTransform:
             cos, sin = np.cos(phi_rad), np.sin(phi_rad)
             across, w = np.sin(theta_rad), np.cos(theta_rad)
             u, v = across * cos, across * sin
-            self._plan.setpts(_wrapped(k * self._step_y * v), _wrapped(k * self._step_x * u))
+            self._plan.setpts(
+                *(
+                    np.ravel(k * step * at).astype(float, copy=False)
+                    for step, at in ((self._step_y, v), (self._step_x, u))
+                )
+            )
             sums = self._plan.execute(field).reshape(2, *np.shape(u))
             if correction:
                 sums = np.einsum("...ij,j...->i...", correction(u, v), sums)
-            fx, fy = sums * (scale * np.exp(1j * k * (u * x0 + v * y0 + w * z0)))
-            return FarField(fx * cos + fy * sin, w * (fy * cos - fx * sin), phi_rad)
+            if (
+                max(abs(x0), abs(y0)) * k > _TOLERANCE / 100
+            ):  # an odd, centred grid is spared a phase for every direction
+                sums *= np.exp(1j * k * (u * x0 + v * y0))
+            (fx, fy), ahead = sums, scale * np.exp(1j * k * z0 * w)
+            return FarField((fx * cos + fy * sin) * ahead, (fy * cos - fx * sin) * (w * ahead), phi_rad)
 
         return evaluate
 
@@ -80,9 +97,3 @@ def _step(axis_m: Real) -> float:
     if not steps.size or not steps[0] or np.ptp(steps) > 1e-4 * abs(steps[0]):
         raise ValueError("x_m and y_m must each hold two or more evenly spaced positions")
     return float(steps.mean())
-
-
-def _wrapped(phase_rad: Real) -> Real:
-    phase = np.ravel(phase_rad).astype(np.float64)
-    wrapped: Real = phase - 2 * math.pi * np.rint(phase / (2 * math.pi))
-    return wrapped

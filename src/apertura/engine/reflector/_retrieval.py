@@ -14,7 +14,7 @@ from apertura.engine.reflector._grid import MapGrid, map_grid
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import FEED, PATH, POINTING, Nominal, weighted_fit
 from apertura.engine.reflector._panel_fit import PanelFit, determined, plane_fitter
-from apertura.engine.reflector._svd import RingOperator, ring_operator
+from apertura.engine.reflector._svd import RingOperator, ring_operator, rounded_reach
 from apertura.engine.reflector._trust import check_alike, check_map, check_model, check_signal
 
 PAPERS_NOISY_SHARE = 0.65
@@ -91,7 +91,11 @@ def retrieve(
     step()
     grid = map_grid(beams[0].kernel.dish, method.step_m, beams[0].resolution_m)
     reach = max(beam.coverage.reach for beam in beams)
-    operator = ring_operator(beams[0].kernel, reach) if method.name == "svd" else None
+    operator = (
+        ring_operator(beams[0].kernel, rounded_reach(beams[0].kernel, reach))
+        if method.name == "svd"
+        else None
+    )
     step()
 
     def mapped(share: float | None) -> tuple[Index, list[Inversion], list[PathMap]]:

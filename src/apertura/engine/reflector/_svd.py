@@ -88,6 +88,12 @@ def ring_sampling(kernel: Kernel, reach: float) -> tuple[Real, Real]:
     ) * step_m
 
 
+def rounded_reach(kernel: Kernel, reach: float) -> float:
+    """Up to half a beam, so that maps which differ only by their jitter share an operator."""
+    step = kernel.source.wavelength_m / (4 * kernel.dish.radius_m)
+    return math.ceil(reach / step - 1e-9) * step
+
+
 @lru_cache(maxsize=2)
 @small_matrices()
 def ring_operator(kernel: Kernel, reach: float) -> RingOperator:

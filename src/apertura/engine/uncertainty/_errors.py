@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +16,7 @@ _PATTERN_AT = math.sin(math.radians(45))
 
 def draws(scene: Scene, draw: Draw, size: Any, seed: Sequence[int], count: int) -> Complex:
     """[draw, 2, direction]."""
-    scene, random = replace(scene), np.random.default_rng(seed)  # a copy, since a plan serves one thread
+    random = np.random.default_rng(seed)
     return np.array([draw(scene, size, random) for _ in range(count)], np.complex64)
 
 

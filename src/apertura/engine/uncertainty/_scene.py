@@ -64,7 +64,7 @@ class Scene:
         turns = (
             self.k * (axis[1] - axis[0]) * cosine for axis, cosine in ((self.y_m, self.v), (self.x_m, self.u))
         )
-        plan.setpts(*((turn + math.pi) % (2 * math.pi) - math.pi for turn in turns))
+        plan.setpts(*turns)
         return plan
 
     @cached_property

@@ -1,7 +1,9 @@
 """The aperture result: the scan carried back to a plane."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +16,10 @@ from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.quality import edge_levels_db
 from apertura.campaigns._planar.keys.analysis import AperturePlane
 from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._spread import spread
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import mm
-from apertura.engine._base import Real, wavelength
+from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import Polarization, project
 from apertura.engine.planar._projection import Filters, Projector
 from apertura.engine.planar._sharpness import sharpened, sharpness
@@ -34,8 +37,12 @@ def compute_aperture(scan: Prepared, progress: Progress) -> Computed:
     fineness = 2 if 4 * near.ex.size <= _limits.RESULT_VALUES else 1
     x_m, y_m = (np.linspace(a[0], a[-1], fineness * (a.size - 1) + 1) for a in (near.x_m, near.y_m))
     field = np.empty((2, near.frequency_hz.size, y_m.size, x_m.size), complex)
-    for i in tracked(range(near.frequency_hz.size), "Aperture", progress):
-        field[:, i] = _projector(scan, keys, i).field_on(keys.plane_mm / 1e3, x_m, y_m)
+    calls = (
+        partial(_image, _projecting(scan, keys, i), keys.plane_mm / 1e3, x_m, y_m)
+        for i in range(field.shape[1])
+    )
+    for i, image in enumerate(spread(calls, field.shape[1], "Aperture", progress)):
+        field[:, i] = image
     imaged = replace(near, x_m=x_m, y_m=y_m, ex=field[0], ey=field[1])
     arrays, warnings = nearfield_arrays(imaged), []
     finest_m = wavelength(1.0) / near.frequency_hz / (2 * np.maximum(np.sin(scan.valid_rad), 0.01))
@@ -71,16 +78,29 @@ def compute_aperture(scan: Prepared, progress: Progress) -> Computed:
     return Computed(arrays, summary, warnings)
 
 
-def _projector(scan: Prepared, keys: AperturePlane, index: int) -> Projector:
-    near, probe, size_m = scan.near, scan.probes.models[index], scan.manifest.antenna.size_m
+def _projecting(scan: Prepared, keys: AperturePlane, index: int) -> Callable[[], Projector]:
+    """It holds one frequency alone, so that it is quick to send to a worker."""
+    near, probe, size_m = scan.near, scan.probes.models[index], scan.manifest.antenna.size_m or (0, 0)
     filters = Filters(keys.padding, keys.taper, keys.evanescent_beta, keys.tikhonov_gamma)
-    projector = Projector(near.at(index), near.x_m, near.y_m, near.distance_m, probe.frequency_hz, filters)
-    if keys.papoulis_iterations and size_m:
-        spread_m = max(scan.manifest.probe.guide_m or [0]) + 2 * max(map(abs, probe.slip_m))
-        outline_m = min(size_m[0] + spread_m, near.size_m[0]), min(size_m[1] + spread_m, near.size_m[1])
-        projector.fill_in(outline_m, keys.papoulis_iterations)
-    projector.correct(probe)
+    arguments = near.at(index), near.x_m, near.y_m, near.distance_m, probe.frequency_hz, filters
+    spread_m, iterations = (
+        scan.manifest.probe.width_m + 2 * max(map(abs, probe.slip_m)),
+        keys.papoulis_iterations,
+    )
+    outline_m = min(size_m[0] + spread_m, near.size_m[0]), min(size_m[1] + spread_m, near.size_m[1])
+
+    def projector() -> Projector:
+        made = Projector(*arguments)
+        if iterations:
+            made.fill_in(outline_m, iterations)
+        made.correct(probe)
+        return made
+
     return projector
+
+
+def _image(projector: Callable[[], Projector], plane_m: float, x_m: Real, y_m: Real) -> Complex:
+    return projector().field_on(plane_m, x_m, y_m)
 
 
 def _settings(keys: AperturePlane) -> list[str]:
@@ -94,12 +114,17 @@ def _settings(keys: AperturePlane) -> list[str]:
 def _pictures(
     imaged: NearField, polarization: Polarization, finest_m: Real, keys: AperturePlane, progress: Progress
 ) -> Real:
-    pictures = np.empty(imaged.ex.shape)
-    for i in tracked(range(len(pictures)), "Sharpening", progress):
-        power = np.abs(project(imaged.ex[i], imaged.ey[i], polarization)) ** 2
-        cut_x, cut_y = (step / (2 * float(finest_m[i])) for step in imaged.steps_m)
-        pictures[i] = np.sqrt(sharpened(power, (cut_x, cut_y), keys.sharpen_iterations, keys.sharpen_tv))
-    return pictures
+    (step_x, step_y), settings = imaged.steps_m, (keys.sharpen_iterations, keys.sharpen_tv)
+    calls = (
+        partial(
+            sharpened,
+            np.abs(project(ex, ey, polarization)) ** 2,
+            (step_x / detail / 2, step_y / detail / 2),
+            *settings,
+        )
+        for ex, ey, detail in zip(imaged.ex, imaged.ey, finest_m.tolist(), strict=True)
+    )
+    return np.sqrt(list(spread(calls, finest_m.size, "Sharpening", progress)))
 
 
 def _focus(
@@ -108,7 +133,7 @@ def _focus(
     """The planes, their sharpness, and the best unless it is at an end. Nothing that assumes z = 0 is applied."""
     plain = AperturePlane(padding=keys.padding, taper=keys.taper)
     chosen = np.unique(np.linspace(0, imaged.frequency_hz.size - 1, _FOCUS_FREQUENCIES).round().astype(int))
-    projectors = [_projector(scan, plain, index) for index in chosen]
+    projectors = [_projecting(scan, plain, index)() for index in chosen]
     planes_m = np.linspace(-1, 1, _FOCUS_PLANES) * _FOCUS_REACH * imaged.distance_m
     level = np.array(
         [

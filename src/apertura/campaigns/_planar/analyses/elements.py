@@ -1,6 +1,8 @@
 """The elements result: each element's excitation, and which ones are at fault."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +11,8 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._planar.array import Elements, element_patterns, elements_of
 from apertura.campaigns._planar.conditioning.prepared import Prepared
-from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._progress import Progress
+from apertura.campaigns._spread import spread
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ghz, mm
 from apertura.engine._base import Complex, Real, decibels, wavelength
@@ -30,8 +33,9 @@ def compute_elements(scan: Prepared, progress: Progress) -> Computed:
     )
     intended = np.array([elements.intended(hertz) for hertz in near.frequency_hz])
     weights, sigma = np.empty(intended.shape, complex), np.empty(intended.shape)
-    for i in tracked(range(near.frequency_hz.size), "Elements", progress):
-        found, error = _fit(scan, i, elements, patterns[i])
+    calls = (_fitting(scan, i, elements, element) for i, element in enumerate(patterns))
+    for i, fitted in enumerate(spread(calls, len(patterns), "Elements", progress)):
+        found, error = (each.reshape(elements.x_m.shape) for each in fitted)
         strong = np.abs(intended[i]) >= np.median(np.abs(intended[i])[np.abs(intended[i]) > _OFF])
         typical = against_the_typical(found[strong] / intended[i][strong])
         weights[i], sigma[i] = found / typical, error / abs(typical)
@@ -77,21 +81,23 @@ def _refuse_outside(elements: Elements, scan: Prepared) -> None:
         )
 
 
-def _fit(scan: Prepared, index: int, elements: Elements, element: Pattern) -> tuple[Complex, Real]:
+def _fitting(
+    scan: Prepared, index: int, elements: Elements, element: Pattern
+) -> Callable[[], tuple[Complex, Real]]:
     hertz, valid_rad = float(scan.near.frequency_hz[index]), float(scan.valid_rad[index])
-    resolution = scan.near.resolution(hertz)
+    resolution, co = scan.near.resolution(hertz), scan.polarization
     _refuse_misfit(cosines_within(math.sin(valid_rad), resolution)[0].size, elements.x_m.size, hertz)
-    found, error = fit_elements(
+    return partial(
+        fit_elements,
         scan.pattern_of(scan.near.at(index), index),
         scan.polarization,
         x_m=elements.x_m.ravel(),
         y_m=elements.y_m.ravel(),
-        element=lambda theta, phi: element(theta, phi).component(scan.polarization),
+        element=lambda theta, phi: element(theta, phi).component(co),
         frequency_hz=hertz,
         valid_angle_rad=valid_rad,
         resolution=resolution,
     )
-    return found.reshape(elements.x_m.shape), error.reshape(elements.x_m.shape)
 
 
 def _faults(

@@ -11,7 +11,7 @@ from apertura.campaigns._planar.conditioning.field import NearField
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.quality import valid_angle_note
 from apertura.campaigns._planar.keys.analysis import FarFieldGrid
-from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._progress import Progress
 from apertura.campaigns._units import ghz
 from apertura.engine._base import Real
 from apertura.engine.patterns._polarization import Polarization
@@ -33,9 +33,11 @@ def compute_farfield(scan: Prepared, progress: Progress) -> Computed:
     near, grid = scan.near, scan.manifest.analysis.farfield
     assert grid
     count = near.frequency_hz.size
-    beams = map(scan.beam, tracked(range(count), "Far field", progress))
+    if scan.fits and grid.extend:
+        scan.fits.make_all(progress)
+    beams = map(scan.beam, range(count))
     arrays, figures = pattern_arrays(
-        beams, count, directions_of(grid, near), scan.polarization, both=len(near.measured) == 2
+        beams, count, directions_of(grid, near), scan.polarization, progress, both=len(near.measured) == 2
     )
     notes, warnings = _notes(scan, arrays["valid_angle"].values), _warnings(figures, grid, scan.polarization)
     if scan.fits and grid.extend:

@@ -7,7 +7,7 @@ import numpy as np
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.touchstone import read_touchstone
 from apertura.campaigns._kind import Computed
-from apertura.campaigns._named import named_file, other_campaign
+from apertura.campaigns._named import named_file, other_campaign, refuse_itself
 from apertura.campaigns._planar.analyses.comparison import scan_of
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.keys.analysis import GainKeys
@@ -18,15 +18,14 @@ from apertura.campaigns._units import band, ghz
 from apertura.engine._base import Complex, Real, decibels
 
 _KEY = "analysis.gain"
+_ON_AXIS = 1.03
 _ONE_VALUE_BAND = 1.02
 
 
 def compute_gain(scan: Prepared, progress: Progress) -> Computed:
     keys, frequency_hz = scan.manifest.analysis.gain, scan.near.frequency_hz
     assert keys
-    with other_campaign(scan.manifest, f"{_KEY}.standard", keys.standard) as other:
-        standard, doubts = scan_of(other, progress)
-        indices = _in_standard(frequency_hz, standard.near.frequency_hz, keys.standard)
+    standard, indices, doubts = standard_of(scan, progress)
     warnings = [f"The standard: {text}" for text in doubts] + _unlike(scan, standard)
     known_db, (own_loss, standard_loss, accepted) = (
         _known_gain(keys, frequency_hz),
@@ -38,6 +37,14 @@ def compute_gain(scan: Prepared, progress: Progress) -> Computed:
         found = own.figures(scan.polarization)
         # A horn's gain is stated at boresight, and in its own polarisation.
         ahead = abs(horn.pattern(np.zeros(1), np.zeros(1)).component(standard.polarization)[0])
+        if (
+            i == frequency_hz.size // 2
+            and (top := horn.figures(standard.polarization)).peak > _ON_AXIS * ahead
+        ):
+            warnings.append(
+                f"The standard's beam is {math.degrees(top.theta_rad):.1f} deg off boresight, where its gain "
+                "is taken to be stated. Point it at the plane, and measure it again."
+            )
         correction_db = 10 * math.log10(standard_loss[i] / own_loss[i])
         gain_db = float(known_db[i] + decibels(np.array(found.peak / max(ahead, 1e-300))) + correction_db)
         directivity_db = 10 * math.log10(found.directivity)
@@ -67,6 +74,20 @@ def compute_gain(scan: Prepared, progress: Progress) -> Computed:
     return Computed(
         {"frequency": Array(frequency_hz, ("frequency",), "Hz")}, {"gains": rows, "notes": [note]}, warnings
     )
+
+
+def standard_of(scan: Prepared, progress: Progress) -> tuple[Prepared, list[int], list[str]]:
+    """Its scan, where each of this scan's frequencies is in it, and its warnings."""
+    keys = scan.manifest.analysis.gain
+    assert keys
+    with other_campaign(scan.manifest, f"{_KEY}.standard", keys.standard) as other:
+        refuse_itself(scan.manifest, other)
+        standard, doubts = scan_of(other, progress)
+        return (
+            standard,
+            _in_standard(scan.near.frequency_hz, standard.near.frequency_hz, keys.standard),
+            doubts,
+        )
 
 
 def _in_standard(own_hz: Real, standard_hz: Real, name: str) -> list[int]:

@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
-from apertura.campaigns._manifest.load import load_keys
-from apertura.campaigns._named import named_file
 from apertura.campaigns._planar.conditioning.prepared import Prepared
-from apertura.campaigns._planar.manifest import PlanarManifest
-from apertura.campaigns._scan.bench import resolve
-from apertura.campaigns._scan.keys import Devices, Tolerances
+from apertura.campaigns._planar.settings import tolerances_of
+from apertura.campaigns._scan.keys import Tolerances
 from apertura.engine._base import Complex
 from apertura.engine.uncertainty import _errors as errors
 from apertura.engine.uncertainty._errors import Draw
@@ -20,7 +16,8 @@ from apertura.engine.uncertainty._evidence import aliasing, truncation, white_no
 from apertura.engine.uncertainty._scene import Scene
 
 _NEPER = math.log(10) / 20
-_LEFT_BY_CLEANING = 10 ** (-15 / 20)
+# A filter leaves more of an echo than a subtraction does of what repeats.
+_LEFT_DB = {"gate": -15, "average": -15, "leakage": -30, "loopback": -30}
 _DRIFT_KNOTS = 3
 
 
@@ -31,29 +28,28 @@ class Term:
     name: str
     evidence: str
     parts: list[tuple[Draw, Any]]
-
-
-def tolerances_of(manifest: PlanarManifest) -> Tolerances:
-    keys = manifest.analysis.uncertainty
-    assert keys
-    if keys.bench_file:
-        found = load_keys(
-            named_file(manifest, "analysis.uncertainty.bench_file", keys.bench_file), Devices
-        ).tolerances
-        if found is None:
-            raise InputError(
-                f"analysis.uncertainty.bench_file: {keys.bench_file} has no [tolerances] table. Add it."
-            )
-        return found
-    return (manifest.bench and resolve(manifest._folder, manifest.bench).tolerances) or Tolerances()
+    unshared: list[tuple[Draw, Any]] | None = (
+        None  # what is left for the total, if other terms hold some of it
+    )
 
 
 def terms_of(
-    scan: Prepared, index: int, scene: Scene, valid_rad: float, fit_error: Complex | None
+    scan: Prepared,
+    index: int,
+    scene: Scene,
+    valid_rad: float,
+    fit_error: Complex | None,
+    standard_error: float | None,
 ) -> list[Term]:
-    """`fit_error` stands for truncation where the pattern is that of an aperture fit."""
+    """`fit_error` stands for truncation where the pattern is that of an aperture fit.
+
+    `standard_error` is that of the standard horn's own scan.
+    """
     given, peak = tolerances_of(scan.manifest), float(np.abs(scene.field).max())
-    left = {step: float(share[index]) * _LEFT_BY_CLEANING for step, share in scan.cleaning.removed.items()}
+    left = {
+        step: float(share[index]) * 10 ** (_LEFT_DB.get(step, 0) / 20)
+        for step, share in scan.cleaning.removed.items()
+    }
     rms = math.sqrt(float(np.mean(np.abs(scene.field[scene.measured[:, 0, 0]]) ** 2)))
 
     def stated(draw: Draw, value: float | None, unit: float) -> list[tuple[str, Draw, Any]]:
@@ -75,10 +71,12 @@ def terms_of(
     )
     if (missed := scan.cleaning.drift.left_rad.get(scene.frequency_hz)) is not None:
         drift = [("returns", errors.drift, (missed, scan.cleaning.drift.returns))]
+    noise, unshared = _noise(scan, scene, given, scatter)
     found: dict[str, list[tuple[str, Draw, Any]]] = {
         "probe pattern": stated(errors.probe_pattern, given.probe_pattern_db, _NEPER),
         "probe polarisation": level(errors.probe_cross, given.probe_cross_db),
-        "probe or standard gain": stated(errors.scale, given.probe_gain_db, _NEPER),
+        "probe or standard gain": stated(errors.scale, given.probe_gain_db, _NEPER)
+        + [("its scan", errors.scale, standard_error)] * (standard_error is not None),
         "probe alignment": stated(errors.probe_alignment, given.probe_alignment_deg, degree),
         "normalisation": stated(errors.scale, given.normalization_db, _NEPER),
         "mismatch": stated(errors.scale, given.mismatch_db, _NEPER),
@@ -92,33 +90,33 @@ def terms_of(
         "receiver linearity": stated(errors.nonlinearity, given.nonlinearity_db, _NEPER),
         "system phase": drift
         + (after("loopback", errors.cable) or stated(errors.cable, given.cable_deg, degree)),
-        "noise": _noise(scan, scene, given, scatter) or level(errors.noise, given.noise_db, peak),
+        "noise": noise or level(errors.noise, given.noise_db, peak),
         "room scattering": after("gate", errors.reflections) or level(errors.room, given.room_db),
         "leakage": after("leakage", errors.leakage, rms) or level(errors.leakage, given.leakage_db, peak),
         "random errors": [("tolerance", errors.scatter, scatter)] * has_scatter,
     }
     return [
-        Term(name, ", ".join(dict.fromkeys(part[0] for part in parts)), [part[1:] for part in parts])
+        Term(
+            name,
+            ", ".join(dict.fromkeys(part[0] for part in parts)),
+            [part[1:] for part in parts],
+            unshared if name == "noise" else None,
+        )
         for name, parts in found.items()
     ]
 
 
 def _noise(
     scan: Prepared, scene: Scene, given: Tolerances, scatter: tuple[float, float]
-) -> list[tuple[str, Draw, Any]]:
-    """All that is white in the scan, less what the tolerances of other terms explain."""
+) -> tuple[list[tuple[str, Draw, Any]], list[tuple[Draw, Any]] | None]:
+    """All that is white in the scan; and that less what the tolerances of other terms explain."""
     if scan.order is None and scan.fits:  # the grid's field is a fit's, which has no noise of its own
         fit = scan.fits.at(int(np.argmin(np.abs(scan.near.frequency_hz - scene.frequency_hz))))
         sparseness = math.sqrt(scene.field[0].size / scan.fits.points_m.shape[1])
-        return [
-            (
-                "fit",
-                errors.noise,
-                fit.residual * sparseness * math.sqrt(np.mean(np.abs(scene.field) ** 2) * 2),
-            )
-        ]
+        level = fit.residual * sparseness * math.sqrt(np.mean(np.abs(scene.field) ** 2) * 2)
+        return [("fit", errors.noise, level)], None
     if (measured := white_noise(scene, scene.field)) is None:
-        return []
+        return [], None
     variance = np.abs(scene.field) ** 2 * (scatter[0] ** 2 + scatter[1] ** 2)
     for slope, size_mm in zip(
         scene.slopes, (given.position_mm, given.position_mm, given.depth_mm), strict=True
@@ -130,4 +128,6 @@ def _noise(
     left = np.sqrt(np.maximum(measured**2 - explained**2, 0))
     # The receiver's own noise is the same in both orientations, and the weaker shows it best.
     weaker = np.where(scene.measured.ravel(), explained, np.inf).argmin()
-    return [("scan", errors.noise, np.maximum(left, left[weaker])[:, None, None])]
+    return [("scan", errors.noise, measured[:, None, None])], [
+        (errors.noise, np.maximum(left, left[weaker])[:, None, None])
+    ]

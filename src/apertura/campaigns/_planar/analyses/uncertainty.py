@@ -1,6 +1,8 @@
 """The uncertainty result: Newell's budget for four figures, and a band on the cuts."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,22 +11,21 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns.result import cut_directions
 from apertura.campaigns._planar.analyses.farfield import directions_of
+from apertura.campaigns._planar.analyses.gain import standard_of
+from apertura.campaigns._planar.analyses.scene import boresight_error, scene_of
 from apertura.campaigns._planar.analyses.terms import terms_of
 from apertura.campaigns._planar.conditioning.prepared import Prepared
-from apertura.campaigns._planar.keys.analysis import UncertaintyKeys
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._spread import spread
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import frequency_index, ghz
-from apertura.engine._base import Complex, Real, wavenumber
-from apertura.engine.patterns._beam import Beam
-from apertura.engine.patterns._directions import Pattern, angles, cosines
-from apertura.engine.patterns._polarization import ORTHOGONAL
+from apertura.engine._base import Complex, Real
+from apertura.engine.patterns._directions import angles, cosines
 from apertura.engine.uncertainty import _figures as figures
 from apertura.engine.uncertainty._errors import draws
-from apertura.engine.uncertainty._scene import Scene
 
 _DEFAULT_FREQUENCIES = 3
+_SLIDES = "antenna alignment"
 _STENCIL = 0.05  # of the beam's width
 _FIGURES = ("gain_db", "sidelobe_db", "cross_polar_db", "pointing_deg")
 
@@ -46,7 +47,17 @@ def compute_uncertainty(scan: Prepared, progress: Progress) -> Computed:
         | (set() if asked else {frequency_hz.size // 2})
     )
     offset_rad = directions_of(grid, scan.near).offset_rad
-    made = [_at_frequency(scan, index, offset_rad, keys, progress) for index in chosen]
+    standard, in_standard, _ = standard_of(scan, progress) if scan.manifest.analysis.gain else (None, [], [])
+    made = [
+        _at_frequency(
+            scan,
+            index,
+            offset_rad,
+            boresight_error(standard, in_standard[index]) if standard else None,
+            progress,
+        )
+        for index in chosen
+    ]
     bands = np.array([band for _, band in made]).swapaxes(0, 1)
     on_cut = ("frequency", "cut", "angle")
     arrays = {
@@ -65,9 +76,10 @@ def compute_uncertainty(scan: Prepared, progress: Progress) -> Computed:
 
 
 def _at_frequency(
-    scan: Prepared, index: int, offset_rad: Real, keys: UncertaintyKeys, progress: Progress
+    scan: Prepared, index: int, offset_rad: Real, standard_error: float | None, progress: Progress
 ) -> tuple[dict[str, Any], Real]:
-    beam = scan.beam(index)
+    beam, keys = scan.beam(index), scan.manifest.analysis.uncertainty
+    assert keys
     found = beam.figures(scan.polarization)
     if found.theta_rad > beam.valid_rad or not beam.valid_rad:
         raise InputError(
@@ -80,19 +92,19 @@ def _at_frequency(
     theta, phi = np.hstack(
         [angles(*figures.stencil(float(centre_u), float(centre_v), step)), along.reshape(2, -1)]
     )
-    scene, fit_error = _scene(scan, index, beam, np.minimum(theta, math.pi / 2), phi)
+    scene, fit_error = scene_of(scan, index, beam, np.minimum(theta, math.pi / 2), phi)
     valid = theta <= beam.valid_rad
     widest_rad = max(found.width_x_rad or 0, found.width_y_rad or 0, width_rad)
     outside_beam = valid & (np.hypot(scene.u - centre_u, scene.v - centre_v) > 1.2 * widest_rad)
-    terms = terms_of(scan, index, scene, beam.valid_rad, fit_error)
+    terms = terms_of(scan, index, scene, beam.valid_rad, fit_error, standard_error)
+    # Last comes the noise that no other term explains, which takes the place of all the noise in the total.
+    parts = [term.parts for term in terms] + [[part for term in terms for part in term.unshared or ()]]
     jobs = [
-        (n, part, (keys.seed, index, n, m))
-        for n, term in enumerate(terms)
-        for m, part in enumerate(term.parts)
+        (n, part, (keys.seed, index, n, m)) for n, each in enumerate(parts) for m, part in enumerate(each)
     ]
-    drawn = spread(
-        draws, [(scene, *part, seed, keys.draws) for _, part, seed in jobs], "Uncertainty", progress
-    )
+    # Each takes a copy, since what a scene has cached cannot be sent to a worker.
+    calls = (partial(draws, replace(scene), *part, seed, keys.draws) for _, part, seed in jobs)
+    drawn = spread(calls, len(jobs), "Uncertainty", progress)
 
     def figures_of(change: Complex, *, slides: bool = False) -> dict[str, float | None]:
         """A pattern that only slides keeps its levels."""
@@ -111,51 +123,12 @@ def _at_frequency(
         changes[number] = changes.get(number, 0) + change
     rows = [
         {"term": term.name, "evidence": term.evidence or None}
-        | (
-            figures_of(changes[n], slides=term.name == "antenna alignment")
-            if n in changes
-            else dict.fromkeys(_FIGURES)
-        )
+        | (figures_of(changes[n], slides=term.name == _SLIDES) if n in changes else dict.fromkeys(_FIGURES))
         for n, term in enumerate(terms)
     ]
-    fixed = np.sum([change for n, change in changes.items() if terms[n].name != "antenna alignment"], axis=0)
-    everything = np.sum(list(changes.values()), axis=0)
+    counted = {n: change for n, change in changes.items() if n == len(terms) or terms[n].unshared is None}
+    everything = np.sum(list(counted.values()), axis=0)
+    fixed = everything - sum(counted.get(n, 0) for n, term in enumerate(terms) if term.name == _SLIDES)
     total = figures_of(fixed) | {"pointing_deg": figures_of(everything)["pointing_deg"]}
     band = np.where(valid, figures.band(scene.far, everything), np.nan)[:, 5:].reshape(2, *along.shape[1:])
     return {"frequency_hz": beam.frequency_hz, "terms": rows, "total": total}, band
-
-
-def _scene(scan: Prepared, index: int, beam: Beam, theta: Real, phi: Real) -> tuple[Scene, Complex | None]:
-    """And the fit's own error, if the pattern is extended."""
-    near, hands = scan.near, (scan.polarization, ORTHOGONAL[scan.polarization])
-
-    def far(pattern: Pattern) -> Complex:
-        field = pattern(theta, phi)
-        return np.array([field.component(hand) for hand in hands])
-
-    u, v = cosines(theta, phi)
-    # What one sample radiates, less the phase of its place, is the weight of a plane-wave sum.
-    weights = np.zeros((2, 2, theta.size), complex)
-    for component in range(2):
-        one = np.zeros_like(near.at(index))
-        one[component, 0, 0] = 1
-        weights[:, component] = far(scan.pattern_of(one, index))
-    weights *= np.exp(-1j * wavenumber(beam.frequency_hz) * (u * near.x_m[0] + v * near.y_m[0]))
-    rows = np.broadcast_to(np.linspace(0, 1, near.y_m.size)[:, None], near.at(index).shape)
-    order = rows if scan.order is None else scan.order
-    scene = Scene(
-        near.at(index),
-        order,
-        near.x_m,
-        near.y_m,
-        near.distance_m,
-        beam.frequency_hz,
-        u,
-        v,
-        weights,
-        far(beam.pattern),
-    )
-    if not (scan.fits and scan.manifest.analysis.farfield and scan.manifest.analysis.farfield.extend):
-        return scene, None
-    errors = scan.fits.at(index).errors(theta, phi, scan.probes.models[index].correction)
-    return scene, np.linalg.norm([[error.component(hand) for hand in hands] for error in errors], axis=0) + 0j

@@ -3,8 +3,7 @@
 import numpy as np
 
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._formats.text import locate
-from apertura.campaigns._named import MANIFEST_NAME, other_campaign
+from apertura.campaigns._named import other_campaign, refuse_itself
 from apertura.campaigns._planar.conditioning.drift import without_drift, without_returns
 from apertura.campaigns._planar.conditioning.field import distance_of, polarity
 from apertura.campaigns._planar.manifest import PlanarManifest
@@ -22,8 +21,7 @@ def matched(
     """Its values for each scan, and its distance. With `either`, any orientation serves, and it needs none."""
     with other_campaign(manifest, key, name) as other:
         assert isinstance(other.manifest, PlanarManifest)
-        if other.path.samefile(locate(manifest._folder, MANIFEST_NAME)):
-            raise InputError("it names this campaign itself. Name the other scan's folder.")
+        refuse_itself(manifest, other)
         theirs, values = other.samples(progress), {}
         # The returns of a terminated scan are noise, and no measure of drift.
         theirs = without_returns(theirs) if key == "clean.leakage" else without_drift(theirs)[0]
@@ -46,12 +44,14 @@ def _at_points(theirs: Scan, own: Scan, name: str) -> Complex:
             f"{name} has {band(theirs.frequency_hz)}, and this scan {band(own.frequency_hz)}. Sweep both alike."
         )
     points = [np.column_stack([scan.positions["x_m"], scan.positions["y_m"]]) for scan in (theirs, own)]
-    centred = [at - (at.min(axis=0) + at.max(axis=0)) / 2 for at in points]
-    apart, nearest = KDTree(centred[0]).query(centred[1])
+    apart, nearest = KDTree(points[0]).query(points[1])
     if len(points[0]) != len(points[1]) or apart.max() > _SAME_PLACE_WAVELENGTHS * wavelength(
         own.frequency_hz[-1]
     ):
-        sizes = [f"{len(at):,} points over {' x '.join(map(mm, np.ptp(at, axis=0)))}" for at in points]
+        sizes = [
+            f"{len(at):,} points from {', '.join(map(mm, at.min(axis=0)))} to {', '.join(map(mm, at.max(axis=0)))}"
+            for at in points
+        ]
         raise InputError(
             f"{name} is on another grid: {sizes[0]}, where this scan has {sizes[1]}. Scan both alike."
         )

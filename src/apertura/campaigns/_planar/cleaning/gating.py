@@ -100,10 +100,13 @@ def gated(manifest: PlanarManifest, samples: Samples) -> tuple[Samples, TimeResp
     before, after = (time_response(each, frequency_hz, paths_m) for each in (sweeps, kept))
     response = TimeResponse(paths_m, before / before.max(), after / before.max(), (gate.early_m, gate.late_m))
     parts = np.split(kept / advance, [scans[0].values.shape[1]], axis=1)
+    sizeless = [
+        "The gate takes the antenna for a point, and may cut its edges off. Give antenna.width_mm and height_mm."
+    ]
     return (
         with_values(samples, dict(zip(samples.scans, parts, strict=False))),
         response,
-        _edge_warnings(manifest, gate),
+        _edge_warnings(manifest, gate) + sizeless * (not manifest.antenna.size_m),
     )
 
 
@@ -125,5 +128,6 @@ def _edge_warnings(manifest: PlanarManifest, gate: Gate) -> list[str]:
     )
     return [
         f"The gate takes {_ENOUGH_DB} dB off the nearest echo only from {ghz(gate.frequency_hz[first])} to "
-        f"{ghz(gate.frequency_hz[last])}. Choose analysis.frequencies_ghz there, or sweep wider."
+        f"{ghz(gate.frequency_hz[last])}. Nearer the ends it may raise one: choose analysis.frequencies_ghz "
+        "there, or sweep wider."
     ]

@@ -20,6 +20,12 @@ from apertura.engine._base import Complex, Index, Real, decibels, wavelength, wa
 from apertura.engine.cleaning._planes import carried, plane_weights
 from apertura.engine.cleaning._spikes import WINDOW, find_spikes
 
+_LARGE = 0.3
+_IF_LARGE = {
+    "gate": "Look at the result time-response: the gate keeps the strongest arrival, and must hold the antenna's "
+    "ringing.",
+    "average": "Check each plane's scan.distance_mm, and that the cables were not touched between them.",
+}
 _STEADY_DB = 6
 _WIDEST_SPIKE_STEP = 0.55  # wavelengths
 _MOST_NAMED = 3
@@ -57,6 +63,13 @@ def cleaned(manifest: PlanarManifest, samples: Samples, progress: Progress) -> t
             )
         averaged = _averaged(manifest, result, others)
         record.removed["average"], result = _change(result, averaged), averaged
+    for step, cause in _IF_LARGE.items():
+        if step in record.removed and (share := record.removed[step]).max() > _LARGE:
+            hertz = next(iter(result.scans.values())).frequency_hz[share.argmax()]
+            record.warnings.append(
+                f"At {ghz(hertz)} clean.{step} changed the scan by {decibels(share.max()):.0f} dB, more than "
+                f"an echo should. {cause}"
+            )
     return result, record
 
 

@@ -93,6 +93,20 @@ def geometry_warnings(near: NearField, valid_rad: Real) -> list[str]:
     return warnings
 
 
+def manifest_warnings(manifest: PlanarManifest, valid_rad: Real) -> list[str]:
+    warnings, valid_deg = [], math.degrees(valid_rad.min())
+    if manifest.plan and valid_deg < manifest.plan.angle_deg:
+        warnings.append(
+            f"This scan is valid to {valid_deg:.1f} deg, and plan.angle_deg is {manifest.plan.angle_deg:g}. "
+            "Use the plan's plane."
+        )
+    if manifest.bench and manifest.bench.simulation and manifest.probe.model != "ideal":
+        warnings.append(
+            "The simulated bench's probe is ideal, so correcting for probe.model adds an error here."
+        )
+    return warnings
+
+
 def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: Real) -> list[str]:
     warnings, shortest = geometry_warnings(near, valid_rad), wavelength(near.frequency_hz[-1])
     if edge_db.max() > -_EDGE_WARNING_DB:

@@ -13,7 +13,6 @@ from apertura.campaigns._patterns.result import figure_row
 from apertura.campaigns._planar.analyses.comparison import scan_of
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.expected.model import models_of
-from apertura.campaigns._planar.keys.expected import Model
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._progress import Progress, quiet, tracked
 from apertura.campaigns._store.groups import Array
@@ -56,7 +55,7 @@ def compute_codebook(manifest: PlanarManifest, progress: Progress) -> Computed:
 def _rows(scan: Prepared) -> list[dict[str, Any]]:
     array, co, rows = scan.manifest.antenna.array, scan.polarization, []
     assert array
-    model_at = models_of(scan.manifest.model_copy(update={"model": Model(kind="array")}), co)
+    model_at = models_of(scan.manifest.model_copy(update={"model": None}), co)
     for index, hertz in enumerate(scan.near.frequency_hz.tolist()):
         own, centres = scan.beam(index), []
         row: dict[str, Any] = {

@@ -28,7 +28,7 @@ from apertura.engine.models._apertures import flat_aperture
 from apertura.engine.models._excitation import grating_lobes
 from apertura.engine.models._nodes import Outline
 from apertura.engine.models._paraboloid import Paraboloid, paraboloid_aperture, ray_spread
-from apertura.engine.models._radiators import PhasedArray
+from apertura.engine.models._radiators import PhasedArray, radiated_power
 from apertura.engine.patterns._directions import angles, cosines
 from apertura.engine.patterns._figures import BeamFigures
 from apertura.engine.patterns._polarization import Polarization
@@ -45,7 +45,7 @@ def models_of(
     manifest: PlanarManifest, polarization: Polarization, *, near: bool = False
 ) -> Callable[[float], Modelled]:
     """The antenna at any frequency. With `near`, it holds at all angles and close by."""
-    keys = manifest.model
+    keys = manifest.model or (Model(kind="array") if manifest.antenna.array else None)
     if keys is None:
         raise InputError("there is no [model] to predict from. Add one, or name what to compare with.")
     if keys.kind == "array":
@@ -124,29 +124,34 @@ def _array(
     array = PhasedArray(x_m, y_m, weights, element, hertz)
 
     def budget(figures: BeamFigures) -> tuple[float, dict[str, float]]:
-        """They explain the directivity, which comes from the pattern itself."""
+        """Against the same elements driven alike. The directivity itself comes from the pattern."""
         theta, phi = np.array([0, figures.theta_rad]), np.array([0, figures.phi_rad])
         ahead, at_beam = element(theta, phi).magnitude()
-        total, factor = np.abs(weights).sum(), array.pattern(theta, phi).magnitude()[1] / at_beam
+        unrounded = (
+            replace(elements, keys=elements.keys.model_copy(update={"phase_bits": None}))
+            .intended(hertz)
+            .ravel()
+        )
         shares = {
-            "illumination": total**2 / (weights.size * np.vdot(weights, weights).real),
-            "phase": (factor / total) ** 2,
+            "illumination": np.abs(weights).sum() ** 2 / (weights.size * np.vdot(weights, weights).real),
+            "quantisation": (
+                abs(np.abs(weights) @ np.exp(1j * np.angle(weights * unrounded.conj())))
+                / np.abs(weights).sum()
+            )
+            ** 2,
             "scan": (at_beam / max(ahead, 1e-9 * at_beam)) ** 2,
         }
-        return _directivity(array, size_m, figures), {name: float(share) for name, share in shares.items()}
+        directivity = 4 * math.pi * figures.peak**2 / radiated_power(array, size_m)
+        uniform = (
+            4
+            * math.pi
+            * (ahead * weights.size) ** 2
+            / radiated_power(replace(array, weights=np.ones_like(weights)), size_m)
+        )
+        shares["lobes"] = directivity / max(uniform * math.prod(shares.values()), 1e-9 * directivity)
+        return directivity, {name: float(share) for name, share in shares.items()}
 
     return Modelled(array, size_m, 1.0, budget)
-
-
-def _directivity(array: PhasedArray, size_m: tuple[float, float], figures: BeamFigures) -> float:
-    """Over the whole forward half-space, where a scan's estimate stops short of the horizon."""
-    rings = math.ceil(4 * math.hypot(*size_m) / wavelength(array.frequency_hz)) + 30
-    theta, phi = (
-        (np.arange(rings)[:, None] + 0.5) * math.pi / 2 / rings,
-        np.arange(2 * rings) * math.pi / rings,
-    )
-    power = (array.pattern(theta, phi).magnitude() ** 2 * np.sin(theta)).mean() * math.pi**2
-    return float(4 * math.pi * figures.peak**2 / power)
 
 
 def _grating_warnings(array: ElementArray, frequency_hz: Real) -> list[str]:

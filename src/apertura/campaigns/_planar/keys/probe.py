@@ -56,6 +56,11 @@ class Probe(Section):
         sides = [25.4 * side for side in SIDES_IN[self.waveguide]] if self.waveguide else self.sides_mm
         return (max(sides) / 1e3, min(sides) / 1e3) if sides else None
 
+    @property
+    def width_m(self) -> float:
+        """By how much it widens the antenna's image, as far as that is known."""
+        return max(self.guide_m or [0.0])
+
     @model_validator(mode="after")
     def _is_described_once(self) -> "Probe":
         given = [key for key in ("file", "waveguide", "sides_mm") if getattr(self, key)]

@@ -13,6 +13,7 @@ from apertura.campaigns._planar.analyses.farfield import compute_farfield, direc
 from apertura.campaigns._planar.cleaning.gating import gate_for
 from apertura.campaigns._planar.conditioning import quality
 from apertura.campaigns._planar.conditioning.field import NearField, chosen_frequencies, nearfield_arrays
+from apertura.campaigns._planar.conditioning.fitting import refuse_misfit
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.probe import probes_for
 from apertura.campaigns._planar.expected.model import models_of, polarization_of
@@ -77,7 +78,7 @@ class PlanarSurvey:
         self._stops = self._x, self._y
         if keys.sampling == "minimum":
             assert manifest.antenna.size_m and keys.distance_mm
-            spread_m = max(manifest.probe.guide_m or [0])
+            spread_m = manifest.probe.width_m
             x_m, y_m = (
                 sparse_axis(np.ptp(axis), side + spread_m, keys.distance_mm / 1e3, stop).round(5)
                 for axis, side in zip(self._stops, manifest.antenna.size_m, strict=True)
@@ -137,6 +138,10 @@ class PlanarSurvey:
             spacing = f"at minimum redundancy, {math.prod(counts) / (self._x.size * self._y.size):.0%} of the grid's"
         if manifest.model and bench.simulation:
             models_of(manifest, polarization_of(manifest), near=True)(float(hertz[-1]))
+        if manifest.fits_an_aperture and manifest.antenna.size_m:
+            corners_m = np.array([self._x[[0, -1]], self._y[[0, -1]], [near.distance_m] * 2])
+            width_m, height_m = np.add(manifest.antenna.size_m, manifest.probe.width_m)
+            refuse_misfit((width_m, height_m), corners_m, math.prod(counts), chosen.frequency_hz)
         if manifest.clean.gate:
             gate_for(manifest, hertz, 0.0)
         grid = (
@@ -145,7 +150,9 @@ class PlanarSurvey:
         )
         facts["notes"] = [grid, *facts["notes"], quality.valid_angle_note(valid_rad, manifest.antenna)]
         facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
-        return facts, quality.geometry_warnings(near, valid_rad)
+        return facts, quality.geometry_warnings(near, valid_rad) + quality.manifest_warnings(
+            manifest, valid_rad
+        )
 
     def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
         keys = require(bench, "scanner")

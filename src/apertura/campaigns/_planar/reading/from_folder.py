@@ -6,7 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._formats.touchstone import SUFFIX, read_touchstone, refuse_cut_off, touchstone_files
+from apertura.campaigns._formats.touchstone import (
+    SUFFIX,
+    LikeFiles,
+    refuse_cut_off,
+    touchstone_files,
+)
 from apertura.campaigns._planar.keys.samples import PlanarImport
 from apertura.campaigns._planar.reading.grid import Origin
 from apertura.campaigns._planar.reading.rows import Rows, check_size
@@ -94,12 +99,13 @@ def _plane(folder: Path, named: dict[Path, dict[str, float]]) -> dict[str, Real]
 def _sweeps(
     folder: Path, files: list[Path], parameter: str | None, progress: Progress
 ) -> tuple[Real, Complex]:
-    frequency_hz, first = read_touchstone(files[0])
+    reader = LikeFiles(files[0])
+    frequency_hz, first = reader.first
     check_size(str(folder), len(files), frequency_hz.size)
     to_port, from_port = _ports(files[0], parameter, first.shape[1])
     values = np.empty((len(to_port), len(files), frequency_hz.size), np.complex128)
     for row, file in enumerate(tracked(files, f"Reading {folder.name}", progress)):
-        hertz, s = read_touchstone(file)
+        hertz, s = reader.read(file)
         if s.shape != first.shape or np.abs(hertz / frequency_hz - 1).max() > 1e-7:
             raise InputError(
                 f"{file} has {s.shape[1]} port(s) and {band(hertz)}, but {files[0].name} has {first.shape[1]} "

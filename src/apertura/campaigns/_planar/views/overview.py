@@ -37,7 +37,7 @@ def _uncertainty(result: Result | None) -> list[str]:
     budget = result.summary["budgets"][stored.shown(result, Selection())]
     total, count = budget["total"], sum(bool(term["evidence"]) for term in budget["terms"])
     return [
-        f"At 95 %, from {count} of 18 terms: gain +-{total['gain_db']:.2f} dB, pointing "
+        f"At 95 %, from {count} of 18 terms: gain +-{max(total['gain_db'], 0.01):.2f} dB, pointing "
         f"+-{total['pointing_deg']:.3f} deg, a {result.summary['sidelobe_db']:g} dB sidelobe "
         f"+-{cell(total['sidelobe_db'], 1)} dB."
     ]

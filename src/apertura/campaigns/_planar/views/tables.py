@@ -16,8 +16,8 @@ _GAIN = {
     "directivity_estimate_dbi": "D est.\ndBi",
 }
 _CODEBOOK = {
-    "steer_theta_deg": ("theta\ndeg", 1),
-    "steer_phi_deg": ("phi\ndeg", 0),
+    "steer_theta_deg": ("aim theta\ndeg", 1),
+    "steer_phi_deg": ("aim phi\ndeg", 0),
     "pointing_error_deg": ("off by\ndeg", 2),
     "measured_scan_loss_db": ("loss\ndB", 2),
     "predicted_scan_loss_db": ("model\ndB", 2),
@@ -41,7 +41,7 @@ def gain_sheet(result: Result, selection: Selection) -> Sheet:
 def codebook_page(result: Result, selection: Selection) -> Page:
     beams = result.summary["beams"][stored.shown(result, selection)]
     rows = [
-        [printable(name)[-24:], *(cell(beam[key], decimals) for key, (_, decimals) in _CODEBOOK.items())]
+        [printable(name)[-20:], *(cell(beam[key], decimals) for key, (_, decimals) in _CODEBOOK.items())]
         for name, beam in zip(result.summary["names"], beams, strict=True)
     ]
     table = TableView(["beam", *(heading for heading, _ in _CODEBOOK.values())], rows)

@@ -105,7 +105,7 @@ def with_band(planes: slice, cuts: Page, result: Result, selection: Selection) -
         for curve, half in zip(view.curves, result.read(f"band_{component}", shown[0])[planes], strict=True)
     ]
     missing = sum(row["evidence"] is None for row in result.summary["budgets"][shown[0]]["terms"])
-    note = "The band holds 95 % of the error" + (
+    note = "The band is the 95 % error against the peak" + (
         f", but for {missing} terms that are not assessed." if missing else "."
     )
     return Page(cuts.title, [replace(view, curves=curves)], [note, *cuts.notes])
