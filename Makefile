@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint bench rotctld screenshots
+.PHONY: demo test lint bench limits rotctld screenshots
 
 demo: $(READY)
 	$(BIN)/apertura demo
@@ -23,7 +23,11 @@ rotctld:
 		echo "rotctld is not installed (Debian: libhamlib-utils)"
 
 bench: $(READY)
-	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
+	for script in planar startup dish_speed large dish_papers scan console; do \
+		$(BIN)/python benchmarks/$$script.py || exit 1; done
+
+limits: $(READY)
+	$(BIN)/python benchmarks/limits.py
 
 screenshots: $(READY)
 	$(BIN)/python docs/images/screenshots.py

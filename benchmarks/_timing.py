@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 # With compiled modules kept, as an installed package has them.
 _ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"} | {
@@ -18,17 +19,34 @@ def timed(work):
     return work(), time.perf_counter() - start
 
 
-def python(*words):
-    """Seconds, and the peak of resident memory in GB. Linux only."""
+class Ran(NamedTuple):
+    seconds: float
+    gigabytes: float  # the peak of resident memory
+    code: int
+    said: str
+
+
+def attempt(*words, before=None):
+    """Runs Python, with `before` called in the new process first. Linux only."""
     start, command = time.perf_counter(), [sys.executable, *map(str, words)]
     with tempfile.TemporaryFile() as said:
-        process = subprocess.Popen(command, stdout=said, stderr=said, env=_ENVIRONMENT)
+        process = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=said, env=_ENVIRONMENT, preexec_fn=before
+        )
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            said.seek(0)
-            sys.exit(said.read().decode())
-    return time.perf_counter() - start, usage.ru_maxrss / 1e6
+        said.seek(0)
+        return Ran(
+            time.perf_counter() - start, usage.ru_maxrss / 1e6, process.returncode, said.read().decode()
+        )
+
+
+def python(*words):
+    """Seconds and gigabytes."""
+    ran = attempt(*words)
+    if ran.code:
+        sys.exit(ran.said)
+    return ran.seconds, ran.gigabytes
 
 
 def apertura(*words):

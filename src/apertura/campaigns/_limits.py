@@ -17,6 +17,7 @@ SIMULATED_SIDE = 257
 PATTERN_BYTES = 50_000_000
 PATTERN_DIRECTIONS = 2_000_000
 MODEL_LOBES = 200  # from the axis outwards, in a modelled pattern
+MODEL_WAVELENGTHS = 100_000  # across a modelled antenna
 GATED_FREQUENCIES = 2_001
 ARRAY_ELEMENTS = 100_000
 ELEMENTS = 2_500  # whose excitations are fitted

@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -61,7 +62,7 @@ class Variables:
 
 def read_variables(path: Path) -> Variables:
     columns: dict[str, Real] = {}
-    for name, values in _load(path).items():
+    for name, values in _load_apart(path).items():
         parts = (
             {f"{name} re": values.real, f"{name} im": values.imag}
             if np.iscomplexobj(values)
@@ -71,13 +72,30 @@ def read_variables(path: Path) -> Variables:
     return Variables(Header(path, 0, list(columns), [], [], "", 0), list(columns.values()))
 
 
-def _load(path: Path) -> dict[str, NDArray[Any]]:
-    from scipy.io import loadmat, whosmat
+def _load_apart(path: Path) -> dict[str, NDArray[Any]]:
+    """In a process of its own, since a wrong type code in the file crashes scipy's reader."""
+    import loky
 
     if not path.is_file() or path.stat().st_size > _limits.TABLE_BYTES:
         raise InputError(
             f"{path} is not a file of {_limits.TABLE_BYTES / 1e6:,.0f} MB or less. Check the name."
         )
+    executor = loky.ProcessPoolExecutor(1, env={"PYTHONFAULTHANDLER": ""})
+    try:
+        return dict(executor.submit(_load, path).result())
+    except BrokenExecutor:
+        raise _damaged(path) from None
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path} is damaged, or is not a MATLAB file. Copy it again, or save it with -v7.")
+
+
+def _load(path: Path) -> dict[str, NDArray[Any]]:
+    from scipy.io import loadmat, whosmat
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # such as a variable that is saved twice
@@ -96,9 +114,7 @@ def _load(path: Path) -> dict[str, NDArray[Any]]:
     except NotImplementedError:
         raise InputError(f"{path} is in MATLAB's format 7.3, which is not read. Save it with -v7.") from None
     except Exception:  # scipy raises all kinds on a damaged file
-        raise InputError(
-            f"{path} is damaged, or is not a MATLAB file. Copy it again, or save it with -v7."
-        ) from None
+        raise _damaged(path) from None
     if not arrays:
         raise InputError(f"{path} has no numeric variables. Save the fields of a struct with -struct.")
     return arrays

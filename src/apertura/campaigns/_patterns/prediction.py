@@ -88,7 +88,12 @@ def feed_of(keys: Optics, dish: Paraboloid, refocus_m: float = 0.0) -> PointFeed
 
 
 def refuse_oversize(size_m: float, frequency_hz: float, reach: float) -> None:
-    if (lobes := reach * size_m / wavelength(frequency_hz)) > _limits.MODEL_LOBES:
+    if (across := size_m / wavelength(frequency_hz)) > _limits.MODEL_WAVELENGTHS:
+        raise InputError(
+            f"[model] would be {across:.3g} wavelengths across at {ghz(frequency_hz)}, and the limit is "
+            f"{_limits.MODEL_WAVELENGTHS:,}. Check the antenna's size and the frequency."
+        )
+    if (lobes := reach * across) > _limits.MODEL_LOBES:
         raise InputError(
             f"[model] would have {lobes:,.0f} lobes from its axis outwards at {ghz(frequency_hz)}, and the limit is "
             f"{_limits.MODEL_LOBES}. Check the antenna's size, the frequency and model.feed_offset_mm."

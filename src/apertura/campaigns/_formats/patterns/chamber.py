@@ -42,15 +42,14 @@ def read_chamber_cut(lines: Lines) -> ChamberCut:
         angle, level = level, angle
     angle, level = _degrees(lines.path, angle, heading), _decibels(lines.path, level, heading)
     turned, first = np.unique(((angle + 180) % 360 - 180).round(6), return_index=True)
-    is_swept = (
+    is_swept = first.size >= _FEWEST and (
         (np.diff(angle) > 0).all()
         or (np.diff(angle) < 0).all()
         or np.ptp(np.diff(turned)) < np.ptp(turned) / 20
         or heading
     )
-    if (
-        first.size < max(_FEWEST, level.size - 1) or np.abs(level).max() > 400 or not is_swept
-    ):  # a full turn ends where it began
+    # A full turn ends where it began.
+    if first.size < level.size - 1 or np.abs(level).max() > 400 or not is_swept:
         raise InputError(
             f"{lines.path} is not one cut of {_FEWEST} or more different angles, with levels in dB. Put the "
             "angle first, and each cut in a file of its own."
