@@ -114,12 +114,11 @@ def samples(folder, past):
 
 def directions(folder, past):
     steps = {"theta_step_deg": 0.5, "phi_step_deg": 0.5}
-    scan(folder, 21, np.linspace(18e9, 20e9, 153 + past), analysis={"farfield": steps})
+    scan(folder, 21, np.linspace(18e9, 20e9, 151 + past), analysis={"farfield": steps})
 
 
 def elements(folder, past):
-    side = 30 + past
-    scan(folder, 61, antenna=array(side, side) | square(7.5 * side), analysis={"elements": {}})
+    scan(folder, 171, antenna=array(50 + past, 50) | square(385), analysis={"elements": {}})
 
 
 def fitted_sources(folder, past):

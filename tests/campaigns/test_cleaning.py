@@ -47,9 +47,8 @@ def test_a_gate_takes_out_an_echo(cli, tmp_path, sweep, level):
     echo, kept = echo_of(scan, 240, level) * cable, slice(10, 71, 10)
     keys = {"clean": {"gate": {"echo_mm": 220}}, "analysis": {"frequencies_ghz": scan.ghz[kept]}}
     campaign = write_scan(tmp_path, scan, scan.ex * cable + echo, **keys)
-    print(
-        "gate", level, found := left_db(campaign, (scan.ex * cable)[kept], (echo if level else scan.ex)[kept])
-    )
+    found = left_db(campaign, (scan.ex * cable)[kept], (echo if level else scan.ex)[kept])
+    print(f"Gate, echo {level}: {found:.0f} dB")
     assert found < (-15 if level else -50)
     campaign.export("time-response", tmp_path / "t.csv")
     got = read_csv(tmp_path / "t.csv")
@@ -74,7 +73,8 @@ def test_planes_an_eighth_apart_cancel_the_bounce(tmp_path, planes, level):
         echo = scan_of(ANTENNA, (35, 35), z_mm=3 * scan.z_mm).ex * level * 2.5
         clean = {"average": [f"../{m}" for m in range(1, planes)]} if n == 0 else None
         campaign = write_scan(tmp_path / str(n), scan, scan.ex + echo, clean=clean)
-    print("average", planes, level, found := left_db(campaign, scan.ex, echo if level else scan.ex))
+    found = left_db(campaign, scan.ex, echo if level else scan.ex)
+    print(f"Average of {planes}, echo {level}: {found:.0f} dB")
     assert found < (-15 if level else -45)
 
 
@@ -94,7 +94,8 @@ def test_cable_phase_and_leakage_come_from_their_own_scans(tmp_path, level):
     write_scan(tmp_path / "load", scan, leak + peak * noise())
     for key, name, spoilt in ("loopback", "loop", scan.ex * cable), ("leakage", "load", scan.ex + leak):
         campaign = write_scan(tmp_path / key, scan, spoilt, clean={key: f"../{name}"})
-        print(key, level, found := left_db(campaign, scan.ex, spoilt - scan.ex if level else scan.ex))
+        found = left_db(campaign, scan.ex, spoilt - scan.ex if level else scan.ex)
+        print(f"{key.title()}, error {level}: {found:.0f} dB")
         assert found < (-15 if level else -55)
         assert campaign.result("cleaning").summary["removed_db"][key][0] < -10
 
@@ -122,7 +123,8 @@ def test_spikes_are_pointed_at_and_repaired(tmp_path):
     spikes = np.zeros_like(true)
     spikes[0, [100, 481, 700]] = 0.1 * abs(true).max(), -true[0, 481], 0.2j * abs(true).max()
     write_scan(tmp_path, scan, true + spikes, clean={"spikes": "repair"})
-    print("spikes", found := left_db(campaign, true, spikes))
+    found = left_db(campaign, true, spikes)
+    print(f"Spikes: {found:.0f} dB")
     assert found < -15
     places = {(spike["x_mm"], spike["y_mm"]) for spike in campaign.result("spikes").summary["spikes"]}
     assert places == {(scan.x_mm[n], scan.y_mm[n]) for n in (100, 481, 700)}
@@ -159,7 +161,7 @@ def test_gain_by_comparison_with_the_mismatch(cli, tmp_path):
     )
     assert f"Gain {true_dbi:.1f}"[:-1] in cli("run", tmp_path).stdout
     found = campaign.result("gain").summary["gains"][0]
-    print("gain", found["gain_dbi"] - true_dbi)
+    print(f"Gain: {found['gain_dbi'] - true_dbi:+.3f} dB")
     assert found["gain_dbi"] == pytest.approx(true_dbi, abs=0.05)
     assert found["realized_gain_dbi"] == pytest.approx(true_dbi + 10 * np.log10(0.84), abs=0.05)
     write_scan(tmp_path / "horn", other := scan_of(ghz=(19,)), other.ex)
@@ -195,6 +197,5 @@ def test_a_poor_scan_of_the_standard_widens_the_gains_uncertainty(tmp_path):
         campaign.run()
         errors.append(abs(campaign.result("gain").summary["gains"][0]["gain_dbi"] - true_dbi))
         stated.append(campaign.result("uncertainty").summary["budgets"][0]["total"]["gain_db"])
-    print(errors, stated)
     assert (np.array(errors) < stated).all()
     assert sum(stated) < 5 * sum(errors)

@@ -291,7 +291,8 @@ def test_minimum_redundancy_needs_a_fifth_of_the_points(tmp_path):
     )
     assert valid.sum() > 70
     error = abs(got * np.vdot(got, true) / np.vdot(got, got) - true).max() / abs(true).max()
-    print(error_db := 20 * np.log10(error))
+    error_db = 20 * np.log10(error)
+    print(f"Minimum redundancy: {error_db:.0f} dB")
     assert error_db < -45
 
 

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import xarray
@@ -203,3 +204,17 @@ def test_show_and_the_report_go_on_past_a_damaged_result(cli, campaign, part):
     assert all(
         text in (campaign.folder / "r.html").read_text(encoding="utf-8") for text in ("Near field", part)
     )
+
+
+def test_a_rename_that_is_refused_for_a_moment_is_tried_again(folder, monkeypatch):
+    replace, refused = Path.replace, set()
+
+    def as_on_windows(source, target):
+        if target not in refused and ".work" not in target.parts:
+            refused.add(target)
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert "farfield" in Campaign(folder).run().computed
+    assert folder / "data/results/farfield/0001" in refused

@@ -82,7 +82,7 @@ def test_the_band_holds_the_truth_95_times_in_100(tmp_path, name):
         [covered(spoilt(tmp_path, seed, RANGES[name], -42 if name == "noise" else -60)) for seed in range(8)],
         axis=0,
     )
-    print(name, shares)
+    print(f"Coverage, {name}: {shares.round(3)}")
     assert (shares >= 0.90).all() and (shares <= 0.99).all()
 
 
@@ -111,7 +111,6 @@ def test_the_figures_uncertainties_match_the_scatter_of_repeated_scans(tmp_path)
         totals.append(campaign.result("uncertainty").summary["budgets"][0]["total"])
     for key, figure in ("gain_db", "peak_db"), ("pointing_deg", "beam_theta_deg"):
         scatter = 1.96 * np.std([row[figure] for row in rows], ddof=1)
-        print(key, scatter, np.mean([total[key] for total in totals]))
         assert np.mean([total[key] for total in totals]) == pytest.approx(scatter, rel=0.5)
 
 

@@ -120,3 +120,11 @@ def test_help_imports_no_heavy_library():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "typer" in loaded.split()
     assert not {"numpy", "zarr", "pydantic", "matplotlib", "textual"} & set(loaded.split())
+
+
+def test_show_loads_no_solver(folder):
+    Campaign(folder).run()
+    command = [sys.executable, "-X", "importtime", "-m", "apertura", "show", folder]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    assert "zarr" in loaded
+    assert not {"scipy", "matplotlib", "textual"} & set(loaded)

@@ -24,4 +24,4 @@ ELEMENTS = 2_500  # whose excitations are fitted
 FIT_SOURCES = 40_000
 FIT_SPECTRUM = 4_000_000  # wavenumbers x depths, in the fit of an aperture
 PADDED_POINTS = 10_000_000
-FIT_VALUES = 20_000_000  # unknowns x data, in a direct least-squares fit
+FIT_VALUES = 50_000_000  # elements x independent directions

@@ -16,6 +16,7 @@ from typing import Any
 from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.keys import Devices
 from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.survey import spoken
@@ -150,7 +151,7 @@ def _follow(campaign: Campaign) -> ScanStatus:
 
 def _prompt(campaign: Campaign, found: ScanStatus) -> None:
     """Enter here, or `resume` from anywhere."""
-    tell("Waiting", found.message.replace("Then: apertura resume", "Then press Enter."))
+    tell("Waiting", found.message.replace(next_steps.THEN_RESUME, "Then press Enter."))
     if sys.platform == "win32":
         input()
     else:
@@ -183,5 +184,5 @@ def _halted_by_signals(campaign: Campaign) -> Iterator[None]:
 def _for(campaign: Campaign, message: str) -> str:
     """A message that ends in a command, with the campaign's folder added to it."""
     return (
-        f"{message} {shlex.quote(str(campaign.folder))}" if message.endswith("apertura resume") else message
+        f"{message} {shlex.quote(str(campaign.folder))}" if message.endswith(next_steps.RESUME) else message
     )

@@ -35,7 +35,10 @@ REFLECTOR = Kind(
         **expected_views.OUTPUTS,
         "figures": Output("surface", pages.figures, sheets.figures),
     },
-    expected={"prediction": _lazy("expected:compute_prediction"), "plan": _lazy("expected:compute_plan")},
+    expected={
+        "prediction": _lazy("expected.model:compute_prediction"),
+        "plan": _lazy("expected.plan:compute_plan"),
+    },
     tour=("beam", "plan", "prediction", "comparison", "figures", "surface", "panels"),
     survey=_lazy("survey:ReflectorSurvey"),
     headline=pages.headline,

@@ -13,7 +13,7 @@ from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._reflector.beam_map import check_resolves, check_same_extent, condition
-from apertura.campaigns._reflector.expected import against_prediction
+from apertura.campaigns._reflector.expected.model import against_prediction
 from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
 from apertura.campaigns._reflector.surface import compute_surface

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._errors import AperturaError, BusyError, OperatorNeeded, StoreError, error_named
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._store.durable import rename
 
 _PUBLISH_EVERY_S = 0.2
 _INTERRUPTED = (
     "The scan was halted. If that was in mid-move, a Marlin has lost its position and may have released its "
-    "motors. Continue with: apertura resume"
+    f"motors. {next_steps.CONTINUE}"
 )
 _LIVE_STATES = ("starting", "measuring", "paused", "waiting", "analysing")
 
@@ -69,10 +71,7 @@ class Channel:
             self.publish(state=state, message=str(error), error=type(error).__name__)
             raise
         except KeyboardInterrupt:
-            self.publish(
-                state="stopped",
-                message=_INTERRUPTED,
-            )
+            self.publish(state="stopped", message=_INTERRUPTED)
             raise
         finally:
             lock.release()
@@ -137,7 +136,7 @@ class Channel:
             name, message = (
                 "interrupted",
                 "The scan's process was killed, or the disk is full, or its folder was moved. "
-                "Continue with: apertura resume",
+                f"{next_steps.CONTINUE}",
             )
         elif not running and name == "complete":
             name = "stopped"  # the manifest now asks for more
@@ -175,4 +174,4 @@ class Channel:
 def _swap_in(path: Path, text: str) -> None:
     scratch = path.with_suffix(".new")
     scratch.write_text(text, encoding="utf-8")
-    scratch.replace(path)
+    rename(scratch, path)

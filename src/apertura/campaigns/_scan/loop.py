@@ -10,6 +10,7 @@ import numpy as np
 
 from apertura.campaigns._errors import DeviceFault, OperatorNeeded
 from apertura.campaigns._progress import Progress
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.receiver import Receiver
@@ -149,7 +150,7 @@ class ScanLoop:
         if request == "stop":
             raise self._stopped()
         if request == "pause":
-            self._wait("paused", "Paused. Continue with: apertura resume", "resume")
+            self._wait("paused", f"Paused. {next_steps.CONTINUE}", "resume")
             self._set_up_in_doubt = True
         if orientation != facts.get("orientation", int(self._route.orientation[0])):
             if not (self._rehearser and self._rehearser.turns_itself):
@@ -179,13 +180,13 @@ class ScanLoop:
         self._receiver.rf_off()
 
     def _stopped(self) -> OperatorNeeded:
-        return OperatorNeeded(f"Scan stopped as asked. {self._saved()} Continue with: apertura resume")
+        return OperatorNeeded(f"Scan stopped as asked. {self._saved()} {next_steps.CONTINUE}")
 
     def _account(self, error: DeviceError) -> str:
         remedy = "" if isinstance(error, Refused) else " Check its power, cable and address."
         return (
             f"Scan stopped at point {self._journal.done + 1:,}, at the {self._culprit}: {error}.{remedy}\n"
-            f"{self._saved()} Continue with: apertura resume"
+            f"{self._saved()} {next_steps.CONTINUE}"
         )
 
     def _saved(self) -> str:

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from apertura.campaigns._errors import InputError, OperatorNeeded
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.survey import Reference, Route
@@ -165,9 +166,9 @@ class ScannerStage:
                 f" (the last fault: {fault})" for fault in self._journal.facts.get("faults", [])[-1:]
             )
             raise OperatorNeeded(
-                f"The scanner's position is not known{after}. Clear its way to the switches and add --home "
+                f"The scanner's position is not known{after}. {next_steps.GIVE_REFERENCE} --home "
                 f"{named}; or put the probe before the antenna's centre "
-                f"({self._spoken(self._centre)}) and add --origin-here. Continue with: apertura resume"
+                f"({self._spoken(self._centre)}) and add --origin-here. {next_steps.CONTINUE}"
             )
         self._driver.home(axes, homing_seconds(self._keys))
         self._remember(np.zeros(2), unhomed=False)

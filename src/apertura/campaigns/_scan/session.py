@@ -12,6 +12,7 @@ from pathlib import Path
 from apertura import __version__
 from apertura.campaigns._errors import DeviceFault, InputError, StoreError
 from apertura.campaigns._progress import Progress
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import holding, make_driver, require
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
@@ -107,7 +108,7 @@ def _left_safe(receiver: Receiver, stage: Stage) -> Iterator[None]:
             except DeviceError as error:
                 raise DeviceFault(
                     f"RF MAY STILL BE ON: the analyser cannot be reached ({error}). Turn it off at the instrument. "
-                    "The points so far are saved; continue with: apertura resume"
+                    f"The points so far are saved. {next_steps.CONTINUE}"
                 ) from error
             finally:
                 with suppress(DeviceError):

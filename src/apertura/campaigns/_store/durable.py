@@ -1,9 +1,12 @@
 """Writes that are whole or absent after a kill or a power cut. zarr itself never calls fsync."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+_TRIES, _PAUSE_S = 20, 0.025
 
 
 @contextmanager
@@ -13,7 +16,7 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         _sync_file(scratch)
-        scratch.replace(path)
+        rename(scratch, path)
         sync_folder(path.parent)
     finally:
         with suppress(OSError):
@@ -26,8 +29,18 @@ def publish(staged: Path, target: Path) -> None:
         for name in files:
             _sync_file(Path(folder, name))
         sync_folder(Path(folder))
-    staged.rename(target)
+    rename(staged, target)
     sync_folder(target.parent)
+
+
+def rename(source: Path, target: Path) -> None:
+    """Windows refuses for as long as a reader or a virus scanner has either open."""
+    for _ in range(_TRIES):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(_PAUSE_S)
+    source.replace(target)
 
 
 def sync_folder(path: Path) -> None:

@@ -10,6 +10,7 @@ from textual.containers import Horizontal
 
 from apertura.campaigns import Campaign, ScanStatus
 from apertura.campaigns._listing import Entry
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.scanner_stage import homing_axes
 from apertura.campaigns._scan.survey import frequencies_of, spoken
 from apertura.campaigns._scan.watch import Watch
@@ -195,9 +196,9 @@ def _progress(status: ScanStatus) -> str:
 
 
 def _with_keys(message: str) -> str:
-    message = message.replace("Continue with: apertura resume", "Press s to continue.")
-    message = message.replace("Start one with: apertura run", "Press s to start one.")
-    return message.replace("Then: apertura resume", "Then press s.")
+    message = message.replace(next_steps.CONTINUE, "Press s to continue.")
+    message = message.replace(next_steps.START, "Press s to start one.")
+    return message.replace(next_steps.THEN_RESUME, "Then press s.")
 
 
 def _advice(status: ScanStatus) -> str:
@@ -208,11 +209,9 @@ def _advice(status: ScanStatus) -> str:
         "measuring": "" if status.rf_on else "Moving to the next point.",
         "complete": "Complete. The results are on tab 5.",
     }.get(status.state, "")
-    if "position is not known" in text:
-        text = (
-            text.split(" Clear its way")[0]
-            + " Press h to home, or set the origin on the Bench tab and press s."
-        )
+    cause, needs_reference, _ = text.partition(next_steps.GIVE_REFERENCE)
+    if needs_reference:
+        text = cause + "Press h to home, or set the origin on the Bench tab and press s."
     text = _with_keys(text)
     return "\n".join(
         [text, *(f"Warning: {warning}" for warning in status.warnings[-1:] if status.state != "waiting")]

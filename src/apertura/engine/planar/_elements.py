@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from apertura.engine._base import Complex, Real, wavenumber
+from apertura.engine._base import Complex, Index, Real, wavenumber
 from apertura.engine.patterns._directions import Pattern, angles, cosines_within
 from apertura.engine.patterns._polarization import Polarization
 
 OVERSAMPLING = 2
 _DAMPING = 1e-9
+_BLOCK_VALUES = 4_000_000
 
 
 def fit_elements(
@@ -32,14 +33,23 @@ def fit_elements(
     u, v = cosines_within(reach, (resolution[0] / OVERSAMPLING, resolution[1] / OVERSAMPLING))
     weight = np.sqrt(1 - (u * u + v * v) / reach**2)  # truncation ripple grows towards the valid angle
     field = weight * pattern(*angles(u, v)).component(polarization)
-    model = (weight * element(*angles(u, v)))[:, None] * np.exp(
-        1j * wavenumber(frequency_hz) * (np.outer(u, x_m) + np.outer(v, y_m))
-    )
-    normal = model.conj().T @ model
+    gain, k = weight * element(*angles(u, v)), wavenumber(frequency_hz)
+    blocks = np.array_split(np.arange(u.size), math.ceil(u.size * x_m.size / _BLOCK_VALUES))
+
+    def model(rows: Index) -> Complex:
+        return np.asarray(
+            gain[rows, None] * np.exp(1j * k * (np.outer(u[rows], x_m) + np.outer(v[rows], y_m)))
+        )
+
+    normal, projected = np.zeros((x_m.size, x_m.size), complex), np.zeros(x_m.size, complex)
+    for rows in blocks:
+        adjoint = model(rows).conj().T
+        normal += adjoint @ adjoint.conj().T
+        projected += adjoint @ field[rows]
     inverse = np.linalg.inv(normal + _DAMPING * normal[0, 0] * np.eye(x_m.size))
-    excitations = inverse @ (model.conj().T @ field)
+    excitations = inverse @ projected
     freedom = max(u.size / OVERSAMPLING**2 - x_m.size, 1)  # neighbouring directions share their errors
-    variance = np.linalg.norm(field - model @ excitations) ** 2 / freedom
+    variance = sum(np.linalg.norm(field[rows] - model(rows) @ excitations) ** 2 for rows in blocks) / freedom
     return excitations, np.sqrt(variance * inverse.diagonal().real)
 
 

@@ -17,7 +17,7 @@ from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ghz, mm
 from apertura.engine._base import Complex, Real, decibels, wavelength
 from apertura.engine.patterns._directions import Pattern, cosines_within
-from apertura.engine.planar._elements import OVERSAMPLING, against_the_typical, fit_elements
+from apertura.engine.planar._elements import against_the_typical, fit_elements
 
 # An undriven element still radiates what its neighbours couple into it, at about -10 dB.
 _DEAD_DB, _WEAK_DB, _MISPHASED_DEG = -8.0, -3.0, 30.0
@@ -134,7 +134,8 @@ def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:
             f"at {ghz(hertz)} the valid angle holds {directions:,} independent directions, too few for "
             f"{elements:,} elements. Scan a larger or nearer plane, or remove [analysis.elements]."
         )
-    if elements > _limits.ELEMENTS or directions * elements * OVERSAMPLING**2 > _limits.FIT_VALUES:
+    if elements > _limits.ELEMENTS or directions * elements > _limits.FIT_VALUES:
         raise InputError(
-            f"{elements:,} elements in {directions:,} directions are past the fit's limit. Remove [analysis.elements]."
+            f"{elements:,} elements in {directions:,} directions are past the fit's limits, "
+            f"{_limits.ELEMENTS:,} elements and {_limits.FIT_VALUES:,} for the product. Remove [analysis.elements]."
         )

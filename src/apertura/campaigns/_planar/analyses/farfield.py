@@ -22,7 +22,7 @@ def directions_of(grid: FarFieldGrid, near: NearField) -> Directions:
     at = directions(grid.theta_max_deg, grid.theta_step_deg, grid.phi_step_deg, lobe_rad)
     if at.size * near.frequency_hz.size > _limits.RESULT_VALUES:
         raise InputError(
-            f"analysis.farfield asks for {at.theta_rad.size:,} x {at.phi_rad.size:,} directions at "
+            f"analysis.farfield asks for {at.size:,} directions, with its cuts, at "
             f"{near.frequency_hz.size:,} frequencies, and the limit is {_limits.RESULT_VALUES:,} values. Raise "
             "theta_step_deg or phi_step_deg, or choose fewer analysis.frequencies_ghz."
         )

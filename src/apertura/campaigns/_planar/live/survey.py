@@ -23,6 +23,7 @@ from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.reading.rows import check_size
 from apertura.campaigns._progress import quiet
 from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, ScannerHand
 from apertura.campaigns._scan.journal import Journal
@@ -197,7 +198,7 @@ class PlanarSurvey:
         way = "anticlockwise" if (self._manifest.probe.turn_deg > 0) == (first == "x") else "clockwise"
         return (
             f"Turn the probe to {second}: 90 deg {way} from how it was for {first}, as seen from behind it, "
-            "looking at the antenna. Then: apertura resume"
+            f"looking at the antenna. {next_steps.THEN_RESUME}"
         )
 
     def simulated(self, bench: Bench) -> SimulatedBench:

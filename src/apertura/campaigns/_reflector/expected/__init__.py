@@ -1,0 +1,1 @@
+"""What a dish should give, before it is measured."""
