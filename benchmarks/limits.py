@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 from _timing import attempt
+from scipy.special import j1
 
 C, CAP_GB, CAP_S, REFUSED = 299_792_458.0, 8, 900, 2
 STEP_MM, HERTZ = 7.0, 20e9
@@ -128,7 +129,7 @@ def fitted_sources(folder, past):
 
 def gated_frequencies(folder, past):
     tables = {"antenna": square(30), "clean": {"gate": {"echo_mm": 600}}}
-    scan(folder, 61, np.linspace(12e9, 20e9, 2001 + past), analysis={"frequencies_ghz": [16]}, **tables)
+    scan(folder, 61, np.linspace(12e9, 20e9, 2001 + past), analysis={"frequencies_ghz": [20]}, **tables)
 
 
 def model_lobes(folder, past):
@@ -144,10 +145,11 @@ def model_wavelengths(folder, past):
 
 
 def beam_samples(folder, past):
-    """The pattern of a uniform square inside the dish, out to 199 beamwidths in the corners."""
+    """The Airy pattern, out to 199 beamwidths in the corners."""
     beams = (np.arange(513 + past) - 256) * 0.55
     u, v = (grid.ravel() for grid in np.meshgrid(beams, beams))
-    table = np.column_stack([u * C / 22e11, v * C / 22e11, np.sinc(0.7 * u) * np.sinc(0.7 * v), 0 * u])
+    level = j1(x := np.pi * np.hypot(u, v) + 1e-9) / x
+    table = np.column_stack([u * C / 22e11, v * C / 22e11, level, level])
     np.savetxt(folder / "b.csv", table, "%.9g", ",", header="u,v,re,im", comments="")
     tables = {"dish": {"diameter_m": 100, "focal_length_m": 30}, "source": {"frequency_ghz": 22}}
     manifest(folder, "reflector", analysis={"surface": {}}, **tables, **{"import": {"beam": "b.csv"}})

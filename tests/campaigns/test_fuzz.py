@@ -89,3 +89,10 @@ def test_a_model_a_thousand_kilometres_wide_is_refused(tmp_path):
     )
     with pytest.raises(InputError, match="wavelengths across"):
         Campaign(tmp_path).run()
+
+
+@pytest.mark.parametrize("angle", ["n/a", "", "about -9"])
+def test_a_chamber_cuts_bad_first_row_is_no_note(tmp_path, angle):
+    (tmp_path / "p.txt").write_text(WHOLE["chamber.txt"].replace("-9 -9", f"{angle},-9"))
+    with pytest.raises(InputError, match="line 2"):
+        read_file(tmp_path / "p.txt", "x")

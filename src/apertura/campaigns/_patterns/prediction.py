@@ -90,7 +90,7 @@ def feed_of(keys: Optics, dish: Paraboloid, refocus_m: float = 0.0) -> PointFeed
 def refuse_oversize(size_m: float, frequency_hz: float, reach: float) -> None:
     if (across := size_m / wavelength(frequency_hz)) > _limits.MODEL_WAVELENGTHS:
         raise InputError(
-            f"[model] would be {across:.3g} wavelengths across at {ghz(frequency_hz)}, and the limit is "
+            f"[model] would be {across:,.0f} wavelengths across at {ghz(frequency_hz)}, and the limit is "
             f"{_limits.MODEL_WAVELENGTHS:,}. Check the antenna's size and the frequency."
         )
     if (lobes := reach * across) > _limits.MODEL_LOBES:

@@ -24,6 +24,8 @@ def read_chamber_cut(lines: Lines) -> ChamberCut:
     lines.rows = [(number, _two_cells(line)) for number, line in lines.rows]
     heading = ""
     while lines.left and not _is_data(lines.peek()):
+        if _LEVEL.search(heading) and _ends_in_a_number(lines.peek()) and not _ends_in_a_number(heading):
+            lines.numbers(2)  # a first row with a bad angle, which must not pass for a note
         line = lines.take().lower()[:300]
         heading = line if _ANGLE.search(line) else heading if not line.strip("-=_#! ") else ""
     if (count := len(cells_of(lines.peek()))) != 2:
@@ -89,3 +91,7 @@ def _two_cells(line: str) -> str:
 def _is_data(line: str) -> bool:
     cells = cells_of(line[:1000])
     return len(cells) > 1 and all(as_number(cell) is not None for cell in cells)
+
+
+def _ends_in_a_number(line: str) -> bool:
+    return any(as_number(cell) is not None for cell in cells_of(line[:1000])[-1:])
