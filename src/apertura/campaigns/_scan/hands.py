@@ -7,7 +7,7 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._scan.keys import MountKeys, ScannerKeys
-from apertura.campaigns._scan.mount_stage import MountStage
+from apertura.campaigns._scan.mount_stage import MountStage, narrower_limits
 from apertura.campaigns._scan.scanner_stage import homing_axes, homing_seconds, move_seconds
 from apertura.campaigns._scan.survey import Route
 from apertura.devices import DeviceError, Mount, PositionLost, Scanner
@@ -104,9 +104,7 @@ class MountHand:
         self._driver, self._keys, self._source = driver, keys, source_deg
         self.signs: Real = np.ones(2)
         self.homing_question = "Slew the dish to the source?"
-        limits = np.array([keys.azimuth_deg, keys.elevation_deg])
-        own = np.degrees(driver.limits() or np.radians(limits))
-        self._limits = list(zip(np.maximum(limits, own)[:, 0], np.minimum(limits, own)[:, 1], strict=True))
+        self._limits = [(low, high) for low, high in np.degrees(narrower_limits(driver, keys)).round(9)]
 
     def position(self) -> Real:
         return np.degrees(self._driver.position())

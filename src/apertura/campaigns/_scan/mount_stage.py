@@ -38,6 +38,13 @@ def within_limits(
     return np.asarray(targets + np.array([min(turns, key=lambda turn: abs(turn - wanted)), 0]))
 
 
+def narrower_limits(driver: Mount, keys: MountKeys) -> Real:
+    """Of the stated ones and the mount's own: [azimuth or elevation, low or high], in radians."""
+    stated = np.radians([keys.azimuth_deg, keys.elevation_deg])
+    own = driver.limits() or stated
+    return np.column_stack([np.maximum(stated, own)[:, 0], np.minimum(stated, own)[:, 1]])
+
+
 class MountStage:
     def __init__(self, driver: Mount, keys: MountKeys, route: Route) -> None:
         self._driver, self._keys, self._targets = driver, keys, route.targets
@@ -51,9 +58,7 @@ class MountStage:
         self._driver.close()
         identity = self._driver.connect()
         self._driver.halt()  # it slews on after its client has gone
-        limits = np.radians([self._keys.azimuth_deg, self._keys.elevation_deg])
-        if own := self._driver.limits():
-            limits = np.column_stack([np.maximum(limits, own)[:, 0], np.minimum(limits, own)[:, 1]])
+        limits = narrower_limits(self._driver, self._keys)
         self._targets = within_limits(
             self._targets, limits[0], limits[1], "the mount", self._driver.position()[0]
         )
