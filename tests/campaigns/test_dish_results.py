@@ -1,6 +1,7 @@
 """From beam files to exports, against the dish that made the files."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -334,3 +335,10 @@ def test_a_second_map_of_one_geometry_reuses_the_operators(tmp_path):
         jitter = np.random.default_rng(seed).normal(size=(2, raster()[0].size)) * 0.02 * BEAM
         ran(tmp_path / str(seed), Dish(), at=np.array(raster()) + jitter)
     assert (ring_operator.cache_info().misses, ring_operator.cache_info().hits) == (1, 1)
+
+
+def test_a_pdf_holds_the_whole_screw_table_and_a_csv_its_signs_plainly(raised, tmp_path):
+    raised.export("screws", tmp_path / "s.pdf")
+    assert b"/Count 3 " in (tmp_path / "s.pdf").read_bytes()  # the map, and 72 screws on two sheets
+    raised.export("screws", tmp_path / "s.csv")
+    assert not re.search("'[-+]", (tmp_path / "s.csv").read_text())

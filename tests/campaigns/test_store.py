@@ -218,3 +218,12 @@ def test_a_rename_that_is_refused_for_a_moment_is_tried_again(folder, monkeypatc
     monkeypatch.setattr(Path, "replace", as_on_windows)
     assert "farfield" in Campaign(folder).run().computed
     assert folder / "data/results/farfield/0001" in refused
+
+
+def test_check_finds_damage_that_no_plot_reads(cli, campaign):
+    assert cli("check", campaign.folder).exit_code == 0
+    (campaign.folder / "data/results/farfield/0001/cut_phi/c/0/0/0").write_bytes(b"spoilt")
+    for words in (("check",), ("export", "report", "--to", campaign.folder / "r.html")):
+        said = cli(words[0], campaign.folder, *words[1:])
+        assert said.exit_code == 1
+        assert "cut_phi" in said.stderr

@@ -139,3 +139,7 @@ def test_jobs_run_many_campaigns_past_a_failure_and_end_with_a_table(cli, tmp_pa
     states = [line.removeprefix(str(tmp_path))[1:].split()[:2] for line in said.stdout.splitlines()[-4:]]
     assert states == [["first", "done"], ["broken", "bad"], ["last", "done"], ["alone", "up"]]
     assert_same(alone, last)
+
+
+def test_a_scheduler_without_its_port_is_refused_at_once(cli, folder):
+    assert "has no port" in cli("run", folder, "--scheduler", "127.0.0.1").stderr

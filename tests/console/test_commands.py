@@ -1,3 +1,4 @@
+import gzip
 import json
 import subprocess
 import sys
@@ -128,3 +129,20 @@ def test_show_loads_no_solver(folder):
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert "zarr" in loaded
     assert not {"scipy", "matplotlib", "textual"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("tables", "words", "remedy"),
+    [
+        ({}, ("show", "pattern"), "Use farfield or cuts"),
+        ({}, ("show", "report"), "apertura export"),
+        ({"files": {"x": "scan.cvs"}}, ("run",), "Did you mean scan.csv?"),
+        ({"files": {"x": "scan.gz"}}, ("run",), "Unpack it"),
+        ({"files": {"x": "scan.csv", "frequency_ghz": 94e9}}, ("run",), "in GHz, not Hz"),
+        ({"analysis": {"file": "probe.txt"}}, ("run",), "probe.file"),
+    ],
+)
+def test_a_newcomers_mistake_gets_its_remedy(cli, folder, tables, words, remedy):
+    Campaign(folder).run()
+    (folder / "scan.gz").write_bytes(gzip.compress(b"x_mm"))
+    assert remedy in cli(words[0], write_manifest(folder, **tables), *words[1:]).stderr

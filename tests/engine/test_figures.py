@@ -74,3 +74,14 @@ def test_only_directions_inside_the_valid_angle_count():
     found = figures(pattern, valid_deg=30)
     assert (found.theta_rad, found.sidelobe, found.cross_polar) == pytest.approx((0, 0.1, 0.03), abs=1e-4)
     assert figures(pattern, valid_deg=1).width_x_rad is None
+
+
+def test_a_ridge_that_joins_the_beam_is_a_lobe_of_the_cut_across_it():
+    def beam_with_a_hook(u, v):
+        """It leaves the beam along +v, and falls as it curls round to cross +u at 0.2."""
+        turned = np.pi / 2 - np.arctan2(v, u)
+        radius = np.interp(turned, [0, 1.2], [0.02, 0.2])
+        hook = 0.3 * np.exp(-np.abs(turned) / 2) * np.exp(-(((np.hypot(u, v) - radius) / 0.05) ** 2))
+        return np.maximum(np.exp(-(u * u + v * v) / 0.08**2), hook)
+
+    assert figures(pattern_of(beam_with_a_hook), size=60).sidelobe >= 0.99 * 0.3 * np.exp(-np.pi / 4)

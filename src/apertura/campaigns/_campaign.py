@@ -1,6 +1,7 @@
 """A campaign folder: the one way in for the commands and for scripts."""
 
 import os
+import shlex
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -26,6 +27,12 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.store import Store
 from apertura.campaigns._views import Page, Selection
+
+_REMEDIES = {
+    "pattern": "Use farfield or cuts; for a dish, beam.",
+    "report": "It is a file: apertura export CAMPAIGN report --to FILE.html",
+    "touchstone": "It is a folder: apertura export CAMPAIGN touchstone --to FOLDER",
+}
 
 
 class Campaign:
@@ -241,7 +248,9 @@ class Campaign:
         )
 
     def _nothing_stored(self) -> InputError:
-        return InputError(f"{self.folder} has no results yet. Make them with: apertura run {self.folder}")
+        return InputError(
+            f"{self.folder} has no results yet. Make them with: apertura run {shlex.quote(str(self.folder))}"
+        )
 
     def _page(
         self, name: str, result: Result, frequency_ghz: float | None, component: str | None, range_db: float
@@ -270,6 +279,17 @@ class Campaign:
                 damage.append(str(error))
         return groups, damage
 
+    def _damage(self) -> list[str]:
+        """A message for each stored result that cannot be read whole."""
+        groups, damage = self._groups() if self._store.kind() else ({}, [])
+        for group in filter(None, groups.values()):
+            try:
+                for name in group.attributes["arrays"]:
+                    group.read(name)
+            except StoreError as error:
+                damage.append(str(error))
+        return damage
+
     def _has_measured_results(self) -> bool:
         kind = self._kind()
         return any(kind.outputs[name].result not in kind.expected for name in self.outputs())
@@ -297,7 +317,8 @@ class Campaign:
     def _output(self, name: str) -> Output:
         outputs = self._kind().outputs
         if folded(name) not in outputs:
-            raise InputError(f"There is no result called {quoted(name)}. {choose_from(name, outputs)}")
+            remedy = _REMEDIES.get(folded(name)) or choose_from(name, outputs)
+            raise InputError(f"There is no result called {quoted(name)}. {remedy}")
         return outputs[folded(name)]
 
     def _selection(

@@ -11,7 +11,7 @@ from typing import Any
 from apertura import __version__
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.text import locate, unreadable
+from apertura.campaigns._formats.text import locate, nearest_name, unreadable
 from apertura.campaigns._formats.touchstone import touchstone_files
 from apertura.campaigns._kind import Supply
 
@@ -28,7 +28,10 @@ class Sources:
         """A message about the first file that is not there."""
         for key, path in self.paths.items():
             if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
-                return f"{self.table}.{key} names {quoted(self._supply.files[key])}, but there is no {path}."
+                return (
+                    f"{self.table}.{key} names {quoted(self._supply.files[key])}, but there is no "
+                    f"{path}.{nearest_name(path)}"
+                )
         return None
 
     def made(self, record: Mapping[str, Any]) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 import threading
 import time
@@ -32,10 +33,10 @@ def workers(*, jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
 
     Files are read and written here alone, so a cluster needs no shared disk. Nothing listens on a port.
     """
-    if jobs < 1 or (jobs > 1 and scheduler):
-        raise InputError(
-            "--jobs is a count from 1, and a cluster has its own workers. Give --jobs or --scheduler."
-        )
+    if jobs < 1:
+        raise InputError(f"--jobs is {jobs}. Give a count from 1.")
+    if jobs > 1 and scheduler:
+        raise InputError("A cluster has its own workers. Give --jobs or --scheduler, not both.")
     with _cluster(scheduler) if scheduler else _processes(jobs) if jobs > 1 else nullcontext() as pool:
         token = POOL.set(pool)
         try:
@@ -142,8 +143,11 @@ def _cluster(address: str) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs the Dask extra. In the clone, install it with: pip install '.[dask]'"
+            "--scheduler needs the Dask extra. Add it where apertura is installed, with pip install distributed "
+            "or pipx inject apertura distributed"
         ) from None
+    if not re.search(r":\d{1,5}/?$", address):  # Dask would wait on port 0, and then fail to close
+        raise InputError(f"--scheduler {quoted(address)} has no port. Add it, as in tcp://HOST:8786.")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters is raised
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)

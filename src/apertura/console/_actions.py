@@ -7,7 +7,9 @@ from typing import Any
 
 from apertura.campaigns import Campaign, InputError, Result, create, templates
 from apertura.campaigns._errors import StoreError
+from apertura.campaigns._limits import PATTERN_BYTES
 from apertura.campaigns._named import is_campaign
+from apertura.campaigns._patterns.files import PATTERN_WRITERS
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import argument, identity, report, warn
@@ -27,16 +29,16 @@ def console(folder: Path) -> Exit:
 
 
 @guarded
-def new(folder: Path, template: str | None) -> None:
-    if template is None:
+def new(folder: Path | None, template: str | None) -> None:
+    if folder is None or template is None:
         choices = "".join(f"\n  {name}: {about}" for name, about in templates().items())
-        raise InputError(f"Choose a template with --from:{choices}")
+        raise InputError(f"Name a folder, and a template with --from:{choices}")
     campaign = create(folder, template)
     say(f"Wrote {campaign.manifest_path}. Edit it, then: apertura check {argument(folder)}")
 
 
 @guarded
-def check(path: Path, as_json: bool) -> None:
+def check(path: Path, as_json: bool) -> Exit:
     campaign = Campaign(path)
     with progress_bar() as progress:
         plan = campaign.check(progress=progress)
@@ -48,6 +50,7 @@ def check(path: Path, as_json: bool) -> None:
             say(note)
         say(f"Results: {', '.join(f'{name} ({state})' for name, state in plan.results.items())}.")
     warn(plan.warnings)
+    return _named(campaign._damage())
 
 
 @guarded
@@ -75,22 +78,21 @@ def show(
         warn(warnings)
     elif pages:
         report(campaign.title, pages, warnings)
-    for message in dict.fromkeys(damage):
-        tell("Error", message)
-    return Exit.FAILURE if damage else Exit.OK
+    return _named(damage)
 
 
 @guarded
 def export(
     path: Path, name: str, to: Path, frequency_ghz: float | None, component: str | None, range_db: float
-) -> None:
+) -> Exit:
     campaign = Campaign(path)
-    warnings = []
+    warnings, damage = [], []
     with progress_bar() as progress:
         if name.lower() == "touchstone":
             campaign.export_touchstone(to, progress=progress)
         elif name.lower() == "report":
             campaign.export_report(to, frequency_ghz=frequency_ghz, range_db=range_db, progress=progress)
+            damage = campaign._damage()
         else:
             result = campaign.export(
                 name,
@@ -100,9 +102,10 @@ def export(
                 range_db=range_db,
                 progress=progress,
             )
-            warnings = _staleness(campaign, result)
+            warnings = _staleness(campaign, result) + _too_large_to_read(to)
     warn(warnings)
     tell("Wrote", str(to))
+    return _named(damage)
 
 
 @guarded
@@ -121,6 +124,21 @@ def compare(first: Path, others: list[Path], to: Path | None, as_json: bool, **o
         report(title, [(page, change.stale) for page in before._compared(change)], warnings)
     if to:
         tell("Wrote", str(to))
+
+
+def _named(damage: list[str]) -> Exit:
+    for message in dict.fromkeys(damage):
+        tell("Error", message)
+    return Exit.FAILURE if damage else Exit.OK
+
+
+def _too_large_to_read(file: Path) -> list[str]:
+    if file.suffix.lower() not in PATTERN_WRITERS or file.stat().st_size <= PATTERN_BYTES:
+        return []
+    return [
+        f"{file} is past the {PATTERN_BYTES / 1e6:.0f} MB that apertura reads back. "
+        "For a smaller one, give --frequency-ghz."
+    ]
 
 
 def _staleness(campaign: Campaign, result: Result) -> list[str]:

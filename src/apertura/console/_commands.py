@@ -79,7 +79,9 @@ def demo(
 
 @app.command()
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The new campaign's folder.")],
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="FOLDER", help="The new campaign's folder.")
+    ] = None,
     template: Annotated[
         str | None, typer.Option("--from", metavar="TEMPLATE", help="Leave it out to list the templates.")
     ] = None,

@@ -18,6 +18,8 @@ from apertura.console._output import progress_bar, say, say_json, say_table, tel
 from apertura.console._report import argument, identity, report, warn
 from apertura.console._scan_actions import axes, see_through, wait_for_start
 
+_HEADINGS = ["campaign", "state", "result"]
+
 
 @guarded
 def run(
@@ -38,6 +40,8 @@ def run(
     )
     with workers(jobs=jobs, scheduler=scheduler), running(list(together)) as started:
         for path in paths:
+            if len(paths) > 1:
+                tell("Campaign", str(path))
             try:
                 campaign = Campaign(path)
                 if path in started:
@@ -55,10 +59,14 @@ def run(
                     [str(path), code.name.lower().replace("_", " "), message.replace(f"{path}{os.sep}", "")]
                 )
                 codes.append(code)
+            except KeyboardInterrupt:
+                if rows and not as_json:
+                    say_table([_HEADINGS, *rows, [str(path), "interrupted", ""]])
+                raise
     if as_json:
         say_json({"campaigns": reports})
     elif len(paths) > 1:
-        say_table([["campaign", "state", "result"], *rows])
+        say_table([_HEADINGS, *rows])
     return codes[0] if codes else Exit.OK
 
 

@@ -125,7 +125,7 @@ def rf_state(found: ScanStatus) -> str:
 
 def _report_request(campaign: Campaign, what: str) -> None:
     report_status(campaign, found := campaign.scan.status(), as_json=False)
-    if found.state in ("starting", "measuring"):
+    if found.state in ("starting", "measuring") and not found.message:  # it has just been taken
         say(f"It will {what} after the point in hand.")
 
 

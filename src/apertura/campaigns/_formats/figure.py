@@ -6,12 +6,14 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -27,10 +29,50 @@ _SYMBOLS = {"theta": "θ", "phi": "φ", "(deg)": "(°)", " deg": "°"}
 _PANEL_INCHES = 5.4, 4.5
 _LABELLED_INCHES = 8.0
 _LINE_INCHES = 0.17
-_FEW_ROWS, _MOST_TABLE_ROWS = 20, 250
+_FEW_ROWS, _MOST_TABLE_ROWS = 20, 60
+_A4_INCHES = 8.27, 11.69
 
 
 def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks: list[str]) -> None:
+    """In a PDF, a long table follows whole, on pages that can be printed."""
+    with _styled():
+        if file_format != "pdf":
+            _figure(page, heading, remarks).savefig(path, format=file_format, bbox_inches="tight")
+            return
+        long = [
+            v
+            for v in page.views
+            if isinstance(v, TableView) and len(v.rows) > _MOST_TABLE_ROWS and not v.brief
+        ]
+        rest = replace(page, views=[view for view in page.views if not any(view is table for table in long)])
+        with PdfPages(path) as pdf:
+            pdf.savefig(_figure(rest, heading, remarks), bbox_inches="tight")
+            for table in long:
+                for sheet in _sheets(table, [*_wrapped(heading, 90)[:2], _typeset(page.title)]):
+                    pdf.savefig(sheet)
+
+
+def _sheets(table: TableView, title: list[str]) -> Iterator[Figure]:
+    cells = _cells(table, table.rows)
+    widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
+    lines = ["".join(map(str.rjust, row, widths)) for row in cells]
+    starts = range(2, len(lines), _MOST_TABLE_ROWS)
+    for number, start in enumerate(starts, 1):
+        rows = lines[start : start + _MOST_TABLE_ROWS]
+        text = [*title, f"Sheet {number} of {len(starts)}", "", *lines[:2], "-" * sum(widths), *rows]
+        sheet = Figure(figsize=_A4_INCHES)
+        size = min(8.5, 850 / sum(widths))
+        sheet.text(0.07, 0.96, "\n".join(text), family="monospace", va="top", fontsize=size, linespacing=1.25)
+        yield sheet
+
+
+def _cells(view: TableView, rows: list[list[str]]) -> list[list[str]]:
+    """Under two rows of headings."""
+    parts = [_typeset(heading).partition("\n") for heading in view.headings]
+    return [[part[0] for part in parts], [part[2] for part in parts], *rows]
+
+
+def _figure(page: Page, heading: str, remarks: list[str]) -> Figure:
     plots = [view for view in page.views if not isinstance(view, TableView)]
     across = 2 if len(plots) > 1 else 1
     lines: list[list[View]] = [[*plots[start : start + across]] for start in range(0, len(plots), across)]
@@ -41,17 +83,14 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
     title = [*_wrapped(heading, width * 9)[:3], _typeset(page.title)]
     body = sum(rows) + 0.8 * (across == 1)
     height = body + _LINE_INCHES * (len(footer) + 1.5 * len(title) + 1)
-    with _styled():
-        figure = Figure(figsize=(width, height), dpi=160, layout="constrained")
-        figure.suptitle("\n".join(title))
-        figure.supxlabel("\n".join(footer), x=0.01, ha="left", fontsize=8, color="0.3")
-        cells = figure.add_gridspec(len(rows), across, height_ratios=rows)
-        for row, column, view in (
-            (r, c, view) for r, line in enumerate(lines) for c, view in enumerate(line)
-        ):
-            axes = figure.add_subplot(cells[row, :] if len(lines[row]) == 1 else cells[row, column])
-            _draw(figure, axes, view)
-        figure.savefig(path, format=file_format)
+    figure = Figure(figsize=(width, height), dpi=160, layout="constrained")
+    figure.suptitle("\n".join(title))
+    figure.supxlabel("\n".join(footer), x=0.01, ha="left", fontsize=8, color="0.3")
+    cells = figure.add_gridspec(max(len(rows), 1), across, height_ratios=rows or None)
+    for row, line in enumerate(lines):
+        for column, view in enumerate(line):
+            _draw(figure, figure.add_subplot(cells[row, :] if len(line) == 1 else cells[row, column]), view)
+    return figure
 
 
 def png_of(view: MapView | CurveView) -> bytes:
@@ -164,13 +203,15 @@ def _draw_table(axes: Axes, view: TableView) -> None:
     axes.set_axis_off()
     rows = _rows_shown(view)
     if len(view.rows) > len(rows):
-        axes.set_title(f"The first {len(rows)} of {len(view.rows)} rows; the CSV export has all", fontsize=8)
-    parts = [_typeset(heading).partition("\n") for heading in view.headings]
-    cells = [[part[0] for part in parts], [part[2] for part in parts], *rows]
+        axes.set_title(
+            f"The first {len(rows)} of {len(view.rows)} rows; the CSV{'' if view.brief else ' or PDF'} export has all",
+            fontsize=8,
+        )
+    cells = _cells(view, rows)
     widths = [max(map(len, column)) + 3 for column in zip(*cells, strict=True)]
     table = axes.table(cells, colWidths=widths, cellLoc="right", edges="open", bbox=Bbox.unit())
     table.auto_set_font_size(False)
     table.set_fontsize(8.5)
-    for column in range(len(parts)):
+    for column in range(len(widths)):
         table[0, column].set_text_props(weight="bold")
         table[1, column].visible_edges = "B"

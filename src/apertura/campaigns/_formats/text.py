@@ -4,7 +4,9 @@ import codecs
 import io
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -16,7 +18,12 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_NOT_TEXT = {b"PK\x03\x04": "a spreadsheet or zip archive", b"\xd0\xcf\x11\xe0": "a spreadsheet"}
+_AS_TEXT = "Save or export it again as plain text."
+_NOT_TEXT = {
+    b"PK\x03\x04": f"a spreadsheet or zip archive, not text. {_AS_TEXT} Unpack an archive.",
+    b"\xd0\xcf\x11\xe0": f"a spreadsheet, not text. {_AS_TEXT}",
+    b"\x1f\x8b\x08": "a gzip archive, not text. Unpack it, and name what it holds.",
+}
 _HEAD_BYTES = 512
 
 
@@ -36,9 +43,11 @@ def _encoding(head: bytes, path: Path) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 50:
         return "utf-16-le" if odd > even else "utf-16-be"
-    kind = _NOT_TEXT.get(head[:4], "binary or damaged" if even or odd else None)
-    if kind:
-        raise InputError(f"{path} is {kind}, not text. Save or export it again as plain text.")
+    for mark, what in _NOT_TEXT.items():
+        if head.startswith(mark):
+            raise InputError(f"{path} is {what}")
+    if even or odd:
+        raise InputError(f"{path} is binary or damaged, not text. {_AS_TEXT}")
     return "utf-8-sig"
 
 
@@ -81,6 +90,16 @@ def uses_code_page(path: Path) -> bool:
 
 def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path} cannot be read: {error.strerror}. Check its name and permissions.")
+
+
+def nearest_name(missing: Path) -> str:
+    """A question about a like name in the same folder, with a blank before it; or nothing."""
+    with suppress(OSError, ValueError):
+        names = [entry.name for entry in islice(missing.parent.iterdir(), 1000)]
+        return "".join(
+            f" Did you mean {name}?" for name in get_close_matches(missing.name[:255], names, 1, 0.65)
+        )
+    return ""
 
 
 def folded(text: str) -> str:

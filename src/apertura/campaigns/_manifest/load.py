@@ -19,6 +19,7 @@ _Keys = TypeVar("_Keys", bound=Section)
 
 _DEEPEST = 8
 _HINTS = [
+    (r"^\[[\w. ]+\]\s*(#.*)?$", "That table is begun above: move these keys there."),
     (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point."),
     (r"=\s*[-+]?[\d.]+\s*[A-Za-z]", "Write the number alone: the key's name gives the unit."),
     (r'"[^"]*\\', "Write paths with / instead of a backslash."),

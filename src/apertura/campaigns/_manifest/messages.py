@@ -78,7 +78,9 @@ def _sentence(problem: ErrorDetails, key: str, model: type[Section]) -> str:
         sentence = f"{key} {problem['ctx']['error']}".strip()
         return sentence if sentence.endswith((".", "?")) else sentence + "."
     rule = _WORDING.get(problem["type"]) or re.sub(r"^\w+ should", "must", problem["msg"]).replace("'", '"')
-    return f"{key} {rule}, but is {_shown(problem['input'])}. Correct the value."
+    is_in_hertz = key.endswith("_ghz") and problem["type"] == "less_than_equal"
+    remedy = "Give it in GHz, not Hz." if is_in_hertz else "Correct the value."
+    return f"{key} {rule}, but is {_shown(problem['input'])}. {remedy}"
 
 
 def _shown(value: Any) -> str:
@@ -92,7 +94,7 @@ def _nearest(key: str, model: type[BaseModel]) -> str:
     misplaced = [other for other in known if other.rpartition(".")[2] == name]
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
     beside = [siblings[near] for near in get_close_matches(name, siblings, n=1)]
-    return (misplaced or beside or get_close_matches(key, known, n=1, cutoff=0))[0]
+    return " or ".join(misplaced[:3] or beside or get_close_matches(key, known, n=1, cutoff=0))
 
 
 def known_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:

@@ -92,6 +92,8 @@ def summary(result: Result, selection: Selection) -> Page:
 
 def headline(result: Result) -> str:
     row = result.summary["figures"][len(result.summary["figures"]) // 2]
+    if row["valid_angle_deg"] == 0:
+        return "no direction is valid"
     widths = " x ".join(cell(row[key], 1) for key in ("width_x_deg", "width_y_deg"))
     return f"{widths} deg, SLL {cell(row['sidelobe_db'], 1)} dB, D {row['directivity_estimate_dbi']:.1f} dBi est."
 

@@ -261,5 +261,6 @@ def _moves(title: str, result: Result, columns: stored.Columns, notes: list[str]
     decimals = {name: 3 if name.endswith("_m") else 4 if name.endswith("_mm") else 0 for name in columns}
     table = _table(columns, decimals | {"turns": 2})
     rows = [[*row, str(flag)] for row, flag in zip(table.rows, flags, strict=True)]
-    views: list[View] = [panel_map(result), TableView([*table.headings, ""], rows, np.column_stack([x, y]))]
+    errors = replace(panel_map(result), title="Panel error; moves are opposite")
+    views: list[View] = [errors, TableView([*table.headings, ""], rows, np.column_stack([x, y]))]
     return Page(f"{title}: positive is towards the focus", views, notes)

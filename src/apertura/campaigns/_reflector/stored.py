@@ -73,8 +73,9 @@ def _move_columns(result: Result, name: str) -> Columns:
 
 def optics_note(result: Result) -> str:
     found = result.summary["figures"]
-    feed = ", ".join(f"{found[f'feed_{axis}_mm']:+.2f}" for axis in "xyz")
-    return f"Beam at {found['beam_u_arcsec']:+.1f}, {found['beam_v_arcsec']:+.1f} arcsec; feed at {feed} mm."
+    beam = ", ".join(f"{axis} {found[f'beam_{axis}_arcsec']:+.1f}" for axis in "uv")
+    feed = ", ".join(f"{axis} {found[f'feed_{axis}_mm']:+.2f}" for axis in "xyz")
+    return f"Beam {beam} arcsec; feed {feed} mm."
 
 
 def move_notes(result: Result, name: str) -> list[str]:

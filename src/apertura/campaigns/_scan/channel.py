@@ -98,10 +98,14 @@ class Channel:
             return ""
 
     def request(self, what: str) -> None:
-        with suppress(OSError):
-            if self._request_path.read_text() == "stop":
-                return  # nothing overrules a stop that is still to be obeyed
-        _swap_in(self._request_path, what)
+        if self._pending() != "stop":  # nothing overrules a stop that is still to be obeyed
+            _swap_in(self._request_path, what)
+
+    def _pending(self) -> str:
+        try:
+            return self._request_path.read_text()
+        except OSError:
+            return ""
 
     def request_halt(self) -> None:
         (self.folder / "halt").touch()
@@ -140,6 +144,10 @@ class Channel:
             )
         elif not running and name == "complete":
             name = "stopped"  # the manifest now asks for more
+        elif (
+            running and name in ("starting", "measuring") and (asked := self._pending()) in ("pause", "stop")
+        ):
+            message = f"It will {asked} after the point in hand."
         return ScanStatus(
             state=name,
             running=running,

@@ -8,13 +8,14 @@ import numpy as np
 
 from apertura.engine._base import Index, Mask, Real
 from apertura.engine.patterns._directions import Pattern, angles, great_circles
-from apertura.engine.patterns._lobes import climb, is_separate, summits
+from apertura.engine.patterns._lobes import climb, highest_along, is_separate, summits
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization
 
 # Power per unit of u and v diverges at the horizon, where a planar scan knows nothing anyway.
 _HORIZON_RAD = math.radians(85)
 _SAMPLES_PER_LOBE = 3
 _CANDIDATES = 6
+_Cut = list[tuple[Real, Mask]]  # both ways from the beam: the level, and where it is valid
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,16 @@ def beam_figures(
     at_beam = pattern(np.array([theta]), np.array([phi]))
 
     lobes = list(islice((top for top in tops if is_separate(co, beam, top)), _CANDIDATES))
-    sidelobe = sky.top(polarization, np.array(lobes), valid_angle_rad)[2] / peak if lobes else None
-    width_x, width_y = _widths(pattern, polarization, theta, phi, valid_angle_rad, min(resolution))
-    cross = _highest(sky, ORTHOGONAL[polarization], valid, valid_angle_rad) / peak if valid.any() else None
+    summit = sky.top(polarization, np.array(lobes), valid_angle_rad)[2] if lobes else 0.0
+    offset, cuts = _beam_cuts(pattern, polarization, theta, phi, valid_angle_rad, min(resolution))
+    # A ridge that joins the beam somewhere has no summit, yet is a lobe in a cut across it.
+    sidelobe = max(summit, *(highest_along(*half) for cut in cuts for half in cut)) / peak or None
+    width_x, width_y = (_width(offset, cut) for cut in cuts)
+    cross = (
+        _highest(sky, ORTHOGONAL[polarization], valid, valid_angle_rad) / peak
+        if valid_angle_rad > 0
+        else None
+    )
     return BeamFigures(
         theta_rad=theta,
         phi_rad=phi % (2 * math.pi),
@@ -126,19 +134,23 @@ def _highest(sky: _Sky, polarization: Polarization, valid: Mask, valid_angle_rad
     return sky.top(polarization, starts, valid_angle_rad)[2]
 
 
-def _widths(
+def _beam_cuts(
     pattern: Pattern, polarization: Polarization, theta: float, phi: float, valid_rad: float, detail: float
-) -> list[float | None]:
+) -> tuple[Real, list[_Cut]]:
+    """The angles from the beam, and the cuts through it towards x and y."""
     half = max(180, math.ceil(12 * math.pi / 2 / detail))
     offset = np.linspace(-math.pi / 2, math.pi / 2, 2 * half + 1)
     thetas, phis = great_circles(theta, phi, offset)
     levels = np.abs(pattern(thetas, phis).component(polarization))
-    widths: list[float | None] = []
-    for level, valid in zip(levels, thetas <= valid_rad, strict=True):
-        ahead = _half_power(offset[half:], level[half:], valid[half:])
-        behind = _half_power(offset[half:], level[half::-1], valid[half::-1])
-        widths.append(None if ahead is None or behind is None else ahead + behind)
-    return widths
+    return offset[half:], [
+        [(level[half::way], valid[half::way]) for way in (1, -1)]
+        for level, valid in zip(levels, thetas <= valid_rad, strict=True)
+    ]
+
+
+def _width(offset: Real, cut: _Cut) -> float | None:
+    ahead, behind = (_half_power(offset, *half) for half in cut)
+    return None if ahead is None or behind is None else ahead + behind
 
 
 def _half_power(offset: Real, level: Real, valid: Mask) -> float | None:

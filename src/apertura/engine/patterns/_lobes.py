@@ -28,6 +28,13 @@ def is_separate(level: Real, beam: Index, summit: Index) -> bool:
     return bool(along.min() < DIP * along[-1])
 
 
+def highest_along(level: Real, valid: Mask) -> float:
+    """The highest lobe of a cut that starts at the beam, or 0."""
+    inner = level[1:-1]
+    tops = (inner >= level[:-2]) & (inner > level[2:]) & valid[:-2] & valid[2:]
+    return float(inner[tops & (np.minimum.accumulate(level)[1:-1] < DIP * inner)].max(initial=0))
+
+
 def climb(
     level_at: Callable[[Real, Real], Real], u: Real, v: Real, step_u: float, step_v: float
 ) -> tuple[Real, Real, Real]:
