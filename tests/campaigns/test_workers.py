@@ -120,10 +120,13 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cli, tmp_pat
     assert here.result("farfield").stale
 
 
-def test_no_scheduler_is_one_message(cli, folder, monkeypatch):
+@pytest.mark.parametrize("listens", [False, True])
+def test_no_scheduler_is_one_message(cli, folder, monkeypatch, listens):
     monkeypatch.setattr("apertura.campaigns._workers._CONNECT_S", 0.5)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
         said = cli("run", folder, "--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}")
     assert said.exit_code == 2
     assert "No Dask scheduler answers" in said.stderr

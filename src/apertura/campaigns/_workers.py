@@ -1,5 +1,6 @@
 """Other processes for a campaign's analyses: this machine's cores, or a Dask cluster."""
 
+import asyncio
 import logging
 import os
 import re
@@ -146,12 +147,14 @@ def _cluster(address: str) -> Iterator[Pool]:
             "--scheduler needs the Dask extra. Add it where apertura is installed, with pip install distributed "
             "or pipx inject apertura distributed"
         ) from None
-    if not re.search(r":\d{1,5}/?$", address):  # Dask would wait on port 0, and then fail to close
+    if not re.search(r":\d{1,5}/?$", address):
         raise InputError(f"--scheduler {quoted(address)} has no port. Add it, as in tcp://HOST:8786.")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters is raised
     try:
+        with ThreadPoolExecutor(1) as apart:  # the caller may be inside an event loop
+            apart.submit(asyncio.run, asyncio.wait_for(_greet(address), _CONNECT_S)).result()
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+    except (OSError, ValueError, TypeError, MemoryError) as error:  # another protocol reads as a huge length
         raise InputError(
             f"No Dask scheduler answers at {quoted(address)}. Check --scheduler, as in tcp://HOST:8786."
         ) from error
@@ -168,6 +171,15 @@ def _cluster(address: str) -> Iterator[Pool]:
         warnings.filterwarnings("ignore", "Sending large graph")
         _check_workers(client, address)
         yield Pool(submit, sum(client.nthreads().values()), is_local=False)
+
+
+async def _greet(address: str) -> None:
+    """Dask's client waits for ever on a port where something else listens and says nothing."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    link = await connect(address, **Security().get_connection_args("client"))
+    await link.close()
 
 
 def _check_workers(client: Any, address: str) -> None:
