@@ -1,6 +1,7 @@
 """Runs the console on the demo, and paints its screen cell by cell into the README's pictures."""
 
 import asyncio
+import os
 import tempfile
 from pathlib import Path
 
@@ -66,5 +67,6 @@ async def main(folder):
 
 
 if __name__ == "__main__":
+    os.environ["COLORTERM"] = "truecolor"  # whatever the terminal that runs this
     with tempfile.TemporaryDirectory() as scratch:
         asyncio.run(main(Path(scratch)))

@@ -71,7 +71,7 @@ def _by_delay(sums: Complex, wavenumbers: Real, reach_m: float) -> tuple[float, 
     """The further distance that takes the phase out of every frequency's sum, if one within reach does."""
     if sums.size < 3 or np.ptp(wavenumbers) < _LEAST_BAND * wavenumbers.max():
         return None
-    reach_m = max(reach_m, math.pi / wavenumbers.max())
+    reach_m = max(reach_m, math.pi / float(wavenumbers.max()))
     tried = np.linspace(-reach_m, reach_m, min(math.ceil(20 * reach_m * wavenumbers.max()), 20_000))
     units = sums / np.abs(sums)
     best = tried[(np.exp(1j * np.outer(tried, wavenumbers)) @ units).real.argmax()]

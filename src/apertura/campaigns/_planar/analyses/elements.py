@@ -29,7 +29,7 @@ def compute_elements(scan: Prepared, progress: Progress) -> Computed:
     near, elements = scan.near, elements_of(scan.manifest)
     _refuse_outside(elements, scan)
     patterns, warnings = element_patterns(
-        scan.manifest, near.frequency_hz, scan.polarization, scan.valid_rad.max()
+        scan.manifest, near.frequency_hz, scan.polarization, float(scan.valid_rad.max())
     )
     intended = np.array([elements.intended(hertz) for hertz in near.frequency_hz])
     weights, sigma = np.empty(intended.shape, complex), np.empty(intended.shape)

@@ -67,7 +67,7 @@ def cleaned(manifest: PlanarManifest, samples: Samples, progress: Progress) -> t
         if step in record.removed and (share := record.removed[step]).max() > _LARGE:
             hertz = next(iter(result.scans.values())).frequency_hz[share.argmax()]
             record.warnings.append(
-                f"At {ghz(hertz)} clean.{step} changed the scan by {decibels(share.max()):.0f} dB, more than "
+                f"At {ghz(hertz)} clean.{step} changed the scan by {decibels(share).max():.0f} dB, more than "
                 f"an echo should. {cause}"
             )
     return result, record
