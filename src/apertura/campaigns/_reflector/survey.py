@@ -11,14 +11,23 @@ from apertura.campaigns._progress import quiet
 from apertura.campaigns._reflector import pages
 from apertura.campaigns._reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
-from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, MountHand
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, MountKeys
 from apertura.campaigns._scan.mount_stage import MountStage, within_limits
 from apertura.campaigns._scan.rehearsal import assemble
-from apertura.campaigns._scan.survey import Reference, Route, Stage, cost, serpentine, sweep_of, with_returns
+from apertura.campaigns._scan.survey import (
+    Reference,
+    Route,
+    Stage,
+    cost,
+    measured,
+    serpentine,
+    sweep_of,
+    with_returns,
+)
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ARCSEC_RAD
 from apertura.campaigns._views import Page, Selection
@@ -179,16 +188,7 @@ class ReflectorSurvey:
         )
 
     def samples(self, journal: Journal) -> Samples:
-        points = journal.points()
-        positions = {
-            "azimuth_rad": points["position"][:, 0].copy(),
-            "elevation_rad": points["position"][:, 1].copy(),
-        }
-        values = np.ascontiguousarray(points["values"][:, 0].T)
-        scan = Scan(
-            positions, journal.frequency_hz, values, points["time_s"].copy(), points["is_return"].copy()
-        )
-        return Samples({"beam": scan}, journal.facts["warnings"], journal.facts)
+        return measured(journal, ("beam",), ("azimuth_rad", "elevation_rad"))
 
     def preview(self, journal: Journal) -> Computed:
         points = journal.points()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from apertura.campaigns._samples import Samples, Scan
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, ReceiverKeys
 from apertura.devices import Sweep
@@ -13,7 +14,6 @@ from apertura.engine._base import Index, Mask, Real
 
 if TYPE_CHECKING:
     from apertura.campaigns._kind import Computed
-    from apertura.campaigns._samples import Samples
     from apertura.campaigns._scan.hands import Hand
     from apertura.campaigns._views import Page
     from apertura.devices._simulated.bench import SimulatedBench
@@ -147,3 +147,16 @@ def spoken(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} s"
     return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60:02d} min"
+
+
+def measured(journal: Journal, scan_names: tuple[str, ...], coordinates: tuple[str, str]) -> Samples:
+    """The journal's points, as a scan for each orientation."""
+    points, scans = journal.points(), {}
+    for orientation in np.unique(points["orientation"]):
+        part = points[points["orientation"] == orientation]
+        positions = {name: part["position"][:, axis].copy() for axis, name in enumerate(coordinates)}
+        values = np.ascontiguousarray(part["values"][:, 0].T)
+        scans[scan_names[orientation]] = Scan(
+            positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy()
+        )
+    return Samples(scans, journal.facts["warnings"], journal.facts)

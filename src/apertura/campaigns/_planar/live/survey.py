@@ -22,7 +22,7 @@ from apertura.campaigns._planar.live.modelled import modelled_bench
 from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.reading.rows import check_size
 from apertura.campaigns._progress import quiet
-from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, ScannerHand
@@ -35,6 +35,7 @@ from apertura.campaigns._scan.survey import (
     Stage,
     cost,
     frequencies_of,
+    measured,
     serpentine,
     sweep_of,
     with_returns,
@@ -206,15 +207,7 @@ class PlanarSurvey:
         return modelled_bench(self._manifest, bench, self._centre(require(bench, "scanner")), middle_hz)
 
     def samples(self, journal: Journal) -> Samples:
-        points, scans = journal.points(), {}
-        for orientation in np.unique(points["orientation"]):
-            part = points[points["orientation"] == orientation]
-            positions = {"x_m": part["position"][:, 0].copy(), "y_m": part["position"][:, 1].copy()}
-            values = np.ascontiguousarray(part["values"][:, 0].T)
-            scans["xy"[orientation]] = Scan(
-                positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy()
-            )
-        return Samples(scans, journal.facts["warnings"], journal.facts)
+        return measured(journal, ("x", "y"), ("x_m", "y_m"))
 
     def preview(self, journal: Journal) -> Computed:
         points, hertz = journal.points(), journal.frequency_hz
