@@ -1,7 +1,6 @@
 """A campaign folder: the one way in for the commands and for scripts."""
 
 import os
-import shlex
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns import _editing, _limits
-from apertura.campaigns._errors import AperturaError, InputError, StoreError, choose_from, quoted
+from apertura.campaigns._errors import AperturaError, InputError, StoreError, argument, choose_from, quoted
 from apertura.campaigns._export import export
 from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kind import Computed, Kind, Output
@@ -249,7 +248,7 @@ class Campaign:
 
     def _nothing_stored(self) -> InputError:
         return InputError(
-            f"{self.folder} has no results yet. Make them with: apertura run {shlex.quote(str(self.folder))}"
+            f"{self.folder} has no results yet. Make them with: apertura run {argument(self.folder)}"
         )
 
     def _page(

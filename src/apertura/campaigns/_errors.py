@@ -1,7 +1,9 @@
 """Errors for the operator. Each message says what is wrong, where, and what to do."""
 
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class AperturaError(Exception):
@@ -36,6 +38,11 @@ def error_named(name: str, message: str) -> AperturaError:
 def quoted(text: str) -> str:
     """Users' text for a message: in quotes, and short."""
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def argument(path: Path) -> str:
+    """A path for a command that a message suggests."""
+    return shlex.quote(str(path))
 
 
 def choose_from(wrong: str, known: Iterable[str]) -> str:

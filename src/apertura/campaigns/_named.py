@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from apertura.campaigns import _limits
-from apertura.campaigns._errors import AperturaError, InputError, quoted
-from apertura.campaigns._formats.text import folded, locate, nearest_name
+from apertura.campaigns._errors import AperturaError, InputError
+from apertura.campaigns._formats.text import absence, folded, locate
 from apertura.campaigns._manifest.common import Manifest
 
 if TYPE_CHECKING:
@@ -21,11 +21,8 @@ MANIFEST_NAME = "campaign.toml"
 
 def named_file(manifest: Manifest, key: str, name: str) -> Path:
     path = locate(manifest._folder, name)
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
-        raise InputError(
-            f"{key} names {quoted(name)}, but there is no {path}.{nearest_name(path)} "
-            "Correct the path, which is relative to the manifest."
-        )
+    if problem := absence(key, name, path):
+        raise InputError(f"{problem} Correct the path, which is relative to the manifest.")
     return path
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -10,8 +9,8 @@ from typing import Any
 
 from apertura import __version__
 from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.text import locate, nearest_name, unreadable
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._formats.text import absence, locate, unreadable
 from apertura.campaigns._formats.touchstone import touchstone_files
 from apertura.campaigns._kind import Supply
 
@@ -27,11 +26,8 @@ class Sources:
     def missing(self) -> str | None:
         """A message about the first file that is not there."""
         for key, path in self.paths.items():
-            if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
-                return (
-                    f"{self.table}.{key} names {quoted(self._supply.files[key])}, but there is no "
-                    f"{path}.{nearest_name(path)}"
-                )
+            if problem := absence(f"{self.table}.{key}", self._supply.files[key], path):
+                return problem
         return None
 
     def made(self, record: Mapping[str, Any]) -> bool:

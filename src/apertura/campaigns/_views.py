@@ -20,6 +20,10 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
 @dataclass(frozen=True)
 class MapView:
     """`values[y, x]` on evenly spaced, rising axes of one unit; NaN is blank.
@@ -73,6 +77,11 @@ class TableView:
     places: Real | None = None
     brief: int | None = None
 
+    @property
+    def heading_rows(self) -> list[list[str]]:
+        """The names, then the units."""
+        return [[heading.partition("\n")[part] for heading in self.headings] for part in (0, 2)]
+
 
 View: TypeAlias = MapView | CurveView | TableView
 
@@ -112,6 +121,12 @@ def row_sheet(rows: Sequence[Mapping[str, float | None]], comments: list[str]) -
     """Rows with the same keys; None is an empty cell."""
     table = np.array([list(row.values()) for row in rows], dtype=float)
     return Sheet(list(rows[0]), 1, lambda _: list(table.T), comments)
+
+
+def aligned(rows: list[list[str]]) -> list[str]:
+    """A line for each row, with its columns flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
 
 
 def cell(value: float | None, decimals: int) -> str:

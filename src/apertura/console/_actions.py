@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns import Campaign, InputError, Result, create, templates
-from apertura.campaigns._errors import StoreError
+from apertura.campaigns._errors import StoreError, argument
 from apertura.campaigns._limits import PATTERN_BYTES
 from apertura.campaigns._named import is_campaign
 from apertura.campaigns._patterns.files import PATTERN_WRITERS
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
-from apertura.console._report import argument, identity, report, warn
+from apertura.console._report import identity, report, warn
 
 
 @guarded

@@ -10,7 +10,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from apertura.campaigns._views import printable
+from apertura.campaigns._views import printable, printable_lines
 
 _STYLES = {"Error": "bold red", "Warning": "bold yellow"}
 
@@ -53,8 +53,7 @@ def say_json(document: Any) -> None:
 
 def tell(label: str, message: str) -> None:
     console = terminal(stderr=True)
-    lines = "\n".join(printable(line) for line in message.split("\n"))
-    text = Text.assemble((f"{label}: ", _STYLES.get(label, "bold")), lines)
+    text = Text.assemble((f"{label}: ", _STYLES.get(label, "bold")), printable_lines(message))
     console.print(text, soft_wrap=not console.is_terminal)
 
 

@@ -1,10 +1,8 @@
 """Pages and warnings on one screen."""
 
-import shlex
 import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 
 from rich.text import Text
 
@@ -47,7 +45,3 @@ def report(campaign: str, pages: list[tuple[Page, str | None]], warnings: list[s
 
 def identity(campaign: Campaign) -> dict[str, str]:
     return {"campaign": str(campaign.folder), "title": campaign.title}
-
-
-def argument(path: Path) -> str:
-    return shlex.quote(str(path))

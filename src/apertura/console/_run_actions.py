@@ -9,13 +9,13 @@ from typing import Any
 
 from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._demo import create_demos
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._errors import InputError, argument
 from apertura.campaigns._listing import describe
 from apertura.campaigns._pipeline import Outcome
 from apertura.campaigns._workers import running, workers
 from apertura.console._exit import FAILURES, Exit, complain, guarded
 from apertura.console._output import progress_bar, say, say_json, say_table, tell
-from apertura.console._report import argument, identity, report, warn
+from apertura.console._report import identity, report, warn
 from apertura.console._scan_actions import axes, see_through, wait_for_start
 
 _HEADINGS = ["campaign", "state", "result"]

@@ -2,7 +2,6 @@
 
 import re
 import select
-import shlex
 import signal
 import sys
 import threading
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
+from apertura.campaigns._errors import argument
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
 from apertura.campaigns._scan import next_steps
@@ -183,6 +183,4 @@ def _halted_by_signals(campaign: Campaign) -> Iterator[None]:
 
 def _for(campaign: Campaign, message: str) -> str:
     """A message that ends in a command, with the campaign's folder added to it."""
-    return (
-        f"{message} {shlex.quote(str(campaign.folder))}" if message.endswith(next_steps.RESUME) else message
-    )
+    return f"{message} {argument(campaign.folder)}" if message.endswith(next_steps.RESUME) else message

@@ -21,7 +21,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MultipleLocator
 from matplotlib.transforms import Bbox
 
-from apertura.campaigns._views import CurveView, MapView, Page, TableView, View, printable
+from apertura.campaigns._views import CurveView, MapView, Page, TableView, View, aligned, printable
 
 _COLOUR_MAPS = {"level": "viridis", "phase": "twilight", "signed": "RdBu_r"}
 _STYLE = {"font.size": 10, "text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
@@ -53,23 +53,20 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
 
 
 def _sheets(table: TableView, title: list[str]) -> Iterator[Figure]:
-    cells = _cells(table, table.rows)
-    widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
-    lines = ["".join(map(str.rjust, row, widths)) for row in cells]
+    lines = ["  " + line for line in aligned(_cells(table, table.rows))]
     starts = range(2, len(lines), _MOST_TABLE_ROWS)
     for number, start in enumerate(starts, 1):
         rows = lines[start : start + _MOST_TABLE_ROWS]
-        text = [*title, f"Sheet {number} of {len(starts)}", "", *lines[:2], "-" * sum(widths), *rows]
+        text = [*title, f"Sheet {number} of {len(starts)}", "", *lines[:2], "-" * len(lines[0]), *rows]
         sheet = Figure(figsize=_A4_INCHES)
-        size = min(8.5, 850 / sum(widths))
+        size = min(8.5, 850 / len(lines[0]))
         sheet.text(0.07, 0.96, "\n".join(text), family="monospace", va="top", fontsize=size, linespacing=1.25)
         yield sheet
 
 
 def _cells(view: TableView, rows: list[list[str]]) -> list[list[str]]:
     """Under two rows of headings."""
-    parts = [_typeset(heading).partition("\n") for heading in view.headings]
-    return [[part[0] for part in parts], [part[2] for part in parts], *rows]
+    return [*replace(view, headings=[*map(_typeset, view.headings)]).heading_rows, *rows]
 
 
 def _figure(page: Page, heading: str, remarks: list[str]) -> Figure:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from apertura.campaigns._formats.figure import png_of
-from apertura.campaigns._views import MapView, Page, TableView, View, printable
+from apertura.campaigns._views import MapView, Page, TableView, View, printable_lines
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; color: #1c1c1c }
@@ -49,7 +49,7 @@ def html_page(title: str, warnings: list[str], pages: Iterable[tuple[str, Page]]
 
 
 def _text(text: str) -> str:
-    return html.escape("\n".join(map(printable, text.split("\n"))))
+    return html.escape(printable_lines(text))
 
 
 def _view(view: View) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._errors import InputError, quoted
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -92,14 +93,17 @@ def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path} cannot be read: {error.strerror}. Check its name and permissions.")
 
 
-def nearest_name(missing: Path) -> str:
-    """A question about a like name in the same folder, with a blank before it; or nothing."""
+def absence(key: str, name: str, path: Path) -> str | None:
+    """A message if what a key names is not there, with any like name in its folder."""
+    if os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
+        return None
+    message = f"{key} names {quoted(name)}, but there is no {path}."
     with suppress(OSError, ValueError):
-        names = [entry.name for entry in islice(missing.parent.iterdir(), 1000)]
-        return "".join(
-            f" Did you mean {name}?" for name in get_close_matches(missing.name[:255], names, 1, 0.65)
+        names = [entry.name for entry in islice(path.parent.iterdir(), 1000)]
+        message += "".join(
+            f" Did you mean {near}?" for near in get_close_matches(path.name[:255], names, 1, 0.65)
         )
-    return ""
+    return message
 
 
 def folded(text: str) -> str:

@@ -44,9 +44,9 @@ def difference(
 ) -> Difference:
     """Each is taken against its own peak. To align them A is moved, since it can be evaluated anywhere."""
     valid_rad = min(own.valid_rad, reference.valid_rad)
-    own = replace(own, valid_rad=valid_rad)
+    own = own.valid_to(valid_rad)
     if reference.whole:
-        found = own.figures(polarization), replace(reference.whole, valid_rad=valid_rad).figures(polarization)
+        found = own.figures(polarization), reference.whole.valid_to(valid_rad).figures(polarization)
         rows = [figure_row(each, own.frequency_hz, valid_rad, both=both) for each in found]
         figures = {key: [row[key] for row in rows] for key in _FIGURES}
         first, second = (

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Modelled:
     reach: float
     budget: Callable[[BeamFigures], tuple[float, dict[str, float]]]
 
-    @property
+    @cached_property
     def beam(self) -> Beam:
         hertz = self.radiator.frequency_hz
         resolution = wavelength(hertz) / self.size_m[0], wavelength(hertz) / self.size_m[1]

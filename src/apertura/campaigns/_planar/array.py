@@ -89,14 +89,14 @@ def element_patterns(
         return [cosine_element(keys.element_cos_power, polarization)] * frequency_hz.size, []
     key = "antenna.array.element_file"
     tables, warnings = pattern_for_each(manifest, key, [keys.element_file], frequency_hz, polarization)
-    known = {id(table): covering(table, out_to_rad).pattern for table in {id(t): t for t in tables}.values()}
-    for table in tables:
+    known = {table: covering(table, out_to_rad).pattern for table in dict.fromkeys(tables)}
+    for table in known:
         if (
             np.abs(project(table.ludwig[0], table.ludwig[1], polarization)).max()
             < np.abs(table.ludwig).max() / 2
         ):
             raise InputError(f'{key} is not polarised "{polarization}", as the antenna is. Turn its axes so.')
-    return [known[id(table)] for table in tables], warnings
+    return [known[table] for table in tables], warnings
 
 
 def _placed_by(path: Path, keys: ElementArray) -> Elements:
@@ -121,7 +121,7 @@ def _weights_on_grid(path: Path, x_m: Real, y_m: Real) -> Complex:
             f"{path} has no weights, and the grid places the elements. Add amplitude_db and phase_deg."
         )
     grid = np.full(shape, np.nan, complex)
-    for line, row, column, weight in zip(lines, read["row"], read["column"], weights, strict=True):
+    for n, (line, row, column) in enumerate(zip(lines, read["row"], read["column"], strict=True)):
         at = int(row) - 1, int(column) - 1
         if at[0] >= shape[0] or at[1] >= shape[1] or np.isfinite(grid[at]):
             raise InputError(
@@ -129,12 +129,12 @@ def _weights_on_grid(path: Path, x_m: Real, y_m: Real) -> Complex:
                 "List each element once."
             )
         for axis, places in (("x", x_m), ("y", y_m)):
-            if axis in read and abs(read[axis][lines == line][0] - places[at]) > _SAME_PLACE_M:
+            if axis in read and abs(read[axis][n] - places[at]) > _SAME_PLACE_M:
                 raise InputError(
                     f"{path}, line {line}: the grid has this element at {axis} = {mm(places[at])}, with row 1 at the "
                     "lowest y. Correct the table, or remove the grid's keys."
                 )
-        grid[at] = weight
+        grid[at] = weights[n]
     for row, column in np.argwhere(np.isnan(grid)) + 1:
         raise InputError(f"{path} has no weight for row {row} column {column}. List each element once.")
     return grid

@@ -11,7 +11,7 @@ from textual.widgets import Static
 
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns._listing import Entry
-from apertura.campaigns._views import printable
+from apertura.campaigns._views import printable_lines
 
 if TYPE_CHECKING:
     from apertura.console._app.app import Console
@@ -21,7 +21,7 @@ _Value = TypeVar("_Value")
 
 def plain(text: str, style: str = "") -> Text:
     """Never markup, and never an escape code."""
-    return Text("\n".join(printable(line) for line in text.split("\n")), style)
+    return Text(printable_lines(text), style)
 
 
 def described(error: Exception) -> str:

@@ -5,7 +5,7 @@ from itertools import zip_longest
 from rich.console import Console
 from rich.text import Text
 
-from apertura.campaigns._views import CurveView, MapView, Page, TableView, printable
+from apertura.campaigns._views import CurveView, MapView, Page, TableView, aligned, printable
 from apertura.console._draw.heatmap import draw_map
 from apertura.console._draw.palettes import Depth, depth_of
 
@@ -58,12 +58,7 @@ def _beside(panels: list[list[Text]]) -> list[Text]:
 
 
 def _table(view: TableView) -> list[Text]:
-    parts = [heading.partition("\n") for heading in view.headings]
-    rows = [[part[0] for part in parts], [part[2] for part in parts], *view.rows[: view.brief]]
+    rows = [*view.heading_rows, *view.rows[: view.brief]]
     if not any(rows[1]):
         del rows[1]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        Text("  ".join(map(str.rjust, row, widths)), "bold" if number == 0 else "")
-        for number, row in enumerate(rows)
-    ]
+    return [Text(line, "bold" if number == 0 else "") for number, line in enumerate(aligned(rows))]

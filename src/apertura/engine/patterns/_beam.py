@@ -1,7 +1,8 @@
 """A pattern with all that is needed to measure it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,13 +23,23 @@ class Beam:
     reach: tuple[float, float] = (1.0, 1.0)
 
     def figures(self, polarization: Polarization) -> BeamFigures:
-        return beam_figures(
-            self.pattern,
-            polarization,
-            valid_angle_rad=self.valid_rad,
-            resolution=self.resolution,
-            reach=self.reach,
-        )
+        """Searched for once, since a comparison asks at several steps."""
+        if polarization not in self._found:
+            self._found[polarization] = beam_figures(
+                self.pattern,
+                polarization,
+                valid_angle_rad=self.valid_rad,
+                resolution=self.resolution,
+                reach=self.reach,
+            )
+        return self._found[polarization]
+
+    def valid_to(self, valid_rad: float) -> "Beam":
+        return self if valid_rad == self.valid_rad else replace(self, valid_rad=valid_rad)
+
+    @cached_property
+    def _found(self) -> dict[Polarization, BeamFigures]:
+        return {}
 
     def centre(self, polarization: Polarization, figures: BeamFigures) -> Real:
         """The unit vector to the centroid of the beam above half power, which ripple moves far less than its peak."""

@@ -28,11 +28,14 @@ def is_separate(level: Real, beam: Index, summit: Index) -> bool:
     return bool(along.min() < DIP * along[-1])
 
 
-def highest_along(level: Real, valid: Mask) -> float:
-    """The highest lobe of a cut that starts at the beam, or 0."""
-    inner = level[1:-1]
-    tops = (inner >= level[:-2]) & (inner > level[2:]) & valid[:-2] & valid[2:]
-    return float(inner[tops & (np.minimum.accumulate(level)[1:-1] < DIP * inner)].max(initial=0))
+def highest_along(outwards: Real, valid: Mask | None = None) -> float:
+    """The highest summit of a cut that stands 1 dB above the lowest level before it, or 0."""
+    inner = outwards[1:-1]
+    tops = (inner >= outwards[:-2]) & (inner >= outwards[2:])
+    tops &= np.minimum.accumulate(outwards)[1:-1] < DIP * inner
+    if valid is not None:
+        tops &= valid[:-2] & valid[2:]
+    return float(inner[tops].max(initial=0))
 
 
 def climb(

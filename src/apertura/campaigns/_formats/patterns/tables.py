@@ -25,7 +25,7 @@ class Raster:
     place: Callable[[Real, Real], tuple[Real, Real]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PatternTable:
     """Ludwig 3's x and y, `ludwig[2, direction]`. A negative theta lies half a turn of phi away.
 

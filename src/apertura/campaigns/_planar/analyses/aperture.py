@@ -132,7 +132,7 @@ def _focus(
 ) -> tuple[Real, Real, float | None]:
     """The planes, their sharpness, and the best unless it is at an end. Nothing that assumes z = 0 is applied."""
     plain = AperturePlane(padding=keys.padding, taper=keys.taper)
-    chosen = np.unique(np.linspace(0, imaged.frequency_hz.size - 1, _FOCUS_FREQUENCIES).round().astype(int))
+    chosen = imaged.across_the_band(_FOCUS_FREQUENCIES)
     projectors = [_projecting(scan, plain, index)() for index in chosen]
     planes_m = np.linspace(-1, 1, _FOCUS_PLANES) * _FOCUS_REACH * imaged.distance_m
     level = np.array(

@@ -42,10 +42,7 @@ def compute_uncertainty(scan: Prepared, progress: Progress) -> Computed:
         frequency_index(frequency_hz, each, asked_by=key, among="analysed")
         for each in keys.frequencies_ghz or ()
     ]
-    chosen = sorted(
-        set(asked or np.linspace(0, frequency_hz.size - 1, _DEFAULT_FREQUENCIES).round().astype(int).tolist())
-        | (set() if asked else {frequency_hz.size // 2})
-    )
+    chosen = sorted(set(asked or [*scan.near.across_the_band(_DEFAULT_FREQUENCIES), frequency_hz.size // 2]))
     offset_rad = directions_of(grid, scan.near).offset_rad
     standard, in_standard, _ = standard_of(scan, progress) if scan.manifest.analysis.gain else (None, [], [])
     made = [

@@ -76,7 +76,7 @@ def aligned(scan: Prepared) -> Probes:
 def _slips(scan: Prepared) -> Real:
     """Rows of x, y, coherence and bias, for each cone at some of the frequencies."""
     near, rows = scan.near, []
-    for i in np.unique(np.linspace(0, near.frequency_hz.size - 1, _MOST_FREQUENCIES).round().astype(int)):
+    for i in near.across_the_band(_MOST_FREQUENCIES):
         probe, nothing = replace(scan.probes.models[i], slip_m=(0.0, 0.0)), np.zeros_like(near.ex[i])
         for cone in _CONES:
             u, v = cosines_within(cone * math.sin(scan.valid_rad[i]), near.resolution(probe.frequency_hz))

@@ -47,6 +47,10 @@ class NearField:
         """[2, y, x] at one frequency."""
         return np.array([self.ex[index], self.ey[index]])
 
+    def across_the_band(self, most: int) -> list[int]:
+        """Indices of up to so many frequencies, evenly spread from the first to the last."""
+        return sorted({round(at) for at in np.linspace(0, self.frequency_hz.size - 1, most).tolist()})
+
     def resolution(self, hertz: float) -> tuple[float, float]:
         """The steps in u and v between directions that the plane tells apart."""
         return wavelength(hertz) / self.size_m[0], wavelength(hertz) / self.size_m[1]

@@ -44,9 +44,9 @@ def probes_for(manifest: PlanarManifest, frequency_hz: Real, measured: list[str]
         found, warnings = pattern_for_each(
             manifest, "probe.file", keys.file, frequency_hz, "x", keys.frequencies_ghz
         )
-        known = {id(table): _as_probe(table) for table in {id(table): table for table in found}.values()}
+        known = {table: _as_probe(table) for table in dict.fromkeys(found)}
         models = [
-            replace(model, pattern=known[id(table)].pattern, known_rad=known[id(table)].reach_rad)
+            replace(model, pattern=known[table].pattern, known_rad=known[table].reach_rad)
             for model, table in zip(models, found, strict=True)
         ]
         note = "Corrected for the probe's pattern."

@@ -1,7 +1,6 @@
 """The codebook result: beams that were each measured as a campaign, against what each should be."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -65,7 +64,7 @@ def _rows(scan: Prepared) -> list[dict[str, Any]]:
         }
         for side, beam in (
             ("measured", own),
-            ("predicted", replace(model_at(hertz).beam, valid_rad=own.valid_rad)),
+            ("predicted", model_at(hertz).beam.valid_to(own.valid_rad)),
         ):
             found = beam.figures(co)
             centres.append(beam.centre(co, found))

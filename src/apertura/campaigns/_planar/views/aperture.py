@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.campaigns._patterns import stored
+from apertura.campaigns._patterns.sheets import parts
 from apertura.campaigns._planar.views.nearfield import nearfield_page
 from apertura.campaigns._result import Result
 from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, Sheet
@@ -30,15 +31,7 @@ def sheet(result: Result, selection: Selection) -> Sheet:
 
     def block(number: int) -> list[ArrayLike]:
         ex, ey = (result.read(name, indices[number]) for name in ("ex", "ey"))
-        return [
-            result.summary["frequencies_hz"][indices[number]],
-            x,
-            y[:, None],
-            ex.real,
-            ex.imag,
-            ey.real,
-            ey.imag,
-        ]
+        return [result.summary["frequencies_hz"][indices[number]], x, y[:, None], *parts(ex, ey)]
 
     comments = [f"The field on z = {result.summary['plane_mm']:g} mm."]
     return Sheet(
