@@ -10,7 +10,7 @@ from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.patterns.tables import PatternTable
 from apertura.campaigns._manifest.common import Manifest
 from apertura.campaigns._named import named_file
-from apertura.campaigns._units import ghz
+from apertura.campaigns._units import band, ghz
 from apertura.engine._base import Real
 
 _NEAR = 0.05  # of the frequency
@@ -26,6 +26,7 @@ def pattern_for_each(
 ) -> tuple[list[PatternTable], list[str]]:
     """The nearest in frequency, and warnings. `stated_ghz` is for files that do not say their own."""
     tables = [table for name in names for table in read_patterns(named_file(manifest, key, name), co)]
+    say_their_own = all(table.frequency_hz for table in tables)
     if stated_ghz:
         tables = _with_frequencies(tables, stated_ghz)
     warnings = list(dict.fromkeys(doubt for table in tables for doubt in table.doubts))
@@ -46,7 +47,14 @@ def pattern_for_each(
     if np.unique(known_hz).size < known_hz.size:
         raise InputError(f"{key} gives two patterns at one frequency. Keep one.")
     nearest = np.abs(known_hz - frequency_hz[:, None]).argmin(axis=1)
-    if (apart := np.abs(known_hz[nearest] / frequency_hz - 1)).max() > _NEAR:
+    apart = np.abs(known_hz[nearest] / frequency_hz - 1)
+    if say_their_own and apart.min() > _NEAR:
+        closest = tables[nearest[apart.argmin()]]
+        raise InputError(
+            f"{key}: {closest.path} is of {ghz(known_hz[nearest[apart.argmin()]])}, and this campaign has "
+            f"{band(frequency_hz)}. Name a pattern within {_NEAR:.0%} of that, or correct the campaign's frequency."
+        )
+    if apart.max() > _NEAR:
         warnings.append(
             f"At {ghz(frequency_hz[apart.argmax()])} the nearest pattern in {key} is of "
             f"{ghz(known_hz[nearest[apart.argmax()]])}. Add one nearer, or choose analysis.frequencies_ghz."

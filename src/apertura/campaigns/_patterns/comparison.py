@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -59,8 +60,10 @@ def file_references(
                 f"A two-column cut does not say its plane, and there are {len(read)} file(s) for {len(keys.cut_deg)} "
                 f"angle(s). Name only such cuts, and give each one's phi, in order, with {keys.named('cut_deg')}."
             )
-        return {_only_frequency(own_hz, keys, paths[0]): lambda own: from_chamber(chamber, keys.cut_deg)}, []
-    tables = [table for found in read if isinstance(found, list) for table in found]
+        return {
+            _chamber_frequency(chamber, own_hz, keys): lambda own: from_chamber(chamber, keys.cut_deg)
+        }, []
+    tables = _joined([table for found in read if isinstance(found, list) for table in found])
     if keys.set:
         if keys.set > len(tables):
             raise InputError(
@@ -68,9 +71,12 @@ def file_references(
             )
         tables = [tables[keys.set - 1]]
     if all(table.frequency_hz for table in tables):
-        pairs = shared_frequencies(
-            own_hz, np.array([table.frequency_hz for table in tables]), keys, str(paths[0])
-        )
+        stated_hz = np.array([table.frequency_hz for table in tables])
+        if np.unique(stated_hz).size < stated_hz.size:
+            raise InputError(
+                f"{keys.named('against')} gives two patterns at one frequency. Choose one with {keys.named('set')}."
+            )
+        pairs = shared_frequencies(own_hz, stated_hz, keys, str(paths[0]))
     elif len(tables) > 1:
         raise InputError(
             f"{paths[0]} gives {len(tables)} patterns, and not their frequencies. Choose one with {keys.named('set')}."
@@ -83,6 +89,25 @@ def file_references(
 
     return {i: partial(reference, tables[j]) for i, j in pairs}, [
         doubt for _, j in pairs for doubt in tables[j].doubts
+    ]
+
+
+def _joined(tables: list[PatternTable]) -> list[PatternTable]:
+    """Reports of levels often hold one cut each. Those of one frequency make one pattern."""
+    groups: dict[object, list[PatternTable]] = {}
+    for table in tables:
+        key = table.level_of, table.frequency_hz
+        is_one_cut = table.level_of and np.ptp(table.phi_deg) == 0
+        is_new = all(other.phi_deg[0] != table.phi_deg[0] for other in groups.get(key, []))
+        groups.setdefault(key if is_one_cut and is_new else table, []).append(table)
+    return [
+        replace(
+            group[0],
+            theta_deg=np.concatenate([table.theta_deg for table in group]),
+            phi_deg=np.concatenate([table.phi_deg for table in group]),
+            ludwig=np.concatenate([table.ludwig for table in group], axis=1),
+        )
+        for group in groups.values()
     ]
 
 
@@ -125,6 +150,19 @@ def stored_comparison(
         ]
     summary = {"a": names[0], "b": names[1], "comparisons": [d.facts for d in differences], "notes": notes}
     return Computed(arrays, summary, list(dict.fromkeys(warnings)))
+
+
+def _chamber_frequency(cuts: list[ChamberCut], own_hz: Real, keys: ComparisonKeys) -> int:
+    indices = {
+        shared_frequencies(own_hz, np.array([cut.frequency_hz]), keys, str(cut.path))[0][0]
+        for cut in cuts
+        if cut.frequency_hz
+    }
+    if len(indices) > 1:
+        raise InputError(
+            f"the cuts in {keys.named('against')} are of different frequencies. Name those of one."
+        )
+    return indices.pop() if indices else _only_frequency(own_hz, keys, cuts[0].path)
 
 
 def _only_frequency(own_hz: Real, keys: ComparisonKeys, path: Path) -> int:

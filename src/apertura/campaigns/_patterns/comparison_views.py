@@ -76,6 +76,8 @@ def verdict(result: Result, index: int) -> str:
     )
     if found["complex_error_db"] is not None:
         words += f" With the phase, they differ by {found['complex_error_db']:.1f} dB of the whole."
+    if level_of := found.get("level_of"):
+        words += f" B has no phase, and both levels are of the {level_of} field."
     if found["peak_shift_deg"]:
         words += f" A was moved by {', '.join(f'{shift:+.2f}' for shift in found['peak_shift_deg'])} deg."
     return words

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._patterns.references import Reference, Track, sampled
+from apertura.campaigns._patterns.references import Reference, Track, levels_as_co, sampled
 from apertura.campaigns._patterns.result import figure_row
 from apertura.campaigns._units import ghz
 from apertura.engine._base import Real, decibels
@@ -45,6 +45,8 @@ def difference(
     """Each is taken against its own peak. To align them A is moved, since it can be evaluated anywhere."""
     valid_rad = min(own.valid_rad, reference.valid_rad)
     own = own.valid_to(valid_rad)
+    if reference.level_of:
+        own, both = replace(own, pattern=levels_as_co(own.pattern, reference.level_of, polarization)), False
     if reference.whole:
         found = own.figures(polarization), reference.whole.valid_to(valid_rad).figures(polarization)
         rows = [figure_row(each, own.frequency_hz, valid_rad, both=both) for each in found]
@@ -81,6 +83,8 @@ def difference(
         "peak_shift_deg": shifts_deg if align_peaks else None,
         "figures": figures,
     }
+    if reference.level_of:
+        facts["level_of"] = reference.level_of
     levels = [_levels(pair, peak, valid_rad, both) for pair, peak in zip(cuts, peaks, strict=True)]
     is_crossed = any(b.cross is not None and np.linalg.norm(b.cross) > np.linalg.norm(b.co) for _, b in pairs)
     return Difference([float(cut.phi_rad[0]) for cut in reference.cuts], levels, facts, is_crossed)

@@ -106,7 +106,7 @@ def _beyond(result: Result, index: int) -> str:
     return f"beyond the valid {result.summary['figures'][index]['valid_angle_deg']:.1f} deg"
 
 
-def _limits(component: str, range_db: float, level: Real) -> tuple[float, float]:
+def level_limits(component: str, range_db: float, level: Real) -> tuple[float, float]:
     if component == "axial-ratio":
         return 0.0, _AXIAL_RATIO_DB
     top = 5.0 * math.ceil(np.nanmax(level) / 5) if np.nanmax(level) > 1 else 0.0
@@ -125,7 +125,7 @@ def polar_map(title: str, amplitude: Real, theta: Real, phi: Real, limits: tuple
 
 def _map(result: Result, index: int, component: str, range_db: float) -> MapView:
     level = stored.level_db(result, index, stored.on_sphere(result, index), component)
-    limits = _limits(component, range_db, level)
+    limits = level_limits(component, range_db, level)
     view = polar_map(LABELS[component], 10 ** (level / 20), result.read("theta"), result.read("phi"), limits)
     trusted = stored.is_valid(result, index, np.radians(np.hypot(view.x, view.y[:, None])))
     return replace(view, trusted=trusted, untrusted_label=_beyond(result, index))
@@ -161,7 +161,7 @@ def _cuts(result: Result, index: int, planes: slice, component: str, range_db: f
             Curve(label, angle, level, valid)
             for label, level, valid in zip(labels, levels, stored.is_valid(result, index, theta), strict=True)
         ],
-        limits=_limits(component, range_db, levels),
+        limits=level_limits(component, range_db, levels),
         untrusted_label=_beyond(result, index),
     )
 

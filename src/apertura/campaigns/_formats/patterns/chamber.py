@@ -8,7 +8,8 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.cells import as_number
-from apertura.campaigns._formats.patterns.lines import Lines, cells_of
+from apertura.campaigns._formats.patterns.lines import Lines, cells_of, noted_frequency
+from apertura.campaigns._formats.patterns.others import not_a_pattern
 from apertura.campaigns._formats.patterns.tables import ChamberCut
 from apertura.engine._base import Real, decibels
 
@@ -17,6 +18,15 @@ _ANGLE = re.compile(
     r"(?<![a-z])(angle|angolo|theta|phi|az|el(?!e[cm])|deg|pos)|_rad|[(\[]rad|\N{DEGREE SIGN}"
 )
 _LEVEL = re.compile(r"(?<![a-z])(db|level|gain|ampl|mag|power)")
+
+
+def is_chamber_cut(head: list[str]) -> bool:
+    """Whether a file's first lines are two columns under the headings of an angle and a level."""
+    rows = [_two_cells(line[:1000]) for line in head]
+    first = next((i for i, row in enumerate(rows) if _is_data(row)), 0)
+    heading = " ".join(rows[max(first - 2, 0) : first]).lower()
+    is_headed = _ANGLE.search(heading) and _LEVEL.search(heading) and not re.search("phase|freq", heading)
+    return bool(is_headed) and len(cells_of(rows[first])) == 2
 
 
 def read_chamber_cut(lines: Lines) -> ChamberCut:
@@ -29,10 +39,7 @@ def read_chamber_cut(lines: Lines) -> ChamberCut:
         line = lines.take().lower()[:300]
         heading = line if _ANGLE.search(line) else heading if not line.strip("-=_#! ") else ""
     if (count := len(cells_of(lines.peek()))) != 2:
-        raise InputError(
-            f"{lines.path} is not a pattern in a layout that is read{f': it has {count} columns' * (count > 2)}. Name "
-            "a CST text export, a .ffs, .cut, .grd, .ffd or .ffe file, or a cut in two columns: angle and level."
-        )
+        raise not_a_pattern(lines.path, lines.head, count)
     while not _is_data(lines.rows[-1][1]) and lines.rows[-1][1][:1] not in "+-.0123456789":
         lines.rows.pop()  # a remark below the data
     angle, level = lines.block(lines.left, 2).T
@@ -56,7 +63,7 @@ def read_chamber_cut(lines: Lines) -> ChamberCut:
             f"{lines.path} is not one cut of {_FEWEST} or more different angles, with levels in dB. Put the "
             "angle first, and each cut in a file of its own."
         )
-    return ChamberCut(lines.path, turned, level[first])
+    return ChamberCut(lines.path, turned, level[first], noted_frequency(lines.head))
 
 
 def _degrees(path: Path, angle: Real, heading: str) -> Real:

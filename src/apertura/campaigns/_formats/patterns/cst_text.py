@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from apertura.campaigns._errors import InputError
-from apertura.campaigns._formats.patterns.lines import Lines
+from apertura.campaigns._formats.patterns.lines import Lines, noted_frequency
 from apertura.campaigns._formats.patterns.tables import PatternTable
 from apertura.campaigns._formats.text import folded
 from apertura.engine._base import Complex, Real
+from apertura.engine.patterns._continuity import ludwig_vectors, pole_spread
 from apertura.engine.patterns._polarization import from_circular, to_ludwig
 
 _HEADING = re.compile(r"([^\[\]]{1,40})\[([^\[\]]{0,20})\]")
+_NEAR_FIELD = re.compile(r"(?<![a-z])[xyz]\s*\[")
 _SPHERICAL, _LUDWIG, _CIRCULAR, _COPOL = _BASES = (
     ("theta", "phi"),
     ("horiz", "verti"),
@@ -24,12 +26,14 @@ _EXPORT_AGAIN = (
 )
 
 
-def is_cst_text(lines: Lines) -> bool:
-    return any("abs(" in folded(line[:1000]) and line.count("[") > 2 for _, line in lines.rows[:20])
+def is_cst_text(head: list[str]) -> bool:
+    """CST heads its near fields in the same way, but against x, y and z."""
+    lines = [folded(line[:1000]) for line in head[:20]]
+    return any("abs(" in line and line.count("[") > 2 and not _NEAR_FIELD.search(line) for line in lines)
 
 
 def read_cst_text(lines: Lines, co: str | None) -> PatternTable:
-    path = lines.path
+    path, hertz = lines.path, noted_frequency(lines.head)
     lines.drop(r"#|[-\s,;]*$")
     found = _HEADING.findall(lines.take()[:1000])
     units = {re.sub(r'[\s",;]', "", folded(name)): folded(unit) for name, unit in found}
@@ -51,16 +55,37 @@ def read_cst_text(lines: Lines, co: str | None) -> PatternTable:
     )
     if basis == _COPOL:
         pair, doubts = _from_copol(path, pair, theta, phi, co)
-    elif basis != _LUDWIG:
-        e_theta, e_phi = from_circular(*pair) if basis == _CIRCULAR else pair
-        pair = to_ludwig(e_theta, e_phi, np.radians(phi))
-    return PatternTable(path, None, theta, phi, pair, doubts=doubts)
+    elif basis == _CIRCULAR:
+        pair, doubts = _from_hands(path, pair, theta, phi, co)
+    elif basis == _SPHERICAL:
+        pair = to_ludwig(pair[0], pair[1], np.radians(phi))
+    return PatternTable(path, hertz, theta, phi, pair, doubts=doubts)
+
+
+def _from_hands(
+    path: Path, pair: Complex, theta_deg: Real, phi_deg: Real, co: str | None
+) -> tuple[Complex, list[str]]:
+    """Left and Right may be on theta and phi or on Ludwig 3. Only the true reading gives each pole one value."""
+    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
+    on_ludwig = from_circular(pair[0], pair[1])
+    readings = to_ludwig(on_ludwig[0], on_ludwig[1], phi), on_ludwig
+    spreads = [pole_spread(ludwig_vectors(reading, theta, phi), theta) for reading in readings]
+    least = 1e-6 * np.abs(pair).max()
+    if max(spreads) > max(3 * min(spreads), least) or np.abs(readings[0] - readings[1]).max() <= least:
+        return readings[int(np.argmin(spreads))], []
+    doubt = "does not show at a pole whether Left and Right are on theta and phi or on Ludwig 3"
+    if co in ("x", "y"):
+        raise InputError(f"{path} {doubt}. Export Theta and Phi components.")
+    return readings[0], [
+        f"{path.name} {doubt}. The levels of the two hands hold; phases and linear components may not."
+    ]
 
 
 def _from_copol(
     path: Path, pair: Complex, theta: Real, phi: Real, co: str | None
 ) -> tuple[Complex, list[str]]:
     """The file names neither axis. At the back pole Ludwig 3's axes turn twice with phi, which shows Cross's sense."""
+    co = co or "x"
     if co not in ("x", "y"):
         raise InputError(
             f'{path} does not say which axis Copol lies along. Set antenna.polarization to "x" or "y", or '

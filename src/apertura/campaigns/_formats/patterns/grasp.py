@@ -8,6 +8,7 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.cells import as_number
+from apertura.campaigns._formats.patterns.bases import from_own_directions, with_middle_settled
 from apertura.campaigns._formats.patterns.lines import Lines, cells_of, complex_pairs
 from apertura.campaigns._formats.patterns.sphere import Sphere, write_rows
 from apertura.campaigns._formats.patterns.tables import PatternTable, Raster
@@ -83,10 +84,16 @@ def read_grd(lines: Lines) -> list[PatternTable]:
     for centre, hertz in zip(centres, frequencies, strict=True):
         x, y, at, rows = _read_set(lines, centre, 2 * int(ncomp))
         theta, phi = _directions(int(igrid), *at)
-        raster = None if igrid == _THETA_PHI else Raster(y, x, _placing(int(igrid)))
-        tables.append(
-            PatternTable(lines.path, hertz, theta, phi, _ludwig(rows, icomp, phi), raster, ncomp == 3)
-        )
+        if igrid == _THETA_PHI:
+            pair = complex_pairs(rows[:, :4]) if icomp == _SPHERICAL else _ludwig(rows, icomp, phi)
+            raster, ludwig = None, from_own_directions(pair, theta, phi, is_ludwig=icomp != _SPHERICAL)
+        else:
+            if icomp == _SPHERICAL:
+                phi = with_middle_settled(complex_pairs(rows[:, :4]), theta, phi)
+            # The corners of a wide grid in azimuth and elevation lie past the back pole.
+            basis = phi + 180 * (theta > 180)
+            raster, ludwig = Raster(y, x, _placing(int(igrid))), _ludwig(rows, icomp, basis)
+        tables.append(PatternTable(lines.path, hertz, theta, phi, ludwig, raster, ncomp == 3))
     lines.finish()
     return tables
 

@@ -7,13 +7,18 @@ import numpy as np
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.cells import as_number, looks_cut
+from apertura.campaigns._formats.cells import SEPARATORS, NumberReader, as_number, looks_cut, split, trimmed
 from apertura.campaigns._formats.text import read_text
+from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 
 # Fortran drops the E from an exponent of three digits.
 _BARE_EXPONENT = re.compile(r"(?<=\.\d{4})(\d*)([-+]\d{3})\b")
+_NOTED_FREQUENCY = re.compile(
+    r"(?:^[#!\s]*|- )freq(?:uency)?[\s:=,;']*(\d{1,12}(?:[.,]\d+)?)[\s,;]*([kmg]?hz)\b"
+)
 _LARGEST = 1e30
+HEAD_LINES = 60
 
 
 class Lines:
@@ -25,6 +30,11 @@ class Lines:
         self.rows = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
         if not self.rows:
             raise InputError(f"{path} is empty. Export or copy it again.")
+
+    @property
+    def head(self) -> list[str]:
+        """The first lines, by which a layout is known."""
+        return [line for _, line in self.rows[:HEAD_LINES]]
 
     def drop(self, comment: str) -> None:
         """Leave out the lines that begin with this pattern."""
@@ -63,11 +73,32 @@ class Lines:
             table = np.array([self._slowly(number, line, width) for number, line in taken])
         if not (usable := (np.abs(table) < _LARGEST).all(axis=1)).all():
             self._slowly(*taken[usable.argmin()], width)
-        if not (self.left or self._ended) and looks_cut(cells[-1][-1], [row[-1] for row in cells[-100:-1]]):
-            raise self.refusal(
-                "the last number looks cut off", "Copy the file again, or end it with a line break."
-            )
+        self._refuse_cut_off([row[-1] for row in cells[-100:]])
         return table
+
+    def columns(self, separator: str, width: int) -> Real:
+        """The rest of the file as [row, column], below a line of headings. An empty cell is NaN."""
+        self._need(1)
+        taken, self._next = self.rows[self._next :], len(self.rows)
+        cells: list[str] = []
+        for number, line in taken:
+            row = split(line, separator)
+            # Tabs at the end of a line were stripped with the blanks.
+            if len(trimmed(row[width:])) or (len(row) < width and separator != "\t"):
+                raise InputError(
+                    f"{self.path}, line {number} has {len(row)} cells under {width} headings. Export the file again."
+                )
+            cells += row[:width] + [""] * (width - len(row))
+        filled = [i for i, cell in enumerate(cells) if cell.strip()]
+        table, reader = np.full(len(cells), np.nan), NumberReader()
+        if filled:
+            table[filled] = reader.read(
+                [cells[i] for i in filled],
+                lambda i: f"{self.path}, line {taken[filled[i] // width][0]}, column {filled[i] % width + 1}",
+            )
+        reader.finish()
+        self._refuse_cut_off(cells[width - 1 :: width][-100:])
+        return table.reshape(-1, width)
 
     def finish(self) -> None:
         if self.left:
@@ -78,6 +109,12 @@ class Lines:
         """About the line just read."""
         number = self.rows[max(self._next - 1, 0)][0] if self.rows else 1
         return InputError(f"{self.path}, line {number}: {what}. {remedy}")
+
+    def _refuse_cut_off(self, last_column: list[str]) -> None:
+        if not (self.left or self._ended) and looks_cut(last_column[-1], last_column[:-1]):
+            raise self.refusal(
+                "the last number looks cut off", "Copy the file again, or end it with a line break."
+            )
 
     def _need(self, rows: int) -> None:
         if rows > self.left or not self.left:
@@ -92,6 +129,19 @@ class Lines:
                 "Export the file again."
             )
         return numbers
+
+
+def noted_frequency(notes: list[str]) -> float | None:
+    """Return the frequency in hertz that notes such as "Frequency: 10 GHz" give, if they give just one."""
+    found = [each for note in notes for each in _NOTED_FREQUENCY.findall(note[:1000].lower())]
+    hertz = {(as_number(number) or 0) * FREQUENCY_HZ[unit] for number, unit in found}
+    return max(hertz) if len(hertz) == 1 and max(hertz) > 0 else None
+
+
+def headings_of(line: str) -> tuple[list[str], str]:
+    """Return the headings of a table in lower case, and the separator between them."""
+    separator = next((mark for mark in SEPARATORS if mark in line), " ")
+    return trimmed(split(line.lower(), separator)), separator
 
 
 def cells_of(line: str) -> list[str]:

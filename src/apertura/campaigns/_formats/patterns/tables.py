@@ -1,9 +1,10 @@
 """What the readers return, and the continuous pattern behind it."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from apertura.engine.patterns._sampled import polar_pattern, raster_pattern
 
 _LARGEST_GAP_DEG = 45
 _SPLINE_POINTS = 4
+
+LevelOf: TypeAlias = Literal["total", "x", "y", "rhcp", "lhcp"]
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,8 @@ class Raster:
 class PatternTable:
     """Ludwig 3's x and y, `ludwig[2, direction]`. A negative theta lies half a turn of phi away.
 
-    `doubts` say what had to be assumed. `is_near` marks a field at a finite distance.
+    `doubts` say what had to be assumed. `is_near` marks a field at a finite distance. A file with no phases has its
+    amplitudes in `ludwig[0]`, and `level_of` says of which component. `stated_dbi` holds gains that the file gives.
     """
 
     path: Path
@@ -40,6 +44,8 @@ class PatternTable:
     raster: Raster | None = None
     is_near: bool = False
     doubts: Sequence[str] = ()
+    level_of: LevelOf | None = None
+    stated_dbi: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class ChamberCut:
     path: Path
     angle_deg: Real
     level_db: Real
+    frequency_hz: float | None = None
 
 
 @dataclass(frozen=True)
@@ -94,17 +101,21 @@ def _on_raster(table: PatternTable, raster: Raster) -> Interpolated | None:
 
 def _on_rings(table: PatternTable, largest_gap_deg: float) -> Interpolated | None:
     signed = table.theta_deg.round(4)
-    front, back = signed >= 0, signed <= 0  # boresight lies on both sides
+    on_axis = signed % 180 == 0  # a pole lies on both sides
+    front, back = (signed > 0) | on_axis, (signed < 0) | on_axis
     ludwig = np.concatenate([table.ludwig[:, back], table.ludwig[:, front]], axis=1)
     theta, row = np.unique(np.abs(np.append(signed[back], signed[front])), return_inverse=True)
     turns = np.append(table.phi_deg[back] + 180, table.phi_deg[front]).round(3) % 360
-    phi = np.unique(turns[theta[row] > 0].round(3))
-    if not (_SPLINE_POINTS <= theta.size <= 2 * row.size / max(phi.size, 1)) or theta[0] > 0:
+    phi = np.unique(turns[theta[row] % 180 > 0].round(3))
+    if not (phi.size and _SPLINE_POINTS <= theta.size <= 2 * row.size / phi.size) or theta[0] > 0:
         return None
     grid = np.full((2, theta.size, phi.size), np.nan, complex)
-    grid[:, row, np.minimum(np.searchsorted(phi, turns - 5e-4), phi.size - 1)] = ludwig
+    column = np.minimum(np.searchsorted(phi, turns - 5e-4), phi.size - 1)
+    # Boresight has the same value at every phi, but the back pole's must not land in another column.
+    fits = (theta[row] == 0) | (np.abs(phi[column] - turns) < 1e-3)
+    grid[:, row[fits], column[fits]] = ludwig[:, fits]
     whole = ~np.isnan(grid).any(axis=(0, 2))
-    rings = theta.size if whole.all() else int(whole.argmin())  # such as half of the back pole
+    rings = theta.size if whole.all() else int(whole.argmin())
     if rings < _SPLINE_POINTS or np.diff(phi, append=phi[0] + 360).max() > largest_gap_deg + 1e-6:
         return None
     if np.diff(theta[:rings]).max() > _LARGEST_GAP_DEG:

@@ -1,0 +1,48 @@
+"""The peak, directivity and widths of a pattern that may point anywhere on the sphere."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.engine._base import Real
+from apertura.engine.patterns._cuts import cut_figures
+from apertura.engine.patterns._directions import Pattern, great_circles
+
+_CUT_SAMPLES = 3601
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Of the total field. `directivity` is a power ratio, and counts no power outside the directions surveyed."""
+
+    theta_rad: float
+    phi_rad: float
+    directivity: float
+
+
+def survey(magnitude: Real, theta_rad: Real, phi_rad: Real) -> Survey:
+    """Return the peak and directivity of `magnitude[theta, phi]`. Phi spans one turn evenly, without its end."""
+    ring = (magnitude**2).mean(axis=1) * np.sin(theta_rad)
+    power = 2 * math.pi * float((ring[1:] + ring[:-1]) @ np.diff(theta_rad)) / 2
+    # Of equal peaks, as around a dipole, take the one nearest to boresight.
+    row, column = np.argwhere(magnitude >= magnitude.max() * (1 - 1e-6))[0]
+    return Survey(float(theta_rad[row]), float(phi_rad[column]), 4 * math.pi * magnitude.max() ** 2 / power)
+
+
+def total_widths(pattern: Pattern, peak: Survey, reach_rad: float) -> list[float | None]:
+    """Return the total field's half-power widths in radians, along the two great circles through its peak."""
+    offset = np.linspace(-math.pi, math.pi, _CUT_SAMPLES)
+    # Straight behind the antenna, "towards x" has no meaning.
+    theta, phi = great_circles(min(peak.theta_rad, math.pi - 1e-4), peak.phi_rad, offset)
+    levels = np.where(theta <= reach_rad + 1e-9, pattern(theta, phi).magnitude(), np.nan)
+    middle, widths = _CUT_SAMPLES // 2, []
+    for level in levels:
+        unknown = np.flatnonzero(np.isnan(level))
+        known = slice(
+            unknown[unknown < middle].max(initial=-1) + 1, unknown[unknown > middle].min(initial=level.size)
+        )
+        # Another lobe may be as high, so the peak is made to stand out.
+        capped = np.minimum(np.nan_to_num(level), np.nan_to_num(level[middle]) * (1 - 1e-9 * np.abs(offset)))
+        widths.append(cut_figures(offset[known], capped[known]).width_rad)
+    return widths
