@@ -5,12 +5,12 @@ import pytest
 import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
+from pattern_texts import assert_reads_as
 from probes import HERTZ, PROBE, cst_text, measure
 from scans import Dipoles, steered_array, write_manifest
 
 from apertura.campaigns import Campaign, InputError
 from apertura.campaigns._formats.patterns import read_file, read_patterns
-from apertura.campaigns._formats.patterns.tables import interpolated
 
 THETA, PHI = np.arange(0, 181, 10.0), np.arange(0, 361, 10.0)
 TURNED = Dipoles(PROBE.positions, PROBE.moments[:, [1, 0, 2]])
@@ -84,15 +84,6 @@ FILES = {
     "conical.cut": cut(conical=True),
     **{f"{igrid}.grd": grd(igrid, 1 + igrid % 3) for igrid in (1, 4, 5, 6, 7)},
 }
-
-
-def assert_reads_as(source, path, co="x", scale=1.0):
-    theta, phi = np.radians([[3], [14], [27]]), np.radians([0, 47, 133, 301])
-    found = interpolated(read_patterns(path, co)[0]).pattern(theta, phi)
-    true = np.array(source.far(theta, phi, HERTZ))
-    assert np.array([found.e_theta, found.e_phi]) == pytest.approx(
-        true * scale, abs=2e-3 * abs(true * scale).max()
-    )
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -30,6 +30,8 @@ _COLUMNS = {
     "beam_phi_deg": ("phi\ndeg", 1),
     "width_x_deg": ("HPBW x\ndeg", 2),
     "width_y_deg": ("HPBW y\ndeg", 2),
+    "width_theta_deg": ("HPBW theta\ndeg", 2),
+    "width_phi_deg": ("HPBW phi\ndeg", 2),
     "cut_deg": ("cut at phi\ndeg", 1),
     "peak_deg": ("peak\ndeg", 2),
     "width_deg": ("HPBW\ndeg", 2),
@@ -176,16 +178,16 @@ def _whole(
             f"{table.path} has no field in the directions that fill a grid. Export the whole sphere."
         )
     level, peak = shown.level_db(field), survey(field.magnitude(), theta, phi)
-    row: _Row
-    if is_forward:
-        row, notes = _forward_figures(known, shown.polarization, has_phase=not table.level_of), []
-        if reach > math.pi / 2 + 1e-6:
-            notes.append("Sidelobes and cross-polar are those in front.")
+    row = _forward_figures(known, shown.polarization, has_phase=not table.level_of) if is_forward else {}
+    goes_behind = reach > math.pi / 2 + 1e-6
+    is_too_wide = goes_behind and None in (row.get("width_x_deg"), row.get("width_y_deg"))
+    if row and not is_too_wide:
+        notes = ["Sidelobes and cross-polar are those in front."] if goes_behind else []
     else:
         widths = [width and math.degrees(width) for width in total_widths(known.pattern, peak, reach)]
         row = {"beam_theta_deg": math.degrees(peak.theta_rad), "beam_phi_deg": math.degrees(peak.phi_rad)}
-        row |= {"width_x_deg": widths[0], "width_y_deg": widths[1]}
-        notes = ["The peak is far from the z axis, so the figures are of the total field."]
+        row |= {"width_theta_deg": widths[0], "width_phi_deg": widths[1]}
+        notes = ["There is no clear beam near the z axis, so the figures are of the total field."]
     dbi, row["reach_deg"] = 10 * math.log10(peak.directivity), math.degrees(reach)
     if table.level_of not in (None, "total"):
         notes.append("One polarisation alone gives no directivity.")

@@ -25,16 +25,18 @@ def survey(magnitude: Real, theta_rad: Real, phi_rad: Real) -> Survey:
     """Return the peak and directivity of `magnitude[theta, phi]`. Phi spans one turn evenly, without its end."""
     ring = (magnitude**2).mean(axis=1) * np.sin(theta_rad)
     power = 2 * math.pi * float((ring[1:] + ring[:-1]) @ np.diff(theta_rad)) / 2
-    # Of equal peaks, as around a dipole, take the one nearest to boresight.
-    row, column = np.argwhere(magnitude >= magnitude.max() * (1 - 1e-6))[0]
+    row, column = np.unravel_index(magnitude.argmax(), magnitude.shape)
+    if magnitude[0, 0] > magnitude.max() * (1 - 1e-4):  # of equal peaks, as around a dipole, take boresight
+        row, column = np.intp(0), np.intp(0)
     return Survey(float(theta_rad[row]), float(phi_rad[column]), 4 * math.pi * magnitude.max() ** 2 / power)
 
 
 def total_widths(pattern: Pattern, peak: Survey, reach_rad: float) -> list[float | None]:
-    """Return the total field's half-power widths in radians, along the two great circles through its peak."""
+    """Return the total field's half-power widths in radians, along theta and across it, through its peak."""
     offset = np.linspace(-math.pi, math.pi, _CUT_SAMPLES)
-    # Straight behind the antenna, "towards x" has no meaning.
-    theta, phi = great_circles(min(peak.theta_rad, math.pi - 1e-4), peak.phi_rad, offset)
+    # At phi = 0, the circles towards x and y run along theta and across it. They are not defined at the back pole.
+    theta, phi = great_circles(min(peak.theta_rad, math.pi - 1e-4), 0.0, offset)
+    phi = phi + peak.phi_rad
     levels = np.where(theta <= reach_rad + 1e-9, pattern(theta, phi).magnitude(), np.nan)
     middle, widths = _CUT_SAMPLES // 2, []
     for level in levels:

@@ -25,7 +25,11 @@ def is_chamber_cut(head: list[str]) -> bool:
     rows = [_two_cells(line[:1000]) for line in head]
     first = next((i for i, row in enumerate(rows) if _is_data(row)), 0)
     heading = " ".join(rows[max(first - 2, 0) : first]).lower()
-    is_headed = _ANGLE.search(heading) and _LEVEL.search(heading) and not re.search("phase|freq", heading)
+    is_headed = (
+        _ANGLE.search(heading)
+        and _LEVEL.search(heading)
+        and not re.search(r"phase|freq\w*\s*[\[(_,;]", heading)
+    )
     return bool(is_headed) and len(cells_of(rows[first])) == 2
 
 

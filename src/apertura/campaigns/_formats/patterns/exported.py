@@ -40,10 +40,15 @@ def read_exported(lines: Lines, co: str | None) -> list[PatternTable]:
             f"{path.name} is from one probe orientation, so its cross-polar field was not measured."
         )
     hertz, theta, phi = (columns[name] for name in ("frequency_hz", *angles))
-    valid = columns.get("valid", np.ones(hertz.size)) != 0
+    if "valid is 0" in notes and "valid" not in columns:
+        doubts.append(
+            f"{path.name} has lost its column valid, so directions beyond its valid angle are used too."
+        )
+    flags = columns.get("valid", np.ones(hertz.size))
+    valid = flags != 0
     if not valid.any():
         raise InputError(f"{path} has no direction inside its valid angle. Scan a larger or nearer plane.")
-    if (empty := valid & ~(np.isfinite(theta + phi + ludwig.sum(axis=0)) & (hertz > 0))).any():
+    if (empty := valid & ~(np.isfinite(flags + theta + phi + ludwig.sum(axis=0)) & (hertz > 0))).any():
         number = lines.rows[int(empty.argmax()) - empty.size][0]
         raise InputError(f"{path}, line {number} has an empty cell, or no frequency. Export it again.")
     rows = [valid & (hertz == each) for each in np.unique(hertz[valid])]

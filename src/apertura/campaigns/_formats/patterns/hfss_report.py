@@ -16,6 +16,7 @@ from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.lines import Lines, headings_of
 from apertura.campaigns._formats.patterns.tables import LevelOf, PatternTable
+from apertura.campaigns._formats.text import folded
 from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Real
 
@@ -73,7 +74,9 @@ def read_hfss_report(lines: Lines) -> list[PatternTable]:
             f"{path} has no levels, or has its components in different directions. {_EXPORT_AGAIN}"
         )
     power = first[:, 3] + sum(other[:, 3] for other in others)
-    tables = []
+    tables, doubts = [], []
+    if len(first) * len(by_part) < len(numbers) * len(traces):
+        doubts.append(f"{path.name} has empty cells. Their directions are left out.")
     for hertz in np.unique(first[:, 0]):
         at = first[:, 0] == hertz
         stated = {}
@@ -82,13 +85,22 @@ def read_hfss_report(lines: Lines) -> list[PatternTable]:
         level = np.array([np.sqrt(power[at]), 0j * power[at]])
         theta, phi = first[at, 1], first[at, 2]
         tables.append(
-            PatternTable(path, float(hertz) or None, theta, phi, level, level_of=level_of, stated_dbi=stated)
+            PatternTable(
+                path,
+                float(hertz) or None,
+                theta,
+                phi,
+                level,
+                doubts=doubts,
+                level_of=level_of,
+                stated_dbi=stated,
+            )
         )
     return tables
 
 
 def _is_heading(line: str) -> bool:
-    text = line[:2000].lower()
+    text = folded(line[:2000])
     if not all(re.search(rf"(?<![a-z(]){angle}(\s*\[|=')", text) for angle in ("theta", "phi")):
         return False
     return any(map(_TRACE.fullmatch, headings_of(text)[0]))

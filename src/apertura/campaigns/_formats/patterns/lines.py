@@ -8,7 +8,7 @@ import numpy as np
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.cells import SEPARATORS, NumberReader, as_number, looks_cut, split, trimmed
-from apertura.campaigns._formats.text import read_text
+from apertura.campaigns._formats.text import folded, read_text
 from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 
@@ -141,7 +141,7 @@ def noted_frequency(notes: list[str]) -> float | None:
 def headings_of(line: str) -> tuple[list[str], str]:
     """Return the headings of a table in lower case, and the separator between them."""
     separator = next((mark for mark in SEPARATORS if mark in line), " ")
-    return trimmed(split(line.lower(), separator)), separator
+    return trimmed(split(folded(line), separator)), separator
 
 
 def cells_of(line: str) -> list[str]:

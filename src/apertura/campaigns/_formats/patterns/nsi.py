@@ -9,6 +9,7 @@ from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.bases import from_own_directions
 from apertura.campaigns._formats.patterns.lines import Lines
 from apertura.campaigns._formats.patterns.tables import PatternTable
+from apertura.campaigns._formats.text import folded
 from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 
@@ -22,15 +23,15 @@ _EXPORT_AGAIN = (
 
 def is_nsi_listing(head: list[str]) -> bool:
     """Whether a file's first lines are those of a far-field listing."""
-    text = "\n".join(head).lower()
+    text = folded("\n".join(head))
     return "nsi2000" in text and "far-field display setup" in text and not text.startswith("near-field")
 
 
 def read_nsi_listing(lines: Lines) -> list[PatternTable]:
     """P-pol is E theta and X-pol is E phi, in dB and degrees, on the unit vectors of each sample's own direction."""
     head = ""
-    while lines.left and _DATA not in lines.peek().lower():
-        head += lines.take()[:300].lower() + "\n"
+    while lines.left and _DATA not in folded(lines.peek()):
+        head += folded(lines.take()[:300]) + "\n"
     if not lines.left:
         raise InputError(
             f"{lines.path} is an NSI2000 listing with no table of far-field data. {_EXPORT_AGAIN}"
@@ -84,7 +85,7 @@ def _directions(lines: Lines, head: str) -> int:
 def _block(lines: Lines, name: str, count: int) -> Real:
     if not lines.left:
         raise InputError(f"{lines.path} has only one polarisation. {_EXPORT_AGAIN}")
-    if re.findall(r"[a-z-]+", lines.take()[:300].lower())[:7] != [
+    if re.findall(r"[a-z-]+", folded(lines.take()[:300]))[:7] != [
         "theta",
         "deg",
         "phi",
