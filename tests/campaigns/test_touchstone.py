@@ -159,3 +159,75 @@ def test_dashes_that_may_be_minus_signs_are_refused(folders):
         file.rename(file.with_name(file.name.replace("_X", "-X-").replace("_Y", "-Y-").replace("_Z", "-Z-")))
     with pytest.raises(InputError, match="may or may not be a minus sign"):
         Campaign(folders).run()
+
+
+def version_2(keywords, data, ports=2):
+    return f"[Version] 2.1\n# HZ S RI R 50\n[Number of Ports] {ports}\n{keywords}\n[Network Data]\n{data}\n[End]\n"
+
+
+ORDER, ROW = "[Two-Port Data Order] 12_21\n", "5 11 0 12 0 21 0 22 0"
+
+
+@given(
+    ports=st.integers(1, 5),
+    matrix=st.sampled_from(["Full", "Lower", "Upper"]),
+    order=st.sampled_from(["12_21", "21_12"]),
+    each_line=st.integers(1, 9),
+    case=st.sampled_from([str, str.lower, str.upper]),
+)
+def test_touchstone_2_matrices_in_every_form(tmp_path, ports, matrix, order, each_line, case):
+    cells = [(to, source) for to in range(ports) for source in range(ports)]
+    true = np.array([10 * to + source + 1 + 0.5j for to, source in cells]).reshape(ports, ports)
+    if matrix != "Full":
+        true += true.T.copy()
+        cells = [
+            (to, source) for to, source in cells if (to >= source if matrix == "Lower" else to <= source)
+        ]
+    elif ports == 2 and order == "21_12":
+        cells = [(source, to) for to, source in cells]
+    lines = []
+    for hertz in (5, 6):
+        words = [str(hertz), *(f"{hertz * true[at].real} {hertz * true[at].imag}" for at in cells)]
+        lines += [" ".join(words[start : start + each_line]) for start in range(0, len(words), each_line)]
+    keywords = f"[Two-Port Data Order] {order}\n" * (ports == 2) + f"[Matrix Format] {matrix}"
+    (tmp_path / "a.ts").write_text(case(version_2(keywords, "\n".join(lines), ports)))
+    assert read_touchstone(tmp_path / "a.ts")[1].tolist() == [(5 * true).tolist(), (6 * true).tolist()]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        version_2(ORDER + "[Begin Information]\n# 3 of 9\n[Maker] us\n1 2 3\n[End Information]", ROW),
+        version_2(ORDER + "[Reference]\n50 ! port 1\n75", ROW),
+        version_2(ORDER + "[Reference] 50,5 75\n[Number_of_Frequencies]\n1", ROW),
+        version_2(ORDER + "[Number of Noise Frequencies] 1", ROW + "\n[Noise Data]\n7 0.5 0 134 0.1"),
+        version_2(ORDER + "[Mixed-Mode Order] S2\nS1", "5 22 0 21 0 12 0 11 0"),
+    ],
+)
+def test_other_keywords_leave_the_data_as_it_is(tmp_path, text):
+    (tmp_path / "a.s2p").write_text(text)
+    hertz, s = read_touchstone(tmp_path / "a.s2p")
+    assert (hertz.tolist(), s.tolist()) == ([5], [[[11, 12], [21, 22]]])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (version_2("", ROW), "S21 cannot be told from S12"),
+        (version_2("[Two-Port Data Order] 21-12", ROW), "line 4: .* 12_21 or 21_12"),
+        (version_2(ORDER + "[Matrix Format] Diagonal", ROW), "Full, Lower or Upper"),
+        (version_2(ORDER + "[Matrix Format] Lower", ROW), "line 7: .* the 7 numbers"),
+        (version_2(ORDER + "[Mixed-Mode Order] D1,2 C1,2", ROW), "differential and common"),
+        (version_2(ORDER + "[Mixed-Mode Order] S1 S1", ROW), "each of the 2 ports once"),
+        (version_2(ORDER + "[Reference] 50", ROW), "one impedance for each"),
+        (version_2(ORDER + "[Begin Information]", ROW), "no .End Information"),
+        (version_2(ORDER + "[Sparse Matrix Mapping]", ROW), "not a keyword"),
+        (version_2(ORDER + ORDER, ROW), "comes twice"),
+        (version_2(ORDER + "[Number of Frequencies] 2", ROW), "cut off"),
+        (version_2(ORDER, ROW) + "6" + ROW[1:], "more follows"),
+    ],
+)
+def test_keywords_that_cannot_be_followed_are_named(tmp_path, text, message):
+    (tmp_path / "a.s2p").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_touchstone(tmp_path / "a.s2p")

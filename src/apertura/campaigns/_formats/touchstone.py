@@ -12,6 +12,7 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.cells import as_number, looks_cut
 from apertura.campaigns._formats.text import read_text, unreadable
+from apertura.campaigns._formats.touchstone_keywords import split_keywords
 from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 
@@ -19,7 +20,6 @@ SUFFIX = re.compile(r"\.(s[1-9]p|ts)$", re.IGNORECASE)
 
 _COMMENT = re.compile(r"!.*")
 _OPTIONS = re.compile(r"#(.*)")
-_KEYWORD = re.compile(r"^[ \t]*\[.*\n", re.MULTILINE)
 _NOISE_COLUMNS = 5
 
 
@@ -42,6 +42,7 @@ def read_touchstone(path: Path) -> tuple[Real, Complex]:
     text = _COMMENT.sub("", read_text(path, _limits.TOUCHSTONE_BYTES))
     if not text.strip():
         raise InputError(f"{path} is empty. Copy it again, or measure that point again.")
+    keywords, text = split_keywords(path, text)
     # A bare # means all the defaults, but only if no other line says more.
     option_lines = sorted(_OPTIONS.finditer(text), key=lambda found: not found[1].strip())
     if not option_lines:
@@ -54,16 +55,23 @@ def read_touchstone(path: Path) -> tuple[Real, Complex]:
     line = above.count("\n") + 1
     if any(other[1].lower().split() not in ([], options[1].lower().split()) for other in option_lines):
         raise InputError(f"{path} has option lines (#) that differ. Keep one; a comment starts with !.")
-    stream = io.StringIO("".join(_KEYWORD.findall(above)) + _in_order(options[1], path, line) + body)
+    rows = _one_line_each(path, body, line, keywords.width) if keywords.values else body
+    width = keywords.width if keywords.ports in (1, 2) and not keywords.values else None
+    stream = io.StringIO(keywords.header() + _in_order(options[1], path, line) + rows)
     stream.name = path.name
     try:
         with np.errstate(all="ignore"):
             parsed = Touchstone(stream)
     except (ValueError, IndexError, TypeError, ArithmeticError, MemoryError) as error:
-        raise _diagnosis(path, body, line) from error
+        raise _diagnosis(path, body, line, width) from error
     frequency_hz, s = np.asarray(parsed.f), np.asarray(parsed.s)
     if not (_is_whole(parsed) and (np.abs(s) < 1e30).all()):
-        raise _diagnosis(path, body, line)
+        raise _diagnosis(path, body, line, width)
+    if keywords.lacks_order and not np.array_equal(s[:, 0, 1], s[:, 1, 0]):
+        raise InputError(
+            f"{path} has no [Two-Port Data Order], so S21 cannot be told from S12. Add that keyword below "
+            "[Number of Ports], with 21_12 if S21 comes first in a line, or else 12_21."
+        )
     return frequency_hz, s
 
 
@@ -129,6 +137,26 @@ def _is_whole(parsed: Any) -> bool:
     )
 
 
+def _one_line_each(path: Path, body: str, first_line: int, width: int) -> str:
+    """A line for each frequency. Touchstone 2 may break one anywhere, but begins each on a new line."""
+    rows, row, begun = [""], list[str](), first_line
+    for line, text in enumerate(body.split("\n"), first_line):
+        if not row:
+            begun = line
+        row += text.partition("#")[0].split()
+        if len(row) > width:
+            break
+        if len(row) == width:
+            rows.append(" ".join(row))
+            row = []
+    if row:
+        raise InputError(
+            f"{path}, line {begun}: this frequency does not have the {width} numbers that the file's keywords "
+            "call for. Copy the file again, or check [Number of Ports] and [Matrix Format]."
+        )
+    return "\n".join(rows)
+
+
 def _plain_numbers(body: str) -> str:
     """Data with blanks between the numbers, and decimal points."""
     comma = " " if "," in body and "." in body else "."
@@ -153,9 +181,8 @@ def _in_order(options: str, path: Path, line: int) -> str:
     return f"# {unit} s {form} r {' '.join(resistance) or 50}"
 
 
-def _diagnosis(path: Path, body: str, first_line: int) -> InputError:
+def _diagnosis(path: Path, body: str, first_line: int, width: int | None) -> InputError:
     remedy = "Copy the file again, or measure that point again."
-    width = {".s1p": 3, ".s2p": 9}.get(path.suffix.lower())
     previous = 0.0
     for line, text in enumerate(body.split("\n"), first_line):
         cells = text.split()
