@@ -41,7 +41,7 @@ def write_group(group: Path, arrays: Mapping[str, Array], attributes: Mapping[st
         values = array.values
         rows = min(len(values), max(1, _CHUNK_BYTES // values[:1].nbytes))
         stored = zarr.create_array(
-            store=str(group / name),
+            store=group / name,  # a Path, since zarr takes a text with :: in it for a URL
             shape=values.shape,
             dtype=values.dtype,
             chunks=(rows, *values.shape[1:]),
@@ -71,7 +71,7 @@ class Group:
         import zarr
 
         try:
-            array = zarr.open_array(str(self.path / name), mode="r", zarr_format=3)
+            array = zarr.open_array(self.path / name, mode="r", zarr_format=3)
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise self._damaged(self.path / name / METADATA) from error
         rows = array.chunks[0]
