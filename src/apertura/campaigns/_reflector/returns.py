@@ -7,7 +7,8 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.engine._base import Complex, Mask, Real, decibels
-from apertura.engine._drift import drift, odd_visit, visits, without_pauses
+from apertura.engine._drift import odd_visit, visits, without_pauses
+from apertura.engine._drift_jumps import across_breaks, drift_between_breaks, stretches
 
 _WEAKEST_RETURN = 0.03
 _LARGEST_STEP_RAD = math.radians(120)
@@ -26,6 +27,11 @@ def without_drift(
     key: str, time_s: Real | None, values: Complex, is_return: Mask, warnings: list[str]
 ) -> tuple[Complex, Drift | None]:
     clock = _clock(key, time_s, values.size)
+    if np.abs(values[is_return]).min() > _WEAKEST_RETURN * np.abs(values).max():
+        clock, breaks, jump = across_breaks(clock, values, is_return)
+        values = values / jump
+    else:
+        clock, breaks = without_pauses(clock), np.zeros(0)  # a return of zero would show no jump
     times, readings = visits(clock, values, is_return)
     if times.size < 2:
         warnings.append(f"{key} has only one return to the source, so drift stays in. Return every few rows.")
@@ -37,7 +43,7 @@ def without_drift(
             "follow drift. Remove it if it failed; if all are weak, remove the calibration column."
         )
     for _ in range(_MOST_ODD):
-        if (odd := odd_visit(times, readings)) is None:
+        if (odd := _odd_return(times, readings, breaks)) is None:
             break
         warnings.append(
             f"The return at sample {np.abs(clock - times[odd]).argmin() + 1:,} of {key} is far off its neighbours and "
@@ -58,7 +64,15 @@ def without_drift(
     found = Drift(
         times.size, float(np.ptp(decibels(readings / abs(readings[0])))), math.degrees(np.ptp(phase))
     )
-    return values / drift(clock, times, readings), found
+    return values / drift_between_breaks(clock, breaks, times, readings), found
+
+
+def _odd_return(times: Real, readings: Complex, breaks: Real) -> int | None:
+    """Each stretch is judged alone, since the drift may change its pace at a break."""
+    for own in stretches(times, breaks):
+        if (odd := odd_visit(times[own], readings[own])) is not None:
+            return int(own.start + odd)
+    return None
 
 
 def _clock(key: str, time_s: Real | None, count: int) -> Real:
@@ -70,4 +84,4 @@ def _clock(key: str, time_s: Real | None, count: int) -> Real:
             f"{key}: time runs backwards at sample {back[0] + 2:,}, as if the clock restarted or passed midnight. "
             "Correct the times, or sort the rows by time; or remove that column to use the rows' order."
         )
-    return without_pauses(time_s)
+    return time_s

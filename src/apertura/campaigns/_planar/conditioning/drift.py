@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from apertura.campaigns._samples import Samples, Scan
-from apertura.engine._base import Complex
-from apertura.engine._drift import drift, visits, without_pauses
+from apertura.engine._base import Complex, Real
+from apertura.engine._drift import visits
+from apertura.engine._drift_jumps import across_breaks, drift_between_breaks, from_the_start
 
 # Weaker returns than this, against the strongest sample, would add more noise than they remove drift.
 _WEAKEST_RETURN = 0.03
@@ -44,20 +45,20 @@ def without_drift(samples: Samples) -> tuple[Samples, Drift]:
         if scan.calibration is None or scan.time_s is None or not scan.calibration.any():
             scans[name] = scan
             continue
-        time_s = without_pauses(scan.time_s)
-        times, readings = visits(time_s, scan.values.T, scan.calibration)
-        strong = np.abs(readings).min(axis=0) > _WEAKEST_RETURN * peak
-        values = scan.values.copy()
+        weakest = np.abs(scan.values[:, scan.calibration]).min(axis=1)
+        strong, values = weakest > _WEAKEST_RETURN * peak, scan.values.copy()
         if strong.any():
-            gain = drift(time_s, times, readings[:, strong])
-            gain /= gain[0 if number else -1]
+            clock, breaks, jump = across_breaks(scan.time_s, values[strong].T, scan.calibration)
+            times, readings = visits(clock, values[strong].T / jump, scan.calibration)
+            gain = _gain(clock, breaks, times, readings) * jump
+            gain /= gain[0 if number else _last_before(scan.time_s, in_order[-1][1])]
             values[strong] /= gain.T
             swing = np.degrees(np.ptp(np.unwrap(np.angle(gain), axis=0), axis=0).max())
             found.notes.append(
                 f"Drift of up to {swing:.1f} deg removed from {name} with {times.size} returns."
             )
         if strong.any() and times.size > 2:
-            kinks = np.diff(np.log(readings[1:, strong] / readings[:-1, strong]), axis=0) / 2
+            kinks = np.diff(np.log(readings[1:] / readings[:-1]), axis=0) / 2
             for hertz, left in zip(
                 scan.frequency_hz[strong].tolist(), np.sqrt(np.mean(np.abs(kinks) ** 2, axis=0)), strict=True
             ):
@@ -69,3 +70,16 @@ def without_drift(samples: Samples) -> tuple[Samples, Drift]:
             )
         scans[name] = _rest(scan, values)
     return Samples(scans, samples.warnings), found
+
+
+def _gain(clock: Real, breaks: Real, times: Real, readings: Complex) -> Complex:
+    times, readings = from_the_start(times, readings, clock.min())
+    if times.size < 2:  # damage took the other returns
+        return np.ones((clock.size, readings.shape[1]), complex)
+    return drift_between_breaks(clock, breaks, times, readings)
+
+
+def _last_before(time_s: Real, second: Scan) -> int:
+    """The first orientation's last sample before the turn. Lost points may have been measured again after it."""
+    earlier = np.flatnonzero(time_s < (np.inf if second.time_s is None else second.time_s[0]))
+    return int(earlier[-1]) if earlier.size else -1
