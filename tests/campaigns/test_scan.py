@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import tomli_w
 from benches import CENTRE, tell_tale, write_scan
-from dishes import write_dish
+from live_scans import HERTZ, assert_true_field, at_point, dish_scan, stop_at
 from scans import read_csv, write_manifest
 
 from apertura.campaigns import (
@@ -21,27 +21,8 @@ from apertura.campaigns import (
     StoreError,
     create,
 )
+from apertura.campaigns._scan import channel
 from apertura.campaigns._scan.journal import Journal
-
-HERTZ = np.array([19e9, 19.5e9, 20e9])
-
-
-def at_point(number, action):
-    """A progress callback that acts once, when that many points are stored."""
-    waiting = [action]
-    return lambda task, done, total: task == "Scanning" and done == number and waiting and waiting.pop()()
-
-
-def stop_at(campaign, number):
-    with pytest.raises(OperatorNeeded, match=f"{number} of"):
-        campaign.run(progress=at_point(number, lambda: campaign.scan._channel.request("stop")))
-
-
-def assert_true_field(campaign, sign=1):
-    near = campaign.result("nearfield")
-    x, y = near.read("x") * 1e3, near.read("y") * 1e3
-    true = [[tell_tale([CENTRE[0] + sign * a, 0, CENTRE[1] + b], 0, HERTZ) for a in x] for b in y]
-    assert near.read("ex") == pytest.approx(np.transpose(true, (2, 0, 1)), abs=1e-4)
 
 
 def moves(bench):
@@ -183,16 +164,6 @@ def test_a_full_disk_tears_a_record_and_loses_no_point(tmp_path, bench, monkeypa
     assert_true_field(campaign)
 
 
-def test_a_damaged_point_is_named_and_not_overwritten(tmp_path, bench):
-    stop_at(campaign := Campaign(write_scan(tmp_path, bench)), 9)
-    data = bytearray((path := tmp_path / "data/scan/points.bin").read_bytes())
-    data[len(data) // 2] ^= 1
-    path.write_bytes(data)
-    with pytest.raises(StoreError, match="damaged at point 5"):
-        campaign.run()
-    assert path.read_bytes() == data
-
-
 def test_a_set_up_that_moved_is_warned_of(tmp_path, bench):
     stop_at(campaign := Campaign(write_scan(tmp_path, bench)), 9)
     bench.gain = np.exp(0.5j)
@@ -292,34 +263,6 @@ def test_simulated_scan_gives_the_modelled_pattern(tmp_path, turn):
     assert error[far["theta_deg"] <= 45].max() < 0.015  # the plane's edge is 33 dB down
 
 
-def dish_scan(folder, source=(), mount=(), **rehearsal):
-    bench = {
-        "mount": {
-            "driver": "rotctld",
-            "timeout_s": 0.3,
-            "resolution_deg": 0.001,
-            "speed_deg_s": 5,
-            "tolerance_deg": 0.006,
-        }
-        | dict(mount),
-        "analyser": {"driver": "keysight-pna"},
-        "simulation": rehearsal,
-    }
-    source = {"azimuth_deg": 359.8, "elevation_deg": 55, "frequency_ghz": 15} | dict(source)
-    model = {"panels": [{"ring": 2, "panel": 3, "piston_mm": 0.5}]}
-    return Campaign(
-        write_dish(
-            folder,
-            source=source,
-            surface={"remove": []},
-            files=None,
-            bench=bench,
-            scan={"points": 21},
-            simulation=model,
-        )
-    )
-
-
 def test_simulated_raster_across_north_gives_the_modelled_dish_through_faults(tmp_path):
     faults = [
         {"kind": "stall", "point": 30},
@@ -388,3 +331,13 @@ def test_a_probe_that_was_not_turned_is_warned_of(tmp_path, bench):
         progress=lambda task, *_: task.startswith("Turn") and campaign.scan._channel.request("turned")
     )
     assert any("was not turned" in text for text in outcome.warnings)
+
+
+def test_a_full_disk_does_not_leave_the_word_that_rf_is_on(cli, tmp_path, bench, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    campaign = Campaign(write_scan(tmp_path, bench))
+    campaign.run(progress=at_point(20, lambda: monkeypatch.setattr(channel, "_swap_in", full)))
+    assert not bench.analyser.rf_on
+    assert "complete: 20 of 20 points; RF off" in cli("status", tmp_path).stdout

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -48,6 +49,16 @@ def test_second_run_writes_nothing_even_in_a_copy_with_a_new_title(campaign, tmp
     assert Campaign(copy).result("farfield").stale is None
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows forbids these names")
+@pytest.mark.parametrize("name", ["horn::v2", "file:/[a]*?#%20{0}", "~"])
+def test_a_folders_name_is_only_a_name(folder, tmp_path_factory, monkeypatch, name):
+    monkeypatch.chdir(tmp_path_factory.mktemp("here"))
+    campaign = Campaign(shutil.copytree(folder, name))
+    campaign.run()
+    assert campaign.result("farfield").read("e_theta").any()
+    assert Path(name, "data/results/farfield/0001/e_theta/zarr.json").exists()
+
+
 def test_a_changed_setting_makes_only_its_result_stale(campaign):
     write_manifest(campaign.folder, analysis={"farfield": {"theta_max_deg": 60, "theta_step_deg": 5}})
     assert campaign.result("farfield").stale == "analysis.farfield.phi_step_deg changed"
@@ -59,7 +70,10 @@ def test_a_changed_setting_makes_only_its_result_stale(campaign):
 
 def test_a_new_version_makes_results_again(campaign, monkeypatch):
     monkeypatch.setattr(_pipeline, "__version__", "99.0")
-    assert "this is 99.0" in campaign.result("farfield").stale
+    # A later version may record settings that this one did not.
+    wanted = {name: {**keys, "new": 1} for name, keys in campaign._pipeline()._wanted.items()}
+    monkeypatch.setattr(_pipeline.Pipeline, "_wanted", wanted)
+    assert re.fullmatch(r"apertura was upgraded \(.* this is 99.0\)", campaign.result("farfield").stale)
     assert campaign.run().computed == ["nearfield", "farfield"]
 
 

@@ -20,6 +20,7 @@ from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
 from apertura.campaigns._planar.live.touchstone_out import write_folders
 from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._result import Result
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.control import ScanControl, checked_reference
 from apertura.campaigns._scan.journal import Journal
@@ -88,6 +89,7 @@ class Campaign:
         A scan runs in this process, and waits here for the probe to be turned; `scan.start` gives it one of its own.
         """
         self.scan._silence()
+        self.scan._restore()
         return self._pipeline().run(checked_reference(home, origin_here), progress)
 
     def predict(self, *, progress: Progress = quiet) -> Outcome:
@@ -279,7 +281,7 @@ class Campaign:
         return groups, damage
 
     def _damage(self) -> list[str]:
-        """A message for each stored result that cannot be read whole."""
+        """A message for each stored result that cannot be read whole, and for the scan's lost points."""
         groups, damage = self._groups() if self._store.kind() else ({}, [])
         for group in filter(None, groups.values()):
             try:
@@ -287,6 +289,11 @@ class Campaign:
                     group.read(name)
             except StoreError as error:
                 damage.append(str(error))
+        try:
+            if lost := Journal(self._store.scan_folder).damage():
+                damage.append(f"{lost} {next_steps.GET_BACK} {argument(self.folder)}")
+        except StoreError as error:
+            damage.append(str(error))
         return damage
 
     def _has_measured_results(self) -> bool:

@@ -35,7 +35,8 @@ def campaigns_in(folder: Path) -> list[Path]:
 
 def fingerprint(folder: Path) -> tuple[int, ...]:
     """Changes when the manifest, the scan or a result does."""
-    paths = [locate(folder, MANIFEST_NAME), folder / "data/scan/state.json", *folder.glob("data/results/*")]
+    scan = [folder / "data/scan" / name for name in ("state.json", "points.bin", "again.bin")]
+    paths = [locate(folder, MANIFEST_NAME), *scan, *folder.glob("data/results/*")]
     times = []
     for path in paths:
         with suppress(OSError):

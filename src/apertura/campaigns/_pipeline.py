@@ -19,6 +19,7 @@ from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
+from apertura.campaigns._scan.lost import copies_in
 from apertura.campaigns._scan.survey import Reference
 from apertura.campaigns._settings import changed_keys, has_key
 from apertura.campaigns._sources import Sources, require
@@ -70,7 +71,7 @@ class Pipeline:
         with self._naming_the_manifest():
             if not self.manifest.names_devices:
                 if (supply := self._kind.supply(self.manifest)) and (
-                    done := Journal(self._store.scan_folder).done
+                    done := Journal(self._store.scan_folder).reached
                 ):
                     raise InputError(
                         f"[{supply.table}] would take the place of {done:,} measured points. Put [bench] back, "
@@ -105,10 +106,33 @@ class Pipeline:
 
     def samples(self, progress: Progress) -> Samples:
         """From the store if they are there, and else from the files. Writes nothing."""
+        if whole := self._samples_before_damage():
+            return whole.load()
         if self.live and self.live.is_due():
             raise InputError(f"{self.path.parent} has points still to measure. Run it to its end.")
         stored = self._current_samples()
         return stored.load() if stored else self._read(progress)
+
+    def restore_lost_points(self) -> None:
+        """Put into the journal those of its lost points that the stored samples still hold."""
+        try:
+            stored = self._store.samples()
+            if not (self.live and stored):
+                return
+            samples = stored.load()
+        except StoreError:
+            return  # damaged too, so the points must be measured
+        with self._store.writing(self.manifest.kind):
+            journal = self.live.journal()
+            for step, fields in copies_in(samples, journal).items():
+                journal.append(step, fields)
+
+    def _samples_before_damage(self) -> StoredSamples | None:
+        """The stored samples of a finished scan whose journal has lost points since."""
+        if not (self.live and self.live.journal().lost):
+            return None
+        points = self._store.last_import().get("settings", {}).get("scan", {}).get("points")
+        return self._store.samples() if points == self.live.survey.total else None
 
     def job(self, progress: Progress) -> Job:
         return self._prepare(self.samples(progress), progress)
@@ -119,6 +143,8 @@ class Pipeline:
         if self.live and self.live.is_due():
             with self._naming_the_manifest():
                 facts, warnings = self.live.outlook()
+            if whole := self._samples_before_damage():
+                digest = whole.digest
         elif self._needs_samples:
             stored = self._current_samples()
             samples = stored.load() if stored else self._read(progress)
@@ -215,10 +241,18 @@ class Pipeline:
                 if changed := changed_keys(record.get("settings", {}), self._sources.settings):
                     return f"{changed} changed"
                 if not self._sources.missing() and not self._sources.made(record):
-                    return "the imported files changed"
+                    return self._change_of_files(stored)
         except AperturaError as error:
             return f"its inputs cannot be checked ({error})"
         return None
+
+    def _change_of_files(self, stored: StoredSamples | None) -> str | None:
+        if not self.live:
+            return "the imported files changed"
+        # Damage to the journal, or zeros at its end, leave the stored samples as good as they were.
+        if self.live.is_due() or (stored and stored.digest == self.live.samples().digest()):
+            return None
+        return "points were measured again"
 
     @cached_property
     def _sources(self) -> Sources | None:
@@ -275,12 +309,13 @@ class Pipeline:
         return "stale" if self._difference(name, result, digest) else "current"
 
     def _difference(self, name: str, result: Group, digest: str) -> str | None:
+        # First, since another version may record other settings for the same manifest.
+        if (made_by := result.attributes["version"]) != __version__:
+            return _change_of_version(str(made_by))
         if changed := changed_keys(result.attributes["settings"], self._wanted[name]):
             return re.sub(r"(\S+)_contents\b", r"the contents of \1", changed) + " changed"
         if result.attributes["inputs_digest"] not in (digest, _NO_SAMPLES):
             return "the samples changed"
-        if result.attributes["version"] != __version__:
-            return f"apertura {result.attributes['version']} made it, and this is {__version__}"
         return None
 
     def _outcome(self, names: Collection[str], *, imported: bool, computed: list[str]) -> Outcome:
@@ -288,3 +323,9 @@ class Pipeline:
         warnings = [*self._warnings, *(text for result in results for text in result.attributes["warnings"])]
         kept = [name for name in names if name not in computed]
         return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))
+
+
+def _change_of_version(made_by: str) -> str:
+    then, now = ([int(number) for number in re.findall(r"\d+", text)] for text in (made_by, __version__))
+    change = "upgraded" if then < now else "replaced by an older version"
+    return f"apertura was {change} ({made_by} made it, and this is {__version__})"

@@ -134,6 +134,7 @@ def demo(folder: Path, as_json: bool) -> Exit:
 def _begin_scan(campaign: Campaign, home: str | None, origin_here: bool, detach: bool) -> bool:
     """Whether there is a scan to follow: a new one, or one that is running already."""
     campaign.scan._silence()
+    campaign.scan._restore()
     if not campaign.scan.is_due():
         if detach or home or origin_here:
             raise InputError(

@@ -26,6 +26,7 @@ from apertura.campaigns._scan.survey import (
     measured,
     serpentine,
     sweep_of,
+    warnings_so_far,
     with_returns,
 )
 from apertura.campaigns._store.groups import Array
@@ -159,7 +160,7 @@ class ReflectorSurvey:
         )
         return pages.surface(made.as_result("surface", {"dish": dish.model_dump(mode="json")}), Selection())
 
-    def turn_prompt(self) -> str:
+    def turn_prompt(self, orientation: int) -> str:
         return ""  # a beam map has one orientation
 
     def simulated(self, bench: Bench) -> SimulatedBench:
@@ -203,5 +204,5 @@ class ReflectorSurvey:
         return Computed(
             {n: Array(a, ("sample",), "1") for n, a in arrays.items()},
             summary,
-            [note, *journal.facts["warnings"]],
+            warnings_so_far(journal, note),
         )

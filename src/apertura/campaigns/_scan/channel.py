@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +64,8 @@ class Channel:
         try:
             self.take_request()
             (self.folder / "halt").unlink(missing_ok=True)
-            self.publish(state="starting", rf_on=self.rf_was_on(), done=Journal(self.folder).done)
+            journal = Journal(self.folder)
+            self.publish(state="starting", rf_on=self.rf_was_on(), done=journal.done, reached=journal.reached)
             yield
             self.publish(state="complete", message="")
         except AperturaError as error:
@@ -81,13 +83,21 @@ class Channel:
         urgent = any(
             self._state.get(key) != value
             for key, value in changes.items()
-            if key not in ("done", "seconds_left")
+            if key not in ("done", "reached", "seconds_left")
         )
         self._state |= changes
         if urgent or time.monotonic() - self._published > _PUBLISH_EVERY_S:
             self._published = time.monotonic()
-            with suppress(OSError):
-                _swap_in(self._state_path, json.dumps(self._state))
+            self._write(self._state)
+
+    def _write(self, state: dict[str, Any]) -> None:
+        try:
+            _swap_in(self._state_path, json.dumps(state))
+        except OSError:
+            # The old state would go on saying that RF is on. Removing it works on a full disk too.
+            if self.rf_was_on() and not state.get("rf_on"):
+                with suppress(OSError):
+                    self._state_path.unlink()
 
     def take_request(self) -> str:
         taken = self.folder / "request.taken"
@@ -134,24 +144,27 @@ class Channel:
             state.get("state", "new"),
             state.get("message", ""),
         )
-        if not running and journal.done == total > 0:
+        done, damage = (state.get("done", 0), "") if running else _inspected(journal)
+        if not running and done == total > 0:
             name, message = "complete", f"The last run ended with: {message}" if name == "failed" else ""
-        elif not running and (name in _LIVE_STATES or (name == "new" and journal.done)):
+        elif not running and (name in _LIVE_STATES or (name == "new" and done)):
             name, message = (
                 "interrupted",
                 "The scan's process was killed, or the disk is full, or its folder was moved. "
                 f"{next_steps.CONTINUE}",
             )
         elif not running and name == "complete":
-            name = "stopped"  # the manifest now asks for more
+            name = "stopped"  # the manifest now asks for more, or points were lost
         elif (
             running and name in ("starting", "measuring") and (asked := self._pending()) in ("pause", "stop")
         ):
             message = f"It will {asked} after the point in hand."
+        if damage and damage not in message:
+            message = f"{damage}\n{message or next_steps.GET_BACK}"
         return ScanStatus(
             state=name,
             running=running,
-            done=state.get("done", 0) if running else journal.done,
+            done=done,
             total=total,
             seconds_left=state.get("seconds_left") if running else None,
             rf_on=state.get("rf_on", False),
@@ -164,8 +177,7 @@ class Channel:
         return bool(self._read().get("rf_on"))
 
     def mark_rf_off(self) -> None:
-        with suppress(OSError):
-            _swap_in(self._state_path, json.dumps(self._read() | {"rf_on": False}))
+        self._write(self._read() | {"rf_on": False})
 
     def failure(self, status: ScanStatus) -> AperturaError:
         """The error that ended the scan's process, to be raised in the one that watched it."""
@@ -177,6 +189,22 @@ class Channel:
             return dict(json.loads(self._state_path.read_bytes()))
         except (OSError, ValueError, TypeError):
             return {}
+
+
+def _inspected(journal: Journal) -> tuple[int, str]:
+    """The count of sound points and the damage. A console asks often, so unchanged files are not read again."""
+    files = [path.stat() for path in (journal.path, journal.again_path) if path.exists()]
+    stamp = (
+        journal.reached,
+        *((file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns) for file in files),
+    )
+    return _inspected_at(journal.folder, stamp)
+
+
+@lru_cache(maxsize=256)
+def _inspected_at(folder: Path, stamp: object) -> tuple[int, str]:
+    journal = Journal(folder)
+    return journal.done, journal.damage()
 
 
 def _swap_in(path: Path, text: str) -> None:

@@ -72,6 +72,7 @@ class ScanControl:
 
     def resume(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
         """Continue after a pause, a stop or a fault; at the prompt, say that the probe is turned."""
+        self._restore()
         status = self.status()
         if not status.running:
             self._silence()
@@ -121,6 +122,11 @@ class ScanControl:
                 )
         self._channel.mark_rf_off()
 
+    def _restore(self) -> None:
+        """Copy lost points back from the stored samples, which is better than measuring them again."""
+        if not self._channel.is_alive() and Journal(self._channel.folder).lost:
+            self._pipeline().restore_lost_points()
+
     def _is_running(self) -> bool:
         return self._channel.is_alive()
 
@@ -142,9 +148,10 @@ class ScanControl:
             log.seek(max(0, log.seek(0, os.SEEK_END) - _TAIL_BYTES))
             lines = [line.partition(" ")[2] for line in log.read().decode(errors="replace").splitlines()[1:]]
             journal = Journal(self._channel.folder)
-            if not journal.done:
+            last = [point for batch in journal.batches(max(journal.reached - 1, 0)) for point in batch]
+            if not last:
                 return lines, ""
-            a, b = journal.points(journal.done - 1)["position"][0]
+            a, b = max([*last, *journal.again()[-1:]], key=lambda point: point["time_s"])["position"]
             if "scanner" in journal.facts["instruments"]:
                 return lines, f"Last point, in the scanner's coordinates: {mm(a)}, {mm(b)}"
             return lines, f"Last point: az = {math.degrees(a):.2f} deg, el = {math.degrees(b):.2f} deg"

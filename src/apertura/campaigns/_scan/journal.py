@@ -1,29 +1,36 @@
 """The points of a scan, each flushed to the disk before it counts.
 
-A record has a fixed size and a checksum. Only the last can be torn, and that one was never reported.
+points.bin holds each step in the slot of its number. A damaged record stays as it is, and the point that
+takes its place goes to again.bin.
 """
 
 import json
-import os
-import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from apertura.campaigns._errors import StoreError
-from apertura.campaigns._store.durable import replacing, sync_folder
-from apertura.engine._base import Complex, Real
+from apertura.campaigns._scan.records import RecordFile, Records, record_type
+from apertura.campaigns._store.durable import replacing
+from apertura.engine._base import Real
+
+_RUNS_NAMED = 20
 
 
 class Journal:
-    """`facts` is scan.json: the settings, the instruments and the scanner's reference. Call `save` after a change."""
+    """`facts` is scan.json: the settings, the instruments and the scanner's reference. Call `save` after a change.
+
+    `reached` counts the steps that were measured, with those that damage has taken since.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.path, self._facts_path = folder, folder / "points.bin", folder / "scan.json"
         self.facts: dict[str, Any] = {}
-        self._descriptor: int | None = None
+        self.again_path = folder / "again.bin"
         if self._facts_path.exists() or self.path.exists():
             try:
                 self.facts = dict(json.loads(self._facts_path.read_bytes()))
@@ -33,7 +40,27 @@ class Journal:
                 raise StoreError(
                     f"{self._facts_path} is missing or damaged. Restore it from a copy."
                 ) from error
-        self.done = self._count()
+        self.reached = 0
+        if self.path.exists():
+            written = self._file(self.path).written(at_least=_reported(folder))
+            self.reached = min(written, self.facts.get("total", written))
+
+    @cached_property
+    def lost(self) -> list[int]:
+        """The steps that were reached and have no sound record. Finding them reads the whole journal."""
+        steps = [batch["step"].copy() for batch in self.batches(0)]
+        missing = np.setdiff1d(np.arange(self.reached), np.concatenate([*steps, self.again()["step"]]))
+        return [int(step) for step in missing]
+
+    @property
+    def done(self) -> int:
+        return self.reached - len(self.lost)
+
+    def damage(self) -> str:
+        """A sentence that names the lost points; empty if there are none."""
+        if not self.lost:
+            return ""
+        return f"{self.path} is damaged at {named(self.lost)}. The other {self.done:,} points are whole."
 
     @property
     def frequency_hz(self) -> Real:
@@ -48,56 +75,62 @@ class Journal:
             self.facts["warnings"].append(text)
             self.save()
 
-    def append(
-        self, time_s: float, position: Real, orientation: int, is_return: bool, values: Complex
-    ) -> None:
-        record = np.array((self.done, orientation, is_return, time_s, position, values, 0), self._record())
-        body = record.tobytes()[:-4]
-        data = body + zlib.crc32(body).to_bytes(4, "little")
-        if self._descriptor is None:
-            self._descriptor = os.open(
-                self.path, os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666
-            )
-            sync_folder(self.folder)
-            sync_folder(self.folder.parent)
-        os.lseek(self._descriptor, self.done * len(data), os.SEEK_SET)  # over a torn record, if there is one
-        while data:
-            data = data[os.write(self._descriptor, data) :]
-        os.fsync(self._descriptor)
-        self.done += 1
+    def append(self, step: int, fields: tuple[object, ...]) -> None:
+        """Store the next step, or an earlier one again. `fields` are those of `points` after the step."""
+        if step == self.reached:
+            self._file(self.path).write(step, (step, *fields))  # over a torn record, if there is one
+            self.reached += 1
+        else:
+            again = self._file(self.again_path)
+            again.write(again.slots(), (step, *fields))
+            self.lost = [other for other in self.lost if other != step]
 
-    def close(self) -> None:
-        if self._descriptor is not None:
-            os.close(self._descriptor)
-            self._descriptor = None
+    def points(self) -> Records:
+        """All sound records, in the order in which they were measured.
 
-    def points(self, start: int = 0, stop: int | None = None) -> NDArray[np.void]:
-        """Fields: step, orientation, is_return, time_s, position[2] and values[parameter, frequency]."""
-        records = np.fromfile(
-            self.path, self._record(), (stop or self.done) - start, offset=start * self._record().itemsize
+        Fields: step, orientation, is_return, time_s, position[2] and values[parameter, frequency].
+        """
+        first, again = self._file(self.path).sound(0, self.reached, in_order=True), self.again()
+        if not again.size:
+            return first
+        # If points.bin was put back from a copy, it has the better record of a point.
+        is_new = np.where(
+            again["is_return"],
+            ~np.isin(again["time_s"], first["time_s"]),
+            ~np.isin(again["step"], first["step"]),
         )
-        for step, record in enumerate(records, start):
-            if not _is_sound(record.tobytes(), step):
-                raise StoreError(f"{self.path} is damaged at point {step + 1:,}. Restore it from a copy.")
-        return records
+        points = np.concatenate([first, again[is_new]])
+        return points[np.argsort(points["time_s"], kind="stable")]
 
-    def _record(self) -> np.dtype[np.void]:
-        shape = len(self.facts["parameters"]), len(self.facts["frequency_hz"])
-        head = [("step", "<u4"), ("orientation", "u1"), ("is_return", "?"), ("time_s", "<f8")]
-        return np.dtype([*head, ("position", "<f8", (2,)), ("values", "<c16", shape), ("checksum", "<u4")])
+    def batches(self, start: int) -> Iterator[Records]:
+        """The sound records of points.bin from this step on, a few megabytes at a time."""
+        if self.reached:
+            yield from self._file(self.path).batches(start, self.reached)
 
-    def _count(self) -> int:
-        if "frequency_hz" not in self.facts or not self.path.exists():
-            return 0
-        size = self._record().itemsize
-        with self.path.open("rb") as file:
-            count = file.seek(0, os.SEEK_END) // size
-            file.seek(max(count - 1, 0) * size)
-            return count if count == 0 or _is_sound(file.read(size), count - 1) else count - 1
+    def again(self) -> Records:
+        """The sound records that took the place of lost ones, and the returns measured with them."""
+        if not self.reached:
+            return np.zeros(0, record_type(0, 0))
+        file = self._file(self.again_path)
+        records = file.sound(0, file.slots(), in_order=False)
+        return records[records["step"] < self.reached]
+
+    def _file(self, path: Path) -> RecordFile:
+        return RecordFile(path, record_type(len(self.facts["parameters"]), len(self.facts["frequency_hz"])))
 
 
-def _is_sound(record: bytes, step: int) -> bool:
-    return (
-        record[:4] == step.to_bytes(4, "little")
-        and zlib.crc32(record[:-4]).to_bytes(4, "little") == record[-4:]
-    )
+def named(steps: list[int]) -> str:
+    """Rising steps as the operator counts them, such as "points 3, 7 to 9"."""
+    runs = np.split(np.array(steps) + 1, np.flatnonzero(np.diff(steps) > 1) + 1)
+    words = [f"{run[0]}" if run.size == 1 else f"{run[0]} to {run[-1]}" for run in runs[:_RUNS_NAMED]]
+    if more := sum(run.size for run in runs[_RUNS_NAMED:]):
+        words.append(f"and {more} more")
+    return f"{'point' if len(steps) == 1 else 'points'} {', '.join(words)}"
+
+
+def _reported(folder: Path) -> int:
+    """How many steps the scan said that it had stored. Zeros among those are damage, and not a torn end."""
+    with suppress(OSError, ValueError, TypeError):
+        state = dict(json.loads((folder / "state.json").read_bytes()))
+        return max(int(state.get("done", 0)), int(state.get("reached", 0)))
+    return 0

@@ -4,10 +4,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._errors import InputError, StoreError
 from apertura.campaigns._kind import Computed, Supply
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples
+from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
@@ -27,10 +28,10 @@ class LiveScan:
     def journal(self) -> Journal:
         """Raises if the manifest no longer describes the points in it."""
         journal = Journal(self.channel.folder)
-        changed = journal.done and changed_keys(journal.facts["manifest"], self.survey.bound)
-        if changed or journal.done > self.survey.total:
+        changed = journal.reached and changed_keys(journal.facts["manifest"], self.survey.bound)
+        if changed or journal.reached > self.survey.total:
             raise InputError(
-                f"{changed or 'scan.orientations'} changed, but {journal.done:,} points were measured with the "
+                f"{changed or 'scan.orientations'} changed, but {journal.reached:,} points were measured with the "
                 "earlier setting. Change it back, or start a new campaign."
             )
         return journal
@@ -44,11 +45,16 @@ class LiveScan:
         return self.survey.glimpse(journal, frequency_index)
 
     def is_due(self) -> bool:
-        return self.journal().done < self.survey.total
+        journal = self.journal()
+        return journal.reached < self.survey.total or bool(journal.lost)
 
     def supply(self) -> Supply:
-        points = self.journal().path.relative_to(self._folder).as_posix()
-        return Supply("scan", {"points": points}, {"scan": {"points": self.survey.total}})
+        journal = self.journal()
+        files = {"points": journal.path}
+        if journal.again_path.exists():
+            files["again"] = journal.again_path
+        names = {key: path.relative_to(self._folder).as_posix() for key, path in files.items()}
+        return Supply("scan", names, {"scan": {"points": self.survey.total}})
 
     def outlook(self) -> tuple[dict[str, Any], list[str]]:
         bench, journal = self.bench(), self.journal()
@@ -61,7 +67,10 @@ class LiveScan:
         measure(self.survey, self.bench(), self.channel, reference, progress)
 
     def samples(self) -> Samples:
-        return self.survey.samples(self.journal())
+        journal = self.journal()
+        if journal.lost:
+            raise StoreError(f"{journal.damage()} {next_steps.GET_BACK}")
+        return self.survey.samples(journal)
 
     def preview(self) -> Computed | None:
         journal = self.journal()

@@ -12,7 +12,8 @@ from apertura.campaigns._errors import DeviceFault, OperatorNeeded
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
-from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.journal import Journal, named
+from apertura.campaigns._scan.lost import steps_again
 from apertura.campaigns._scan.receiver import Receiver
 from apertura.campaigns._scan.rehearsal import Rehearser
 from apertura.campaigns._scan.scanner_stage import Missed
@@ -25,6 +26,9 @@ _WAIT_POLL_S = 0.05
 _RECENT_POINTS = 200
 # A stored point that now reads this differently, and well above the noise, means that the set-up has moved.
 _MOVED = 0.1
+# Drift does not change the level this much; a probe that is turned, or another antenna, does.
+_ANOTHER_SET_UP_DB = 3.0
+_NOT_KNOWN = -1
 
 
 class ScanLoop:
@@ -44,6 +48,8 @@ class ScanLoop:
         self._unconnected = {"analyser", survey.role}
         self._culprit, self._set_up_in_doubt = "analyser", True
         self._retry_pause_s = 0.0
+        self._step = journal.reached if journal.reached < survey.total else journal.lost[0]
+        self._measured_along = _NOT_KNOWN  # the orientation of this sitting's latest point
         self._times: deque[float] = deque(maxlen=_RECENT_POINTS)
 
     def connect(self, retry_pause_s: float) -> None:
@@ -51,16 +57,39 @@ class ScanLoop:
         self._persevere(lambda: None)
 
     def run(self) -> None:
-        journal, total = self._journal, self._survey.total
-        while (step := journal.done) < total:
-            self._obey(step)
-            self._persevere(partial(self._measure_point, step))
-            self._times.append(time.monotonic())
-            pace = (
-                (self._times[-1] - self._times[0]) / (len(self._times) - 1) if len(self._times) > 1 else None
-            )
-            self._channel.publish(done=journal.done, seconds_left=pace and pace * (total - journal.done))
-            self._progress("Scanning", journal.done, total)
+        """Lost points wait for the end of the orientation in hand, so that the probe is turned least."""
+        journal, orientation = self._journal, self._route.orientation
+        while journal.done < self._survey.total:
+            step = journal.reached
+            if journal.lost and (step == orientation.size or orientation[step] != orientation[step - 1]):
+                last = orientation[journal.lost[-1]]
+                self._measure_again([lost for lost in journal.lost if orientation[lost] == last])
+            else:
+                self._take(step)
+
+    def _measure_again(self, lost: list[int]) -> None:
+        journal, route = self._journal, self._route
+        if np.ptp(route.orientation) and self._measured_along != route.orientation[lost[0]]:
+            # The probe may have been turned since, with nobody telling the scan.
+            journal.facts["orientation"] = _NOT_KNOWN
+            journal.save()
+        self._set_up_in_doubt = True
+        for step in steps_again(route, lost):
+            self._take(step)
+        drift = "" if route.is_return.any() else " The scan has no returns, so any drift since then stays in."
+        journal.warn(f"After damage to the journal, the scan measured {named(lost)} again.{drift}")
+
+    def _take(self, step: int) -> None:
+        journal, total, self._step = self._journal, self._survey.total, step
+        self._obey(step)
+        self._persevere(partial(self._measure_point, step))
+        self._measured_along = int(self._route.orientation[step])
+        self._times.append(time.monotonic())
+        pace = (self._times[-1] - self._times[0]) / (len(self._times) - 1) if len(self._times) > 1 else None
+        self._channel.publish(
+            done=journal.done, reached=journal.reached, seconds_left=pace and pace * (total - journal.done)
+        )
+        self._progress("Scanning", journal.done, total)
 
     def _measure_point(self, step: int) -> None:
         if self._set_up_in_doubt:
@@ -71,7 +100,7 @@ class ScanLoop:
         position = self._stage.confirm(step)  # a controller may have restarted during the sweep
         route = self._route
         self._journal.append(
-            time.time(), position, int(route.orientation[step]), bool(route.is_return[step]), values
+            step, (route.orientation[step], route.is_return[step], time.time(), position, values)
         )
 
     def _read(self, step: int) -> Complex:
@@ -84,11 +113,13 @@ class ScanLoop:
 
     def _check_set_up(self, step: int) -> None:
         """Measure again the stored point of this orientation where the field is steepest."""
-        first = int(np.searchsorted(self._route.orientation, self._route.orientation[step]))
-        steps = first + np.flatnonzero(~self._route.is_return[first:step])
-        if not steps.size:
+        if not self._journal.reached:
             return
-        stored = self._journal.points()["values"][steps, 0]
+        points = self._journal.points()
+        points = points[(points["orientation"] == self._route.orientation[step]) & ~points["is_return"]]
+        if not points.size:
+            return
+        steps, stored = points["step"], points["values"][:, 0]
         best = int(
             (
                 np.linalg.norm(np.diff(stored, axis=0, prepend=stored[:1]), axis=1)
@@ -97,13 +128,34 @@ class ScanLoop:
         )
         again, once_more = self._read(int(steps[best]))[0], self._read(int(steps[best]))[0]
         change, size = np.linalg.norm(again - stored[best]), np.linalg.norm(stored[best])
+        facts, is_lost = self._journal.facts, step < self._journal.reached
         if change > max(_MOVED * size, 4 * np.linalg.norm(again - once_more)):
             ratio = np.vdot(stored[best], again) / max(size**2, 1e-300)
-            self._journal.warn(
-                f"The set-up may have moved before point {step + 1:,}: point {steps[best] + 1:,} now reads "
-                f"{20 * np.log10(max(abs(ratio), 1e-9)):+.1f} dB and {np.degrees(np.angle(ratio)):+.0f} deg against "
-                "its stored value. Check the antenna, the probe and the cables; if one moved, scan again."
+            level_db = 20 * np.log10(max(abs(ratio), 1e-9))
+            reading = (
+                f"point {steps[best] + 1:,} now reads {level_db:+.1f} dB and "
+                f"{np.degrees(np.angle(ratio)):+.0f} deg against its stored value"
             )
+            if is_lost and abs(level_db) > _ANOTHER_SET_UP_DB and not facts.get("set_up_questioned"):
+                self._question_the_set_up(reading)
+            when = "the lost points were measured again" if is_lost else f"point {step + 1:,}"
+            self._journal.warn(
+                f"The set-up may have moved before {when}: {reading}. "
+                "Check the antenna, the probe and the cables; if one moved, scan again."
+            )
+        if facts.pop("set_up_questioned", False):
+            self._journal.save()
+
+    def _question_the_set_up(self, reading: str) -> None:
+        """Lost points may be measured long after the scan, when the bench holds something else."""
+        self._culprit = self._survey.role
+        self._stage.go(self._journal.reached - 1)  # where the next sitting expects it
+        self._journal.facts["set_up_questioned"] = True
+        self._journal.save()
+        raise OperatorNeeded(
+            f"The set-up is not as it was in the scan: {reading}. Put the antenna, the probe and the cables "
+            f"back. The next try measures the lost points whatever it reads. {next_steps.CONTINUE}"
+        )
 
     def _persevere(self, work: Callable[[], None]) -> None:
         for attempt in range(1, _TRIES + 1):
@@ -113,7 +165,7 @@ class ScanLoop:
             except DeviceError as error:
                 if isinstance(error, Refused) or attempt == _TRIES:
                     raise DeviceFault(self._account(error)) from error
-                fault = f"at point {self._journal.done + 1:,}, {self._culprit}: {error}"
+                fault = f"at point {self._step + 1:,}, {self._culprit}: {error}"
                 self._journal.facts.setdefault("faults", []).append(fault)
                 # The analyser is set up afresh in any case: it is about to be switched off, perhaps over a new link.
                 self._unconnected.add("analyser")
@@ -132,9 +184,9 @@ class ScanLoop:
             found = (
                 self._receiver.connect()
                 if role == "analyser"
-                else {"identity": self._stage.connect(self._journal.done)}
+                else {"identity": self._stage.connect(self._journal.reached)}
             )
-            if not self._journal.done:
+            if not self._journal.reached:
                 instruments[role] = found
             elif changed := [
                 key for key, value in found.items() if instruments.get(role, found).get(key) != value
@@ -154,7 +206,10 @@ class ScanLoop:
             self._set_up_in_doubt = True
         if orientation != facts.get("orientation", int(self._route.orientation[0])):
             if not (self._rehearser and self._rehearser.turns_itself):
-                self._wait("waiting", self._survey.turn_prompt(), "turned")
+                prompt = self._survey.turn_prompt(orientation)
+                if step < self._journal.reached:
+                    prompt += " If it is there already, leave it. Lost points will be measured again."
+                self._wait("waiting", f"{prompt} {next_steps.THEN_RESUME}", "turned")
             self._persevere(self._rf_off)
             facts["orientation"] = orientation
             self._journal.save()
@@ -185,7 +240,7 @@ class ScanLoop:
     def _account(self, error: DeviceError) -> str:
         remedy = "" if isinstance(error, Refused) else " Check its power, cable and address."
         return (
-            f"Scan stopped at point {self._journal.done + 1:,}, at the {self._culprit}: {error}.{remedy}\n"
+            f"Scan stopped at point {self._step + 1:,}, at the {self._culprit}: {error}.{remedy}\n"
             f"{self._saved()} {next_steps.CONTINUE}"
         )
 

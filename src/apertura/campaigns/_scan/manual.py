@@ -86,7 +86,7 @@ class ManualBench:
         """The keys that the manifest must now have."""
         with self._working():
             keys = self.hand.origin_keys()
-            if keys and Journal(self._live.channel.folder).done:
+            if keys and Journal(self._live.channel.folder).reached:
                 raise InputError(
                     "Points are measured around the present centre. For another, copy the campaign."
                 )

@@ -2,6 +2,7 @@
 
 RESUME = "apertura resume"
 CONTINUE = f"Continue with: {RESUME}"
+GET_BACK = f"Get the lost points back with: {RESUME}"
 THEN_RESUME = f"Then: {RESUME}"
 START = "Start one with: apertura run"
 # The flags that give the scanner its position follow these words.

@@ -56,7 +56,7 @@ class Receiver:
                 f"its power is {readback.power_dbm:g} dBm, above max_power_dbm of {self._keys.max_power_dbm:g}. "
                 "Set sweep.power_dbm"
             )
-        sweep, started = self._sweep, bool(self._journal and self._journal.done)
+        sweep, started = self._sweep, bool(self._journal and self._journal.reached)
         wanted = np.array(facts["frequency_hz"]) if started else frequencies_of(sweep)
         hertz = readback.frequency_hz
         if hertz.shape != wanted.shape or np.abs(hertz / wanted - 1).max() > (

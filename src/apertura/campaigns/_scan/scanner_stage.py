@@ -148,7 +148,12 @@ class ScannerStage:
             return False  # a board that restarts in silence shows itself by its zeros
         self._offset = np.array(reference["offset"])
         self._at = raw + self._offset
-        places = [*self._route.targets[max(step - 1, 0) : step + 1], *filter(None, [reference.get("rest")])]
+        targets, again = self._route.targets, [*self._journal.lost, *self._journal.again()["step"][-1:]]
+        places = [
+            *targets[max(step - 1, 0) : step + 1],
+            *targets[again],
+            *filter(None, [reference.get("rest")]),
+        ]
         for axis, value in self._third_axis().items():
             if abs(moved := value - reference["third"][axis]) > self._keys.tolerance_mm / 1e3:
                 self._journal.warn(

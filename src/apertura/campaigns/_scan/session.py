@@ -22,6 +22,7 @@ from apertura.campaigns._scan.receiver import Receiver, check_power
 from apertura.campaigns._scan.rehearsal import Rehearser, simulated
 from apertura.campaigns._scan.survey import Reference, Route, Stage, Survey, cost
 from apertura.campaigns._settings import changed_keys
+from apertura.campaigns._store.durable import rename
 from apertura.devices import DeviceError
 
 
@@ -30,9 +31,9 @@ def planned(survey: Survey, bench: Bench, journal: Journal) -> Route:
     require(bench, survey.role)
     check_power(survey.sweep, require(bench, "analyser"))
     route = survey.route(bench)
-    if journal.done and (changed := changed_keys(journal.facts["bench"], route.bound)):
+    if journal.reached and (changed := changed_keys(journal.facts["bench"], route.bound)):
         raise InputError(
-            f"{changed} changed, but {journal.done:,} points were measured with the earlier setting. "
+            f"{changed} changed, but {journal.reached:,} points were measured with the earlier setting. "
             "Change it back, or start a new campaign."
         )
     return route
@@ -47,7 +48,6 @@ def measure(survey: Survey, bench: Bench, channel: Channel, reference: Reference
             f"The rest of the scan needs {needed_mb:.1f} MB, more than is free at {channel.folder}. Free some."
         )
     with ExitStack() as stack:
-        stack.callback(journal.close)
         rehearser = None
         if bench.simulation:
             bench, devices = stack.enter_context(simulated(survey, bench))
@@ -78,13 +78,15 @@ def measure(survey: Survey, bench: Bench, channel: Channel, reference: Reference
 def _begin(journal: Journal, survey: Survey, route: Route, bench: Bench) -> None:
     sitting = {
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "first_point": journal.done + 1,
+        "first_point": min([journal.reached, *journal.lost]) + 1,
         "version": __version__,
         "notes": survey.notes,
         "settle_s": survey.settle_s,
         "devices": bench.model_dump(mode="json", exclude_none=True),
     }
-    if not journal.done:
+    if not journal.reached:
+        if journal.again_path.exists():  # of a scan whose points.bin was removed
+            rename(journal.again_path, journal.folder / f"again-before-{time.time():.0f}.bin")
         journal.facts |= {"warnings": ["The samples are simulated, not measured."] * bool(bench.simulation)}
         journal.facts.pop("orientation", None)
         journal.facts.pop("faults", None)

@@ -95,7 +95,8 @@ class Survey(Protocol):
     def glimpse(self, journal: Journal, frequency_index: int) -> "Page":
         """A quick form of the main result, from the points so far."""
 
-    def turn_prompt(self) -> str: ...
+    def turn_prompt(self, orientation: int) -> str:
+        """How to turn the probe to this orientation from the other."""
 
     def simulated(self, bench: Bench) -> "SimulatedBench": ...
 
@@ -147,6 +148,11 @@ def spoken(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} s"
     return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60:02d} min"
+
+
+def warnings_so_far(journal: Journal, note: str) -> list[str]:
+    """The warnings of an unfinished scan's preview."""
+    return [text for text in (note, journal.damage(), *journal.facts["warnings"]) if text]
 
 
 def measured(journal: Journal, scan_names: tuple[str, ...], coordinates: tuple[str, str]) -> Samples:

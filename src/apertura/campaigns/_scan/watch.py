@@ -3,11 +3,11 @@
 import numpy as np
 
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.records import Records
 from apertura.campaigns._scan.survey import Survey, frequencies_of
 from apertura.campaigns._views import Curve, CurveView, MapView
 from apertura.engine._base import Complex, decibels
 
-_BATCH_BYTES = 8_000_000
 _RANGE_DB = 50.0
 _SCALE_STEP_DB = 5.0
 
@@ -19,32 +19,33 @@ class Watch:
         self._survey, self.frequency_index = survey, frequency_index
         self._labels, self._x, self._y = survey.canvas()
         self._field = np.full((self._y.size, self._x.size), np.nan, complex)
-        self._read, self._orientation = 0, -1
+        self._read, self._read_again, self._orientation = 0, 0, -1
         self._sweep: Complex = np.zeros(0, complex)
         self._returns: list[complex] = []  # the first and the latest
 
     def catch_up(self, journal: Journal) -> bool:
         """Whether there was anything new."""
-        fresh = journal.done > self._read
-        while self._read < journal.done:
-            batch = max(
-                1, _BATCH_BYTES // (16 * self._survey.sweep.points * len(self._survey.sweep.parameters))
-            )
-            points = journal.points(self._read, min(journal.done, self._read + batch))
-            self._read += points.size
-            if (orientation := int(points["orientation"][-1])) != self._orientation:
+        again = journal.again()[self._read_again :]
+        fresh = journal.reached > self._read or again.size > 0
+        for points in journal.batches(self._read):
+            if points.size and (orientation := int(points["orientation"][-1])) != self._orientation:
                 self._orientation, self._returns = orientation, []
                 self._field[:] = np.nan
-            points = points[points["orientation"] == orientation]
-            values, kept = points["values"][:, 0, self.frequency_index], ~points["is_return"]
-            returns = [*self._returns, *values[~kept]]
-            self._returns, self._sweep = returns[:1] + returns[1:][-1:], points["values"][-1, 0].copy()
-            x, y = self._survey.on_canvas(journal, points["position"][kept])
-            row, column = (
-                np.abs(at[:, None] - axis).argmin(axis=1) for at, axis in ((y, self._y), (x, self._x))
-            )
-            self._field[row, column] = values[kept]
+            self._add(journal, points)
+        self._add(journal, again[~again["is_return"]])
+        self._read, self._read_again = journal.reached, self._read_again + again.size
         return fresh
+
+    def _add(self, journal: Journal, points: Records) -> None:
+        points = points[points["orientation"] == self._orientation]
+        if not points.size:
+            return
+        values, kept = points["values"][:, 0, self.frequency_index], ~points["is_return"]
+        returns = [*self._returns, *values[~kept]]
+        self._returns, self._sweep = returns[:1] + returns[1:][-1:], points["values"][-1, 0].copy()
+        x, y = self._survey.on_canvas(journal, points["position"][kept])
+        row, column = (np.abs(at[:, None] - axis).argmin(axis=1) for at, axis in ((y, self._y), (x, self._x)))
+        self._field[row, column] = values[kept]
 
     def maps(self) -> list[MapView]:
         level, axes = decibels(self._field), (*self._labels, self._x, self._y)

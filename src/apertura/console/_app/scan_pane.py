@@ -197,6 +197,7 @@ def _progress(status: ScanStatus) -> str:
 
 def _with_keys(message: str) -> str:
     message = message.replace(next_steps.CONTINUE, "Press s to continue.")
+    message = message.replace(next_steps.GET_BACK, "Press s to get the lost points back.")
     message = message.replace(next_steps.START, "Press s to start one.")
     return message.replace(next_steps.THEN_RESUME, "Then press s.")
 

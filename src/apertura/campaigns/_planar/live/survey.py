@@ -23,7 +23,6 @@ from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.reading.rows import check_size
 from apertura.campaigns._progress import quiet
 from apertura.campaigns._samples import Samples
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, ScannerHand
 from apertura.campaigns._scan.journal import Journal
@@ -38,6 +37,7 @@ from apertura.campaigns._scan.survey import (
     measured,
     serpentine,
     sweep_of,
+    warnings_so_far,
     with_returns,
 )
 from apertura.campaigns._units import band, mm
@@ -194,12 +194,12 @@ class PlanarSurvey:
         )
         return pages.summary(made.as_result("farfield"), Selection())
 
-    def turn_prompt(self) -> str:
-        first, second = self._manifest.scan.orientations
-        way = "anticlockwise" if (self._manifest.probe.turn_deg > 0) == (first == "x") else "clockwise"
+    def turn_prompt(self, orientation: int) -> str:
+        wanted, other = "xy"[orientation], "yx"[orientation]
+        way = "anticlockwise" if (self._manifest.probe.turn_deg > 0) == (other == "x") else "clockwise"
         return (
-            f"Turn the probe to {second}: 90 deg {way} from how it was for {first}, as seen from behind it, "
-            f"looking at the antenna. {next_steps.THEN_RESUME}"
+            f"Turn the probe to {wanted}: 90 deg {way} from how it was for {other}, as seen from behind it, "
+            "looking at the antenna."
         )
 
     def simulated(self, bench: Bench) -> SimulatedBench:
@@ -227,7 +227,7 @@ class PlanarSurvey:
             "notes": [note],
         }
         return Computed(
-            nearfield_arrays(self._near(hertz, field, [])), summary, [note, *journal.facts["warnings"]]
+            nearfield_arrays(self._near(hertz, field, [])), summary, warnings_so_far(journal, note)
         )
 
     def _near(self, hertz: Real, field: Complex, measured: list[str]) -> NearField:

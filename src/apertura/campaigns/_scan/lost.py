@@ -1,0 +1,51 @@
+"""Getting back the points that damage took from a journal."""
+
+import numpy as np
+
+from apertura.campaigns._samples import Samples
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.survey import Route
+
+
+def steps_again(route: Route, lost: list[int]) -> list[int]:
+    """The steps that measure the lost ones of one orientation again.
+
+    The gain has drifted since, so they lie between returns of their own, as often as in the scan.
+    """
+    points = [step for step in lost if not route.is_return[step]]
+    returns = np.flatnonzero(route.is_return & (route.orientation == route.orientation[lost[0]]))
+    if not returns.size:
+        return points
+    centre, every = int(returns[0]), int(np.diff(returns).max()) - 1
+    steps = [step for step in lost if route.is_return[step]] or [centre]
+    for start in range(0, len(points), every):
+        steps += [*points[start : start + every], centre]
+    return steps
+
+
+def copies_in(samples: Samples, journal: Journal) -> dict[int, tuple[object, ...]]:
+    """The fields of each lost record, by step, if these samples were stored from the journal before the damage.
+
+    Samples hold only the first parameter, so they cannot stand in for records with more.
+    """
+    scans = sorted(samples.scans.items(), key=lambda item: 0 if item[1].time_s is None else item[1].time_s[0])
+    places = [(name, scan, index) for name, scan in scans for index in range(scan.values.shape[1])]
+    times = np.concatenate([[] if scan.time_s is None else scan.time_s for _, scan in scans])
+    sound = journal.points()
+    sound = sound[sound["step"] < times.size]
+    is_step_by_step = times.size <= journal.reached and np.array_equal(times[sound["step"]], sound["time_s"])
+    if len(journal.facts["parameters"]) > 1 or not is_step_by_step:
+        return {}
+    copies: dict[int, tuple[object, ...]] = {}
+    for step in (step for step in journal.lost if step < times.size):
+        name, scan, index = places[step]
+        assert scan.calibration is not None
+        position = [along[index] for along in scan.positions.values()]
+        copies[step] = (
+            name == "y",
+            scan.calibration[index],
+            times[step],
+            position,
+            scan.values[None, :, index],
+        )
+    return copies
