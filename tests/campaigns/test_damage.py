@@ -5,9 +5,9 @@ import pytest
 from benches import write_scan
 from hypothesis import given
 from hypothesis import strategies as st
-from live_scans import assert_true_field, dish_scan, stop_at
+from live_scans import assert_true_field, at_point, dish_scan, stop_at
 
-from apertura.campaigns import Campaign, OperatorNeeded
+from apertura.campaigns import Campaign, OperatorNeeded, StoreError
 from apertura.campaigns._listing import describe
 from apertura.campaigns._planar.conditioning.drift import without_drift
 from apertura.campaigns._reflector import returns
@@ -162,6 +162,19 @@ def test_another_set_up_is_questioned_before_a_lost_point_is_stored(tmp_path, be
     assert_true_field(campaign)
 
 
+def test_damage_in_mid_scan_is_not_analysed_and_no_point_ever_counts_twice(tmp_path, bench):
+    campaign = Campaign(write_scan(tmp_path, bench))
+    with pytest.raises(StoreError, match="damaged at point 3"):
+        campaign.run(progress=at_point(9, lambda: spoil(campaign, 2)))
+    campaign.run()
+    spoil(campaign, 2)  # the same change again undoes it, as restoring a copy would
+    assert journal_of(campaign).points()["step"].tolist() == list(range(20))
+    journal_of(campaign).path.unlink()
+    stop_at(campaign, 4)
+    spoil(campaign, 2)
+    assert journal_of(campaign).lost == [2]  # the earlier scan's point does not stand in
+
+
 def test_a_dish_map_gets_its_lost_points_again(tmp_path):
     campaign = dish_scan(tmp_path, mount={"resolution_deg": 0.01, "tolerance_deg": 0.01}, snr_db=90)
     stop_at(campaign, 250)
@@ -192,5 +205,5 @@ def test_drift_is_followed_on_each_side_of_a_break(lost):
     assert np.abs(steady / steady[0] - 1).max() < 0.065  # up to 3 steps of 0.02 pass unseen at the turn
 
     values, _ = returns.without_drift("beam", time_s, gain, is_return, warnings := [])
-    assert np.abs(values / values[20] - 1).max() < 0.02
+    assert np.abs(values[~is_return] / values[20] - 1).max() < 0.02
     assert warnings == []

@@ -32,8 +32,8 @@ def across_breaks(time_s: Real, values: Complex, is_return: Mask) -> tuple[Real,
         before, after = order[:start], order[start:stop]
         if is_return[before].any():
             times, readings = visits(clock[before], values[before] / jump[before], is_return[before])
-            first = visits(clock[after], values[after], is_return[after])[1][0]
-            jump[after] = first / _continued(times[::-1], readings[::-1], clock[after[0]])
+            times_after, readings_after = visits(clock[after], values[after], is_return[after])
+            jump[after] = readings_after[0] / _continued(times[::-1], readings[::-1], times_after[0])
     return clock, clock[order[breaks]], jump
 
 

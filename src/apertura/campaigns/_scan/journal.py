@@ -83,7 +83,8 @@ class Journal:
         else:
             again = self._file(self.again_path)
             again.write(again.slots(), (step, *fields))
-            self.lost = [other for other in self.lost if other != step]
+            with suppress(ValueError):  # a return need not be a lost one
+                self.lost.remove(step)
 
     def points(self) -> Records:
         """All sound records, in the order in which they were measured.
