@@ -3,4 +3,4 @@
 __all__ = ["__version__"]
 
 # Stored results carry this number and are made again when it changes: raise it with any change of numbers.
-__version__ = "0.2.0"
+__version__ = "0.3.0"

@@ -194,7 +194,7 @@ BAD = {
     ),
     "parts in db": (lambda t: t.replace("re,im", "re (dB),im (deg)"), "which no real or imaginary part"),
     "two-word heading": (lambda t: t.replace("y_mm", "y_mm probe angle").replace(",", " "), "as one word"),
-    "second header": (edit_line(40, lambda line: "x_mm,y_mm,frequency_ghz,im,re\n" + line), "line 40"),
+    "second header": (edit_line(40, lambda line: "x_m,y_m,frequency_ghz,re,im\n" + line), "line 40"),
     "cut exponent": (lambda t: t[: t.rindex(",")] + ",1.2345678901234567e-0", "cut off"),
     "two marks": (lambda t: t.replace(",", ";").replace("-28.0", "-28,0"), "one decimal mark"),
     "thousands": (lambda t: lines_of("x_mm,y_mm,f_ghz,re,im", [(0, 0, 20, "1,234", 5)], ";"), "or thousands"),

@@ -35,9 +35,13 @@ def band(frequency_hz: NDArray[Any]) -> str:
     return f"{frequency_hz.size} frequencies from {frequency_hz[0] / 1e9:.7g} to {ghz(frequency_hz[-1])}"
 
 
+def is_same_frequency(hertz: float, typed_ghz: float) -> bool:
+    return bool(abs(hertz - typed_ghz * 1e9) <= _FREQUENCY_TOLERANCE_HZ)
+
+
 def frequency_index(available_hz: NDArray[Any], wanted_ghz: float, *, asked_by: str, among: str) -> int:
     nearest = int(np.argmin(np.abs(available_hz - wanted_ghz * 1e9)))
-    if not abs(available_hz[nearest] - wanted_ghz * 1e9) <= _FREQUENCY_TOLERANCE_HZ:
+    if not is_same_frequency(available_hz[nearest], wanted_ghz):
         raise InputError(
             f"{asked_by}: {wanted_ghz:g} GHz was not {among}. The nearest is "
             f"{ghz(available_hz[nearest])}; use that."

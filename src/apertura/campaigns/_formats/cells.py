@@ -13,7 +13,12 @@ from apertura.engine._base import Real
 SEPARATORS = ("\t", ";", ",", "|", " ")
 
 # Keeps "X [mm]" in one piece.
-_WORD = re.compile(r'"([^"]*)"|([^\s"]+(?:\s+[\[(][^\])]{0,20}[\])])?)')
+_WORD = re.compile(r'"([^"]*)"|([^\s"]+(?:\s+[\[(](?![-+.\d][^\])]*[ij]\))[^\])]{0,20}[\])])?)')
+_UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?"
+_COMPLEX = re.compile(
+    rf"([-+]?{_UNSIGNED}(?=[-+]))?([-+]?)(?:({_UNSIGNED})\*?[ij]|(?<=[-+])[ij]\*?({_UNSIGNED}))"
+)
+_SPACED_SIGN = re.compile(r"(?<=\d) +([-+]) +(?=[\d.][-+.\deE]*[ij]\b)")  # as in "1.2 - 0.3i"
 _MINUS = "\N{MINUS SIGN}"
 _SURE_DECIMAL_COMMA = re.compile(r",(?!\d{3}(?:\s|$))|(?<!\d)0?,|\d{4},")
 _SHORT_EXPONENT = re.compile(r"[eE][-+]?0$")
@@ -23,6 +28,8 @@ _LARGEST = 1e30
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line; a space as the separator stands for any run of blanks."""
     if separator == " ":
+        if "i" in line or "j" in line:
+            line = _SPACED_SIGN.sub(r"\1", line)
         if '"' in line or "[" in line or "(" in line:
             return [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
         return line.split()
@@ -47,6 +54,24 @@ def as_number(cell: str) -> float | None:
         return None if "_" in cell else float(cell.replace(",", ".").replace(_MINUS, "-"))
     except ValueError:
         return None
+
+
+def complex_parts(cell: str) -> tuple[str, str] | None:
+    """The real and imaginary part of a cell such as "1.2-0.3i" or "(1e-3+2e-3j)". None for any other cell."""
+    if len(cell) > 100:
+        return None
+    text = cell.strip("() \t\n").replace(" ", "").replace(_MINUS, "-").replace("+-", "-").lower()
+    found = _COMPLEX.fullmatch(text)
+    return (found[1] or "0", found[2] + (found[3] or found[4])) if found else None
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell holds a real or a complex number."""
+    return as_number(cell) is not None or complex_parts(cell) is not None
+
+
+def count_numbers(cells: Sequence[str]) -> int:
+    return sum(map(is_numeric, cells))
 
 
 class NumberReader:

@@ -1,5 +1,6 @@
 """A table's columns as quantities in SI units."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,12 +10,14 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.columns import Column, Vocabulary, recognise, unit_named
-from apertura.campaigns._formats.table import Header
+from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.text import folded
+from apertura.campaigns._needs import Need, Reading
 from apertura.campaigns._units import ANGLE_RAD
 from apertura.engine._base import Complex, Index, Real
 
 _LOUDEST_DB = 400
+_LEVEL_UNITS = {"db": 1.0, "linear": 1.0}
 _LINEAR = re.compile(r"linear|[mu\u03bc]?v(/m)?|a\.? ?u\.?|arb.*|norm.*|mag|u|1|-")
 
 
@@ -32,7 +35,7 @@ def named_columns(header: Header, vocabulary: Vocabulary, mapped: Mapping[str, s
         if folded(heading) not in headings:
             raise InputError(
                 f"{header.place} has no column {quoted(heading)}, which import.columns.{name} asks for. "
-                f"Name one of {listed(header)}."
+                f"Name one of {header.listed}."
             )
     below = {index: unit_named(cell) or folded(cell).strip("[]()") for index, cell in enumerate(header.units)}
     columns = recognise(header.headings, vocabulary, mapped)
@@ -60,30 +63,37 @@ def only_column(header: Header, columns: Sequence[Column], role: str) -> Column:
     return first
 
 
-def listed(header: Header) -> str:
-    more = ", ..." if len(header.headings) > 12 else ""
-    return ", ".join(quoted(heading) for heading in header.headings[:12]) + more
+def unit_factor(header: Header, column: Column, units: Mapping[str, float], reading: Reading) -> float:
+    """What turns a column into SI units. If its unit cannot be told, `reading` gets a need, and this is 1."""
+    if column.unit is not None and column.unit in units:
+        return units[column.unit]
+    example = next(unit for unit in ("mm", "deg", "ghz", "db") if unit in units)
+    problem = (
+        f"{header.place}: the unit of column {quoted(column.heading)} cannot be told. State it under "
+        f"[import.columns], as in {column.role}_{example} = {quoted(column.heading)} (units: {', '.join(units)})."
+    )
+    reading.need(_unit_need(column, problem, example, units))
+    return 1.0
 
 
-def unit_factor(header: Header, column: Column, units: Mapping[str, float], example: str) -> float:
-    """What turns a column into SI units. The error proposes the unit `example`."""
-    if column.unit is None or column.unit not in units:
-        raise InputError(
-            f"{header.place}: the unit of column {quoted(column.heading)} cannot be told. State it under "
-            f"[import.columns], as in {column.role}_{example} = {quoted(column.heading)} "
-            f"(units: {', '.join(units)})."
-        )
-    return units[column.unit]
+def _unit_need(column: Column, problem: str, example: str, units: Iterable[str]) -> Need:
+    return Need(
+        f"import.columns.{column.role}_{example}",
+        problem,
+        f"What is the unit of column {quoted(column.heading)}?",
+        json.dumps(column.heading, ensure_ascii=False),
+        {unit: {f"import.columns.{column.role}_{unit}": column.heading} for unit in units},
+    )
 
 
 def complex_values(
-    header: Header, pair: tuple[Column, Column], numbers: Real, lines: Index, warnings: list[str]
+    header: Header, pair: tuple[Column, Column], numbers: Real, lines: Index, reading: Reading
 ) -> Complex:
     """From `numbers[row, 2]`: real and imaginary part, or amplitude and phase."""
     (first, second), (level, other) = pair, numbers.T
     if not first.role.endswith("re"):
-        phase = _radians(header, second, other, warnings)
-        return np.asarray(_linear(header, first, level, lines) * np.exp(1j * phase))
+        amplitude = _linear(header, first, level, lines, reading)
+        return np.asarray(amplitude * np.exp(1j * _radians(header, second, other, reading)))
     for column in pair:
         if column.unit in ("db", *ANGLE_RAD):
             raise InputError(
@@ -93,36 +103,47 @@ def complex_values(
     return np.asarray(level + 1j * other)
 
 
-def _linear(header: Header, column: Column, level: Real, lines: Index) -> Real:
-    in_db = column.unit == "db"
+def _linear(header: Header, column: Column, level: Real, lines: Index, reading: Reading) -> Real:
+    in_db, name = column.unit == "db", quoted(column.heading)
     if not (in_db or column.unit is None or _LINEAR.fullmatch(column.unit)):
-        unit_factor(header, column, {"db": 1, "linear": 1}, "db")
+        return level * unit_factor(header, column, _LEVEL_UNITS, reading)
     wrong = level > _LOUDEST_DB if in_db else level < 0
     if wrong.any():
         row = int(wrong.argmax())
         stated, meant = ("in dB", "linear") if in_db else ("linear", "db")
-        raise InputError(
-            f"{header.path}, {header.row(lines[row])}: {level[row]:g} in column {quoted(column.heading)} is not an "
-            f"amplitude that is {stated}. Correct it, or state the unit under [import.columns]: "
-            f"{column.role}_{meant} = {quoted(column.heading)}."
+        problem = (
+            f"{header.path}, {header.row(lines[row])}: {level[row]:g} in column {name} is not an amplitude that is "
+            f"{stated}. Correct it, or state the unit under [import.columns]: {column.role}_{meant} = {name}."
         )
+        if column.unit:
+            raise InputError(problem)
+        reading.need(replace(_unit_need(column, problem, "db", _LEVEL_UNITS), suggested="db"))
+    elif column.unit is None and _looks_like_decibels(level):
+        doubt = (
+            f"Column {name} of {header.path.name} has no unit and is read as a linear amplitude, but its values, "
+            f"{level.min():.3g} to {level.max():.3g}, look like levels in dB, such as dBuV. If they are, every "
+            f"result is wrong. Say which under [import.columns]: {column.role}_db = {name}, or "
+            f"{column.role}_linear = {name}."
+        )
+        reading.warnings.append(doubt)
+        reading.need(replace(_unit_need(column, doubt, "db", _LEVEL_UNITS), required=False))
     return 10 ** (level / 20) if in_db else level
 
 
-def _radians(header: Header, column: Column, phase: Real, warnings: list[str]) -> Real:
-    factor, span = unit_factor(header, column, ANGLE_RAD, "deg"), float(np.ptp(phase))
+def _looks_like_decibels(level: Real) -> bool:
+    """Most of a beam's linear amplitudes are small against its peak. In dB they are not."""
+    return bool(
+        np.ptp(level) >= 10 and level.max() <= _LOUDEST_DB / 2 and np.median(level) > 0.15 * level.max()
+    )
+
+
+def _radians(header: Header, column: Column, phase: Real, reading: Reading) -> Real:
+    factor, span = unit_factor(header, column, ANGLE_RAD, reading), float(np.ptp(phase))
     # A wrapped phase spans one turn, in whichever unit it really is.
     other, turn = ("radians", 2 * math.pi) if column.unit == "deg" else ("degrees", 360.0)
-    if 0.75 * turn < span <= 1.001 * turn:
-        warnings.append(
+    if column.unit in ANGLE_RAD and 0.75 * turn < span <= 1.001 * turn:
+        reading.warnings.append(
             f"Column {quoted(column.heading)} of {header.path.name} is read in {column.unit} but spans "
             f"{span:.4g}, as a phase in {other} would. Check its unit."
         )
     return phase * factor
-
-
-def lacking(header: Header, what: str, example: str) -> InputError:
-    return InputError(
-        f"{header.place} has no {what} among {listed(header)}. "
-        f"Name them in the manifest under [import.columns], as in {example}."
-    )

@@ -1,178 +1,235 @@
-"""Delimited text with notes above it: finds the header, then reads the wanted columns as numbers."""
+"""Delimited text with notes above it: where its header and its data begin."""
 
+import io
 import re
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-
 from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.cells import SEPARATORS, NumberReader, as_number, looks_cut, split, trimmed
-from apertura.campaigns._formats.text import open_text
-from apertura.campaigns._progress import Progress
-from apertura.engine._base import Index, Real
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._formats.cells import (
+    SEPARATORS,
+    complex_parts,
+    count_numbers,
+    is_numeric,
+    split,
+    trimmed,
+)
+from apertura.campaigns._formats.header import Header, IsHeader
+from apertura.campaigns._formats.text import folded, open_text
 
 # A spreadsheet's error value in the first column is no comment.
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]{3,6}[!?])|!|%|//)")
-_BLOCK_CELLS = 200_000
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]{3,6}[!?])|!|%|//|\*\*(?!\*))")
+_STATED_COUNT = re.compile(r"(?:points \(|no\. of )([xyz])(?:\)| samples):\s*(\d{1,9})")
+_BYTE_ORDER_MARK = "\ufeff"
+_ROWS_LOOKED_AT = 50  # for complex cells, since a zero may be written with no imaginary part
+_HEAD_CHARACTERS = 20_000_000
 
 
 @dataclass(frozen=True)
-class Header:
+class Text:
+    """The lines of a text file, or of a spreadsheet that was turned into `content`."""
+
     path: Path
-    line: int
-    headings: list[str]
-    units: list[str]  # the row of words below the headings, if there is one
-    notes: list[str]
+    content: str | None = None
+
+    @contextmanager
+    def open(self) -> Iterator[TextIO]:
+        if self.content is not None:
+            yield io.TextIOWrapper(io.BytesIO(self.content.encode(errors="replace")), "utf-8")
+        else:
+            with open_text(self.path, _limits.TABLE_BYTES) as file:
+                yield file
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines, among which the data must begin."""
+        lines, characters = [], 0
+        with self.open() as file:
+            for _, line in islice(self.lines(file), _limits.LINES_ABOVE_DATA + _ROWS_LOOKED_AT):
+                lines.append(line)
+                characters += len(line)
+                if characters > _HEAD_CHARACTERS:
+                    break
+        return lines
+
+    def lines(self, file: TextIO) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(iter(lambda: file.readline(_limits.LINE_CHARACTERS + 1), ""), 1):
+            if len(line) > _limits.LINE_CHARACTERS:
+                raise InputError(
+                    f"{self.path}, line {number} is longer than {_limits.LINE_CHARACTERS:,} characters. "
+                    "Check that this is a table, with a line for each row."
+                )
+            if _BYTE_ORDER_MARK in line:
+                # Another file was joined on here. The one before may have had no last line end.
+                before, _, line = line.rpartition(_BYTE_ORDER_MARK)
+                if before := before.strip(_BYTE_ORDER_MARK + "\x1a"):
+                    yield number, before + "\n"
+            yield number, line or "\n"
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """`written` are the file's own headings, one for each cell of a row. A later run may repeat or reorder them."""
+
+    text: Text
+    header: Header
     separator: str
     first_data_line: int
+    width: int
+    written: list[str] = field(default_factory=list)
+    written_units: list[str] = field(default_factory=list)
+    complex_cells: tuple[int, ...] = ()
+    is_header: IsHeader = lambda _: False
 
     @property
-    def place(self) -> str:
-        return f"{self.path}, line {self.line}" if self.line else str(self.path)
+    def first_row(self) -> list[str]:
+        return trimmed(split(self.text.head[self.first_data_line - 1], self.separator))
 
-    def row(self, number: int) -> str:
-        """A file with no header line has arrays for columns."""
-        return f"line {number}" if self.line else f"element {number}"
-
-
-def find_header(path: Path, is_complete: Callable[[list[str]], bool]) -> Header:
-    """The last complete header above the data, or failing that the line above the first numbers."""
-    with open_text(path, _limits.TABLE_BYTES) as file:
-        above: list[str] = []
-        header: tuple[int, list[str], str] | None = None
-        for number, line in islice(_lines(file, path), _limits.LINES_ABOVE_DATA + 1):
-            found = next((s for s in _separators_in(line) if is_complete(_headings(line, s))), None)
-            if found:
-                header = number, _headings(line, found), found
-            elif header and (separator := _data_separator(line, header[2], len(header[1]))):
-                below = (_headings(text, separator) for text in above[header[0] :])
-                units = max((cells for cells in below if not _count_numbers(cells)), key=len, default=[])
-                return Header(path, *header[:2], units, above, separator, number)
-            above.append(line)
-    if header:
-        raise InputError(f"{path} has no data below its header on line {header[0]}. Export it again.")
-    return _unrecognised_header(path, above)
+    @property
+    def row_above_header(self) -> list[str]:
+        line = self.header.line
+        return trimmed(split(self.header.notes[line - 2], self.separator)) if line > 1 else []
 
 
-def read_columns(
-    header: Header, indices: Sequence[int], progress: Progress, most_rows: int
-) -> tuple[Real, Index]:
-    """Numbers [row, wanted column], and the line of each row."""
-    path, width = header.path, len(indices)
-    reader = NumberReader()
-    blocks: list[Real] = []
-    all_lines: list[Index] = []
-    with open_text(path, _limits.TABLE_BYTES) as file:
-        size = path.stat().st_size
-        rows = _data_rows(file, header, indices)
-        while block := list(islice(rows, max(1, _BLOCK_CELLS // width))):
-            lines = np.array([line for line, _ in block])
+def find_table(text: Text, *tests: IsHeader) -> TextTable | None:
+    """The table under the last header that passes the first test, or else the next test, and so on.
 
-            def place(cell: int, lines: Index = lines) -> str:
-                heading = header.headings[indices[cell % width]]
-                return f"{path}, line {lines[cell // width]}, column {quoted(heading)}"
-
-            blocks.append(
-                reader.read([row[i] for _, row in block for i in indices], place).reshape(-1, width)
-            )
-            all_lines.append(lines)
-            if sum(map(len, blocks)) > most_rows:
-                raise InputError(f"{path} has more than {most_rows:,} rows, the limit. Import a part of it.")
-            progress(f"Reading {path.name}", file.buffer.tell(), size)
-    reader.finish()
-    return np.concatenate(blocks), np.concatenate(all_lines)
+    Failing those, the header is the line above the first numbers. None if the file has no line of headings.
+    """
+    if not any(line.strip() for line in text.head):
+        raise InputError(f"{text.path} is empty. Export or copy it again.")
+    for is_header in tests:
+        if table := _under_known_header(text, is_header):
+            return table
+    return _under_any_header(text)
 
 
-def _lines(file: TextIO, path: Path) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(iter(lambda: file.readline(_limits.LINE_CHARACTERS + 1), ""), 1):
-        if len(line) > _limits.LINE_CHARACTERS:
-            raise InputError(
-                f"{path}, line {number} is longer than {_limits.LINE_CHARACTERS:,} characters. "
-                "Check that this is a table, with a line for each row."
-            )
-        yield number, line
+def table_with_header(text: Text, *tests: IsHeader) -> TextTable:
+    if table := find_table(text, *tests):
+        return table
+    raise InputError(
+        f"{text.path} has no header line with numbers below it in its first {_limits.LINES_ABOVE_DATA:,} lines. "
+        "Put a line of column names above the data."
+    )
 
 
-def _separators_in(line: str) -> list[str]:
-    return [separator for separator in SEPARATORS if separator in line]
+def table_headed(text: Text, headings: Sequence[str]) -> TextTable | None:
+    """The table whose columns have the given headings, whatever its own are. "" marks a column that is not read."""
+    named = [index for index, heading in enumerate(headings) if heading]
+    for number, line in _candidate_rows(text):
+        for separator in separators_in(line):
+            cells = split(line.rstrip("\n"), separator)
+            if len(trimmed(cells)) <= len(headings) <= len(cells) and all(
+                is_numeric(cells[i]) for i in named
+            ):
+                own = _headings_above(text, number, separator, len(headings))
+                header = Header(text.path, 0, list(headings), notes=text.head[: number - 1])
+                return _table(text, header, separator, number, own[1] if own else [])
+    return None
 
 
-def _headings(line: str, separator: str) -> list[str]:
+def bare_table(text: Text) -> TextTable | None:
+    """The first rows that hold only numbers, with their columns numbered."""
+    for number, line in _candidate_rows(text):
+        for separator in separators_in(line):
+            width = _numeric_width(line, separator)
+            below = [other for other in text.head[number : number + 4] if other.strip()][:2]
+            if width and all(_numeric_width(other, separator) == width for other in below):
+                headings = [f"column {index + 1}" for index in range(width)]
+                header = Header(text.path, 0, headings, notes=text.head[: number - 1])
+                return _table(text, header, separator, number, [])
+    return None
+
+
+def separators_in(line: str) -> list[str]:
+    return [separator for separator in SEPARATORS if separator in line] or [" "]
+
+
+def headings_in(line: str, separator: str) -> list[str]:
     return trimmed(split(line.lstrip(" ").lstrip("#!%/"), separator))
 
 
-def _count_numbers(cells: list[str]) -> int:
-    return sum(as_number(cell) is not None for cell in cells)
+def header_in(line: str, is_header: IsHeader) -> tuple[list[str], str] | None:
+    """The headings and their separator, if the line is a header."""
+    for separator in separators_in(line):
+        headings = headings_in(line, separator)
+        if count_numbers(headings[:3]) < 3 and is_header(headings):
+            return headings, separator
+    return None
+
+
+def _candidate_rows(text: Text) -> Iterator[tuple[int, str]]:
+    lines = enumerate(text.head[: _limits.LINES_ABOVE_DATA + 1], 1)
+    return ((number, line) for number, line in lines if line.strip() and not COMMENT.match(line))
+
+
+def _numeric_width(line: str, separator: str) -> int:
+    """How many cells the line has, if all are numbers; else 0."""
+    cells = trimmed(split(line, separator))
+    return len(cells) if all(map(is_numeric, cells)) else 0
+
+
+def _under_known_header(text: Text, is_header: IsHeader) -> TextTable | None:
+    header_line, headings, preferred = 0, list[str](), ""
+    for number, line in enumerate(text.head[: _limits.LINES_ABOVE_DATA + 1], 1):
+        if found := header_in(line, is_header):
+            header_line, (headings, preferred) = number, found
+        elif header_line and (separator := _data_separator(line, preferred, len(headings))):
+            below = (headings_in(other, separator) for other in text.head[header_line : number - 1])
+            units = max((cells for cells in below if not count_numbers(cells)), key=len, default=[])
+            header = Header(text.path, header_line, headings, units, text.head[: number - 1])
+            return replace(_table(text, header, separator, number, headings), is_header=is_header)
+    if header_line:
+        raise InputError(f"{text.path} has no data below its header on line {header_line}. Export it again.")
+    return None
 
 
 def _data_separator(line: str, preferred: str, width: int) -> str | None:
     """How the line splits into numbers under a header, or None if it is not data."""
-    if _COMMENT.match(line):
+    if COMMENT.match(line):
         return None
     for separator in (preferred, *SEPARATORS):
         cells = trimmed(split(line, separator))
-        if _count_numbers(cells) >= 2 and (separator == preferred or len(cells) == width):
+        if count_numbers(cells) >= min(2, width) and (separator == preferred or len(cells) == width):
             return separator
     return None
 
 
-def _unrecognised_header(path: Path, lines: list[str]) -> Header:
-    """The likely header of a table whose columns are not understood, for the message that says so."""
-    if not any(line.strip() for line in lines):
-        raise InputError(f"{path} is empty. Export or copy it again.")
-    for number, line in enumerate(lines, 1):
-        for separator in _separators_in(line):
+def _under_any_header(text: Text) -> TextTable | None:
+    for number, line in _candidate_rows(text):
+        for separator in separators_in(line):
             cells = trimmed(split(line, separator))
-            if _count_numbers(cells) < max(3, len(cells) // 2 + 1):
+            if count_numbers(cells) < max(3, len(cells) // 2 + 1):
                 continue
-            for above in range(number - 1, 0, -1):
-                headings = _headings(lines[above - 1], separator)
-                if len(headings) >= len(cells) > _count_numbers(headings):
-                    return Header(path, above, headings, [], lines[:above], separator, number)
-    raise InputError(
-        f"{path} has no header line with numbers below it in its first {_limits.LINES_ABOVE_DATA:,} lines. "
-        "Put a line of column names above the data, such as x_mm,y_mm,frequency_ghz,re,im."
-    )
+            if own := _headings_above(text, number, separator, len(cells)):
+                header = Header(text.path, *own, notes=text.head[: number - 1])
+                return _table(text, header, separator, number, own[1])
+    return None
 
 
-def _data_rows(file: TextIO, header: Header, indices: Sequence[int]) -> Iterator[tuple[int, list[str]]]:
-    width, last_wanted = len(header.headings), max(indices)
-    last_cells: deque[str] = deque(maxlen=100)
-    for number, line in islice(_lines(file, header.path), header.first_data_line - 1, None):
-        cells, ended = split(line.rstrip("\n\x1a"), header.separator), line[-1] == "\n"
-        if len(cells) != width or as_number(cells[indices[0]]) is None or _COMMENT.match(line):
-            filled = trimmed(cells)
-            if _COMMENT.match(line) or filled in (header.headings, header.units):
-                continue
-            if not _count_numbers(filled) and len(filled) != width:
-                continue  # an empty row or a remark; a sample lost this way shows as a missing point
-            # Blanks do not show which cell is absent; other separators may drop unused ones at the end.
-            least = last_wanted + 1 if ended and header.separator != " " else width
-            if len(cells) < least or len(filled) > width:
-                raise _wrong_width(header, number, len(filled))
-        if not ended and last_wanted == width - 1 and looks_cut(cells[last_wanted], list(last_cells)):
-            raise InputError(
-                f"{header.path}, line {number} ends in {quoted(cells[last_wanted].strip())} with no line break, "
-                "so the file looks cut off. Copy it again, or end the line with a line break if it is complete."
-            )
-        last_cells.append(cells[last_wanted])
-        yield number, cells
+def _headings_above(text: Text, number: int, separator: str, width: int) -> tuple[int, list[str]] | None:
+    """The nearest line of words above a row that has a word for each of its cells."""
+    for above in range(number - 1, max(0, number - 6), -1):
+        headings = headings_in(text.head[above - 1], separator)
+        if len(headings) >= width > 2 * count_numbers(headings):
+            return above, headings
+    return None
 
 
-def _wrong_width(header: Header, line: int, count: int) -> InputError:
-    if count > len(header.headings):
-        remedy = "Give each column a name; with decimal commas, separate the columns by semicolons."
-    elif line == header.first_data_line:
-        remedy = "Give each column one name; between blanks, write a name as one word, such as x_mm."
-    else:
-        remedy = "The file looks cut off: copy or export it again."
-    return InputError(
-        f"{header.path}, line {line} has {count} values, but the header on line {header.line} "
-        f"names {len(header.headings)}. {remedy}"
+def _table(text: Text, header: Header, separator: str, first_data_line: int, written: list[str]) -> TextTable:
+    width, lines = len(header.headings), text.head[first_data_line - 1 :][:_ROWS_LOOKED_AT]
+    rows = [split(line, separator) for line in lines if re.search("[ijIJ]", line) and not COMMENT.match(line)]
+    complex_cells = sorted({i for row in rows for i, cell in enumerate(row[:width]) if complex_parts(cell)})
+    counts = dict(_STATED_COUNT.findall(folded("".join(header.notes))))
+    if "x" in counts and "y" in counts:
+        header = replace(header, announced_points=(int(counts["x"]), int(counts["y"])))
+    whole = header.with_complex_columns(complex_cells)
+    return TextTable(
+        text, whole, separator, first_data_line, width, written, header.units, tuple(complex_cells)
     )

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TextIO
 
 from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.signatures import other_format
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,12 +20,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_AS_TEXT = "Save or export it again as plain text."
-_NOT_TEXT = {
-    b"PK\x03\x04": f"a spreadsheet or zip archive, not text. {_AS_TEXT} Unpack an archive.",
-    b"\xd0\xcf\x11\xe0": f"a spreadsheet, not text. {_AS_TEXT}",
-    b"\x1f\x8b\x08": "a gzip archive, not text. Unpack it, and name what it holds.",
-}
 _HEAD_BYTES = 512
 
 
@@ -44,26 +39,29 @@ def _encoding(head: bytes, path: Path) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 50:
         return "utf-16-le" if odd > even else "utf-16-be"
-    for mark, what in _NOT_TEXT.items():
-        if head.startswith(mark):
-            raise InputError(f"{path} is {what}")
+    if what := other_format(head):
+        raise InputError(f"{path} is {what}")
     if even or odd:
-        raise InputError(f"{path} is binary or damaged, not text. {_AS_TEXT}")
+        raise InputError(f"{path} is binary or damaged, not text. Save or export it again as plain text.")
     return "utf-8-sig"
+
+
+def check_file(path: Path, limit_bytes: int) -> None:
+    if not path.is_file():
+        raise InputError(f"{path} is not a file. Check the name.")
+    size = path.stat().st_size
+    if size > limit_bytes:
+        raise InputError(
+            f"{path} is {size / 1e6:,.1f} MB, and the limit for such a file is "
+            f"{limit_bytes / 1e6:,.0f} MB. Check that it is the right file, or make it smaller."
+        )
 
 
 @contextmanager
 def open_text(path: Path, limit_bytes: int) -> Iterator[TextIO]:
     """The file as text with "\\n" line ends, whatever it was saved as."""
     try:
-        if not path.is_file():
-            raise InputError(f"{path} is not a file. Check the name.")
-        size = path.stat().st_size
-        if size > limit_bytes:
-            raise InputError(
-                f"{path} is {size / 1e6:,.1f} MB, and the limit for such a file is "
-                f"{limit_bytes / 1e6:,.0f} MB. Check that it is the right file, or make it smaller."
-            )
+        check_file(path, limit_bytes)
         with path.open("rb") as raw:
             encoding = _encoding(raw.read(_HEAD_BYTES), path)
             raw.seek(0)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.cells import split, trimmed
-from apertura.campaigns._formats.table import Header
+from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._units import FREQUENCY_HZ, SURELY_HZ
 from apertura.engine._base import Real
@@ -44,8 +43,8 @@ def is_wide(headings: list[str]) -> bool:
     )
 
 
-def sweep_columns(header: Header) -> Sweep:
-    """Where the headings do not say, the real part comes first."""
+def sweep_columns(header: Header, above: list[str]) -> Sweep:
+    """`above` is the row above the headings. Where nothing says otherwise, the real part comes first."""
     parts: dict[float, list[tuple[str | None, int]]] = {}
     for index, number, unit, part in _parsed(header.headings):
         if not 0 < number < 1e15 or (unit is None and number < SURELY_HZ):
@@ -54,7 +53,7 @@ def sweep_columns(header: Header) -> Sweep:
                 'Write each in Hz, or with its unit, as in "18.5 GHz".'
             )
         parts.setdefault(number * FREQUENCY_HZ[unit or "hz"], []).append(
-            (part or _marked_part(header, index), index)
+            (part or _marked_part(header, above, index), index)
         )
     real, imaginary = [], []
     for pair in parts.values():
@@ -70,10 +69,9 @@ def sweep_columns(header: Header) -> Sweep:
     return Sweep(np.array(list(parts)), real, imaginary)
 
 
-def _marked_part(header: Header, index: int) -> str | None:
+def _marked_part(header: Header, above: list[str], index: int) -> str | None:
     """The part that the row below the headings names, or a full row above them."""
-    above = trimmed(split(header.notes[header.line - 2], header.separator)) if header.line > 1 else []
-    row = header.units or (above if len(above) == len(header.headings) else [])
+    row = header.units if any(header.units) else (above if len(above) == len(header.headings) else [])
     mark = folded(row[index])[:50] if index < len(row) else ""
     if _NOT_A_PART.search(mark):
         raise InputError(

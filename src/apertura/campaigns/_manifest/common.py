@@ -1,5 +1,6 @@
 """Value types and keys that every kind of manifest shares."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
@@ -26,6 +27,12 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
+def _not_zero(value: float) -> float:
+    if value == 0:
+        raise ValueError("has a step of zero. Give the distance between neighbouring points")
+    return value
+
+
 class _NamedFile(str):
     """The value of a key that names a file or a folder."""
 
@@ -46,6 +53,9 @@ Number = Annotated[float, Numeric, Field(ge=-1e9, le=1e9)]
 Positive = Annotated[float, Numeric, Field(gt=0, le=1e9)]
 NotNegative = Annotated[float, Numeric, Field(ge=0, le=1e9)]
 Count = Annotated[int, Numeric, Field(gt=0, le=10_000)]
+Side = Annotated[int, Numeric, Field(ge=2, le=1_000_000)]
+Step = Annotated[Number, AfterValidator(_not_zero)]
+Heading = Annotated[str, Field(max_length=100), AfterValidator(str.strip)]
 FileName = Annotated[str, Field(max_length=1000), AfterValidator(_usable_path)]
 
 
@@ -70,6 +80,38 @@ class Section(BaseModel):
         return named
 
 
+class GridKeys(Section):
+    """import.grid: where values lie that have no coordinates. Each kind adds its step, in its own unit."""
+
+    points: tuple[Side, Side] | None = None
+
+    @property
+    def steps(self) -> tuple[float, float] | None:
+        """In SI units."""
+        raise NotImplementedError
+
+    @property
+    def fastest_axis(self) -> int | None:
+        """0 or 1, if the manifest says which axis runs along a matrix's row."""
+        raise NotImplementedError
+
+
+def signed_axes(names: str) -> Any:
+    """The type of import.axes: two different axes of these, each with a direction, as in ["-x", "+z"]."""
+
+    def checked(axes: tuple[str, str]) -> tuple[str, str]:
+        first, second = (folded(axis).replace("\N{MINUS SIGN}", "-") for axis in axes)
+        found = [re.fullmatch(rf"([-+]?)({names})", axis) for axis in (first, second)]
+        if not (found[0] and found[1]) or found[0][2] == found[1][2]:
+            a, b = names.split("|")[:2]
+            raise ValueError(
+                f'must be two different axes of {names.replace("|", ", ")}, as in ["-{a}", "+{b}"]'
+            )
+        return (found[0][1] or "+") + found[0][2], (found[1][1] or "+") + found[1][2]
+
+    return AfterValidator(checked)
+
+
 class ImportSection(Section):
     """The keys of [import] that do not depend on the kind."""
 
@@ -78,9 +120,18 @@ class ImportSection(Section):
 
     columns: dict[str, str] = Field(default_factory=dict)
     conjugate: bool = False
+    header: Annotated[tuple[Heading, ...], AsList, Field(min_length=1, max_length=50_000)] | None = None
+    grid: GridKeys | None = None
+    axes: tuple[str, str] | None = None
 
     def files(self) -> dict[str, str]:
         return {key: getattr(self, key) for key in self.file_keys if getattr(self, key) is not None}
+
+    @model_validator(mode="after")
+    def _header_names_a_column(self) -> "ImportSection":
+        if self.header and not any(self.header):
+            raise ValueError("has a header that skips every column. Name the coordinates and the values")
+        return self
 
     @model_validator(mode="after")
     def _columns_are_known(self) -> "ImportSection":

@@ -41,7 +41,7 @@ def load_manifest(
         remedy = " or ".join(f'kind = "{name}"' for name in kinds)
         raise InputError(f"{place(path, text, ('kind',))}: {what}. Write {remedy}.")
     manifest = _validated(kinds[kind], keys, path, text)
-    if uses_code_page(path) and not str(keys).isascii():
+    if draft is None and uses_code_page(path) and not str(keys).isascii():
         return manifest, [f"{path} is not Unicode and was read as Windows-1252. Save it as UTF-8 to be sure."]
     return manifest, []
 

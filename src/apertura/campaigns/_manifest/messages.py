@@ -35,7 +35,7 @@ def explain(error: ValidationError, model: type[Section], path: Path, text: str)
     lines = []
     for problem in problems[:_MOST_PROBLEMS]:
         keys = [part for part in problem["loc"] if isinstance(part, str)]
-        lines.append(f"{place(path, text, keys)}: {_sentence(problem, '.'.join(keys)[:100], model)}")
+        lines.append(f"{place(path, text, keys)}: {sentence_for(problem, '.'.join(keys)[:100], model)}")
     return "\n".join(dict.fromkeys(lines))
 
 
@@ -67,7 +67,7 @@ def _line_of(text: str, keys: Sequence[str]) -> int | None:
     return best
 
 
-def _sentence(problem: ErrorDetails, key: str, model: type[Section]) -> str:
+def sentence_for(problem: ErrorDetails, key: str, model: type[Section]) -> str:
     if problem["type"] == "extra_forbidden":
         return f"{key} is not a known key. Did you mean {_nearest(key, model)}?"
     if problem["type"] == "missing":

@@ -12,7 +12,8 @@ from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.columns import Column, recognise, value_names
 from apertura.campaigns._formats.patterns.tables import covering
 from apertura.campaigns._formats.quantities import named_columns
-from apertura.campaigns._formats.table import find_header, read_columns
+from apertura.campaigns._formats.table import Text, table_with_header
+from apertura.campaigns._formats.table_rows import read_columns
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._named import named_file
 from apertura.campaigns._patterns.choice import pattern_for_each
@@ -142,9 +143,10 @@ def _weights_on_grid(path: Path, x_m: Real, y_m: Real) -> Complex:
 
 def _read(path: Path, needed: tuple[str, str], spelled: str) -> tuple[dict[str, Real], Complex | None, Index]:
     """Positions in metres, rows and columns; any weights; and the line of each."""
-    header = find_header(
-        path, lambda names: {c.role for c in recognise(names, _VOCABULARY, {})} >= set(needed)
+    table = table_with_header(
+        Text(path), lambda names: {c.role for c in recognise(names, _VOCABULARY, {})} >= set(needed)
     )
+    header = table.header
     named = named_columns(header, _VOCABULARY, {})
     columns = {column.role: column for column in named}
     if not columns.keys() >= set(needed) or len(columns) < len(named):
@@ -167,8 +169,8 @@ def _read(path: Path, needed: tuple[str, str], spelled: str) -> tuple[dict[str, 
                 f"{header.place}: the unit of {quoted(column.heading)} cannot be told. Put it in the heading, as in "
                 "x_mm, amplitude_db and phase_deg."
             )
-    numbers, lines = read_columns(header, [c.index for c in named], quiet, _limits.ARRAY_ELEMENTS)
-    read = dict(zip(columns, numbers.T, strict=True))
+    numbers = read_columns(table, [c.index for c in named], quiet, _limits.ARRAY_ELEMENTS)
+    read, lines = dict(zip(columns, numbers.table.T, strict=True)), numbers.lines
     for role in read.keys() & {"x", "y"}:
         read[role] = read[role] * LENGTH_M[columns[role].unit or ""]
     for role in read.keys() & {"row", "column"}:

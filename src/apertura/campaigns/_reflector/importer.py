@@ -1,4 +1,4 @@
-"""Beam maps in tables or GRASP grids, as raw samples."""
+"""Beam maps in tables, arrays or GRASP grids, as raw samples."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,77 +8,121 @@ import numpy as np
 
 from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
-from apertura.campaigns._formats.columns import Column, recognise
+from apertura.campaigns._formats.geometry import Geometry
 from apertura.campaigns._formats.patterns import read_patterns
-from apertura.campaigns._formats.quantities import (
-    complex_values,
-    lacking,
-    named_columns,
-    only_column,
-    unit_factor,
-    value_roles,
-)
-from apertura.campaigns._formats.table import Header, find_header, read_columns
+from apertura.campaigns._formats.quantities import unit_factor
+from apertura.campaigns._formats.samples import SampleRows, open_samples
+from apertura.campaigns._needs import Reading
 from apertura.campaigns._progress import Progress
-from apertura.campaigns._reflector.manifest import VOCABULARY, ReflectorManifest
+from apertura.campaigns._reflector.manifest import BeamImport, ReflectorManifest
 from apertura.campaigns._reflector.simulation import simulate
 from apertura.campaigns._samples import Samples, Scan
-from apertura.campaigns._units import ANGLE_RAD, TIME_S, frequency_index
-from apertura.engine._base import Index, Mask, Real
+from apertura.campaigns._units import ANGLE_RAD, FREQUENCY_HZ, TIME_S, band, frequency_index
+from apertura.engine._base import Mask, Real
 from apertura.engine.patterns._directions import cosines
 from apertura.engine.patterns._polarization import ORTHOGONAL, project
 
-_DIRECTIONS = [("az", "el"), ("u", "v")]
+BEAM_MAP = Geometry(
+    planes=(("az", "el"), ("u", "v")),
+    grid_axes=("u", "v"),
+    others=("time", "calibration"),
+    signals=("",),
+    most_rows=_limits.BEAM_SAMPLES,
+    grid_unit=None,
+    step_key="step_deg",
+    step_example="[0.01, 0.01]",
+    coordinates="azimuth and elevation, or u and v,",
+    coordinate_headings=("az_deg", "el_deg"),
+    other_kind=(
+        r"(?=.*\bx\b)(?=.*\b[yz]\b)",
+        "has x and y, as a planar scan has, and no azimuth and elevation or u and v. If they are those, name them "
+        'under [import.columns], as in u = "x". A planar scan needs kind = "planar".',
+    ),
+)
+_SAME_FREQUENCY = 1e-3  # a beacon's Doppler shift, or a typed frequency's rounding, is far less
 
 
 def read_samples(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
     if manifest.simulation:
         return simulate(manifest, paths, progress)
-    warnings: list[str] = []
-    return Samples({key: _read(path, manifest, warnings, progress) for key, path in paths.items()}, warnings)
-
-
-def _direction_roles(roles: set[str]) -> tuple[str, str] | None:
-    return next((pair for pair in _DIRECTIONS if roles.issuperset(pair)), None)
-
-
-def _read(path: Path, manifest: ReflectorManifest, warnings: list[str], progress: Progress) -> Scan:
-    settings = manifest.source_files
+    settings, reading = manifest.source_files, Reading(progress)
     assert settings
+    scans = {
+        key: _read(path, settings, manifest.source.frequency_ghz, reading) for key, path in paths.items()
+    }
+    reading.refuse_if_incomplete()
+    return Samples({key: scan for key, scan in scans.items() if scan}, reading.warnings)
+
+
+def read_beam_rows(path: Path, settings: BeamImport, reading: Reading) -> SampleRows | None:
+    file = open_samples(path, settings, BEAM_MAP, reading)
+    return file.read([""], reading) if file.is_understood else None
+
+
+def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Reading) -> Scan | None:
     if path.suffix.lower() == ".grd":
-        scan = _from_grasp(path, manifest.source.frequency_ghz)
-        return replace(scan, values=scan.values.conj()) if settings.conjugate else scan
-
-    def is_complete(headings: list[str]) -> bool:
-        roles = {column.role for column in recognise(headings, VOCABULARY, settings.columns)}
-        return bool(_direction_roles(roles) and value_roles(roles))
-
-    header = find_header(path, is_complete)
-    named = named_columns(header, VOCABULARY, settings.columns)
-    roles = {column.role for column in named}
-    direction, value = _direction_roles(roles), value_roles(roles)
-    if not direction:
-        raise lacking(
-            header, "azimuth and elevation, or u and v,", 'az_deg = "HEADING" and el_deg = "HEADING"'
+        scan = _from_grasp(path, frequency_ghz)
+    elif (read := read_beam_rows(path, settings, reading)) is None:
+        return None
+    else:
+        read = _at_frequency(read, frequency_ghz)
+        times = read.numbers.get("time")
+        scan = Scan(
+            positions=positions_of(read, reading),
+            frequency_hz=np.array([frequency_ghz * 1e9]),
+            values=read.values[""].T,
+            # Drift needs only the times' proportions, so a column with no unit may pass as seconds.
+            time_s=None if times is None else times * TIME_S.get(read.columns["time"].unit or "s", 1.0),
+            calibration=_returns(read) if "calibration" in read.numbers else None,
         )
-    if not value:
-        example = 're = "HEADING" and im = "HEADING", or amplitude_db and phase_deg'
-        raise lacking(header, "real and imaginary part, or amplitude and phase,", example)
-    used = [*value, *direction, *sorted(roles & {"time", "calibration"})]
-    columns = {role: only_column(header, named, role) for role in used}
-    numbers, lines = read_columns(header, [c.index for c in columns.values()], progress, _limits.BEAM_SAMPLES)
-    read = dict(zip(used, numbers.T, strict=True))
-    values = complex_values(header, (columns[value[0]], columns[value[1]]), numbers[:, :2], lines, warnings)
-    return Scan(
-        positions=_positions(header, [columns[role] for role in direction], numbers[:, 2:4], lines),
-        frequency_hz=np.array([manifest.source.frequency_ghz * 1e9]),
-        values=(values.conj() if settings.conjugate else values)[None],
-        # Drift needs only the times' proportions, so a column with no unit may pass as seconds.
-        time_s=read["time"] * TIME_S.get(columns["time"].unit or "s", 1.0) if "time" in read else None,
-        calibration=_returns(header, columns["calibration"], read["calibration"], lines)
-        if "calibration" in read
-        else None,
+    positions = _turned(path, scan.positions, settings.axes) if settings.axes else scan.positions
+    return replace(
+        scan, positions=positions, values=scan.values.conj() if settings.conjugate else scan.values
     )
+
+
+def stated_hz(read: SampleRows, near_hz: float | None = None) -> Real | None:
+    """The file's own frequencies: of its columns if it is wide, and else of its rows.
+
+    A column with no unit is taken in the unit that brings it nearest to `near_hz`.
+    """
+    if read.swept_hz is not None or "frequency" not in read.numbers:
+        return read.noted_hz if read.swept_hz is None else read.swept_hz
+    numbers, unit = read.numbers["frequency"], read.columns["frequency"].unit
+    if unit in FREQUENCY_HZ:
+        return numbers * FREQUENCY_HZ[unit]
+    if near_hz is None or numbers.min() <= 0:
+        return None
+    return min(
+        (numbers * factor for factor in FREQUENCY_HZ.values()),
+        key=lambda f: np.abs(np.log(f / near_hz)).min(),
+    )
+
+
+def _at_frequency(read: SampleRows, frequency_ghz: float) -> SampleRows:
+    """The rows, or the column of a wide table, at the source's frequency."""
+    hertz = stated_hz(read, frequency_ghz * 1e9)
+    if hertz is None:
+        return read
+    offsets = np.abs(hertz / (frequency_ghz * 1e9) - 1)
+    if offsets.min() > _SAME_FREQUENCY:
+        raise InputError(
+            f"{read.header.path} says that it holds {band(np.unique(hertz))}, but source.frequency_ghz is "
+            f"{frequency_ghz:g}. Correct the one that is wrong."
+        )
+    if read.swept_hz is not None:
+        return replace(read, values={"": read.values[""][:, [offsets.argmin()]]})
+    kept = offsets <= _SAME_FREQUENCY if offsets.max() <= _SAME_FREQUENCY else offsets == offsets.min()
+    numbers = {role: values[kept] for role, values in read.numbers.items()}
+    return replace(read, lines=read.lines[kept], numbers=numbers, values={"": read.values[""][kept]})
+
+
+def _turned(path: Path, positions: Mapping[str, Real], axes: tuple[str, str]) -> dict[str, Real]:
+    by_name = dict(zip(("u", "v") if "u" in positions else ("az", "el"), positions.values(), strict=True))
+    if {axis[1:] for axis in axes} != set(by_name):
+        raise InputError(f"{path} has the axes {' and '.join(by_name)}. Name those two in import.axes.")
+    turned = [by_name[axis[1:]] * (-1 if axis[0] == "-" else 1) for axis in axes]
+    return dict(zip(positions, turned, strict=True))
 
 
 def _from_grasp(path: Path, frequency_ghz: float) -> Scan:
@@ -108,28 +152,31 @@ def _from_grasp(path: Path, frequency_ghz: float) -> Scan:
     return Scan({"u": directions[0, kept], "v": directions[1, kept]}, np.array([frequency_ghz * 1e9]), values)
 
 
-def _positions(header: Header, columns: list[Column], numbers: Real, lines: Index) -> dict[str, Real]:
-    first, second = numbers.T
-    if columns[0].role == "u":
-        with_unit = any(column.unit in ANGLE_RAD for column in columns)
+def positions_of(read: SampleRows, reading: Reading) -> dict[str, Real]:
+    if "u" in read.numbers:
+        u, v = read.numbers["u"], read.numbers["v"]
+        with_unit = any(read.columns[role].unit in ANGLE_RAD for role in "uv")
         rule = "u and v are direction cosines, without unit and inside the unit circle"
-        _require(header, (np.hypot(first, second) < 1) & (not with_unit), lines, rule)
-        return {"u": first, "v": second}
+        _require(read, (np.hypot(u, v) < 1) & (not with_unit), rule)
+        return {"u": u, "v": v}
     azimuth, elevation = (
-        n * unit_factor(header, c, ANGLE_RAD, "deg") for c, n in zip(columns, numbers.T, strict=True)
+        read.numbers[role] * unit_factor(read.header, read.columns[role], ANGLE_RAD, reading)
+        for role in ("az", "el")
     )
-    _require(header, np.abs(elevation) <= np.pi, lines, "the elevation is more than half a turn")
+    if not reading.missing:
+        _require(read, np.abs(elevation) <= np.pi, "the elevation is more than half a turn")
     return {"azimuth_rad": azimuth, "elevation_rad": elevation}
 
 
-def _returns(header: Header, column: Column, flags: Real, lines: Index) -> Mask:
-    rule = f"{quoted(column.heading)} must be 1 on a return to the source and 0 elsewhere"
-    _require(header, np.isin(flags, (0, 1)), lines, rule)
+def _returns(read: SampleRows) -> Mask:
+    flags, heading = read.numbers["calibration"], read.columns["calibration"].heading
+    _require(
+        read, np.isin(flags, (0, 1)), f"{quoted(heading)} must be 1 on a return to the source and 0 elsewhere"
+    )
     return np.asarray(flags == 1)
 
 
-def _require(header: Header, good: Mask, lines: Index, rule: str) -> None:
+def _require(read: SampleRows, good: Mask, rule: str) -> None:
     if not good.all():
-        raise InputError(
-            f"{header.path}, line {lines[good.argmin()]}: {rule}. Correct the row or the heading."
-        )
+        place = read.header.row(read.lines[good.argmin()])
+        raise InputError(f"{read.header.path}, {place}: {rule}. Correct the row or the heading.")

@@ -13,6 +13,7 @@ from apertura.campaigns._manifest.common import (
     AsList,
     Count,
     FileName,
+    GridKeys,
     ImportSection,
     Manifest,
     NotNegative,
@@ -20,6 +21,8 @@ from apertura.campaigns._manifest.common import (
     Numeric,
     Positive,
     Section,
+    Step,
+    signed_axes,
 )
 from apertura.campaigns._patterns.keys import ComparisonKeys, Optics
 from apertura.campaigns._scan.keys import Bench, Notes, ReceiverKeys, Seconds
@@ -31,6 +34,7 @@ VOCABULARY = {
     **dict.fromkeys(["el", "elevation"], "el"),
     **dict.fromkeys(["time", "t"], "time"),
     **dict.fromkeys(["calibration", "cal"], "calibration"),
+    **dict.fromkeys(["frequency", "freq"], "frequency"),
     "u": "u",
     "v": "v",
     **value_names(["", "s21", "s12"]),
@@ -147,12 +151,29 @@ class SourceKeys(Section):
         return self
 
 
+class BeamGrid(GridKeys):
+    """Steps on the sky, about the source. Azimuth runs along u, and elevation along v."""
+
+    step_deg: tuple[Step, Step] | None = None
+    fastest: Annotated[Literal["u", "v", "az", "el", "x", "y"] | None, AnyCase] = None
+
+    @property
+    def steps(self) -> tuple[float, float] | None:
+        return (math.radians(self.step_deg[0]), math.radians(self.step_deg[1])) if self.step_deg else None
+
+    @property
+    def fastest_axis(self) -> int | None:
+        return int(self.fastest in ("v", "el", "y")) if self.fastest else None
+
+
 class BeamImport(ImportSection):
     vocabulary = VOCABULARY
     file_keys = ("beam", "reference")
 
     beam: FileName
     reference: FileName | None = None
+    grid: BeamGrid | None = None
+    axes: Annotated[tuple[str, str], signed_axes("u|v|az|el")] | None = None
 
 
 class MovedPanel(Section):

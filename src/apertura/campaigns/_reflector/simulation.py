@@ -10,7 +10,9 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.columns import recognise
 from apertura.campaigns._formats.quantities import named_columns, only_column, unit_factor
-from apertura.campaigns._formats.table import find_header, read_columns
+from apertura.campaigns._formats.table import Text, table_with_header
+from apertura.campaigns._formats.table_rows import read_columns
+from apertura.campaigns._needs import Reading
 from apertura.campaigns._progress import Progress, quiet, tracked
 from apertura.campaigns._reflector.manifest import ReflectorManifest, Simulation
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
@@ -98,17 +100,22 @@ def _panel(layout: Layout, ring: float, panel: float, place: str) -> int:
 
 def _adjustment(path: Path, layout: Layout, progress: Progress) -> Real:
     """The planes through the moves of an exported screw table."""
-    header = find_header(
-        path, lambda headings: len(recognise(headings, _SCREW_COLUMNS, {})) >= len(_SCREW_COLUMNS)
+    table = table_with_header(
+        Text(path), lambda headings: len(recognise(headings, _SCREW_COLUMNS, {})) >= len(_SCREW_COLUMNS)
     )
+    header, reading = table.header, Reading(progress)
     named = named_columns(header, _SCREW_COLUMNS, {})
     if {column.role for column in named} != set(_SCREW_COLUMNS):
         raise InputError(
             f"{header.place} is not a screw table. Make one with: apertura export CAMPAIGN screws"
         )
     columns = [only_column(header, named, role) for role in _SCREW_COLUMNS]
-    numbers, lines = read_columns(header, [column.index for column in columns], progress, 16 * _limits.PANELS)
-    x, y, move = (numbers[:, 2:] * [unit_factor(header, column, LENGTH_M, "mm") for column in columns[2:]]).T
+    read = read_columns(table, [column.index for column in columns], progress, 16 * _limits.PANELS)
+    numbers, lines = read.table, read.lines
+    x, y, move = (
+        numbers[:, 2:] * [unit_factor(header, column, LENGTH_M, reading) for column in columns[2:]]
+    ).T
+    reading.refuse_if_incomplete()
     panel = np.array(
         [
             _panel(layout, row[0], row[1], f"{path}, line {line}")

@@ -9,11 +9,14 @@ from apertura.campaigns._manifest.common import (
     AnyCase,
     AsList,
     FileName,
+    GridKeys,
     ImportSection,
     Number,
     Numeric,
     Positive,
     Section,
+    Step,
+    signed_axes,
 )
 from apertura.campaigns._scan.keys import Notes, Seconds
 
@@ -28,6 +31,7 @@ VOCABULARY = {
     **value_names(["", "e", "measure", "s11", "s12", "s21", "s22"]),
     **value_names(["ex"], "ex_"),
     **value_names(["ey"], "ey_"),
+    **value_names(["ez"], "ez_"),
 }
 
 
@@ -55,6 +59,19 @@ class ScanPlane(Section):
         return self
 
 
+class PlanarGrid(GridKeys):
+    step_mm: tuple[Step, Step] | None = None
+    fastest: Annotated[Literal["x", "y"] | None, AnyCase] = None
+
+    @property
+    def steps(self) -> tuple[float, float] | None:
+        return (self.step_mm[0] / 1e3, self.step_mm[1] / 1e3) if self.step_mm else None
+
+    @property
+    def fastest_axis(self) -> int | None:
+        return "xy".index(self.fastest) if self.fastest else None
+
+
 class PlanarImport(ImportSection):
     vocabulary = VOCABULARY
     file_keys = ("x", "y", "field")
@@ -70,6 +87,8 @@ class PlanarImport(ImportSection):
     ) = None
     length_unit: Annotated[Literal["m", "cm", "mm", "um", "in"] | None, AnyCase] = None
     frequency_ghz: Positive | None = None
+    grid: PlanarGrid | None = None
+    axes: Annotated[tuple[str, str], signed_axes("x|y|z")] | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> "PlanarImport":

@@ -12,10 +12,12 @@ from apertura.campaigns._formats.touchstone import (
     refuse_cut_off,
     touchstone_files,
 )
+from apertura.campaigns._needs import Need, Reading, one_of
 from apertura.campaigns._planar.keys.samples import PlanarImport
+from apertura.campaigns._planar.reading.axes import place
 from apertura.campaigns._planar.reading.grid import Origin
 from apertura.campaigns._planar.reading.rows import Rows, check_size
-from apertura.campaigns._progress import Progress, tracked
+from apertura.campaigns._progress import tracked
 from apertura.campaigns._units import LENGTH_M, band
 from apertura.engine._base import Complex, Real
 
@@ -25,9 +27,7 @@ _ATTEMPT = re.compile(r"(?<![a-z])[xyz]\D{1,3}\d")  # meant as a position, but n
 _RECIPROCAL = 0.05
 
 
-def read_folder(
-    folder: Path, orientation: str, settings: PlanarImport, warnings: list[str], progress: Progress
-) -> Rows:
+def read_folder(folder: Path, orientation: str, settings: PlanarImport, reading: Reading) -> Rows:
     if settings.length_unit not in (None, "mm"):
         raise InputError(
             f"{folder}: coordinates in file names are mm, unless the names say otherwise. "
@@ -42,15 +42,15 @@ def read_folder(
             f"sparams_X10.0_Y0.0_Z25.0.s2p. Point import.{orientation} at the folder that holds them."
         )
     if left_out := [file.name for file, position in named.items() if len(position) < 2]:
-        warnings.append(
+        reading.warnings.append(
             f"Left out {len(left_out)} file(s) of {folder.name} with no position in the name, such as "
             f"{left_out[0]}. Rename them if they belong to the scan."
         )
-    positions = _plane(folder, {file: named[file] for file in files})
-    frequency_hz, values = _sweeps(folder, files, settings.parameter, progress)
+    placed = place(folder, _plane(folder, {file: named[file] for file in files}), {}, settings, reading)
+    frequency_hz, values = _sweeps(folder, files, settings.parameter, reading)
     refuse_cut_off(files)
     origin = Origin(str(folder), lambda row: files[row].name)
-    return Rows(origin, positions, frequency_hz[None, :], {orientation: values})
+    return Rows(origin, placed.positions, frequency_hz[None, :], {orientation: values})
 
 
 def position_in_name(name: str) -> dict[str, float]:
@@ -79,7 +79,7 @@ def _refuse_unclear_names(folder: Path, named: dict[Path, dict[str, float]]) -> 
 
 
 def _plane(folder: Path, named: dict[Path, dict[str, float]]) -> dict[str, Real]:
-    """The two coordinates that vary, as x and y. The third is the scanner's, not a distance."""
+    """The two coordinates that vary. The third is the scanner's, not a distance."""
     axes = sorted({axis for position in named.values() for axis in position})
     for file, position in named.items():
         if lacking := [axis for axis in axes if axis not in position]:
@@ -93,18 +93,16 @@ def _plane(folder: Path, named: dict[Path, dict[str, float]]) -> dict[str, Real]
             f"{folder}: two coordinates must vary in the file names, but {', '.join(varying) or 'none'} "
             f"{'do' if len(varying) > 2 else 'does'}. Keep the files of one whole plane in the folder."
         )
-    return {"x_m": coordinates[varying[0]], "y_m": coordinates[varying[1]]}
+    return {axis.lower(): coordinates[axis] for axis in varying}
 
 
-def _sweeps(
-    folder: Path, files: list[Path], parameter: str | None, progress: Progress
-) -> tuple[Real, Complex]:
+def _sweeps(folder: Path, files: list[Path], parameter: str | None, reading: Reading) -> tuple[Real, Complex]:
     reader = LikeFiles(files[0])
     frequency_hz, first = reader.first
     check_size(str(folder), len(files), frequency_hz.size)
     to_port, from_port = _ports(files[0], parameter, first.shape[1])
     values = np.empty((len(to_port), len(files), frequency_hz.size), np.complex128)
-    for row, file in enumerate(tracked(files, f"Reading {folder.name}", progress)):
+    for row, file in enumerate(tracked(files, f"Reading {folder.name}", reading.progress)):
         hertz, s = reader.read(file)
         if s.shape != first.shape or np.abs(hertz / frequency_hz - 1).max() > 1e-7:
             raise InputError(
@@ -112,7 +110,9 @@ def _sweeps(
                 f"and {band(frequency_hz)}. If one is cut off, copy it again; all files need the same sweep."
             )
         values[:, row] = s[:, to_port, from_port].T
-    return frequency_hz, values[0] if len(values) == 1 else _transmission(folder, *values)
+    return frequency_hz, values[0] if len(values) == 1 else _transmission(
+        folder, values[0], values[1], reading
+    )
 
 
 def _ports(file: Path, parameter: str | None, ports: int) -> tuple[list[int], list[int]]:
@@ -125,12 +125,14 @@ def _ports(file: Path, parameter: str | None, ports: int) -> tuple[list[int], li
     return [int(parameter[1]) - 1], [int(parameter[2]) - 1]
 
 
-def _transmission(folder: Path, s21: Complex, s12: Complex) -> Complex:
+def _transmission(folder: Path, s21: Complex, s12: Complex, reading: Reading) -> Complex:
     """With no import.parameter, the one transmission that the files can mean."""
     if not s21.any():
         return s12
-    if not s12.any() or np.linalg.norm(s21 - s12) <= _RECIPROCAL * np.linalg.norm(s21):
-        return s21
-    raise InputError(
-        f'{folder}: S21 and S12 differ, so say which holds the scan: import.parameter = "S21" or "S12".'
-    )
+    if s12.any() and np.linalg.norm(s21 - s12) > _RECIPROCAL * np.linalg.norm(s21):
+        problem = (
+            f'{folder}: S21 and S12 differ, so say which holds the scan: import.parameter = "S21" or "S12".'
+        )
+        choices = one_of("import.parameter", ("S21", "S12"))
+        reading.need(Need("import.parameter", problem, "Which S-parameter holds the scan?", '"S21"', choices))
+    return s21

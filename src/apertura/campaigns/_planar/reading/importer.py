@@ -8,45 +8,83 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._formats.touchstone import SUFFIX
+from apertura.campaigns._needs import Need, Reading
 from apertura.campaigns._planar.keys.samples import PlanarImport
 from apertura.campaigns._planar.manifest import PlanarManifest
+from apertura.campaigns._planar.reading.direction import direction_warnings
 from apertura.campaigns._planar.reading.from_folder import read_folder
 from apertura.campaigns._planar.reading.from_table import read_table
 from apertura.campaigns._planar.reading.grid import Origin, fit_grid
 from apertura.campaigns._planar.reading.rows import Rows, assemble
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._samples import Samples, Scan
-from apertura.campaigns._units import band, frequency_index, ghz, mm
+from apertura.campaigns._units import band, ghz, is_same_frequency, mm
 from apertura.engine._base import wavelength
 
 
 def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
-    settings = manifest.source_files
+    settings, reading = manifest.source_files, Reading(progress)
     assert settings
+    files = read_files(settings, paths, reading)
+    if reading.missing and manifest.scan.distance_mm is None and (need := distance_need(files)).required:
+        reading.need(need)  # on its own, it is asked for only where a distance is used
+    reading.refuse_if_incomplete()
     scans: dict[str, Scan] = {}
-    warnings: list[str] = []
-    for key, path in paths.items():
-        read = assemble(_rows(key, path, settings, warnings, progress), loose=manifest.fits_an_aperture)
-        for scan in read.values():
-            _check_stated_frequency(path, scan, settings)
-            if not scan.values.any() and not any(other.values.any() for other in read.values()):
-                raise InputError(f"{path}: every sample is zero. Check import.parameter and the columns.")
-        scans |= read
+    for key, rows in files.items():
+        assert rows
+        scans |= _scans_of(paths[key], rows, manifest, reading.warnings)
     if "x" in paths and "y" in paths:
         _check_pair(scans["x"], scans["y"], paths["x"], paths["y"], loose=manifest.fits_an_aperture)
-    if settings.conjugate:
-        scans = {name: replace(scan, values=scan.values.conj()) for name, scan in scans.items()}
-    return Samples(scans, warnings)
+    return Samples(scans, list(dict.fromkeys(reading.warnings)))
 
 
-def _rows(key: str, path: Path, settings: PlanarImport, warnings: list[str], progress: Progress) -> Rows:
+def read_files(settings: PlanarImport, paths: Mapping[str, Path], reading: Reading) -> dict[str, Rows | None]:
+    """The rows under each key of [import]. They count only if `reading` is left with nothing missing."""
+    return {key: _rows(key, path, settings, reading) for key, path in paths.items()}
+
+
+def distance_need(files: Mapping[str, Rows | None]) -> Need:
+    """It is not required if a Z column can serve."""
+    heights = [rows.positions.get("z_m") for rows in files.values() if rows]
+    z_m = float(np.median(heights[0])) if heights and heights[0] is not None else 0.0
+    question = "How far was the probe from the aperture, in mm?"
+    return Need(
+        "scan.distance_mm",
+        "scan.distance_mm is missing, and no Z column gives it. Add the distance from aperture to probe.",
+        f"{question} The Z column says {mm(z_m)}." if z_m > 0 else question,
+        "50.0",
+        suggested=f"{z_m * 1e3:.6g}" if z_m > 0 else None,
+        required=z_m <= 0,
+    )
+
+
+def _rows(key: str, path: Path, settings: PlanarImport, reading: Reading) -> Rows | None:
     if SUFFIX.search(path.name) and not path.is_dir():
         raise InputError(f"{path} is one point of a scan. Point import.x or import.y at its folder.")
     if not path.is_dir():
-        return read_table(path, key, settings, warnings, progress)
+        return read_table(path, key, settings, reading)
     if key == "field":
         raise InputError(f"{path} is a folder, and import.field takes a table. Use import.x or import.y.")
-    return read_folder(path, key, settings, warnings, progress)
+    return read_folder(path, key, settings, reading)
+
+
+def _scans_of(path: Path, rows: Rows, manifest: PlanarManifest, warnings: list[str]) -> dict[str, Scan]:
+    settings = manifest.source_files
+    assert settings
+    read = assemble(rows, loose=manifest.fits_an_aperture)
+    if settings.conjugate:
+        read = {name: replace(scan, values=scan.values.conj()) for name, scan in read.items()}
+    scans = {name: read[name] for name in rows.values}
+    _check_stated_frequency(path, next(iter(scans.values())), settings)
+    if not any(scan.values.any() for scan in scans.values()):
+        raise InputError(f"{path}: every sample is zero. Check import.parameter and the columns.")
+    if not any(scan.values.imag.any() for scan in scans.values()):
+        warnings.append(
+            f"{path.name} has no phase: every value is real. Unless the field really is in phase everywhere, the "
+            "pattern is wrong. Export amplitude and phase."
+        )
+    warnings += direction_warnings(path, read, is_assumed=rows.is_assumed)
+    return scans
 
 
 def _check_stated_frequency(path: Path, scan: Scan, settings: PlanarImport) -> None:
@@ -57,9 +95,11 @@ def _check_stated_frequency(path: Path, scan: Scan, settings: PlanarImport) -> N
             f"{path} has {band(scan.frequency_hz)} of its own. Remove import.frequency_ghz; "
             "analysis.frequencies_ghz chooses among them."
         )
-    frequency_index(
-        scan.frequency_hz, settings.frequency_ghz, asked_by="import.frequency_ghz", among=f"in {path}"
-    )
+    if not is_same_frequency(scan.frequency_hz[0], settings.frequency_ghz):
+        raise InputError(
+            f"{path} says that it is at {ghz(scan.frequency_hz[0])}, but import.frequency_ghz is "
+            f"{settings.frequency_ghz:g}. Remove that key, or correct the file."
+        )
 
 
 def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path, *, loose: bool) -> None:

@@ -1,7 +1,7 @@
 """From rows in any order to a complete scan."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,12 +17,17 @@ _SAME_FREQUENCY = 1e-8  # read-backs of one setting differ in their last digits
 
 @dataclass(frozen=True)
 class Rows:
-    """`values[row, column]` for each orientation; `frequency_hz` broadcasts against them."""
+    """`values[row, column]` for each orientation; `frequency_hz` broadcasts against them.
+
+    `unused` are a solver's other components. `is_assumed` marks a plane other than XY that no key confirms.
+    """
 
     origin: Origin
     positions: dict[str, Real]
     frequency_hz: Real
     values: dict[str, Complex]
+    unused: dict[str, Complex] = field(default_factory=dict)
+    is_assumed: bool = False
 
 
 def check_size(name: str, points: int, frequencies: int) -> None:
@@ -60,7 +65,10 @@ def _anywhere(rows: Rows) -> _Places:
 
 
 def assemble(rows: Rows, *, loose: bool) -> dict[str, Scan]:
-    """One scan for each orientation, with every point once at every frequency. Unless `loose`, they fill a grid."""
+    """A scan for each orientation and unused component, with every point once at every frequency.
+
+    Unless `loose`, the points fill a grid.
+    """
     places = _anywhere(rows) if loose else _on_grid(rows)
     cells = places.cells
     frequency_hz = np.unique(rows.frequency_hz)
@@ -73,7 +81,7 @@ def assemble(rows: Rows, *, loose: bool) -> dict[str, Scan]:
 
     recorded = np.sort(np.unique(cells, return_index=True)[1])
     scans = {}
-    for orientation, values in rows.values.items():
+    for orientation, values in (rows.values | rows.unused).items():
         gridded = np.empty(frequency_hz.size * places.count, np.complex128)
         gridded[slots] = values
         positions = {name: coordinate[recorded] for name, coordinate in rows.positions.items()}
@@ -94,7 +102,13 @@ def _check_each_once(slots: Index, places: _Places, frequency_hz: Real, rows: Ro
 
     if counts.max() > 1:
         slot = int(counts.argmax())
-        first, second = np.flatnonzero((slots == slot).any(axis=1))[:2]
+        same = np.flatnonzero((slots == slot).any(axis=1))
+        first, second = same[:2]
+        if "z_m" in rows.positions and (planes := np.unique(rows.positions["z_m"][same])).size == same.size:
+            raise InputError(
+                f"{origin.name} holds {planes.size} planes, from z = {mm(planes[0])} to {mm(planes[-1])}: "
+                f"{origin.row(first)} and {origin.row(second)} differ only in z. Export or keep one plane."
+            )
         raise InputError(
             f"{origin.name}: {origin.row(first)} and {origin.row(second)} are both the point {sample(slot)}. "
             "Keep one of them. A scan holds one plane and one probe orientation, and several frequencies "

@@ -1,0 +1,98 @@
+"""Opening a file of samples by what it is, whatever its name: text, a spreadsheet, or named arrays."""
+
+import zipfile
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
+from functools import partial
+from pathlib import Path
+
+from apertura.campaigns import _limits
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._formats import signatures
+from apertura.campaigns._formats.arrays.contents import Contents
+from apertura.campaigns._formats.arrays.hdf5 import load_hdf5
+from apertura.campaigns._formats.arrays.matlab import load_matlab
+from apertura.campaigns._formats.arrays.numpy_files import load_npy, load_npz
+from apertura.campaigns._formats.spreadsheet import read_sheets
+from apertura.campaigns._formats.table import Text
+from apertura.campaigns._formats.text import check_file, unreadable
+
+_MATLAB_HDF5_AT = 512
+_SECONDS_TO_LOAD = 300
+
+
+def open_container(path: Path) -> dict[str, Text] | Contents:
+    """The file's arrays, or its text: a spreadsheet has one for each sheet, by name."""
+    try:
+        check_file(path, _limits.TABLE_BYTES)
+        with path.open("rb") as file:
+            head = file.read(_MATLAB_HDF5_AT + len(signatures.HDF5))
+    except OSError as error:
+        raise unreadable(path, error) from error
+    is_matlab = head.startswith(signatures.MATLAB) and b"MAT-file" in head[:128]
+    if head.startswith(signatures.HDF5) or head[_MATLAB_HDF5_AT:] == signatures.HDF5:
+        return _in_another_process(partial(load_hdf5, is_matlab=is_matlab), path, "HDF5")
+    if is_matlab or (path.suffix.lower() == ".mat" and b"\0" in head[:4]):  # version 4 has no signature
+        return _in_another_process(load_matlab, path, "MATLAB")
+    if head.startswith(signatures.NUMPY):
+        return _loaded(load_npy, path, "NumPy")
+    if head.startswith(signatures.ZIP):
+        return _open_zip(path)
+    return {"": Text(path)}
+
+
+def _open_zip(path: Path) -> dict[str, Text] | Contents:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            sizes = {member.filename: member.file_size for member in archive.infolist()}
+    except Exception:
+        raise InputError(
+            f"{path} begins as a spreadsheet or a zip archive, but is cut off or damaged. Copy it again."
+        ) from None
+    is_workbook = "xl/workbook.xml" in sizes
+    if not (is_workbook or all(name.endswith(".npy") for name in sizes)):
+        if "content.xml" in sizes or "xl/workbook.bin" in sizes:
+            raise InputError(
+                f"{path} is a spreadsheet of a kind that is not read. Save it as .xlsx or as CSV."
+            )
+        raise InputError(f"{path} is a zip archive. Unpack it, and name what it holds.")
+    limit = _limits.SPREADSHEET_BYTES if is_workbook else _limits.TABLE_BYTES
+    if sum(sizes.values()) > limit:
+        raise InputError(
+            f"{path} unpacks to {sum(sizes.values()) / 1e6:,.0f} MB, and the limit for such a file is "
+            f"{limit / 1e6:,.0f} MB. Save only the scan{', or save it as CSV' if is_workbook else ''}."
+        )
+    if is_workbook:
+        return {name: Text(path, content) for name, content in read_sheets(path).items()} or {
+            "": Text(path, "")
+        }
+    return _loaded(load_npz, path, "NumPy")
+
+
+def _loaded(load: Callable[[Path], Contents], path: Path, kind: str) -> Contents:
+    try:
+        return load(path)
+    except InputError:
+        raise
+    except Exception:  # these libraries raise all kinds on a damaged file
+        raise _damaged(path, kind) from None
+
+
+def _in_another_process(load: Callable[[Path], Contents], path: Path, kind: str) -> Contents:
+    """A damaged file can crash or hang the compiled code that reads it."""
+    import loky
+
+    executor = loky.ProcessPoolExecutor(1, env={"PYTHONFAULTHANDLER": ""})
+    try:
+        contents: Contents = executor.submit(_loaded, load, path, kind).result(_SECONDS_TO_LOAD)
+    except (BrokenExecutor, TimeoutError):
+        raise _damaged(path, kind) from None
+    finally:
+        executor.shutdown(kill_workers=True)
+    return contents
+
+
+def _damaged(path: Path, kind: str) -> InputError:
+    return InputError(
+        f"{path} is damaged or cut off: it cannot be read as a {kind} file. Copy or save it again."
+    )

@@ -1,0 +1,222 @@
+"""The one reader of scans and beam maps: any file of samples, as coordinates, frequencies and complex values."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._formats.arrays.variables import Variables
+from apertura.campaigns._formats.columns import Column, recognise, understand
+from apertura.campaigns._formats.geometry import Geometry
+from apertura.campaigns._formats.header import Header, noted_frequency, part_names
+from apertura.campaigns._formats.implied_grid import grid_coordinates
+from apertura.campaigns._formats.opening import Table, open_table
+from apertura.campaigns._formats.quantities import complex_values, named_columns, only_column, value_roles
+from apertura.campaigns._formats.table import TextTable
+from apertura.campaigns._formats.table_rows import Numbers, read_columns
+from apertura.campaigns._formats.text import folded
+from apertura.campaigns._formats.unsaid import fastest_need, grid_need, header_need, refuse_other_contents
+from apertura.campaigns._formats.wide import Sweep, is_wide, sweep_columns
+from apertura.campaigns._needs import Reading
+from apertura.engine._base import Complex, Index, Real
+
+if TYPE_CHECKING:
+    from apertura.campaigns._manifest.common import ImportSection
+
+_OTHER_SIGNAL = re.compile(r"[eh][\W_]?[xyz]\b|s\d\d\b")
+
+
+@dataclass(frozen=True)
+class SampleRows:
+    """A file's rows. `numbers` has each coordinate by its role, as written; `columns` has its heading and unit.
+
+    `values[prefix]` is [row, column], with a column for each of `swept_hz` in a wide table, and else one.
+    `noted_hz` is each row's frequency, if the notes above it state one.
+    """
+
+    header: Header
+    lines: Index
+    columns: dict[str, Column]
+    numbers: dict[str, Real]
+    values: dict[str, Complex]
+    swept_hz: Real | None
+    noted_hz: Real | None
+
+
+@dataclass(frozen=True)
+class SampleFile:
+    """An open file. A signal's prefix is "", or such as "ex_" for a component."""
+
+    table: Table
+    geometry: Geometry
+    settings: "ImportSection"
+    columns: list[Column]
+    sweep: Sweep | None
+    is_understood: bool = False  # if not, it cannot be read until the needs that opening it gave are met
+
+    @property
+    def header(self) -> Header:
+        return self.table.header
+
+    @property
+    def roles(self) -> set[str]:
+        return {column.role for column in self.columns}
+
+    @property
+    def signals(self) -> list[str]:
+        return [""] if self.sweep else [p for p in self.geometry.signals if value_roles(self.roles, p)]
+
+    @property
+    def may_state_frequency(self) -> bool:
+        noted = self.table.noted_hz if isinstance(self.table, Variables) else None
+        in_notes = noted or any(map(noted_frequency, self.header.notes))
+        return bool(self.sweep or in_notes or "frequency" in self.roles)
+
+    def read(self, signals: Sequence[str], reading: Reading) -> SampleRows:
+        header, sweep, plane = self.header, self.sweep, self.geometry.plane_in(self.roles)
+        roles = [*(plane or ()), *(role for role in self.geometry.others if role in self.roles)]
+        roles += ["frequency"] if "frequency" in self.roles and not sweep else []
+        columns = {role: only_column(header, self.columns, role) for role in dict.fromkeys(roles)}
+        pairs = {} if sweep else {prefix: self._pair(prefix) for prefix in signals}
+        indices = [column.index for column in columns.values()]
+        indices += (
+            [*sweep.real, *sweep.imaginary] if sweep else [c.index for pair in pairs.values() for c in pair]
+        )
+        read = self._numbers(indices, [columns[role].index for role in plane or ()], reading)
+        numbers = dict(zip(columns, read.table.T, strict=False))
+        parts = read.table[:, len(columns) :]
+        if sweep:
+            values = {"": parts[:, : len(sweep.real)] + 1j * parts[:, len(sweep.real) :]}
+        else:
+            values = {
+                prefix: complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)[
+                    :, None
+                ]
+                for n, (prefix, pair) in enumerate(pairs.items())
+            }
+        _check_announced_points(header, len(read.lines))
+        if plane is None:
+            shape = self.table.shape(indices) if isinstance(self.table, Variables) else ()
+            frequency = numbers.get("frequency", read.noted_hz)
+            implied = grid_coordinates(header, self.settings.grid, shape, len(read.lines), frequency)
+            for role, coordinate in zip(self.geometry.grid_axes, implied, strict=True):
+                columns[role], numbers[role] = (
+                    Column(-1, "import.grid", role, self.geometry.grid_unit),
+                    coordinate,
+                )
+        return SampleRows(
+            header, read.lines, columns, numbers, values, sweep.frequency_hz if sweep else None, read.noted_hz
+        )
+
+    def _pair(self, prefix: str) -> tuple[Column, Column]:
+        roles = value_roles(self.roles, prefix)
+        assert roles
+        return only_column(self.header, self.columns, roles[0]), only_column(
+            self.header, self.columns, roles[1]
+        )
+
+    def _numbers(self, indices: list[int], axes: list[int], reading: Reading) -> Numbers:
+        table, most = self.table, self.geometry.most_rows
+        if isinstance(table, TextTable):
+            return read_columns(table, indices, reading.progress, most)
+        if math.prod(table.shape(indices)) > most:
+            raise InputError(
+                f"{self.header.path} has more than {most:,} samples, the limit. Import a part of it."
+            )
+        fastest = self.settings.grid.fastest_axis if self.settings.grid else None
+        if axes and fastest is None and table.is_square_on_vectors(indices, axes):
+            reading.need(fastest_need(self.header, self.geometry))
+        return table.read(indices, axes[::-1] if fastest else axes, by_rows=not axes)
+
+
+def open_samples(
+    path: Path,
+    settings: "ImportSection",
+    geometry: Geometry,
+    reading: Reading,
+    is_wanted: Callable[[Column], bool] = lambda _: True,
+) -> SampleFile:
+    """If the file cannot be understood without more keys, `reading` gets them as needs."""
+
+    def roles_of(headings: list[str]) -> set[str]:
+        return {column.role for column in recognise(headings, settings.vocabulary, settings.columns)}
+
+    def has_values(headings: list[str]) -> bool:
+        roles = roles_of(headings)
+        return any(value_roles(roles, prefix) for prefix in geometry.signals) or is_wide(headings)
+
+    def has_coordinates(headings: list[str]) -> bool:
+        return geometry.plane_in(roles_of(headings)) is not None
+
+    def is_complete(headings: list[str]) -> bool:
+        return has_coordinates(headings) and has_values(headings)
+
+    def has_only_values(headings: list[str]) -> bool:
+        return not is_wide(headings) and has_values(headings)
+
+    table = open_table(path, settings.header, [is_complete, has_coordinates, has_only_values], reading)
+    header = table.header
+    columns = [c for c in named_columns(header, settings.vocabulary, settings.columns) if is_wanted(c)]
+    above = table.row_above_header if isinstance(table, TextTable) else []
+    sweep = sweep_columns(header, above) if is_wide(header.headings) else None
+    file = SampleFile(table, geometry, settings, columns, sweep)
+    if not file.signals:
+        file = replace(file, columns=columns + _lone_complex_column(header, settings))
+    return replace(file, is_understood=_is_understood(file, reading))
+
+
+def _lone_complex_column(header: Header, settings: "ImportSection") -> list[Column]:
+    """A file's only complex quantity is its value, whatever its name, unless that names another signal."""
+    if len(header.complex_names) != 1 or _OTHER_SIGNAL.match(folded(header.complex_names[0])):
+        return []
+    names = part_names(header.complex_names[0])
+    if understand(header.complex_names[0], settings.vocabulary):
+        return []  # a coordinate that was saved as complex
+    return [
+        Column(header.headings.index(n), n, role, None) for n, role in zip(names, ("re", "im"), strict=True)
+    ]
+
+
+def _is_understood(file: SampleFile, reading: Reading) -> bool:
+    header, geometry, grid = file.header, file.geometry, file.settings.grid
+    has_plane, has_steps = geometry.plane_in(file.roles) is not None, bool(grid and grid.steps)
+    if has_plane and has_steps:
+        raise InputError(
+            f"{header.place} has coordinates of its own. Remove import.grid.{geometry.step_key}, or skip those "
+            'columns with "" in import.header.'
+        )
+    if file.signals and has_plane:
+        return True
+    refuse_other_contents(file.table, file.columns, geometry, file.signals)
+    understood = len(file.columns) + (2 * len(file.sweep.real) if file.sweep else 0)
+    may_have_coordinates = not has_steps and understood + 2 <= len(header.headings)
+    if not file.signals or may_have_coordinates:
+        reading.need(
+            header_need(file.table, geometry, file.roles, has_plane or has_steps, bool(file.signals))
+        )
+        return False
+    has_size = bool(grid and grid.points) or (isinstance(file.table, Variables) and _is_matrix(file.table))
+    if not has_steps:
+        reading.need(grid_need(header, geometry, "step"))
+    if not has_size:
+        reading.need(grid_need(header, geometry, "points"))
+    if not (has_steps and has_size):
+        reading.need(replace(fastest_need(header, geometry), required=False, suggested=geometry.grid_axes[0]))
+    return has_steps and has_size
+
+
+def _is_matrix(variables: Variables) -> bool:
+    return sum(size > 1 for size in variables.shape(range(len(variables.arrays)))) >= 2
+
+
+def _check_announced_points(header: Header, rows: int) -> None:
+    """Notes that give the grid's size expose a file that was cut off at the end of a grid row."""
+    if rows < math.prod(header.announced_points):
+        announced = " x ".join(map(str, header.announced_points))
+        raise InputError(
+            f"{header.path} has {rows:,} points, but its notes announce {announced}. "
+            "Copy it again if it was cut off; if you removed rows on purpose, correct the notes."
+        )

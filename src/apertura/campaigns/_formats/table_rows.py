@@ -1,0 +1,227 @@
+"""The rows of a text table as numbers. A file may hold several runs, each with its own notes and header."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TextIO
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._formats.cells import (
+    NumberReader,
+    complex_parts,
+    count_numbers,
+    is_numeric,
+    looks_cut,
+    split,
+    trimmed,
+)
+from apertura.campaigns._formats.columns import unit_named
+from apertura.campaigns._formats.header import noted_frequency
+from apertura.campaigns._formats.table import COMMENT, TextTable, header_in, headings_in, separators_in
+from apertura.campaigns._formats.text import folded
+from apertura.campaigns._progress import Progress
+from apertura.engine._base import Index, Real
+
+_BLOCK_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """`table[row, wanted column]`, the line of each row, and its frequency if a note above it states one."""
+
+    table: Real
+    lines: Index
+    noted_hz: Real | None = None
+
+
+def read_columns(table: TextTable, indices: Sequence[int], progress: Progress, most_rows: int) -> Numbers:
+    """The columns with these indices among the headings."""
+    header, width = table.header, len(indices)
+    reader, rows = NumberReader(), _Rows(table, indices)
+    blocks: list[Real] = []
+    all_lines: list[Index] = []
+    with table.text.open() as file:
+        size = len(table.text.content or "") or header.path.stat().st_size
+        wanted_cells = rows.read(file)
+        while block := list(islice(wanted_cells, max(1, _BLOCK_CELLS // width))):
+            lines = np.array([line for line, _ in block])
+
+            def place(cell: int, lines: Index = lines) -> str:
+                heading = header.headings[indices[cell % width]]
+                return f"{header.path}, line {lines[cell // width]}, column {quoted(heading)}"
+
+            blocks.append(reader.read([cell for _, row in block for cell in row], place).reshape(-1, width))
+            all_lines.append(lines)
+            if sum(map(len, blocks)) > most_rows:
+                raise InputError(
+                    f"{header.path} has more than {most_rows:,} rows, the limit. Import a part of it."
+                )
+            progress(f"Reading {header.path.name}", min(file.buffer.tell(), size), size)
+    reader.finish()
+    if not blocks:
+        raise InputError(f"{header.place} has no row with numbers in the columns needed. Export it again.")
+    lines = np.concatenate(all_lines)
+    return Numbers(np.concatenate(blocks), lines, _frequency_of_rows(rows.frequency_notes, lines))
+
+
+def _frequency_of_rows(notes: dict[int, float], lines: Index) -> Real | None:
+    """Each row has the frequency of the last note above it. None unless the notes say one for every row."""
+    note_lines, hertz = np.array(list(notes), int), np.array(list(notes.values()))
+    if not notes or note_lines[0] > lines[0]:
+        return None
+    next_row = np.searchsorted(lines, note_lines)
+    if ((np.diff(next_row) == 0) & (np.diff(hertz) != 0)).any():
+        return None  # a list of frequencies, and not that of the rows below
+    return np.asarray(hertz[np.searchsorted(note_lines, lines) - 1])
+
+
+class _Rows:
+    """Walks the lines below the first header, and gives the wanted cells of each row of data."""
+
+    def __init__(self, table: TextTable, indices: Sequence[int]) -> None:
+        self._table, self._path = table, table.header.path
+        self._separator = table.separator
+        # For each heading: its cell in a row, and which part of a complex cell it is.
+        sources = [
+            (cell, part)
+            for cell in range(table.width)
+            for part in ((0, 1) if cell in table.complex_cells else (None,))
+        ]
+        self._sources = [sources[index] for index in indices]
+        self._follow(list(range(table.width)))
+        self._fault: InputError | None = None  # in a line that is a note only if a header follows it
+        self._strange_header = 0  # the line of a later header that names other columns
+        self._after_header = False
+        self.frequency_notes = {
+            number: hertz
+            for number, line in enumerate(table.header.notes, 1)
+            if (hertz := noted_frequency(line))
+        }
+
+    def _follow(self, order: list[int]) -> None:
+        """`order` gives the place, in the run that now begins, of each of the first run's cells."""
+        self._order = order
+        self._cells = [order[cell] for cell, _ in self._sources]
+
+    def read(self, file: TextIO) -> Iterator[tuple[int, list[str]]]:
+        width, last_cells = self._table.width, deque[str](maxlen=100)
+        for number, line in islice(self._table.text.lines(file), self._table.first_data_line - 1, None):
+            cells, ended = split(line.rstrip("\n\x1a"), self._separator), line[-1] == "\n"
+            is_plain = len(cells) == width and is_numeric(cells[self._cells[0]]) and not COMMENT.match(line)
+            if not (is_plain or self._is_data(number, line, cells)):
+                continue
+            self._refuse_what_came_before()
+            last = cells[max(self._cells)]
+            if not ended and max(self._cells) == width - 1 and self._looks_cut(last, list(last_cells)):
+                raise InputError(
+                    f"{self._path}, line {number} ends in {quoted(last.strip())} with no line break, so the file "
+                    "looks cut off. Copy it again, or end the line with a line break if it is complete."
+                )
+            last_cells.append(last)
+            yield number, self._wanted(cells)
+        if self._fault:
+            raise self._fault
+
+    def _wanted(self, cells: list[str]) -> list[str]:
+        wanted = [cells[index] for index in self._cells]
+        if self._table.complex_cells:
+            for slot, (_, part) in enumerate(self._sources):
+                if part is not None:
+                    wanted[slot] = (complex_parts(wanted[slot]) or (wanted[slot].strip("() "), "0"))[part]
+        return wanted
+
+    @staticmethod
+    def _looks_cut(last: str, earlier: list[str]) -> bool:
+        if earlier and all(map(complex_parts, earlier)):
+            return not complex_parts(last)
+        return looks_cut(last, earlier)
+
+    def _refuse_what_came_before(self) -> None:
+        self._after_header = False
+        if self._strange_header:
+            raise InputError(
+                f"{self._path}, line {self._strange_header} begins a second table, whose columns or units differ "
+                "from those of the first. Give both the same headings and units, or keep one table in the file."
+            )
+        if self._fault:
+            raise self._fault
+
+    def _is_data(self, number: int, line: str, cells: list[str]) -> bool:
+        """For a line that is not plainly a row: whether it is one. Headers and notes take effect here."""
+        filled, width = trimmed(cells), self._table.width
+        if not filled or self._begins_a_run(number, line):
+            return False
+        if hertz := noted_frequency(line):
+            self.frequency_notes[number] = hertz
+            return False
+        numbers = count_numbers(filled)
+        if not numbers and self._after_header:
+            self._check_units(number, headings_in(line, self._separator))
+            return False
+        if COMMENT.match(line) or (not numbers and len(filled) != width):
+            return False
+        if self._strange_header and 2 * numbers > len(filled):
+            self._refuse_what_came_before()
+        # Blanks do not show which cell is absent; other separators may drop unused ones at the end.
+        ended = line[-1] == "\n"
+        least = max(self._cells) + 1 if ended and self._separator != " " else width
+        fits = len(cells) >= least and len(filled) <= width
+        if fits and (2 * numbers > len(filled) or all(is_numeric(cells[i]) for i in self._cells)):
+            return True
+        first = self._cells[0]
+        starts_as_a_row = first < len(cells) and is_numeric(cells[first])
+        if starts_as_a_row or len(filled) >= width or not ended:
+            self._fault = self._fault or self._bad_row(number, cells, least)
+        return False  # else a remark; a sample that is lost this way shows as a missing point
+
+    def _begins_a_run(self, number: int, line: str) -> bool:
+        written = [folded(heading) for heading in self._table.written]
+        for separator in separators_in(line) if written else []:
+            headings = [folded(heading) for heading in headings_in(line, separator)]
+            if sorted(headings) == sorted(written) and len(written) == self._table.width:
+                if headings != written and len(set(written)) < len(written):
+                    break  # headings that repeat, as a wide table's do, cannot be matched in another order
+                same = headings == written
+                self._follow(list(range(len(written))) if same else [headings.index(h) for h in written])
+                self._fault, self._strange_header, self._after_header = None, 0, True
+                return True
+        if header_in(line, self._table.is_header):
+            self._strange_header = number
+            return True
+        return False
+
+    def _check_units(self, number: int, cells: list[str]) -> None:
+        """A later run's row of units must agree with the first run's."""
+        for cell, unit in enumerate(self._table.written_units[: self._table.width]):
+            now = unit_named(cells[self._order[cell]]) if self._order[cell] < len(cells) else None
+            if now and unit_named(unit) not in (None, now):
+                self._strange_header = number
+
+    def _bad_row(self, number: int, cells: list[str], least: int) -> InputError:
+        table, count = self._table, len(trimmed(cells))
+        if len(cells) >= least and count <= table.width:
+            slot = next((n for n, i in enumerate(self._cells) if not is_numeric(cells[i])), 0)
+            cell, name = cells[self._cells[slot]].strip(), self._heading_of(slot)
+            what = f"{quoted(cell)} is not a usable number" if cell else "the cell is empty"
+            return InputError(
+                f"{self._path}, line {number}, column {name}: {what}. Correct it, or remove the row."
+            )
+        if count > table.width:
+            remedy = "Give each column a name; with decimal commas, separate the columns by semicolons."
+        elif number == table.first_data_line:
+            remedy = "Give each column one name; between blanks, write a name as one word, such as x_mm."
+        else:
+            remedy = "The file looks cut off: copy or export it again."
+        expected = (
+            f"the header on line {table.header.line} names" if table.header.line else "the rows above have"
+        )
+        return InputError(
+            f"{self._path}, line {number} has {count} values, but {expected} {table.width}. {remedy}"
+        )
+
+    def _heading_of(self, slot: int) -> str:
+        cell = self._sources[slot][0]
+        return quoted(self._table.header.headings[cell + sum(c < cell for c in self._table.complex_cells)])
