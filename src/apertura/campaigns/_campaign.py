@@ -359,4 +359,4 @@ def _not_a_campaign(folder: Path) -> str:
     if inside:
         return f"{folder} has no {MANIFEST_NAME}. Name one of the campaigns in it: {', '.join(inside[:5])}"
     what = f"has no {MANIFEST_NAME}" if folder.is_dir() else "is not a folder"
-    return f"{folder} {what}. Name a campaign's folder, or start one: apertura new FOLDER --from TEMPLATE"
+    return f"{folder} {what}. Name a campaign's folder, or start one: apertura new FOLDER --import PATH"

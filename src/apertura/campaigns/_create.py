@@ -45,10 +45,15 @@ def template_text(name: str) -> str:
     return (_TEMPLATES / f"{name}.toml").read_text("utf-8")
 
 
-def write_manifest(folder: Path, text: str) -> Campaign:
+def refuse_existing(folder: Path) -> None:
     path = locate(folder, MANIFEST_NAME)
     if path.exists():
         raise InputError(f"{path} exists already. Edit it, or name another folder.")
+
+
+def write_manifest(folder: Path, text: str) -> Campaign:
+    refuse_existing(folder)
+    path = folder / MANIFEST_NAME
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:

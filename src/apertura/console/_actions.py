@@ -5,11 +5,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns import Campaign, InputError, Result, create, templates
+from apertura.campaigns import Campaign, InputError, Result
 from apertura.campaigns._errors import StoreError, argument
 from apertura.campaigns._limits import PATTERN_BYTES
 from apertura.campaigns._named import is_campaign
 from apertura.campaigns._patterns.files import PATTERN_WRITERS
+from apertura.campaigns._views import Selection
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import identity, report, warn
@@ -26,15 +27,6 @@ def console(folder: Path) -> Exit:
     if farewell := open_console(folder):
         tell("Error", farewell)
     return Exit.DEVICE_FAULT if farewell else Exit.OK
-
-
-@guarded
-def new(folder: Path | None, template: str | None) -> None:
-    if folder is None or template is None:
-        choices = "".join(f"\n  {name}: {about}" for name, about in templates().items())
-        raise InputError(f"Name a folder, and a template with --from:{choices}")
-    campaign = create(folder, template)
-    say(f"Wrote {campaign.manifest_path}. Edit it, then: apertura check {argument(folder)}")
 
 
 @guarded
@@ -63,6 +55,8 @@ def show(
     as_json: bool,
 ) -> Exit:
     """A damaged result is named, and the others are shown."""
+    if path.is_file() and not is_campaign(path):
+        return _show_file(path, name, Selection(frequency_ghz, component, range_db), as_json)
     campaign, results, pages = Campaign(path), [], []
     damage = list[str]() if name else campaign._groups()[1]
     for each in [name] if name else campaign._tour(component):
@@ -81,6 +75,19 @@ def show(
     return _named(damage)
 
 
+def _show_file(path: Path, name: str | None, selection: Selection, as_json: bool) -> Exit:
+    from apertura.campaigns._importing.quick_look import look_at  # which loads scipy
+
+    with progress_bar() as progress:
+        result, pages = look_at(path, name, selection, progress)
+    if as_json:
+        say_json({"file": str(path), "results": {result.name: result.as_dict()}})
+        warn(result.warnings)
+    else:
+        report(path.name, [(page, None) for page in pages], result.warnings)
+    return Exit.OK
+
+
 @guarded
 def export(
     path: Path, name: str, to: Path, frequency_ghz: float | None, component: str | None, range_db: float
@@ -90,6 +97,7 @@ def export(
     with progress_bar() as progress:
         if name.lower() == "touchstone":
             campaign.export_touchstone(to, progress=progress)
+            damage = campaign._damage()
         elif name.lower() == "report":
             campaign.export_report(to, frequency_ghz=frequency_ghz, range_db=range_db, progress=progress)
             damage = campaign._damage()
@@ -144,7 +152,5 @@ def _too_large_to_read(file: Path) -> list[str]:
 def _staleness(campaign: Campaign, result: Result) -> list[str]:
     again = f"apertura run {argument(campaign.folder)}"
     return (
-        [f"The {result.name} result is stale: {result.stale}. When the manifest is as you want it: {again}"]
-        if result.stale
-        else []
+        [f"The {result.name} result is stale: {result.stale}. To renew it: {again}"] if result.stale else []
     )

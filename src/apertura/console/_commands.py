@@ -85,11 +85,20 @@ def new(
     template: Annotated[
         str | None, typer.Option("--from", metavar="TEMPLATE", help="Leave it out to list the templates.")
     ] = None,
+    paths: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--import",
+            metavar="PATH...",
+            help="Data files or folders to write the manifest for. In a terminal, it asks what they do not say.",
+        ),
+    ] = None,
+    more_paths: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
 ) -> None:
-    """Write a commented manifest."""
-    from apertura.console import _actions
+    """Write a commented manifest, for your files or from a template."""
+    from apertura.console import _new
 
-    raise typer.Exit(_actions.new(folder, template))
+    raise typer.Exit(_new.new(folder, template, paths or [], more_paths or []))
 
 
 @app.command()
@@ -185,7 +194,14 @@ def devices(
 
 @app.command()
 def show(
-    campaign: CampaignPath = Path(),
+    campaign: Annotated[
+        Path,
+        typer.Argument(
+            metavar="CAMPAIGN|FILE",
+            help="The folder with campaign.toml; or a pattern file or a scan, for a quick look.",
+            show_default=False,
+        ),
+    ] = Path(),
     result: Annotated[str | None, typer.Argument(metavar="[RESULT]", help=_RESULT_HELP)] = None,
     frequency_ghz: Frequency = None,
     component: Component = None,

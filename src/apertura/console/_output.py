@@ -57,6 +57,19 @@ def tell(label: str, message: str) -> None:
     console.print(text, soft_wrap=not console.is_terminal)
 
 
+def has_operator() -> bool:
+    return sys.stdin.isatty() and sys.stderr.isatty()
+
+
+def ask(question: str) -> str | None:
+    """One line from the operator, or None if the input has ended."""
+    console = terminal(stderr=True)
+    console.print(Text(printable(question), "bold"))
+    console.print("> ", end="")
+    line = sys.stdin.readline()
+    return line.rstrip("\n") if line else None
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """One bar that follows the current task and leaves no trace; nothing when stderr is not a terminal."""
