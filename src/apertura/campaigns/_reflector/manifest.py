@@ -25,7 +25,9 @@ from apertura.campaigns._manifest.common import (
     signed_axes,
 )
 from apertura.campaigns._patterns.keys import ComparisonKeys, Optics
-from apertura.campaigns._scan.keys import Bench, Notes, ReceiverKeys, Seconds
+from apertura.campaigns._reflector.raster_keys import Raster
+from apertura.campaigns._reflector.screw_keys import Screws
+from apertura.campaigns._scan.keys import Bench, ReceiverKeys
 from apertura.engine.models._dish import FeedModel
 from apertura.engine.patterns._polarization import Polarization
 
@@ -51,12 +53,6 @@ class Struts(Section):
     count: Annotated[int, Numeric, Field(ge=0, le=16)]
     width_m: NotNegative
     first_deg: Number = 0.0
-
-
-class Screws(Section):
-    pitch_mm: Annotated[float, Numeric, Field(ge=0.001, le=1000)] | None = None
-    along: Annotated[Literal["axis", "normal"], AnyCase] = "axis"
-    inset_mm: NotNegative | None = None
 
 
 class DishKeys(Section):
@@ -197,14 +193,6 @@ class Simulation(Section):
     screws: Annotated[tuple[FileName, ...], AsList] = ()
     snr_db: Decibels | None = None
     seed: Annotated[int, Numeric, Field(ge=0)] = 0
-
-
-class Raster(Section):
-    points: Annotated[int, Numeric, Field(ge=9, le=501)] = 65
-    step_deg: Positive | None = None
-    settle_s: Seconds = 0.2
-    return_every: Annotated[int, Numeric, Field(ge=0)] | None = None
-    notes: Notes = ""
 
 
 class SurfaceKeys(Section):

@@ -11,15 +11,14 @@ from apertura.campaigns._kind import Computed
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._reflector.beam_map import BeamMap
 from apertura.campaigns._reflector.manifest import ReflectorManifest
+from apertura.campaigns._reflector.moves import panel_results
 from apertura.campaigns._reflector.settings import layout_of
 from apertura.campaigns._reflector.verdicts import refusal, surface_warnings
 from apertura.campaigns._store.groups import Array
 from apertura.campaigns._units import ARCSEC_RAD
 from apertura.engine._threads import small_matrices
-from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._beam import Beam
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import FEED, POINTING, weighted_fit
 from apertura.engine.reflector._performance import Performance, aperture_gain, performance, ruze_efficiency
 from apertura.engine.reflector._retrieval import STEPS, Method, Surface, retrieve
@@ -60,9 +59,7 @@ def compute_surface(
 
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
-    if layout:
-        inset_mm = manifest.dish.screws.inset_mm
-        arrays |= _panels(surface, layout, None if inset_mm is None else inset_mm / 1e3)
+    panels = panel_results(surface, layout, manifest.dish.screws) if layout else Computed({}, {}, [])
     figures = _figures(surface, merit, beams[0], step_m, snr_db)
     against = "the reference map" if len(maps) == 2 else "the nominal dish"
     removed = " and ".join(dict.fromkeys(keys.remove)) or "nothing"
@@ -70,7 +67,11 @@ def compute_surface(
         f"Positive is towards the focus. {keys.method.upper()} method, against {against}; {removed} removed."
     ]
     summary = {"method": keys.method, "reference": len(maps) == 2, "figures": figures, "notes": notes}
-    return Computed(arrays, summary, surface_warnings(surface, merit, layout, snr_db, maps))
+    return Computed(
+        arrays | panels.arrays,
+        summary | panels.summary,
+        surface_warnings(surface, merit, layout, snr_db, maps) + panels.warnings,
+    )
 
 
 def _maps(surface: Surface) -> dict[str, Array]:
@@ -130,30 +131,6 @@ def _singular_values(surface: Surface) -> dict[str, Array]:
         "harmonic_uses": Array(
             np.bincount(np.abs(surface.orders), minlength=len(harmonics)), ("harmonic",), "1"
         ),
-    }
-
-
-def _panels(surface: Surface, layout: Layout, inset_m: float | None) -> dict[str, Array]:
-    fit, valid = surface.panels, surface.valid
-    assert fit
-    under = layout.panel_at(surface.grid.x_m[valid], surface.grid.y_m[valid])
-    sums, counts = (np.bincount(under, weights, len(layout)) for weights in (surface.axial_m[valid], None))
-    sigmas = np.sqrt(np.abs(np.diag(fit.covariance))).reshape(-1, 3)
-    state = fit.planes, fit.covariance, fit.determined
-    return {
-        "panel_mean": Array(np.where(counts > 0, sums / np.maximum(counts, 1), np.nan), ("panel",), "m"),
-        "planes": Array(fit.planes, ("panel", "shape"), "m"),
-        "plane_sigmas": Array(sigmas, ("panel", "shape"), "m"),
-        "determined": Array(fit.determined, ("panel",), "1"),
-        **_moves("screw", screw_moves(layout, *state, inset_m)),
-        **_moves("actuator", actuator_moves(layout, *state)),
-    }
-
-
-def _moves(name: str, moves: Moves) -> dict[str, Array]:
-    return {
-        f"{name}_{field.removesuffix('_m')}": Array(values, (name,), "m" if field.endswith("_m") else "1")
-        for field, values in vars(moves).items()
     }
 
 

@@ -1,0 +1,16 @@
+"""[scan] of a reflector: the raster that the mount follows."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from apertura.campaigns._manifest.common import Numeric, Positive, Section
+from apertura.campaigns._scan.keys import Notes, Seconds
+
+
+class Raster(Section):
+    points: Annotated[int, Numeric, Field(ge=9, le=501)] = 65
+    step_deg: Positive | None = None
+    settle_s: Seconds = 0.2
+    return_every: Annotated[int, Numeric, Field(ge=0)] | None = None
+    notes: Notes = ""
