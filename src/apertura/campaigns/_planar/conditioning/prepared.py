@@ -30,6 +30,7 @@ class Prepared:
     fits: Fits | None = None
     cleaning: Cleaning = field(default_factory=Cleaning)
     order: Real | None = None  # [2, y, x]: when each point was taken, from 0 to 1
+    notes: list[str] = field(default_factory=list)  # faults that were found in the data, and their sizes
 
     @cached_property
     def transform(self) -> PlanarTransform:
