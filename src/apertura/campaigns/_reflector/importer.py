@@ -66,6 +66,11 @@ def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Readi
         return None
     else:
         read = _at_frequency(read, frequency_ghz)
+        if not np.angle(read.values[""]).any() and read.values[""].any():
+            reading.warnings.append(
+                f"{path.name} has no phase: every value is real and positive. Levels alone do not give a surface. "
+                "Export amplitude and phase."
+            )
         times = read.numbers.get("time")
         scan = Scan(
             positions=positions_of(read, reading),
