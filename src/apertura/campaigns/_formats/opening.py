@@ -10,10 +10,19 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError, quoted
 from apertura.campaigns._formats.arrays.contents import Contents
 from apertura.campaigns._formats.arrays.variables import Variables, variables_of
+from apertura.campaigns._formats.cells import complex_parts, is_numeric, split, trimmed
 from apertura.campaigns._formats.containers import open_container
 from apertura.campaigns._formats.header import Header, IsHeader
 from apertura.campaigns._formats.solver_fields import solver_table
-from apertura.campaigns._formats.table import Text, TextTable, bare_table, find_table, table_headed
+from apertura.campaigns._formats.table import (
+    COMMENT,
+    Text,
+    TextTable,
+    bare_table,
+    find_table,
+    separators_in,
+    table_headed,
+)
 from apertura.campaigns._formats.table_rows import read_columns
 from apertura.campaigns._needs import Reading
 from apertura.engine._base import Complex
@@ -49,7 +58,7 @@ def _text_table(
     if headings:
         return table_headed(text, headings) or _refuse_other_width(text, headings)
     table = solver_table(text, reading.warnings) or find_table(text, *tests)
-    if table and any(test(table.header.headings) for test in tests):
+    if table and any(test(table.header.headings) or test(table.written) for test in tests):
         return table
     bare = bare_table(text)
     if bare and len(bare.complex_cells) > max(1, bare.width - 3) and not (table and _has_signal_names(table)):
@@ -72,6 +81,7 @@ def _has_signal_names(table: TextTable) -> bool:
 def _matrix(table: TextTable, reading: Reading) -> Variables:
     """Text with a complex number in each cell."""
     path, every_cell = table.header.path, tuple(range(table.width))
+    _refuse_rows_among_notes(table)
     numbered = Header(path, 0, [f"{index + 1}" for index in every_cell], notes=table.header.notes)
     whole = replace(table, header=numbered.with_complex_columns(every_cell), complex_cells=every_cell)
     read = read_columns(whole, range(2 * table.width), reading.progress, _limits.POINTS // table.width + 1)
@@ -87,6 +97,19 @@ def _matrix(table: TextTable, reading: Reading) -> Variables:
     return replace(variables_of(Contents(path, arrays={("values",): values}), None), noted_hz=noted_hz)
 
 
+def _refuse_rows_among_notes(table: TextTable) -> None:
+    """A damaged row near the top makes the matrix seem to begin below it, and no coordinate would show the loss."""
+    for number, line in reversed(list(enumerate(table.header.notes, 1))):
+        cells = trimmed(split(line, table.separator))
+        if not COMMENT.match(line) and sum(complex_parts(cell) is not None for cell in cells) >= 2:
+            bad = [cell for cell in cells if not is_numeric(cell)]
+            what = f"{quoted(bad[0])} is not a usable number" if bad else f"{len(cells)} values"
+            raise InputError(
+                f"{table.header.path}, line {number}: {what}, in a matrix with {table.width} numbers in each row "
+                "below. Correct that row."
+            )
+
+
 def _is_a_scale(cells: Complex) -> bool:
     """Whether an edge of a matrix is real, and rises or falls all the way. Its corner may hold anything."""
     steps = np.diff(cells.real[1:])
@@ -94,6 +117,15 @@ def _is_a_scale(cells: Complex) -> bool:
 
 
 def _refuse_other_width(text: Text, headings: tuple[str, ...]) -> Table:
+    for number, line in enumerate(text.head, 1):
+        for separator in separators_in(line) if re.match(r"\s*[-+(]?\d", line) else []:
+            cells = trimmed(split(line, separator))
+            bad = [cell for cell, name in zip(cells, headings, strict=False) if name and not is_numeric(cell)]
+            if bad and len(cells) == len(headings) and all(re.search(r"\d", cell) for cell in cells):
+                raise InputError(
+                    f"{text.path}, line {number}: {quoted(bad[0])} is not a usable number. Write plain numbers, "
+                    'such as -1.5e-3, or skip that column with "" in import.header.'
+                )
     table = find_table(text) or bare_table(text)
     found = (
         f"line {table.first_data_line} has {len(table.first_row)} cells" if table else "no line has numbers"

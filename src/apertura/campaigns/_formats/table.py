@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
@@ -130,8 +130,16 @@ def table_headed(text: Text, headings: Sequence[str]) -> TextTable | None:
             ):
                 own = _headings_above(text, number, separator, len(headings))
                 header = Header(text.path, 0, list(headings), notes=text.head[: number - 1])
-                return _table(text, header, separator, number, own[1] if own else [])
+                written = own[1] if own else list(headings)
+                table = _table(text, header, separator, number, written)
+                return replace(table, is_header=partial(_shares_headings, written))
     return None
+
+
+def _shares_headings(first: list[str], later: list[str]) -> bool:
+    """Whether a line is a header like the first: as wide, and with two of its headings."""
+    shared = {folded(heading) for heading in first if heading} & {folded(heading) for heading in later}
+    return len(later) == len(first) and len(shared) >= 2
 
 
 def bare_table(text: Text) -> TextTable | None:

@@ -1,9 +1,11 @@
 """The rows of a text table as numbers. A file may hold several runs, each with its own notes and header."""
 
+import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 from typing import TextIO
 
 import numpy as np
@@ -26,6 +28,7 @@ from apertura.campaigns._progress import Progress
 from apertura.engine._base import Index, Real
 
 _BLOCK_CELLS = 200_000
+_PLAIN_ROW = re.compile(r" *-?\d[-+.,;\t 0-9eE]*\d *\n")  # a quick test that most rows pass
 
 
 @dataclass(frozen=True)
@@ -105,32 +108,41 @@ class _Rows:
         """`order` gives the place, in the run that now begins, of each of the first run's cells."""
         self._order = order
         self._cells = [order[cell] for cell, _ in self._sources]
+        self._last_cell = max(self._cells)
+        # With one index, itemgetter would give the cell and not a sequence.
+        first = self._cells[0]
+        self._pick: Callable[[list[str]], Sequence[str]] = (
+            itemgetter(*self._cells) if len(self._cells) > 1 else itemgetter(slice(first, first + 1))
+        )
 
-    def read(self, file: TextIO) -> Iterator[tuple[int, list[str]]]:
+    def read(self, file: TextIO) -> Iterator[tuple[int, Sequence[str]]]:
         width, last_cells = self._table.width, deque[str](maxlen=100)
+        has_complex_cells = bool(self._table.complex_cells)
         for number, line in islice(self._table.text.lines(file), self._table.first_data_line - 1, None):
             cells, ended = split(line.rstrip("\n\x1a"), self._separator), line[-1] == "\n"
-            is_plain = len(cells) == width and is_numeric(cells[self._cells[0]]) and not COMMENT.match(line)
+            is_plain = len(cells) == width and (
+                _PLAIN_ROW.fullmatch(line) or (is_numeric(cells[self._cells[0]]) and not COMMENT.match(line))
+            )
             if not (is_plain or self._is_data(number, line, cells)):
                 continue
-            self._refuse_what_came_before()
-            last = cells[max(self._cells)]
-            if not ended and max(self._cells) == width - 1 and self._looks_cut(last, list(last_cells)):
+            if self._after_header or self._strange_header or self._fault:
+                self._refuse_what_came_before()
+            last = cells[self._last_cell]
+            if not ended and self._last_cell == width - 1 and self._looks_cut(last, list(last_cells)):
                 raise InputError(
                     f"{self._path}, line {number} ends in {quoted(last.strip())} with no line break, so the file "
                     "looks cut off. Copy it again, or end the line with a line break if it is complete."
                 )
             last_cells.append(last)
-            yield number, self._wanted(cells)
+            yield number, self._wanted(cells) if has_complex_cells else self._pick(cells)
         if self._fault:
             raise self._fault
 
     def _wanted(self, cells: list[str]) -> list[str]:
         wanted = [cells[index] for index in self._cells]
-        if self._table.complex_cells:
-            for slot, (_, part) in enumerate(self._sources):
-                if part is not None:
-                    wanted[slot] = (complex_parts(wanted[slot]) or (wanted[slot].strip("() "), "0"))[part]
+        for slot, (_, part) in enumerate(self._sources):
+            if part is not None:
+                wanted[slot] = (complex_parts(wanted[slot]) or (wanted[slot].strip("() "), "0"))[part]
         return wanted
 
     @staticmethod
@@ -150,7 +162,10 @@ class _Rows:
             raise self._fault
 
     def _is_data(self, number: int, line: str, cells: list[str]) -> bool:
-        """For a line that is not plainly a row: whether it is one. Headers and notes take effect here."""
+        """For a line that is not plainly a row: whether it is one. Headers and notes take effect here.
+
+        A run with its own header may have its own separator; `cells` is then split again.
+        """
         filled, width = trimmed(cells), self._table.width
         if not filled or self._begins_a_run(number, line):
             return False
@@ -158,6 +173,14 @@ class _Rows:
             self.frequency_notes[number] = hertz
             return False
         numbers = count_numbers(filled)
+        if len(filled) != width and (separator := self._other_separator(line)):
+            if not self._after_header:
+                raise InputError(
+                    f"{self._path}, line {number} has another separator between its numbers than the rows above. "
+                    "Save all rows alike."
+                )
+            self._separator, cells[:] = separator, split(line.rstrip("\n\x1a"), separator)
+            return True
         if not numbers and self._after_header:
             self._check_units(number, headings_in(line, self._separator))
             return False
@@ -176,6 +199,14 @@ class _Rows:
         if starts_as_a_row or len(filled) >= width or not ended:
             self._fault = self._fault or self._bad_row(number, cells, least)
         return False  # else a remark; a sample that is lost this way shows as a missing point
+
+    def _other_separator(self, line: str) -> str | None:
+        """The separator that makes the line a whole row. Taken for remarks, such rows would shrink the scan."""
+        for separator in separators_in(line):
+            cells = trimmed(split(line, separator))
+            if len(cells) == count_numbers(cells) == self._table.width:
+                return separator
+        return None
 
     def _begins_a_run(self, number: int, line: str) -> bool:
         written = [folded(heading) for heading in self._table.written]
