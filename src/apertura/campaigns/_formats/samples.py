@@ -160,6 +160,8 @@ def open_samples(
     table = open_table(path, settings.header, [is_complete, has_coordinates, has_only_values], reading)
     header = table.header
     columns = [c for c in named_columns(header, settings.vocabulary, settings.columns) if is_wanted(c)]
+    if geometry.plane_in({column.role for column in columns}) is None:
+        columns += _complex_coordinates(header, settings, geometry)
     above = table.row_above_header if isinstance(table, TextTable) else []
     sweep = sweep_columns(header, above) if is_wide(header.headings) else None
     file = SampleFile(table, geometry, settings, columns, sweep)
@@ -168,13 +170,22 @@ def open_samples(
     return replace(file, is_understood=_is_understood(file, reading))
 
 
+def _complex_coordinates(header: Header, settings: "ImportSection", geometry: Geometry) -> list[Column]:
+    """MATLAB and NumPy write a coordinate as "14+0i" if it shares a matrix with complex values."""
+    roles = {"frequency", *geometry.others, *(role for plane in geometry.planes for role in plane)}
+    return [
+        replace(column, index=header.headings.index(part_names(column.heading)[0]))
+        for column in recognise(header.complex_names, settings.vocabulary, {})
+        if column.role in roles
+    ]
+
+
 def _lone_complex_column(header: Header, settings: "ImportSection") -> list[Column]:
     """A file's only complex quantity is its value, whatever its name, unless that names another signal."""
-    if len(header.complex_names) != 1 or _OTHER_SIGNAL.match(folded(header.complex_names[0])):
+    quantities = [name for name in header.complex_names if not understand(name, settings.vocabulary)]
+    if len(quantities) != 1 or _OTHER_SIGNAL.match(folded(quantities[0])):
         return []
-    names = part_names(header.complex_names[0])
-    if understand(header.complex_names[0], settings.vocabulary):
-        return []  # a coordinate that was saved as complex
+    names = part_names(quantities[0])
     return [
         Column(header.headings.index(n), n, role, None) for n, role in zip(names, ("re", "im"), strict=True)
     ]

@@ -12,7 +12,8 @@ from apertura.campaigns._formats.text import folded
 from apertura.campaigns._units import LENGTH_M
 from apertura.engine._base import Real
 
-_HFSS_CONTENT = re.compile(r"x, ?y, ?z, ?(complex )?(vector |scalar )?data\s*(.*)")
+# An export on a list of points has no "X, Y, Z," before its content.
+_HFSS_CONTENT = re.compile(r'(?:x, ?y, ?z, ?|(?=[a-z ]+ data "))(complex )?(vector |scalar )?data\s*(.*)')
 _HFSS_LENGTH = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?)\s*([a-z]+)")
 _HFSS_UNITS_M = {**LENGTH_M, "meter": 1.0, "mil": 25.4e-6, "ft": 0.3048, "nm": 1e-9}
 _FEKO_TYPE = re.compile(r"##\s*file type:\s*(.*)")

@@ -83,9 +83,14 @@ def variables_of(contents: Contents, headings: Sequence[str] | None) -> Variable
     if not arrays:
         raise InputError(f"{path} has no arrays of numbers. {skipped_note(contents)}".strip())
     names, units = _short_names(list(contents.arrays)), list(contents.units.values())
-    if headings and len(arrays) == 1 and arrays[0].ndim == 2 and len(headings) in arrays[0].shape:
-        columns = arrays[0].T if arrays[0].shape[1] == len(headings) else arrays[0]
-        arrays, units = [column if np.any(column.imag) else column.real for column in columns], []
+    large = [array for array in arrays if array.size > 1]
+    if headings and len(large) == 1 and large[0].ndim == 2 and len(headings) in large[0].shape:
+        columns = large[0].T if large[0].shape[1] == len(headings) else large[0]
+        # Scalars beside the matrix, such as its frequency, keep their names.
+        scalars = [index for index, array in enumerate(arrays) if array.size <= 1]
+        units = [""] * len(headings) + [units[index] for index in scalars]
+        headings = [*headings, *(names[index] for index in scalars)]
+        arrays = [c if np.any(c.imag) else c.real for c in columns] + [arrays[index] for index in scalars]
     if headings and len(headings) != len(arrays):
         sizes = ", ".join(f"{name} {array.shape}" for name, array in zip(names[:12], arrays, strict=False))
         raise InputError(
