@@ -453,13 +453,17 @@ U, V = X / 7 * STEP, Y / 7 * STEP
 ON_SKY = {"step_deg": [np.degrees(STEP)] * 2}
 
 
-def beam_samples(folder, name, **keys):
+def beam_map(folder, name, **keys):
     dish = {"diameter_m": 3, "focal_length_m": 1.2}
     write_manifest(
         folder, kind="reflector", dish=dish, source={"frequency_ghz": 20}, files={"beam": name, **keys},
         scan=None, analysis=None,
     )  # fmt: skip
-    return Campaign(folder)._pipeline().samples(quiet).scans["beam"]
+    return Campaign(folder)._pipeline().samples(quiet)
+
+
+def beam_samples(folder, name, **keys):
+    return beam_map(folder, name, **keys).scans["beam"]
 
 
 BEAMS = {
@@ -494,3 +498,63 @@ def test_a_beam_map_and_its_manifest_must_agree_on_the_frequency(tmp_path):
     (tmp_path / "b.csv").write_text("% frequency = 19 GHz\n" + rows_of(EX))
     with pytest.raises(InputError, match=r"19 GHz, but source\.frequency_ghz is 20"):
         beam_samples(tmp_path, "b.csv", grid=ON_SKY)
+
+
+def test_a_beam_map_whose_phase_is_all_zero_is_pointed_out(tmp_path):
+    rows = zip(U.flat, V.flat, np.abs(EX).flat, 0 * U.ravel(), strict=True)
+    (tmp_path / "b.csv").write_text(lines_of("u,v,amplitude_linear,phase_deg", rows))
+    assert "has no phase" in beam_map(tmp_path, "b.csv").warnings[0]
+
+
+NAMES = ["x_mm", "y_mm", "re", "im"]
+TABLE = np.column_stack([X.ravel(), Y.ravel(), EX.real.ravel(), EX.imag.ravel()])
+FIRST_RUN, SECOND_RUN = TABLE[:120], TABLE[120:]  # each is a whole grid by itself
+
+
+def test_a_later_run_may_have_its_own_separator(tmp_path):
+    first, second = (lines_of(",".join(NAMES), run) for run in (FIRST_RUN, SECOND_RUN))
+    assert_holds(read(tmp_path, "s.csv", first + second.replace(",", ";")))
+    with pytest.raises(InputError, match="line 122 has another separator"):
+        read(tmp_path, "s.csv", first + second.replace(",", ";").partition("\n")[2])
+
+
+def test_a_later_header_counts_under_import_header(tmp_path):
+    swapped = SECOND_RUN[:, [0, 1, 3, 2]]
+    text = lines_of("", FIRST_RUN) + lines_of("# x_mm,y_mm,im,re", swapped)
+    assert_holds(read(tmp_path, "s.csv", text, header=NAMES))
+    text = lines_of("a,b,c,d", FIRST_RUN) + lines_of("# a,b,imag,real", swapped)
+    with pytest.raises(InputError, match="begins a second table"):
+        read(tmp_path, "s.csv", text, header=NAMES)
+
+
+@pytest.mark.parametrize("row", [0, 1, 2])
+@pytest.mark.parametrize("cell", ["#VALUE!,", ""])
+def test_a_damaged_row_at_the_top_of_a_matrix_is_not_taken_for_a_note(tmp_path, row, cell):
+    lines = rows_of(EX).splitlines(keepends=True)
+    lines[row] = cell + lines[row].partition(",")[2]
+    with pytest.raises(InputError, match=f"line {row + 1}: "):
+        read(tmp_path, "s.csv", "".join(lines), grid=STEPS)
+
+
+@pytest.mark.parametrize("name", ["s21", "field"])
+def test_coordinates_written_as_complex_numbers(tmp_path, name):
+    rows = rows_of(np.column_stack([X.ravel(), Y.ravel(), EX.ravel()]))
+    assert_holds(read(tmp_path, "s.csv", f"x_mm,y_mm,{name}\n{rows}"))
+    assert_holds(read(tmp_path, "s.csv", rows, header=["x_mm", "y_mm", name]))
+
+
+def test_hfss_on_a_list_of_points(tmp_path):
+    text = 'Complex Vector data "<Ex,Ey,Ez>"\n' + numbers(POINTS / 1e3, FIELD)
+    assert_holds(read(tmp_path, "s.fld", text, key="field"), FIELD[:, 0])
+
+
+def test_import_header_names_the_columns_of_a_matrix_among_scalars(tmp_path):
+    scipy.io.savemat(tmp_path / "s.mat", {"power": -10.0, "data": TABLE, "freq": 20e9})
+    samples = read(tmp_path, "s.mat", header=NAMES, frequency_ghz=None)
+    assert_holds(samples)
+    assert samples.scans["x"].frequency_hz == [20e9]
+
+
+def test_numbers_in_an_unknown_spelling_are_named_and_import_header_is_not_blamed(tmp_path):
+    with pytest.raises(InputError, match=r'line 1: "1\.0D\+01" is not a usable number'):
+        read(tmp_path, "s.dat", "1.0D+01 2.0D+00 3.0D-01 4.0D-01\n" * 4, header=NAMES)
