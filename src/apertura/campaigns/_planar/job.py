@@ -1,6 +1,6 @@
 """The results of a planar campaign, and what each depends on."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from apertura.campaigns._planar.analyses.gain import compute_gain
 from apertura.campaigns._planar.analyses.probe import compute_probe
 from apertura.campaigns._planar.analyses.uncertainty import compute_uncertainty
 from apertura.campaigns._planar.array import elements_of
-from apertura.campaigns._planar.cleaning.steps import cleaned
+from apertura.campaigns._planar.cleaning.steps import Cleaning, cleaned
 from apertura.campaigns._planar.conditioning import quality
 from apertura.campaigns._planar.conditioning.alignment import aligned
+from apertura.campaigns._planar.conditioning.faults import Faults, backlash_removed, centred, tilt_removed
 from apertura.campaigns._planar.conditioning.field import (
     NearField,
     nearfield_arrays,
@@ -47,26 +48,39 @@ _ANALYSES = {
 }
 
 
+@dataclass(frozen=True)
+class _Conditioned:
+    """`manifest` has the antenna's centre as the data gave it, if it stated none."""
+
+    manifest: PlanarManifest
+    samples: Samples
+    near: NearField
+    fits: Fits | None
+    cleaning: Cleaning
+    faults: Faults
+
+
 class PlanarJob:
     def __init__(self, manifest: PlanarManifest, samples: Samples, progress: Progress) -> None:
-        samples, cleaning = cleaned(manifest, samples, progress)
-        near, fits = regular_field(manifest, samples, progress)
-        refuse_nonsense(near, manifest)
+        ready = _conditioned(manifest, samples, progress)
+        near, fits, cleaning, faults = ready.near, ready.fits, ready.cleaning, ready.faults
         if manifest.analysis.farfield:
             directions_of(manifest.analysis.farfield, near)
         if manifest.analysis.elements:
             elements_of(manifest)  # so that check finds a bad table
         if manifest.analysis.uncertainty:
             tolerances_of(manifest)
-        self.scan = replace(_prepared(manifest, samples, near, fits), cleaning=cleaning)
+        self.scan = replace(_prepared(ready), cleaning=cleaning, notes=faults.notes)
         edge_db, valid_rad = quality.edge_levels_db(near), self.scan.valid_rad
-        self.facts = quality.scan_facts(near, manifest, valid_rad, edge_db)
+        self.facts = quality.scan_facts(near, manifest, valid_rad, edge_db) | faults.facts
+        self.facts["notes"] += faults.notes
         self.facts["notes"] += cleaning.drift.notes + [f"Cleaned by: {', '.join(cleaning.removed)}."] * bool(
             cleaning.removed
         )
         self.warnings = [
-            *samples.warnings,
+            *ready.samples.warnings,
             *cleaning.warnings,
+            *faults.warnings,
             *quality.scan_warnings(near, manifest.antenna, valid_rad, edge_db),
             *quality.manifest_warnings(manifest, valid_rad),
             *self.scan.probes.warnings,
@@ -101,10 +115,26 @@ class PlanarJob:
         return replace(made, warnings=self.warnings + made.warnings)
 
 
-def _prepared(manifest: PlanarManifest, samples: Samples, near: NearField, fits: Fits | None) -> Prepared:
+def _conditioned(manifest: PlanarManifest, raw: Samples, progress: Progress) -> _Conditioned:
+    samples, cleaning = cleaned(manifest, raw, progress)
+    near, fits = regular_field(manifest, samples, progress)
+    refuse_nonsense(near, manifest)
+    faults = Faults()
+    if fits:  # the field is a fit's, which takes each point where it was recorded
+        return _Conditioned(manifest, samples, near, fits, cleaning, faults)
+    samples, near = backlash_removed(manifest, samples, near, faults)
+    near = tilt_removed(samples, near, faults)
+    placed, near = centred(manifest, samples, near, faults)
+    if manifest.clean.gate and placed is not manifest:  # the gate follows each path from the antenna
+        return replace(_conditioned(placed, raw, progress), faults=faults)
+    return _Conditioned(placed, samples, near, None, cleaning, faults)
+
+
+def _prepared(ready: _Conditioned) -> Prepared:
+    manifest, samples, near, fits = ready.manifest, ready.samples, ready.near, ready.fits
     probes = probes_for(manifest, near.frequency_hz, near.measured)
     sight_rad = probes.sight_rad()
-    valid_rad = np.minimum(quality.valid_angles(near, manifest.antenna), sight_rad)
+    valid_rad = np.minimum(quality.valid_angles(near, manifest.antenna, ready.faults.antenna_m), sight_rad)
     if fits:
         valid_rad = np.minimum(valid_rad, [fits.reach_rad(index) for index in range(valid_rad.size)])
     polarization = manifest.antenna.polarization or near.strongest_polarization()

@@ -22,12 +22,13 @@ _SPIKE = 10
 _ROUNDING = 1.002
 
 
-def valid_angles(near: NearField, antenna: Antenna) -> Real:
-    """In radians, for each frequency."""
+def valid_angles(near: NearField, antenna: Antenna, centre_m: tuple[float, float] = (0.0, 0.0)) -> Real:
+    """In radians, for each frequency, of an antenna at `centre_m` on the near field's axes."""
+    x_m, y_m = near.x_m - centre_m[0], near.y_m - centre_m[1]
     size = {"width_m": (antenna.width_mm or 0) / 1e3, "height_m": (antenna.height_mm or 0) / 1e3}
     return np.array(
         [
-            valid_angle(x_m=near.x_m, y_m=near.y_m, distance_m=near.distance_m, frequency_hz=hertz, **size)
+            valid_angle(x_m=x_m, y_m=y_m, distance_m=near.distance_m, frequency_hz=hertz, **size)
             for hertz in near.frequency_hz
         ]
     )
