@@ -13,4 +13,6 @@ class Raster(Section):
     step_deg: Positive | None = None
     settle_s: Seconds = 0.2
     return_every: Annotated[int, Numeric, Field(ge=0)] | None = None
+    one_way: bool = False
+    overshoot_deg: Annotated[float, Numeric, Field(ge=0, le=10)] = 0.0
     notes: Notes = ""

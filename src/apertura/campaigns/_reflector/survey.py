@@ -12,6 +12,7 @@ from apertura.campaigns._reflector import pages
 from apertura.campaigns._reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
 from apertura.campaigns._samples import Samples
+from apertura.campaigns._scan.approach import path_through
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, MountHand
 from apertura.campaigns._scan.journal import Journal
@@ -24,7 +25,7 @@ from apertura.campaigns._scan.survey import (
     Stage,
     cost,
     measured,
-    serpentine,
+    raster,
     sweep_of,
     warnings_so_far,
     with_returns,
@@ -40,6 +41,20 @@ from apertura.engine.reflector._geometry import seen_from_dish
 _HIGHEST_RAD = math.radians(88)
 _GLIMPSE_FROM = 0.6
 _COARSE_BEAMS = 0.05
+_ALWAYS_BOUND = {
+    "points",
+    "step_deg",
+    "feed",
+    "taper_db",
+    "feed_offset_mm",
+    "pointing_arcsec",
+    "piston_rms_mm",
+    "tilt_rms_mm",
+    "panels",
+    "screws",
+    "snr_db",
+    "seed",
+}
 
 
 class ReflectorSurvey:
@@ -63,9 +78,10 @@ class ReflectorSurvey:
         self._step = math.radians(keys.step_deg) if keys.step_deg else 0.75 * self._beam
         axis = (np.arange(keys.points) - (keys.points - 1) / 2) * self._step
         every = 2 * keys.points if keys.return_every is None else keys.return_every
-        self._offsets, self._is_return = with_returns(serpentine(axis, axis), every)
+        self._offsets, self._is_return = with_returns(raster(axis, axis, one_way=keys.one_way), every)
+        self._back_and_forth, _ = with_returns(raster(axis, axis, one_way=False), every)
         self.total = len(self._offsets)
-        self.bound = {
+        self.bound: dict[str, Any] = {
             "scan": {"points": keys.points, "step_deg": math.degrees(self._step), "return_every": every},
             "source": source.model_dump(
                 mode="json", include={"frequency_ghz", "azimuth_deg", "elevation_deg"}
@@ -73,26 +89,32 @@ class ReflectorSurvey:
             "sweep": manifest.sweep.model_dump(mode="json"),
             "bench": {"simulation": bool(self.bench.simulation)},
         }
-        if manifest.simulation:
-            self.bound["simulation"] = manifest.simulation.model_dump(mode="json")
+        # Later keys count only where they are set, so that a scan begun before they existed still resumes.
+        self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_deg"}, exclude_defaults=True)
+        if simulation := manifest.simulation:
+            later = simulation.model_dump(mode="json", exclude_defaults=True)
+            self.bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
 
     def route(self, bench: Bench) -> Route:
         keys: MountKeys = require(bench, "mount")
-        elevation = self._source[1] + self._offsets[:, 1]
+        # In whole steps of the read-back, and two at least, so that the mount is seen to get there.
+        steps = math.ceil(round(self._manifest.scan.overshoot_deg / keys.resolution_deg, 6))
+        overshoot = np.full(2, math.radians(max(steps, 2) * keys.resolution_deg) if steps else 0.0)
+        limits = np.radians([keys.azimuth_deg, keys.elevation_deg])
+        targets = within_limits(self._aimed(self._offsets, keys), overshoot, limits, "bench.mount")
+        travel_s = _slewing_s(path_through(targets, overshoot), keys)
+        extra_s = round(travel_s - _slewing_s(self._aimed(self._back_and_forth, keys), keys), 3)
+        return Route(targets, np.zeros(self.total, int), self._is_return, travel_s, {}, overshoot, extra_s)
+
+    def _aimed(self, offsets: Real, keys: MountKeys) -> Real:
+        elevation = self._source[1] + offsets[:, 1]
         if np.abs(elevation).max() > _HIGHEST_RAD:
             raise InputError(
                 "The map comes within 2 deg of the zenith, where azimuth cannot follow. Use a lower source."
             )
-        targets = np.column_stack([self._source[0] + self._offsets[:, 0] / np.cos(elevation), elevation])
+        targets = np.column_stack([self._source[0] + offsets[:, 0] / np.cos(elevation), elevation])
         # Aimed at what the mount can report, so that the stored angles are the true ones.
-        targets = np.rint(targets / math.radians(keys.resolution_deg)) * math.radians(keys.resolution_deg)
-        targets = within_limits(
-            targets, np.radians(keys.azimuth_deg), np.radians(keys.elevation_deg), "bench.mount"
-        )
-        slewing_s = float(np.degrees(np.abs(np.diff(targets, axis=0)).max(axis=1)).sum()) / keys.speed_deg_s
-        return Route(
-            targets, np.zeros(self.total, int), self._is_return, slewing_s + 2 * keys.poll_s * self.total, {}
-        )
+        return np.rint(targets / math.radians(keys.resolution_deg)) * math.radians(keys.resolution_deg)
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
         from apertura.campaigns._reflector.beam_map import check_coverage, check_resolves  # with scipy
@@ -206,3 +228,9 @@ class ReflectorSurvey:
             summary,
             warnings_so_far(journal, note),
         )
+
+
+def _slewing_s(path: Real, keys: MountKeys) -> float:
+    """Each stop takes two polls to be sure of."""
+    turned_deg = float(np.degrees(np.abs(np.diff(path, axis=0)).max(axis=1)).sum())
+    return turned_deg / keys.speed_deg_s + 2 * keys.poll_s * len(path)

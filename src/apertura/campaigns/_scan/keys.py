@@ -152,6 +152,8 @@ class Rehearsal(Section):
     turn: Annotated[Literal["auto", "operator"], AnyCase] = "auto"
     steer_deg: Annotated[float, Numeric, Field(ge=-60, le=60)] = 0.0
     snr_db: Annotated[float, Numeric, Field(ge=0, le=200)] = 75.0
+    backlash_mm: Annotated[float, Numeric, Field(ge=0, le=100)] = 0.0
+    backlash_deg: Annotated[float, Numeric, Field(ge=0, le=10)] = 0.0
     faults: Annotated[tuple[FaultKeys, ...], AsList] = ()
 
 

@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from apertura.campaigns._errors import InputError
+from apertura.campaigns._scan.approach import run_up, with_room
 from apertura.campaigns._scan.keys import MountKeys
 from apertura.campaigns._scan.survey import Route
 from apertura.devices import DeviceError, Mount
@@ -15,24 +16,29 @@ _TURN = 2 * math.pi
 
 
 def within_limits(
-    targets: Real, azimuth: Real, elevation: Real, whose: str, near_rad: float | None = None
+    targets: Real, overshoot: Real, limits: Real, whose: str, near_rad: float | None = None
 ) -> Real:
-    """The targets, all moved by the whole turns of azimuth that fit them between the limits."""
-    low, high = targets.min(axis=0), targets.max(axis=0)
+    """The targets, all moved by the whole turns of azimuth that fit them and their overshoots in the limits.
+
+    `limits` is [azimuth or elevation, low or high].
+    """
+    (azimuth, elevation), reached = limits, with_room(targets, overshoot)
+    low, high = reached.min(axis=0), reached.max(axis=0)
     turns = [
         n * _TURN
         for n in range(-3, 4)
         if azimuth[0] <= low[0] + n * _TURN and high[0] + n * _TURN <= azimuth[1]
     ]
-    for name, fits, axis, limits in (
+    for name, fits, axis, ends in (
         ("azimuth", bool(turns), 0, azimuth),
         ("elevation", elevation[0] <= low[1] and high[1] <= elevation[1], 1, elevation),
     ):
         if not fits:
-            a, b, c, d = np.degrees([low[axis], high[axis], *limits])
+            a, b, c, d = np.degrees([low[axis], high[axis], *ends])
+            smaller = "the map or scan.overshoot_deg" if overshoot.any() else "the map"
             raise InputError(
                 f"The map needs {name} {a:.2f} to {b:.2f} deg, and {whose} allows {c:g} to {d:g} deg. "
-                "Make the map smaller, or use another source."
+                f"Make {smaller} smaller, or use another source."
             )
     wanted = 0.0 if near_rad is None else near_rad - targets[0, 0]
     return np.asarray(targets + np.array([min(turns, key=lambda turn: abs(turn - wanted)), 0]))
@@ -48,6 +54,8 @@ def narrower_limits(driver: Mount, keys: MountKeys) -> Real:
 class MountStage:
     def __init__(self, driver: Mount, keys: MountKeys, route: Route) -> None:
         self._driver, self._keys, self._targets = driver, keys, route.targets
+        self._overshoot = route.overshoot
+        self._last_step: int | None = None
         self._resolution = math.radians(keys.resolution_deg)
         self._tolerance = 1.001 * math.radians(keys.tolerance_deg or keys.resolution_deg)
         # Within half a step, or a mount that has not moved would pass for arrived.
@@ -58,14 +66,22 @@ class MountStage:
         self._driver.close()
         identity = self._driver.connect()
         self._driver.halt()  # it slews on after its client has gone
-        limits = narrower_limits(self._driver, self._keys)
+        limits, self._last_step = narrower_limits(self._driver, self._keys), None
         self._targets = within_limits(
-            self._targets, limits[0], limits[1], "the mount", self._driver.position()[0]
+            self._targets, self._overshoot, limits, "the mount", self._driver.position()[0]
         )
         return identity
 
     def go(self, step: int) -> None:
-        keys, target = self._keys, self._targets[step]
+        last = None if self._last_step is None else self._targets[self._last_step]
+        self._last_step = None
+        if (passing := run_up(last, self._targets[step], self._overshoot)) is not None:
+            self._slew(passing)
+        self._slew(self._targets[step])
+        self._last_step = step
+
+    def _slew(self, target: Real) -> None:
+        keys = self._keys
         self._driver.point(float(target[0]), float(target[1]))
         previous = mark = np.array(self._driver.position())
         moved_at = time.monotonic()

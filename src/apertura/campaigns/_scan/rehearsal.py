@@ -11,6 +11,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, Rehearsal
 from apertura.campaigns._scan.survey import Survey
 from apertura.devices._simulated.bench import ANALYSERS, Antenna, Positioner, SimulatedBench
+from apertura.devices._simulated.mount import RotctldServer
 
 _SCANNERS, _SCPI = {"marlin", "grbl"}, {"rohde-schwarz", "keysight-pna"}
 _ONLY_ON = {
@@ -28,6 +29,9 @@ def assemble(bench: Bench, positioner: Positioner, antenna: Antenna, peak: float
     keys, analyser = bench.simulation, bench.analyser
     assert keys and analyser
     noise, real_time = peak * 10 ** (-keys.snr_db / 20), keys.speed == "real"
+    positioner.carriage.backlash = (
+        keys.backlash_deg if isinstance(positioner, RotctldServer) else keys.backlash_mm
+    )
     return SimulatedBench(
         positioner,
         ANALYSERS[analyser.driver],
@@ -53,6 +57,9 @@ def simulated(survey: Survey, bench: Bench) -> Iterator[tuple[Bench, SimulatedBe
             raise InputError(
                 f'bench.simulation.faults: "{fault.kind}" needs the driver {" or ".join(sorted(only))}. Remove it.'
             )
+    own, other = ("deg", "mm") if survey.role == "mount" else ("mm", "deg")
+    if getattr(bench.simulation, f"backlash_{other}"):
+        raise InputError(f"bench.simulation.backlash_{other} is not for a {survey.role}. Use backlash_{own}.")
     devices = survey.simulated(bench)
     no_waiting = {"poll_s": 0.0} if survey.role == "mount" and bench.simulation.speed == "full" else {}
     changes = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from apertura.campaigns._errors import InputError, OperatorNeeded
 from apertura.campaigns._scan import next_steps
+from apertura.campaigns._scan.approach import run_up
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.survey import Reference, Route
@@ -17,6 +18,7 @@ from apertura.engine._base import Real
 
 _SLOWEST_HOMING_M_S = 0.003
 _FRESH_S = 0.1
+_RUN_UPS = ((1, 0), (0, 1), (1, 1))  # the axes that may overshoot
 
 
 class Missed(DeviceError):
@@ -62,11 +64,12 @@ class ScannerStage:
         self._offset: Real = np.zeros(2)
         self._at: Real = np.zeros(2)
         self._moving, self._located = False, 0.0
+        self._last_target: Real | None = None
 
     def connect(self, step: int) -> str:
         self._driver.close()
         identity = self._driver.connect()
-        asked, self._moving = self._asked, False
+        asked, self._moving, self._last_target = self._asked, False, None
         known = not asked.home and self._still_known(step)
         if known and asked.origin_here and not self._is_at(self._centre):
             raise InputError(
@@ -92,23 +95,21 @@ class ScannerStage:
                 self._locate()
                 if not self._is_at(last):
                     raise PositionLost("it was moved or restarted while the scan waited")
-            if seconds := float(move_seconds(target - self._at, self._keys)):
-                speed, self._moving = float(np.linalg.norm(target - self._at)) / seconds, True
-                self._driver.move_to(
-                    dict(zip(self._keys.axes, target - self._offset, strict=True)), speed, 2 * seconds + 1
-                )
-                self._moving = False
+            passing, self._last_target = run_up(self._last_target, target, self._route.overshoot), None
+            self._moving = True
+            if passing is not None:
+                self._move(passing)
+                self._locate()
+                self._require_at(passing)
+            self._move(target)
+            self._moving = False
         self.confirm(step)
+        self._last_target = target
 
     def confirm(self, step: int) -> Real:
         with self._noting_a_loss():
             self._locate()
-        target = self._route.targets[step]
-        if not self._is_at(target):
-            raise Missed(
-                f"it stopped at {self._spoken(self._at)} on its way to {self._spoken(target)}; its own limits "
-                "may be narrower than travel_mm"
-            )
+        self._require_at(self._route.targets[step])
         return np.asarray(self._centre + self._signs * (self._at - self._centre))
 
     def halt(self) -> None:
@@ -135,6 +136,21 @@ class ScannerStage:
                 self._driver.halt()  # it may be running a move from its new zero
             raise
 
+    def _move(self, target: Real) -> None:
+        if seconds := float(move_seconds(target - self._at, self._keys)):
+            speed = float(np.linalg.norm(target - self._at)) / seconds
+            self._driver.move_to(
+                dict(zip(self._keys.axes, target - self._offset, strict=True)), speed, 2 * seconds + 1
+            )
+
+    def _require_at(self, target: Real) -> None:
+        if not self._is_at(target):
+            self._last_target = None
+            raise Missed(
+                f"it stopped at {self._spoken(self._at)} on its way to {self._spoken(target)}; its own limits "
+                "may be narrower than travel_mm"
+            )
+
     def _locate(self) -> None:
         self._at, self._located = self._raw() + self._offset, time.monotonic()
 
@@ -152,6 +168,7 @@ class ScannerStage:
         places = [
             *targets[max(step - 1, 0) : step + 1],
             *targets[again],
+            *(at - self._route.overshoot * axes for at in targets[step : step + 1] for axes in _RUN_UPS),
             *filter(None, [reference.get("rest")]),
         ]
         for axis, value in self._third_axis().items():

@@ -1,7 +1,7 @@
 """What a kind of campaign gives the scan loop."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -27,6 +27,8 @@ class Route:
     """Each step's `targets[step, 2]`: the scanner's two axes in metres, or azimuth and elevation in radians.
 
     `bound` holds the bench settings that decide where a step lies, which may not change in mid-scan.
+    `overshoot` is for each axis, with the sign of the direction in which it arrives. `extra_s` is the part of
+    `travel_s` that overshoots and one-way rows add.
     """
 
     targets: Real
@@ -34,6 +36,8 @@ class Route:
     is_return: Mask
     travel_s: float
     bound: dict[str, Any]
+    overshoot: Real = field(default_factory=lambda: np.zeros(2))
+    extra_s: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -116,10 +120,11 @@ def frequencies_of(sweep: Sweep) -> Real:
     return np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
 
 
-def serpentine(along: Real, across: Real) -> Real:
-    """[point, 2] as (along, across), turning at the end of each row."""
+def raster(along: Real, across: Real, *, one_way: bool) -> Real:
+    """[point, 2] as (along, across). Unless `one_way`, it turns back at the end of each row."""
     first, second = np.meshgrid(along, across)
-    first[1::2] = first[1::2, ::-1]
+    if not one_way:
+        first[1::2] = first[1::2, ::-1]
     return np.column_stack([first.ravel(), second.ravel()])
 
 
@@ -140,7 +145,10 @@ def cost(survey: Survey, route: Route) -> dict[str, Any]:
         f"Plan: {survey.total:,} points with {int(route.is_return.sum())} returns, about {spoken(duration_s)} "
         f"and {disk_mb:.1f} MB."
     )
-    return {"steps": survey.total, "duration_s": duration_s, "disk_mb": disk_mb, "notes": [note]}
+    if route.extra_s > 0:
+        note += f" Of that time, {spoken(route.extra_s)} is spent against backlash."
+    facts = {"steps": survey.total, "duration_s": duration_s, "backlash_s": route.extra_s, "disk_mb": disk_mb}
+    return facts | {"notes": [note]}
 
 
 def spoken(seconds: float) -> str:

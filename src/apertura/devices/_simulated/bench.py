@@ -55,7 +55,7 @@ class SimulatedBench:
         self.analyser.close()
 
     def _receive(self, frequency_hz: Real) -> Complex:
-        position = self.positioner.carriage.position().round(6) + 0.0
+        position = self.positioner.carriage.load().round(6) + 0.0
         random = np.random.default_rng([zlib.crc32(position.tobytes()), self.orientation])
         noise = random.normal(0, self._noise, 2 * frequency_hz.size).view(np.complex128)
         return np.asarray(self.gain * self._antenna(position, self.orientation, frequency_hz) + noise)

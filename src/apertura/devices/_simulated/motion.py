@@ -9,12 +9,16 @@ from apertura.engine._base import Real
 
 
 class Carriage:
-    """Moves in straight lines. Unless in real time, a move takes none."""
+    """Moves in straight lines. Unless in real time, a move takes none.
+
+    `position` is that of the motors. The load lies within half the `backlash` of it, on each axis.
+    """
 
     def __init__(self, position: ArrayLike, real_time: bool) -> None:
         self._real_time = real_time
         at = np.array(position, float)
         self._move = at, at, 0.0, 0.0  # swapped whole, since the analyser's thread reads it
+        self.backlash, self._load_at_start = 0.0, at
 
     def position(self) -> Real:
         start, target, began, duration = self._move
@@ -22,7 +26,13 @@ class Carriage:
             start + (target - start) * min((time.monotonic() - began) / duration, 1) if duration else target
         )
 
+    def load(self) -> Real:
+        """Where the probe or the dish is: it stays behind until the play is taken up."""
+        motors = self.position()
+        return np.clip(self._load_at_start, motors - self.backlash / 2, motors + self.backlash / 2)
+
     def go(self, target: ArrayLike, duration_s: float) -> None:
+        self._load_at_start = self.load()
         self._move = self.position(), np.array(target, float), time.monotonic(), duration_s * self._real_time
 
     def stop(self) -> None:

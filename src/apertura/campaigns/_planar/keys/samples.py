@@ -48,6 +48,8 @@ class ScanPlane(Section):
     sampling: Annotated[Literal["grid", "minimum"], AnyCase] = "grid"
     settle_s: Seconds = 0.1
     return_every: Annotated[int, Numeric, Field(ge=0)] = 0
+    one_way: bool = False
+    overshoot_mm: Annotated[float, Numeric, Field(ge=0, le=1000)] = 0.0
     notes: Notes = ""
 
     @model_validator(mode="after")

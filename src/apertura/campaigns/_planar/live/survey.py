@@ -23,6 +23,7 @@ from apertura.campaigns._planar.manifest import PlanarManifest
 from apertura.campaigns._planar.reading.rows import check_size
 from apertura.campaigns._progress import quiet
 from apertura.campaigns._samples import Samples
+from apertura.campaigns._scan.approach import path_through, with_room
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, ScannerHand
 from apertura.campaigns._scan.journal import Journal
@@ -35,7 +36,7 @@ from apertura.campaigns._scan.survey import (
     cost,
     frequencies_of,
     measured,
-    serpentine,
+    raster,
     sweep_of,
     warnings_so_far,
     with_returns,
@@ -87,13 +88,14 @@ class PlanarSurvey:
             )
             self._stops = x_m, y_m
         self._orientations = ["xy".index(name) for name in keys.orientations]
-        self.total = len(self._offsets(0)[0]) * len(self._orientations)
+        self.total = len(self._offsets(0, one_way=False)[0]) * len(self._orientations)
         self.bound: dict[str, Any] = {
             "scan": {**keys.model_dump(mode="json", include=_BOUND), "orientations": keys.orientations[0]},
             "sweep": sweep.model_dump(mode="json"),
             "bench": {"simulation": bool(self.bench.simulation)},
         }
-
+        # Only where they are set, so that a scan begun before these keys existed still resumes.
+        self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_mm"}, exclude_defaults=True)
         if keys.sampling == "minimum":  # then these place the points too
             self.bound["scan"] |= {"sampling": keys.sampling, "distance_mm": keys.distance_mm}
             self.bound["antenna"] = manifest.antenna.model_dump(include={"width_mm", "height_mm"})
@@ -102,15 +104,15 @@ class PlanarSurvey:
     def route(self, bench: Bench) -> Route:
         keys: ScannerKeys = require(bench, "scanner")
         quick = int(np.argmin(move_seconds(np.eye(2), keys)))
-        offsets, is_return = self._offsets(quick)
+        offsets, is_return = self._offsets(quick, one_way=self._manifest.scan.one_way)
         targets = self._centre(keys) + offsets * keys.signs
-        for axis, values, (low, high) in zip(keys.axes, targets.T, _travel_m(keys), strict=True):
-            if values.min() < low - 1e-9 or values.max() > high + 1e-9:
-                raise InputError(
-                    f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
-                    f"from {mm(low)} to {mm(high)}. Make the scan smaller, or move scan.centre_mm."
-                )
+        overshoot = keys.signs * self._manifest.scan.overshoot_mm / 1e3
+        _check_travel(targets, overshoot, keys)
         repeats = len(self._orientations)
+        travel_s, plain_s = (
+            repeats * float(move_seconds(np.diff(path, axis=0), keys).sum())
+            for path in (path_through(targets, overshoot), self._offsets(quick, one_way=False)[0])
+        )
         bound = {
             "x": keys.x.lstrip("+"),
             "y": keys.y.lstrip("+"),
@@ -120,8 +122,10 @@ class PlanarSurvey:
             targets=np.tile(targets, (repeats, 1)),
             orientation=np.repeat(self._orientations, len(targets)),
             is_return=np.tile(is_return, repeats),
-            travel_s=repeats * float(move_seconds(np.diff(targets, axis=0), keys).sum()),
+            travel_s=travel_s,
             bound={"bench": {"scanner": bound}, "scan": {"centre_mm": (self._centre(keys) * 1e3).tolist()}},
+            overshoot=overshoot,
+            extra_s=round(travel_s - plain_s, 3),
         )
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
@@ -234,14 +238,26 @@ class PlanarSurvey:
         distance_m = (self._manifest.scan.distance_mm or 0) / 1e3
         return NearField(self._x, self._y, distance_m, hertz, field[0], field[1], measured, 0.0, 0.0)
 
-    def _offsets(self, quick: int) -> tuple[Real, Any]:
+    def _offsets(self, quick: int, *, one_way: bool) -> tuple[Real, Any]:
         x_m, y_m = self._stops
-        raster = serpentine(y_m, x_m)[:, ::-1] if quick else serpentine(x_m, y_m)
-        return with_returns(raster, self._manifest.scan.return_every)
+        stops = raster(y_m, x_m, one_way=one_way)[:, ::-1] if quick else raster(x_m, y_m, one_way=one_way)
+        return with_returns(stops, self._manifest.scan.return_every)
 
     def _centre(self, keys: ScannerKeys) -> Real:
         stated = self._manifest.scan.centre_mm
         return np.asarray(np.array(stated) / 1e3 if stated else _travel_m(keys).mean(axis=1))
+
+
+def _check_travel(targets: Real, overshoot: Real, keys: ScannerKeys) -> None:
+    smaller = "the scan or scan.overshoot_mm" if overshoot.any() else "the scan"
+    for axis, values, (low, high) in zip(
+        keys.axes, with_room(targets, overshoot).T, _travel_m(keys), strict=True
+    ):
+        if values.min() < low - 1e-9 or values.max() > high + 1e-9:
+            raise InputError(
+                f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
+                f"from {mm(low)} to {mm(high)}. Make {smaller} smaller, or move scan.centre_mm."
+            )
 
 
 def _travel_m(keys: ScannerKeys) -> Real:
