@@ -1,15 +1,16 @@
 """The errors that a scan shows by itself."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine.planar._beyond import beyond_the_edge
 from apertura.engine.uncertainty._scene import Scene
 
 _INVISIBLE = 1.15  # of the wavenumber
 _FEWEST_BINS = 30
-_EDGE_WAVELENGTHS = 2.5
 
 
 def white_noise(scene: Scene, field: Complex) -> Real | None:
@@ -28,15 +29,9 @@ def white_noise(scene: Scene, field: Complex) -> Real | None:
 
 
 def truncation(scene: Scene) -> Complex:
-    """What the plane's hard edge adds: the pattern less that with the edge faded out, which has no ripple."""
-    length = wavelength(scene.frequency_hz)
-    window = np.outer(
-        *(
-            _faded(axis, min(_EDGE_WAVELENGTHS * length, float(np.ptp(axis)) / 6))
-            for axis in (scene.y_m, scene.x_m)
-        )
-    )
-    return scene.radiated(scene.field * (1 - window))
+    """What the field outside the plane would have added, if it goes on as it crosses the edge."""
+    beyond = beyond_the_edge(scene.field, scene.x_m, scene.y_m, scene.distance_m, scene.frequency_hz)
+    return replace(scene, field=beyond.field, x_m=beyond.x_m, y_m=beyond.y_m).radiated(beyond.field)
 
 
 def aliasing(scene: Scene, valid_rad: float) -> Complex:

@@ -22,9 +22,15 @@ def relative_errors(far: Complex, errors: Complex) -> Real:
     return np.asarray(drawn / drawn[:, :1, :1] - np.abs(far) / abs(far[0, 0]))
 
 
-def band(far: Complex, errors: Complex) -> Real:
-    """[2, direction]: half-widths against the co-polar peak. One reaches zero where error could make the level."""
-    half, level = np.quantile(np.abs(relative_errors(far, errors)), 0.95, axis=0), np.abs(far / far[0, 0])
+def band(far: Complex, errors: Complex, of_plane: Complex) -> Real:
+    """[2, direction]: half-widths against the co-polar peak. One reaches zero where error could make the level.
+
+    `of_plane` is the part of `errors` from truncation and aliasing. The band holds whether or not what they do to
+    the peak is divided out.
+    """
+    level = np.abs(far / far[0, 0])
+    absolute = np.abs(far + errors) / np.abs(far + errors - of_plane)[:, :1, :1] - level
+    half = np.quantile(np.abs([relative_errors(far, errors), absolute]), 0.95, axis=1).max(axis=0)
     could_be_nothing = np.abs(far) <= np.quantile(np.abs(errors), 0.95, axis=0)
     return np.asarray(np.maximum(half, level * could_be_nothing))
 

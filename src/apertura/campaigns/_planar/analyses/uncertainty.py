@@ -26,6 +26,7 @@ from apertura.engine.uncertainty._errors import draws
 
 _DEFAULT_FREQUENCIES = 3
 _SLIDES = "antenna alignment"
+_OF_PLANE = ("truncation", "aliasing")
 _STENCIL = 0.05  # of the beam's width
 _FIGURES = ("gain_db", "sidelobe_db", "cross_polar_db", "pointing_deg")
 
@@ -127,5 +128,7 @@ def _at_frequency(
     everything = np.sum(list(counted.values()), axis=0)
     fixed = everything - sum(counted.get(n, 0) for n, term in enumerate(terms) if term.name == _SLIDES)
     total = figures_of(fixed) | {"pointing_deg": figures_of(everything)["pointing_deg"]}
-    band = np.where(valid, figures.band(scene.far, everything), np.nan)[:, 5:].reshape(2, *along.shape[1:])
+    of_plane = np.sum([changes[n] for n, term in enumerate(terms) if term.name in _OF_PLANE], axis=0)
+    half_widths = np.where(valid, figures.band(scene.far, everything, of_plane), np.nan)
+    band = half_widths[:, 5:].reshape(2, *along.shape[1:])
     return {"frequency_hz": beam.frequency_hz, "terms": rows, "total": total}, band
