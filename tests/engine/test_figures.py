@@ -85,3 +85,48 @@ def test_a_ridge_that_joins_the_beam_is_a_lobe_of_the_cut_across_it():
         return np.maximum(np.exp(-(u * u + v * v) / 0.08**2), hook)
 
     assert figures(pattern_of(beam_with_a_hook), size=60).sidelobe >= 0.99 * 0.3 * np.exp(-np.pi / 4)
+
+
+def odd(u, v, u0=0.0, v0=0.0):
+    """x + jy times a Gaussian, 1 at its highest, and a lobe of -20 dB further out."""
+    x, y = (u - u0) / 0.06, (v - v0) / 0.06
+    return (x + 1j * y) * np.exp((1 - x * x - y * y) / 2), 0.1 * np.exp(-((x - 7) ** 2) - (y - 3) ** 2)
+
+
+@pytest.mark.parametrize("turn_deg", [0, 35, 90])
+def test_a_difference_beam_has_a_null_and_its_twin_is_no_sidelobe(turn_deg):
+    def difference(u, v):
+        ring, lobe = odd(u, v, 0.1, -0.2)
+        fill = 0.03j * np.exp(-((u - 0.1) ** 2 + (v + 0.2) ** 2) / 0.01)
+        return (ring * np.exp(-1j * np.radians(turn_deg))).real + fill + lobe
+
+    found = figures(pattern_of(difference))
+    null = np.sin(found.null_theta_rad) * np.exp(1j * found.null_phi_rad)
+    assert null == pytest.approx(0.1 - 0.2j, abs=1e-3)
+    assert (found.null_depth, found.sidelobe) == pytest.approx((0.03, 0.1), rel=0.01)
+
+
+@pytest.mark.parametrize("order", [1, 2, 4])
+def test_a_lopsided_vortex_has_a_null_and_its_ring_is_no_sidelobe(order):
+    def vortex(u, v):
+        ring, lobe = odd(u, v, -0.15, 0.1)
+        return ring**order * (1 + 3 * (v - 0.1)) + lobe
+
+    found = figures(pattern_of(vortex))
+    null = np.sin(found.null_theta_rad) * np.exp(1j * found.null_phi_rad)
+    assert null == pytest.approx(-0.15 + 0.1j, abs=1e-3)
+    assert found.null_depth == pytest.approx(1e-3)
+    assert found.sidelobe * found.peak == pytest.approx(0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "co",
+    [
+        lambda u, v: (np.sinc(12 * (u - 0.3)) + 0.95 * np.sinc(12 * (u + 0.3))) * np.sinc(12 * v),
+        lambda u, v: np.cos(12 * u) * np.exp(-u * u - 50 * v * v),
+    ],
+    ids=["two beams", "grating lobes"],
+)
+def test_other_strong_lobes_remain_sidelobes(co):
+    found = figures(pattern_of(co))
+    assert found.null_depth is None and found.sidelobe > 0.9

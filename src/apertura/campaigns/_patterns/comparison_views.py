@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.campaigns._kind import Output
-from apertura.campaigns._patterns import stored
+from apertura.campaigns._patterns import marks, stored
 from apertura.campaigns._result import Result
 from apertura.campaigns._units import ghz
 from apertura.campaigns._views import Curve, CurveView, Page, Selection, Sheet, TableView, View, cell
@@ -47,25 +47,29 @@ def change(result: Result, selection: Selection) -> Page:
     view = CurveView(
         "B less A", "theta (deg)", "level (dB)", curves, (-_DIFFERENCE_DB, _DIFFERENCE_DB), "not valid"
     )
-    rows = []
+    rows, truncated = [], _truncated(result, index)
     for key, (a, b) in result.summary["comparisons"][index]["figures"].items():
         name, _, unit = key.rpartition("_")
         moved = None if None in (a, b) else (b - a + 180) % 360 - 180 if "phi" in key else b - a
+        in_a, in_b = truncated.get(key, (False, False))
         rows.append(
             [
                 f"{_LABELS.get(name, name.replace('_', ' '))} ({_UNITS[unit]})",
-                *(cell(v, 2) for v in (a, b, moved)),
+                marks.marked(a, 2, in_a),
+                marks.marked(b, 2, in_b),
+                marks.marked(moved, 2, moved is not None and (in_a or in_b)),
             ]
         )
     return Page(
         f"Difference at {ghz(result.read('frequency')[index])}",
         [view, TableView(["", "A", "B", "B less A"], rows)],
+        [marks.TRUNCATED_LEGEND] if truncated else [],
     )
 
 
 def whole(result: Result, selection: Selection) -> Page:
     first, second = overlay(result, selection), change(result, selection)
-    return replace(first, views=[*first.views, *second.views])
+    return replace(first, views=[*first.views, *second.views], notes=[*first.notes, *second.notes])
 
 
 def verdict(result: Result, index: int) -> str:
@@ -113,7 +117,17 @@ def sheet(result: Result, selection: Selection) -> Sheet:
         "valid",
     ]
     verdicts = [f"{ghz(frequency_hz[index])}: {verdict(result, index)}" for index in indices]
+    for index in indices:
+        for key, sides in _truncated(result, index).items():
+            names = " and ".join(name for name, is_truncated in zip("AB", sides, strict=True) if is_truncated)
+            verdicts.append(f"{ghz(frequency_hz[index])}, {key} of {names}: {marks.TRUNCATED}")
     return Sheet(["frequency_hz", *columns], len(indices), block, [_STRAY, *verdicts])
+
+
+def _truncated(result: Result, index: int) -> dict[str, list[bool]]:
+    """The widths that truncation changes, each with whether it does in A and in B. Older results do not say."""
+    widths = result.summary["comparisons"][index].get("truncated", {})
+    return {key: sides for key, sides in widths.items() if any(sides)}
 
 
 def _cuts(result: Result, index: int, component: str) -> Iterator[tuple[str, Real, Real, Real, Mask]]:

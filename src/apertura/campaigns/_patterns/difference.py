@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._errors import InputError
+from apertura.campaigns._patterns import marks
 from apertura.campaigns._patterns.references import Reference, Track, levels_as_co, sampled
 from apertura.campaigns._patterns.result import figure_row
 from apertura.campaigns._units import ghz
@@ -46,13 +47,19 @@ def difference(
     valid_rad = min(own.valid_rad, reference.valid_rad)
     own = own.valid_to(valid_rad)
     if reference.level_of:
-        own, both = replace(own, pattern=levels_as_co(own.pattern, reference.level_of, polarization)), False
+        own = own.changed(partial(levels_as_co, level_of=reference.level_of, polarization=polarization))
+        both = False
     if reference.whole:
         found = own.figures(polarization), reference.whole.valid_to(valid_rad).figures(polarization)
         rows = [figure_row(each, own.frequency_hz, valid_rad, both=both) for each in found]
-        figures = {key: [row[key] for row in rows] for key in _FIGURES}
+        keys = [*_FIGURES, *marks.NULL_COLUMNS] if any(map(marks.has_null, rows)) else _FIGURES
+        figures = {key: [row[key] for row in rows] for key in keys}
+        truncated = {key: [row[flag] for row in rows] for key, flag in marks.WIDTHS.items()}
+        # Chance decides which lobe of a difference beam is the stronger, so two such beams meet at their nulls.
+        centre = "null" if all(map(marks.has_null, rows)) else "beam"
         first, second = (
-            np.array(cosines(np.array(each.theta_rad), np.array(each.phi_rad))) for each in found
+            np.array(cosines(*np.radians([row[f"{centre}_theta_deg"], row[f"{centre}_phi_deg"]])))
+            for row in rows
         )
         shift = (second - first) * align_peaks
         moved = partial(_moved, own.pattern, polarization, shift)
@@ -63,7 +70,7 @@ def difference(
             [np.array([each.peak for each in found])] * len(cuts),
         )
     else:
-        cuts, figures, shifts_deg = _along_cuts(own, reference, polarization, align_peaks)
+        cuts, figures, truncated, shifts_deg = _along_cuts(own, reference, polarization, align_peaks)
         pairs = cuts
         if reference.cloud:
             ways = np.array([[math.cos(cut.phi_rad[0]), math.sin(cut.phi_rad[0])] for cut in reference.cuts])
@@ -82,6 +89,7 @@ def difference(
         **_stray(pairs, peaks, valid_rad, reference.has_phase),
         "peak_shift_deg": shifts_deg if align_peaks else None,
         "figures": figures,
+        "truncated": truncated,
     }
     if reference.level_of:
         facts["level_of"] = reference.level_of
@@ -99,7 +107,9 @@ def _moved(pattern: Pattern, polarization: Polarization, shift: Real, like: Trac
 
 def _along_cuts(
     own: Beam, reference: Reference, polarization: Polarization, align_peaks: bool
-) -> tuple[list[tuple[Track, Track]], dict[str, list[float | None]], list[float]]:
+) -> tuple[list[tuple[Track, Track]], dict[str, list[float | None]], dict[str, list[bool]], list[float]]:
+    """Return the pairs of cuts, their figures, which widths truncation changes, and how far A was moved."""
+    truncated = {}
     pairs, figures, shifts_deg = [], dict[str, list[float | None]](), []
     for cut in reference.cuts:
         inside, name = np.abs(cut.theta_rad) <= own.valid_rad, f"cut_{math.degrees(cut.phi_rad[0]):g}"
@@ -112,15 +122,27 @@ def _along_cuts(
                 f"the cut at phi = {math.degrees(cut.phi_rad[0]):g} deg misses the beam, so it has no level "
                 "to go by. Name a cut through the beam."
             )
-        found = [cut_figures(cut.theta_rad[inside], np.abs(track.co[inside])) for track in (mine, cut)]
+        without_edge = sampled(own.without_edge, polarization, cut.theta_rad, cut.phi_rad)
+        found = [
+            cut_figures(cut.theta_rad[inside], np.abs(mine.co[inside]), np.abs(without_edge.co[inside])),
+            cut_figures(cut.theta_rad[inside], np.abs(cut.co[inside])),
+        ]
+        truncated[f"{name}_width_deg"] = [each.width_truncated for each in found]
         figures[f"{name}_peak_deg"] = [math.degrees(each.peak_rad) for each in found]
         figures[f"{name}_width_deg"] = [each.width_rad and math.degrees(each.width_rad) for each in found]
         figures[f"{name}_sidelobe_db"] = [each.sidelobe and 20 * math.log10(each.sidelobe) for each in found]
-        shift = (found[1].peak_rad - found[0].peak_rad) * align_peaks
+        if any(each.null_depth for each in found):
+            figures[f"{name}_null_deg"] = [each.null_rad and math.degrees(each.null_rad) for each in found]
+            figures[f"{name}_null_depth_db"] = [
+                each.null_depth and 20 * math.log10(each.null_depth) for each in found
+            ]
+        nulls_rad = [each.null_rad for each in found if each.null_rad is not None]
+        a_rad, b_rad = nulls_rad if len(nulls_rad) == 2 else [each.peak_rad for each in found]
+        shift = (b_rad - a_rad) * align_peaks
         mine = sampled(own.pattern, polarization, cut.theta_rad - shift, cut.phi_rad)
         pairs.append((replace(mine, theta_rad=cut.theta_rad), cut))
         shifts_deg.append(math.degrees(shift))
-    return pairs, figures, shifts_deg
+    return pairs, figures, truncated, shifts_deg
 
 
 def no_overlap(own: Beam) -> InputError:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._patterns import stored
+from apertura.campaigns._patterns import marks, stored
 from apertura.campaigns._result import Result
 from apertura.campaigns._units import ghz
 from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection, TableView, cell
@@ -67,8 +67,14 @@ def figures(result: Result, selection: Selection) -> Page:
         "theta and phi: the beam. HPBW: half-power width. SLL: highest sidelobe. AR: axial ratio at the beam. "
         "A dash: not measured, or not inside the valid angle."
     )
-    table = _table(result, stored.selected(result, selection))
-    return Page("Far-field figures", [table], [*result.summary["notes"], ESTIMATE, legend])
+    rows = [result.summary["figures"][index] for index in stored.selected(result, selection)]
+    tables, notes = [_table(rows, _COLUMNS)], [*result.summary["notes"], ESTIMATE, legend]
+    if any(map(marks.has_truncated_width, rows)):
+        notes.append(marks.TRUNCATED_LEGEND)
+    if with_null := list(filter(marks.has_null, rows)):
+        tables.append(_table(with_null, marks.NULL_COLUMNS))
+        notes.append(f"This is a difference or vortex beam. {marks.NULL_LEGEND}")
+    return Page("Far-field figures", [*tables], notes)
 
 
 def summary(result: Result, selection: Selection) -> Page:
@@ -77,16 +83,22 @@ def summary(result: Result, selection: Selection) -> Page:
     row = result.summary["figures"][index]
     width = min(row["width_x_deg"] or math.inf, row["width_y_deg"] or math.inf)
     planes = stored.BEAM_CUTS if row["beam_theta_deg"] > width / 4 else stored.PRINCIPAL_CUTS
-    rows = list(range(count)) if count <= _OVERVIEW_ROWS else [0, index, count - 1]
-    more = [f'Shown: {len(rows)} of {count} frequencies; the result "figures" has all.'] * (len(rows) < count)
+    indices = range(count) if count <= _OVERVIEW_ROWS else [0, index, count - 1]
+    rows, notes = [result.summary["figures"][each] for each in indices], [*result.summary["notes"], ESTIMATE]
+    if any(map(marks.has_truncated_width, rows)):
+        notes.append(marks.TRUNCATED_LEGEND)
+    if marks.has_null(row):
+        notes.insert(0, marks.null_note(row))
+    if len(rows) < count:
+        notes.append(f'Shown: {len(rows)} of {count} frequencies; the result "figures" has all.')
     return Page(
         _title("Far field", result, index),
         [
             _map(result, index, selection.component or "co", selection.range_db),
             _cuts(result, index, planes, selection.component or "co", selection.range_db),
-            _table(result, rows),
+            _table(rows, _COLUMNS),
         ],
-        [" ".join([*result.summary["notes"], ESTIMATE, *more])],
+        [" ".join(notes)],
     )
 
 
@@ -94,8 +106,9 @@ def headline(result: Result) -> str:
     row = result.summary["figures"][len(result.summary["figures"]) // 2]
     if row["valid_angle_deg"] == 0:
         return "no direction is valid"
-    widths = " x ".join(cell(row[key], 1) for key in ("width_x_deg", "width_y_deg"))
-    return f"{widths} deg, SLL {cell(row['sidelobe_db'], 1)} dB, D {row['directivity_estimate_dbi']:.1f} dBi est."
+    widths = " x ".join(marks.figure_cell(row, key, 1) for key in marks.WIDTHS)
+    null = f"null {row['null_depth_db']:.1f} dB, " if marks.has_null(row) else ""
+    return f"{null}{widths} deg, SLL {cell(row['sidelobe_db'], 1)} dB, D {row['directivity_estimate_dbi']:.1f} dBi est."
 
 
 def _title(what: str, result: Result, index: int) -> str:
@@ -166,17 +179,10 @@ def _cuts(result: Result, index: int, planes: slice, component: str, range_db: f
     )
 
 
-def _table(result: Result, indices: list[int]) -> TableView:
+def _table(rows: list[dict[str, Any]], columns: dict[str, tuple[str, int]]) -> TableView:
     def cells(row: dict[str, Any]) -> list[str]:
-        # At boresight phi is noise.
-        known = {
-            **row,
-            "beam_phi_deg": round(row["beam_phi_deg"], 1) % 360 * (row["beam_theta_deg"] >= 0.005),
-        }
-        return [
-            cell(row["frequency_hz"] / 1e9, 3),
-            *(cell(known[key], n) for key, (_, n) in _COLUMNS.items()),
-        ]
+        figures = (marks.figure_cell(row, key, decimals) for key, (_, decimals) in columns.items())
+        return [cell(row["frequency_hz"] / 1e9, 3), *figures]
 
-    headings = ["freq\nGHz", *(heading for heading, _ in _COLUMNS.values())]
-    return TableView(headings, [cells(result.summary["figures"][index]) for index in indices])
+    headings = ["freq\nGHz", *(heading for heading, _ in columns.values())]
+    return TableView(headings, [cells(marks.with_plain_phi(row)) for row in rows])

@@ -11,6 +11,7 @@ from apertura.campaigns._errors import InputError, choose_from
 from apertura.campaigns._formats.patterns import looks_like_pattern, read_file
 from apertura.campaigns._formats.patterns.tables import ChamberCut, Interpolated, PatternTable, refuse_near
 from apertura.campaigns._kind import Computed
+from apertura.campaigns._patterns import marks
 from apertura.campaigns._patterns.pages import LABELS, level_limits, polar_map
 from apertura.campaigns._patterns.references import cut_rows, whole_pattern
 from apertura.campaigns._patterns.result import POLARIZATION_NAMES, figure_row
@@ -36,6 +37,8 @@ _COLUMNS = {
     "peak_deg": ("peak\ndeg", 2),
     "width_deg": ("HPBW\ndeg", 2),
     "sidelobe_db": ("SLL\ndB", 1),
+    "null_deg": ("null at\ndeg", 2),
+    "null_depth_db": ("null\ndB", 1),
     "cross_polar_db": ("cross\ndB", 1),
     "axial_ratio_db": ("AR\ndB", 1),
     "directivity_dbi": ("D\ndBi", 2),
@@ -183,6 +186,9 @@ def _whole(
     is_too_wide = goes_behind and None in (row.get("width_x_deg"), row.get("width_y_deg"))
     if row and not is_too_wide:
         notes = ["Sidelobes and cross-polar are those in front."] if goes_behind else []
+        if marks.has_null(row):
+            notes.append(marks.null_note(row))
+        del row["null_depth_db"]
     else:
         widths = [width and math.degrees(width) for width in total_widths(known.pattern, peak, reach)]
         row = {"beam_theta_deg": math.degrees(peak.theta_rad), "beam_phi_deg": math.degrees(peak.phi_rad)}
@@ -216,9 +222,8 @@ def _forward_figures(known: Interpolated, polarization: Polarization, *, has_pha
         reach=(math.sin(valid),) * 2,
     )
     row = figure_row(found, 0, valid, both=has_phase)
-    if row["beam_theta_deg"] < 0.005:  # at boresight phi is noise
-        row["beam_phi_deg"] = 0.0
-    return {key: row[key] for key in _COLUMNS if key in row and key != "directivity_estimate_dbi"}
+    del row["directivity_estimate_dbi"]
+    return marks.with_plain_phi(row)
 
 
 def _cuts(
@@ -238,12 +243,17 @@ def _cuts(
                 "sidelobe_db": found.sidelobe and 20 * math.log10(found.sidelobe),
             }
         )
+        if found.null_rad is not None and found.null_depth:
+            rows[-1] |= {
+                "null_deg": math.degrees(found.null_rad),
+                "null_depth_db": 20 * math.log10(found.null_depth),
+            }
     return [shown.curves(cuts)], rows, ["A few cuts give no map and no directivity."]
 
 
 def _table(rows: list[_Row]) -> TableView:
-    keys = [key for key in _COLUMNS if key in rows[0]]
+    keys = [key for key in _COLUMNS if any(key in row for row in rows)]
     return TableView(
         [_COLUMNS[key][0] for key in keys],
-        [[cell(row[key], _COLUMNS[key][1]) for key in keys] for row in rows],
+        [[cell(row.get(key), _COLUMNS[key][1]) for key in keys] for row in rows],
     )

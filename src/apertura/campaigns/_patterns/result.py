@@ -132,4 +132,9 @@ def figure_row(beam: BeamFigures, hertz: float, valid_rad: float, *, both: bool)
         "directivity_estimate_dbi": 10 * math.log10(beam.directivity),
         "valid_angle_deg": degrees(valid_rad),
         "peak_db": level(beam.peak),
+        "null_depth_db": level(beam.null_depth),
+        "null_theta_deg": degrees(beam.null_theta_rad),
+        "null_phi_deg": degrees(beam.null_phi_rad),
+        "width_x_truncated": beam.width_x_truncated,
+        "width_y_truncated": beam.width_y_truncated,
     }

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura.campaigns._patterns import stored
+from apertura.campaigns._patterns import marks, stored
 from apertura.campaigns._patterns.pages import ESTIMATE
 from apertura.campaigns._result import Result
 from apertura.campaigns._views import Selection, Sheet, row_sheet
@@ -54,7 +54,12 @@ def beam_cuts(result: Result, selection: Selection) -> Sheet:
 
 def figures(result: Result, selection: Selection) -> Sheet:
     rows = [result.summary["figures"][index] for index in stored.selected(result, selection)]
-    return row_sheet(rows, [ESTIMATE, "An empty cell: not measured, or not inside the valid angle."])
+    comments = [ESTIMATE, "An empty cell: not measured, or not inside the valid angle."]
+    if any(map(marks.has_truncated_width, rows)):
+        comments.append(f"Where width_x_truncated or width_y_truncated is 1: {marks.TRUNCATED}")
+    if any(map(marks.has_null, rows)):
+        comments.append(f"A row with a null is of a difference or vortex beam. {marks.NULL_LEGEND}")
+    return row_sheet(rows, comments)
 
 
 def _names(*components: str) -> list[str]:

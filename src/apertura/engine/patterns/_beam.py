@@ -1,6 +1,7 @@
 """A pattern with all that is needed to measure it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,34 +9,45 @@ import numpy as np
 
 from apertura.engine._base import Real
 from apertura.engine.patterns._directions import Pattern, angles, cosines
-from apertura.engine.patterns._figures import BeamFigures, beam_figures
-from apertura.engine.patterns._polarization import Polarization
+from apertura.engine.patterns._figures import BeamFigures, find_figures
+from apertura.engine.patterns._polarization import FarField, Polarization
 
 
 @dataclass(frozen=True)
 class Beam:
-    """The last three are as `beam_figures` takes them."""
+    """The last four are as `find_figures` takes them."""
 
     pattern: Pattern
     frequency_hz: float
     resolution: tuple[float, float]
     valid_rad: float = math.pi / 2
     reach: tuple[float, float] = (1.0, 1.0)
+    missing: Pattern | None = None
 
     def figures(self, polarization: Polarization) -> BeamFigures:
         """Searched for once, since a comparison asks at several steps."""
         if polarization not in self._found:
-            self._found[polarization] = beam_figures(
-                self.pattern,
-                polarization,
-                valid_angle_rad=self.valid_rad,
-                resolution=self.resolution,
-                reach=self.reach,
+            self._found[polarization] = find_figures(
+                self.pattern, polarization, self.valid_rad, self.resolution, self.reach, self.missing
             )
         return self._found[polarization]
 
     def valid_to(self, valid_rad: float) -> "Beam":
         return self if valid_rad == self.valid_rad else replace(self, valid_rad=valid_rad)
+
+    def without_edge(self, theta_rad: Real, phi_rad: Real) -> FarField:
+        """Estimate the pattern that a scanned plane without an edge would have given."""
+        field = self.pattern(theta_rad, phi_rad)
+        return field if self.missing is None else _sum(field, self.missing(theta_rad, phi_rad))
+
+    def changed(self, change: Callable[[Pattern], Pattern]) -> "Beam":
+        """Return the beam with `change` made to its pattern, with and without the edge."""
+        pattern, without_edge = change(self.pattern), change(self.without_edge)
+
+        def missing(theta_rad: Real, phi_rad: Real) -> FarField:
+            return _sum(without_edge(theta_rad, phi_rad), pattern(theta_rad, phi_rad), -1)
+
+        return replace(self, pattern=pattern, missing=missing if self.missing else None)
 
     @cached_property
     def _found(self) -> dict[Polarization, BeamFigures]:
@@ -51,3 +63,7 @@ class Beam:
         weight = np.maximum(level - figures.peak / math.sqrt(2), 0) * (np.hypot(u, v) < 1)
         centre = np.average([u, v], axis=1, weights=weight)
         return np.append(centre, math.sqrt(1 - centre @ centre))
+
+
+def _sum(first: FarField, second: FarField, sign: int = 1) -> FarField:
+    return FarField(first.e_theta + sign * second.e_theta, first.e_phi + sign * second.e_phi, first.phi_rad)

@@ -1,35 +1,78 @@
 """The figures of one cut through a pattern, from its samples."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from apertura.engine._base import Real
-from apertura.engine.patterns._lobes import highest_along
+from apertura.engine._base import Index, Mask, Real
+from apertura.engine.patterns._lobes import HALF_POWER, tops_along
+from apertura.engine.patterns._nulls import DEEPEST, null_of_pair
+
+# A width is marked when the edge of a scanned plane changes it by more than this share.
+WIDTH_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)
 class CutFigures:
-    """`sidelobe` is an amplitude ratio. None: not found in the samples."""
+    """`sidelobe` and `null_depth` are amplitude ratios. None: not found in the samples."""
 
     peak_rad: float
     width_rad: float | None
     sidelobe: float | None
+    null_rad: float | None = None
+    null_depth: float | None = None
+    width_truncated: bool = False
 
 
-def cut_figures(angle_rad: Real, amplitude: Real) -> CutFigures:
-    """The peak is the centroid of the lobe above half power, which ripple hardly moves."""
+def cut_figures(angle_rad: Real, amplitude: Real, without_edge: Real | None = None) -> CutFigures:
+    """The peak is the centroid of the lobe above half power, which ripple hardly moves.
+
+    `without_edge` estimates the amplitude that a scanned plane without an edge would have given.
+    """
     top = int(amplitude.argmax())
-    level, half = amplitude / max(amplitude[top], 1e-300), math.sqrt(0.5)
+    level = amplitude / max(amplitude[top], 1e-300)
+    null = null_of_pair(angle_rad, level)
     edges, sidelobe, lobe = [], 0.0, np.zeros(level.size, bool)
     for side in (np.arange(top, -1, -1), np.arange(top, level.size)):
-        below = np.flatnonzero(level[side] < half)
+        below = np.flatnonzero(level[side] < HALF_POWER)
         lobe[side[: below[0] if below.size else None]] = True
         if below.size and below[0]:
             pair = side[[below[0], below[0] - 1]]
-            edges.append(float(np.interp(half, level[pair], angle_rad[pair])))
-            sidelobe = max(sidelobe, highest_along(level[side[below[0] :]]))
-    weight = (level - half) * lobe
-    peak_rad = float(weight @ angle_rad / weight.sum()) if weight.any() else float(angle_rad[top])
-    return CutFigures(peak_rad, edges[1] - edges[0] if len(edges) == 2 else None, sidelobe or None)
+            edges.append(float(np.interp(HALF_POWER, level[pair], angle_rad[pair])))
+            tops = _lobes(side[below[0] :], amplitude, without_edge)
+            if null is not None:
+                tops = tops[level[tops] <= HALF_POWER]
+            sidelobe = max(sidelobe, float(level[tops].max(initial=0)))
+    weight = (level - HALF_POWER) * lobe
+    width = edges[1] - edges[0] if len(edges) == 2 else None
+    return CutFigures(
+        peak_rad=float(weight @ angle_rad / weight.sum()) if weight.any() else float(angle_rad[top]),
+        width_rad=width,
+        sidelobe=sidelobe or None,
+        null_rad=None if null is None else float(angle_rad[null]),
+        null_depth=None if null is None else max(float(level[null]), DEEPEST),
+        width_truncated=bool(
+            width and without_edge is not None and has_other_width(angle_rad, without_edge, width)
+        ),
+    )
+
+
+def has_other_width(angle_rad: Real, amplitude: Real, width_rad: float) -> bool:
+    own = cut_figures(angle_rad, amplitude).width_rad
+    return own is None or abs(own / width_rad - 1) > WIDTH_TOLERANCE
+
+
+def keeps_its_rise(measured: Real, without_edge: Real) -> Mask:
+    """Return which samples are the antenna's own lobes, of amplitudes `[..., sample]` that run outwards from the beam.
+
+    Ripple loses most of its rise, from the lowest level before it, when the plane's edge is taken away.
+    """
+    before, after = (level - np.minimum.accumulate(level, axis=-1) for level in (measured, without_edge))
+    return np.asarray(after > before / 2)
+
+
+def _lobes(outwards: Index, amplitude: Real, without_edge: Real | None) -> Index:
+    tops = tops_along(amplitude[outwards])
+    if without_edge is not None:
+        tops = tops[keeps_its_rise(amplitude[outwards], without_edge[outwards])[tops]]
+    return np.asarray(outwards[tops])

@@ -1,21 +1,25 @@
 """The figures of a beam, found on the pattern itself and not on a display grid."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from apertura.engine._base import Index, Mask, Real
-from apertura.engine.patterns._directions import Pattern, angles, great_circles
-from apertura.engine.patterns._lobes import climb, highest_along, is_separate, summits
+from apertura.engine.patterns._beam_cuts import BeamCut, beam_cuts
+from apertura.engine.patterns._directions import Pattern, angles, cosines
+from apertura.engine.patterns._lobes import climb, is_separate, summits
+from apertura.engine.patterns._main_beam import MainBeam
+from apertura.engine.patterns._nulls import across_a_dip, central_null
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization
 
 # Power per unit of u and v diverges at the horizon, where a planar scan knows nothing anyway.
 _HORIZON_RAD = math.radians(85)
 _SAMPLES_PER_LOBE = 3
 _CANDIDATES = 6
-_Cut = list[tuple[Real, Mask]]  # both ways from the beam: the level, and where it is valid
+_MOST_LOBES = 100
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class BeamFigures:
 
     The half-power widths lie along the great circles through the beam towards x and y.
     `directivity` is a power ratio that counts the whole field, over the forward angles searched.
+    Only a difference or vortex beam has a null. Its two lobes, or its ring, are not sidelobes.
+    A width is `truncated` when the edge of a scanned plane is known to change it.
     """
 
     theta_rad: float
@@ -35,6 +41,11 @@ class BeamFigures:
     cross_polar: float | None
     axial_ratio: float
     directivity: float
+    null_depth: float | None = None
+    null_theta_rad: float | None = None
+    null_phi_rad: float | None = None
+    width_x_truncated: bool = False
+    width_y_truncated: bool = False
 
 
 def beam_figures(
@@ -50,6 +61,18 @@ def beam_figures(
     `resolution` is the pattern's finest detail in u and v: the wavelength over the source's size.
     `reach` bounds |u| and |v|, which keeps the copies of an undersampled spectrum out.
     """
+    return find_figures(pattern, polarization, valid_angle_rad, resolution, reach)
+
+
+def find_figures(
+    pattern: Pattern,
+    polarization: Polarization,
+    valid_angle_rad: float,
+    resolution: tuple[float, float],
+    reach: tuple[float, float],
+    missing: Pattern | None = None,
+) -> BeamFigures:
+    """As `beam_figures`. `missing` estimates what a scan's truncation left out of the pattern."""
     sky = _Sky(pattern, resolution, reach)
     co = np.abs(sky.field.component(polarization))
     valid = sky.visible & (sky.theta_rad <= valid_angle_rad)
@@ -58,12 +81,15 @@ def beam_figures(
     theta, phi, peak = sky.top(polarization, beam[None], _HORIZON_RAD)
     at_beam = pattern(np.array([theta]), np.array([phi]))
 
-    lobes = list(islice((top for top in tops if is_separate(co, beam, top)), _CANDIDATES))
-    summit = sky.top(polarization, np.array(lobes), valid_angle_rad)[2] if lobes else 0.0
-    offset, cuts = _beam_cuts(pattern, polarization, theta, phi, valid_angle_rad, min(resolution))
-    # A ridge that joins the beam somewhere has no summit, yet is a lobe in a cut across it.
-    sidelobe = max(summit, *(highest_along(*half) for cut in cuts for half in cut)) / peak or None
-    width_x, width_y = (_width(offset, cut) for cut in cuts)
+    centre = np.array(cosines(np.array(theta), np.array(phi)))
+    main = MainBeam(pattern, missing, polarization, centre, peak, valid_angle_rad)
+    if theta <= valid_angle_rad and (across := across_a_dip(co, valid, beam)) is not None:
+        main = replace(main, null=central_null(main.level_at, centre, sky.points(across), sky.steps))
+    cuts = beam_cuts(pattern, polarization, theta, phi, valid_angle_rad, min(resolution))
+    sidelobe = _sidelobe(sky, main, (top for top in tops if is_separate(co, beam, top)), cuts)
+    widths = [cut.width_rad() for cut in cuts]
+    truncated = main.truncated(cuts, widths)
+    null_theta, null_phi = angles(*main.null.point) if main.null else (None, None)
     cross = (
         _highest(sky, ORTHOGONAL[polarization], valid, valid_angle_rad) / peak
         if valid_angle_rad > 0
@@ -73,12 +99,17 @@ def beam_figures(
         theta_rad=theta,
         phi_rad=phi % (2 * math.pi),
         peak=peak,
-        width_x_rad=width_x,
-        width_y_rad=width_y,
-        sidelobe=sidelobe,
+        width_x_rad=widths[0],
+        width_y_rad=widths[1],
+        sidelobe=sidelobe / peak or None,
         cross_polar=cross,
         axial_ratio=float(at_beam.axial_ratio()[0]),
         directivity=4 * math.pi * float(at_beam.magnitude()[0]) ** 2 / sky.power(),
+        null_depth=main.null.depth if main.null else None,
+        null_theta_rad=None if null_theta is None else float(null_theta),
+        null_phi_rad=None if null_phi is None else float(null_phi) % (2 * math.pi),
+        width_x_truncated=truncated[0],
+        width_y_truncated=truncated[1],
     )
 
 
@@ -88,28 +119,38 @@ class _Sky:
     def __init__(self, pattern: Pattern, resolution: tuple[float, float], reach: tuple[float, float]) -> None:
         u, v = (_axis(detail, min(limit, 1.0)) for detail, limit in zip(resolution, reach, strict=True))
         self._pattern = pattern
-        self._steps = float(u[1] - u[0]), float(v[1] - v[0])
+        self.steps = float(u[1] - u[0]), float(v[1] - v[0])
         self._u, self._v = np.meshgrid(u, v)
         self.theta_rad, phi_rad = angles(self._u, self._v)
         self.visible = self.theta_rad <= _HORIZON_RAD
         self.field = pattern(self.theta_rad, phi_rad)
 
-    def top(self, polarization: Polarization, starts: Index, within_rad: float) -> tuple[float, float, float]:
-        """theta, phi and level of the highest top reached from the grid points `starts`."""
+    def points(self, indices: Index) -> Real:
+        """u and v, stacked, of the grid points `indices[..., 2]`."""
+        return np.array([axis[indices[..., 0], indices[..., 1]] for axis in (self._u, self._v)])
+
+    def tops(self, polarization: Polarization, starts: list[Index], within_rad: float) -> Real:
+        """u, v and level, [3, n], of the tops reached from the grid points `starts`."""
+        if not starts:
+            return np.empty((3, 0))
 
         def level_at(u: Real, v: Real) -> Real:
             theta, phi = angles(u, v)
             return np.where(theta <= within_rad, np.abs(self._pattern(theta, phi).component(polarization)), 0)
 
-        at = starts[:, 0], starts[:, 1]
-        u, v, level = climb(level_at, self._u[at], self._v[at], *self._steps)
+        u, v = self.points(np.array(starts))
+        return np.array(climb(level_at, u, v, *self.steps))
+
+    def top(self, polarization: Polarization, starts: Index, within_rad: float) -> tuple[float, float, float]:
+        """theta, phi and level of the highest top reached from the grid points `starts`."""
+        u, v, level = self.tops(polarization, list(starts), within_rad)
         theta, phi = angles(u, v)
         best = level.argmax()
         return float(theta[best]), float(phi[best]), float(level[best])
 
     def power(self) -> float:
         density = self.field.magnitude()[self.visible] ** 2 / np.cos(self.theta_rad[self.visible])
-        return float(density.sum()) * self._steps[0] * self._steps[1]
+        return float(density.sum()) * self.steps[0] * self.steps[1]
 
 
 def _axis(resolution: float, reach: float) -> Real:
@@ -134,30 +175,21 @@ def _highest(sky: _Sky, polarization: Polarization, valid: Mask, valid_angle_rad
     return sky.top(polarization, starts, valid_angle_rad)[2]
 
 
-def _beam_cuts(
-    pattern: Pattern, polarization: Polarization, theta: float, phi: float, valid_rad: float, detail: float
-) -> tuple[Real, list[_Cut]]:
-    """The angles from the beam, and the cuts through it towards x and y."""
-    half = max(180, math.ceil(12 * math.pi / 2 / detail))
-    offset = np.linspace(-math.pi / 2, math.pi / 2, 2 * half + 1)
-    thetas, phis = great_circles(theta, phi, offset)
-    levels = np.abs(pattern(thetas, phis).component(polarization))
-    return offset[half:], [
-        [(level[half::way], valid[half::way]) for way in (1, -1)]
-        for level, valid in zip(levels, thetas <= valid_rad, strict=True)
-    ]
-
-
-def _width(offset: Real, cut: _Cut) -> float | None:
-    ahead, behind = (_half_power(offset, *half) for half in cut)
-    return None if ahead is None or behind is None else ahead + behind
-
-
-def _half_power(offset: Real, level: Real, valid: Mask) -> float | None:
-    """How far from its first sample a cut first falls to half power."""
-    target = level[0] / math.sqrt(2)
-    below = np.flatnonzero(level < target)
-    if not below.size or not valid[: below[0] + 1].all():
-        return None
-    pair = [below[0], below[0] - 1]
-    return float(np.interp(target, level[pair], offset[pair]))
+def _sidelobe(sky: _Sky, main: MainBeam, summits_apart: Iterator[Index], cuts: list[BeamCut]) -> float:
+    """The level of the highest lobe that is neither part of the beam nor ripple, or 0."""
+    # A ridge that joins the beam somewhere has no summit, yet is a lobe in a cut across it.
+    # Where there is a null, a cut may only graze the other half of the beam, and so tells nothing.
+    ridges = np.empty((3, 0)) if main.null else np.hstack([cut.tops() for cut in cuts])
+    starts = list(islice(summits_apart, _CANDIDATES))
+    tops = np.hstack([sky.tops(main.polarization, starts, main.valid_rad), ridges])
+    if not tops.size:
+        return 0.0
+    highest = tops[:, [tops[2].argmax()]]
+    if main.is_sidelobe(highest[:2])[0]:
+        return float(highest[2, 0])
+    # Few beams come this far, and only they pay for a test of every lobe.
+    others = np.array([*starts, *islice(summits_apart, _MOST_LOBES)], int).reshape(-1, 2)
+    if len(others):
+        others = others[main.is_sidelobe(sky.points(others))][:_CANDIDATES]
+    tops = np.hstack([sky.tops(main.polarization, list(others), main.valid_rad), ridges])
+    return float(tops[2, main.is_sidelobe(tops[:2])].max(initial=0)) if tops.size else 0.0

@@ -8,6 +8,7 @@ from apertura.engine._base import Index, Mask, Real
 
 # A bump counts as a lobe of its own when the level dips by 1 dB on the way to it from the beam.
 DIP = 10 ** (-1 / 20)
+HALF_POWER = 0.5**0.5
 _ZOOMS = 4
 
 
@@ -28,14 +29,14 @@ def is_separate(level: Real, beam: Index, summit: Index) -> bool:
     return bool(along.min() < DIP * along[-1])
 
 
-def highest_along(outwards: Real, valid: Mask | None = None) -> float:
-    """The highest summit of a cut that stands 1 dB above the lowest level before it, or 0."""
+def tops_along(outwards: Real, valid: Mask | None = None) -> Index:
+    """The indices of the summits of a cut that stand 1 dB above the lowest level before them."""
     inner = outwards[1:-1]
     tops = (inner >= outwards[:-2]) & (inner >= outwards[2:])
     tops &= np.minimum.accumulate(outwards)[1:-1] < DIP * inner
     if valid is not None:
         tops &= valid[:-2] & valid[2:]
-    return float(inner[tops].max(initial=0))
+    return np.flatnonzero(tops) + 1
 
 
 def climb(

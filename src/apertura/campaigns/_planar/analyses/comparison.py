@@ -16,6 +16,7 @@ from apertura.campaigns._patterns.comparison import (
 from apertura.campaigns._patterns.difference import Difference, difference, no_overlap
 from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._patterns.references import Reference, from_beam, sampled
+from apertura.campaigns._planar.analyses.beam import beam_of
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.expected.model import models_of
 from apertura.campaigns._progress import Progress, tracked
@@ -45,7 +46,7 @@ def compare_scan(scan: Prepared, keys: ComparisonKeys, progress: Progress) -> Co
     if not any(map(is_campaign, paths)):
         references, doubts = file_references(paths, scan.near.frequency_hz, keys, scan.polarization)
         found = [
-            _difference(scan, own := scan.beam(i), references[i](own), keys, scan.near.measured)
+            _difference(scan, own := beam_of(scan, i), references[i](own), keys, scan.near.measured)
             for i in tracked(list(references), "Comparing", progress)
         ]
         return stored_comparison(found, (_name(scan), ", ".join(path.name for path in paths)), [], doubts)
@@ -71,7 +72,7 @@ def _with_campaign(
     shared = shared_frequencies(first.near.frequency_hz, second.near.frequency_hz, keys, _name(second))
     found, pairs, measured = [], [], min(first.near.measured, second.near.measured, key=len)
     for i, j in tracked(shared, "Comparing", progress):
-        own, other = first.beam(i), second.beam(j)
+        own, other = beam_of(first, i), beam_of(second, j)
         reference = from_beam(own, other, first.polarization, cut_planes(own, keys, first.polarization))
         found.append(_difference(first, own, reference, keys, measured))
         levels = [beam.figures(first.polarization).peak for beam in (own, other)]
@@ -93,7 +94,7 @@ def _with_prediction(scan: Prepared, keys: ComparisonKeys, progress: Progress) -
         [],
     )
     for i, _ in tracked(shared_frequencies(hertz, hertz, keys, ""), "Comparing", progress):
-        own = scan.beam(i)
+        own = beam_of(scan, i)
         reference = from_beam(
             own, model_at(own.frequency_hz).beam, scan.polarization, cut_planes(own, keys, scan.polarization)
         )

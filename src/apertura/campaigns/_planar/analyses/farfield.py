@@ -7,6 +7,7 @@ from apertura.campaigns import _limits
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._patterns.result import POLARIZATION_NAMES, Directions, directions, pattern_arrays
+from apertura.campaigns._planar.analyses.beam import beam_of
 from apertura.campaigns._planar.conditioning.field import NearField
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.conditioning.quality import valid_angle_note
@@ -35,7 +36,7 @@ def compute_farfield(scan: Prepared, progress: Progress) -> Computed:
     count = near.frequency_hz.size
     if scan.fits and grid.extend:
         scan.fits.make_all(progress)
-    beams = map(scan.beam, range(count))
+    beams = (beam_of(scan, index) for index in range(count))
     arrays, figures = pattern_arrays(
         beams, count, directions_of(grid, near), scan.polarization, progress, both=len(near.measured) == 2
     )
@@ -60,7 +61,7 @@ def _notes(scan: Prepared, valid_rad: Real) -> list[str]:
         notes.append(f"Only E{near.measured[0]} was scanned, so cross-polar is not measured.")
     if (grid := manifest.analysis.farfield) and grid.window != "none":
         notes.append(f"A {grid.window.title()} window was applied, which changes the pattern.")
-    return [*notes, valid_angle_note(valid_rad, manifest.antenna)]
+    return [*notes, *scan.notes, valid_angle_note(valid_rad, manifest.antenna)]
 
 
 def _warnings(figures: list[dict[str, Any]], grid: FarFieldGrid, polarization: Polarization) -> list[str]:

@@ -9,6 +9,7 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._named import other_campaign
 from apertura.campaigns._patterns.result import figure_row
+from apertura.campaigns._planar.analyses.beam import beam_of
 from apertura.campaigns._planar.analyses.comparison import scan_of
 from apertura.campaigns._planar.conditioning.prepared import Prepared
 from apertura.campaigns._planar.expected.model import models_of
@@ -56,7 +57,7 @@ def _rows(scan: Prepared) -> list[dict[str, Any]]:
     assert array
     model_at = models_of(scan.manifest.model_copy(update={"model": None}), co)
     for index, hertz in enumerate(scan.near.frequency_hz.tolist()):
-        own, centres = scan.beam(index), []
+        own, centres = beam_of(scan, index), []
         row: dict[str, Any] = {
             "frequency_hz": hertz,
             "steer_theta_deg": array.steer_deg[0],

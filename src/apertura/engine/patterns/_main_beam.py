@@ -1,0 +1,63 @@
+"""Telling an antenna's sidelobes and widths from its main beam, and from what a plane's edge does to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura.engine._base import Mask, Real
+from apertura.engine.patterns._beam_cuts import BeamCut
+from apertura.engine.patterns._cuts import has_other_width, keeps_its_rise
+from apertura.engine.patterns._directions import Pattern, angles
+from apertura.engine.patterns._nulls import Null, is_main_lobe, lines
+from apertura.engine.patterns._polarization import Polarization
+
+# Shares of the way from the beam to a lobe. They crowd at the lobe, where its own dip is.
+_ON_THE_WAY = 1 - np.linspace(1, 0, 64) ** 1.5
+
+
+@dataclass(frozen=True)
+class MainBeam:
+    """`centre` is u and v of the peak. `missing` estimates what truncation left out of `pattern`."""
+
+    pattern: Pattern
+    missing: Pattern | None
+    polarization: Polarization
+    centre: Real
+    peak: float
+    valid_rad: float
+    null: Null | None = None
+
+    def level_at(self, u: Real, v: Real) -> Real:
+        """Against the peak, and zero beyond the valid angle."""
+        theta, phi = angles(u, v)
+        level = np.abs(self.pattern(theta, phi).component(self.polarization)) / self.peak
+        return np.where(theta <= self.valid_rad, level, 0)
+
+    def is_sidelobe(self, tops: Real) -> Mask:
+        """Return which of the lobes at `tops[2, n]`, as u and v, are sidelobes of the antenna."""
+        real = np.ones(tops.shape[1], bool)
+        if self.null:
+            real &= ~is_main_lobe(self.level_at, self.null, tops)
+        if self.missing:
+            way = angles(*lines(self.centre, tops, _ON_THE_WAY))
+            field, missing = (
+                part(*way).component(self.polarization) for part in (self.pattern, self.missing)
+            )
+            real &= keeps_its_rise(np.abs(field), np.abs(field + missing))[:, -1]
+        return real
+
+    def truncated(self, cuts: list[BeamCut], widths_rad: list[float | None]) -> list[bool]:
+        """Return, for each cut, whether putting the missing field back changes its width."""
+        widest_rad = max(width or 0 for width in widths_rad)
+        if not self.missing or not widest_rad:
+            return [False for _ in cuts]
+        offset_rad = cuts[0].offset_rad
+        near = np.abs(offset_rad) < 1.2 * widest_rad
+        theta, phi = np.array([[cut.theta_rad[near] for cut in cuts], [cut.phi_rad[near] for cut in cuts]])
+        missing = self.missing(theta, phi).component(self.polarization)
+        changed = []
+        for cut, part, width_rad in zip(cuts, missing, widths_rad, strict=True):
+            own = np.abs(offset_rad[near]) < 1.2 * (width_rad or 0)
+            level = np.abs(cut.field[near] + part)[own]
+            changed.append(width_rad is not None and has_other_width(offset_rad[near][own], level, width_rad))
+        return changed
