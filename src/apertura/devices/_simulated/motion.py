@@ -29,7 +29,8 @@ class Carriage:
     def load(self) -> Real:
         """Where the probe or the dish is: it stays behind until the play is taken up."""
         motors = self.position()
-        return np.clip(self._load_at_start, motors - self.backlash / 2, motors + self.backlash / 2)
+        play = self.backlash / 2
+        return np.asarray(np.clip(self._load_at_start, motors - play, motors + play))
 
     def go(self, target: ArrayLike, duration_s: float) -> None:
         self._load_at_start = self.load()

@@ -8,12 +8,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+from numpy import fft
 
 from apertura.engine._base import Complex, Real
 
 _FEWEST_LINES, _MOST_LINES = 12, 96
-_SMOOTHING = 5  # cells of the spectrum along each axis
+_NEIGHBOURS = range(-2, 3)  # the cells of the spectrum that are averaged, along each axis
 _CELLS_ALIKE = 4  # under the window, so many cells share their noise
 _STRONGER = 4  # in power: a cell is used if the one half a band away is this much stronger
 _FLOOR = 1e-8  # of the peak power: no scan is cleaner
@@ -94,13 +94,15 @@ def _weighted_spectra(fields: Complex, steps: float) -> tuple[Complex, Complex, 
 
 def _along_rows(field: Complex) -> tuple[Complex, Complex]:
     """Return each row's padded spectrum, and the phase that one step of backlash puts on it."""
-    size = fft.next_fast_len(2 * field.shape[-1])
+    size = 2 ** math.ceil(math.log2(1.5 * field.shape[-1]))
     sides = (-1.0) ** np.arange(field.shape[-2])
     return fft.fft(field, size), 1j * math.pi * np.outer(sides, fft.fftfreq(size))
 
 
 def _smoothed(power: Real) -> Real:
-    return np.asarray(ndimage.uniform_filter(power, (1, _SMOOTHING, _SMOOTHING), mode="wrap"))
+    for axis in (1, 2):
+        power = np.mean([np.roll(power, shift, axis) for shift in _NEIGHBOURS], axis=0)
+    return power
 
 
 def _brightest_part(fields: Complex) -> Complex:

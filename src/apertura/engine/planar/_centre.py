@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from apertura.engine._base import Complex, Real, wavelength
 
 _WIDEST_SINE = 0.95
+_QUICK = 16  # an FFT is quicker on a multiple of this
 _MOST_POWER = 0.8  # an outline that holds less than this is not the antenna's
 _CLEAR_GAIN, _LEAST_GAIN = 0.02, 0.001  # of the power
 _NEARLY_BEST = 1.1  # times the least power outside the outline
@@ -64,11 +65,12 @@ def _offset(
 def _power_at_antenna(
     field: Complex, steps_m: tuple[float, float], distance_m: float, length_m: float
 ) -> Real | None:
-    """Return each cell's share of the power on z = 0, on a grid about twice as wide as the scan and around it.
+    """Return each cell's share of the power on z = 0, on a grid that reaches beyond the scan on all sides.
 
     It is None if the step is so coarse that most of the power could have come from another direction.
     """
-    shape = [fft.next_fast_len(2 * count) for count in field.shape[1:]]
+    spare = math.ceil(2 * distance_m * math.tan(math.asin(_WIDEST_SINE)) / min(steps_m))
+    shape = [_QUICK * math.ceil((count + min(count, spare)) / _QUICK) for count in field.shape[1:]]
     u, v = (fft.fftfreq(count, step / length_m) for count, step in zip(shape[::-1], steps_m, strict=True))
     sine = np.hypot(u, v[:, None])
     spectrum = fft.fft2(field, shape) * (sine < _WIDEST_SINE)
@@ -85,7 +87,8 @@ def _power_at_antenna(
 
 def _inside(centres_m: Real, axis_m: Real, half_m: float) -> Real:
     """Return [centre, cell]: the part of each cell that lies within `half_m` of the centre."""
-    return np.clip((half_m - np.abs(axis_m - centres_m[:, None])) / (axis_m[1] - axis_m[0]) + 0.5, 0, 1)
+    within_m = half_m - np.abs(axis_m - centres_m[:, None])
+    return np.asarray(np.clip(within_m / (axis_m[1] - axis_m[0]) + 0.5, 0, 1))
 
 
 def _centroid(weights: Real, x_m: Real, y_m: Real) -> tuple[tuple[float, float], float]:

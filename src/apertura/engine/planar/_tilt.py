@@ -4,7 +4,7 @@ import math
 
 import finufft
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from apertura.engine._base import Complex, Real, wavenumber
 
@@ -17,7 +17,7 @@ def levelled(field: Complex, steps_m: tuple[float, float], plane: Real, frequenc
     """
     (a, b, c), (rows, columns) = plane, field.shape
     kx, ky = (
-        2 * math.pi * fft.fftshift(fft.fftfreq(fft.next_fast_len(2 * count), step))
+        2 * math.pi * fft.fftshift(fft.fftfreq(2 * count, step))
         for count, step in zip((columns, rows), steps_m, strict=True)
     )
     kz = np.sqrt(np.maximum(wavenumber(frequency_hz) ** 2 - kx**2 - ky[:, None] ** 2, 0))
