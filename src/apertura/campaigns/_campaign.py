@@ -202,7 +202,7 @@ class Campaign:
     def _tour(self, component: str | None) -> list[str]:
         """What `show` draws when no name is given: the main outputs that have the component."""
         kind, stored = self._kind(), self.outputs()
-        names = [name for name in kind.tour if name in stored] or [kind.tour[0]]
+        names = [name for name in (kind.lead, *kind.tour) if name and name in stored] or [kind.tour[0]]
         return [name for name in names if folded(component or "") in kind.outputs[name].components] or names
 
     def _preview(self, name: str) -> Result:

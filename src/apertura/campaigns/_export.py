@@ -23,16 +23,16 @@ def export(
     origin = f"apertura {result.version}, {result.created}, samples {result.inputs_digest[:12]}"
     warnings = [f"Warning: {text}" for text in result.warnings]
     comments = [f"Campaign: {title}", *stale, origin, *result.summary["notes"], *warnings]
-    with writing(target, (".csv", *_FIGURES, *output.writers)) as scratch:
-        if suffix == ".csv":
+    with writing(target, list(dict.fromkeys([".csv", *_FIGURES, *output.writers]))) as scratch:
+        if suffix in output.writers:
+            output.writers[suffix](scratch, result, selection, comments)
+        elif suffix == ".csv":
             write_csv(scratch, output.sheet(result, selection), comments, progress)
-        elif suffix in _FIGURES:
+        else:
             from apertura.campaigns._formats.figure import write_figure  # matplotlib is slow to import
 
             page = output.page(result, selection)
             write_figure(scratch, suffix[1:], page, " - ".join([*stale, title]), [*warnings, origin])
-        else:
-            output.writers[suffix](scratch, result, selection, comments)
 
 
 @contextmanager

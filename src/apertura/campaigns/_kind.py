@@ -88,7 +88,8 @@ def imported(manifest: Manifest) -> Supply | None:
 class Output:
     """One name that `show` and `export` take: a way to look at a stored result.
 
-    `needs` is an array that not every such result has, and what to do when it lacks it.
+    `needs` is an array that not every such result has, and what to do when it lacks it. `added` is an array that
+    results of earlier versions lack.
     """
 
     result: str
@@ -102,8 +103,14 @@ class Output:
     companion: tuple[str, Callable[[Page, Result, Selection], Page]] | None = None
     asked_by: str = ""  # what makes the result, if not a table of its name under [analysis]
 
+    added: str | None = None
+
     def lacks(self, arrays: list[str]) -> str | None:
-        return self.needs[1] if self.needs and self.needs[0] not in arrays else None
+        if self.needs and self.needs[0] not in arrays:
+            return self.needs[1]
+        if self.added and self.added not in arrays:
+            return f"An earlier apertura made its {self.result} result. Keep the manifest as it is"
+        return None
 
 
 @dataclass(frozen=True)
@@ -127,3 +134,6 @@ class Kind:
     supply: Callable[[Any], Supply | None] = imported
     # The change from one campaign's result to another's, and how it is drawn.
     comparison: tuple[Callable[[Result, Result], Computed], Output] | None = None
+    lead: str | None = (
+        None  # the output that `show`, the console and the report begin with, once it is stored
+    )

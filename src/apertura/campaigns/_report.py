@@ -30,9 +30,11 @@ def write_report(target: Path, campaign: "Campaign", selection: Selection, progr
         ]
         warnings += campaign._groups()[1]
         warnings += dict.fromkeys(text for result in results.values() for text in result.warnings)
+        kind, shown = campaign._kind(), _pages(campaign, outputs, selection, progress)
         pages = chain(
-            [("set-up", _set_up(list(results.values()), set(known_keys(campaign._kind().manifest))))],
-            _pages(campaign, outputs, selection, progress),
+            [next(shown)] if kind.lead in outputs else [],
+            [("set-up", _set_up(list(results.values()), set(known_keys(kind.manifest))))],
+            shown,
             [("provenance", _provenance(campaign, results))],
         )
         scratch.write_text(html_page(campaign.title, warnings, pages), encoding="utf-8")
@@ -41,9 +43,11 @@ def write_report(target: Path, campaign: "Campaign", selection: Selection, progr
 def _pages(
     campaign: "Campaign", outputs: dict[str, Result], selection: Selection, progress: Progress
 ) -> Iterator[tuple[str, Page]]:
-    """The figures first, and each note once."""
+    """The kind's lead first, then the figures; and each note once."""
     said = set(next(iter(outputs.values())).summary["notes"])  # under the set-up
-    for name in tracked(sorted(outputs, key=lambda name: name != "figures"), "Report", progress):
+    lead = campaign._kind().lead
+    names = sorted(outputs, key=lambda name: (name != lead, name != "figures"))
+    for name in tracked(names, "Report", progress):
         try:
             page = campaign._page(name, outputs[name], selection.frequency_ghz, None, selection.range_db)
         except StoreError as error:
@@ -56,7 +60,8 @@ def _pages(
             )  # it has other frequencies
         title = f"{page.title} (stale)" if outputs[name].stale else page.title
         yield name, Page(title, page.views, [note for note in page.notes if note not in said])
-        said.update(page.notes)
+        if name != lead:  # the whole tables, far below it, must state their signs again
+            said.update(page.notes)
     if "uncertainty" not in outputs and "farfield" in outputs:
         yield "uncertainty", Page("Uncertainty", [], [_NO_BUDGET])
 

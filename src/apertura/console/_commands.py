@@ -39,7 +39,8 @@ RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the pe
 _RESULT_HELP = (
     "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures, probe, alignment, alignment-cuts, aperture, "
     "sharpened, focus, elements, weights, cleaning, time-response, spikes, gain, uncertainty, band, codebook. "
-    "Reflector: beam, surface, illumination, panels, screws, actuators, zernike, efficiency, singular-values, figures. "
+    "Reflector: worklist, beam, surface, illumination, panels, screws, actuators, zernike, efficiency, "
+    "singular-values, figures. "
     "Both: prediction, budget, plan, comparison, difference. To export: report, touchstone."
 )
 

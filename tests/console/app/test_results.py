@@ -110,6 +110,11 @@ async def test_the_screw_table_and_the_map_follow_each_other(dish):
         assert [cell.plain for cell in table.get_row_at(table.cursor_row)[:2]] != ["2", "2"]
 
 
+async def test_a_dish_opens_on_its_work_list(dish):
+    async with console(dish) as operator:
+        await operator.press("5", sees="Work list:")
+
+
 async def test_two_campaigns_overlaid(tmp_path, scan):
     for name, values in ("a", scan.ex), ("b", scan.ex * np.exp(0.1j * scan.x_mm)):
         (tmp_path / name).mkdir()

@@ -30,12 +30,12 @@ _PANEL_INCHES = 5.4, 4.5
 _LABELLED_INCHES = 8.0
 _LINE_INCHES = 0.17
 _FEW_ROWS, _MOST_TABLE_ROWS = 20, 60
-_A4_INCHES = 8.27, 11.69
+A4_INCHES = 8.27, 11.69
 
 
 def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks: list[str]) -> None:
     """In a PDF, a long table follows whole, on pages that can be printed."""
-    with _styled():
+    with styled():
         if file_format != "pdf":
             _figure(page, heading, remarks).savefig(path, format=file_format, bbox_inches="tight")
             return
@@ -58,7 +58,7 @@ def _sheets(table: TableView, title: list[str]) -> Iterator[Figure]:
     for number, start in enumerate(starts, 1):
         rows = lines[start : start + _MOST_TABLE_ROWS]
         text = [*title, f"Sheet {number} of {len(starts)}", "", *lines[:2], "-" * len(lines[0]), *rows]
-        sheet = Figure(figsize=_A4_INCHES)
+        sheet = Figure(figsize=A4_INCHES)
         size = min(8.5, 850 / len(lines[0]))
         sheet.text(0.07, 0.96, "\n".join(text), family="monospace", va="top", fontsize=size, linespacing=1.25)
         yield sheet
@@ -93,7 +93,7 @@ def _figure(page: Page, heading: str, remarks: list[str]) -> Figure:
 def png_of(view: MapView | CurveView) -> bytes:
     """One plot, for a page that sets the text itself."""
     side, image = _height_inches(view), io.BytesIO()
-    with _styled():
+    with styled():
         figure = Figure(figsize=(side * 1.2, side), dpi=130, layout="constrained")
         _draw(figure, figure.add_subplot(), view)
         figure.savefig(image, format="png", bbox_inches="tight")
@@ -101,7 +101,7 @@ def png_of(view: MapView | CurveView) -> bytes:
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def styled() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in a script that the font lacks
         yield

@@ -1,13 +1,20 @@
 """The fitted panels, and the moves of their screws and actuators, as arrays of the surface result."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._reflector.screw_keys import Screws
 from apertura.campaigns._store.groups import Array
+from apertura.engine._base import Real
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._retrieval import Surface
+from apertura.engine.reflector._worklist import judge_panels
+
+_FIRST_PANELS = (10, 20, 30, 50, 100, 200, 500)
 
 
 def panel_results(surface: Surface, layout: Layout, screws: Screws) -> Computed:
@@ -19,15 +26,35 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> Computed:
     sigmas = np.sqrt(np.abs(np.diag(fit.covariance))).reshape(-1, 3)
     state = fit.planes, fit.covariance, fit.determined
     inset_m = None if screws.inset_mm is None else screws.inset_mm / 1e3
+    judged = judge_panels(surface.nominal, layout, *state)
+    moves = screw_moves(layout, *state, judged.worth_moving, inset_m)
+    largest_mm = 1e3 * np.abs(moves.axial_m).reshape(-1, 4).max(axis=1)
+    listed = judged.worth_moving & (largest_mm >= (screws.smallest_move_mm or 0))
+    gain_m2 = np.where(listed, judged.gain_m2, 0)
+    order = np.argsort(-gain_m2, kind="stable")
     arrays = {
         "panel_mean": Array(np.where(counts > 0, sums / np.maximum(counts, 1), np.nan), ("panel",), "m"),
         "planes": Array(fit.planes, ("panel", "shape"), "m"),
         "plane_sigmas": Array(sigmas, ("panel", "shape"), "m"),
         "determined": Array(fit.determined, ("panel",), "1"),
-        **_moves("screw", screw_moves(layout, *state, inset_m)),
-        **_moves("actuator", actuator_moves(layout, *state)),
+        **_moves("screw", replace(moves, significant=listed[moves.group])),
+        **_moves("actuator", actuator_moves(layout, *state, listed)),
+        # Each panel's place on the work list, from zero. Those that are not on it follow.
+        "worklist_rank": Array(order.argsort(), ("panel",), "1"),
     }
-    return Computed(arrays, {}, [])
+    worklist = {
+        "panels": int(listed.sum()),
+        "below_smallest_move": int((judged.worth_moving & ~listed).sum()),
+        "gains": _gains(gain_m2[order][: listed.sum()], surface.nominal.kernel.source.wavelength_m),
+    }
+    return Computed(arrays, {"worklist": worklist}, [])
+
+
+def _gains(gain_m2: Real, wavelength_m: float) -> list[dict[str, float]]:
+    """What the first 10, 20, ... panels of a list gain, and then all of them, by Ruze's formula."""
+    gain_db = 10 * math.log10(math.e) * (4 * math.pi / wavelength_m) ** 2 * np.cumsum(gain_m2)
+    counts = [*(count for count in _FIRST_PANELS if count < gain_db.size), gain_db.size]
+    return [{"panels": count, "gain_db": float(gain_db[count - 1])} for count in counts if count]
 
 
 def _moves(name: str, moves: Moves) -> dict[str, Array]:

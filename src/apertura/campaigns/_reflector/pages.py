@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from apertura.campaigns._reflector import stored
+from apertura.campaigns._reflector import stored, worklist
 from apertura.campaigns._reflector.settings import layout_of
 from apertura.campaigns._reflector.sheets import GAIN
 from apertura.campaigns._result import Result
@@ -14,6 +14,7 @@ from apertura.campaigns._views import Curve, CurveView, MapView, Page, Selection
 from apertura.engine._base import Mask, Real, decibels
 
 _WORST = 5
+_FIRST_SCREWS = 40
 _ILLUMINATION_DB = 25.0
 _ZERNIKE_NAMES = {
     (0, 0): "piston",
@@ -23,6 +24,11 @@ _ZERNIKE_NAMES = {
     (3, 1): "coma",
     (3, 3): "trefoil",
     (4, 0): "spherical",
+}
+_UNITS = {unit: unit for unit in ("m", "mm", "um", "s", "ms", "deg", "rad", "arcsec", "steps")} | {
+    "percent": "%",
+    "db": "dB",
+    "dbi": "dBi",
 }
 _FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
     ("Surface rms, plain and weighted", "mm", 4, "rms_mm", "weighted_rms_mm"),
@@ -139,7 +145,27 @@ def illumination(result: Result, selection: Selection) -> Page:
 
 
 def panels(result: Result, selection: Selection) -> Page:
-    return Page("Panels, and the worst", [panel_map(result), worst_panels(result)], result.summary["notes"])
+    notes = list(result.summary["notes"])
+    if stored.has_worklist(result):
+        notes.append(f"To adjust: {worklist.count(result)}. The result worklist has their moves.")
+    return Page("Panels, and the worst", [panel_map(result), worst_panels(result)], notes)
+
+
+def work_list(result: Result, selection: Selection) -> Page:
+    title, columns = f"Work list: {worklist.count(result)}", worklist.columns(result)
+    errors = panel_map(result)
+    if not result.summary["worklist"]["panels"]:
+        return Page(title, [errors], worklist.notes(result))
+    listed = result.read("screw_significant")[::4]
+    under = stored.layout(result).panel_at(*np.meshgrid(errors.x, errors.y))
+    errors = replace(
+        errors,
+        title="Error of the listed panels",
+        values=errors.values * listed[under],
+        labels=[label for label, is_listed in zip(errors.labels, listed, strict=True) if is_listed],
+    )
+    table = replace(_move_table(result, columns), brief=_FIRST_SCREWS)
+    return Page(f"{title}; positive is towards the focus", [errors, table], worklist.notes(result))
 
 
 def screws(result: Result, selection: Selection) -> Page:
@@ -197,8 +223,24 @@ def figures(result: Result, selection: Selection) -> Page:
     rows = [
         [label, ", ".join(cell(found[key], decimals) for key in keys), unit]
         for label, unit, decimals, *keys in _FIGURES
+        if all(key in found for key in keys)
+    ]
+    shown = {key for _, _, _, *keys in _FIGURES if all(key in found for key in keys) for key in keys}
+    rows += [
+        _figure_row(key, value)
+        for key, value in found.items()
+        if key not in shown and key != "singular_value_cut" and value is not None
     ]
     return Page("Figures", [TableView(["", "value", "unit"], rows)], [*result.summary["notes"], GAIN])
+
+
+def _figure_row(key: str, value: float) -> list[str]:
+    """A figure that has no label of its own goes by its key, which ends in its unit."""
+    name, _, ending = key.rpartition("_")
+    if ending not in _UNITS:
+        name = key
+    digits = np.format_float_positional(float(value), 3, fractional=abs(value) >= 1000, trim="-")
+    return [name.replace("_", " ").capitalize(), digits, _UNITS.get(ending, "")]
 
 
 def overview(results: Mapping[str, Result]) -> Page:
@@ -218,12 +260,18 @@ def overview(results: Mapping[str, Result]) -> Page:
         f"Worst: ring {r[0]}, panel {r[1]}, piston {r[2]} +/- {r[3]}, tilts {r[4]}, {r[5]} mm."
         for r in worst_panels(result).rows[:1]
     ]
-    return Page("Surface", [error_map(result), panel_map(result)], notes + worst)
+    maps: list[View] = [error_map(result), panel_map(result)]
+    if not stored.has_worklist(result):
+        return Page("Surface", maps, notes + worst)
+    return Page(
+        f"Work list: {worklist.count(result)}. Surface", maps, [worklist.gains(result), *notes, *worst]
+    )
 
 
 def headline(result: Result) -> str:
     found = result.summary["figures"]
-    return f"rms {found['rms_mm']:.3g} mm, Ruze {found['ruze_efficiency_percent']:.1f} %"
+    surface = f"rms {found['rms_mm']:.3g} mm, Ruze {found['ruze_efficiency_percent']:.1f} %"
+    return f"adjust {worklist.count(result)}; {surface}" if stored.has_worklist(result) else surface
 
 
 def _in_words(result: Result) -> str:
@@ -254,13 +302,16 @@ def _table(columns: stored.Columns, decimals: Mapping[str, int]) -> TableView:
 
 
 def _moves(title: str, result: Result, columns: stored.Columns, notes: list[str]) -> Page:
-    flags = np.where(columns.pop("significant"), "", "< sigma")
+    errors = replace(panel_map(result), title="Panel error; moves are opposite")
+    return Page(f"{title}: positive is towards the focus", [errors, _move_table(result, columns)], notes)
+
+
+def _move_table(result: Result, columns: stored.Columns) -> TableView:
+    flags = np.where(columns.pop("significant"), "", "leave" if stored.has_worklist(result) else "< sigma")
     flags = np.where(columns.pop("determined"), flags, "undetermined")
     # The places go last, so that a narrow screen shows the move.
     x, y = columns["x_m"], columns["y_m"] = columns.pop("x_m"), columns.pop("y_m")
     decimals = {name: 3 if name.endswith("_m") else 4 if name.endswith("_mm") else 0 for name in columns}
     table = _table(columns, decimals | {"turns": 2})
     rows = [[*row, str(flag)] for row, flag in zip(table.rows, flags, strict=True)]
-    errors = replace(panel_map(result), title="Panel error; moves are opposite")
-    views: list[View] = [errors, TableView([*table.headings, ""], rows, np.column_stack([x, y]))]
-    return Page(f"{title}: positive is towards the focus", views, notes)
+    return TableView([*table.headings, ""], rows, np.column_stack([x, y]))

@@ -11,3 +11,4 @@ class Screws(Section):
     pitch_mm: Annotated[float, Numeric, Field(ge=0.001, le=1000)] | None = None
     along: Annotated[Literal["axis", "normal"], AnyCase] = "axis"
     inset_mm: NotNegative | None = None
+    smallest_move_mm: NotNegative | None = None

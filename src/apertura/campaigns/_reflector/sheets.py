@@ -5,16 +5,24 @@ from pathlib import Path
 import numpy as np
 
 from apertura.campaigns._formats.fits import write_fits
-from apertura.campaigns._reflector import stored
+from apertura.campaigns._reflector import stored, worklist
 from apertura.campaigns._result import Result
 from apertura.campaigns._views import Selection, Sheet
 
 GAIN = "Gain counts taper, shadows and the surface, but no spillover or ohmic loss."
-_FLAGS = "significant is 0 for a move smaller than sigma_mm. determined is 0, with no move, where the data cannot tell."
 
 
 def _sheet(columns: stored.Columns, *comments: str) -> Sheet:
     return Sheet(list(columns), 1, lambda _: list(columns.values()), list(comments))
+
+
+def _flags(result: Result) -> str:
+    significant = (
+        "significant is 1 for a move of a panel that is on the work list."
+        if stored.has_worklist(result)
+        else "significant is 0 for a move smaller than sigma_mm."
+    )
+    return f"{significant} determined is 0, with no move, where the data cannot tell."
 
 
 def beam(result: Result, selection: Selection) -> Sheet:
@@ -43,12 +51,17 @@ def panels(result: Result, selection: Selection) -> Sheet:
     return _sheet(stored.panel_columns(result), tilts, "determined is 0 where the data cannot tell.")
 
 
+def work_list(result: Result, selection: Selection) -> Sheet:
+    heading = f"Work list: {worklist.count(result)}; the largest gain comes first."
+    return _sheet(worklist.columns(result), heading, *worklist.notes(result))
+
+
 def screws(result: Result, selection: Selection) -> Sheet:
-    return _sheet(stored.screw_columns(result), *stored.move_notes(result, "screw"), _FLAGS)
+    return _sheet(stored.screw_columns(result), *stored.move_notes(result, "screw"), _flags(result))
 
 
 def actuators(result: Result, selection: Selection) -> Sheet:
-    return _sheet(stored.actuator_columns(result), *stored.move_notes(result, "actuator"), _FLAGS)
+    return _sheet(stored.actuator_columns(result), *stored.move_notes(result, "actuator"), _flags(result))
 
 
 def zernike(result: Result, selection: Selection) -> Sheet:

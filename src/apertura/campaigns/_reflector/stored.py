@@ -24,6 +24,11 @@ def layout(result: Result) -> Layout:
     return found
 
 
+def has_worklist(result: Result) -> bool:
+    """False without panels, and for a result of an earlier version, which judged each move by its own sigma."""
+    return "worklist_rank" in result.arrays
+
+
 def panel_columns(result: Result) -> Columns:
     panels, planes, sigmas = layout(result), result.read("planes") * 1e3, result.read("plane_sigmas") * 1e3
     return {
@@ -62,7 +67,9 @@ def _move_columns(result: Result, name: str) -> Columns:
         "y_m": y,
         "adjust_mm": move * 1e3,
         "sigma_mm": sigma * 1e3,
-        "significant": known & (np.abs(move) >= sigma),
+        "significant": result.read(f"{name}_significant")
+        if has_worklist(result)
+        else known & (np.abs(move) >= sigma),
         "determined": known,
         "normal_mm": normal * 1e3,
     }
@@ -78,6 +85,16 @@ def optics_note(result: Result) -> str:
     return f"Beam {beam} arcsec; feed {feed} mm."
 
 
+def optics_notes(result: Result) -> list[str]:
+    """What to do besides turning screws, and what the fit cannot tell."""
+    instructions = result.summary.get("instructions")
+    if instructions is None and result.settings["analysis"]["surface"]["remove"]:
+        instructions = [
+            f"These moves leave out the offsets that were removed; correct those too. {optics_note(result)}"
+        ]
+    return [*(instructions or []), *result.summary.get("caveats", [])]
+
+
 def move_notes(result: Result, name: str) -> list[str]:
     screws = dish_keys(result).screws
     notes = [
@@ -88,13 +105,9 @@ def move_notes(result: Result, name: str) -> list[str]:
             f"Turns are of {screws.pitch_mm:g} mm pitch, for screws along the {screws.along}. "
             "Positive: the way that moves the panel towards the focus."
         )
-    if result.settings["analysis"]["surface"]["remove"]:
-        notes.append(
-            f"These moves leave out the offsets that were removed; correct those too. {optics_note(result)}"
-        )
     numbering = {
         "screw": "Seen from the front, screws 1 and 2 are on the inner edge, 3 and 4 on the outer; "
         "1 and 4 are on the clockwise side.",
         "actuator": "Circles count from the innermost edge outwards, actuators anticlockwise from the front.",
     }
-    return [*notes, numbering[name]]
+    return [*notes, *optics_notes(result), numbering[name]]

@@ -61,4 +61,9 @@ def _table(view: TableView) -> list[Text]:
     rows = [*view.heading_rows, *view.rows[: view.brief]]
     if not any(rows[1]):
         del rows[1]
-    return [Text(line, "bold" if number == 0 else "") for number, line in enumerate(aligned(rows))]
+    lines = [Text(line, "bold" if number == 0 else "") for number, line in enumerate(aligned(rows))]
+    if view.brief and len(view.rows) > view.brief:
+        lines.append(
+            Text(f"The first {view.brief} of {len(view.rows):,} rows; the CSV export has all.", "dim")
+        )
+    return lines

@@ -18,7 +18,7 @@ _DEFAULT_REACH = 0.8
 class Moves:
     """Along +z, towards the focus. `group` is a screw's panel, or an actuator's circle; all count from zero.
 
-    A move that is not `determined` is zero.
+    A move that is not `determined` is zero. A `significant` one moves a panel that is on the work list.
     """
 
     group: Index
@@ -28,10 +28,11 @@ class Moves:
     axial_m: Real
     sigma_m: Real
     determined: Mask
+    significant: Mask
 
 
 def screw_moves(
-    layout: Layout, planes: Real, covariance: Real, determined: Mask, inset_m: float | None
+    layout: Layout, planes: Real, covariance: Real, determined: Mask, listed: Mask, inset_m: float | None
 ) -> Moves:
     """Four screws a panel, `inset_m` from its edges, or by default a tenth of the way across it."""
     panel, number = np.divmod(np.arange(4 * len(layout)), 4)
@@ -42,10 +43,12 @@ def screw_moves(
         t = t * np.maximum(1 - inset_m / np.maximum(rho * layout.half_angle_rad[panel], 1e-12), 0)
     x, y = layout.position(panel, s, t)
     values = _evaluate(np.arange(panel.size), panel, layout.shapes(panel, x, y), planes, covariance)
-    return Moves(panel, number, x, y, -values[0] * determined[panel], values[1], determined[panel])
+    return Moves(
+        panel, number, x, y, -values[0] * determined[panel], values[1], determined[panel], listed[panel]
+    )
 
 
-def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: Mask) -> Moves:
+def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: Mask, listed: Mask) -> Moves:
     """One actuator at each panel corner. It moves by the mean of what the determined panels on it ask for."""
     circles, turns = [], []
     for circle in range(len(layout.radii_m)):
@@ -66,7 +69,8 @@ def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: M
     shapes = layout.shapes(panel, x[actuator], y[actuator]) / np.bincount(actuator)[actuator, None]
     values = _evaluate(actuator, panel, shapes, planes, covariance)
     number = np.concatenate([np.arange(corners.size) for corners in turns])
-    return Moves(circle_of, number, x, y, -values[0] * known, values[1], known)
+    significant = np.asarray((touches & listed).any(axis=1))
+    return Moves(circle_of, number, x, y, -values[0] * known, values[1], known, significant)
 
 
 def _evaluate(row: Index, panel: Index, shapes: Real, planes: Real, covariance: Real) -> tuple[Real, Real]:
