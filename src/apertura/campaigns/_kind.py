@@ -134,6 +134,4 @@ class Kind:
     supply: Callable[[Any], Supply | None] = imported
     # The change from one campaign's result to another's, and how it is drawn.
     comparison: tuple[Callable[[Result, Result], Computed], Output] | None = None
-    lead: str | None = (
-        None  # the output that `show`, the console and the report begin with, once it is stored
-    )
+    lead: str | None = None  # the output that `show` and the report begin with, once it is stored

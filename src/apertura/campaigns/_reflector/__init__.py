@@ -23,9 +23,7 @@ REFLECTOR = Kind(
     prepare=_lazy("job:ReflectorJob"),
     outputs={
         "beam": Output("beam", pages.beam, sheets.beam),
-        "surface": Output("surface", pages.surface, sheets.surface, ("axial", "normal"), _FITS),
-        "illumination": Output("surface", pages.illumination, sheets.surface, (), _FITS),
-        "panels": Output("surface", pages.panels, sheets.panels, needs=_PANELS),
+        # The console opens on the second output that is stored.
         "worklist": Output(
             "surface",
             pages.work_list,
@@ -34,6 +32,9 @@ REFLECTOR = Kind(
             needs=_PANELS,
             added="worklist_rank",
         ),
+        "surface": Output("surface", pages.surface, sheets.surface, ("axial", "normal"), _FITS),
+        "illumination": Output("surface", pages.illumination, sheets.surface, (), _FITS),
+        "panels": Output("surface", pages.panels, sheets.panels, needs=_PANELS),
         "screws": Output("surface", pages.screws, sheets.screws, needs=_PANELS),
         "actuators": Output("surface", pages.actuators, sheets.actuators, needs=_PANELS),
         "zernike": Output("surface", pages.zernike, sheets.zernike),

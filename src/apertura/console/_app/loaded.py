@@ -24,8 +24,7 @@ class Loaded:
 
 def load(campaign: Campaign, name: str, selection: Selection, other: Path | None) -> Loaded:
     names = campaign.outputs() or campaign._tour(None)
-    if name not in names:
-        name = _first_shown(campaign, names)
+    name = name if name in names else names[min(1, len(names) - 1) if campaign._has_measured_results() else 0]
     result, output = campaign.result(name), campaign._output(name)
     ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
     frequency = selection.frequency_ghz if selection.frequency_ghz in ghz else None
@@ -43,13 +42,6 @@ def load(campaign: Campaign, name: str, selection: Selection, other: Path | None
     return Loaded(
         name, names, output.components, ghz, page, second, result.stale, result.warnings, has_prediction
     )
-
-
-def _first_shown(campaign: Campaign, names: list[str]) -> str:
-    if not campaign._has_measured_results():
-        return names[0]
-    lead = campaign._kind().lead
-    return lead if lead and lead in names else names[min(1, len(names) - 1)]
 
 
 def table_of(loaded: Loaded, other_name: str) -> TableView | None:

@@ -62,7 +62,8 @@ def _table(view: TableView) -> list[Text]:
     if not any(rows[1]):
         del rows[1]
     lines = [Text(line, "bold" if number == 0 else "") for number, line in enumerate(aligned(rows))]
-    if view.brief and len(view.rows) > view.brief:
+    # A table that fits beside the plots has no line to spare.
+    if view.brief and len(view.rows) > view.brief > _ROWS_BESIDE_PLOTS:
         lines.append(
             Text(f"The first {view.brief} of {len(view.rows):,} rows; the CSV export has all.", "dim")
         )
