@@ -7,7 +7,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from planes import PLANES, coverage_on
 
-ANTENNAS = 12
+ANTENNAS = 8
 
 if __name__ == "__main__":
     print(f"{'':16} absolute  worst scan  against the peak  band over error")

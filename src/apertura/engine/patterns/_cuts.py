@@ -1,5 +1,6 @@
 """The figures of one cut through a pattern, from its samples."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from apertura.engine.patterns._nulls import DEEPEST, null_of_pair
 
 # A width is marked when the edge of a scanned plane changes it by more than this share.
 WIDTH_TOLERANCE = 0.03
+LOOK_AHEAD = 1.2  # of a lobe's distance from the beam
 
 
 @dataclass(frozen=True)
@@ -62,17 +64,26 @@ def has_other_width(angle_rad: Real, amplitude: Real, width_rad: float) -> bool:
     return own is None or abs(own / width_rad - 1) > WIDTH_TOLERANCE
 
 
-def keeps_its_rise(measured: Real, without_edge: Real) -> Mask:
-    """Return which samples are the antenna's own lobes, of amplitudes `[..., sample]` that run outwards from the beam.
+def is_own_lobe(measured: Real, without_edge: Real, top: int) -> Mask:
+    """Return whether the lobe at sample `top` is the antenna's own. Both amplitudes are `[..., sample]`, from the beam.
 
-    Ripple loses most of its rise, from the lowest level before it, when the plane's edge is taken away.
+    Ripple loses most of its rise, from the lowest level before it, when the plane's edge is taken away. A real
+    lobe keeps its rise and its level, though its top may move outwards.
     """
-    before, after = (level - np.minimum.accumulate(level, axis=-1) for level in (measured, without_edge))
-    return np.asarray(after > before / 2)
+    level, ahead = measured[..., top, None], slice(top, math.ceil(LOOK_AHEAD * top) + 1)
+    rise = level - measured[..., : top + 1].min(axis=-1, keepdims=True)
+    lowest = np.minimum.accumulate(without_edge, axis=-1)[..., ahead]
+    after = without_edge[..., ahead]
+    # The estimate has a ripple of its own, which grows with the change that it makes.
+    doubt = np.abs(without_edge - measured)[..., math.floor(top / LOOK_AHEAD) : ahead.stop].max(
+        axis=-1, keepdims=True
+    )
+    stands = (after - lowest > np.maximum(rise / 2, doubt)) & (after > HALF_POWER * level)
+    return np.asarray(stands.any(axis=-1))
 
 
 def _lobes(outwards: Index, amplitude: Real, without_edge: Real | None) -> Index:
     tops = tops_along(amplitude[outwards])
     if without_edge is not None:
-        tops = tops[keeps_its_rise(amplitude[outwards], without_edge[outwards])[tops]]
+        tops = tops[[bool(is_own_lobe(amplitude[outwards], without_edge[outwards], top)) for top in tops]]
     return np.asarray(outwards[tops])

@@ -6,13 +6,13 @@ import numpy as np
 
 from apertura.engine._base import Mask, Real
 from apertura.engine.patterns._beam_cuts import BeamCut
-from apertura.engine.patterns._cuts import has_other_width, keeps_its_rise
+from apertura.engine.patterns._cuts import LOOK_AHEAD, has_other_width, is_own_lobe
 from apertura.engine.patterns._directions import Pattern, angles
 from apertura.engine.patterns._nulls import Null, is_main_lobe, lines
 from apertura.engine.patterns._polarization import Polarization
 
-# Shares of the way from the beam to a lobe. They crowd at the lobe, where its own dip is.
-_ON_THE_WAY = 1 - np.linspace(1, 0, 64) ** 1.5
+_STEPS = 100  # from the beam to a lobe
+_ON_THE_WAY = np.arange(LOOK_AHEAD * _STEPS + 1) / _STEPS
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class MainBeam:
             field, missing = (
                 part(*way).component(self.polarization) for part in (self.pattern, self.missing)
             )
-            real &= keeps_its_rise(np.abs(field), np.abs(field + missing))[:, -1]
+            real &= is_own_lobe(np.abs(field), np.abs(field + missing), _STEPS)
         return real
 
     def truncated(self, cuts: list[BeamCut], widths_rad: list[float | None]) -> list[bool]:
