@@ -164,8 +164,9 @@ def test_a_scanners_x_and_z_are_named_until_the_manifest_confirms_them(tmp_path)
     assert mirrored.warnings == []
 
 
-def test_a_section_along_the_beam_is_no_scan(tmp_path):
-    field = steered_array(u=0, v=0).near(X / 1e3, 0, (Y + 90) / 1e3, 20e9)[0]
+@pytest.mark.parametrize("u", [0, 0.5])
+def test_a_section_along_the_beam_is_no_scan(tmp_path, u):
+    field = steered_array(u=u, v=0).near(X / 1e3, 0, (Y + 90) / 1e3, 20e9)[0]
     text = lines_of("x_mm,z_mm,re,im", zip(X.flat, Y.flat, field.real.flat, field.imag.flat, strict=True))
     with pytest.raises(InputError, match="section along the beam"):
         read(tmp_path, "s.csv", text)

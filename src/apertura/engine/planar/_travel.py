@@ -15,18 +15,18 @@ def grazing_sine(fields: Complex, steps_wavelengths: tuple[float, float]) -> flo
     several directions fit the samples, and the steepest real one is given.
     """
     level = np.sqrt((np.abs(fields) ** 2).sum(axis=0))
-    sines = []
+    sines, crosses_an_edge = [], False
     for axis, step in zip((-1, -2), steps_wavelengths, strict=True):
         along = np.moveaxis(fields, axis, -1)
         products = along[..., 1:] * along[..., :-1].conj()
-        edge = np.moveaxis(level, axis, -1)[:, [0, -1]].max()
-        if edge < _STRONG_EDGE * level.max() or abs(products.sum()) <= _COHERENT * np.abs(products).sum():
+        if abs(products.sum()) <= _COHERENT * np.abs(products).sum():
             continue
+        crosses_an_edge |= np.moveaxis(level, axis, -1)[:, [0, -1]].max() >= _STRONG_EDGE * level.max()
         sine = abs(float(np.angle(products.sum()))) / (2 * np.pi * step)
         alias = 1 / step - sine
         # A step near a wavelength cannot tell a grazing wave from one that leaves straight out.
         sines.append(alias if 0.9 < alias < 1.02 and sine > 0.2 else sine)
-    return max(sines, default=0.0)
+    return float(np.linalg.norm(sines)) if crosses_an_edge else 0.0
 
 
 def outward_correlation(

@@ -39,7 +39,7 @@ def direction_warnings(path: Path, scans: dict[str, Scan], *, is_assumed: bool) 
             f"{path}: the wave runs along this plane, so it is a section along the beam and not a scan across it. "
             "Export or scan a plane that faces the antenna. If this is that plane, say so with import.axes."
         )
-    if sine > _STEEP:
+    if sine > (_STEEP if is_assumed else _SECTION):
         return [
             f"In {path.name} the wave runs nearly along the plane and crosses its edge, as in a section along the "
             "beam. If it is one, the pattern is meaningless: export or scan a plane that faces the antenna."
