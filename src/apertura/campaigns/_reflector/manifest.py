@@ -65,6 +65,7 @@ class DishKeys(Section):
     panels_per_ring: Annotated[tuple[Count, ...], AsList] = ()
     first_panel_deg: Number = 0.0
     struts: Struts | None = None
+    feed_file: FileName | None = None
     screws: Screws = Field(default_factory=Screws)
 
     @property
@@ -180,6 +181,12 @@ class MovedPanel(Section):
     around_mm: Displacement = 0.0
 
 
+class SagKeys(Section):
+    astigmatism_mm: Displacement = 0.0
+    coma_mm: Displacement = 0.0
+    angle_deg: Number = 90.0
+
+
 class Simulation(Section):
     points: Annotated[int, Numeric, Field(ge=9, le=_limits.SIMULATED_SIDE)] = 65
     step_deg: Positive | None = None
@@ -191,6 +198,12 @@ class Simulation(Section):
     tilt_rms_mm: Annotated[float, Numeric, Field(ge=0, le=100)] = 0.0
     panels: Annotated[tuple[MovedPanel, ...], AsList] = ()
     screws: Annotated[tuple[FileName, ...], AsList] = ()
+    sag: SagKeys = Field(default_factory=SagKeys)
+    feed_phase_deg: Annotated[float, Numeric, Field(ge=-360, le=360)] = 0.0
+    strut_scatter: Annotated[float, Numeric, Field(ge=0, le=10)] = 0.0
+    frequency_error_percent: Annotated[float, Numeric, Field(ge=-20, le=20)] = 0.0
+    lag_steps: Annotated[float, Numeric, Field(ge=-2, le=2)] = 0.0
+    weather_deg: Annotated[float, Numeric, Field(ge=0, le=180)] = 0.0
     snr_db: Decibels | None = None
     seed: Annotated[int, Numeric, Field(ge=0)] = 0
 

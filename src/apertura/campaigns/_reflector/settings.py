@@ -5,6 +5,7 @@ from typing import Any
 
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Supply, imported
+from apertura.campaigns._named import contents
 from apertura.campaigns._reflector.manifest import DishKeys, ReflectorManifest
 from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range
 from apertura.engine.reflector._kernel import Kernel
@@ -17,6 +18,8 @@ def supply(manifest: ReflectorManifest) -> Supply | None:
     if simulation := manifest.simulation:
         left_out = {"dish": {"screws"}, "source": {"snr_db", "azimuth_deg", "elevation_deg"}}
         keys = manifest.model_dump(mode="json", include={"simulation", "dish", "source"}, exclude=left_out)
+        if feed_file := manifest.dish.feed_file:
+            keys["dish"]["feed_file_contents"] = contents(manifest._folder, feed_file)
         return Supply("simulation", {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}, keys)
     files = imported(manifest)
     if files is None:

@@ -1,6 +1,7 @@
 """A panelled paraboloid by vector physical optics, summed directly over its displaced surface."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -21,26 +22,68 @@ _BLOCK_PAIRS = 250_000  # small enough to stay in the cache
 class Feed:
     """Polarised along x. `edge_taper` is the aperture's amplitude at the rim over that on the axis.
 
-    "cosine" is a power of cos(alpha / 2). A "dipole" has the taper that it has.
+    "cosine" is a power of cos(alpha / 2). A "dipole" has the taper that it has. `phase` gives what the feed adds to a
+    spherical wave, in radians, towards points x, y of the dish.
     """
 
     model: FeedModel = "cosine"
     edge_taper: float = 0.25
     offset_m: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    phase: Callable[[Real, Real], Real] | None = None
+
+
+@dataclass(frozen=True)
+class Sag:
+    """Axial displacements at the rim, in the direction `angle_rad`: r^2 cos(2 phi), and (3 r^3 - 2 r) cos(phi)."""
+
+    astigmatism_m: float = 0.0
+    coma_m: float = 0.0
+    angle_rad: float = 0.0
+
+    def axial(self, x: Real, y: Real) -> Real:
+        """`x` and `y` are in units of the dish's radius."""
+        turned = (x + 1j * y) * np.exp(-1j * self.angle_rad)
+        coma = (3 * np.abs(turned) ** 2 - 2) * turned.real
+        return np.asarray(self.astigmatism_m * (turned**2).real + self.coma_m * coma)
+
+    @property
+    def steepest(self) -> float:
+        """The largest slope, times the radius."""
+        return 2 * abs(self.astigmatism_m) + 7 * abs(self.coma_m)
+
+
+_NO_SAG = Sag()
 
 
 class PanelledDish:
-    """The currents on a dish whose panels are moved by `planes[panel, 3]`, for directions out to `reach`."""
+    """The currents on a dish whose panels are moved by `planes[panel, 3]`, for directions out to `reach`.
+
+    Each strut scatters `strut_scatter` times the field that its shadow takes away, a quarter turn ahead in phase.
+    """
 
     def __init__(
-        self, dish: Dish, source: Source, layout: Layout, planes: Real, feed: Feed, reach: float
+        self,
+        dish: Dish,
+        source: Source,
+        layout: Layout,
+        planes: Real,
+        feed: Feed,
+        reach: float,
+        sag: Sag = _NO_SAG,
+        strut_scatter: float = 0.0,
     ) -> None:
         self._source = source
-        points = quadrature(dish, layout, source.k * (reach + _ray_spread(dish, source, feed)))
-        x, y = points.x_m, points.y_m
-        z = dish.depth(np.hypot(x, y)) + (planes[points.panel] * layout.shapes(points.panel, x, y)).sum(
-            axis=1
-        )
+        rate = source.k * (reach + _ray_spread(dish, source, feed) + 2 * sag.steepest / dish.radius_m)
+        points = quadrature(dish, layout, rate)
+        x, y, area = points.x_m, points.y_m, points.area_m2.astype(complex)
+        moved = (planes[points.panel] * layout.shapes(points.panel, x, y)).sum(axis=1)
+        if strut_scatter and dish.struts.count:
+            on_x, on_y, shadows = _along_struts(dish, rate)
+            x, y, moved = np.append(x, on_x), np.append(y, on_y), np.pad(moved, (0, on_x.size))
+            area = np.append(area, 1j * strut_scatter * shadows)
+        z = dish.depth(np.hypot(x, y)) + moved + sag.axial(x / dish.radius_m, y / dish.radius_m)
+        if feed.phase:
+            area = area * np.exp(1j * feed.phase(x, y))
         ray = np.column_stack([x, y, z - dish.focal_length_m - dish.refocus_m]) - feed.offset_m
         distance = np.linalg.norm(ray, axis=1, keepdims=True)
         ray /= distance
@@ -49,7 +92,7 @@ class PanelledDish:
         normal = np.column_stack([-x, -y, np.full(x.size, 2 * dish.focal_length_m)]) / (
             2 * dish.focal_length_m
         )
-        self._currents = (2 * np.cross(normal, magnetic) * points.area_m2[:, None]).astype(np.complex64)
+        self._currents = (2 * np.cross(normal, magnetic) * area[:, None]).astype(np.complex64)
         self._positions = np.stack([x, y, z - dish.pivot_m])
         self._squares = (self._positions**2).sum(axis=0)
 
@@ -69,6 +112,15 @@ class PanelledDish:
         distance = np.sqrt(self._squares + range_m * (range_m - 2 * along))
         spreading = (source.range_m[0] / distance).astype(np.float32)
         return np.asarray(phasor(source.k * (source.range_m[0] - distance)) * spreading)
+
+
+def _along_struts(dish: Dish, rate_rad_m: float) -> tuple[Real, Real, Real]:
+    """x, y and the shadow's area for points along the middle of each strut."""
+    length = dish.radius_m - dish.blockage_radius_m
+    count = math.ceil(2 * rate_rad_m * length) + 8
+    rho = dish.blockage_radius_m + length * (np.arange(count) + 0.5) / count
+    places = np.outer(np.exp(1j * dish.struts.angles()), rho).ravel()
+    return places.real, places.imag, np.full(places.size, dish.struts.width_m * length / count)
 
 
 def _ray_spread(dish: Dish, source: Source, feed: Feed) -> float:
