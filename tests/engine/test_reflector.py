@@ -46,7 +46,7 @@ def test_gram_matrix_equals_the_direct_one():
     shapes = layout.shapes(points.panel, points.x_m, points.y_m)
     columns = np.hstack([terms @ (shapes * (points.panel == p)[:, None]) for p in range(8)])
     want = columns.conj().T @ columns
-    got = panel_gram(Kernel(dish, Source(C / 0.01, (60.0,))), layout, points, field, u, v)
+    got = panel_gram(Kernel(dish, Source(C / 0.01, (60.0,))), layout, points, field, u, v)[0]
     assert got == pytest.approx(want, abs=2e-3 * abs(want).max())
 
 

@@ -11,10 +11,12 @@ from apertura.campaigns._reflector.manifest import SourceKeys
 from apertura.campaigns._reflector.returns import Drift, without_drift
 from apertura.campaigns._samples import Scan
 from apertura.engine._base import Complex, Index, Mask, Real
+from apertura.engine._drift import without_pauses
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._track import Track
 
 _WIDEST_RAD = math.radians(35)
 _NARROWEST_BEAMS = 6
@@ -31,6 +33,8 @@ class BeamMap:
     values: Complex
     numbers: Index  # of the samples in their file or scan, from 1
     drift: Drift | None
+    track: Track
+    has_times: bool
     warnings: list[str]
 
 
@@ -53,13 +57,15 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
             f"{dropped.sum():,} sample(s) of {key}, from sample {dropped.argmax() + 1:,}, are zero or stuck at a floor "
             "and were left out as dropouts. Check the receiver."
         )
-    found = None
+    has_times = scan.time_s is not None and bool(np.ptp(scan.time_s) > 0)
+    clock = scan.time_s if scan.time_s is not None and has_times else np.arange(values.size, dtype=float)
+    found, track = None, Track(without_pauses(clock), np.zeros(0))
     if is_return.any():
         if max(np.std(u[is_return]), np.std(v[is_return])) > _RETURN_SCATTER_BEAMS * beam:
             raise InputError(
                 f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source."
             )
-        values, found = without_drift(key, scan.time_s, values, is_return, warnings)
+        values, found, track = without_drift(key, scan.time_s, values, is_return, warnings)
     kept = ~is_return & ~dropped
     try:
         coverage = Coverage(u[kept], v[kept])
@@ -68,7 +74,8 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
             f"{key}: the samples lie on a line, and a map needs an area. Check the file."
         ) from None
     check_coverage(key, coverage, beam, warnings)
-    return BeamMap(coverage, values[kept], np.flatnonzero(kept) + 1, found, warnings)
+    track = Track(track.time[kept], track.returns)
+    return BeamMap(coverage, values[kept], np.flatnonzero(kept) + 1, found, track, has_times, warnings)
 
 
 def _dropouts(values: Complex) -> Mask:

@@ -14,6 +14,7 @@ from apertura.campaigns._patterns.keys import ComparisonKeys
 from apertura.campaigns._progress import Progress, quiet
 from apertura.campaigns._reflector.beam_map import check_resolves, check_same_extent, condition
 from apertura.campaigns._reflector.expected.model import against_prediction
+from apertura.campaigns._reflector.feed import feed_phase
 from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.settings import kernel_of, layout_of
 from apertura.campaigns._reflector.surface import compute_surface
@@ -38,14 +39,19 @@ class ReflectorJob:
             self._step_m = _map_step(
                 manifest.analysis.surface.step_m, self._resolution_m, manifest.dish.diameter_m
             )
-        self.warnings = samples.warnings + [text for beam_map in self._maps for text in beam_map.warnings]
+        self._feed, of_feed = feed_phase(manifest)
+        self.warnings = (
+            samples.warnings + of_feed + [text for beam_map in self._maps for text in beam_map.warnings]
+        )
         self.facts = self._facts()
 
     def compute(self, result: str, progress: Progress) -> Computed:
         if result == "comparison" and (keys := self._manifest.analysis.comparison):
             return self.compare(keys, progress)
         if result == "surface":
-            surface = partial(compute_surface, self._manifest, self._kernel, self._maps, self._step_m)
+            surface = partial(
+                compute_surface, self._manifest, self._kernel, self._maps, self._feed, self._step_m
+            )
             # It is one piece of work, which only a cluster can take off this machine.
             is_sent = (pool := POOL.get()) and not pool.is_local
             made = (

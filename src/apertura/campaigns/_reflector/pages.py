@@ -46,7 +46,13 @@ _FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
     ("Efficiency of taper and shadows", "%", 1, "aperture_efficiency_percent"),
     ("Beam direction u, v", "arcsec", 1, "beam_u_arcsec", "beam_v_arcsec"),
     ("Pointing offset u, v", "arcsec", 1, "pointing_u_arcsec", "pointing_v_arcsec"),
+    ("Its sigma", "arcsec", 1, "pointing_u_sigma_arcsec", "pointing_v_sigma_arcsec"),
     ("Feed offset x, y, z", "mm", 2, "feed_x_mm", "feed_y_mm", "feed_z_mm"),
+    ("Its sigma", "mm", 2, "feed_x_sigma_mm", "feed_y_sigma_mm", "feed_z_sigma_mm"),
+    ("Coma that the screws leave, half-path rms", "mm", 3, "coma_left_mm"),
+    ("Lag of the data behind the mount", "steps", 3, "lag_steps"),
+    ("The same in time", "s", 3, "lag_s"),
+    ("Phase from the weather, rms", "deg", 1, "weather_deg"),
     ("Signal to noise", "dB", 1, "snr_db"),
     ("Resolution, and by the map's width alone", "m", 3, "resolution_m", "width_resolution_m"),
     ("Step of the map", "m", 3, "step_m"),
@@ -223,7 +229,7 @@ def figures(result: Result, selection: Selection) -> Page:
     rows = [
         [label, ", ".join(cell(found[key], decimals) for key in keys), unit]
         for label, unit, decimals, *keys in _FIGURES
-        if all(key in found for key in keys)
+        if all(key in found for key in keys) and any(found[key] is not None for key in keys)
     ]
     shown = {key for _, _, _, *keys in _FIGURES if all(key in found for key in keys) for key in keys}
     rows += [

@@ -9,6 +9,7 @@ from apertura.campaigns._errors import InputError
 from apertura.engine._base import Complex, Mask, Real, decibels
 from apertura.engine._drift import odd_visit, visits, without_pauses
 from apertura.engine._drift_jumps import across_breaks, drift_between_breaks, stretches
+from apertura.engine.reflector._track import Track
 
 _WEAKEST_RETURN = 0.03
 _LARGEST_STEP_RAD = math.radians(120)
@@ -25,7 +26,8 @@ class Drift:
 
 def without_drift(
     key: str, time_s: Real | None, values: Complex, is_return: Mask, warnings: list[str]
-) -> tuple[Complex, Drift | None]:
+) -> tuple[Complex, Drift | None, Track]:
+    """The values without their drift, its size, and the clock in which it was followed."""
     clock = _clock(key, time_s, values.size)
     if np.abs(values[is_return]).min() > _WEAKEST_RETURN * np.abs(values).max():
         clock, breaks, jump = across_breaks(clock, values, is_return)
@@ -35,7 +37,7 @@ def without_drift(
     times, readings = visits(clock, values, is_return)
     if times.size < 2:
         warnings.append(f"{key} has only one return to the source, so drift stays in. Return every few rows.")
-        return values, None
+        return values, None, Track(clock, np.zeros(0))
     weakest = int(np.abs(readings).argmin())
     if abs(readings[weakest]) < _WEAKEST_RETURN * np.abs(values).max():
         raise InputError(
@@ -64,7 +66,7 @@ def without_drift(
     found = Drift(
         times.size, float(np.ptp(decibels(readings / abs(readings[0])))), math.degrees(np.ptp(phase))
     )
-    return values / drift_between_breaks(clock, breaks, times, readings), found
+    return values / drift_between_breaks(clock, breaks, times, readings), found, Track(clock, times)
 
 
 def _odd_return(times: Real, readings: Complex, breaks: Real) -> int | None:

@@ -81,7 +81,9 @@ def _move_columns(result: Result, name: str) -> Columns:
 def optics_note(result: Result) -> str:
     found = result.summary["figures"]
     beam = ", ".join(f"{axis} {found[f'beam_{axis}_arcsec']:+.1f}" for axis in "uv")
-    feed = ", ".join(f"{axis} {found[f'feed_{axis}_mm']:+.2f}" for axis in "xyz")
+    feed = ", ".join(
+        f"{axis} {found[f'feed_{axis}_mm']:+.2f}" for axis in "xyz" if found[f"feed_{axis}_mm"] is not None
+    )
     return f"Beam {beam} arcsec; feed {feed} mm."
 
 

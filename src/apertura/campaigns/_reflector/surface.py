@@ -9,17 +9,18 @@ import numpy as np
 from apertura.campaigns._errors import InputError
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._progress import Progress
+from apertura.campaigns._reflector import findings
 from apertura.campaigns._reflector.beam_map import BeamMap
 from apertura.campaigns._reflector.manifest import ReflectorManifest
 from apertura.campaigns._reflector.moves import panel_results
 from apertura.campaigns._reflector.settings import layout_of
 from apertura.campaigns._reflector.verdicts import refusal, surface_warnings
 from apertura.campaigns._store.groups import Array
-from apertura.campaigns._units import ARCSEC_RAD
 from apertura.engine._threads import small_matrices
 from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._feed_phase import FeedPhase
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._nominal import FEED, POINTING, weighted_fit
+from apertura.engine.reflector._nominal import weighted_fit
 from apertura.engine.reflector._performance import Performance, aperture_gain, performance, ruze_efficiency
 from apertura.engine.reflector._retrieval import STEPS, Method, Surface, retrieve
 from apertura.engine.reflector._svd import KNEE
@@ -31,7 +32,12 @@ _MANY_PANELS = 600
 
 
 def compute_surface(
-    manifest: ReflectorManifest, kernel: Kernel, maps: list[BeamMap], step_m: float, progress: Progress
+    manifest: ReflectorManifest,
+    kernel: Kernel,
+    maps: list[BeamMap],
+    feed: FeedPhase | None,
+    step_m: float,
+    progress: Progress,
 ) -> Computed:
     keys, layout, done = manifest.analysis.surface, layout_of(manifest.dish), count()
     assert keys
@@ -51,7 +57,9 @@ def compute_surface(
     snr_db = manifest.source.snr_db
     try:
         with small_matrices(layout is None or len(layout) < _MANY_PANELS):
-            beams = [Beam(kernel, beam_map.coverage, beam_map.values) for beam_map in maps]
+            beams = [
+                Beam(kernel, beam_map.coverage, beam_map.values, beam_map.track, feed) for beam_map in maps
+            ]
             step()
             surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
     except Untrustworthy as failure:
@@ -60,18 +68,24 @@ def compute_surface(
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
     panels = panel_results(surface, layout, manifest.dish.screws) if layout else Computed({}, {}, [])
-    figures = _figures(surface, merit, beams[0], step_m, snr_db)
+    figures = _figures(surface, merit, beams[0], step_m, snr_db) | findings.fault_figures(
+        surface, merit, maps[0]
+    )
     against = "the reference map" if len(maps) == 2 else "the nominal dish"
     removed = " and ".join(dict.fromkeys(keys.remove)) or "nothing"
     notes = [
         f"Positive is towards the focus. {keys.method.upper()} method, against {against}; {removed} removed."
     ]
-    summary = {"method": keys.method, "reference": len(maps) == 2, "figures": figures, "notes": notes}
-    return Computed(
-        arrays | panels.arrays,
-        summary | panels.summary,
-        surface_warnings(surface, merit, layout, snr_db, maps) + panels.warnings,
-    )
+    summary = {
+        "method": keys.method,
+        "reference": len(maps) == 2,
+        "figures": figures,
+        "notes": notes + findings.corrections(surface, maps),
+        "instructions": findings.instructions(surface, figures),
+        "caveats": findings.caveats(bool(feed), bool(kernel.dish.struts.count), len(maps) == 2),
+    }
+    warnings = findings.sag_warnings(surface, merit) + surface_warnings(surface, merit, layout, snr_db, maps)
+    return Computed(arrays | panels.arrays, summary | panels.summary, warnings + panels.warnings)
 
 
 def _maps(surface: Surface) -> dict[str, Array]:
@@ -164,12 +178,7 @@ def _figures(
         **performs("adjusted_", merit.adjusted_m),
         "edge_taper_db": -20 * math.log10(merit.edge_taper),
         "aperture_efficiency_percent": 100 * merit.aperture_efficiency,
-        **{
-            f"pointing_{axis}_arcsec": a / ARCSEC_RAD
-            for axis, a in zip("uv", surface.optics[POINTING], strict=True)
-        },
-        **{f"feed_{axis}_mm": offset * 1e3 for axis, offset in zip("xyz", surface.optics[FEED], strict=True)},
-        **{f"beam_{axis}_arcsec": a / ARCSEC_RAD for axis, a in zip("uv", merit.beam_direction, strict=True)},
+        **findings.offset_figures(surface, merit),
         "snr_db": -20 * math.log10(surface.sigmas[0]) if snr_db is None else snr_db,
         "resolution_m": math.sqrt(kernel.dish.area_m2 / kept) if kept else beam.resolution_m,
         "width_resolution_m": beam.resolution_m,

@@ -17,6 +17,12 @@ _OTHER = (
     "import.reference was taken with another geometry: {}. "
     "Use one of the same range, frequency and feed, or remove it."
 )
+_MISFIT_CAUSES = {
+    "struts": "along the struts. They probably scatter, or are wider than dish.struts says",
+    "rim": f"at the rim. Check {_SCALE}, to a per cent",
+    "panels": "across the dish. Panels may be bent, or a shadow not listed: check the rings, dish.first_panel_deg, "
+    "dish.struts and source.frequency_ghz",
+}
 
 _FAR_FEED_WAVELENGTHS = 1.5
 _DEEPEST_TAPER = 10 ** (-25 / 20)
@@ -71,7 +77,8 @@ def refusal(failure: Untrustworthy) -> str:
 def surface_warnings(
     surface: Surface, merit: Performance, layout: Layout | None, snr_db: float | None, maps: list[BeamMap]
 ) -> list[str]:
-    warnings = _focus_warnings(surface, len(maps) == 2) + _noise_warnings(surface, snr_db, maps)
+    of_focus = _focus_warnings(surface, len(maps) == 2)
+    warnings = of_focus + _noise_warnings(surface, snr_db, maps)
     if merit.edge_taper < _DEEPEST_TAPER:
         warnings.append(
             f"The rim is lit {-20 * math.log10(merit.edge_taper):.0f} dB below the peak, as if the dish were smaller "
@@ -81,6 +88,11 @@ def surface_warnings(
         warnings.append(
             f"{unseen:.0%} of the dish is dark or radiates past the map's edge, and is marked as not valid. "
             "List any struts in the manifest; else measure a wider map, or refocus the feed."
+        )
+    if (misfit := surface.misfit) and not (of_focus or unseen > _MOST_UNSEEN):  # which would be its cause
+        warnings.append(
+            f"The fitted panels miss the data by {misfit.times_noise:.1f} times the noise "
+            f"{_MISFIT_CAUSES[misfit.place]}. The standard deviations of the panels there were widened."
         )
     return warnings + (_panel_warnings(surface, merit, layout) if layout else [])
 
@@ -121,7 +133,7 @@ def _noise_warnings(surface: Surface, snr_db: float | None, maps: list[BeamMap])
             warnings.append(
                 f"The errors of the {name} map gather in a few samples, most in sample {beam_map.numbers[worst]:,}, so "
                 "the standard deviations may be too small. Look there for a dropout or a spike; near the peak, "
-                "for pointing lag or gain jitter."
+                "for jitter in the gain, the phase or the pointing."
             )
     if surface.operator and surface.orders.size < _FEWEST_HARMONICS * 2 * len(surface.operator.harmonics):
         warnings.append(
@@ -144,10 +156,10 @@ def _panel_warnings(surface: Surface, merit: Performance, layout: Layout) -> lis
             "and dish.first_panel_deg against the surface map."
         )
     if merit.unexplained_m > max(_UNEXPLAINED * merit.now_m, merit.noise_rms_m / 2, wavelength_m / 500):
+        cause = " Unless the panels are bent, check dish.first_panel_deg, the rings and the struts against the map."
         warnings.append(
             f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is no piston or "
-            "tilt of these panels, so screws cannot remove it. Unless the panels are bent, check "
-            "dish.first_panel_deg, the rings and the struts against the surface map."
+            f"tilt of these panels, so screws cannot remove it.{'' if surface.misfit else cause}"
         )
     if not panels.determined.all():
         first = int(panels.determined.argmin())

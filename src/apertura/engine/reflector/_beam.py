@@ -20,7 +20,9 @@ from apertura.engine.reflector._nominal_fit import find_optics, refine
 from apertura.engine.reflector._panel_fit import PanelFit, PanelProblem
 from apertura.engine.reflector._quadrature import plain_layout, quadrature
 from apertura.engine.reflector._radiation import Radiation
+from apertura.engine.reflector._track import Track
 from apertura.engine.reflector._unwrap import unwrapped
+from apertura.engine.reflector._weather import is_restless, weather_modes
 
 Pattern: TypeAlias = Callable[[Real, Real], Complex]
 Inversion: TypeAlias = Callable[[Pattern], Complex]
@@ -30,6 +32,7 @@ Inversion: TypeAlias = Callable[[Pattern], Complex]
 _NOISE_FLOOR = 1e-6
 # Where the perfect dish comes back weaker than this, the map did not see that part of it.
 _SEEN = 0.2
+_MOSTLY_SEEN = 0.9  # of the dish
 # Where the dish is this much weaker than the perfect one, there is a shadow that the manifest does not list.
 _LIT = 0.3
 # The rms of even noise is 1.2 times its median. Below `_SLIGHT` of the peak, nobody minds.
@@ -38,11 +41,15 @@ _UNEVEN, _SLIGHT = 2.0, 2e-4
 
 @dataclass(frozen=True)
 class PathMap:
-    """On a map's grid: `phase_rad` against the fitted perfect dish, and what noise alone would make of it."""
+    """On a map's grid: `phase_rad` against the fitted perfect dish, and what noise alone would make of it.
+
+    `field` is the aperture field, and `noise` one draw of the noise in it.
+    """
 
     phase_rad: Real
     noise_rad: Real
     field: Complex
+    noise: Complex
     amplitude: Real
     seen: Mask
     known: Mask
@@ -50,10 +57,21 @@ class PathMap:
 
 
 class Beam:
-    """The samples of one map, scaled to a peak of 1, and the band-limited pattern through them."""
+    """The samples of one map, scaled to a peak of 1, and the band-limited pattern through them.
 
-    def __init__(self, kernel: Kernel, coverage: Coverage, values: Complex) -> None:
-        self.kernel, self.coverage = kernel, coverage
+    `track` is when they were taken, and `feed` the phase of the feed that they were taken with, if those are known.
+    """
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        coverage: Coverage,
+        values: Complex,
+        track: Track | None = None,
+        feed: Callable[[Real, Real], Real] | None = None,
+    ) -> None:
+        self.kernel, self.coverage, self.track, self.feed = kernel, coverage, track, feed
+        self._values = values
         values = values * kernel.at_constant_range(np.hypot(coverage.u, coverage.v))
         self.samples = values / np.abs(values).max()
         self.resolution_m = kernel.source.wavelength_m / coverage.width()
@@ -67,22 +85,36 @@ class Beam:
         self.unit_noise: Pattern = partial(self._interpolator.at, noise_coefficients)
         self._unit_misfit = self._interpolator.misfit(noise_coefficients, noise)
 
+    def at_directions(self, u: Real, v: Real) -> "Beam":
+        return Beam(self.kernel, Coverage(u, v), self._values, self.track, self.feed)
+
+    def without_phase(self, phase_rad: Real) -> "Beam":
+        return Beam(self.kernel, self.coverage, self._values * np.exp(-1j * phase_rad), self.track, self.feed)
+
+    def unexplained(self) -> Complex:
+        """The part of each sample that no source within the rim can have made."""
+        return self._interpolator.residual(self._coefficients, self.samples)
+
+    def unexplained_slope(self, along: Real) -> Complex:
+        """The same of the pattern's derivative along a vector [2, sample] in u and v."""
+        slope = self._interpolator.slope(self._coefficients, along)
+        return self._interpolator.residual(self._interpolator.fit(slope), slope)
+
     def noise_share(self) -> float:
         """The fraction of the samples' power that no source within the rim can have made."""
         sigma = self._interpolator.misfit(self._coefficients, self.samples) / self._unit_misfit
         return 2 * sigma**2 / float(np.mean(np.abs(self.samples) ** 2))
 
-    def modelled(self, samples: Complex) -> tuple[Pattern, Real]:
-        """The pattern through a model's samples, and the noise that each measured one shows.
+    def modelled(self, samples: Complex, phase_rad: Real | float = 0.0) -> tuple[Pattern, Complex]:
+        """The pattern through a model's samples, and the noise that each measured one shows without `phase_rad`.
 
         Only the difference is fitted. The two patterns then share the fit's own small errors,
         and those do not pass for noise.
         """
-        difference = self._interpolator.fit(self.samples - samples)
-        left = np.abs(self._interpolator.residual(difference, self.samples - samples))
-        return partial(self._interpolator.at, self._coefficients - difference), left * math.sqrt(
-            left.size
-        ) / self._unit_misfit
+        rest = self.samples * np.exp(-1j * phase_rad) - samples
+        difference = self._interpolator.fit(rest)
+        noise = self._interpolator.residual(difference, rest) * (math.sqrt(rest.size) / self._unit_misfit)
+        return partial(self._interpolator.at, self._coefficients - difference), noise
 
 
 class BeamModel:
@@ -98,7 +130,10 @@ class BeamModel:
         lit_x, lit_y = rough.x_m[rough.lit], rough.y_m[rough.lit]
         field = np.zeros(rough.lit.shape, np.complex128)
         field[rough.lit] = fft_aperture(beam.pattern, kernel, coverage, lit_x, lit_y, 0)
-        nominal = find_optics(Nominal(kernel), rough.x_m, rough.y_m, field, rough.lit)
+        ideal = Nominal(kernel, feed=beam.feed)
+        # Where the map does not see the dish, smooth shapes would be free to swing.
+        may_sag = bool(np.mean(coverage.depth(*ideal.rays(lit_x, lit_y)) > 0) > _MOSTLY_SEEN)
+        nominal = find_optics(ideal, rough.x_m, rough.y_m, field, rough.lit, may_sag=may_sag)
         spread = min(float(np.hypot(*nominal.rays(lit_x, lit_y)).max()), 1.5 * coverage.reach)
         cells = layout or plain_layout(kernel.dish)
         self.points = quadrature(kernel.dish, cells, kernel.source.k * (coverage.reach + spread))
@@ -106,7 +141,8 @@ class BeamModel:
         self.nominal = refine(nominal, beam.samples, beam.weights, self.points, self._radiation)
         x, y = self.points.x_m, self.points.y_m
         perfect = self.points.area_m2 * self.nominal.amplitude(x, y) * self.nominal.phasor(x, y)
-        self._perfect, self._noise = beam.modelled(self._radiation.forward(perfect))
+        self._perfect, self._unexplained = beam.modelled(self._radiation.forward(perfect))
+        self._noise = np.abs(self._unexplained)
         self.estimated_sigma = max(float(np.sqrt(np.mean(self._noise**2))), _NOISE_FLOOR)
         self.sigma = max(1 / snr, _NOISE_FLOOR) if snr else self.estimated_sigma
 
@@ -114,6 +150,9 @@ class BeamModel:
         """If a few samples carry most of the error, which noise would spread evenly: the worst of them."""
         uneven = self.estimated_sigma > max(_UNEVEN * float(np.median(self._noise)), _SLIGHT)
         return int(self._noise.argmax()) if uneven else None
+
+    def is_restless(self) -> bool:
+        return is_restless(self.beam.samples, self._unexplained)
 
     def overspill(self) -> float:
         """The power just outside the rim that neither blur nor noise explains, over that just inside."""
@@ -131,24 +170,22 @@ class BeamModel:
     def path_map(self, grid: MapGrid, invert: Inversion) -> PathMap:
         """The perfect dish goes through the same inversion, so that the ringing of its edges cancels."""
         field, perfect = invert(self.beam.pattern), invert(self._perfect)
-        known = grid.lit.copy()
+        known, noise = grid.lit.copy(), self.sigma * invert(self.beam.unit_noise)
         known[grid.lit] = self._seen(grid.x_m[grid.lit], grid.y_m[grid.lit], np.abs(perfect[grid.lit]))
         seen = known.copy()
         known &= np.abs(field) > _LIT * np.abs(perfect)
         if not known.any():
             return PathMap(
-                np.zeros(known.shape), np.zeros(known.shape), field, np.abs(field), seen, known, 0.0
+                np.zeros(known.shape), np.zeros(known.shape), field, noise, np.abs(field), seen, known, 0.0
             )
         product = field * perfect.conj()
         smoothing = self.beam.resolution_m / grid.step_m / 3
         phase = unwrapped(product, known, grid.inside, smoothing)
-        noise = np.divide(
-            self.sigma * invert(self.beam.unit_noise), perfect, out=np.zeros_like(perfect), where=known
-        )
+        noise_rad = np.divide(noise, perfect, out=np.zeros_like(perfect), where=known).imag
         amplitude = np.abs(field)
         amplitude[seen] *= self.nominal.amplitude(grid.x_m[seen], grid.y_m[seen]) / np.abs(perfect[seen])
         coherence = _local_coherence(product * known, round(3 * smoothing))
-        return PathMap(phase, noise.imag, field, amplitude, seen, known, coherence)
+        return PathMap(phase, noise_rad, field, noise, amplitude, seen, known, coherence)
 
     def _seen(self, x_m: Real, y_m: Real, recovered: Real) -> Mask:
         """Points that radiate into the map, give or take half a Fresnel zone, and come back strong enough."""
@@ -168,7 +205,17 @@ class BeamModel:
         guess = fitter(axial[:, None])[..., 0]
         guess[:, 1:] = guess[:, 1:].clip(-kernel.source.wavelength_m / 4, kernel.source.wavelength_m / 4)
         problem = PanelProblem(self.nominal, self._layout, self.points, self._radiation, self.beam.coverage)
-        return problem.solve(self.beam.samples, guess, self.sigma)
+        beam, calm = self.beam, problem.solve(self.beam.samples, guess, self.sigma)
+        if not (beam.track and self.is_restless()):
+            return calm
+        modes = weather_modes(beam.track, np.abs(beam.samples))
+        fit = problem.solve_with_weather(beam.samples, modes, self.sigma) if modes else None
+        if fit is None or fit.weather_rad is None:
+            return calm
+        # A wrongly modelled shadow can pass for weather too. Only true weather also explains what lies outside the rim.
+        before = np.linalg.norm(beam.modelled(calm.pattern)[1])
+        after = np.linalg.norm(beam.modelled(fit.pattern, fit.weather_rad)[1])
+        return fit if after < before else calm
 
 
 def _local_coherence(product: Complex, lag: int) -> float:

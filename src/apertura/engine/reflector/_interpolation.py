@@ -29,6 +29,7 @@ class Interpolator:
         radius_m = kernel.bandwidth_m(coverage.reach) + pitch_m
         axis = np.arange(-math.ceil(radius_m / pitch_m), math.ceil(radius_m / pitch_m) + 1) * pitch_m
         self._support = np.hypot(axis, axis[:, None]) <= radius_m
+        self._orders = axis / pitch_m
         self._weights = coverage.cell_areas / period**2  # which makes the normal matrix nearly a projection
         self._out = finufft.Plan(2, self._support.shape, isign=1, **_OPTIONS)
         self._back = finufft.Plan(1, self._support.shape, isign=-1, **_OPTIONS)
@@ -58,6 +59,13 @@ class Interpolator:
         pattern = np.zeros(window.shape, np.complex128)
         pattern[window > 0] = finufft.nufft2d2(v, u, coefficients, isign=1, **_OPTIONS)
         return np.asarray(pattern * window)
+
+    def slope(self, coefficients: Complex, along: Real) -> Complex:
+        """The pattern's derivative at each sample, along a vector [2, sample] in u and v."""
+        by_u, by_v = (
+            self._out.execute(coefficients * orders) for orders in (self._orders, self._orders[:, None])
+        )
+        return np.asarray(1j * self._to_radians * (by_u * along[0] + by_v * along[1]))
 
     def residual(self, coefficients: Complex, samples: Complex) -> Complex:
         """What no source within the rim can explain."""

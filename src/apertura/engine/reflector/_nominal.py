@@ -1,5 +1,6 @@
 """The aperture field of a perfect dish: a smooth illumination, with pointing and feed offsets."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +11,10 @@ from apertura.engine.reflector._zernike import zernike_basis, zernike_orders, ze
 
 # The six optics terms, in metres of path or direction cosines.
 PATH, POINTING, FEED = slice(0, 1), slice(1, 3), slice(3, 6)
+SIDEWAYS = slice(3, 5)
 
+# The smooth shapes of the surface that the optics cannot make: astigmatism, trefoil and the fourth order.
+SAG_ORDERS = [(2, -2), (2, 2), (3, -3), (3, 3), (4, -4), (4, -2), (4, 0), (4, 2), (4, 4)]
 ILLUMINATION_ORDERS = [*zernike_orders(8), (10, 0), (12, 0)]
 
 
@@ -18,15 +22,22 @@ ILLUMINATION_ORDERS = [*zernike_orders(8), (10, 0), (12, 0)]
 class Nominal:
     """`optics` is a constant path, the beam's u and v, and the feed's offset along x, y and z.
 
-    `illumination` holds the Zernike terms of the amplitude's logarithm.
+    `illumination` holds the Zernike terms of the amplitude's logarithm, and `sag` those of the axial
+    displacement, in metres. `feed` gives a measured feed's own phase at points of the aperture.
     """
 
     kernel: Kernel
     optics: Real = field(default_factory=lambda: np.zeros(6))
     illumination: Real = field(default_factory=lambda: np.zeros(len(ILLUMINATION_ORDERS)))
+    sag: Real = field(default_factory=lambda: np.zeros(len(SAG_ORDERS)))
+    feed: Callable[[Real, Real], Real] | None = None
 
     def moved(self, optics: Real | float = 0.0, illumination: Real | float = 0.0) -> "Nominal":
         return replace(self, optics=self.optics + optics, illumination=self.illumination + illumination)
+
+    def stepped(self, change: Real) -> "Nominal":
+        """With a change to the six optics terms, and to the sag if more terms follow."""
+        return replace(self.moved(change[:6]), sag=self.sag + (change[6:] if change.size > 6 else 0))
 
     def lead(self, x_m: Real, y_m: Real) -> Real:
         """The phase over k: how much shorter than nominal the path is, from the feed by each point."""
@@ -34,13 +45,29 @@ class Nominal:
         tilt = self.kernel.scale(rho) * (self.optics[1] * x_m + self.optics[2] * y_m)
         to_feed = np.linalg.norm(self._from_feed(x_m, y_m), axis=-1)
         geometric = self.kernel.axis_lead(rho) - to_feed + dish.focal_length_m + dish.pivot_m + dish.refocus_m
-        return np.asarray(self.optics[0] + geometric - tilt)
+        lead = self.optics[0] + geometric - tilt
+        if self.sag.any():
+            lead = lead + self.sag_modes(x_m, y_m) @ self.sag
+        if self.feed:
+            lead = lead + self.feed(x_m, y_m) / self.kernel.source.k
+        return np.asarray(lead)
 
     def modes(self, x_m: Real, y_m: Real) -> Real:
         """[point, 6]: the derivatives of `lead` by the optics."""
         ray, scale = self._from_feed(x_m, y_m), self.kernel.scale(np.hypot(x_m, y_m))
         ray /= np.linalg.norm(ray, axis=-1, keepdims=True)
         return np.column_stack([np.ones_like(x_m), -scale * x_m, -scale * y_m, ray])
+
+    def sag_modes(self, x_m: Real, y_m: Real) -> Real:
+        """[point, term]: the derivatives of `lead` by the sag."""
+        dish = self.kernel.dish
+        shapes = zernike_basis(SAG_ORDERS, x_m / dish.radius_m, y_m / dish.radius_m)
+        return shapes * dish.path_per_axial(np.hypot(x_m, y_m))[:, None]
+
+    def free_modes(self, x_m: Real, y_m: Real) -> Real:
+        """Those of the optics, and of the sag if this dish has any."""
+        modes = self.modes(x_m, y_m)
+        return np.hstack([modes, self.sag_modes(x_m, y_m)]) if self.sag.any() else modes
 
     def illumination_basis(self, x_m: Real, y_m: Real) -> Real:
         radius = self.kernel.dish.radius_m

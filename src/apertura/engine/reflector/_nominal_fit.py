@@ -1,22 +1,44 @@
 """Fitting the perfect dish to a beam map, with no unwrapping."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from apertura.engine._base import Complex, Mask, Real
 from apertura.engine.reflector._nominal import ILLUMINATION_ORDERS, Nominal, weighted_fit
+from apertura.engine.reflector._optics import is_sag
 from apertura.engine.reflector._quadrature import Quadrature
 from apertura.engine.reflector._radiation import Radiation
 
+_NOTABLE_GAIN = 1.04  # of the coherent sum, as when 0.3 rad rms is taken out
 _ROUNDS = 4
 _MOST_REFINEMENTS = 25
 _SETTLED = 3e-4  # nepers
 
 
-def find_optics(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mask) -> Nominal:
-    """Pointing and feed offsets from an aperture field [y, x], even when they amount to many wavelengths.
+def find_optics(
+    nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mask, *, may_sag: bool
+) -> Nominal:
+    """Pointing, feed offsets and any sag from an aperture field [y, x], even when they amount to many wavelengths.
 
-    Phase differences between neighbours do not wrap, and lead to the peak of the coherent sum.
+    Sag is kept only where it is large enough to disturb the fit. A smaller one is found with the panels.
     """
+    x, y, start = x_m[lit], y_m[lit], nominal
+    nominal = _by_phase_steps(start, x_m, y_m, field, lit)
+    if may_sag:
+        # A sag that is not zero frees its terms.
+        sagging = _by_phase_steps(replace(start, sag=start.sag + 1e-12), x_m, y_m, field, lit)
+        without, with_sag = (abs(np.sum(field[lit] / fit.phasor(x, y))) for fit in (nominal, sagging))
+        if with_sag > _NOTABLE_GAIN * without or is_sag(nominal, nominal.optics):
+            nominal = sagging
+    field = field[lit]
+    taper = nominal.illumination_basis(x, y)[:, : ILLUMINATION_ORDERS.index((2, 0)) + 1]
+    start = weighted_fit(taper, np.log(np.abs(field) + 1e-300), np.abs(field))
+    return nominal.moved(illumination=np.pad(start, (0, len(ILLUMINATION_ORDERS) - start.size)))
+
+
+def _by_phase_steps(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mask) -> Nominal:
+    """Phase differences between neighbours do not wrap, and lead to the peak of the coherent sum."""
     k = nominal.kernel.source.k
     index = np.full(lit.shape, -1)
     index[lit] = np.arange(lit.sum())
@@ -26,16 +48,14 @@ def find_optics(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mas
         second = np.concatenate([index[:, lag:].ravel(), index[lag:].ravel()])
         both = (first >= 0) & (second >= 0)
         first, second = first[both], second[both]
-        rest, modes = field / nominal.phasor(x, y), nominal.modes(x, y)
+        rest, modes = field / nominal.phasor(x, y), nominal.free_modes(x, y)
         product = rest[second] * rest[first].conj()
-        nominal = nominal.moved(
+        nominal = nominal.stepped(
             weighted_fit(modes[second] - modes[first], np.angle(product) / k, np.abs(product))
         )
     for _ in range(_ROUNDS):
         nominal = _more_coherent(nominal, x, y, field / nominal.phasor(x, y))
-    taper = nominal.illumination_basis(x, y)[:, : ILLUMINATION_ORDERS.index((2, 0)) + 1]
-    start = weighted_fit(taper, np.log(np.abs(field) + 1e-300), np.abs(field))
-    return nominal.moved(illumination=np.pad(start, (0, len(ILLUMINATION_ORDERS) - start.size)))
+    return nominal
 
 
 def refine(
@@ -61,6 +81,6 @@ def refine(
 def _more_coherent(nominal: Nominal, x_m: Real, y_m: Real, rest: Complex) -> Nominal:
     """One step up the coherent sum of `rest`, which cannot overshoot."""
     mean_phase = np.angle(rest.sum())
-    change = weighted_fit(nominal.modes(x_m, y_m), np.sin(np.angle(rest) - mean_phase), np.abs(rest))
+    change = weighted_fit(nominal.free_modes(x_m, y_m), np.sin(np.angle(rest) - mean_phase), np.abs(rest))
     change[0] += mean_phase
-    return nominal.moved(change / nominal.kernel.source.k)
+    return nominal.stepped(change / nominal.kernel.source.k)

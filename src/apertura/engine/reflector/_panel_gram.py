@@ -7,6 +7,7 @@ interpolated to the samples, which replaces a sum over all points by a small mat
 import math
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg.blas import cherk
 
 from apertura.engine._base import Complex, Index, Real
@@ -18,9 +19,18 @@ _BLOCK_VALUES = 4_000_000
 
 
 def panel_gram(
-    kernel: Kernel, layout: Layout, points: Quadrature, field: Complex, u: Real, v: Real
-) -> Complex:
-    """B^H B, where column 3 panel + m of B is the pattern of `field` times that panel's 1, s or t."""
+    kernel: Kernel,
+    layout: Layout,
+    points: Quadrature,
+    field: Complex,
+    u: Real,
+    v: Real,
+    others: sparse.csr_array | None = None,
+) -> tuple[Complex, Complex]:
+    """B^H B, where column 3 panel + m of B is the pattern of `field` times that panel's 1, s or t.
+
+    Also B^H `others`, for more columns [sample, n].
+    """
     sources = (points.area_m2 * field)[:, None] * layout.shapes(points.panel, points.x_m, points.y_m)
     rings = [
         _RingPatterns(kernel, layout, np.flatnonzero(layout.ring == ring), points, sources, u, v)
@@ -28,11 +38,14 @@ def panel_gram(
     ]
     size = 3 * len(layout)
     gram = np.zeros((size, size), np.complex64, order="F")
+    cross = np.zeros((size, 0 if others is None else others.shape[1]), complex)
     rows = max(256, _BLOCK_VALUES // max(size, *(ring.order**2 for ring in rings)))
     for start in range(0, u.size, rows):
         block = np.hstack([ring.at(u[start : start + rows], v[start : start + rows]) for ring in rings])
         gram = cherk(1.0, block.T, 1.0, gram, overwrite_c=True)
-    return np.asarray(np.triu(gram).conj() + np.triu(gram, 1).T)
+        if others is not None:
+            cross += (others[start : start + rows].T @ block.conj()).T
+    return np.asarray(np.triu(gram).conj() + np.triu(gram, 1).T), cross
 
 
 class _RingPatterns:

@@ -3,12 +3,16 @@
 import math
 from dataclasses import dataclass
 
+import finufft
 import numpy as np
 
 from apertura.engine._base import SPEED_OF_LIGHT_M_S, Real
 from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._nominal import POINTING, weighted_fit
+from apertura.engine.reflector._nominal import POINTING, SIDEWAYS, weighted_fit
 from apertura.engine.reflector._retrieval import Surface
+
+_PEAK_STEPS = 20  # to a beamwidth
+_RUZE_HOLDS_RAD = 1.0  # of rms phase; beyond it, a smooth error loses far less than the formula says
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,8 @@ class Performance:
     """`now_m` and `adjusted_m` are the half-path errors that Ruze's formula takes, free of the map's noise.
 
     `unexplained_m` is the part that is no piston or tilt of a panel. `aperture_efficiency` counts taper and shadows.
-    `beam_direction` is u and v of the tilt that pointing and a sideways feed make together.
+    `beam_direction` is u and v of the tilt that pointing and a sideways feed make together. `coma_m` is the half-path
+    rms of a sag that the screws leave in; both errors count it.
     """
 
     rms_m: float
@@ -28,6 +33,7 @@ class Performance:
     edge_taper: float
     aperture_efficiency: float
     beam_direction: Real
+    coma_m: float
 
 
 def ruze_efficiency(half_path_m: float, frequency_hz: Real) -> Real:
@@ -56,9 +62,20 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         error = power(np.sqrt(np.abs(np.einsum("pi,pij,pj->p", shapes, blocks[panel], shapes))) * known)
         rest = max(power(np.where(known, panels.remainder_m[valid], axial)) - power(noise), 0)
         now = rest + max(power(layout.axial(panels.planes, x, y) * known) - error, 0)
-        adjusted = math.sqrt(rest + error)
+        now, adjusted = now + panels.bend_m**2, rest + error + panels.bend_m**2
 
-    modes = surface.nominal.modes(x, y)
+    modes, k = surface.nominal.modes(x, y), surface.nominal.kernel.source.k
+    direction, coma = weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING], np.zeros(x.size)
+    if surface.sags and surface.removed[SIDEWAYS].all():
+        coma = modes[:, SIDEWAYS] @ surface.optics[SIDEWAYS]
+        coma -= modes[:, :3] @ weighted_fit(modes[:, :3], coma, weight)
+        of_coma, turn = _loss_at_the_peak(surface, coma, weight)
+        direction, adjusted = direction + turn, None if adjusted is None else adjusted + of_coma
+    coma_m = math.sqrt(np.average((coma / 2) ** 2, weights=weight))
+    now += coma_m**2
+    if 2 * k * math.sqrt(now) > _RUZE_HOLDS_RAD:
+        now = _loss_at_the_peak(surface, 2 * half_path * axial + coma, weight)[0]
+
     lit = surface.nominal.amplitude(grid.x_m[grid.lit], grid.y_m[grid.lit])
     # Power that falls on the blockage is lost; it is taken to be lit like the brightest part.
     hidden = grid.inside & ~grid.lit
@@ -71,11 +88,28 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         weighted_rms_m=float(np.sqrt(np.average(axial**2, weights=weight))),
         noise_rms_m=float(np.sqrt(np.mean(noise**2))),
         now_m=math.sqrt(now),
-        adjusted_m=adjusted,
+        adjusted_m=None if adjusted is None else math.sqrt(adjusted),
         unexplained_m=math.sqrt(rest),
-        beam_direction=weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING],
+        beam_direction=direction,
+        coma_m=coma_m,
         edge_taper=surface.nominal.edge_taper(),
         aperture_efficiency=float(
             (lit.sum() * grid.step_m**2) ** 2 / (math.pi * dish.radius_m**2 * incident)
         ),
     )
+
+
+def _loss_at_the_peak(surface: Surface, lead_m: Real, weight: Real) -> tuple[float, Real]:
+    """The squared half-path error for which Ruze's formula gives this path's true loss, and u and v of the peak."""
+    grid, source = surface.grid, surface.nominal.kernel.source
+    x, y = grid.x_m[surface.valid], grid.y_m[surface.valid]
+    sources = weight * np.exp(1j * source.k * lead_m) / weight.sum()
+    # The peak lies among the directions of the rays, so a few beamwidths a radian of error are enough.
+    beam = source.wavelength_m / (2 * surface.nominal.kernel.dish.radius_m)
+    half = math.ceil(_PEAK_STEPS * min(2 + 2 * source.k * float(np.std(lead_m)), 40))
+    turn = source.k * beam / _PEAK_STEPS
+    power = (
+        np.abs(finufft.nufft2d1(turn * x, turn * y, sources, (2 * half + 1,) * 2, isign=1, nthreads=1)) ** 2
+    )
+    peak = np.array(np.unravel_index(power.argmax(), power.shape)) - half
+    return -math.log(min(float(power.max()), 1.0)) / (2 * source.k) ** 2, peak * beam / _PEAK_STEPS

@@ -1,8 +1,8 @@
 """From a beam map, and perhaps a reference, to the surface and the panels."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,9 +11,14 @@ from apertura.engine._base import Complex, Index, Mask, Real
 from apertura.engine.reflector._beam import Beam, BeamModel, Inversion, PathMap, Pattern
 from apertura.engine.reflector._fft import fft_aperture
 from apertura.engine.reflector._grid import MapGrid, map_grid
-from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._nominal import FEED, PATH, POINTING, Nominal, weighted_fit
-from apertura.engine.reflector._panel_fit import PanelFit, determined, plane_fitter
+from apertura.engine.reflector._lag import Lag, without_lag
+from apertura.engine.reflector._layout import Layout, PlaneFitter
+from apertura.engine.reflector._misfit import Misfit, locate_misfit
+from apertura.engine.reflector._nominal import FEED, Nominal, weighted_fit
+from apertura.engine.reflector._optics import is_sag, kept_lead, perfect_dish, removed_terms, surface_lead
+from apertura.engine.reflector._panel_fit import PanelFit, widened_for_misfit
+from apertura.engine.reflector._panels import OpticsInPlanes, Panels, difference, panel_errors
+from apertura.engine.reflector._quadrature import plain_layout
 from apertura.engine.reflector._svd import RingOperator, ring_operator, rounded_reach
 from apertura.engine.reflector._trust import check_alike, check_map, check_model, check_signal
 
@@ -33,21 +38,7 @@ class Method:
     papoulis_iterations: int = 1
 
     def removed(self) -> Mask:
-        """Which of the six optics terms are taken out. A constant path always is."""
-        removed = np.zeros(6, bool)
-        removed[PATH], removed[POINTING], removed[FEED] = True, self.remove_pointing, self.remove_focus
-        return removed
-
-
-@dataclass(frozen=True)
-class Panels:
-    """`planes[panel, 3]` in metres. `remainder_m[y, x]` is the axial error that no plane explains."""
-
-    planes: Real
-    covariance: Real
-    determined: Mask
-    remainder_m: Real
-    converged: bool
+        return removed_terms(pointing=self.remove_pointing, focus=self.remove_focus)
 
 
 @dataclass(frozen=True)
@@ -55,8 +46,12 @@ class Surface:
     """Maps are [y, x] on `grid`; `noise_m` is one draw of what noise alone puts into `axial_m`.
 
     Where `valid` is False, in shadows, the map is bridged from its surroundings. `optics` and the maps are
-    the beam's less the reference's. `sigmas` is the estimated noise of each map, as a fraction of its peak;
-    `worst_samples` names one in each map whose errors are not spread as noise is.
+    the beam's less the reference's. If the dish `sags`, the sideways terms of `optics` are its coma, and no offset
+    of the feed. `removed` marks the terms that are left out of the maps and the panels.
+
+    The lists have an entry for each map. `sigmas` is its estimated noise, as a fraction of its peak. `worst_samples`
+    names a sample if its errors are not spread as noise is. `lags` and `weather_rad` are what was found and removed;
+    the weather is an rms phase, weighted by the beam's amplitude.
     """
 
     grid: MapGrid
@@ -66,13 +61,32 @@ class Surface:
     valid: Mask
     nominal: Nominal
     optics: Real
+    optics_sigmas: Real
+    removed: Mask
+    sags: bool
     sigmas: list[float]
     worst_samples: list[int | None]
+    lags: list[Lag | None]
+    weather_rad: list[float | None]
+    misfit: Misfit | None
     reference_focus_m: float
     panels: Panels | None
     operator: RingOperator | None
     orders: Index
     noisy_share: float | None
+
+
+@dataclass(frozen=True)
+class _Maps:
+    """Each beam's aperture, and the harmonics that made it."""
+
+    orders: Index
+    inversions: list[Inversion]
+    paths: list[PathMap]
+
+    @property
+    def valid(self) -> Mask:
+        return np.asarray(np.logical_and.reduce([path.known for path in self.paths]))
 
 
 def retrieve(
@@ -85,91 +99,121 @@ def retrieve(
     """
     for which, beam in enumerate(beams):
         check_signal(beam, which)
+    unlagged = [without_lag(beam) for beam in beams]
+    models = _models([beam for beam, _ in unlagged], layout, snr)
+    step()
+    first = models[0].beam
+    kernel, grid = first.kernel, map_grid(first.kernel.dish, method.step_m, first.resolution_m)
+    reach = max(model.beam.coverage.reach for model in models)
+    operator = ring_operator(kernel, rounded_reach(kernel, reach)) if method.name == "svd" else None
+    step()
+
+    maps = _checked_maps(models, grid, method, operator)
+    step()
+    fits = [m.fit_panels(grid, path) for m, path in zip(models, maps.paths, strict=True)] if layout else []
+    points, weather = models[0].points, [fit.weather_rad for fit in fits] or [None] * len(models)
+    if any(phase is not None for phase in weather):
+        calm = [
+            m.beam if w is None else m.beam.without_phase(w) for m, w in zip(models, weather, strict=True)
+        ]
+        models = _models(calm, layout, snr)
+        maps = _checked_maps(models, grid, method, operator)
+    valid, unfiltered, share = maps.valid, maps, method.noisy_share
+    if operator and share is None and _mostly_noise(maps.paths, valid):
+        share = PAPERS_NOISY_SHARE
+        maps = _maps(models, grid, method, operator, share)
+    step()
+
+    x, y, removed = grid.x_m[valid], grid.y_m[valid], method.removed()
+    sags = any(is_sag(model.nominal, model.nominal.optics) for model in models)
+    perfect = [perfect_dish(model.nominal, x, y, sags=sags) for model in models]
+    axial, optics, optics_sigmas = _axial_map(models, perfect, maps.paths, grid, valid, removed)
+    per_phase = 1 / (kernel.source.k * kernel.dish.path_per_axial(np.hypot(grid.x_m, grid.y_m)))
+    nominal, panels, misfit = models[0].nominal, None, None
+    if layout:
+        left_rad, misfit = _left_by_fits(models, fits, maps, grid)
+        if misfit:
+            fits[0] = widened_for_misfit(fits[0])
+        of_fits = [perfect_dish(fit.nominal, x, y, sags=sags) for fit in fits]
+        lit, remainder = _lit(layout, grid, unfiltered.paths), left_rad * per_phase * valid
+        panels, optics, optics_sigmas = panel_errors(fits, of_fits, layout, points, removed, lit, remainder)
+        nominal = fits[0].nominal
+    return Surface(
+        grid=grid,
+        axial_m=axial,
+        noise_m=_noise(maps.paths) * per_phase,
+        amplitude=maps.paths[0].amplitude / maps.paths[0].amplitude[valid].max(),
+        valid=valid,
+        nominal=replace(nominal, optics=perfect[0].optics) if sags else nominal,
+        optics=optics,
+        optics_sigmas=optics_sigmas,
+        removed=removed,
+        sags=sags and (len(models) == 1 or is_sag(nominal, optics)),
+        sigmas=[model.estimated_sigma for model in models],
+        worst_samples=[model.worst_sample() for model in models],
+        lags=[lag for _, lag in unlagged],
+        weather_rad=[_rms_phase(model.beam, phase) for model, phase in zip(models, weather, strict=True)],
+        misfit=misfit,
+        reference_focus_m=float(perfect[1].optics[FEED][2]) if len(models) == 2 else 0.0,
+        panels=panels,
+        operator=operator,
+        orders=maps.orders,
+        noisy_share=share,
+    )
+
+
+def _models(beams: list[Beam], layout: Layout | None, snr: float | None) -> list[BeamModel]:
     models = [BeamModel(beam, layout, None if which else snr) for which, beam in enumerate(beams)]
     for which, model in enumerate(models):
         check_model(model, which)
-    step()
-    grid = map_grid(beams[0].kernel.dish, method.step_m, beams[0].resolution_m)
-    reach = max(beam.coverage.reach for beam in beams)
-    operator = (
-        ring_operator(beams[0].kernel, rounded_reach(beams[0].kernel, reach))
-        if method.name == "svd"
-        else None
-    )
-    step()
+    return models
 
-    def mapped(share: float | None) -> tuple[Index, list[Inversion], list[PathMap]]:
-        orders = np.zeros(0, int)
-        if operator:
-            orders = operator.usable(
-                operator.field_harmonics(beams[0].pattern), models[0].sigma, share or 1.0
-            )
-        inversions = [_inversion(beam, grid, method, operator, orders) for beam in beams]
-        return (
-            orders,
-            inversions,
-            [m.path_map(grid, invert) for m, invert in zip(models, inversions, strict=True)],
+
+def _maps(
+    models: list[BeamModel], grid: MapGrid, method: Method, operator: RingOperator | None, share: float | None
+) -> _Maps:
+    orders = np.zeros(0, int)
+    if operator:
+        orders = operator.usable(
+            operator.field_harmonics(models[0].beam.pattern), models[0].sigma, share or 1.0
         )
+    inversions = [_inversion(model.beam, grid, method, operator, orders) for model in models]
+    return _Maps(
+        orders, inversions, [m.path_map(grid, invert) for m, invert in zip(models, inversions, strict=True)]
+    )
 
-    share = method.noisy_share
-    orders, inversions, paths = mapped(share)
-    for which, path in enumerate(paths):
+
+def _checked_maps(
+    models: list[BeamModel], grid: MapGrid, method: Method, operator: RingOperator | None
+) -> _Maps:
+    maps = _maps(models, grid, method, operator, method.noisy_share)
+    for which, path in enumerate(maps.paths):
         check_map(path, grid, which)
     if len(models) == 2:
         check_alike(models[0].nominal, models[1].nominal, grid)
-    valid = np.logical_and.reduce([path.known for path in paths])
-    first_guesses = paths
-    if operator and share is None and _mostly_noise(paths, valid):
-        share = PAPERS_NOISY_SHARE
-        orders, inversions, paths = mapped(share)
-    step()
+    return maps
 
-    axial, optics = _axial_map(models, paths, grid, valid, method.removed())
-    per_phase = 1 / (
-        beams[0].kernel.source.k * beams[0].kernel.dish.path_per_axial(np.hypot(grid.x_m, grid.y_m))
+
+def _left_by_fits(
+    models: list[BeamModel], fits: list[PanelFit], maps: _Maps, grid: MapGrid
+) -> tuple[Real, Misfit | None]:
+    """The phase [y, x] that the fitted panels leave unexplained, and where the beam map's fit fails, if it does."""
+    fitted = [
+        invert(model.beam.modelled(fit.pattern)[0])
+        for model, invert, fit in zip(models, maps.inversions, fits, strict=True)
+    ]
+    left = difference(
+        [np.angle(path.field * own.conj()) for path, own in zip(maps.paths, fitted, strict=True)]
     )
-    nominal, panels = models[0].nominal, None
-    if layout:
-        fits = [model.fit_panels(grid, path) for model, path in zip(models, first_guesses, strict=True)]
-        left = [
-            np.angle(path.field * invert(beam.modelled(fit.pattern)[0]).conj())
-            for beam, path, invert, fit in zip(beams, paths, inversions, fits, strict=True)
-        ]
-        panels, optics = _panels(
-            models[0],
-            layout,
-            fits,
-            method.removed(),
-            _lit(layout, grid, first_guesses),
-            _difference(left) * per_phase * valid,
-        )
-        nominal = fits[0].nominal
-    step()
-    noise = _noise(paths) * per_phase
-    worst = [model.worst_sample() for model in models]
-    focus = float(models[1].nominal.optics[FEED][2]) if len(models) == 2 else 0.0
-    sigmas = [model.estimated_sigma for model in models]
-    amplitude = paths[0].amplitude / paths[0].amplitude[valid].max()
-    return Surface(
-        grid,
-        axial,
-        noise,
-        amplitude,
-        valid,
-        nominal,
-        optics,
-        sigmas,
-        worst,
-        focus,
-        panels,
-        operator,
-        orders,
-        share,
+    beam, path = models[0].beam, maps.paths[0]
+    misfit = locate_misfit(
+        beam.kernel.dish, grid, beam.resolution_m, path.field, path.field - fitted[0], path.noise
     )
+    return left, misfit
 
 
-def _difference(values: Sequence[Real]) -> Real:
-    return values[0] - values[1] if len(values) == 2 else values[0]
+def _rms_phase(beam: Beam, phase_rad: Real | None) -> float | None:
+    return None if phase_rad is None else math.sqrt(np.average(phase_rad**2, weights=np.abs(beam.samples)))
 
 
 def _noise(paths: list[PathMap]) -> Real:
@@ -180,7 +224,7 @@ def _noise(paths: list[PathMap]) -> Real:
 def _mostly_noise(paths: list[PathMap], valid: Mask) -> bool:
     """Dropping harmonics drops their share of the surface too, which pays only if noise has the larger part."""
     return bool(
-        np.var(_noise(paths)[valid]) > np.var(_difference([path.phase_rad for path in paths])[valid]) / 2
+        np.var(_noise(paths)[valid]) > np.var(difference([path.phase_rad for path in paths])[valid]) / 2
     )
 
 
@@ -211,54 +255,30 @@ def _lit(layout: Layout, grid: MapGrid, paths: list[PathMap]) -> Mask:
     return np.asarray(np.all([2 * known >= seen for known, seen in counts], axis=0))
 
 
-def _kept_lead(nominal: Nominal, removed: Mask, x_m: Real, y_m: Real) -> Real:
-    """The path that the optics make which are to stay in the surface."""
-    return nominal.lead(x_m, y_m) - nominal.moved(-nominal.optics * ~removed).lead(x_m, y_m)
-
-
 def _axial_map(
-    models: list[BeamModel], paths: list[PathMap], grid: MapGrid, valid: Mask, removed: Mask
-) -> tuple[Real, Real]:
-    nominal, inside = models[0].nominal, grid.inside
-    x, y, k = grid.x_m[inside], grid.y_m[inside], nominal.kernel.source.k
+    models: list[BeamModel],
+    perfect: list[Nominal],
+    paths: list[PathMap],
+    grid: MapGrid,
+    valid: Mask,
+    removed: Mask,
+) -> tuple[Real, Real, Real]:
+    """The map without the optics to be removed; all six optics terms; and their standard deviations."""
+    nominal, inside = perfect[0], grid.inside
+    x, y, kernel = grid.x_m[inside], grid.y_m[inside], nominal.kernel
     modes, weight = nominal.modes(x, y), nominal.amplitude(x, y) * valid[inside]
-    rest = _difference([path.phase_rad[inside] for path in paths]) / k
-    optics = _difference([model.nominal.optics for model in models]) + weighted_fit(modes, rest, weight)
-    lead = rest + _difference([_kept_lead(model.nominal, removed, x, y) for model in models])
+    per_axial = kernel.dish.path_per_axial(np.hypot(x, y))
+    rest = difference([path.phase_rad[inside] for path in paths]) / kernel.source.k
+    rest += difference(
+        [surface_lead(model.nominal, own, x, y) for model, own in zip(models, perfect, strict=True)]
+    )
+    optics = difference([own.optics for own in perfect]) + weighted_fit(modes, rest, weight)
+    lead = rest + difference([kept_lead(own, removed, x, y) for own in perfect])
     lead -= modes[:, removed] @ weighted_fit(modes[:, removed], lead, weight)
     axial = np.full(inside.shape, math.nan)
-    axial[inside] = lead / nominal.kernel.dish.path_per_axial(np.hypot(x, y))
-    return axial, optics
-
-
-def _panels(
-    model: BeamModel, layout: Layout, fits: list[PanelFit], removed: Mask, lit: Mask, remainder_m: Real
-) -> tuple[Panels, Real]:
-    """The panels without the optics to be removed, and all six optics terms."""
-    nominal, x, y = fits[0].nominal, model.points.x_m, model.points.y_m
-    fitter = plane_fitter(nominal, layout, model.points)
-    per_axial = nominal.kernel.dish.path_per_axial(np.hypot(x, y))[:, None]
-    planes = _difference([fit.planes for fit in fits]).ravel()
-    covariance = np.sum([fit.covariance for fit in fits], axis=0)
-    known = lit & determined(covariance, nominal.kernel.source.wavelength_m)
-    shapes = fitter(nominal.modes(x, y) / per_axial)
-    weighted = (fitter.moments @ shapes * known[:, None, None]).reshape(-1, 6)
-    shapes = shapes.reshape(-1, 6)
-
-    def finder(terms: Mask) -> Real:
-        """What gives the amounts of some optics terms in a set of planes."""
-        return np.asarray(
-            np.linalg.pinv(weighted[:, terms].T @ shapes[:, terms], 1e-14) @ weighted[:, terms].T
-        )
-
-    optics = _difference([fit.nominal.optics for fit in fits]) + finder(np.ones(6, bool)) @ planes
-    kept = _difference([_kept_lead(fit.nominal, removed, x, y) for fit in fits])
-    planes = planes + fitter(kept[:, None] / per_axial).ravel()
-    # Taking the optics out is linear, and the covariance follows it.
-    found, taken = finder(removed), shapes[:, removed]
-    planes -= taken @ (found @ planes)
-    covariance -= taken @ (found @ covariance)
-    covariance -= (covariance @ found.T) @ taken.T
-    return Panels(
-        planes.reshape(-1, 3), covariance, known, remainder_m, all(fit.converged for fit in fits)
-    ), optics
+    axial[inside] = lead / per_axial
+    # With no panels, the errors of a few dozen cells stand in for theirs.
+    cells = plain_layout(kernel.dish)
+    fitter = PlaneFitter(cells, cells.panel_at(x, y), x, y, weight * per_axial**2)
+    in_planes = OpticsInPlanes(fitter, modes / per_axial[:, None], np.ones(len(cells), bool))
+    return axial, optics, in_planes.sigmas(fitter((rest / per_axial)[:, None]).ravel(), None)
