@@ -17,6 +17,7 @@ TRUNCATED = (
     "short. Scan a larger or nearer plane."
 )
 TRUNCATED_LEGEND = f"* {TRUNCATED}"
+TRUNCATED_BRIEFLY = "* The edge of the scanned plane changes this width."
 NULL_LEGEND = (
     "The widths are those of the strongest lobe, and the sidelobe lies outside the two lobes or the ring."
 )

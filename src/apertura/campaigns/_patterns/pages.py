@@ -86,7 +86,7 @@ def summary(result: Result, selection: Selection) -> Page:
     indices = range(count) if count <= _OVERVIEW_ROWS else [0, index, count - 1]
     rows, notes = [result.summary["figures"][each] for each in indices], [*result.summary["notes"], ESTIMATE]
     if any(map(marks.has_truncated_width, rows)):
-        notes.append(marks.TRUNCATED_LEGEND)
+        notes.append(marks.TRUNCATED_BRIEFLY)
     if marks.has_null(row):
         notes.insert(0, marks.null_note(row))
     if len(rows) < count:
