@@ -105,6 +105,13 @@ def test_weather_is_fitted_and_its_sigmas_are_true(tmp_path):
     assert 0.6 < rms(np.array(ratios)) < 1.4
 
 
+def test_errors_that_are_no_weather_are_not_fitted_as_weather(tmp_path):
+    jitter = np.random.default_rng(0).normal(size=(U.size, 2)) @ [0.05, 0.05j]
+    found = surface_of(tmp_path, U, V, noisy(CLEAN * (1 + jitter), 70))
+    assert found.summary["figures"]["weather_deg"] is None
+    assert "jitter in the gain" in found.warnings[0]
+
+
 def test_simulated_turbulence_has_its_structure_function():
     time = np.arange(400.0)
     draws = np.array([turbulent_phase(time, 0.3, 40, np.random.default_rng(seed)) for seed in range(40)])
@@ -145,6 +152,8 @@ def test_the_figures_after_adjustment_come_true_on_a_sagging_dish(tmp_path, remo
     after = simulated(tmp_path / "after", screws=["../screws.csv"], feed_offset_mm=feed, **keys)
     reached = after.result("surface").summary["figures"]
     assert reached["gain_dbi"] == pytest.approx(promised["gain_adjusted_dbi"], abs=0.15)
+    of_the_list = before.result("surface").summary["worklist"]["gains"][-1]["gain_db"]
+    assert of_the_list == pytest.approx(reached["gain_dbi"] - promised["gain_dbi"], abs=0.2)
     assert (reached["ruze_efficiency_percent"] > 95) == ("focus" not in remove)
 
 

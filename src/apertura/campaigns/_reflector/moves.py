@@ -8,9 +8,10 @@ import numpy as np
 from apertura.campaigns._kind import Computed
 from apertura.campaigns._reflector.screw_keys import Screws
 from apertura.campaigns._store.groups import Array
-from apertura.engine._base import Real
+from apertura.engine._base import Index, Real
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._performance import gains_beyond_ruze
 from apertura.engine.reflector._retrieval import Surface
 from apertura.engine.reflector._worklist import judge_panels
 
@@ -45,16 +46,21 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> Computed:
     worklist = {
         "panels": int(listed.sum()),
         "below_smallest_move": int((judged.worth_moving & ~listed).sum()),
-        "gains": _gains(gain_m2[order][: listed.sum()], surface.nominal.kernel.source.wavelength_m),
+        "gains": _gains(surface, layout, gain_m2, order[: listed.sum()]),
     }
     return Computed(arrays, {"worklist": worklist}, [])
 
 
-def _gains(gain_m2: Real, wavelength_m: float) -> list[dict[str, float]]:
-    """What the first 10, 20, ... panels of a list gain, and then all of them, by Ruze's formula."""
-    gain_db = 10 * math.log10(math.e) * (4 * math.pi / wavelength_m) ** 2 * np.cumsum(gain_m2)
-    counts = [*(count for count in _FIRST_PANELS if count < gain_db.size), gain_db.size]
-    return [{"panels": count, "gain_db": float(gain_db[count - 1])} for count in counts if count]
+def _gains(surface: Surface, layout: Layout, gain_m2: Real, listed: Index) -> list[dict[str, float]]:
+    """What the first 10, 20, ... of the `listed` panels gain, and then all of them."""
+    counts = [count for count in (*_FIRST_PANELS, listed.size) if 0 < count <= listed.size]
+    counts = list(dict.fromkeys(counts))
+    firsts = [np.isin(np.arange(len(layout)), listed[:count]) for count in counts]
+    gains_db = gains_beyond_ruze(surface, layout, firsts)
+    if gains_db is None:
+        db_per_m2 = 10 * math.log10(math.e) * (2 * surface.nominal.kernel.source.k) ** 2
+        gains_db = [db_per_m2 * float(gain_m2[first].sum()) for first in firsts]
+    return [{"panels": count, "gain_db": gain} for count, gain in zip(counts, gains_db, strict=True)]
 
 
 def _moves(name: str, moves: Moves) -> dict[str, Array]:

@@ -22,7 +22,7 @@ from apertura.engine.reflector._quadrature import plain_layout, quadrature
 from apertura.engine.reflector._radiation import Radiation
 from apertura.engine.reflector._track import Track
 from apertura.engine.reflector._unwrap import unwrapped
-from apertura.engine.reflector._weather import is_restless, weather_modes
+from apertura.engine.reflector._weather import is_calmed, is_restless, weather_modes
 
 Pattern: TypeAlias = Callable[[Real, Real], Complex]
 Inversion: TypeAlias = Callable[[Pattern], Complex]
@@ -151,9 +151,6 @@ class BeamModel:
         uneven = self.estimated_sigma > max(_UNEVEN * float(np.median(self._noise)), _SLIGHT)
         return int(self._noise.argmax()) if uneven else None
 
-    def is_restless(self) -> bool:
-        return is_restless(self.beam.samples, self._unexplained)
-
     def overspill(self) -> float:
         """The power just outside the rim that neither blur nor noise explains, over that just inside."""
         beam, turn = self.beam, np.linspace(0, 2 * math.pi, 180, endpoint=False)
@@ -206,16 +203,14 @@ class BeamModel:
         guess[:, 1:] = guess[:, 1:].clip(-kernel.source.wavelength_m / 4, kernel.source.wavelength_m / 4)
         problem = PanelProblem(self.nominal, self._layout, self.points, self._radiation, self.beam.coverage)
         beam, calm = self.beam, problem.solve(self.beam.samples, guess, self.sigma)
-        if not (beam.track and self.is_restless()):
+        if not (beam.track and is_restless(beam.samples, self._unexplained)):
             return calm
         modes = weather_modes(beam.track, np.abs(beam.samples))
         fit = problem.solve_with_weather(beam.samples, modes, self.sigma) if modes else None
         if fit is None or fit.weather_rad is None:
             return calm
-        # A wrongly modelled shadow can pass for weather too. Only true weather also explains what lies outside the rim.
-        before = np.linalg.norm(beam.modelled(calm.pattern)[1])
-        after = np.linalg.norm(beam.modelled(fit.pattern, fit.weather_rad)[1])
-        return fit if after < before else calm
+        after = beam.modelled(fit.pattern, fit.weather_rad)[1]
+        return fit if is_calmed(beam.samples, self._unexplained, after) else calm
 
 
 def _local_coherence(product: Complex, lag: int) -> float:

@@ -33,8 +33,8 @@ def find_optics(
             nominal = sagging
     field = field[lit]
     taper = nominal.illumination_basis(x, y)[:, : ILLUMINATION_ORDERS.index((2, 0)) + 1]
-    start = weighted_fit(taper, np.log(np.abs(field) + 1e-300), np.abs(field))
-    return nominal.moved(illumination=np.pad(start, (0, len(ILLUMINATION_ORDERS) - start.size)))
+    slopes = weighted_fit(taper, np.log(np.abs(field) + 1e-300), np.abs(field))
+    return nominal.moved(illumination=np.pad(slopes, (0, len(ILLUMINATION_ORDERS) - slopes.size)))
 
 
 def _by_phase_steps(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mask) -> Nominal:

@@ -12,7 +12,7 @@ from apertura.engine.reflector._optics import kept_lead, surface_lead
 from apertura.engine.reflector._panel_fit import PanelFit, determined, plane_fitter
 from apertura.engine.reflector._quadrature import Quadrature
 
-_MIDDLE = 0.3  # of the way to a panel's edge
+_PISTON_DOUBT = 1 / 3  # of the rms of a panel's curvature
 
 
 @dataclass(frozen=True)
@@ -100,11 +100,10 @@ def panel_errors(
         curved = axial - (fitter(axial[:, None])[points.panel, :, 0] * shapes).sum(axis=1)
         weight = points.area_m2 * nominal.amplitude(x, y)
         bend_m = float(np.sqrt(np.average((curved * per_axial[:, 0] / 2) ** 2, weights=weight)))
-        # A curved panel has no one piston: its middle lies off its best plane. That counts as an uncertainty.
-        middle = points.area_m2 * np.exp(-(shapes[:, 1:] ** 2).sum(axis=1) / _MIDDLE**2)
-        off, total = (np.bincount(points.panel, middle * w, len(layout)) for w in (curved, 1))
+        # A curved panel has no one piston: its middle, its mean and its best plane all differ.
+        energy, total = (np.bincount(points.panel, weight * w, len(layout)) for w in (curved**2, 1))
         pistons = 3 * np.arange(len(layout))
-        covariance[pistons, pistons] += (off / np.maximum(total, 1e-300)) ** 2
+        covariance[pistons, pistons] += _PISTON_DOUBT**2 * energy / np.maximum(total, 1e-300)
     # Taking the optics out is linear, and the covariance follows it.
     planes -= taken @ out
     covariance -= taken @ (found @ covariance)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import finufft
 import numpy as np
 
-from apertura.engine._base import SPEED_OF_LIGHT_M_S, Real
+from apertura.engine._base import SPEED_OF_LIGHT_M_S, Mask, Real
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import POINTING, SIDEWAYS, weighted_fit
 from apertura.engine.reflector._retrieval import Surface
@@ -65,10 +65,11 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         now, adjusted = now + panels.bend_m**2, rest + error + panels.bend_m**2
 
     modes, k = surface.nominal.modes(x, y), surface.nominal.kernel.source.k
-    direction, coma = weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING], np.zeros(x.size)
-    if surface.sags and surface.removed[SIDEWAYS].all():
-        coma = modes[:, SIDEWAYS] @ surface.optics[SIDEWAYS]
-        coma -= modes[:, :3] @ weighted_fit(modes[:, :3], coma, weight)
+    direction, coma = (
+        weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING],
+        _coma_left(surface, weight),
+    )
+    if coma.any():
         of_coma, turn = _loss_at_the_peak(surface, coma, weight)
         direction, adjusted = direction + turn, None if adjusted is None else adjusted + of_coma
     coma_m = math.sqrt(np.average((coma / 2) ** 2, weights=weight))
@@ -97,6 +98,29 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
             (lit.sum() * grid.step_m**2) ** 2 / (math.pi * dish.radius_m**2 * incident)
         ),
     )
+
+
+def gains_beyond_ruze(surface: Surface, layout: Layout, adjusted: list[Mask]) -> list[float] | None:
+    """The gain in dB from adjusting each set of panels, by direct summation. None where Ruze's formula serves."""
+    assert surface.panels
+    x, y = surface.grid.x_m[surface.valid], surface.grid.y_m[surface.valid]
+    kernel, weight = surface.nominal.kernel, surface.nominal.amplitude(x, y)
+    per_axial = kernel.dish.path_per_axial(np.hypot(x, y))
+    lead = per_axial * surface.axial_m[surface.valid] + _coma_left(surface, weight)
+    if kernel.source.k * math.sqrt(np.average(lead**2, weights=weight)) < _RUZE_HOLDS_RAD:
+        return None
+    moved = [per_axial * layout.axial(surface.panels.planes * chosen[:, None], x, y) for chosen in adjusted]
+    now, *after = (_loss_at_the_peak(surface, lead - move, weight)[0] for move in [0 * lead, *moved])
+    return [10 * math.log10(math.e) * (2 * kernel.source.k) ** 2 * (now - each) for each in after]
+
+
+def _coma_left(surface: Surface, weight: Real) -> Real:
+    """The path, less its tilt, of a sag that the map leaves out, at the valid points."""
+    if not (surface.sags and surface.removed[SIDEWAYS].all()):
+        return np.zeros(weight.size)
+    modes = surface.nominal.modes(surface.grid.x_m[surface.valid], surface.grid.y_m[surface.valid])
+    coma = modes[:, SIDEWAYS] @ surface.optics[SIDEWAYS]
+    return np.asarray(coma - modes[:, :3] @ weighted_fit(modes[:, :3], coma, weight))
 
 
 def _loss_at_the_peak(surface: Surface, lead_m: Real, weight: Real) -> tuple[float, Real]:

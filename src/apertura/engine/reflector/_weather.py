@@ -16,6 +16,7 @@ from apertura.engine.reflector._track import Track
 _KNOTS = 900
 _BRIGHTEST = 0.02  # of the samples
 _RESTLESS = 2.0  # times the variance that noise gives
+_LEFT_OVER = 0.1
 _SLIGHT = 1e-4  # of the peak
 _LEAST_EVIDENCE = 15.0  # in log likelihood
 
@@ -37,10 +38,31 @@ class WeatherModes:
 
 def is_restless(samples: Complex, unexplained: Complex) -> bool:
     """Whether the bright samples have more phase error than noise would give them."""
+    return _is_above_noise(_at_the_brightest(samples, unexplained).imag, unexplained)
+
+
+def is_calmed(samples: Complex, before: Complex, after: Complex) -> bool:
+    """Whether fitting the weather took away what no dish can make, and so was the right model of it.
+
+    A wrongly modelled shadow, or a receiver whose gain jitters, can pass for weather in the fit of the panels.
+    """
+    was, left = (np.abs(_at_the_brightest(samples, each)) / np.sqrt(2) for each in (before, after))
+    is_mostly_gone = np.mean(left**2) < _LEFT_OVER * np.mean(was**2)
+    return bool(
+        np.linalg.norm(after) < np.linalg.norm(before)
+        and (is_mostly_gone or not _is_above_noise(left, after))
+    )
+
+
+def _at_the_brightest(samples: Complex, unexplained: Complex) -> Complex:
+    """Turned so that the real part is an error of amplitude, and the imaginary part one of phase."""
     bright = np.argsort(np.abs(samples))[-max(40, round(_BRIGHTEST * samples.size)) :]
-    across = (unexplained[bright] * np.exp(-1j * np.angle(samples[bright]))).imag
+    return np.asarray(unexplained[bright] * np.exp(-1j * np.angle(samples[bright])))
+
+
+def _is_above_noise(errors: Real, unexplained: Complex) -> bool:
     of_noise = np.median(np.abs(unexplained) ** 2) / (2 * np.log(2))
-    return bool(np.mean(across**2) > max(_RESTLESS * of_noise, _SLIGHT**2))
+    return bool(np.mean(errors**2) > max(_RESTLESS * of_noise, _SLIGHT**2))
 
 
 def weather_modes(track: Track, amplitude: Real) -> WeatherModes | None:
