@@ -1,3 +1,5 @@
+"""Scanners and mounts against the simulated bench and scripted replies."""
+
 import math
 import os
 import shutil
@@ -8,88 +10,14 @@ import time
 
 import numpy as np
 import pytest
-from benches import tell_tale, until
+from benches import until
+from drivers import Script, connected
 
 from apertura.campaigns._scan.keys import MountKeys
 from apertura.campaigns._scan.mount_stage import MountStage
 from apertura.campaigns._scan.survey import Route
-from apertura.devices import DeviceError, Link, PositionLost, Refused, Sweep
+from apertura.devices import DeviceError, Link, PositionLost, Refused
 from apertura.devices._registry import driver, driver_names
-from apertura.devices._simulated.server import Device
-
-ANALYSERS = {
-    "zva": "rohde-schwarz",
-    "znb": "rohde-schwarz",
-    "pna": "keysight-pna",
-    "nanovna": "nanovna",
-    "nanovna-v2": "nanovna-v2",
-}
-
-
-def connected(role, name, address):
-    device = driver(role, name)(Link(address, timeout_s=0.5))
-    device.connect()
-    return device
-
-
-class Script(Device):
-    """Answers as another firmware's documentation says, and not as our simulator does."""
-
-    def __init__(self, replies):
-        self.replies, self.lines = replies, []
-        super().__init__()
-
-    def serve(self, wire):
-        while True:
-            if line := wire.line():
-                self.lines.append(line)
-                key = next((key for key in self.replies if key in line), None)
-                wire.send(self.replies[key].pop(0) if key and self.replies[key] else "ok\n")
-
-
-@pytest.mark.parametrize("model", ANALYSERS)
-@pytest.mark.parametrize("points", [1, 5])
-def test_analyser_reads_the_field_where_the_probe_is_now(benches, model, points):
-    bench = benches(analyser=model)
-    analyser = connected("analyser", ANALYSERS[model], bench.analyser_address)
-    readback = analyser.configure(Sweep(2e9, 2e9 if points == 1 else 3e9, points, ("S21", "S11"), averages=3))
-    analyser.set_rf(True)
-    for place in ([100, 0, 80], [120, 0, 95]):
-        bench.positioner.carriage.go(place, 0)
-        s21, s11 = analyser.measure()
-        assert s21 == pytest.approx(tell_tale(place, 0, readback.frequency_hz), abs=1e-4)
-    assert s11 == pytest.approx([0.1 + 0.05j] * points, abs=1e-6)
-    assert readback.frequency_hz == pytest.approx(np.linspace(2e9, 3e9, points))
-    analyser.close()
-
-
-@pytest.mark.parametrize("model", ["zva", "znb", "pna"])
-def test_analyser_is_silenced_first_never_reset_and_handed_back(benches, model):
-    bench = benches(analyser=model)
-    before = dict(bench.analyser.settings)
-    analyser = connected("analyser", ANALYSERS[model], bench.analyser_address)
-    readback = analyser.configure(Sweep(2e9, 3e9, 5, if_bandwidth_hz=900, power_dbm=-7))
-    assert (readback.if_bandwidth_hz, readback.power_dbm, readback.calibration[:2]) == (1000, -7, "on")
-    analyser.restore()
-    analyser.close()
-    assert bench.analyser.received[0] == "OUTP OFF"
-    assert not any("RST" in command or "PRES" in command for command in bench.analyser.received)
-    assert (bench.analyser.settings, list(bench.analyser.traces)) == (before | {"OUTP": "0"}, ["Trc1"])
-
-
-def test_a_sweep_outside_the_range_is_refused(bench):
-    with pytest.raises(Refused, match="Data out of range"):
-        connected("analyser", "rohde-schwarz", bench.analyser_address).configure(Sweep(2e9, 9e10, 5))
-
-
-def test_a_late_reply_never_answers_a_later_query(bench):
-    analyser = connected("analyser", "rohde-schwarz", bench.analyser_address)
-    analyser.configure(Sweep(2e9, 3e9, 5))
-    bench.inject("late")
-    with pytest.raises(DeviceError, match="no answer within"):
-        analyser.measure()
-    with pytest.raises(DeviceError, match="not open"):
-        analyser.set_rf(False)
 
 
 def test_marlin_frames_its_lines_and_reads_another_dialect():
@@ -244,16 +172,3 @@ def test_a_limit_switch_is_not_tried_again(benches):
     with pytest.raises(Refused, match="homing failed"):
         grbl.home("XYZ", 1)
     grbl.close()
-
-
-def test_an_analyser_without_single_points_or_a_calibration_query_still_measures(bench):
-    instrument = bench.analyser
-    query, put = instrument._query, instrument._set
-    instrument._query = lambda header: "" if "CORR" in header else query(header)
-    instrument._set = lambda header, value: put(
-        header, "2" if (header, value) == ("SENS1:SWE:POIN", "1") else value
-    )
-    analyser = connected("analyser", "rohde-schwarz", bench.analyser_address)
-    assert analyser.configure(Sweep(2e9, 2e9, 1)).calibration == "unknown"
-    assert analyser.measure().shape == (1, 1)
-    analyser.close()
