@@ -6,8 +6,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from apertura.devices._simulated.analysers import NanoRegisters, NanoShell, ScpiAnalyser
+from apertura.devices._simulated.analysers import ScpiAnalyser
 from apertura.devices._simulated.mount import RotctldServer
+from apertura.devices._simulated.nanovna import NanoRegisters, NanoShell
 from apertura.devices._simulated.scanners import GrblBoard, MarlinBoard
 from apertura.devices._simulated.server import Device
 from apertura.engine._base import Complex, Real
