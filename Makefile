@@ -23,7 +23,7 @@ rotctld:
 		echo "rotctld is not installed (Debian: libhamlib-utils)"
 
 bench: $(READY)
-	for script in planar startup dish_speed large dish_papers worklist scan console; do \
+	for script in planar startup dish_speed large dish_papers worklist scan faults console; do \
 		$(BIN)/python benchmarks/$$script.py || exit 1; done
 
 limits: $(READY)

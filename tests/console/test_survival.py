@@ -2,7 +2,6 @@
 
 import json
 import os
-import random
 import shutil
 import signal
 import subprocess
@@ -11,6 +10,7 @@ import time
 
 import pytest
 from benches import until, write_scan
+from storms import ride_out_a_storm
 
 from apertura.campaigns import Campaign
 from apertura.campaigns._scan.journal import Journal
@@ -114,45 +114,12 @@ def test_a_dead_device_gives_its_exit_code(cli, tmp_path, bench):
     assert cli("devices", tmp_path).exit_code == 3
 
 
-def test_sixty_kills_and_faults_end_with_the_samples_of_an_undisturbed_scan(tmp_path, benches):
-    plane = {"width_mm": 200, "height_mm": 170, "step_mm": 5, "orientations": ["x", "y"], "return_every": 100}
-    chance = random.Random(7)
-    events = ["kill"] * 25 + ["unplug", "reboot", "checksum", "clip", "late", "drop", "error"] * 5
-    chance.shuffle(events)
-
-    def scanned(name, events):
-        bench = benches()
-        scan, reported = Campaign(write_scan(tmp_path / name, bench, plane)).scan, 0
-
-        def tend():
-            """What an operator would do; true when all is done."""
-            nonlocal reported
-            status = scan.status()
-            assert status.running or status.done >= reported
-            reported = max(reported, status.done)
-            if status.state == "waiting":
-                bench.orientation = 1
-            if status.state == "waiting" or not status.running:
-                scan.resume()
-            return status.state == "complete" and not status.running
-
-        for event in events:
-            assert not tend()
-            time.sleep(chance.uniform(0, 0.35 if event == "kill" else 0.03))
-            if event == "kill":
-                scan._process.kill()
-                scan._process.wait()
-            else:
-                bench.inject(event)
-                until(lambda: tend() or not bench.positioner.faults | bench.analyser.faults)
-        until(tend, 200)
-        assert not bench.analyser.rf_on
-        return Journal(tmp_path / name / "data/scan").points()
-
-    disturbed, calm = scanned("disturbed", events), scanned("calm", [])
-    assert calm.size == 2 * (41 * 35 + 16)
-    for field in ("step", "orientation", "is_return", "position", "values"):
-        assert (disturbed[field] == calm[field]).all()
+@pytest.mark.parametrize(
+    ("positioner", "analyser"), [("marlin", "rohde-schwarz"), ("rotctld", "keysight-pna")]
+)
+def test_kills_and_faults_end_with_the_samples_of_an_undisturbed_scan(tmp_path, positioner, analyser):
+    struck = ride_out_a_storm(tmp_path, positioner, analyser, events=9, seed=7)
+    assert struck["kill"] >= 2 and sum(struck.values()) == 9
 
 
 @pytest.mark.parametrize("keep", [True, False])
