@@ -185,9 +185,19 @@ def stop(campaign: CampaignPath = Path()) -> None:
 @app.command()
 def devices(
     path: Annotated[Path | None, typer.Argument(metavar="[CAMPAIGN|BENCH_FILE]", show_default=False)] = None,
+    exercise: Annotated[
+        bool,
+        typer.Option(
+            "--exercise", help="Ask, then try the moves, a halt, a sweep and RF off. For new hardware."
+        ),
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """List serial ports, and test each link with RF off."""
+    if exercise:
+        from apertura.console import _exercise
+
+        raise typer.Exit(_exercise.exercise(path or Path(), as_json))
     from apertura.console import _scan_actions
 
     raise typer.Exit(_scan_actions.devices(path, as_json))

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from apertura.campaigns._views import printable, printable_lines
 
-_STYLES = {"Error": "bold red", "Warning": "bold yellow"}
+_STYLES = {"Error": "bold red", "FAILED": "bold red", "Warning": "bold yellow"}
 
 
 def terminal(*, stderr: bool = False) -> Console:

@@ -1,0 +1,114 @@
+"""The exercise from its first question to its file."""
+
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from apertura.campaigns._errors import BusyError, OperatorNeeded
+from apertura.campaigns._scan.bench import holding, make_driver, require
+from apertura.campaigns._scan.exercise import motion, radio
+from apertura.campaigns._scan.exercise.record import Operator, Record
+from apertura.campaigns._scan.exercise.trial import Trial
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.live import LiveScan
+from apertura.campaigns._scan.receiver import check_power
+from apertura.campaigns._scan.rehearsal import simulated
+from apertura.devices import DeviceError
+from apertura.engine._base import Real
+
+
+def exercise(live: LiveScan, folder: Path, operator: Operator) -> Record:
+    """Ask, go through the steps, and write the record into `folder`, however it ends."""
+    if live.channel.is_alive():
+        raise BusyError("The scan holds the devices. Stop it first.")
+    survey, bench = live.survey, live.bench()
+    require(bench, survey.role)
+    check_power(survey.sweep, require(bench, "analyser"))
+    trial = Trial(survey, bench, operator, Record())
+    if trial.ask(_first_question(trial, Journal(live.channel.folder).reached)) == "no":
+        raise OperatorNeeded("Nothing was moved or switched on. To go on, answer yes.")
+    try:
+        with ExitStack() as stack:
+            _take_devices(trial, stack)
+            _go_through(trial)
+    finally:
+        settings = {"bench": bench.model_dump(mode="json", exclude_none=True), "sweep": asdict(survey.sweep)}
+        trial.record.write(folder, settings)
+    return trial.record
+
+
+def _first_question(trial: Trial, measured: int) -> str:
+    mover, unit = ("probe", "mm") if trial.survey.role == "scanner" else ("dish", "deg")
+    power_dbm = trial.survey.sweep.power_dbm
+    power = "at the analyser's present power" if power_dbm is None else f"at {power_dbm:g} dBm"
+    lost = (
+        " The unfinished scan may need its reference again afterwards."
+        if 0 < measured < trial.survey.total
+        else ""
+    )
+    return (
+        f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on both axes, and RF "
+        f"will go on {power}. Nothing is homed. Put the {mover} where there is a signal and room to move, and note "
+        f"what the analyser shows. Ctrl-C halts it all.{lost} Start?"
+    )
+
+
+def _take_devices(trial: Trial, stack: ExitStack) -> None:
+    survey, bench = trial.survey, trial.bench
+    if bench.simulation:  # a halt needs moves that take time
+        timed = bench.model_copy(update={"simulation": bench.simulation.model_copy(update={"speed": "real"})})
+        trial.bench = stack.enter_context(simulated(survey, timed))[0]
+    analyser_keys, positioner_keys = require(trial.bench, "analyser"), require(trial.bench, survey.role)
+    for keys in (analyser_keys, positioner_keys):
+        stack.enter_context(holding(keys))
+    trial.analyser = make_driver(analyser_keys, trial.record.note)
+    trial.positioner = make_driver(positioner_keys, trial.record.note, trial.check)
+    stack.callback(_leave_safe, trial)
+
+
+def _go_through(trial: Trial) -> None:
+    has_analyser = False
+    with trial.step("Analyser"):
+        trial.report("Analyser", "ok", trial.analyser.connect())
+        has_analyser = True
+    start = _connect_positioner(trial)
+    moves = start is not None and motion.try_directions(trial, start)
+    noise = None
+    if has_analyser := has_analyser and radio.try_a_sweep(trial):
+        noise = radio.try_averaging(trial)
+    if start is not None and moves and noise is not None:
+        motion.measure_settling(trial, start, noise)
+        motion.measure_backlash(trial, start)
+    elif moves:
+        trial.report(
+            "Settling and backlash", "skipped", "There is no signal well above the noise to show them."
+        )
+    if has_analyser:
+        radio.try_rf_off(trial, has_signal=noise is not None)
+        radio.put_settings_back(trial)
+    if start is not None and moves:
+        motion.try_a_halt(trial, start)
+
+
+def _connect_positioner(trial: Trial) -> Real | None:
+    """Where it stands, or None if it cannot be used."""
+    name = trial.survey.role.title()
+    with trial.step(name):
+        identity = trial.positioner.connect()
+        trial.hand = trial.survey.hand(trial.bench, trial.positioner)
+        start = trial.hand.position()
+        trial.report(name, "ok", " ".join([identity, *getattr(trial.positioner, "warnings", [])]))
+        return start
+    return None
+
+
+def _leave_safe(trial: Trial) -> None:
+    with suppress(DeviceError, OSError):
+        trial.positioner.halt()
+    trial.positioner.close()
+    try:
+        trial.release_analyser()
+    except DeviceError as error:
+        trial.report("RF off", "failed", f"RF MAY STILL BE ON: {error}. Turn it off at the instrument.")
+    finally:
+        trial.analyser.close()

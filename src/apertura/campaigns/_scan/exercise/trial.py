@@ -1,0 +1,85 @@
+"""What the steps of an exercise share: the devices, the operator and the record."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._errors import InputError
+from apertura.campaigns._scan.exercise.record import Operator, Record, Step, Verdict
+from apertura.campaigns._scan.hands import Hand
+from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.receiver import Receiver
+from apertura.campaigns._scan.survey import Survey
+from apertura.devices import Analyser, DeviceError, Sweep
+from apertura.engine._base import Complex
+
+
+class Halted(BaseException):
+    """Out of a driver's wait, past its own error handling."""
+
+
+@dataclass
+class Trial:
+    survey: Survey
+    bench: Bench
+    operator: Operator
+    record: Record
+    halt: threading.Event = field(default_factory=threading.Event)
+    analyser: Analyser = field(init=False)
+    positioner: Any = field(init=False)
+    hand: Hand = field(init=False)
+    receiver: Receiver | None = None
+
+    def check(self) -> None:
+        if self.halt.is_set():
+            raise Halted
+
+    def ask(self, question: str, *answers: str) -> str:
+        self.record.note(f"question: {question}")
+        answer = self.operator.choose(question, answers or ("yes", "no"))
+        self.record.note(f"answer: {answer}")
+        return answer
+
+    def report(self, name: str, verdict: Verdict, words: str) -> None:
+        step = Step(name, verdict, words)
+        self.record.steps.append(step)
+        self.record.note(f"{verdict}: {name}: {words}")
+        self.operator.tell(step)
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        """A device's failure, or a move past a limit, is that step's verdict."""
+        try:
+            yield
+        except (DeviceError, InputError) as error:
+            self.report(name, "failed", f"{str(error).rstrip('.')}.")
+
+    def set_up(self, sweep: Sweep) -> dict[str, object]:
+        """Put back what the last sweep changed, and set the analyser up for this one, with RF off."""
+        assert self.bench.analyser
+        self.release_analyser()
+        self.receiver = Receiver(self.analyser, self.bench.analyser, sweep, None, lambda on: None)
+        return self.receiver.connect()
+
+    def listen(self, averages: int = 1) -> dict[str, object]:
+        """Set up for quick readings at the middle frequency."""
+        sweep = self.survey.sweep
+        middle = (sweep.start_hz + sweep.stop_hz) / 2
+        one = sweep.parameters[:1]
+        return self.set_up(
+            replace(sweep, start_hz=middle, stop_hz=middle, points=1, parameters=one, averages=averages)
+        )
+
+    def readings(self, count: int) -> Complex:
+        assert self.receiver
+        return np.array([self.receiver.measure()[0, 0] for _ in range(count)])
+
+    def release_analyser(self) -> None:
+        if receiver := self.receiver:
+            receiver.rf_off()
+            receiver.hand_back()
+            self.receiver = None
