@@ -14,17 +14,19 @@ from benches import write_scan
 from drivers import connected
 from live_scans import at_point, stop_at
 
-from apertura.campaigns import BusyError, Campaign, DeviceFault, OperatorNeeded, StoreError
+from apertura.campaigns import BusyError, Campaign, DeviceFault, InputError, OperatorNeeded, StoreError
 from apertura.campaigns._planar.conditioning.drift import without_drift
 from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import AnalyserKeys, MountKeys
+from apertura.campaigns._scan.keys import AnalyserKeys, Bench, MountKeys
 from apertura.campaigns._scan.mount_stage import MountStage
 from apertura.campaigns._scan.receiver import Receiver
 from apertura.campaigns._scan.survey import Route
 from apertura.campaigns._store.durable import publish, replacing
 from apertura.devices import DeviceError, Readback, Refused, Sweep
+from apertura.devices._registry import driver
 
 RECORD_BYTES = 50
 
@@ -238,7 +240,7 @@ def test_frequencies_other_than_the_manifests_or_the_stored_ones_are_refused(tmp
 
 
 def mount_at(direction, events):
-    driver = SimpleNamespace(
+    mount = SimpleNamespace(
         connect=lambda: "a mount",
         close=lambda: None,
         limits=lambda: None,
@@ -246,7 +248,7 @@ def mount_at(direction, events):
         halt=lambda: events.append("halt"),
     )
     route = Route(np.array([[1.0, 0.5], [1.1, 0.5]]), np.zeros(2, int), np.zeros(2, bool), 0, {})
-    return MountStage(driver, MountKeys(driver="rotctld"), route)
+    return MountStage(mount, MountKeys(driver="rotctld"), route)
 
 
 def test_a_mount_that_an_earlier_process_left_slewing_is_stopped():
@@ -257,6 +259,17 @@ def test_a_mount_that_an_earlier_process_left_slewing_is_stopped():
 def test_a_mount_that_is_off_its_target_after_the_reading_gives_no_point():
     with pytest.raises(DeviceError, match="drifted"):
         mount_at((1.01, 0.5), []).confirm(0)
+
+
+def test_a_mount_is_stopped_over_a_new_link_if_the_old_one_is_broken():
+    def broken():
+        mount._driver.halt = halt
+        raise DeviceError("the link broke")
+
+    mount = mount_at((1.0, 0.5), events := [])
+    halt, mount._driver.halt = mount._driver.halt, broken
+    mount.halt()
+    assert events == ["halt"]
 
 
 def before_each_sweep(bench, action):
@@ -299,21 +312,42 @@ def test_rf_is_off_during_a_pause_and_a_set_up_that_moved_in_it_is_warned_of(tmp
     assert any("may have moved before point 6" in text for text in campaign.scan.status().warnings)
 
 
-def test_rf_is_off_while_a_scanner_is_brought_back_after_a_fault(tmp_path, bench):
-    campaign, rf_in_waits, sleep = Campaign(write_scan(tmp_path, bench)), [], time.sleep
-    bench.positioner.travel_mm = np.array([[0, 100], [0, 235], [0, 250]])  # the second point is beyond it
+def test_rf_is_off_while_the_scan_waits_to_try_again(tmp_path, bench, monkeypatch):
+    rf_in_waits = []
 
-    def watchful_sleep(seconds):
-        if seconds == 0.2:  # the wait before the last try
-            rf_in_waits.append(bench.analyser.rf_on)
-        sleep(seconds)
+    def fail(analyser):
+        raise DeviceError("receiver overload")
 
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(DeviceFault, match="it stopped at"):
-        patch.setattr(time, "sleep", watchful_sleep)
-        campaign.run()
-    assert rf_in_waits == [False]
+    clock = SimpleNamespace(sleep=lambda seconds: rf_in_waits.append(bench.analyser.rf_on))
+    monkeypatch.setattr("apertura.campaigns._scan.loop.time", clock)
+    monkeypatch.setattr(driver("analyser", "rohde-schwarz"), "measure", fail)
+    with pytest.raises(DeviceFault, match="overload"):
+        Campaign(write_scan(tmp_path, bench)).run()
+    assert rf_in_waits == [False] * 3
 
 
+def test_a_scanner_that_reads_another_position_after_a_wait_is_not_moved(tmp_path, bench, monkeypatch):
+    def moved_meanwhile():
+        elsewhere = {"X": 0.01, "Y": 0.0, "Z": 0.02}
+        monkeypatch.setattr(driver("scanner", "marlin"), "position", lambda scanner: elsewhere)
+        bench.positioner.received.clear()
+        time.sleep(0.15)
+
+    campaign = Campaign(write_scan(tmp_path, bench, scanner={"home": None}))
+    with pytest.raises(OperatorNeeded, match="position is not known"):
+        campaign.run(home="XZ", progress=at_point(2, moved_meanwhile))
+    assert not any(command.startswith("G1 ") for command in bench.positioner.received)
+
+
+@pytest.fixture
+def ctrl_c_interrupts():
+    """A test run in the background starts with that signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c_interrupts")
 def test_on_the_way_out_motion_stops_first_and_a_second_ctrl_c_cuts_nothing_short(
     tmp_path, bench, monkeypatch
 ):
@@ -356,3 +390,23 @@ def test_a_scanner_that_was_moved_between_two_sittings_needs_a_new_reference(tmp
     scanner.close()
     with pytest.raises(OperatorNeeded, match="position is not known"):
         campaign.run()
+
+
+def test_a_halt_that_loses_the_position_is_remembered(tmp_path, bench, monkeypatch):
+    monkeypatch.setattr(driver("scanner", "marlin"), "halt", lambda scanner: False)
+    stop_at(Campaign(write_scan(tmp_path, bench)), 1)
+    assert "reference" not in Journal(tmp_path / "data/scan").facts
+
+
+def test_a_manifest_cannot_overrule_the_limits_of_its_bench_file(tmp_path):
+    (tmp_path / "bench.toml").write_text('[analyser]\ndriver = "rohde-schwarz"\nmax_power_dbm = -20\n')
+    with pytest.raises(InputError, match="given both"):
+        resolve(tmp_path, Bench(file="bench.toml", analyser={"driver": "rohde-schwarz"}))
+
+
+def test_points_measured_again_for_an_earlier_scan_stay_out_of_a_new_one(tmp_path, bench):
+    stop_at(campaign := Campaign(write_scan(tmp_path, bench)), 1)
+    journal = Journal(tmp_path / "data/scan")
+    journal.path.rename(journal.again_path)
+    stop_at(campaign, 1)
+    assert Journal(journal.folder).again().size == 0
