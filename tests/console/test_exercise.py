@@ -69,6 +69,12 @@ def test_nothing_is_sent_before_the_operator_agrees(exercised, bench, answer):
     assert bench.positioner.received == bench.analyser.received == []
 
 
+def test_a_locked_controller_is_homed_only_if_the_operator_agrees(exercised, benches):
+    bench = benches("grbl")
+    assert verdicts(exercised(bench, "grbl", Home="no")[1])["Scanner"] == "failed"
+    assert "$H" not in bench.positioner.received
+
+
 def test_a_reversed_axis_fails_and_gets_its_key(exercised, bench):
     done, found = exercised(bench, **{"mm up": "reversed", "Next is": "no"})
     assert (done.exit_code, found["suggested"]["bench.scanner.y"]) == (3, "-Z")

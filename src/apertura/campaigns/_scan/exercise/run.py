@@ -13,7 +13,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.receiver import check_power
 from apertura.campaigns._scan.rehearsal import simulated
-from apertura.devices import DeviceError
+from apertura.devices import DeviceError, PositionLost
 from apertura.engine._base import Real
 
 
@@ -48,7 +48,7 @@ def _first_question(trial: Trial, measured: int) -> str:
     )
     return (
         f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on both axes, and RF "
-        f"will go on {power}. Nothing is homed. Put the {mover} where there is a signal and room to move, and note "
+        f"will go on {power}. Nothing is homed unless you agree. Put the {mover} where there is a signal and room to move, and note "
         f"what the analyser shows. Ctrl-C halts it all.{lost} Start?"
     )
 
@@ -61,7 +61,7 @@ def _take_devices(trial: Trial, stack: ExitStack) -> None:
     analyser_keys, positioner_keys = require(trial.bench, "analyser"), require(trial.bench, survey.role)
     for keys in (analyser_keys, positioner_keys):
         stack.enter_context(holding(keys))
-    trial.analyser = make_driver(analyser_keys, trial.record.note)
+    trial.analyser = make_driver(analyser_keys, trial.record.note, trial.check)
     trial.positioner = make_driver(positioner_keys, trial.record.note, trial.check)
     stack.callback(_leave_safe, trial)
 
@@ -96,10 +96,23 @@ def _connect_positioner(trial: Trial) -> Real | None:
     with trial.step(name):
         identity = trial.positioner.connect()
         trial.hand = trial.survey.hand(trial.bench, trial.positioner)
-        start = trial.hand.position()
+        start = _position_once_unlocked(trial)
         trial.report(name, "ok", " ".join([identity, *getattr(trial.positioner, "warnings", [])]))
         return start
     return None
+
+
+def _position_once_unlocked(trial: Trial) -> Real:
+    """A GRBL with homing switches is locked until it is homed, and is then at the end of its travel."""
+    try:
+        return trial.hand.position()
+    except PositionLost as error:
+        question = f"{error}. {trial.hand.homing_question} It then goes to the scan's centre."
+        if (centre := trial.survey.centre(trial.bench)) is None or trial.ask(question) == "no":
+            raise
+    trial.hand.home()
+    trial.hand.move_to(centre)
+    return trial.hand.position()
 
 
 def _leave_safe(trial: Trial) -> None:
