@@ -1,185 +1,201 @@
-"""Bench analysers on channel 1. Never *RST: it would discard the operator's calibration and reset the power."""
+"""SCPI analysers on channel 1. Never *RST: it would discard the operator's calibration and reset the power."""
 
-from abc import ABC, abstractmethod
+import re
+from collections.abc import Mapping
 
 import numpy as np
 
+from apertura.devices._dialects import Dialect
 from apertura.devices._protocols import DeviceError, Link, Readback, Refused, Sweep
-from apertura.devices._scpi import ScpiLink
+from apertura.devices._scpi import ScpiLink, as_number, switch_state
+from apertura.devices._scpi_checks import calibration, calibration_warnings, highest_power
 from apertura.engine._base import Complex, Real
 
+# For an analyser that does not tell its sweep time: generous, since it only sets a deadline.
+_DIRECTIONS, _RETUNING_S = 2, 0.001
 
-class _ScpiAnalyser(ABC):
-    _CW_TYPE: str
-    _CW_FREQUENCY: str
-    _CATALOGUE: str
-    _DEFINE: str
-    _DATA: str
 
-    def __init__(self, link: Link) -> None:
-        self._scpi = ScpiLink(link)
-        self._identity, self._sweep, self._sweep_s = "", Sweep(0, 0, 0), 0.0
-        self._points = 0
+class ScpiAnalyser:
+    def __init__(self, dialect: Dialect, link: Link) -> None:
+        self.warnings: list[str] = []
+        self._dialect, self._scpi = dialect, ScpiLink(link, dialect.next_error)
+        self._identity, self._sweep = "", Sweep(0, 0, 0)
+        self._points, self._sweep_s = 0, 0.0
+        self._rf_on = self._is_sweeping = False
+        # These outlive a reconnection, after which the instrument has our settings and not the operator's.
         self._as_found: dict[str, str] = {}
+        self._calibration_found = ""
+        self._our_traces: set[str] = set()
 
     def connect(self) -> str:
+        dialect = self._dialect
         self._scpi.open()
-        self._identity = self._scpi.ask("OUTP OFF", "*CLS", "*IDN?")
+        # A scan that was killed may have left a sweep running.
+        self._identity = self._scpi.ask(dialect.rf_off, dialect.abort, "*CLS", "*IDN?")
+        self._is_sweeping = False
         if self._identity.count(",") < 3:
             raise DeviceError(f'*IDN? was answered with "{self._identity[:40]}"')
         self.set_rf(False)
+        for query, bad_reply, message in dialect.refusals:
+            if re.fullmatch(bad_reply, self._scpi.ask(query)):
+                raise Refused(message)
         return self._identity
 
     def configure(self, sweep: Sweep) -> Readback:
-        self._sweep, cw = sweep, sweep.points == 1
-        span = {"SENS1:FREQ:STAR": sweep.start_hz, "SENS1:FREQ:STOP": sweep.stop_hz}
-        wanted: dict[str, object] = {
-            **self._triggering(sweep.averages),
-            "SENS1:SWE:TYPE": self._CW_TYPE if cw else "LIN",
-            **({self._CW_FREQUENCY: sweep.start_hz} if cw else span),
-            "SENS1:SWE:POIN": sweep.points,
-            "SENS1:BAND": sweep.if_bandwidth_hz,
-            "SOUR1:POW": sweep.power_dbm,
-            "SENS1:AVER:COUN": sweep.averages,
-            "SENS1:AVER": "ON" if sweep.averages > 1 else "OFF",
-            "FORM": "REAL,64",
-            "FORM:BORD": "SWAP",
-        }
-        settings = {header: value for header, value in wanted.items() if value is not None}
-        self._as_found = self._as_found or {header: self._scpi.ask(header + "?") for header in settings}
-        traces = self._scpi.ask(self._CATALOGUE)
-        commands = [
-            self._DEFINE.format(_trace(p), p)
-            for p in sweep.parameters
-            if _trace(p).upper() not in traces.upper()
-        ]
-        commands += [
-            f"CALC1:PAR:SEL '{_trace(sweep.parameters[0])}'",
-            *(f"{h} {v}" for h, v in settings.items()),
-        ]
-        for command in commands:
-            if (errors := self._scpi.errors(command)) and command != "SENS1:SWE:POIN 1":
-                raise Refused(
-                    f"{command} was refused with {errors[0]}. Check the sweep against the instrument's range"
-                )
-            if errors:
-                self._scpi.errors("SENS1:SWE:POIN 2")
-        points = round(self._scpi.number("SENS1:SWE:POIN?"))
-        self._points = points  # if CW has no single point, several are averaged
-        if points != sweep.points and not cw:
-            raise Refused(f"it set {points} points, not {sweep.points}. Ask for a count that it takes")
-        self._sweep_s = self._scpi.number("SENS1:SWE:TIME?")
-        # In CW the stimulus axis is not in Hz.
-        hertz = np.array([self._scpi.number(self._CW_FREQUENCY + "?")]) if cw else self._stimulus(points)
-        return Readback(
-            hertz, self._scpi.number("SENS1:BAND?"), self._scpi.number("SOUR1:POW?"), self._calibration()
-        )
+        dialect, scpi = self._dialect, self._scpi
+        self._sweep = sweep
+        self._calibration_found = self._calibration_found or calibration(scpi, dialect)
+        self._make_traces()
+        self._change(self._settings())
+        self._points = round(
+            scpi.number(dialect.points + "?")
+        )  # if CW has no single point, several are averaged
+        if self._points != sweep.points and sweep.points > 1:
+            raise Refused(f"it set {self._points} points, not {sweep.points}. Ask for a count that it takes")
+        hertz = self._frequencies()
+        bandwidth_hz, power_dbm = scpi.number(dialect.bandwidth + "?"), scpi.number(dialect.power + "?")
+        if dialect.sweep_time:
+            self._sweep_s = scpi.number(dialect.sweep_time)
+        else:
+            self._sweep_s = _DIRECTIONS * self._points * (1 / max(bandwidth_hz, 1) + _RETUNING_S)
+        highest_dbm, self.warnings = highest_power(scpi, dialect, power_dbm, hertz.max())
+        state = calibration(scpi, dialect)
+        self.warnings += calibration_warnings(self._calibration_found, state, self._may_extrapolate(hertz))
+        return Readback(hertz, bandwidth_hz, power_dbm, state, highest_power_dbm=highest_dbm)
 
     def set_rf(self, on: bool) -> None:
-        word = "ON" if on else "OFF"
-        if self._scpi.ask(f"OUTP {word}", "OUTP?").lstrip("+") not in (str(int(on)), word):
-            raise DeviceError(f"RF did not go {word.lower()}")
+        dialect = self._dialect
+        commands = [dialect.rf_on if on else dialect.rf_off, *self._end_of_halted_sweep()]
+        if switch_state(self._scpi.ask(*commands, dialect.rf_state)) is not on:
+            raise DeviceError(f"RF did not go {'on' if on else 'off'}")
+        self._rf_on, self._is_sweeping = on, False
 
     def measure(self) -> Complex:
-        sweep = self._sweep
-        # Without the clear, the average would blend this point with earlier positions of the probe.
-        start = "SENS1:AVER:CLE", self._trigger(sweep.averages), "*OPC?"
-        if self._scpi.ask(*start, extra_s=2 * self._sweep_s * sweep.averages).lstrip("+") != "1":
-            raise DeviceError("the sweep was not confirmed")
+        dialect, sweep = self._dialect, self._sweep
+        if dialect.trigger == dialect.rf_on and not self._rf_on:
+            raise Refused("it cannot sweep with RF off")
+        self._take_sweeps()
         traces = [
-            self._scpi.doubles(f"CALC1:PAR:SEL '{_trace(p)}'", self._DATA, count=2 * self._points)
-            for p in sweep.parameters
+            self._scpi.numbers(
+                dialect.select_trace.format(**trace),
+                dialect.read_trace.format(**trace),
+                count=dialect.numbers_per_point * self._points,
+                is_binary=dialect.is_binary,
+            )
+            for trace in self._traces()
         ]
         if errors := self._scpi.errors():
             raise DeviceError(f"it reports the error {errors[0]}")
-        return np.asarray(
-            np.array(traces).view(np.complex128).reshape(len(traces), sweep.points, -1).mean(axis=2)
-        )
+        numbers = np.reshape(traces, (len(traces), sweep.points, -1, dialect.numbers_per_point))
+        return np.asarray((numbers[..., -2] + 1j * numbers[..., -1]).mean(axis=2))
 
     def restore(self) -> None:
-        if self._as_found:
-            traces = [f"CALC1:PAR:DEL '{_trace(p)}'" for p in self._sweep.parameters]
-            self._scpi.errors(
-                *traces, *(f"{header} {value}" for header, value in reversed(self._as_found.items()))
-            )
-            self._as_found = {}
+        dialect, errors = self._dialect, []
+        if self._as_found or self._our_traces:
+            if not self._scpi.is_open or self._is_sweeping:
+                self.connect()
+            deletions = [dialect.delete_trace.format(name=name) for name in sorted(self._our_traces)]
+            settings = [f"{header} {value}" for header, value in reversed(self._as_found.items())]
+            errors = self._scpi.errors(*deletions, *settings)
+            self._as_found, self._our_traces = {}, set()
+            if self._calibration_found.startswith("on") and calibration(self._scpi, dialect) == "off":
+                errors += self._scpi.errors(dialect.calibration_on)
+        self._calibration_found = ""
+        if dialect.go_to_local:
+            self._scpi.tell(dialect.go_to_local)
+        if errors:
+            raise DeviceError(f"it reports the error {errors[0]}")
 
     def close(self) -> None:
         self._scpi.close()
 
-    @abstractmethod
-    def _triggering(self, averages: int) -> dict[str, object]:
-        """The settings that make one trigger give `averages` sweeps."""
+    def _traces(self) -> list[dict[str, object]]:
+        return [
+            {"name": f"Apertura{parameter}", "number": number, "parameter": parameter}
+            for number, parameter in enumerate(self._sweep.parameters, 1)
+        ]
 
-    @abstractmethod
-    def _trigger(self, averages: int) -> str: ...
+    def _make_traces(self) -> None:
+        dialect, traces = self._dialect, self._traces()
+        if dialect.trace_count:
+            # Never fewer than there are: that would discard the operator's.
+            count = max(len(traces), round(self._scpi.number(dialect.trace_count + "?")))
+            self._change({dialect.trace_count: count})
+            self._change({dialect.trace_parameter.format(**trace): trace["parameter"] for trace in traces})
+        else:
+            listed = self._scpi.ask(dialect.list_traces).upper()
+            for trace in traces:
+                name = str(trace["name"])
+                if name.upper() not in listed:
+                    for command in dialect.add_trace:
+                        self._send(command.format(**trace))
+                self._our_traces.add(name)
+        self._send(dialect.select_trace.format(**traces[0]))
 
-    @abstractmethod
-    def _stimulus(self, points: int) -> Real: ...
-
-    def _calibration(self) -> str:
-        state = self._scpi.ask_if_known("SENS1:CORR:STAT?").lstrip("+")
-        return {"1": "on", "0": "off"}.get(state, state.lower())
-
-
-def _trace(parameter: str) -> str:
-    return f"Apertura{parameter}"
-
-
-class RohdeSchwarz(_ScpiAnalyser):
-    """ZVA, ZVB, ZVT, ZNB and ZNA."""
-
-    _CW_TYPE = "POIN"  # the keyword CW selects the time sweep
-    _CW_FREQUENCY = "SOUR1:FREQ:CW"
-    _CATALOGUE = "CALC1:PAR:CAT?"
-    _DEFINE = "CALC1:PAR:SDEF '{}','{}'"
-    _DATA = "CALC1:DATA? SDAT"
-
-    def _triggering(self, averages: int) -> dict[str, object]:
-        # A ZN may be set to average magnitude and phase apart; a ZV may be set to sweep every channel.
-        mode = "RED" if ",ZN" in self._identity else None
-        return {
-            "INIT1:CONT": "OFF",
-            "TRIG1:SOUR": "IMM",
-            "SENS1:SWE:COUN": averages,
-            "SENS1:AVER:MODE": mode,
-            "INIT1:SCOP": None if mode else "SING",
+    def _settings(self) -> dict[str, object]:
+        dialect, sweep = self._dialect, self._sweep
+        fixed = dict(dialect.settings)
+        for model, extra in dialect.model_settings.items():
+            if model in self._identity:
+                fixed |= extra
+        words = {"averages": sweep.averages, "averaging": "ON" if sweep.averages > 1 else "OFF"}
+        settings: dict[str, object] = {header: value.format(**words) for header, value in fixed.items()}
+        if sweep.points == 1 and dialect.cw:
+            settings |= {dialect.sweep_type: dialect.cw_type, dialect.cw: sweep.start_hz}
+        else:
+            stop_hz = sweep.stop_hz if sweep.points > 1 else sweep.start_hz
+            settings |= {dialect.sweep_type: "LIN", dialect.start: sweep.start_hz, dialect.stop: stop_hz}
+        settings |= {
+            dialect.points: sweep.points,
+            dialect.bandwidth: sweep.if_bandwidth_hz,
+            dialect.power: sweep.power_dbm,
         }
+        return {header: value for header, value in settings.items() if value is not None}
 
-    def restore(self) -> None:
-        super().restore()
-        self._scpi.tell("@LOC")  # gives the front panel back
+    def _change(self, settings: Mapping[str, object]) -> None:
+        # All are read before any is set, since one setting can move another.
+        for header in settings:
+            if header not in self._as_found:
+                self._as_found[header] = self._scpi.ask(header + "?")
+        for header, value in settings.items():
+            if (header, value) != (self._dialect.points, 1):
+                self._send(f"{header} {value}")
+            elif self._scpi.errors(f"{header} 1"):
+                self._send(f"{header} 2")
 
-    def _trigger(self, averages: int) -> str:
-        return "INIT1:IMM"
+    def _send(self, command: str) -> None:
+        if errors := self._scpi.errors(command):
+            raise Refused(
+                f"{command} was refused with {errors[0]}. Check the sweep against the instrument's range"
+            )
 
-    def _stimulus(self, points: int) -> Real:
-        return self._scpi.doubles("CALC1:DATA:STIM?", count=points)
+    def _frequencies(self) -> Real:
+        dialect, scpi = self._dialect, self._scpi
+        if self._sweep.points == 1:  # the stimulus axis is then not in Hz
+            return np.array([scpi.number((dialect.cw or dialect.start) + "?")])
+        if dialect.frequencies:
+            return scpi.numbers(dialect.frequencies, count=self._points, is_binary=dialect.is_binary)
+        return np.linspace(scpi.number(dialect.start + "?"), scpi.number(dialect.stop + "?"), self._points)
 
-    def _calibration(self) -> str:
-        state = super()._calibration()
-        return (
-            state
-            if state != "on"
-            else f"on, {self._scpi.ask_if_known('SENS1:CORR:SST?')}, {self._scpi.ask_if_known('SENS1:CORR:DATE?')}"
-        )
+    def _may_extrapolate(self, hertz: Real) -> bool:
+        """Where the instrument does not judge its calibration, the range that it had stands for the calibrated one."""
+        dialect, found = self._dialect, self._as_found
+        if dialect.calibration_details or dialect.start not in found:
+            return False
+        start_hz, stop_hz = (as_number(f"{end}?", found[end]) for end in (dialect.start, dialect.stop))
+        return bool(hertz.min() < start_hz - 1 or hertz.max() > stop_hz + 1)
 
+    def _take_sweeps(self) -> None:
+        dialect, averages = self._dialect, self._sweep.averages
+        trigger = dialect.averaged_trigger if averages > 1 and dialect.averaged_trigger else dialect.trigger
+        # Without the clear, the average would blend this point with earlier positions of the probe.
+        first = [*self._end_of_halted_sweep(), dialect.clear_average]
+        self._is_sweeping = True
+        for _ in range(averages if dialect.triggers_each_sweep else 1):
+            self._scpi.complete(*first, trigger, longest_s=2 * self._sweep_s * averages)
+            first = []
+        self._is_sweeping = False
 
-class KeysightPna(_ScpiAnalyser):
-    _CW_TYPE = "CW"
-    _CW_FREQUENCY = "SENS1:FREQ:CW"
-    _CATALOGUE = "CALC1:PAR:CAT:EXT?"
-    _DEFINE = "CALC1:PAR:EXT '{}',{}"
-    _DATA = "CALC1:DATA? SDATA"
-
-    def _triggering(self, averages: int) -> dict[str, object]:
-        return {"SENS1:SWE:MODE": "HOLD", "TRIG:SOUR": "IMM", "SENS1:SWE:GRO:COUN": averages}
-
-    def _trigger(self, averages: int) -> str:
-        return "SENS1:SWE:MODE GRO" if averages > 1 else "SENS1:SWE:MODE SING"
-
-    def _stimulus(self, points: int) -> Real:
-        # The query for the whole axis differs between firmwares; a linear sweep follows from its ends.
-        return np.linspace(
-            self._scpi.number("SENS1:FREQ:STAR?"), self._scpi.number("SENS1:FREQ:STOP?"), points
-        )
+    def _end_of_halted_sweep(self) -> list[str]:
+        """Without *CLS, the end of that sweep would be taken for the end of the next."""
+        return [self._dialect.abort, "*CLS"] if self._is_sweeping else []

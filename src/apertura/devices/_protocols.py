@@ -23,7 +23,7 @@ class PositionLost(DeviceError):
 class Link:
     """`timeout_s` bounds a plain reply. `log` takes each line of traffic, marked > if sent and < if received.
 
-    A driver that moves something calls `check` while it waits. It raises when the operator wants a halt.
+    A driver calls `check` while it waits for a move or a sweep. It raises when the operator wants a halt.
     """
 
     address: str
@@ -48,12 +48,16 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Readback:
-    """What the instrument says it will do; None where it cannot say."""
+    """What the instrument says it will do; None where it cannot say.
+
+    `highest_power_dbm` is the most that any port sends, where an offset or a slope can add to `power_dbm`.
+    """
 
     frequency_hz: Real
     if_bandwidth_hz: float | None
     power_dbm: float | None
     calibration: str
+    highest_power_dbm: float | None = None
 
 
 class Analyser(Protocol):

@@ -2,17 +2,17 @@
 
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
+from apertura.devices._dialects import DIALECTS
 from apertura.devices._protocols import Link
 
 _BUILT_IN = {
     "scanner": {"marlin": "_marlin:Marlin", "grbl": "_grbl:Grbl"},
     "analyser": {
-        "rohde-schwarz": "_analysers:RohdeSchwarz",
-        "keysight-pna": "_analysers:KeysightPna",
+        **dict.fromkeys(DIALECTS, "_analysers:ScpiAnalyser"),
         "nanovna": "_nanovna:NanoVna",
         "nanovna-v2": "_nanovna:NanoVnaV2",
     },
@@ -38,7 +38,9 @@ def driver_names(role: str) -> list[str]:
 
 
 def driver(role: str, name: str) -> Callable[[Link], Any]:
-    factory: Callable[[Link], Any] = _entries(role)[name].load()
+    factory: Callable[..., Any] = _entries(role)[name].load()
+    if role == "analyser" and name in DIALECTS:
+        return partial(factory, DIALECTS[name])
     return factory
 
 

@@ -8,7 +8,7 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import AnalyserKeys
 from apertura.campaigns._scan.survey import frequencies_of
-from apertura.devices import Analyser, DeviceError, Refused, Sweep
+from apertura.devices import Analyser, DeviceError, Readback, Refused, Sweep
 from apertura.engine._base import Complex
 
 _POWER_ROUNDING_DB = 0.05
@@ -20,6 +20,18 @@ def check_power(sweep: Sweep, keys: AnalyserKeys) -> None:
         raise InputError(
             f"sweep.power_dbm is {sweep.power_dbm:g}, above the bench's analyser.max_power_dbm of "
             f"{keys.max_power_dbm:g}. Lower the power, or raise the limit if all that is connected can take it."
+        )
+
+
+def _check_readback(readback: Readback, keys: AnalyserKeys) -> None:
+    limit = f"above max_power_dbm of {keys.max_power_dbm:g}"
+    most_dbm = keys.max_power_dbm + _POWER_ROUNDING_DB
+    if readback.power_dbm is not None and readback.power_dbm > most_dbm:
+        raise Refused(f"its power is {readback.power_dbm:g} dBm, {limit}. Set sweep.power_dbm")
+    if readback.highest_power_dbm is not None and readback.highest_power_dbm > most_dbm:
+        raise Refused(
+            f"a port's own power, offset or slope brings it to {readback.highest_power_dbm:g} dBm, {limit}. "
+            "Clear that in the instrument's power menu, for ports 1 and 2"
         )
 
 
@@ -48,14 +60,7 @@ class Receiver:
         self._reached = True
         self._note_rf(False)
         readback, facts = self._driver.configure(self._sweep), self._journal.facts if self._journal else {}
-        if (
-            readback.power_dbm is not None
-            and readback.power_dbm > self._keys.max_power_dbm + _POWER_ROUNDING_DB
-        ):
-            raise Refused(
-                f"its power is {readback.power_dbm:g} dBm, above max_power_dbm of {self._keys.max_power_dbm:g}. "
-                "Set sweep.power_dbm"
-            )
+        _check_readback(readback, self._keys)
         sweep, started = self._sweep, bool(self._journal and self._journal.reached)
         wanted = np.array(facts["frequency_hz"]) if started else frequencies_of(sweep)
         hertz = readback.frequency_hz
@@ -68,6 +73,10 @@ class Receiver:
             "frequency_hz": facts["frequency_hz"] if started else hertz.tolist(),
             "parameters": sweep.parameters,
         }
+        for text in getattr(
+            self._driver, "warnings", []
+        ):  # at each connection: someone may have been at the panel
+            self._warn(text)
         settings = {key: getattr(readback, key) for key in ("if_bandwidth_hz", "power_dbm", "calibration")}
         return {"identity": identity, **settings}
 
@@ -91,8 +100,17 @@ class Receiver:
         try:
             if self._reached and not self._rf_on:
                 self._driver.restore()
+        except DeviceError as error:
+            self._warn(
+                f"The analyser's settings were not all put back ({error}). Check them at the instrument."
+            )
+            raise
         finally:
             self._driver.close()
+
+    def _warn(self, text: str) -> None:
+        if self._journal:
+            self._journal.warn(text)
 
     def _note_rf(self, on: bool) -> None:
         self._rf_on = on

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from apertura.devices._simulated.analysers import ScpiAnalyser
+from apertura.devices._simulated.librevna import LibreVna
 from apertura.devices._simulated.mount import RotctldServer
 from apertura.devices._simulated.nanovna import NanoRegisters, NanoShell
 from apertura.devices._simulated.scanners import GrblBoard, MarlinBoard
@@ -20,7 +21,14 @@ Antenna: TypeAlias = Callable[[Real, int, Real], Complex]
 """The transmission for the carriage's position, the probe's orientation (0 or 1) and some frequencies."""
 
 SCANNERS: dict[str, type[MarlinBoard | GrblBoard]] = {"marlin": MarlinBoard, "grbl": GrblBoard}
-ANALYSERS = {"rohde-schwarz": "zva", "keysight-pna": "pna", "nanovna": "nanovna", "nanovna-v2": "nanovna-v2"}
+SCPI_ANALYSERS = {
+    "rohde-schwarz": "zva",
+    "keysight-pna": "pna",
+    "keysight-ena": "ena",
+    "copper-mountain": "cmt",
+    "librevna": "librevna",
+}
+ANALYSERS = SCPI_ANALYSERS | {"nanovna": "nanovna", "nanovna-v2": "nanovna-v2"}
 
 
 class SimulatedBench:
@@ -43,7 +51,10 @@ class SimulatedBench:
             self.analyser = (NanoShell if analyser == "nanovna" else NanoRegisters)(self._receive)
             self.analyser_address = f"socket://127.0.0.1:{self.analyser.port}"
         else:
-            self.analyser = ScpiAnalyser(analyser, self._receive, real_time, late_s)
+            if analyser == "librevna":
+                self.analyser = LibreVna(self._receive, real_time, late_s)
+            else:
+                self.analyser = ScpiAnalyser(analyser, self._receive, real_time, late_s)
             self.analyser_address = f"TCPIP::127.0.0.1::{self.analyser.port}::SOCKET"
         scheme = "" if isinstance(positioner, RotctldServer) else "socket://"
         self.positioner_address = f"{scheme}127.0.0.1:{positioner.port}"
