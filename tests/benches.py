@@ -26,6 +26,24 @@ def start_bench(scanner="marlin", analyser="zva", real_time=False, reboots=False
     return bench
 
 
+FIRMWARES = {
+    "marlin-1.1": ("marlin", {}),
+    "marlin-2": ("marlin", {"wakes_at_mm": (-3, -5, 0), "safe_homing": "moves"}),
+    "grbl": ("grbl", {}),
+    "grblhal": ("grbl", {"firmware": "grblHAL", "must_home": False}),
+    "fluidnc": ("grbl", {"firmware": "FluidNC", "inches": True}),
+}
+
+
+def start_firmware(firmware, **options):
+    """The driver's name, and a bench whose board has that firmware's habits."""
+    name, habits = FIRMWARES[firmware]
+    bench = start_bench(name, **options)
+    vars(bench.positioner).update(habits)
+    bench.positioner.power_cycle()
+    return name, bench
+
+
 def write_scan(folder, bench, scan=(), scanner=(), analyser=(), sweep=(), **tables):
     """Keys given as None are left out."""
 

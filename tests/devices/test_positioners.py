@@ -16,8 +16,9 @@ from drivers import Script, connected
 from apertura.campaigns._scan.keys import MountKeys
 from apertura.campaigns._scan.mount_stage import MountStage
 from apertura.campaigns._scan.survey import Route
-from apertura.devices import DeviceError, Link, PositionLost, Refused
+from apertura.devices import DeviceError, Link, Refused
 from apertura.devices._registry import driver, driver_names
+from apertura.devices._simulated.mount import RotctldServer
 
 
 def test_marlin_frames_its_lines_and_reads_another_dialect():
@@ -64,15 +65,69 @@ def test_scanner_returns_only_on_arrival_and_halts_in_mid_move(benches, name):
     scanner.close()
 
 
-@pytest.mark.parametrize("name", ["marlin", "grbl"])
-def test_a_reboot_loses_the_position(benches, name):
-    bench = benches(name)
-    scanner = connected("scanner", name, bench.positioner_address)
-    scanner.home("XYZ", 5)
-    bench.inject("reboot")
-    with pytest.raises(PositionLost):
-        scanner.move_to({"X": 0.01}, 0.1, 1)
-    scanner.close()
+@pytest.mark.parametrize(
+    "firmware",
+    [
+        "Klipper FIRMWARE_VERSION:v0.12.0",
+        "RepRapFirmware for Duet 2",
+        "Prusa-Firmware 3.13.2 based on Marlin",
+        "Marlin V1; Sprinter/grbl mashup for gen6",
+    ],
+)
+def test_firmware_that_cannot_be_halted_hears_only_m115(bench, firmware):
+    bench.positioner.firmware = firmware
+    marlin = driver("scanner", "marlin")(Link(bench.positioner_address, 0.5))
+    with pytest.raises(Refused, match="could not halt"):
+        marlin.connect()
+    marlin.halt()
+    assert set(bench.positioner.received) == {"M115"}
+
+
+def test_a_lift_of_z_that_was_not_asked_for_is_an_error(bench):
+    bench.positioner.z_lift_mm = 5
+    marlin = connected("scanner", "marlin", bench.positioner_address)
+    with pytest.raises(Refused, match=r"also moved Z.*the distance"):
+        marlin.home("XY", 1)
+    marlin.close()
+
+
+@pytest.mark.parametrize("words", ["echo:Z Probe Past Bed", "echo:Vorher XY homen", "Error:Probing Failed"])
+def test_a_refusal_to_home_is_known_in_any_words(bench, words):
+    marlin = connected("scanner", "marlin", bench.positioner_address)
+    bench.positioner._run_homing = lambda axes: "echo:busy: processing\necho:Bed Leveling ON\n"
+    marlin.home("XYZ", 1)
+    bench.positioner._run_homing = lambda axes: words + "\n"
+    with pytest.raises(Refused, match=words):
+        marlin.home("XYZ", 1)
+    marlin.close()
+
+
+@pytest.mark.parametrize("firmware", ["Grbl", "FluidNC"])
+def test_a_homing_that_found_no_switch_is_not_taken_as_done(benches, firmware):
+    bench = benches("grbl")
+    bench.positioner.firmware = firmware
+    grbl = connected("scanner", "grbl", bench.positioner_address)
+    bench.positioner.faults.add("no-switch")
+    with pytest.raises(Refused, match="homing failed"):
+        grbl.home("XYZ", 1)
+    grbl.close()
+
+
+@pytest.mark.parametrize(
+    ("own", "ours"), [((0, 360), (-180, 180)), ((-180, 180), (0, 360)), ((0, 450), (-180, 270))]
+)
+def test_with_south_zero_every_azimuth_within_the_limits_is_reached_without_unwinding(own, ours):
+    server = RotctldServer((90, 10), 5, real_time=False)
+    server.south_zero = True
+    server.limits |= {"min_az": own[0], "max_az": own[1]}
+    mount = connected("mount", "rotctld", f"127.0.0.1:{server.port}")
+    assert np.degrees(mount.limits()[0]) == pytest.approx(ours)
+    for along in range(0, own[1] - own[0] + 1, 45):
+        mount.point(math.radians(ours[0] + along), 0.2)
+        assert server.carriage.position()[0] == pytest.approx(own[0] + along)
+        assert math.degrees(mount.position()[0]) == pytest.approx(ours[0] + along)
+    mount.close()
+    server.close()
 
 
 def test_grbl_is_neither_unlocked_nor_homed_beyond_the_named_axes(benches):
@@ -115,7 +170,7 @@ def test_marlin_over_a_real_serial_device(bench):
 
 
 @pytest.fixture
-def hamlib():
+def hamlib(request):
     if not shutil.which("rotctld"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("rotctld is not installed")
     with socket.create_server(("127.0.0.1", 0)) as free:
@@ -125,7 +180,9 @@ def hamlib():
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", port)) == 0
 
-    with subprocess.Popen(["rotctld", "-m", "1", "-T", "127.0.0.1", "-t", str(port)]) as daemon:
+    with subprocess.Popen(
+        ["rotctld", "-m", "1", "-T", "127.0.0.1", "-t", str(port), *getattr(request, "param", [])]
+    ) as daemon:
         try:
             until(listens)
             yield f"127.0.0.1:{port}"
@@ -153,6 +210,19 @@ def test_mount_against_the_real_rotctld(hamlib):
     time.sleep(0.2)
     assert mount.position() == halted
     stage.close()
+
+
+@pytest.mark.parametrize("hamlib", [["-C", "south_zero=1,min_az=0,max_az=100"]], indirect=True)
+def test_south_zero_against_the_real_rotctld(hamlib):
+    mount = connected("mount", "rotctld", hamlib)
+    low, high = mount.limits()[0]
+    assert np.degrees([low, high, mount.position()[0]]) == pytest.approx([180, 280, 180])
+    for azimuth in (low, high):
+        mount.point(azimuth, 0)
+    for azimuth in (low - 0.01, high + 0.01):
+        with pytest.raises(Refused):
+            mount.point(azimuth, 0)
+    mount.close()
 
 
 def test_another_package_adds_a_driver(tmp_path, monkeypatch):

@@ -3,13 +3,14 @@
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._demo import create_demos
-from apertura.campaigns._errors import InputError, argument
+from apertura.campaigns._errors import AperturaError, InputError, argument
 from apertura.campaigns._listing import describe
 from apertura.campaigns._pipeline import Outcome
 from apertura.campaigns._workers import running, workers
@@ -106,6 +107,7 @@ def resume(path: Path, as_json: bool, detach: bool, home: str | None, origin_her
         or origin_here
         or not (sys.stdin.isatty() and campaign.scan.status().state == "waiting")
     ):
+        _tell_of_homing(campaign, home)
         campaign.scan.resume(home=axes(home), origin_here=origin_here)
     found = _detached(campaign, as_json) if detach else _finish(campaign, True, as_json)
     if as_json:
@@ -144,8 +146,15 @@ def _begin_scan(campaign: Campaign, home: str | None, origin_here: bool, detach:
     if home or origin_here or not campaign.scan.status().running:
         plan = campaign.check()
         warn(plan.warnings)
+        _tell_of_homing(campaign, home)
         campaign.scan.start(home=axes(home), origin_here=origin_here)
     return True
+
+
+def _tell_of_homing(campaign: Campaign, home: str | None) -> None:
+    with suppress(AperturaError):  # starting the scan says what is wrong, after it has turned RF off
+        if notice := campaign.scan._homing_notice(axes(home)):
+            tell("Caution", notice)
 
 
 def _detached(campaign: Campaign, as_json: bool) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""GRBL 1.1, in machine coordinates. No setting is ever written, and an alarm is never unlocked."""
+"""GRBL 1.1, grblHAL and FluidNC, in machine coordinates. It writes no setting, and unlocks no alarm."""
 
 import re
 import time
@@ -17,6 +17,8 @@ _RESET = b"\x18"
 _POLL_S = 0.2
 _LOCKED = "GRBL is locked by an alarm"
 _CRASHES = {"ALARM:1": "an axis hit its limit switch"} | {f"ALARM:{n}": "homing failed" for n in (6, 7, 8, 9)}
+# FluidNC's banner can be reworded, but its log of the start cannot.
+_STARTED = re.compile(r"Grbl(HAL)? \d|\[MSG:INFO: FluidNC v")
 _MAX_RATES = {"X": "110", "Y": "111", "Z": "112"}
 
 
@@ -30,27 +32,32 @@ class Grbl:
         self._restarted, self._activity = False, "still"
         self._settings: dict[str, float] = {}
         self._work_offset: list[float] | None = None
+        self._mark = 0  # as last seen, to put it back after a reset of our own
         self.warnings: list[str] = []
 
     def connect(self) -> str:
         self._line.open()
         self._restarted, self._activity, self._work_offset = False, "still", None
+        self._mark = 0
         state = self._greet()
         deadline = time.monotonic() + 12 * self._timeout_s
-        while state.startswith("Run") and time.monotonic() < deadline:  # a move of a killed process
-            time.sleep(_POLL_S)
-            state = self._status()[0]
-        if state.startswith(("Hold", "Door")):
+        # A move of a killed process may still be running, and FluidNC answers while it starts.
+        while state.startswith(("Run", "Starting")) and time.monotonic() < deadline:
+            self._line.discard(_POLL_S)
+            self._restarted |= state.startswith("Starting")
+            state = self._greet()
+        if state.startswith(("Hold", "Door", "Alarm")):  # after a limit alarm, some take nothing but a reset
             self._reset()
         self._line.discard(min(0.2, self._timeout_s / 10))
         self._restarted |= state.startswith("Alarm")
-        pairs = (re.match(r"\$(\d+)=([-\d.]+)", reply) for reply in self._command("$$"))
-        self._settings = {found[1]: float(found[2]) for found in pairs if found}
-        released = self._settings.get("1", 255) != 255
-        self.warnings = [
-            "GRBL releases its motors after each move, so an axis may slip. Set $1=255."
-        ] * released
-        return "Grbl " + next((r[5:-1].rstrip(":") for r in self._command("$I") if r.startswith("[VER:")), "")
+        self._settings = self._read_settings("$$")
+        version = next((r[5:-1].rstrip(": ") for r in self._command("$I") if r.startswith("[VER:")), "")
+        if "FluidNC" in version:  # its list leaves out whether it reports in inches
+            self._settings |= self._read_settings("$13")
+        self.warnings = []
+        if self._settings.get("1", 255) != 255:
+            self.warnings.append("GRBL releases its motors after each move, so an axis may slip. Set $1=255.")
+        return f"Grbl {version}"
 
     def has_restarted(self) -> bool:
         return self._restarted
@@ -60,7 +67,21 @@ class Grbl:
             raise Refused("GRBL homes all its axes together, Z first. If that is safe, name X, Y and Z")
         self._activity = "homing"
         self._command("$H", timeout_s)
+        state = self._status()[0]  # FluidNC says ok to a homing that failed
         self._activity = "still"
+        if state.startswith("Alarm"):
+            raise _Crashed(f"homing failed, and {_LOCKED}. Check the switches and the way")
+        self.set_mark(0)
+
+    def set_mark(self, mark: int) -> None:
+        """The mark is the speed of the stopped spindle. An offset would not do: grblHAL saves G92's."""
+        self._command(f"M5 S{mark}")
+        self._mark = mark
+
+    def mark(self) -> int:
+        found = re.search(r"\[GC:.* S(\d+)", " ".join(self._command("$G")))
+        self._mark = int(found[1]) if found else 0
+        return self._mark
 
     def use_unhomed(self) -> None:
         if self._status()[0].startswith("Alarm"):
@@ -97,18 +118,32 @@ class Grbl:
             self._line.send(_RESET)  # it hears nothing else meanwhile
         elif activity == "moving":
             self._line.send(b"!")
-            deadline = time.monotonic() + self._timeout_s
-            while not self._status()[0].startswith(("Hold:0", "Idle")):
-                if time.monotonic() > deadline:
-                    self._line.send(_RESET)
-                    return False
-                time.sleep(_POLL_S)
+            at_rest = self._comes_to_rest()
             self._reset()  # at rest, this keeps the position and drops the rest of the move
+            if not at_rest or self._status()[0].startswith("Alarm"):
+                return False
+            self.set_mark(self._mark)
         self._line.drop_abandoned_reply()
         return activity != "homing"
 
     def close(self) -> None:
         self._line.close()
+
+    def _comes_to_rest(self) -> bool:
+        """grblHAL can go on saying Hold:1 after it has stopped, so a position that stays the same counts too."""
+        deadline, last = time.monotonic() + self._timeout_s, None
+        while time.monotonic() < deadline:
+            state, fields = self._status()
+            position = fields.get("MPos") or fields.get("WPos")
+            if state.startswith(("Hold:0", "Idle", "Alarm")) or (state == "Hold:1" and position == last):
+                return True
+            last = position
+            time.sleep(_POLL_S)
+        return False
+
+    def _read_settings(self, command: str) -> dict[str, float]:
+        pairs = (re.fullmatch(r"\$(\d+)=(-?\d+\.?\d*)( .*)?", reply) for reply in self._command(command))
+        return {found[1]: float(found[2]) for found in pairs if found}
 
     def _greet(self) -> str:
         """After a limit alarm it answers nothing until it is reset."""
@@ -116,15 +151,15 @@ class Grbl:
             self._line.send(_RESET + b"?" if attempt == 4 else b"?")
             retry = time.monotonic() + self._timeout_s / 4
             while (reply := self._line.line(retry)) is not None:
-                self._restarted |= reply.startswith("Grbl ")
+                self._restarted |= bool(_STARTED.match(reply))
                 if reply.startswith("<"):
                     return reply[1:]
         raise DeviceError("GRBL does not answer")
 
     def _reset(self) -> None:
         self._line.send(_RESET)
-        deadline = time.monotonic() + self._timeout_s
-        while (reply := self._line.line(deadline)) is not None and not reply.startswith("Grbl "):
+        deadline = time.monotonic() + min(self._timeout_s, 1.0)
+        while (reply := self._line.line(deadline)) is not None and not _STARTED.match(reply):
             pass
 
     def _status(self) -> tuple[str, dict[str, list[float]]]:
@@ -143,7 +178,10 @@ class Grbl:
         while (reply := self._reply(deadline, command)) != "ok":
             if reply.startswith("error:"):
                 why = f"GRBL refused {command}: {_ERRORS.get(reply[6:], reply)}"
-                raise {"9": PositionLost, "5": Refused}.get(reply[6:], DeviceError)(why)
+                if command == "$H":
+                    self._activity = "still"
+                    raise Refused(f"{why}. Check its homing settings and switches, or use --origin-here")
+                raise PositionLost(why) if reply == "error:9" else DeviceError(why)
             replies.append(reply)
         return replies
 
@@ -151,7 +189,8 @@ class Grbl:
         reply = self._line.line(deadline)
         if reply is None:
             raise DeviceError(f"GRBL did not finish {command} in time")
-        if reply.startswith("Grbl "):
+        if _STARTED.match(reply):
+            self._mark = 0
             raise PositionLost("the controller restarted")
         if reply == "ALARM:2":
             raise Refused(
@@ -161,6 +200,8 @@ class Grbl:
             raise _Crashed(
                 f"GRBL raised {reply}: {_CRASHES[reply]}. Check the switches, the way and travel_mm"
             )
+        if reply.startswith("ALARM:") and self._activity == "homing":
+            raise _Crashed(f"GRBL raised {reply}: homing failed. Check the switches and the way")
         if reply.startswith("ALARM:"):
             raise PositionLost(f"GRBL raised {reply}")
         return reply

@@ -129,3 +129,12 @@ def test_a_lost_terminal_silences_a_bench_held_by_hand(tmp_path, bench):
     os.close(terminal.line)
     terminal.process.wait(60)
     assert not bench.analyser.rf_on
+
+
+async def test_the_operator_is_told_what_homing_may_move(tmp_path, bench):
+    write_scan(tmp_path, bench)
+    async with console(tmp_path) as operator:
+        await operator.press("4", sees="moves the bed")
+        await operator.press("h", sees="Home X, Z and start? Homing drives")
+        await operator.press("n")
+    assert bench.positioner.received == []

@@ -13,6 +13,7 @@ from apertura.campaigns._pipeline import Pipeline
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.channel import Channel, ScanStatus
+from apertura.campaigns._scan.homing import what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Devices, ScannerKeys
 from apertura.campaigns._scan.links import try_links
@@ -141,6 +142,17 @@ class ScanControl:
             raise InputError("A mount needs no homing.")
         keys: ScannerKeys = require(self._live().bench(), "scanner")
         return keys
+
+    def _homing_notice(self, home: Sequence[str] = ()) -> str:
+        """What may move if the scan starts now; empty if it will not home."""
+        if self._is_running() or not self.is_due() or self._live().survey.role != "scanner":
+            return ""
+        keys = self._scanner()
+        if home:
+            return what_may_move(keys, [axis.upper() for axis in home])
+        if keys.home:
+            return f"The scan homes if the position is not known. {what_may_move(keys, keys.home)}"
+        return ""
 
     def _latest(self) -> tuple[list[str], str]:
         """The end of the scan's traffic log, and in words where it last measured."""

@@ -6,9 +6,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from apertura.campaigns._errors import InputError
+from apertura.campaigns._scan.homing import homing_axes, homing_question, homing_seconds
 from apertura.campaigns._scan.keys import MountKeys, ScannerKeys
 from apertura.campaigns._scan.mount_stage import MountStage, narrower_limits
-from apertura.campaigns._scan.scanner_stage import homing_axes, homing_seconds, move_seconds
+from apertura.campaigns._scan.scanner_stage import move_seconds
 from apertura.campaigns._scan.survey import Route
 from apertura.devices import DeviceError, Mount, PositionLost, Scanner
 from apertura.engine._base import Real
@@ -45,8 +46,7 @@ class ScannerHand:
         self._driver, self._keys, self._centre_mm = driver, keys, centre_mm
         self.names, self.referenced = keys.axes, False
         self.signs: Real = keys.signs
-        axes = ", ".join(homing_axes(keys))
-        self.homing_question = f"Home {axes}? The probe travels to the switches: is its way clear?"
+        self.homing_question = homing_question(keys)
         self._offset: Real = np.zeros(2)
 
     def position(self) -> Real:

@@ -37,7 +37,7 @@ class ManualBench:
         self.links: dict[str, str] = {}
         self.position: Real | None = None
         self.reading: complex | None = None
-        self.rf_on = False
+        self.rf_on = self._making_safe = False
 
     def connect(self) -> None:
         survey = self._live.survey
@@ -53,7 +53,7 @@ class ManualBench:
             for keys in (analyser_keys, mover_keys):
                 stack.enter_context(holding(keys))
             analyser, mover = (
-                make_driver(analyser_keys, self.traffic.append),
+                make_driver(analyser_keys, self.traffic.append, self._check),
                 make_driver(mover_keys, self.traffic.append, self._check),
             )
             stack.callback(analyser.close)
@@ -103,7 +103,7 @@ class ManualBench:
             return self.reading
 
     def rf_off(self) -> None:
-        with self._reporting():
+        with self._reporting(), self._undisturbed():
             self._receiver.rf_off()
             self.reading = None
 
@@ -139,13 +139,13 @@ class ManualBench:
     def halt(self) -> None:
         self._halt.clear()
         try:
-            with self._reporting():
+            with self._reporting(), self._undisturbed():
                 self.hand.halt()
         finally:
             self.rf_off()
 
     def close(self) -> None:
-        with self._stack:
+        with self._stack, self._undisturbed():
             self._halt.clear()
             with suppress(DeviceError):
                 self.hand.halt()
@@ -161,8 +161,17 @@ class ManualBench:
         return abs(self.read())
 
     def _check(self) -> None:
-        if self._halt.is_set():
+        if self._halt.is_set() and not self._making_safe:
             raise _Halted
+
+    @contextmanager
+    def _undisturbed(self) -> Iterator[None]:
+        """A request to halt must not cut short the work of halting."""
+        before, self._making_safe = self._making_safe, True
+        try:
+            yield
+        finally:
+            self._making_safe = before
 
     def _note_rf(self, on: bool) -> None:
         self.rf_on = on

@@ -1,5 +1,6 @@
 """A scanner on a route. It has no encoders, so its position is trusted only while nothing can have disturbed it."""
 
+import secrets
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -9,14 +10,15 @@ import numpy as np
 from apertura.campaigns._errors import InputError, OperatorNeeded
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.approach import run_up
+from apertura.campaigns._scan.homing import homing_axes, homing_seconds, what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.survey import Reference, Route
 from apertura.campaigns._units import mm
 from apertura.devices import DeviceError, PositionLost, Scanner
+from apertura.devices._marks import MARKS, Marked, MovedUnasked
 from apertura.engine._base import Real
 
-_SLOWEST_HOMING_M_S = 0.003
 _FRESH_S = 0.1
 _RUN_UPS = ((1, 0), (0, 1), (1, 1))  # the axes that may overshoot
 
@@ -33,17 +35,11 @@ def move_seconds(steps_m: Real, keys: ScannerKeys) -> Real:
     return np.asarray((np.abs(steps_m) / speeds).max(axis=-1))
 
 
-def homing_axes(keys: ScannerKeys) -> Sequence[str]:
-    """The least that must be homed for a scan."""
-    return keys.home or ("XYZ" if keys.driver == "grbl" else keys.axes)
-
-
-def homing_seconds(keys: ScannerKeys) -> float:
-    return 30 + sum(high - low for low, high in keys.travel_mm.values()) / 1e3 / _SLOWEST_HOMING_M_S
-
-
 class ScannerStage:
-    """The journal keeps `offset`: what to add to the controller's position to get the scanner's coordinates."""
+    """The journal keeps `offset`: what to add to the controller's position to get the scanner's coordinates.
+
+    It also keeps `mark`: a number left in the controller, which a restart wipes out.
+    """
 
     def __init__(
         self,
@@ -81,8 +77,10 @@ class ScannerStage:
             if asked.origin_here:
                 self._driver.use_unhomed()
                 self._remember(self._centre - self._raw(), unhomed=True)
+            elif asked.home or self._journal.facts.get("moved_unasked"):
+                self._home(asked.home)  # a second homing would move the same axis, and might not show it
             else:
-                self._home(asked.home or self._keys.home)
+                self._home(self._keys.home)
         self._asked = Reference()  # the operator's word holds once
         self._locate()
         return identity
@@ -93,7 +91,7 @@ class ScannerStage:
             # After a wait, a controller may have restarted unseen, and would move from a wrong zero.
             if time.monotonic() - self._located > _FRESH_S:
                 self._locate()
-                if not self._is_at(last):
+                if not self._is_at(last) or self._mark_is_gone():
                     raise PositionLost("it was moved or restarted while the scan waited")
             passing, self._last_target = run_up(self._last_target, target, self._route.overshoot), None
             self._moving = True
@@ -157,11 +155,17 @@ class ScannerStage:
     def _third_axis(self) -> dict[str, float]:
         return {axis: value for axis, value in self._driver.position().items() if axis not in self._keys.axes}
 
+    def _mark_is_gone(self) -> bool:
+        mark = self._journal.facts.get("reference", {}).get("mark")
+        return bool(mark) and isinstance(self._driver, Marked) and self._driver.mark() != mark
+
     def _still_known(self, step: int) -> bool:
         """Only if the controller has not restarted, and stands where this scan left it."""
         reference = self._journal.facts.get("reference")
         if not reference or self._driver.has_restarted() or not (raw := self._raw()).any():
-            return False  # a board that restarts in silence shows itself by its zeros
+            return False  # zeros: it restarted in silence, or was homed from its panel
+        if isinstance(self._driver, Marked) and (not reference.get("mark") or self._mark_is_gone()):
+            return False  # a board may wake at any coordinates, so without the mark they prove nothing
         self._offset = np.array(reference["offset"])
         self._at = raw + self._offset
         targets, again = self._route.targets, [*self._journal.lost, *self._journal.again()["step"][-1:]]
@@ -190,19 +194,41 @@ class ScannerStage:
             raise OperatorNeeded(
                 f"The scanner's position is not known{after}. {next_steps.GIVE_REFERENCE} --home "
                 f"{named}; or put the probe before the antenna's centre "
-                f"({self._spoken(self._centre)}) and add --origin-here. {next_steps.CONTINUE}"
+                f"({self._spoken(self._centre)}) and add --origin-here. "
+                f"{what_may_move(self._keys, homing_axes(self._keys))} {next_steps.CONTINUE}"
             )
-        self._driver.home(axes, homing_seconds(self._keys))
+        try:
+            self._driver.home(axes, homing_seconds(self._keys))
+        except MovedUnasked:
+            self._journal.facts["moved_unasked"] = True
+            if self._journal.reached:
+                self._journal.warn(
+                    f"Homing moved the third axis after point {self._journal.reached:,}. "
+                    "If the distance was not put back, scan again."
+                )
+            self._journal.save()
+            raise
         self._remember(np.zeros(2), unhomed=False)
 
     def _remember(self, offset: Real, *, unhomed: bool) -> None:
-        self._offset = offset
+        self._offset, mark = offset, self._leave_mark()
         self._journal.facts["reference"] = {
             "offset": offset.tolist(),
             "unhomed": unhomed,
             "third": self._third_axis(),
+            "mark": mark,
         }
+        if not unhomed:
+            self._journal.facts.pop("moved_unasked", None)
         self._journal.save()
+
+    def _leave_mark(self) -> int:
+        """0 if the controller keeps none."""
+        if not isinstance(self._driver, Marked):
+            return 0
+        mark = secrets.choice(MARKS)
+        self._driver.set_mark(mark)
+        return mark if self._driver.mark() == mark else 0
 
     def _forget(self) -> None:
         if self._journal.facts.pop("reference", None):

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from apertura import __version__
-from apertura.campaigns._errors import DeviceFault, InputError, StoreError
+from apertura.campaigns._errors import DeviceFault, InputError, OperatorNeeded, StoreError
 from apertura.campaigns._progress import Progress
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import holding, make_driver, require
@@ -24,6 +24,26 @@ from apertura.campaigns._scan.survey import Reference, Route, Stage, Survey, cos
 from apertura.campaigns._settings import changed_keys
 from apertura.campaigns._store.durable import rename
 from apertura.devices import DeviceError
+
+_HALT_POLL_S = 0.25
+
+
+class _HaltCheck:
+    """Breaks into a move or a sweep, for a scan inside a script.
+
+    A scan's own process gets a signal at once. So that the two never meet, a request must be seen twice.
+    """
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel, self._looked, self._seen, self.armed = channel, 0.0, False, True
+
+    def __call__(self) -> None:
+        if not self.armed or time.monotonic() - self._looked < _HALT_POLL_S:
+            return
+        if self._seen:
+            self.armed = False
+            raise OperatorNeeded(f"The scan was halted. The points so far are saved. {next_steps.CONTINUE}")
+        self._looked, self._seen = time.monotonic(), self._channel.halt_is_requested()
 
 
 def planned(survey: Survey, bench: Bench, journal: Journal) -> Route:
@@ -57,13 +77,14 @@ def measure(survey: Survey, bench: Bench, channel: Channel, reference: Reference
         for keys in (analyser_keys, stage_keys):
             stack.enter_context(holding(keys))
         log = stack.enter_context(_traffic_log(channel.folder / "traffic.log"))
-        drivers = make_driver(analyser_keys, log), make_driver(stage_keys, log)
+        check = _HaltCheck(channel)
+        drivers = make_driver(analyser_keys, log, check), make_driver(stage_keys, log, check)
         stage = survey.stage(bench, drivers[1], route, journal, reference)
         receiver = Receiver(
             drivers[0], analyser_keys, survey.sweep, journal, lambda on: channel.publish(rf_on=on)
         )
         _begin(journal, survey, route, bench)
-        stack.enter_context(_left_safe(receiver, stage))
+        stack.enter_context(_left_safe(receiver, stage, check))
         channel.publish(done=journal.done)
         progress("Connecting", journal.done, survey.total)
         loop = ScanLoop(survey, route, stage, receiver, journal, channel, rehearser, progress)
@@ -96,15 +117,15 @@ def _begin(journal: Journal, survey: Survey, route: Route, bench: Bench) -> None
 
 
 @contextmanager
-def _left_safe(receiver: Receiver, stage: Stage) -> Iterator[None]:
+def _left_safe(receiver: Receiver, stage: Stage, check: _HaltCheck) -> Iterator[None]:
     try:
         yield
     finally:
         with _undisturbed():
+            check.armed = False
             # Motion first: its stop is one write, where RF may need a new link.
             with suppress(DeviceError, OSError):
                 stage.halt()
-            stage.close()
             try:
                 receiver.rf_off()
             except DeviceError as error:
@@ -113,6 +134,7 @@ def _left_safe(receiver: Receiver, stage: Stage) -> Iterator[None]:
                     f"The points so far are saved. {next_steps.CONTINUE}"
                 ) from error
             finally:
+                stage.close()
                 with suppress(DeviceError):
                     receiver.hand_back()
 

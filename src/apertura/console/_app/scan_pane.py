@@ -11,7 +11,8 @@ from textual.containers import Horizontal
 from apertura.campaigns import Campaign, ScanStatus
 from apertura.campaigns._listing import Entry
 from apertura.campaigns._scan import next_steps
-from apertura.campaigns._scan.scanner_stage import homing_axes
+from apertura.campaigns._scan.homing import homing_axes, homing_question
+from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.survey import frequencies_of, spoken
 from apertura.campaigns._scan.watch import Watch
 from apertura.campaigns._views import CurveView, MapView, Page, TableView
@@ -59,6 +60,12 @@ class ScanPane(Pane):
         self._watched, self._previewing = (), False
         self.line("message").say("")
         self.focus()
+        if campaign := self.campaign:
+            self.work(campaign.scan._homing_notice, self._caution, failed=lambda message: None)
+
+    def _caution(self, notice: str) -> None:
+        if notice:
+            self.line("message").say(notice, "dark_orange3")
 
     def observe(self, entry: Entry | None) -> None:
         status, campaign = entry.scan if entry else None, self.campaign
@@ -88,16 +95,14 @@ class ScanPane(Pane):
             self._begin(lambda campaign, at_origin: campaign.scan.resume(origin_here=at_origin))
 
     def action_home(self) -> None:
-        def confirm(axes: str) -> None:
-            question = Confirm(
-                f"Home {', '.join(axes)} and start? The probe travels to the switches: is its way clear?"
-            )
+        def confirm(keys: ScannerKeys) -> None:
+            question, axes = Confirm(homing_question(keys, " and start")), homing_axes(keys)
             self.app.push_screen(
                 question, lambda sure: self._begin(lambda c, _: c.scan.resume(home=axes)) if sure else None
             )
 
         if campaign := self.campaign:
-            self.work(lambda: "".join(homing_axes(campaign.scan._scanner())), confirm)
+            self.work(campaign.scan._scanner, confirm)
 
     def action_pause(self) -> None:
         self._after_this_point("Pausing", lambda campaign: campaign.scan.pause())

@@ -4,6 +4,7 @@ import re
 import time
 from functools import reduce
 from operator import xor
+from typing import Literal
 
 import numpy as np
 
@@ -11,8 +12,17 @@ from apertura.devices._simulated.motion import Carriage
 from apertura.devices._simulated.server import Device, Hangup, Wire
 from apertura.engine._base import Real
 
-_WORD = re.compile(r"([XYZFS])(-?\d+\.?\d*)")
+_WORD = re.compile(r"([XYZEFS])(-?\d+\.?\d*)")
 _BOOT_S = 0.03
+_BANNERS = {
+    "Grbl": "Grbl 1.1h ['$' for help]",
+    "grblHAL": "GrblHAL 1.1f ['$' or '$HELP' for help]",
+    "FluidNC": "Grbl 3.9 [FluidNC v3.9.1 (wifi) '$' for help]",
+}
+
+
+def _words(command: str) -> dict[str, float]:
+    return {letter: float(number) for letter, number in _WORD.findall(command)}
 
 
 class _Controller(Device):
@@ -31,6 +41,10 @@ class _Controller(Device):
         while True:
             self._step(wire)
 
+    def power_cycle(self) -> None:
+        """Off and on with nobody listening, so that no banner is seen."""
+        self._boot()
+
     def _boot(self) -> None:
         self.carriage.stop()
         self._zero = self._target = self.carriage.position().copy()
@@ -43,7 +57,7 @@ class _Controller(Device):
 
     def _requested(self, command: str) -> Real:
         """The true position that a G1 asks for."""
-        words = {letter: float(number) for letter, number in _WORD.findall(command)}
+        words = _words(command)
         self._feed_mm_s = words.get("F", 60 * self._feed_mm_s) / 60
         return np.array(
             [words[a] + self._zero[i] if a in words else self._target[i] for i, a in enumerate("XYZ")]
@@ -69,10 +83,19 @@ class _Controller(Device):
 
 
 class MarlinBoard(_Controller):
-    """Like the stock Ender 3: soft limits clip in silence, and count from wherever it woke."""
+    """Like the stock Ender 3: soft limits clip in silence, and count from wherever it woke.
+
+    Set the attributes below to make it another printer.
+    """
+
+    firmware = "Marlin (simulated)"
+    wakes_at_mm = (0.0, 0.0, 0.0)  # Marlin 2 reads its home position after a restart
+    safe_homing: Literal["moves", "refuses"] | None = None  # Z_SAFE_HOMING in Marlin 2, and in 1.1
+    z_lift_mm = 0.0  # homing first lifts Z to this height
 
     def _boot(self) -> None:
         super()._boot()
+        self._zero, self._extruder_mm = self._zero - self.wakes_at_mm, 0.0
         self._last_line, self._clips, self._killed = 0, True, False
 
     def _restart(self, wire: Wire) -> None:
@@ -103,17 +126,24 @@ class MarlinBoard(_Controller):
                 if self._clips:
                     target = np.clip(target, *(self.travel_mm.T + self._zero))
                 return "" if self._start_move(target, wire) else None
-            case "G28" | "M400" as code:
-                if code == "G28":
-                    self._home(command[3:].strip() or "XYZ")
+            case "G28":
+                complaint = self._run_homing(command[3:].strip() or "XYZ")
                 self._wait(wire)
+                return complaint
+            case "M400":
+                self._wait(wire)
+            case "G92":
+                self._extruder_mm = _words(command).get("E", self._extruder_mm)
             case "M114":
                 x, y, z = self._target - self._zero
-                return f"X:{x:.2f} Y:{y:.2f} Z:{z:.2f} E:0.00 Count X: {x * 80:.0f} Y:{y * 80:.0f} Z:{z * 400:.0f}\n"
+                steps = f"X: {x * 80:.0f} Y:{y * 80:.0f} Z:{z * 400:.0f}"
+                return f"X:{x:.2f} Y:{y:.2f} Z:{z:.2f} E:{self._extruder_mm:.2f} Count {steps}\n"
             case "M115":
-                return "FIRMWARE_NAME:Marlin (simulated) SOURCE_CODE_URL:none\nCap:EMERGENCY_PARSER:0\n"
+                return f"FIRMWARE_NAME:{self.firmware} SOURCE_CODE_URL:none\nCap:EMERGENCY_PARSER:0\n"
             case "M211":
                 self._clips = "S0" not in command
+            case "M410":
+                self._stop()
             case "M112":
                 self._killed = True
                 wire.send("Error:Printer halted. kill() called!\n")
@@ -122,12 +152,30 @@ class MarlinBoard(_Controller):
                 return f'echo:Unknown command: "{command}"\n'
         return ""
 
+    def _run_homing(self, axes: str) -> str:
+        """What it says before its ok."""
+        if self.z_lift_mm:
+            self._target = np.maximum(self._target, [-np.inf, -np.inf, self._zero[2] + self.z_lift_mm])
+        if self.safe_homing == "refuses" and "Z" in axes and not {"X", "Y"} <= set(axes):
+            self._home(axes.replace("Z", ""))
+            return "echo:Home XY first\n"
+        if self.safe_homing and "Z" in axes:
+            self._home("XYZ")
+            self._target = self.travel_mm.mean(axis=1) * [1, 1, 0]
+            self.carriage.go(self._target, self.carriage.seconds_left())
+        else:
+            self._home(axes)
+        return ""
+
+    def _stop(self) -> None:
+        self.carriage.stop()
+        self._target = self.carriage.position().copy()
+
     def _wait(self, wire: Wire) -> None:
         busy_at = time.monotonic() + 2
         while left := self.carriage.seconds_left():
             if re.search(rb"(?m)^M(410|112)$", wire.buffer):
-                self.carriage.stop()
-                self._target = self.carriage.position().copy()
+                self._stop()
             elif time.monotonic() > busy_at:
                 wire.send("echo:busy: processing\n")
                 busy_at += 2
@@ -136,13 +184,21 @@ class MarlinBoard(_Controller):
 
 
 class GrblBoard(_Controller):
-    """With homing enabled, so it wakes locked. It reports work coordinates, and their offset only now and then."""
+    """With homing enabled, so it wakes locked. It reports work coordinates, and their offset only now and then.
+
+    Set the attributes below to make it another controller.
+    """
+
+    firmware: Literal["Grbl", "grblHAL", "FluidNC"] = "Grbl"
+    must_home = True
+    inches = False
 
     _WORK_OFFSET = np.array([1.5, -2.0, 3.25])
 
     def _boot(self) -> None:
         super()._boot()
-        self._state, self._reports = "Alarm", 0
+        self._state = "Alarm" if self.must_home else "Idle"
+        self._reports, self._spindle_speed = 0, 0.0
 
     def _restart(self, wire: Wire) -> None:
         self._boot()
@@ -150,7 +206,7 @@ class GrblBoard(_Controller):
 
     def _banner(self, wire: Wire) -> None:
         locked = "[MSG:'$H'|'$X' to unlock]\r\n" * (self._state == "Alarm")
-        wire.send(f"\r\nGrbl 1.1h ['$' for help]\r\n{locked}")
+        wire.send(f"\r\n{_BANNERS[self.firmware]}\r\n{locked}")
 
     def _step(self, wire: Wire) -> None:
         self._real_time_bytes(wire)
@@ -168,31 +224,39 @@ class GrblBoard(_Controller):
         for byte in found:
             moving = self.carriage.seconds_left() > 0
             if byte == b"?":
-                work = ",".join(f"{n:.3f}" for n in self.carriage.position() - self._zero - self._WORK_OFFSET)
+                work = self._reported(self.carriage.position() - self._zero - self._WORK_OFFSET)
                 self._reports += 1
-                offset = (
-                    "|WCO:" + ",".join(f"{n:.3f}" for n in self._WORK_OFFSET)
-                    if self._reports % 10 == 0
-                    else ""
-                )
+                offset = "|WCO:" + self._reported(self._WORK_OFFSET) if self._reports % 10 == 0 else ""
                 wire.send(f"<{'Run' if moving else self._state}|WPos:{work}|FS:0,0{offset}>\r\n")
                 continue
             self.carriage.stop()
             self._target = self.carriage.position()
             if byte == b"!":
-                self._state = "Hold:0" if moving else self._state
+                # grblHAL goes on saying that it brakes while a G4 waits.
+                held = "Hold:1" if self.firmware == "grblHAL" else "Hold:0"
+                self._state = held if moving else self._state
             else:
                 self._state = "Alarm" if moving or self._state == "Alarm" else "Idle"
+                self._spindle_speed = 0.0
                 self._banner(wire)
         return b"\x18" in found
 
+    def _reported(self, position_mm: Real) -> str:
+        return ",".join(f"{n / 25.4:.4f}" if self.inches else f"{n:.3f}" for n in position_mm)
+
+    def _answers(self) -> dict[str, str]:
+        units, homing = f"$13={self.inches:d}", f"$22={self.must_home:d}"
+        modes = {"$G": f"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T0 F0 S{self._spindle_speed:.0f}]"}
+        if self.firmware == "FluidNC":  # its list of settings leaves out the units
+            return modes | {"$$": f"$10=0\r\n{homing}", "$13": units, "$I": "[VER:3.9 FluidNC simulated:]"}
+        return modes | {"$$": f"$1=255\r\n$10=0\r\n{units}\r\n{homing}", "$I": "[VER:1.1h.simulated:]"}
+
     def _run(self, command: str, wire: Wire) -> str | None:
-        if command in ("$$", "$I"):
-            return (
-                "$1=255\r\n$10=0\r\n$13=0\r\n$22=1\r\nok"
-                if command == "$$"
-                else "[VER:1.1h.simulated:]\r\nok"
-            )
+        if command.startswith("$") and (answer := self._answers().get(command)):
+            return answer + "\r\nok"
+        if command == "$H" and self.strikes("no-switch"):
+            self._state = "Alarm"
+            return "ok\r\nALARM:9" if self.firmware == "FluidNC" else "ALARM:9\r\nok"
         if command == "$H":
             self._home("XYZ")
             self._state = "Idle"
@@ -204,9 +268,11 @@ class GrblBoard(_Controller):
                 self._state = "Alarm"
                 return "ALARM:2\r\n[MSG:Reset to continue]"
             return "ok" if self._start_move(target, wire) else None
+        elif command.startswith("M5 S"):
+            self._spindle_speed = _words(command)["S"]
         elif not command.startswith("G4"):
             return "error:20"
-        while self.carriage.seconds_left() or self._state == "Hold:0":
+        while self.carriage.seconds_left() or self._state.startswith("Hold"):
             wire.receive(0.01)
             if self._real_time_bytes(wire):
                 return None

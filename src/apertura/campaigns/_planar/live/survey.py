@@ -26,6 +26,7 @@ from apertura.campaigns._samples import Samples
 from apertura.campaigns._scan.approach import path_through, with_room
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.hands import Hand, ScannerHand
+from apertura.campaigns._scan.homing import homing_axes, what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, ScannerKeys
 from apertura.campaigns._scan.scanner_stage import ScannerStage, move_seconds
@@ -155,6 +156,8 @@ class PlanarSurvey:
             f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
         )
         facts["notes"] = [grid, *facts["notes"], quality.valid_angle_note(valid_rad, manifest.antenna)]
+        scanner = require(bench, "scanner")
+        facts["notes"].append(what_may_move(scanner, homing_axes(scanner)))
         facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
         return facts, quality.geometry_warnings(near, valid_rad) + quality.manifest_warnings(
             manifest, valid_rad

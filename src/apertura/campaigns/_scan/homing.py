@@ -1,0 +1,36 @@
+"""What homing a scanner takes, and what the operator is told before it."""
+
+from collections.abc import Sequence
+
+from apertura.campaigns._scan.keys import ScannerKeys
+
+_SLOWEST_HOMING_M_S = 0.003
+
+
+def homing_axes(keys: ScannerKeys) -> Sequence[str]:
+    """The least that must be homed for a scan."""
+    return keys.home or ("XYZ" if keys.driver == "grbl" else keys.axes)
+
+
+def homing_seconds(keys: ScannerKeys) -> float:
+    return 30 + sum(high - low for low, high in keys.travel_mm.values()) / 1e3 / _SLOWEST_HOMING_M_S
+
+
+def what_may_move(keys: ScannerKeys, axes: Sequence[str]) -> str:
+    """Marlin does not say whether it has safe Z homing, so every printer is taken to have it."""
+    if keys.driver == "grbl":
+        return "Homing drives all axes to their switches, usually Z first."
+    named = f"Homing drives {', '.join(axes)} to the switches."
+    if keys.driver != "marlin":
+        return named
+    if "Z" not in axes:
+        return f"{named} The printer may first lift Z."
+    return (
+        f"{named} A printer with safe Z homing also moves the bed (Y) with all that is on it, "
+        "and lowers Z over its middle."
+    )
+
+
+def homing_question(keys: ScannerKeys, then: str = "") -> str:
+    axes = homing_axes(keys)
+    return f"Home {', '.join(axes)}{then}? {what_may_move(keys, axes)} Is the way clear?"
