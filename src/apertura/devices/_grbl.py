@@ -15,6 +15,7 @@ _ERRORS = {
 }
 _RESET = b"\x18"
 _POLL_S = 0.2
+_STILL_POLLS = 3  # the last step of braking is slow, and a reset during it raises an alarm
 _LOCKED = "GRBL is locked by an alarm"
 _CRASHES = {"ALARM:1": "an axis hit its limit switch"} | {f"ALARM:{n}": "homing failed" for n in (6, 7, 8, 9)}
 # FluidNC's banner can be reworded, but its log of the start cannot.
@@ -131,13 +132,13 @@ class Grbl:
 
     def _comes_to_rest(self) -> bool:
         """grblHAL can go on saying Hold:1 after it has stopped, so a position that stays the same counts too."""
-        deadline, last = time.monotonic() + self._timeout_s, None
+        deadline, last, unchanged = time.monotonic() + self._timeout_s + _STILL_POLLS * _POLL_S, None, 0
         while time.monotonic() < deadline:
             state, fields = self._status()
             position = fields.get("MPos") or fields.get("WPos")
-            if state.startswith(("Hold:0", "Idle", "Alarm")) or (state == "Hold:1" and position == last):
+            last, unchanged = position, unchanged + 1 if position == last else 0
+            if state.startswith(("Hold:0", "Idle", "Alarm")) or unchanged == _STILL_POLLS:
                 return True
-            last = position
             time.sleep(_POLL_S)
         return False
 

@@ -232,7 +232,7 @@ class GrblBoard(_Controller):
             self.carriage.stop()
             self._target = self.carriage.position()
             if byte == b"!":
-                # grblHAL goes on saying that it brakes while a G4 waits.
+                # grblHAL can go on saying that it brakes after it has stopped.
                 held = "Hold:1" if self.firmware == "grblHAL" else "Hold:0"
                 self._state = held if moving else self._state
             else:
