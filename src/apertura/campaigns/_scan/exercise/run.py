@@ -48,8 +48,8 @@ def _first_question(trial: Trial, measured: int) -> str:
     )
     return (
         f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on both axes, and RF "
-        f"will go on {power}. Nothing is homed unless you agree. Put the {mover} where there is a signal and room to move, and note "
-        f"what the analyser shows. Ctrl-C halts it all.{lost} Start?"
+        f"will go on {power}. Nothing is homed unless you agree. Put the {mover} where there is a signal and "
+        f"room to move, and note what the analyser shows. Ctrl-C halts it all.{lost} Start?"
     )
 
 
