@@ -31,7 +31,10 @@ def exercised(cli, tmp_path, monkeypatch):
         start = carriage.position().copy()
         bench._antenna = lambda at, orientation, hertz: 0.1 * np.exp(0.1j * (at - start).sum()) + 0 * hertz
         done = cli(
-            "devices", write_scan(tmp_path, bench, scanner={"driver": scanner, "home": None}), "--exercise", "--json"
+            "devices",
+            write_scan(tmp_path, bench, scanner={"driver": scanner, "home": None}),
+            "--exercise",
+            "--json",
         )
         return done, json.loads(done.stdout or "{}")
 

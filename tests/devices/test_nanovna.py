@@ -8,7 +8,7 @@ import pytest
 from benches import tell_tale, until, write_scan
 from live_scans import stop_at
 
-from apertura.campaigns import Campaign
+from apertura.campaigns import Campaign, DeviceFault
 from apertura.devices import DeviceError, Link, Refused, Sweep
 from apertura.devices._registry import driver
 
@@ -136,9 +136,8 @@ def test_a_refused_scan_names_its_cause(nano, rows, cause):
 @pytest.mark.parametrize("name", BOTH)
 def test_a_drive_level_is_never_taken_for_dbm(nano, name):
     _, analyser = nano(name, drive_level=3)
-    analyser.close()
-    assert analyser.connect().endswith("drive level 3")
-    assert analyser.configure(Sweep(1e9, 2e9, 3)).power_dbm is None
+    readback = analyser.configure(Sweep(1e9, 2e9, 3))
+    assert (readback.drive_level, readback.power_dbm) == ("3", None)
     assert any("max_power_dbm" in text for text in analyser.warnings)
     with pytest.raises(Refused, match="not in dBm"):
         analyser.configure(Sweep(1e9, 2e9, 3, power_dbm=0))
@@ -168,6 +167,29 @@ def test_a_scan_gives_the_screen_back(tmp_path, benches, name):
     sweep = {"start_ghz": 1, "stop_ghz": 2, "power_dbm": None}
     stop_at(Campaign(write_scan(tmp_path, bench, analyser={"driver": name}, sweep=sweep)), 1)
     until(lambda: bench.analyser.screen_is_live, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_original"), [("nanovna", False), ("nanovna", True), ("nanovna-v2", False)]
+)
+def test_a_scan_sets_the_drive_level_stores_it_and_puts_it_back(tmp_path, benches, name, is_original):
+    bench = benches(analyser=name)
+    device, receiver, levels = bench.analyser, bench.analyser._receiver, set()
+
+    def level():
+        return device.drive_level if name == "nanovna" else device.registers[0x42]
+
+    before, device.is_original = level(), is_original
+    device._receiver = lambda hertz: (levels.add(level()), receiver(hertz))[1]
+    sweep = {"start_ghz": 1, "stop_ghz": 2, "power_dbm": None, "drive_level": 0}
+    stop_at(campaign := Campaign(write_scan(tmp_path, bench, analyser={"driver": name}, sweep=sweep)), 1)
+    assert (levels, level()) == ({0}, before)
+    assert campaign.scan.status().instruments["analyser"]["drive_level"] == "0"
+
+
+def test_another_analyser_refuses_a_drive_level(tmp_path, bench):
+    with pytest.raises(DeviceFault, match="no drive levels"):
+        Campaign(write_scan(tmp_path, bench, sweep={"drive_level": 0})).run()
 
 
 def halted_in_a_sweep(nano, name):

@@ -35,8 +35,8 @@ class _Nano(ABC):
             raise Refused("a NanoVNA measures only S11 and S21. Change the sweep's parameters")
         if sweep.power_dbm is not None:
             raise Refused(
-                "a NanoVNA's power is a drive level, and not in dBm. Remove sweep.power_dbm, and choose the "
-                "level on the device"
+                "a NanoVNA's power is a drive level, and not in dBm. Give sweep.drive_level, from 0 "
+                "to 3, in place of sweep.power_dbm"
             )
         if sweep.stop_hz > self._HIGHEST_HZ:  # it may be a later model, so this is no refusal
             self._warn(
@@ -89,8 +89,6 @@ class NanoVna(_Nano):
         self._line.send(b"\r")  # ends any line that was left half typed
         identity = "NanoVNA " + " ".join(self._ask("version"))[:60]
         self._is_sweeping = False
-        if level := re.search(r"power: (\d+)", " ".join(self._ask("power"))):  # the original does not say
-            identity += f", drive level {'automatic' if int(level[1]) > 3 else level[1]}"
         return identity
 
     def restore(self) -> None:
@@ -107,9 +105,25 @@ class NanoVna(_Nano):
             # DiSlord's scan leaves its point count on the screen. The zeros keep the screen's frequencies.
             self._put_back.setdefault("points", f"sweep 0 0 {screen[1]}")
         self._bandwidth_hz = self._set_bandwidth(self._sweep.if_bandwidth_hz)
+        level = self._set_drive_level(self._sweep.drive_level)
         rows = self._scan()
         self._explain_a_refusal(" ".join(rows))
-        return Readback(self._table(rows)[:, 0], self._bandwidth_hz, None, "the device's own, if it has one")
+        return Readback(
+            self._table(rows)[:, 0], self._bandwidth_hz, None, "the device's own, if it has one", level
+        )
+
+    def _set_drive_level(self, wanted: int | None) -> str | None:
+        """Return the level in use. None if the device does not say."""
+        now = re.search(r"power: (\d+)", " ".join(self._ask("power")))
+        if wanted is None:
+            if not now:
+                return None
+            return "automatic" if int(now[1]) > 3 else now[1]
+        if self._ask(f"power {wanted}"):
+            raise Refused("its firmware does not take a drive level. Remove sweep.drive_level")
+        # The original does not say its level. It starts with -1, which is automatic.
+        self._put_back.setdefault("power", f"power {now[1] if now else -1}")
+        return str(wanted)
 
     def _set_bandwidth(self, wanted_hz: float | None) -> float | None:
         """Set the nearest that it has, and return the bandwidth in use. None if the device does not say."""
@@ -221,17 +235,20 @@ class NanoVnaV2(_Nano):
     def __init__(self, link: Link) -> None:
         super().__init__(link)
         self._averaging, self._bytes_owed = 1, 0
+        self._level_before: int | None = None
 
     def connect(self) -> str:
         self._line.open()
         self._line.send(bytes(8))
         self._line.discard(min(0.3, self._timeout_s / 10))
         self._bytes_owed = 0
-        facts = self._registers(self._VARIANT, self._MAJOR, self._MINOR, self._DRIVE_LEVEL)
-        return "NanoVNA V2, variant {}, firmware {}.{}, drive level {}".format(*facts)
+        facts = self._registers(self._VARIANT, self._MAJOR, self._MINOR)
+        return "NanoVNA V2, variant {}, firmware {}.{}".format(*facts)
 
     def restore(self) -> None:
         """Unlock the screen. It keeps its own sweep apart from ours."""
+        if self._level_before is not None:
+            self._line.send(bytes([self._WRITE, self._DRIVE_LEVEL, self._level_before]))
         self._line.send(bytes([self._WRITE, self._MODE, self._LEAVE_USB_MODE]))
         # It reads that only when it has sent the rest of a halted sweep.
         if self._line.exactly(self._bytes_owed, time.monotonic() + self._timeout_s) is not None:
@@ -248,6 +265,7 @@ class NanoVnaV2(_Nano):
         if sweep.points > self._MOST_POINTS:
             raise Refused(f"the largest models take at most {self._MOST_POINTS} points. Lower sweep.points")
         self._averaging = max(self._registers(self._AVERAGING)[0], 1)
+        level = self._set_drive_level(sweep.drive_level)
         start = round(sweep.start_hz)
         step = round((sweep.stop_hz - sweep.start_hz) / max(sweep.points - 1, 1))
         self._line.send(
@@ -262,7 +280,15 @@ class NanoVnaV2(_Nano):
             if taken < sweep.points:
                 raise Refused(f"it takes at most {taken} points. Lower sweep.points")
         hertz = start + step * np.arange(sweep.points, dtype=float)
-        return Readback(hertz, None, None, "off: this device sends raw data")
+        return Readback(hertz, None, None, "off: this device sends raw data", level)
+
+    def _set_drive_level(self, wanted: int | None) -> str:
+        """Return the level in use. It acts above 140 MHz."""
+        if wanted is not None:
+            if self._level_before is None:
+                self._level_before = self._registers(self._DRIVE_LEVEL)[0]
+            self._line.send(bytes([self._WRITE, self._DRIVE_LEVEL, wanted]))
+        return str(self._registers(self._DRIVE_LEVEL)[0])
 
     def _once(self) -> Complex:
         records = self._records()

@@ -44,6 +44,7 @@ class Sweep:
     if_bandwidth_hz: float | None = None
     power_dbm: float | None = None
     averages: int = 1
+    drive_level: int | None = None  # a NanoVNA's power, from 0 to 3
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Readback:
     power_dbm: float | None
     calibration: str
     highest_power_dbm: float | None = None
+    drive_level: str | None = None  # a NanoVNA's power: 0 to 3, or automatic
 
 
 class Analyser(Protocol):

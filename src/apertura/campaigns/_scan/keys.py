@@ -169,6 +169,7 @@ class ReceiverKeys(Section):
     extra_parameters: Annotated[tuple[Parameter, ...], AsList] = ()
     if_bandwidth_hz: Annotated[float, Numeric, Field(ge=1, le=1e8)] | None = None
     power_dbm: Dbm | None = None
+    drive_level: Annotated[int, Numeric, Field(ge=0, le=3)] | None = None
     averages: Annotated[int, Numeric, Field(ge=1, le=1000)] = 1
 
 

@@ -61,6 +61,8 @@ class Receiver:
         self._note_rf(False)
         readback, facts = self._driver.configure(self._sweep), self._journal.facts if self._journal else {}
         _check_readback(readback, self._keys)
+        if self._sweep.drive_level is not None and readback.drive_level is None:
+            raise Refused("it has no drive levels. Give sweep.power_dbm in place of sweep.drive_level")
         sweep, started = self._sweep, bool(self._journal and self._journal.reached)
         wanted = np.array(facts["frequency_hz"]) if started else frequencies_of(sweep)
         hertz = readback.frequency_hz
@@ -73,11 +75,12 @@ class Receiver:
             "frequency_hz": facts["frequency_hz"] if started else hertz.tolist(),
             "parameters": sweep.parameters,
         }
-        for text in getattr(
-            self._driver, "warnings", []
-        ):  # at each connection: someone may have been at the panel
+        # At each connection, since someone may have been at the panel.
+        for text in getattr(self._driver, "warnings", []):
             self._warn(text)
         settings = {key: getattr(readback, key) for key in ("if_bandwidth_hz", "power_dbm", "calibration")}
+        if readback.drive_level is not None:
+            settings["drive_level"] = readback.drive_level
         return {"identity": identity, **settings}
 
     def measure(self) -> Complex:

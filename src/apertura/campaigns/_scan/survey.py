@@ -112,7 +112,16 @@ class Survey(Protocol):
 
 def sweep_of(keys: ReceiverKeys, start_hz: float, stop_hz: float, points: int) -> Sweep:
     parameters = tuple(dict.fromkeys([keys.parameter, *keys.extra_parameters]))
-    return Sweep(start_hz, stop_hz, points, parameters, keys.if_bandwidth_hz, keys.power_dbm, keys.averages)
+    return Sweep(
+        start_hz,
+        stop_hz,
+        points,
+        parameters,
+        keys.if_bandwidth_hz,
+        keys.power_dbm,
+        keys.averages,
+        keys.drive_level,
+    )
 
 
 def frequencies_of(sweep: Sweep) -> Real:

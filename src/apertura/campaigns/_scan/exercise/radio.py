@@ -7,7 +7,8 @@ import numpy as np
 from apertura.campaigns._scan.exercise.trial import Trial
 from apertura.campaigns._scan.survey import frequencies_of
 from apertura.campaigns._units import band
-from apertura.engine._base import decibels
+from apertura.devices import DeviceError
+from apertura.engine._base import Complex, decibels
 from apertura.engine._mechanics import scatter
 
 _READINGS = 40
@@ -65,11 +66,10 @@ def try_rf_off(trial: Trial, has_signal: bool) -> None:
         trial.receiver.rf_off()
         if found["power_dbm"] is None:
             trial.report("RF off", "skipped", "This analyser's source cannot be switched off.")
-        elif not has_signal:
-            trial.report("RF off", "ok", "The analyser says that it is off. There is no signal to show it.")
+        elif not has_signal or (after := _readings_with_rf_off(trial)) is None:
+            trial.report("RF off", "ok", "The analyser says that it is off. No reading can show it.")
         else:
             # With no source a ratio of two receivers is noise, which may be large but does not repeat.
-            after = np.array([trial.analyser.measure()[0, 0] for _ in range(4)])
             is_steady = abs(after.mean()) > _LEAST_SIGNAL * scatter(after)
             if is_steady and abs(after.mean()) > before * 10 ** (-_QUIET_DB / 20):
                 words = "The analyser says that it is off, but the signal is still there. Unless it comes from another "
@@ -78,6 +78,14 @@ def try_rf_off(trial: Trial, has_signal: bool) -> None:
                 )
             else:
                 trial.report("RF off", "ok", "The analyser says that it is off, and the signal is gone.")
+
+
+def _readings_with_rf_off(trial: Trial) -> Complex | None:
+    """None for an analyser that does not sweep then."""
+    try:
+        return np.array([trial.analyser.measure()[0, 0] for _ in range(4)])
+    except DeviceError:
+        return None
 
 
 def put_settings_back(trial: Trial) -> None:
