@@ -109,7 +109,11 @@ class NanoVna(_Nano):
         rows = self._scan()
         self._explain_a_refusal(" ".join(rows))
         return Readback(
-            self._table(rows)[:, 0], self._bandwidth_hz, None, "the device's own, if it has one", level
+            self._table(rows)[:, 0],
+            self._bandwidth_hz,
+            None,
+            "the device's own, if it has one",
+            drive_level=level,
         )
 
     def _set_drive_level(self, wanted: int | None) -> str | None:
@@ -280,7 +284,7 @@ class NanoVnaV2(_Nano):
             if taken < sweep.points:
                 raise Refused(f"it takes at most {taken} points. Lower sweep.points")
         hertz = start + step * np.arange(sweep.points, dtype=float)
-        return Readback(hertz, None, None, "off: this device sends raw data", level)
+        return Readback(hertz, None, None, "off: this device sends raw data", drive_level=level)
 
     def _set_drive_level(self, wanted: int | None) -> str:
         """Return the level in use. It acts above 140 MHz."""
