@@ -204,6 +204,6 @@ def test_drift_is_followed_on_each_side_of_a_break(lost):
     steady = np.hstack([scan.values[0] for scan in without_drift(Samples(scans))[0].scans.values()])
     assert np.abs(steady / steady[0] - 1).max() < 0.065  # up to 3 steps of 0.02 pass unseen at the turn
 
-    values, _ = returns.without_drift("beam", time_s, gain, is_return, warnings := [])
+    values, *_ = returns.without_drift("beam", time_s, gain, is_return, warnings := [])
     assert np.abs(values[~is_return] / values[20] - 1).max() < 0.02
     assert warnings == []

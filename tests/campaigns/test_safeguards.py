@@ -320,7 +320,7 @@ def test_rf_is_off_while_the_scan_waits_to_try_again(tmp_path, bench, monkeypatc
 
     clock = SimpleNamespace(sleep=lambda seconds: rf_in_waits.append(bench.analyser.rf_on))
     monkeypatch.setattr("apertura.campaigns._scan.loop.time", clock)
-    monkeypatch.setattr(driver("analyser", "rohde-schwarz"), "measure", fail)
+    monkeypatch.setattr(driver("analyser", "rohde-schwarz").func, "measure", fail)
     with pytest.raises(DeviceFault, match="overload"):
         Campaign(write_scan(tmp_path, bench)).run()
     assert rf_in_waits == [False] * 3

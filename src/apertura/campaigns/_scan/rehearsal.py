@@ -10,10 +10,10 @@ from apertura.campaigns._errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, Rehearsal
 from apertura.campaigns._scan.survey import Survey
-from apertura.devices._simulated.bench import ANALYSERS, Antenna, Positioner, SimulatedBench
+from apertura.devices._simulated.bench import ANALYSERS, SCPI_ANALYSERS, Antenna, Positioner, SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 
-_SCANNERS, _SCPI = {"marlin", "grbl"}, {"rohde-schwarz", "keysight-pna"}
+_SCANNERS, _SCPI = {"marlin", "grbl"}, set(SCPI_ANALYSERS)
 _ONLY_ON = {
     "reboot": _SCANNERS,
     "clip": _SCANNERS,
