@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import typer.main
 
-from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._manifest.messages import known_keys
+from apertura.campaigns._run.kinds import KINDS
 from apertura.console._commands import app
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -12,8 +12,8 @@ import typer.main
 from scans import snapshot
 
 from apertura.campaigns import Campaign
-from apertura.campaigns._kinds import KINDS
 from apertura.campaigns._manifest.messages import known_keys
+from apertura.campaigns._run.kinds import KINDS
 from apertura.console._commands import app
 
 HERE = Path(__file__).parent

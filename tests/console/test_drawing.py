@@ -9,7 +9,7 @@ import pytest
 from rich.console import Console
 from rich.text import Text
 
-from apertura.campaigns._views import Curve, CurveView, MapView
+from apertura.campaigns._core.views import Curve, CurveView, MapView
 from apertura.console._draw.curves import draw_curves
 from apertura.console._draw.heatmap import draw_map
 from apertura.console._draw.palettes import CHARACTERS, colours, depth_of

@@ -1,8 +1,7 @@
 """Campaigns: a manifest, the samples stored beside it, and the results made from them."""
 
 from apertura.campaigns._campaign import Campaign
-from apertura.campaigns._create import create, templates
-from apertura.campaigns._errors import (
+from apertura.campaigns._core.errors import (
     AperturaError,
     BusyError,
     DeviceFault,
@@ -10,11 +9,12 @@ from apertura.campaigns._errors import (
     OperatorNeeded,
     StoreError,
 )
-from apertura.campaigns._pipeline import Outcome, Plan
-from apertura.campaigns._result import Result
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._run.pipeline import Outcome, Plan
+from apertura.campaigns._run.scan_control import ScanControl
 from apertura.campaigns._scan.channel import ScanStatus
-from apertura.campaigns._scan.control import ScanControl
-from apertura.campaigns._workers import workers
+from apertura.campaigns._tasks.create import create, templates
+from apertura.campaigns._tasks.workers import workers
 
 __all__ = [
     "AperturaError",

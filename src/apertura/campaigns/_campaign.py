@@ -7,26 +7,34 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns import _editing, _limits
-from apertura.campaigns._errors import AperturaError, InputError, StoreError, argument, choose_from, quoted
-from apertura.campaigns._export import export
+from apertura.campaigns._analyses.comparison_views import OUTPUTS, WHOLE
+from apertura.campaigns._analyses.keys import keys_from_flags
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.analysis import Computed, Kind, Output
+from apertura.campaigns._core.errors import (
+    AperturaError,
+    InputError,
+    StoreError,
+    argument,
+    choose_from,
+    quoted,
+)
+from apertura.campaigns._core.progress import Progress, quiet
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._formats.text import folded, locate, read_text
-from apertura.campaigns._kind import Computed, Kind, Output
-from apertura.campaigns._kinds import KINDS
-from apertura.campaigns._named import MANIFEST_NAME, is_campaign
-from apertura.campaigns._patterns.comparison_views import OUTPUTS, WHOLE
-from apertura.campaigns._patterns.keys import keys_from_flags
-from apertura.campaigns._pipeline import Outcome, Pipeline, Plan
-from apertura.campaigns._planar.live.touchstone_out import write_folders
-from apertura.campaigns._progress import Progress, quiet
-from apertura.campaigns._result import Result
+from apertura.campaigns._manifest import editing as _editing
+from apertura.campaigns._manifest.named import MANIFEST_NAME, is_campaign
+from apertura.campaigns._run.export import export
+from apertura.campaigns._run.kinds import KINDS
+from apertura.campaigns._run.pipeline import Outcome, Pipeline, Plan
+from apertura.campaigns._run.scan_control import ScanControl, checked_reference
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
-from apertura.campaigns._scan.control import ScanControl, checked_reference
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.touchstone_out import write_folders
 from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.store import Store
-from apertura.campaigns._views import Page, Selection
 
 _REMEDIES = {
     "pattern": "Use farfield or cuts; for a dish, beam.",
@@ -239,7 +247,7 @@ class Campaign:
         progress: Progress = quiet,
     ) -> None:
         """Write every stored result, with the set-up and the provenance, as one HTML page."""
-        from apertura.campaigns._report import write_report  # matplotlib is slow to import
+        from apertura.campaigns._run.report import write_report  # matplotlib is slow to import
 
         if not self.outputs():
             raise self._nothing_stored()

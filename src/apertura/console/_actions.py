@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns import Campaign, InputError, Result
-from apertura.campaigns._errors import StoreError, argument
-from apertura.campaigns._limits import PATTERN_BYTES
-from apertura.campaigns._named import is_campaign
-from apertura.campaigns._patterns.files import PATTERN_WRITERS
-from apertura.campaigns._views import Selection
+from apertura.campaigns._analyses.files import PATTERN_WRITERS
+from apertura.campaigns._core.errors import StoreError, argument
+from apertura.campaigns._core.limits import PATTERN_BYTES
+from apertura.campaigns._core.views import Selection
+from apertura.campaigns._manifest.named import is_campaign
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import identity, report, warn
@@ -76,7 +76,7 @@ def show(
 
 
 def _show_file(path: Path, name: str | None, selection: Selection, as_json: bool) -> Exit:
-    from apertura.campaigns._importing.quick_look import look_at  # which loads scipy
+    from apertura.campaigns._tasks.importing.quick_look import look_at  # which loads scipy
 
     with progress_bar() as progress:
         result, pages = look_at(path, name, selection, progress)

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from apertura.campaigns import Campaign, InputError
-from apertura.campaigns._named import is_campaign
+from apertura.campaigns._manifest.named import is_campaign
 from apertura.campaigns._scan.exercise.record import Step
 from apertura.campaigns._scan.exercise.run import exercise as run_exercise
 from apertura.console._exit import Exit, guarded

@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from apertura.campaigns import InputError, create, templates
-from apertura.campaigns._create import refuse_existing, write_manifest
-from apertura.campaigns._errors import argument
-from apertura.campaigns._needs import Need
+from apertura.campaigns._core.errors import argument
+from apertura.campaigns._core.needs import Need
+from apertura.campaigns._tasks.create import refuse_existing, write_manifest
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import ask, has_operator, progress_bar, say, tell
 from apertura.console._report import warn
 
 if TYPE_CHECKING:
-    from apertura.campaigns._importing.draft import Draft
+    from apertura.campaigns._tasks.importing.draft import Draft
 
 
 @guarded
@@ -36,7 +36,7 @@ def new(folder: Path | None, template: str | None, paths: list[Path], more_paths
 
 
 def _from_files(folder: Path, paths: list[Path]) -> Exit:
-    from apertura.campaigns._importing.draft import Draft  # which loads scipy
+    from apertura.campaigns._tasks.importing.draft import Draft  # which loads scipy
     from apertura.console._run_actions import run
 
     refuse_existing(folder)

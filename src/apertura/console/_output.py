@@ -10,7 +10,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from apertura.campaigns._views import printable, printable_lines
+from apertura.campaigns._core.views import printable, printable_lines
 
 _STYLES = {"Error": "bold red", "FAILED": "bold red", "Warning": "bold yellow"}
 

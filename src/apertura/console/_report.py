@@ -7,7 +7,7 @@ from dataclasses import replace
 from rich.text import Text
 
 from apertura.campaigns._campaign import Campaign
-from apertura.campaigns._views import Page
+from apertura.campaigns._core.views import Page
 from apertura.console._draw.page import draw_page
 from apertura.console._output import tell, terminal
 

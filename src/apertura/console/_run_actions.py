@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._campaign import Campaign
-from apertura.campaigns._demo import create_demos
-from apertura.campaigns._errors import AperturaError, InputError, argument
-from apertura.campaigns._listing import describe
-from apertura.campaigns._pipeline import Outcome
-from apertura.campaigns._workers import running, workers
+from apertura.campaigns._core.errors import AperturaError, InputError, argument
+from apertura.campaigns._run.pipeline import Outcome
+from apertura.campaigns._tasks.demo import create_demos
+from apertura.campaigns._tasks.listing import describe
+from apertura.campaigns._tasks.workers import running, workers
 from apertura.console._exit import FAILURES, Exit, complain, guarded
 from apertura.console._output import progress_bar, say, say_json, say_table, tell
 from apertura.console._report import identity, report, warn

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
-from apertura.campaigns._errors import argument
+from apertura.campaigns._core.errors import argument
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
 from apertura.campaigns._scan import next_steps

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
 from apertura.engine._base import Real
 
 SEPARATORS = ("\t", ";", ",", "|", " ")

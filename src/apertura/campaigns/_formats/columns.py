@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from apertura.campaigns._core.units import ANGLE_RAD, FREQUENCY_HZ, LENGTH_M, TIME_S
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._units import ANGLE_RAD, FREQUENCY_HZ, LENGTH_M, TIME_S
 
 _SPELLINGS = {
     "degree": "deg",

@@ -6,8 +6,8 @@ from concurrent.futures import BrokenExecutor
 from functools import partial
 from pathlib import Path
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats import signatures
 from apertura.campaigns._formats.arrays.contents import Contents
 from apertura.campaigns._formats.arrays.hdf5 import load_hdf5

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._progress import Progress, tracked
-from apertura.campaigns._views import Sheet, printable
+from apertura.campaigns._core.progress import Progress, tracked
+from apertura.campaigns._core.views import Sheet, printable
 
 _ROWS_AT_ONCE = 50_000
 # A spreadsheet splits a comment at these marks and would run what follows as a formula.

@@ -21,7 +21,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MultipleLocator
 from matplotlib.transforms import Bbox
 
-from apertura.campaigns._views import CurveView, MapView, Page, TableView, View, aligned, printable
+from apertura.campaigns._core.views import CurveView, MapView, Page, TableView, View, aligned, printable
 
 _COLOUR_MAPS = {"level": "viridis", "phase": "twilight", "signed": "RdBu_r"}
 _STYLE = {"font.size": 10, "text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}

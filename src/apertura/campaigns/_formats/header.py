@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from apertura.campaigns._errors import quoted
+from apertura.campaigns._core.errors import quoted
+from apertura.campaigns._core.units import FREQUENCY_HZ, SURELY_HZ
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._units import FREQUENCY_HZ, SURELY_HZ
 
 _UNIT = r"([kmg]?hz)"
 _FREQUENCY_NOTE = re.compile(

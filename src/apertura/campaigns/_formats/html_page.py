@@ -5,8 +5,8 @@ import html
 import re
 from collections.abc import Iterable
 
+from apertura.campaigns._core.views import MapView, Page, TableView, View, printable_lines
 from apertura.campaigns._formats.figure import png_of
-from apertura.campaigns._views import MapView, Page, TableView, View, printable_lines
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; color: #1c1c1c }

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._formats.arrays.contents import Contents
 from apertura.campaigns._formats.arrays.variables import Variables, variables_of
 from apertura.campaigns._formats.cells import complex_parts, is_numeric, split, trimmed
@@ -24,7 +25,6 @@ from apertura.campaigns._formats.table import (
     table_headed,
 )
 from apertura.campaigns._formats.table_rows import read_columns
-from apertura.campaigns._needs import Reading
 from apertura.engine._base import Complex
 
 Table = TextTable | Variables

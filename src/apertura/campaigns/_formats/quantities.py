@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.needs import Need, Reading
+from apertura.campaigns._core.units import ANGLE_RAD
 from apertura.campaigns._formats.columns import Column, Vocabulary, recognise, unit_named
 from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._needs import Need, Reading
-from apertura.campaigns._units import ANGLE_RAD
 from apertura.engine._base import Complex, Index, Real
 
 _LOUDEST_DB = 400

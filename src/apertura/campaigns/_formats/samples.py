@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._formats.arrays.variables import Variables
 from apertura.campaigns._formats.columns import Column, recognise, understand
 from apertura.campaigns._formats.geometry import Geometry
@@ -20,7 +21,6 @@ from apertura.campaigns._formats.table_rows import Numbers, read_columns
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._formats.unsaid import fastest_need, grid_need, header_need, refuse_other_contents
 from apertura.campaigns._formats.wide import Sweep, is_wide, sweep_columns
-from apertura.campaigns._needs import Reading
 from apertura.engine._base import Complex, Index, Real
 
 if TYPE_CHECKING:

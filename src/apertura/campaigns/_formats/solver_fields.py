@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.units import LENGTH_M
 from apertura.campaigns._formats.cells import as_number, split
 from apertura.campaigns._formats.table import Text, TextTable, bare_table, table_headed, table_with_header
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._units import LENGTH_M
 from apertura.engine._base import Real
 
 # An export on a list of points has no "X, Y, Z," before its content.

@@ -4,8 +4,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError
 
 
 def read_sheets(path: Path) -> dict[str, str]:

@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.cells import (
     SEPARATORS,
     complex_parts,

@@ -10,7 +10,8 @@ from typing import TextIO
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._formats.cells import (
     NumberReader,
     complex_parts,
@@ -24,7 +25,6 @@ from apertura.campaigns._formats.columns import unit_named
 from apertura.campaigns._formats.header import noted_frequency
 from apertura.campaigns._formats.table import COMMENT, TextTable, header_in, headings_in, separators_in
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._progress import Progress
 from apertura.engine._base import Index, Real
 
 _BLOCK_CELLS = 200_000

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.signatures import other_format
 
 _MARKS = [

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.units import FREQUENCY_HZ
 from apertura.campaigns._formats.cells import as_number, looks_cut
 from apertura.campaigns._formats.text import read_text, unreadable
 from apertura.campaigns._formats.touchstone_keywords import split_keywords
-from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 
 SUFFIX = re.compile(r"\.(s[1-9]p|ts)$", re.IGNORECASE)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.cells import as_number
 
 _KEYWORD = re.compile(r"\s*\[([^\]]*)\](.*)")

@@ -4,14 +4,14 @@ import json
 import re
 from collections.abc import Sequence, Set
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.needs import Need, one_of
 from apertura.campaigns._formats.columns import Column
 from apertura.campaigns._formats.geometry import Geometry
 from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.opening import Table
 from apertura.campaigns._formats.table import TextTable
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._needs import Need, one_of
 
 _WIDEST_LIST = 12  # a table with more columns, and no headings, is a matrix
 

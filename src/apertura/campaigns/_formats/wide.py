@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.units import FREQUENCY_HZ, SURELY_HZ
 from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._units import FREQUENCY_HZ, SURELY_HZ
 from apertura.engine._base import Real
 
 _SIGNAL = r"[\s_()\[\]@]*(?:s\d\d[\s_()\[\]@]+)?"

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from apertura.campaigns._errors import choose_from
+from apertura.campaigns._core.errors import choose_from
 from apertura.campaigns._formats.columns import Vocabulary, understand
 from apertura.campaigns._formats.text import folded
 

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.text import folded, read_text, uses_code_page
 from apertura.campaigns._manifest.common import FORMAT, Manifest, Section
 from apertura.campaigns._manifest.messages import explain, place

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._errors import BusyError, InputError, quoted
+from apertura.campaigns._core.errors import BusyError, InputError, quoted
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
 from apertura.campaigns._scan.keys import ROLES, Bench, DeviceKeys, Devices

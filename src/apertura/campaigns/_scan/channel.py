@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._errors import AperturaError, BusyError, OperatorNeeded, StoreError, error_named
+from apertura.campaigns._core.errors import AperturaError, BusyError, OperatorNeeded, StoreError, error_named
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._store.durable import rename

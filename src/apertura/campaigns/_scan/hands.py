@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.homing import homing_axes, homing_question, homing_seconds
 from apertura.campaigns._scan.keys import MountKeys, ScannerKeys
 from apertura.campaigns._scan.mount_stage import MountStage, narrower_limits

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._errors import StoreError
+from apertura.campaigns._core.errors import StoreError
 from apertura.campaigns._scan.records import RecordFile, Records, record_type
 from apertura.campaigns._store.durable import replacing
 from apertura.engine._base import Real

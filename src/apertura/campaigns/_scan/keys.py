@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import choose_from
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import choose_from
 from apertura.campaigns._manifest.common import AnyCase, AsList, FileName, Number, Numeric, Positive, Section
 from apertura.devices._registry import driver_names
 from apertura.engine._base import Real

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from apertura.campaigns._errors import BusyError
+from apertura.campaigns._core.errors import BusyError
+from apertura.campaigns._core.units import mm
 from apertura.campaigns._scan.bench import holding, make_driver, present
 from apertura.campaigns._scan.keys import DeviceKeys, Devices
-from apertura.campaigns._units import mm
 from apertura.devices import DeviceError, PositionLost
 
 

@@ -4,10 +4,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._errors import InputError, StoreError
-from apertura.campaigns._kind import Computed, Supply
-from apertura.campaigns._progress import Progress
-from apertura.campaigns._samples import Samples
+from apertura.campaigns._core.analysis import Computed, Supply
+from apertura.campaigns._core.errors import InputError, StoreError
+from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.settings import changed_keys
+from apertura.campaigns._core.views import Page
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
@@ -17,8 +19,6 @@ from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.rehearsal import simulated
 from apertura.campaigns._scan.session import measure, planned
 from apertura.campaigns._scan.survey import Reference, Survey
-from apertura.campaigns._settings import changed_keys
-from apertura.campaigns._views import Page
 
 
 class LiveScan:

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from apertura.campaigns._errors import DeviceFault, OperatorNeeded
-from apertura.campaigns._progress import Progress
+from apertura.campaigns._core.errors import DeviceFault, OperatorNeeded
+from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal, named

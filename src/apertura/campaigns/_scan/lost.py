@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apertura.campaigns._samples import Samples
+from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.survey import Route
 

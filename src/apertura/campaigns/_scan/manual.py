@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._errors import BusyError, DeviceFault, InputError, OperatorNeeded
+from apertura.campaigns._core.errors import BusyError, DeviceFault, InputError, OperatorNeeded
 from apertura.campaigns._scan.bench import holding, make_driver, require
 from apertura.campaigns._scan.hands import Hand
 from apertura.campaigns._scan.journal import Journal

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.approach import run_up, with_room
 from apertura.campaigns._scan.keys import MountKeys
 from apertura.campaigns._scan.survey import Route

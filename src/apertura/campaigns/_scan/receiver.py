@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import AnalyserKeys
 from apertura.campaigns._scan.survey import frequencies_of

@@ -7,14 +7,14 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, OperatorNeeded
+from apertura.campaigns._core.errors import InputError, OperatorNeeded
+from apertura.campaigns._core.units import mm
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.approach import run_up
 from apertura.campaigns._scan.homing import homing_axes, homing_seconds, what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.survey import Reference, Route
-from apertura.campaigns._units import mm
 from apertura.devices import DeviceError, PositionLost, Scanner
 from apertura.devices._marks import MARKS, Marked, MovedUnasked
 from apertura.engine._base import Real

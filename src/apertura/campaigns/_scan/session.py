@@ -10,8 +10,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from apertura import __version__
-from apertura.campaigns._errors import DeviceFault, InputError, OperatorNeeded, StoreError
-from apertura.campaigns._progress import Progress
+from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded, StoreError
+from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.settings import changed_keys
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import holding, make_driver, require
 from apertura.campaigns._scan.channel import Channel
@@ -21,7 +22,6 @@ from apertura.campaigns._scan.loop import ScanLoop
 from apertura.campaigns._scan.receiver import Receiver, check_power
 from apertura.campaigns._scan.rehearsal import Rehearser, simulated
 from apertura.campaigns._scan.survey import Reference, Route, Stage, Survey, cost
-from apertura.campaigns._settings import changed_keys
 from apertura.campaigns._store.durable import rename
 from apertura.devices import DeviceError
 

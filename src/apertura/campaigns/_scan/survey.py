@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, ReceiverKeys
 from apertura.devices import Sweep
 from apertura.engine._base import Index, Mask, Real
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kind import Computed
+    from apertura.campaigns._core.analysis import Computed
+    from apertura.campaigns._core.views import Page
     from apertura.campaigns._scan.hands import Hand
-    from apertura.campaigns._views import Page
     from apertura.devices._simulated.bench import SimulatedBench
 
 # What a point takes beyond its move, settling and sweep: the exchanges, and a planner's start-up delay.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from apertura.campaigns._core.views import Curve, CurveView, MapView
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.records import Records
 from apertura.campaigns._scan.survey import Survey, frequencies_of
-from apertura.campaigns._views import Curve, CurveView, MapView
 from apertura.engine._base import Complex, decibels
 
 _RANGE_DB = 50.0

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from apertura.campaigns._errors import StoreError
+from apertura.campaigns._core.errors import StoreError
 from apertura.campaigns._store.durable import replacing, sync_folder
 
 _CHUNK_BYTES = 1 << 20

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._samples import Samples, Scan
+from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._store.groups import Array, Group, write_attributes, write_group
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from apertura import __version__
-from apertura.campaigns._errors import BusyError, InputError, StoreError
-from apertura.campaigns._samples import Samples
+from apertura.campaigns._core.errors import BusyError, InputError, StoreError
+from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._store.durable import publish
 from apertura.campaigns._store.groups import METADATA, Array, Group, write_attributes, write_group
 from apertura.campaigns._store.scans import StoredSamples, write_samples

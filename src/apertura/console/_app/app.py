@@ -16,7 +16,7 @@ from textual.screen import Screen
 from textual.widgets import ContentSwitcher, Footer
 
 from apertura.campaigns import AperturaError, Campaign
-from apertura.campaigns._listing import Entry, campaigns_in, describe, fingerprint
+from apertura.campaigns._tasks.listing import Entry, campaigns_in, describe, fingerprint
 from apertura.console._app.bench_pane import BenchPane
 from apertura.console._app.campaigns_pane import CampaignsPane
 from apertura.console._app.dialogs import Confirm, Page

@@ -10,9 +10,9 @@ from textual.binding import Binding, BindingType
 from textual.widgets import DataTable
 
 from apertura.campaigns import Campaign, create, templates
-from apertura.campaigns._create import copy
-from apertura.campaigns._demo import create_demos
-from apertura.campaigns._listing import Entry
+from apertura.campaigns._tasks.create import copy
+from apertura.campaigns._tasks.demo import create_demos
+from apertura.campaigns._tasks.listing import Entry
 from apertura.console._app.dialogs import Ask, Choose
 from apertura.console._app.pane import Line, Pane, plain
 

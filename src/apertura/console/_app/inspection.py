@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from apertura.campaigns._views import Curve, CurveView, MapView
+from apertura.campaigns._core.views import Curve, CurveView, MapView
 from apertura.engine._base import Real
 
 _STEPS_ACROSS = 40

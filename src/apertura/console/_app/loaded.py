@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from apertura.campaigns import Campaign
-from apertura.campaigns._views import Page, Selection, TableView
+from apertura.campaigns._core.views import Page, Selection, TableView
 
 PREDICTION = Path("prediction")  # as an overlay; campaigns go by their whole paths
 

@@ -10,8 +10,8 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from apertura.campaigns import AperturaError, Campaign
-from apertura.campaigns._listing import Entry
-from apertura.campaigns._views import printable_lines
+from apertura.campaigns._core.views import printable_lines
+from apertura.campaigns._tasks.listing import Entry
 
 if TYPE_CHECKING:
     from apertura.console._app.app import Console

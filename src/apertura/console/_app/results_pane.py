@@ -9,8 +9,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import DataTable
 
-from apertura.campaigns._listing import Entry, fingerprint
-from apertura.campaigns._views import CurveView, MapView, Page, Selection, TableView
+from apertura.campaigns._core.views import CurveView, MapView, Page, Selection, TableView
+from apertura.campaigns._tasks.listing import Entry, fingerprint
 from apertura.console._app import dialogs, inspection
 from apertura.console._app.drawing import Drawing, plot
 from apertura.console._app.loaded import PREDICTION, Loaded, heading_of, load, table_of

@@ -4,10 +4,10 @@ import os
 import threading
 from pathlib import Path
 
-from apertura.campaigns._editing import parse_value
-from apertura.campaigns._errors import OperatorNeeded
+from apertura.campaigns._core.errors import OperatorNeeded
+from apertura.campaigns._core.views import Selection
+from apertura.campaigns._manifest.editing import parse_value
 from apertura.campaigns._manifest.messages import known_keys
-from apertura.campaigns._views import Selection
 from apertura.console._app import dialogs
 from apertura.console._app.loaded import PREDICTION, Loaded
 from apertura.console._app.pane import Pane

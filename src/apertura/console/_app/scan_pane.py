@@ -9,13 +9,13 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from apertura.campaigns import Campaign, ScanStatus
-from apertura.campaigns._listing import Entry
+from apertura.campaigns._core.views import CurveView, MapView, Page, TableView
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.homing import homing_axes, homing_question
 from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.survey import frequencies_of, spoken
 from apertura.campaigns._scan.watch import Watch
-from apertura.campaigns._views import CurveView, MapView, Page, TableView
+from apertura.campaigns._tasks.listing import Entry
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing, plot
 from apertura.console._app.pane import Line, Pane, why_no_devices

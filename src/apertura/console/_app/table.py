@@ -3,8 +3,8 @@
 from rich.text import Text
 from textual.widgets import DataTable
 
+from apertura.campaigns._core.views import TableView
 from apertura.campaigns._formats.cells import as_number
-from apertura.campaigns._views import TableView
 from apertura.console._app.pane import plain
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError
 
 Name = tuple[str, ...]
 """A variable's name, after those of the structs or groups that it is in."""

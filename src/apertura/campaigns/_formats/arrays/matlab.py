@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.arrays.contents import Contents, Name
 from apertura.campaigns._formats.signatures import MATLAB
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.arrays.contents import Contents, Name
 from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.table_rows import Numbers

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.patterns.bases import refuse_broken
 from apertura.campaigns._formats.patterns.chamber import is_chamber_cut, read_chamber_cut
 from apertura.campaigns._formats.patterns.cst_source import read_ffs

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.patterns.tables import PatternTable
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._continuity import (

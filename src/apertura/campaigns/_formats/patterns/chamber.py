@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.lines import Lines, cells_of, noted_frequency
 from apertura.campaigns._formats.patterns.others import not_a_pattern

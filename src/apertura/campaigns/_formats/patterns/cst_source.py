@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.patterns.lines import Lines, complex_pairs
 from apertura.campaigns._formats.patterns.sphere import Sphere, write_rows
 from apertura.campaigns._formats.patterns.tables import PatternTable

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.patterns.lines import Lines, noted_frequency
 from apertura.campaigns._formats.patterns.tables import PatternTable
 from apertura.campaigns._formats.text import folded

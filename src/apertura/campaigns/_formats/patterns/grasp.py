@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.units import FREQUENCY_HZ
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.bases import from_own_directions, with_middle_settled
 from apertura.campaigns._formats.patterns.lines import Lines, cells_of, complex_pairs
 from apertura.campaigns._formats.patterns.sphere import Sphere, write_rows
 from apertura.campaigns._formats.patterns.tables import PatternTable, Raster
-from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._directions import angles, cosines
 from apertura.engine.patterns._polarization import from_circular, to_ludwig

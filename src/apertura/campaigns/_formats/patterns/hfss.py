@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apertura.campaigns._errors import quoted
+from apertura.campaigns._core.errors import quoted
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.lines import Lines, complex_pairs
 from apertura.campaigns._formats.patterns.tables import PatternTable

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.units import FREQUENCY_HZ
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.lines import Lines, headings_of
 from apertura.campaigns._formats.patterns.tables import LevelOf, PatternTable
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Real
 
 _UNITS = {

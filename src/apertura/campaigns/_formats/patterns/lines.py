@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns import _limits
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.units import FREQUENCY_HZ
 from apertura.campaigns._formats.cells import SEPARATORS, NumberReader, as_number, looks_cut, split, trimmed
 from apertura.campaigns._formats.text import folded, read_text
-from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 
 # Fortran drops the E from an exponent of three digits.

@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.units import FREQUENCY_HZ
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.bases import from_own_directions
 from apertura.campaigns._formats.patterns.lines import Lines
 from apertura.campaigns._formats.patterns.tables import PatternTable
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._units import FREQUENCY_HZ
 from apertura.engine._base import Complex, Real
 
 _DATA = "data starts on next line"

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 
 LAYOUTS = (
     "a .ffs, .cut, .grd, .ffd or .ffe file, a CST text export, an HFSS gain report, an NSI2000 listing, "

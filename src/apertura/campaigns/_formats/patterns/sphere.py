@@ -6,7 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.engine._base import Complex, Real
 
 

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._sampled import polar_pattern, raster_pattern

@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
+from apertura.campaigns._core.units import band
 from apertura.campaigns._scan.exercise.trial import Trial
 from apertura.campaigns._scan.survey import frequencies_of
-from apertura.campaigns._units import band
 from apertura.devices import DeviceError
 from apertura.engine._base import Complex, decibels
 from apertura.engine._mechanics import scatter

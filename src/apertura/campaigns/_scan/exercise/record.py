@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, Literal, Protocol, TypeAlias
 
 from apertura import __version__
-from apertura.campaigns._errors import StoreError
+from apertura.campaigns._core.errors import StoreError
+from apertura.campaigns._core.views import printable
 from apertura.campaigns._store.durable import replacing
-from apertura.campaigns._views import printable
 
 Verdict: TypeAlias = Literal["ok", "failed", "skipped"]
 

@@ -4,7 +4,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from apertura.campaigns._errors import BusyError, OperatorNeeded
+from apertura.campaigns._core.errors import BusyError, OperatorNeeded
 from apertura.campaigns._scan.bench import holding, make_driver, require
 from apertura.campaigns._scan.exercise import motion, radio
 from apertura.campaigns._scan.exercise.record import Operator, Record

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._errors import InputError
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.exercise.record import Operator, Record, Step, Verdict
 from apertura.campaigns._scan.hands import Hand
 from apertura.campaigns._scan.keys import Bench

@@ -1,0 +1,37 @@
+"""A stored pattern in the formats of other programs. They cannot mark the valid angle."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns._analyses import stored
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.views import Selection
+from apertura.campaigns._formats.patterns.cst_source import write_ffs
+from apertura.campaigns._formats.patterns.grasp import write_cut, write_grd
+from apertura.campaigns._formats.patterns.sphere import Sphere
+from apertura.engine._base import Complex
+
+
+def _writer(
+    write: Callable[[Path, Sequence[Sphere]], None],
+) -> Callable[[Path, Result, Selection, list[str]], None]:
+    def write_selected(path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
+        theta, phi = (np.degrees(result.read(name)).round(9) for name in ("theta", "phi"))
+        rows = [(index, result.summary["figures"][index]) for index in stored.selected(result, selection)]
+        write(path, [Sphere(row["frequency_hz"], theta, phi, partial(_scaled, result, i)) for i, row in rows])
+
+    return write_selected
+
+
+def _scaled(result: Result, index: int) -> Complex:
+    """So that its power at the beam is the directivity."""
+    row, field = result.summary["figures"][index], stored.on_sphere(result, index)
+    at_beam = stored.on_cuts(result, index, stored.BEAM_CUTS)[0].magnitude()[0]
+    scale = 10 ** (row["directivity_estimate_dbi"] / 20) / at_beam[at_beam.size // 2]
+    return np.asarray(np.array([field.e_theta, field.e_phi]) * scale)
+
+
+PATTERN_WRITERS = {".cut": _writer(write_cut), ".grd": _writer(write_grd), ".ffs": _writer(write_ffs)}

@@ -1,0 +1,93 @@
+"""The manifest's tables that any kind may have for its patterns."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, ValidationError, model_validator
+
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._manifest.common import (
+    AnyCase,
+    AsList,
+    Count,
+    FileNames,
+    NotNegative,
+    Number,
+    Numeric,
+    Positive,
+    Section,
+)
+
+
+class ComparisonKeys(Section):
+    against: FileNames = ()
+    frequency_ghz: Positive | None = None
+    cut_deg: Annotated[tuple[Number, ...], AsList, Field(max_length=8)] = ()
+    set: Count | None = None
+    align_peaks: bool = False
+    _as_flags: bool = False
+
+    def named(self, key: str) -> str:
+        """As the user gave it."""
+        if self._as_flags:
+            return "B" if key == "against" else "--" + key.replace("_", "-")
+        return f"analysis.comparison.{key}"
+
+
+class Optics(Section):
+    """The part of [model] that any reflector has."""
+
+    taper_db: Annotated[float, Numeric, Field(ge=0, le=60)] | None = None
+    feed: Annotated[Literal["huygens", "dipole"], AnyCase] = "huygens"
+    feed_cos_power: Annotated[float, Numeric, Field(ge=0, le=1000)] | None = None
+    feed_offset_mm: tuple[Number, Number, Number] = (0.0, 0.0, 0.0)
+    subreflector: Annotated[Literal["cassegrain", "gregorian"] | None, AnyCase] = None
+    eccentricity: Annotated[float, Numeric, Field(ge=0.01, le=100)] | None = None
+    surface_rms_mm: NotNegative = 0.0
+    ohmic_loss_db: Annotated[float, Numeric, Field(ge=0, le=60)] = 0.0
+
+    @property
+    def magnification(self) -> float:
+        return (self.eccentricity + 1) / (self.eccentricity - 1) if self.eccentricity else 1.0
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> "Optics":
+        if self.taper_db is not None and self.feed_cos_power is not None:
+            raise ValueError("has both taper_db and feed_cos_power. Keep one")
+        if (self.subreflector is None) != (self.eccentricity is None):
+            raise ValueError("needs subreflector and eccentricity together. Add the other")
+        low, high = (1.01, 100) if self.subreflector == "cassegrain" else (0.01, 0.99)
+        if self.eccentricity and not low <= self.eccentricity <= high:
+            raise ValueError(
+                f"has an eccentricity that no {self.subreflector} has. Give one from {low} to {high}"
+            )
+        return self
+
+
+def keys_from_flags(
+    paths: Sequence[Path],
+    frequency_ghz: float | None,
+    cut_deg: Sequence[float],
+    set_number: int | None,
+    align_peaks: bool,
+) -> ComparisonKeys:
+    for path in paths:
+        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
+            raise InputError(f"There is no {path}. Name a campaign's folder or a pattern file.")
+    given = {
+        "frequency_ghz": frequency_ghz,
+        "cut_deg": list(cut_deg),
+        "set": set_number,
+        "align_peaks": align_peaks,
+    }
+    try:
+        keys = ComparisonKeys.model_validate({"against": [str(path.absolute()) for path in paths], **given})
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise InputError(
+            f"--{str(problem['loc'][0]).replace('_', '-')}: {problem['msg']}. Correct it."
+        ) from None
+    keys._as_flags = True
+    return keys

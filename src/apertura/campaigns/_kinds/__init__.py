@@ -1,0 +1,1 @@
+"""The kinds of campaign. Each has the same parts, and none imports another."""

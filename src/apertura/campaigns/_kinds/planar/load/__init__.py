@@ -1,0 +1,126 @@
+"""The files of a planar manifest, as raw samples."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.needs import Need, Reading
+from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.samples import Samples, Scan
+from apertura.campaigns._core.units import band, ghz, is_same_frequency, mm
+from apertura.campaigns._formats.touchstone import SUFFIX
+from apertura.campaigns._kinds.planar.load.direction import direction_warnings
+from apertura.campaigns._kinds.planar.load.from_folder import read_folder
+from apertura.campaigns._kinds.planar.load.from_table import read_table
+from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
+from apertura.campaigns._kinds.planar.load.rows import Rows, assemble
+from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
+from apertura.engine._base import wavelength
+
+
+def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
+    settings, reading = manifest.source_files, Reading(progress)
+    assert settings
+    files = read_files(settings, paths, reading)
+    if reading.missing and manifest.scan.distance_mm is None and (need := distance_need(files)).required:
+        reading.need(need)  # on its own, it is asked for only where a distance is used
+    reading.refuse_if_incomplete()
+    scans: dict[str, Scan] = {}
+    for key, rows in files.items():
+        assert rows
+        scans |= _scans_of(paths[key], rows, manifest, reading.warnings)
+    if "x" in paths and "y" in paths:
+        _check_pair(scans["x"], scans["y"], paths["x"], paths["y"], loose=manifest.fits_an_aperture)
+    return Samples(scans, list(dict.fromkeys(reading.warnings)))
+
+
+def read_files(settings: PlanarImport, paths: Mapping[str, Path], reading: Reading) -> dict[str, Rows | None]:
+    """The rows under each key of [import]. They count only if `reading` is left with nothing missing."""
+    return {key: _rows(key, path, settings, reading) for key, path in paths.items()}
+
+
+def distance_need(files: Mapping[str, Rows | None]) -> Need:
+    """It is not required if a Z column can serve."""
+    heights = [rows.positions.get("z_m") for rows in files.values() if rows]
+    z_m = float(np.median(heights[0])) if heights and heights[0] is not None else 0.0
+    question = "How far was the probe from the aperture, in mm?"
+    return Need(
+        "scan.distance_mm",
+        "scan.distance_mm is missing, and no Z column gives it. Add the distance from aperture to probe.",
+        f"{question} The Z column says {mm(z_m)}." if z_m > 0 else question,
+        "50.0",
+        suggested=f"{z_m * 1e3:.6g}" if z_m > 0 else None,
+        required=z_m <= 0,
+    )
+
+
+def _rows(key: str, path: Path, settings: PlanarImport, reading: Reading) -> Rows | None:
+    if SUFFIX.search(path.name) and not path.is_dir():
+        raise InputError(f"{path} is one point of a scan. Point import.x or import.y at its folder.")
+    if not path.is_dir():
+        return read_table(path, key, settings, reading)
+    if key == "field":
+        raise InputError(f"{path} is a folder, and import.field takes a table. Use import.x or import.y.")
+    return read_folder(path, key, settings, reading)
+
+
+def _scans_of(path: Path, rows: Rows, manifest: PlanarManifest, warnings: list[str]) -> dict[str, Scan]:
+    settings = manifest.source_files
+    assert settings
+    read = assemble(rows, loose=manifest.fits_an_aperture)
+    if settings.conjugate:
+        read = {name: replace(scan, values=scan.values.conj()) for name, scan in read.items()}
+    scans = {name: read[name] for name in rows.values}
+    _check_stated_frequency(path, next(iter(scans.values())), settings)
+    if not any(scan.values.any() for scan in scans.values()):
+        raise InputError(f"{path}: every sample is zero. Check import.parameter and the columns.")
+    if not any(scan.values.imag.any() for scan in scans.values()):
+        warnings.append(
+            f"{path.name} has no phase: every value is real. Unless the field really is in phase everywhere, the "
+            "pattern is wrong. Export amplitude and phase."
+        )
+    warnings += direction_warnings(path, read, is_assumed=rows.is_assumed)
+    return scans
+
+
+def _check_stated_frequency(path: Path, scan: Scan, settings: PlanarImport) -> None:
+    if settings.frequency_ghz is None:
+        return
+    if scan.frequency_hz.size > 1:
+        raise InputError(
+            f"{path} has {band(scan.frequency_hz)} of its own. Remove import.frequency_ghz; "
+            "analysis.frequencies_ghz chooses among them."
+        )
+    if not is_same_frequency(scan.frequency_hz[0], settings.frequency_ghz):
+        raise InputError(
+            f"{path} says that it is at {ghz(scan.frequency_hz[0])}, but import.frequency_ghz is "
+            f"{settings.frequency_ghz:g}. Remove that key, or correct the file."
+        )
+
+
+def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path, *, loose: bool) -> None:
+    def differ(what: str, of_x: object, of_y: object) -> InputError:
+        return InputError(
+            f"The two orientations have different {what}: {x_path} has {of_x}, and {y_path} has {of_y}. "
+            "Scan both alike, or keep only import.x or import.y."
+        )
+
+    if x_path.samefile(y_path) and np.array_equal(x.values, y.values):
+        raise InputError(f"import.x and import.y both name {x_path}. Give each orientation its own scan.")
+    if not loose:
+        grids = [fit_grid(s.positions["x_m"], s.positions["y_m"], Origin("", str)) for s in (x, y)]
+        if not grids[0].matches(grids[1]):
+            raise differ("grids", *grids)
+    if x.frequency_hz.size != y.frequency_hz.size:
+        raise differ("frequencies", band(x.frequency_hz), band(y.frequency_hz))
+    apart = np.flatnonzero(np.abs(x.frequency_hz / y.frequency_hz - 1) > 1e-6)
+    if apart.size:
+        raise differ("frequencies", ghz(x.frequency_hz[apart[0]]), ghz(y.frequency_hz[apart[0]]))
+    if "z_m" in x.positions and "z_m" in y.positions:
+        heights = [float(np.median(scan.positions["z_m"])) for scan in (x, y)]
+        if abs(heights[0] - heights[1]) > wavelength(x.frequency_hz[-1]) / 40:
+            raise differ("planes", f"z = {mm(heights[0])}", f"z = {mm(heights[1])}")

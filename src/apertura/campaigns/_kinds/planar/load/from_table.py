@@ -1,0 +1,173 @@
+"""A planar scan in one file, of any format that the reader of samples takes."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.needs import Need, Reading, one_of
+from apertura.campaigns._core.units import FREQUENCY_HZ, LENGTH_M, SURELY_HZ
+from apertura.campaigns._formats.columns import Column
+from apertura.campaigns._formats.geometry import Geometry
+from apertura.campaigns._formats.quantities import unit_factor
+from apertura.campaigns._formats.samples import SampleFile, SampleRows, open_samples
+from apertura.campaigns._formats.text import folded
+from apertura.campaigns._kinds.planar.load.axes import Placed, place
+from apertura.campaigns._kinds.planar.load.grid import Origin
+from apertura.campaigns._kinds.planar.load.rows import Rows
+from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
+from apertura.engine._base import Complex, Real
+
+_COMPONENTS = ("ex_", "ey_", "ez_")
+PLANE = Geometry(
+    planes=(("x", "y"), ("x", "z"), ("y", "z")),
+    grid_axes=("x", "y"),
+    others=("z",),
+    signals=("", *_COMPONENTS),
+    most_rows=_limits.SAMPLES,
+    grid_unit="m",
+    step_key="step_mm",
+    step_example="[5.0, 5.0]",
+    coordinates="columns for x and y",
+    coordinate_headings=("x_mm", "y_mm"),
+    other_kind=(
+        r"(?=.*\b(az|azimuth)\b)(?=.*\b(el|elevation)\b)",
+        'has azimuth and elevation, as a dish\'s beam map has. Use it as import.beam, with kind = "reflector".',
+    ),
+)
+
+
+def open_scan(path: Path, settings: PlanarImport, reading: Reading) -> SampleFile:
+    def is_parameter(column: Column) -> bool:
+        """False for a column of another S-parameter than the manifest names."""
+        named = re.search(r"s[12][12]", folded(column.heading))
+        return not named or settings.parameter in (None, named[0].upper())
+
+    return open_samples(path, settings, PLANE, reading, is_parameter)
+
+
+def read_table(path: Path, key: str, settings: PlanarImport, reading: Reading) -> Rows | None:
+    """`key` is the manifest's: "x" or "y" for one orientation, "field" for both. None if more keys are needed."""
+    file = open_scan(path, settings, reading)
+    if not file.is_understood:
+        if not (settings.frequency_ghz or file.may_state_frequency):
+            reading.need(_frequency_need(path))
+        return None
+    read = _read(file, key, settings, reading)
+    metres = {
+        axis: read.numbers[axis] * _metres(read, axis, settings, reading)
+        for axis in "xyz"
+        if axis in read.numbers
+    }
+    components = {prefix[1]: values for prefix, values in read.values.items() if prefix}
+    frequency_hz = _frequencies(read, settings, reading)
+    placed = place(path, metres, components, settings, reading)
+    values = {name: _signal(read, placed, name, key, settings) for name in ("xy" if key == "field" else key)}
+    origin = Origin(str(path), lambda row: read.header.row(read.lines[row]))
+    unused = {
+        name: v for name, v in placed.components.items() if name not in values and len(placed.components) == 3
+    }
+    return Rows(origin, placed.positions, frequency_hz, values, unused, placed.is_assumed)
+
+
+def _read(file: SampleFile, key: str, settings: PlanarImport, reading: Reading) -> SampleRows:
+    """Every component is read, since they show which way the plane faces. One that is not used may be unreadable."""
+    present = [prefix for prefix in _COMPONENTS if prefix in file.signals]
+    own = [prefix for prefix in present if prefix[1] in ("xy" if key == "field" else key)]
+    plain = [""] if "" in file.signals and key != "field" and not own else []
+    if not plain and present != own:
+        attempt = Reading(reading.progress)
+        try:
+            read = file.read(present, attempt)
+        except InputError:
+            if settings.axes or not own:
+                raise
+        else:
+            if settings.axes or not own or not attempt.needs:
+                reading.warnings += attempt.warnings
+                reading.needs |= attempt.needs
+                return read
+    return file.read(own or plain, reading)
+
+
+def _signal(read: SampleRows, placed: Placed, orientation: str, key: str, settings: PlanarImport) -> Complex:
+    if orientation in placed.components:
+        return placed.components[orientation]
+    if "" in read.values:
+        return read.values[""]
+    header, name = read.header, f"E{orientation}"
+    if settings.axes and (axis := settings.axes["xy".index(orientation)][1]) != orientation:
+        raise InputError(
+            f"{header.place} has no E{axis}, which import.axes makes the antenna's E{orientation}. Export all three "
+            f'components, or name that one under [import.columns], as in e{axis}_re = "HEADING".'
+        )
+    remedy = (
+        "; or, for one component, use import.x or import.y" if key == "field" else f", or check import.{key}"
+    )
+    raise InputError(
+        f"{header.place} has no pair of columns for {name} among {header.listed}. Name them under [import.columns], "
+        f'as in e{orientation}_re = "HEADING"{remedy}.'
+    )
+
+
+def _metres(read: SampleRows, axis: str, settings: PlanarImport, reading: Reading) -> float:
+    header, column, stated = read.header, read.columns[axis], settings.length_unit
+    all_have_units = all(read.columns[each].unit for each in "xyz" if each in read.columns)
+    if stated and column.unit in LENGTH_M and column.unit != stated and all_have_units and column.index >= 0:
+        raise InputError(
+            f"{header.place}: column {quoted(column.heading)} is in {column.unit}, but import.length_unit "
+            f'says "{stated}". Remove that key, or correct the heading.'
+        )
+    if column.unit:
+        return unit_factor(header, column, LENGTH_M, reading)
+    if stated is None:
+        reading.need(_length_unit_need(read, axis))
+    return LENGTH_M[stated or "mm"]
+
+
+def _length_unit_need(read: SampleRows, axis: str) -> Need:
+    header, name, numbers = read.header, quoted(read.columns[axis].heading), read.numbers[axis]
+    noted = set(re.findall(rf"\b{axis} ?[\[(]({'|'.join(LENGTH_M)})[\])]", folded("".join(header.notes))))
+    suggested = noted.pop() if len(noted) == 1 else None
+    return Need(
+        "import.length_unit",
+        f"{header.place}: the unit of column {name} cannot be told. State it in the manifest, as in "
+        f'import.length_unit = "{suggested or "mm"}" (units: {", ".join(LENGTH_M)}).',
+        f"Column {name} runs from {numbers.min():g} to {numbers.max():g}. In which unit?",
+        f'"{suggested or "mm"}"',
+        one_of("import.length_unit", list(LENGTH_M)),
+        suggested,
+    )
+
+
+def _frequencies(read: SampleRows, settings: PlanarImport, reading: Reading) -> Real:
+    """To broadcast against the values. The file's own word counts; the importer holds the manifest to it."""
+    header = read.header
+    if read.swept_hz is not None:
+        return read.swept_hz[None, :]
+    if "frequency" in read.columns:
+        column, values = read.columns["frequency"], read.numbers["frequency"]
+        if values.min() <= 0:
+            line = read.lines[values.argmin()]
+            raise InputError(
+                f"{header.path}, {header.row(line)}: the frequency is {values.min():g}. Correct that row."
+            )
+        in_hz = column.unit is None and values.min() >= SURELY_HZ
+        return (values if in_hz else values * unit_factor(header, column, FREQUENCY_HZ, reading))[:, None]
+    if read.noted_hz is not None:
+        return read.noted_hz[:, None]
+    if settings.frequency_ghz is None:
+        reading.need(_frequency_need(header.path))
+    return np.array([[(settings.frequency_ghz or np.nan) * 1e9]])
+
+
+def _frequency_need(path: Path) -> Need:
+    return Need(
+        "import.frequency_ghz",
+        f"{path} does not say its frequency. State it in the manifest as import.frequency_ghz, or name a column "
+        'under [import.columns]: frequency_ghz = "HEADING".',
+        "What is the frequency, in GHz?",
+        "10.0",
+    )

@@ -1,0 +1,191 @@
+"""Conditioning: raw samples become the field on a grid in the antenna's frame."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.samples import Samples, Scan
+from apertura.campaigns._core.units import frequency_index, ghz, mm
+from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
+from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._store.groups import Array
+from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
+
+POSITION_WAVELENGTHS = 1 / 50  # nearer than this, a point counts as in its place
+_FAINTEST = 1e-30
+
+
+@dataclass(frozen=True)
+class NearField:
+    """`ex` and `ey` are [frequency, y, x]; a component that is not in `measured` is zero."""
+
+    x_m: Real
+    y_m: Real
+    distance_m: float
+    frequency_hz: Real
+    ex: Complex
+    ey: Complex
+    measured: list[str]
+    off_grid_m: float
+    off_plane_m: float
+
+    @property
+    def steps_m(self) -> tuple[float, float]:
+        return float(self.x_m[1] - self.x_m[0]), float(self.y_m[1] - self.y_m[0])
+
+    @property
+    def size_m(self) -> tuple[float, float]:
+        return float(np.ptp(self.x_m)), float(np.ptp(self.y_m))
+
+    @property
+    def has_holes(self) -> bool:
+        return bool(np.isnan(self.ex[0]).any() or np.isnan(self.ey[0]).any())
+
+    def at(self, index: int) -> Complex:
+        """[2, y, x] at one frequency."""
+        return np.array([self.ex[index], self.ey[index]])
+
+    def across_the_band(self, most: int) -> list[int]:
+        """Indices of up to so many frequencies, evenly spread from the first to the last."""
+        return sorted({round(at) for at in np.linspace(0, self.frequency_hz.size - 1, most).tolist()})
+
+    def resolution(self, hertz: float) -> tuple[float, float]:
+        """The steps in u and v between directions that the plane tells apart."""
+        return wavelength(hertz) / self.size_m[0], wavelength(hertz) / self.size_m[1]
+
+    def strongest_polarization(self) -> Polarization:
+        if len(self.measured) == 1:
+            return "x" if self.measured == ["x"] else "y"
+        pairs = list(zip(self.ex, self.ey, strict=True))
+        return max(ORTHOGONAL, key=lambda p: sum(float(np.linalg.norm(project(*e, p))) ** 2 for e in pairs))
+
+
+def nearfield_arrays(near: NearField) -> dict[str, Array]:
+    return {
+        "frequency": Array(near.frequency_hz, ("frequency",), "Hz"),
+        "x": Array(near.x_m, ("x",), "m"),
+        "y": Array(near.y_m, ("y",), "m"),
+        "ex": Array(near.ex, ("frequency", "y", "x"), "1"),
+        "ey": Array(near.ey, ("frequency", "y", "x"), "1"),
+    }
+
+
+def chosen_samples(manifest: PlanarManifest, samples: Samples) -> Samples:
+    """Those at the frequencies that are analysed."""
+    measured_hz = next(iter(samples.scans.values())).frequency_hz
+    chosen = chosen_frequencies(measured_hz, manifest)
+    if len(chosen) == measured_hz.size:
+        return samples
+    scans = {
+        name: replace(scan, frequency_hz=scan.frequency_hz[chosen], values=scan.values[chosen])
+        for name, scan in samples.scans.items()
+    }
+    return replace(samples, scans=scans)
+
+
+def on_grid(manifest: PlanarManifest, samples: Samples) -> NearField:
+    """NaN where the grid has a hole."""
+    scans = list(samples.scans.values())
+    x, y = (np.concatenate([scan.positions[name] for scan in scans]) for name in ("x_m", "y_m"))
+    grid = fit_grid(x, y, Origin("The stored scan", lambda row: f"point {row + 1}"))
+    field = np.zeros((2, scans[0].frequency_hz.size, grid.size), np.complex128)
+    for name, scan in samples.scans.items():
+        component, cells = field["xy".index(name)], grid.cells(scan.positions["x_m"], scan.positions["y_m"])
+        component[...] = np.nan
+        component[:, cells] = scan.values
+        component *= polarity(manifest, name)
+    x_m, y_m = grid.x.positions(), grid.y.positions()
+    centre_x, centre_y = centre_of(manifest, x_m, y_m)
+    return NearField(
+        x_m=x_m - centre_x,
+        y_m=y_m - centre_y,
+        distance_m=distance_of(manifest, scans),
+        frequency_hz=scans[0].frequency_hz,
+        ex=field[0].reshape(-1, *grid.shape),
+        ey=field[1].reshape(-1, *grid.shape),
+        measured=measured_in(samples),
+        off_grid_m=float(max(np.abs(grid.x.offsets(x)).max(), np.abs(grid.y.offsets(y)).max())),
+        off_plane_m=max((float(np.abs(z - np.median(z)).max()) for z in _heights(scans)), default=0.0),
+    )
+
+
+def polarity(manifest: PlanarManifest, orientation: str) -> int:
+    """Turned the other way, the probe points along -y."""
+    return -1 if orientation == "y" and manifest.probe.turn_deg < 0 else 1
+
+
+def measured_in(samples: Samples) -> list[str]:
+    return [name for name in "xy" if name in samples.scans and samples.scans[name].values.any()]
+
+
+def centre_of(manifest: PlanarManifest, x_m: Real, y_m: Real) -> Real:
+    stated = manifest.scan.centre_mm
+    return np.asarray(
+        np.array(stated) / 1e3 if stated else np.array([x_m.min() + x_m.max(), y_m.min() + y_m.max()]) / 2
+    )
+
+
+def chosen_frequencies(measured_hz: Real, manifest: PlanarManifest) -> list[int]:
+    wanted = manifest.analysis.frequencies_ghz
+    if wanted is None:
+        return list(range(measured_hz.size))
+    key = "analysis.frequencies_ghz"
+    return sorted({frequency_index(measured_hz, value, asked_by=key, among="measured") for value in wanted})
+
+
+def _heights(scans: list[Scan]) -> list[Real]:
+    return [scan.positions["z_m"] for scan in scans if "z_m" in scan.positions]
+
+
+def distance_of(manifest: PlanarManifest, scans: list[Scan]) -> float:
+    if manifest.scan.distance_mm is not None:
+        return manifest.scan.distance_mm / 1e3
+    heights = _heights(scans)
+    z_m = float(np.median(heights[0])) if heights else None
+    if z_m is None or z_m <= 0:
+        why = "the samples do not say it" if z_m is None else f"the Z column is {mm(z_m)}"
+        raise InputError(f"scan.distance_mm is missing, and {why}. Add the distance from aperture to probe.")
+    return z_m
+
+
+def no_signal(hertz: float) -> InputError:
+    return InputError(f"there is no signal at {ghz(hertz)}. Leave it out with analysis.frequencies_ghz.")
+
+
+def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
+    """What no warning could make right: most often a wrong unit."""
+    longest, shortest = wavelength(near.frequency_hz[0]), wavelength(near.frequency_hz[-1])
+    units = "Check the units of the positions (import.length_unit, for a table) and of the frequency."
+    if max(near.steps_m) > 20 * shortest:
+        raise InputError(
+            f"the scan's step is {mm(max(near.steps_m))}, or {max(near.steps_m) / shortest:,.0f} wavelengths "
+            f"at {ghz(near.frequency_hz[-1])}. {units}"
+        )
+    if max(near.size_m) < shortest / 5:
+        raise InputError(
+            f"the scan is {mm(max(near.size_m))} across, and the wavelength is {mm(longest)}. {units}"
+        )
+    if not (near.x_m[0] <= 0 <= near.x_m[-1] and near.y_m[0] <= 0 <= near.y_m[-1]) and (
+        max(abs(near.x_m.mean()) / near.size_m[0], abs(near.y_m.mean()) / near.size_m[1]) > 10
+    ):
+        raise InputError("scan.centre_mm lies far outside the scan. Give it in the scanner's coordinates.")
+    co = manifest.antenna.polarization
+    for hertz, ex, ey in zip(near.frequency_hz, near.ex, near.ey, strict=True):
+        if max(np.abs(ex).max(), np.abs(ey).max()) < _FAINTEST:
+            raise no_signal(hertz)
+        if co and np.abs(project(ex, ey, co)).max() < _FAINTEST:
+            raise InputError(
+                f'antenna.polarization is "{co}", but the scan has no such component at {ghz(hertz)}. '
+                "Correct it, or check probe.turn_deg and which of import.x and import.y the probe lay along."
+            )
+
+
+def order_taken(samples: Samples, near: NearField) -> Real:
+    """[2, y, x]: each point's place in its scan, from 0 to 1, for samples that fill the grid."""
+    order = np.zeros((2, near.ex[0].size))
+    for name, scan in samples.scans.items():
+        x, y = scan.positions["x_m"], scan.positions["y_m"]
+        order["xy".index(name), fit_grid(x, y, Origin("", str)).cells(x, y)] = np.linspace(0, 1, x.size)
+    return order.reshape(2, *near.ex[0].shape)

@@ -1,0 +1,174 @@
+"""[model] as an antenna, and the prediction result."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from apertura.campaigns._analyses.prediction import (
+    Modelled,
+    default_reach,
+    feed_of,
+    from_aperture,
+    prediction,
+    refuse_oversize,
+)
+from apertura.campaigns._core.analysis import Computed
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.units import ghz
+from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._kinds.planar.manifest.antenna import ElementArray
+from apertura.campaigns._kinds.planar.manifest.expected import Model
+from apertura.campaigns._kinds.planar.prepare.array import Elements, element_patterns, elements_of
+from apertura.engine._base import Real, wavelength
+from apertura.engine.models._apertures import flat_aperture
+from apertura.engine.models._excitation import grating_lobes
+from apertura.engine.models._nodes import Outline
+from apertura.engine.models._paraboloid import Paraboloid, paraboloid_aperture, ray_spread
+from apertura.engine.models._radiators import PhasedArray, radiated_power
+from apertura.engine.patterns._directions import angles, cosines
+from apertura.engine.patterns._figures import BeamFigures
+from apertura.engine.patterns._polarization import Polarization
+from apertura.engine.reflector._geometry import Struts
+
+_LEAST_WAVELENGTHS = 0.25
+
+
+def polarization_of(manifest: PlanarManifest) -> Polarization:
+    return manifest.antenna.polarization or "x"
+
+
+def models_of(
+    manifest: PlanarManifest, polarization: Polarization, *, near: bool = False
+) -> Callable[[float], Modelled]:
+    """The antenna at any frequency. With `near`, it holds at all angles and close by."""
+    keys = manifest.model or (Model(kind="array") if manifest.antenna.array else None)
+    if keys is None:
+        raise InputError("there is no [model] to predict from. Add one, or name what to compare with.")
+    if keys.kind == "array":
+        return partial(_array, manifest, elements_of(manifest), polarization)
+    outline = _outline(manifest, keys)
+    size_m = max(outline.width_m, outline.height_m)
+    dish = keys.focal_length_mm and Paraboloid(
+        outline, keys.focal_length_mm / 1e3, keys.offset_mm / 1e3, keys.magnification
+    )
+    feed = feed_of(keys, dish) if dish else None
+
+    def model_at(hertz: float) -> Modelled:
+        spread = ray_spread(dish, feed) if dish and feed else 0.0
+        reach = 1.0 if near else default_reach(size_m, hertz, spread)
+        refuse_oversize(size_m, hertz, reach + spread)
+        if min(outline.width_m, outline.height_m) < _LEAST_WAVELENGTHS * wavelength(hertz):
+            raise InputError(
+                f"antenna.width_mm or height_mm is under a quarter wavelength at {ghz(hertz)}. Check both."
+            )
+        if dish and feed:
+            return from_aperture(
+                paraboloid_aperture(dish, feed, polarization, hertz, reach), keys, polarization
+            )
+        pedestal = 10 ** (-(keys.taper_db or 0) / 20)
+        return from_aperture(
+            flat_aperture(outline, pedestal, keys.taper_power, polarization, hertz, reach), keys, polarization
+        )
+
+    return model_at
+
+
+def compute_prediction(manifest: PlanarManifest, progress: Progress) -> Computed:
+    keys, polarization = manifest.model, polarization_of(manifest)
+    assert keys
+    frequency_hz = np.array(manifest.stated_ghz(keys.frequencies_ghz)) * 1e9
+    made = prediction(models_of(manifest, polarization), frequency_hz, keys, polarization, progress)
+    array = manifest.antenna.array
+    if keys.kind != "array" or array is None:
+        return made
+    if array.design_ghz and array.steer_deg[0] and frequency_hz.size > 1:
+        first, last = (made.summary["figures"][end]["beam_theta_deg"] for end in (0, -1))
+        made.summary["notes"].append(f"The beam squints from {first:.2f} to {last:.2f} deg across the band.")
+    return replace(
+        made,
+        warnings=_grating_warnings(array, frequency_hz)
+        + element_patterns(manifest, frequency_hz, polarization, math.pi / 2)[1],
+    )
+
+
+def _outline(manifest: PlanarManifest, keys: Model) -> Outline:
+    assert manifest.antenna.size_m
+    (width_m, height_m), is_round = manifest.antenna.size_m, keys.kind != "rectangular"
+    if is_round and not math.isclose(width_m, height_m, rel_tol=1e-3):
+        raise InputError(
+            f"antenna.width_mm and height_mm differ, and a {keys.kind} model is round. Give the diameter as both."
+        )
+    if keys.blockage_diameter_mm / 1e3 > 0.8 * min(width_m, height_m):
+        raise InputError("model.blockage_diameter_mm hides most of the antenna. Check it.")
+    struts = (
+        Struts(keys.struts.count, keys.struts.width_mm / 1e3, math.radians(keys.struts.first_deg))
+        if keys.struts
+        else Struts()
+    )
+    if struts.count * struts.width_m > min(width_m, height_m) / 2:
+        raise InputError("model.struts hide most of the antenna. Check model.struts.width_mm.")
+    return Outline(width_m, height_m, is_round, keys.blockage_diameter_mm / 2e3, struts)
+
+
+def _array(
+    manifest: PlanarManifest, elements: Elements, polarization: Polarization, hertz: float
+) -> Modelled:
+    x_m, y_m, weights = elements.x_m.ravel(), elements.y_m.ravel(), elements.intended(hertz).ravel()
+    size_m = float(np.ptp(x_m)) + wavelength(hertz), float(np.ptp(y_m)) + wavelength(hertz)
+    refuse_oversize(max(size_m), hertz, 1.0)
+    (element,), _ = element_patterns(manifest, np.array([hertz]), polarization, math.pi / 2)
+    array = PhasedArray(x_m, y_m, weights, element, hertz)
+
+    def budget(figures: BeamFigures) -> tuple[float, dict[str, float]]:
+        """Against the same elements driven alike. The directivity itself comes from the pattern."""
+        theta, phi = np.array([0, figures.theta_rad]), np.array([0, figures.phi_rad])
+        ahead, at_beam = element(theta, phi).magnitude()
+        unrounded = (
+            replace(elements, keys=elements.keys.model_copy(update={"phase_bits": None}))
+            .intended(hertz)
+            .ravel()
+        )
+        shares = {
+            "illumination": np.abs(weights).sum() ** 2 / (weights.size * np.vdot(weights, weights).real),
+            "quantisation": (
+                abs(np.abs(weights) @ np.exp(1j * np.angle(weights * unrounded.conj())))
+                / np.abs(weights).sum()
+            )
+            ** 2,
+            "scan": (at_beam / max(ahead, 1e-9 * at_beam)) ** 2,
+        }
+        directivity = 4 * math.pi * figures.peak**2 / radiated_power(array, size_m)
+        uniform = (
+            4
+            * math.pi
+            * (ahead * weights.size) ** 2
+            / radiated_power(replace(array, weights=np.ones_like(weights)), size_m)
+        )
+        shares["lobes"] = directivity / max(uniform * math.prod(shares.values()), 1e-9 * directivity)
+        return directivity, {name: float(share) for name, share in shares.items()}
+
+    return Modelled(array, size_m, 1.0, budget)
+
+
+def _grating_warnings(array: ElementArray, frequency_hz: Real) -> list[str]:
+    if not (array.pitch_x_mm and array.pitch_y_mm):
+        return []
+    pitch_m = (
+        array.pitch_x_mm / 1e3 if array.columns != 1 else math.inf,
+        array.pitch_y_mm / 1e3 if array.rows != 1 else math.inf,
+    )
+    for hertz in frequency_hz:
+        u, v = np.array(cosines(*np.radians(array.steer_deg))) * (
+            array.design_ghz * 1e9 / hertz if array.design_ghz else 1
+        )
+        if (lobes := grating_lobes(pitch_m, (u, v), hertz)).size:
+            theta, phi = np.degrees(angles(*lobes[:, np.hypot(*lobes).argmin()]))
+            return [
+                f"At {ghz(hertz)} there are {lobes.shape[1]} grating lobe(s), the nearest at theta = {theta:.1f}, "
+                f"phi = {phi % 360:.0f} deg. Use a finer pitch, or steer less."
+            ]
+    return []

@@ -1,0 +1,269 @@
+"""A planar scan with a scanner and an analyser."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._analyses import pages
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.analysis import Computed
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.progress import quiet
+from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.units import band, mm
+from apertura.campaigns._core.views import Page, Selection
+from apertura.campaigns._kinds.planar import checks as quality
+from apertura.campaigns._kinds.planar.analyses.farfield import compute_farfield, directions_of
+from apertura.campaigns._kinds.planar.load.rows import check_size
+from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._kinds.planar.manifest.analysis import Analysis, FarFieldGrid
+from apertura.campaigns._kinds.planar.prepare.field import NearField, chosen_frequencies, nearfield_arrays
+from apertura.campaigns._kinds.planar.prepare.fitting import refuse_misfit
+from apertura.campaigns._kinds.planar.prepare.gating import gate_for
+from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
+from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+from apertura.campaigns._kinds.planar.prepare.probe import probes_for
+from apertura.campaigns._kinds.planar.scan.modelled import modelled_bench
+from apertura.campaigns._scan.approach import path_through, with_room
+from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.hands import Hand, ScannerHand
+from apertura.campaigns._scan.homing import homing_axes, what_may_move
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench, ScannerKeys
+from apertura.campaigns._scan.scanner_stage import ScannerStage, move_seconds
+from apertura.campaigns._scan.survey import (
+    Reference,
+    Route,
+    Stage,
+    cost,
+    frequencies_of,
+    measured,
+    raster,
+    sweep_of,
+    warnings_so_far,
+    with_returns,
+)
+from apertura.devices._simulated.bench import SimulatedBench
+from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine.planar._sampling import sparse_axis
+
+_BOUND = {"width_mm", "height_mm", "step_mm", "step_wavelengths", "centre_mm", "return_every"}
+
+
+class PlanarSurvey:
+    role = "scanner"
+
+    def __init__(self, manifest: PlanarManifest) -> None:
+        keys, sweep = manifest.scan, manifest.sweep
+        assert manifest.bench and sweep and keys.width_mm and keys.height_mm
+        self._manifest, self.bench, self.settle_s, self.notes = (
+            manifest,
+            manifest.bench,
+            keys.settle_s,
+            keys.notes,
+        )
+        start, stop = ((sweep.frequency_ghz or ghz or 0) * 1e9 for ghz in (sweep.start_ghz, sweep.stop_ghz))
+        self.sweep = sweep_of(sweep, start, stop, sweep.points or 1)
+        # Controllers report hundredths of a millimetre.
+        step_m = (
+            keys.step_mm or math.floor((keys.step_wavelengths or 0.5) * wavelength(stop) * 1e5) / 100
+        ) / 1e3
+        counts = [
+            math.floor(side / 1e3 / max(step_m, 1e-9) + 1e-6) + 1 for side in (keys.width_mm, keys.height_mm)
+        ]
+        if min(counts) < 2 or math.prod(counts) > _limits.POINTS:
+            raise InputError(
+                f"scan.width_mm, height_mm and the step give {counts[0]:,} x {counts[1]:,} points. A scan needs "
+                f"2 x 2, and may have {_limits.POINTS:,} in all."
+            )
+        check_size("The scan", math.prod(counts), self.sweep.points)
+        self._x, self._y = ((np.arange(count) - (count - 1) / 2) * step_m for count in counts)
+        self._stops = self._x, self._y
+        if keys.sampling == "minimum":
+            assert manifest.antenna.size_m and keys.distance_mm
+            spread_m = manifest.probe.width_m
+            x_m, y_m = (
+                sparse_axis(np.ptp(axis), side + spread_m, keys.distance_mm / 1e3, stop).round(5)
+                for axis, side in zip(self._stops, manifest.antenna.size_m, strict=True)
+            )
+            self._stops = x_m, y_m
+        self._orientations = ["xy".index(name) for name in keys.orientations]
+        self.total = len(self._offsets(0, one_way=False)[0]) * len(self._orientations)
+        self.bound: dict[str, Any] = {
+            "scan": {**keys.model_dump(mode="json", include=_BOUND), "orientations": keys.orientations[0]},
+            "sweep": sweep.model_dump(mode="json"),
+            "bench": {"simulation": bool(self.bench.simulation)},
+        }
+        # Only where they are set, so that a scan begun before these keys existed still resumes.
+        self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_mm"}, exclude_defaults=True)
+        if keys.sampling == "minimum":  # then these place the points too
+            self.bound["scan"] |= {"sampling": keys.sampling, "distance_mm": keys.distance_mm}
+            self.bound["antenna"] = manifest.antenna.model_dump(include={"width_mm", "height_mm"})
+            self.bound["probe"] = {"waveguide": spread_m or None}
+
+    def route(self, bench: Bench) -> Route:
+        keys: ScannerKeys = require(bench, "scanner")
+        quick = int(np.argmin(move_seconds(np.eye(2), keys)))
+        offsets, is_return = self._offsets(quick, one_way=self._manifest.scan.one_way)
+        targets = self._centre(keys) + offsets * keys.signs
+        overshoot = keys.signs * self._manifest.scan.overshoot_mm / 1e3
+        _check_travel(targets, overshoot, keys)
+        repeats = len(self._orientations)
+        travel_s, plain_s = (
+            repeats * float(move_seconds(np.diff(path, axis=0), keys).sum())
+            for path in (path_through(targets, overshoot), self._offsets(quick, one_way=False)[0])
+        )
+        bound = {
+            "x": keys.x.lstrip("+"),
+            "y": keys.y.lstrip("+"),
+            "speed_mm_s": f"quick along {keys.axes[quick]}",
+        }
+        return Route(
+            targets=np.tile(targets, (repeats, 1)),
+            orientation=np.repeat(self._orientations, len(targets)),
+            is_return=np.tile(is_return, repeats),
+            travel_s=travel_s,
+            bound={"bench": {"scanner": bound}, "scan": {"centre_mm": (self._centre(keys) * 1e3).tolist()}},
+            overshoot=overshoot,
+            extra_s=round(travel_s - plain_s, 3),
+        )
+
+    def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        manifest, hertz = (self._manifest, frequencies_of(self.sweep))
+        near = self._near(hertz, np.zeros((2, 0, 0, 0), complex), [])
+        chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
+        if manifest.analysis.farfield:
+            directions_of(manifest.analysis.farfield, chosen)
+        probes_for(
+            manifest, chosen.frequency_hz, []
+        )  # a bad probe is better found before the scan than after
+        valid_rad, facts = quality.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
+        counts = [axis.size for axis in self._stops]
+        spacing = f"in steps of {mm(near.steps_m[0])}"
+        if manifest.scan.sampling == "minimum":
+            spacing = f"at minimum redundancy, {math.prod(counts) / (self._x.size * self._y.size):.0%} of the grid's"
+        if manifest.model and bench.simulation:
+            models_of(manifest, polarization_of(manifest), near=True)(float(hertz[-1]))
+        if manifest.fits_an_aperture and manifest.antenna.size_m:
+            corners_m = np.array([self._x[[0, -1]], self._y[[0, -1]], [near.distance_m] * 2])
+            width_m, height_m = np.add(manifest.antenna.size_m, manifest.probe.width_m)
+            refuse_misfit((width_m, height_m), corners_m, math.prod(counts), chosen.frequency_hz)
+        if manifest.clean.gate:
+            gate_for(manifest, hertz, 0.0)
+        grid = (
+            f"Scan: {counts[0]} x {counts[1]} points {spacing}, probe along "
+            f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
+        )
+        facts["notes"] = [grid, *facts["notes"], quality.valid_angle_note(valid_rad, manifest.antenna)]
+        scanner = require(bench, "scanner")
+        facts["notes"].append(what_may_move(scanner, homing_axes(scanner)))
+        facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
+        return facts, quality.geometry_warnings(near, valid_rad) + quality.manifest_warnings(
+            manifest, valid_rad
+        )
+
+    def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
+        keys = require(bench, "scanner")
+        return ScannerStage(driver, keys, self._centre(keys), route, journal, reference)
+
+    def hand(self, bench: Bench, driver: Any) -> Hand:
+        return ScannerHand(driver, require(bench, "scanner"), self.centre(bench))
+
+    def centre(self, bench: Bench) -> Real:
+        return self._centre(require(bench, "scanner")) * 1e3
+
+    def canvas(self) -> tuple[tuple[str, str], Real, Real]:
+        return ("x (mm)", "y (mm)"), self._x * 1e3, self._y * 1e3
+
+    def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
+        x, y = (positions * 1e3 - journal.facts["bench"]["scan"]["centre_mm"]).T
+        return x, y
+
+    def glimpse(self, journal: Journal, frequency_index: int) -> Page:
+        """With zeros where the probe has not been."""
+        if self._manifest.scan.sampling == "minimum":
+            raise InputError("a scan at minimum redundancy has a pattern only when it is complete.")
+        so_far, one = self.preview(journal), slice(frequency_index, frequency_index + 1)
+        field = np.nan_to_num([so_far.arrays[name].values[one] for name in ("ex", "ey")])
+        if not field.any():
+            raise InputError("there is no signal in the points so far.")
+        near = self._near(
+            journal.frequency_hz[one], field, [name for name, e in zip("xy", field, strict=True) if e.any()]
+        )
+        manifest = self._manifest.model_copy(update={"analysis": Analysis(farfield=FarFieldGrid())})
+        stated = manifest.antenna.polarization if len(near.measured) == 2 else None
+        valid_rad = quality.valid_angles(near, manifest.antenna)
+        probes = probes_for(manifest, near.frequency_hz, near.measured)
+        polarization = stated or near.strongest_polarization()
+        made = compute_farfield(
+            Prepared(near, manifest, probes, polarization, valid_rad, probes.sight_rad()), quiet
+        )
+        return pages.summary(made.as_result("farfield"), Selection())
+
+    def turn_prompt(self, orientation: int) -> str:
+        wanted, other = "xy"[orientation], "yx"[orientation]
+        way = "anticlockwise" if (self._manifest.probe.turn_deg > 0) == (other == "x") else "clockwise"
+        return (
+            f"Turn the probe to {wanted}: 90 deg {way} from how it was for {other}, as seen from behind it, "
+            "looking at the antenna."
+        )
+
+    def simulated(self, bench: Bench) -> SimulatedBench:
+        middle_hz = (self.sweep.start_hz + self.sweep.stop_hz) / 2
+        return modelled_bench(self._manifest, bench, self._centre(require(bench, "scanner")), middle_hz)
+
+    def samples(self, journal: Journal) -> Samples:
+        return measured(journal, ("x", "y"), ("x_m", "y_m"))
+
+    def preview(self, journal: Journal) -> Computed:
+        points, hertz = journal.points(), journal.frequency_hz
+        points = points[~points["is_return"]]
+        offsets = zip(self.on_canvas(journal, points["position"]), (self._x, self._y), strict=True)
+        column, row = (
+            np.rint((at / 1e3 - axis[0]) / (axis[1] - axis[0])).astype(int) for at, axis in offsets
+        )
+        field = np.full((2, hertz.size, self._y.size, self._x.size), np.nan, complex)
+        field[points["orientation"], :, row, column] = points["values"][:, 0]
+        field[1] *= np.sign(self._manifest.probe.turn_deg)
+        note = f"PARTIAL: {journal.done:,} of {self.total:,} points, with no drift removed."
+        summary = {
+            "polarization": "xy"[points["orientation"][-1] if points.size else 0],
+            "frequencies_hz": hertz.tolist(),
+            "distance_mm": self._manifest.scan.distance_mm,
+            "notes": [note],
+        }
+        return Computed(
+            nearfield_arrays(self._near(hertz, field, [])), summary, warnings_so_far(journal, note)
+        )
+
+    def _near(self, hertz: Real, field: Complex, measured: list[str]) -> NearField:
+        distance_m = (self._manifest.scan.distance_mm or 0) / 1e3
+        return NearField(self._x, self._y, distance_m, hertz, field[0], field[1], measured, 0.0, 0.0)
+
+    def _offsets(self, quick: int, *, one_way: bool) -> tuple[Real, Any]:
+        x_m, y_m = self._stops
+        stops = raster(y_m, x_m, one_way=one_way)[:, ::-1] if quick else raster(x_m, y_m, one_way=one_way)
+        return with_returns(stops, self._manifest.scan.return_every)
+
+    def _centre(self, keys: ScannerKeys) -> Real:
+        stated = self._manifest.scan.centre_mm
+        return np.asarray(np.array(stated) / 1e3 if stated else _travel_m(keys).mean(axis=1))
+
+
+def _check_travel(targets: Real, overshoot: Real, keys: ScannerKeys) -> None:
+    smaller = "the scan or scan.overshoot_mm" if overshoot.any() else "the scan"
+    for axis, values, (low, high) in zip(
+        keys.axes, with_room(targets, overshoot).T, _travel_m(keys), strict=True
+    ):
+        if values.min() < low - 1e-9 or values.max() > high + 1e-9:
+            raise InputError(
+                f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
+                f"from {mm(low)} to {mm(high)}. Make {smaller} smaller, or move scan.centre_mm."
+            )
+
+
+def _travel_m(keys: ScannerKeys) -> Real:
+    return np.asarray(
+        np.array([ends for axis in keys.axes for name, ends in keys.travel_mm.items() if name == axis]) / 1e3
+    )

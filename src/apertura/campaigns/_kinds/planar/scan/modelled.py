@@ -1,0 +1,77 @@
+"""The simulated bench for a planar manifest: its [model], or an array of its size, before an ideal probe."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+
+from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
+from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.rehearsal import assemble
+from apertura.devices._simulated.bench import SCANNERS, SimulatedBench
+from apertura.engine._base import Complex, Real, wavelength, wavenumbers
+from apertura.engine.models._array import tapered_array
+from apertura.engine.patterns._polarization import jones
+from apertura.engine.planar._radiation import rayleigh
+
+_Field: TypeAlias = Callable[[float, float, Real], Complex]  # from x, y and frequencies to [2, frequency]
+_DEFAULT_WAVELENGTHS = 3
+_DEFAULT_TRAVEL_MM = (0.0, 235.0)
+
+
+def modelled_bench(
+    manifest: PlanarManifest, bench: Bench, centre_m: Real, middle_hz: float
+) -> SimulatedBench:
+    keys, rehearsal = bench.scanner, bench.simulation
+    assert keys and rehearsal and manifest.scan.distance_mm
+    axes, distance_m = ["XYZ".index(axis) for axis in keys.axes], manifest.scan.distance_mm / 1e3
+    field_at = (
+        _from_model(manifest, distance_m)
+        if manifest.model
+        else _stand_in(manifest, rehearsal.steer_deg, middle_hz, distance_m)
+    )
+    spots = (
+        np.linspace(-0.5, 0.5, 9) * distance_m if manifest.model else [0.0]
+    )  # a model may have a null on its axis
+    peak = max(float(np.abs(field_at(x, y, np.array([middle_hz]))).max()) for x in spots for y in spots)
+
+    def transmission(position_mm: Real, orientation: int, frequency_hz: Real) -> Complex:
+        x, y = keys.signs * (position_mm[axes] / 1e3 - centre_m)
+        turned = np.sign(manifest.probe.turn_deg) if orientation else 1
+        return np.asarray(field_at(x, y, frequency_hz)[orientation] * turned * 0.1 / peak)
+
+    travel = {str(axis): ends for axis, ends in keys.travel_mm.items()}
+    travel_mm = np.array([travel.get(axis, _DEFAULT_TRAVEL_MM) for axis in "XYZ"])
+    board = SCANNERS[keys.driver](travel_mm, rehearsal.speed == "real", reboots_on_open=True)
+    # It wakes before the antenna's centre, so that --origin-here can be rehearsed.
+    start = travel_mm.mean(axis=1)
+    start[axes] = centre_m * 1e3
+    board.carriage.go(start, 0)
+    return assemble(bench, board, transmission, 0.1)
+
+
+def _from_model(manifest: PlanarManifest, distance_m: float) -> _Field:
+    model_at = cache(models_of(manifest, polarization_of(manifest), near=True))
+
+    def field_at(x_m: float, y_m: float, frequency_hz: Real) -> Complex:
+        point = np.array([[x_m], [y_m], [distance_m]])
+        return np.hstack([model_at(float(hertz)).radiator.near_field(point) for hertz in frequency_hz])
+
+    return field_at
+
+
+def _stand_in(manifest: PlanarManifest, steer_deg: float, middle_hz: float, distance_m: float) -> _Field:
+    antenna = manifest.antenna
+    width_m, height_m = (
+        side / 1e3 if side else _DEFAULT_WAVELENGTHS * wavelength(middle_hz)
+        for side in (antenna.width_mm, antenna.height_mm)
+    )
+    x, y, moments = tapered_array(
+        width_m, height_m, middle_hz, jones(polarization_of(manifest)), math.radians(steer_deg)
+    )
+    return lambda x_m, y_m, hertz: (
+        moments @ rayleigh((x_m - x)[:, None], (y_m - y)[:, None], distance_m, wavenumbers(hertz))
+    )

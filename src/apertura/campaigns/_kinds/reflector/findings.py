@@ -1,0 +1,104 @@
+"""What a retrieval found besides the surface, in figures and in words: offsets, sag, lag and weather."""
+
+import math
+
+import numpy as np
+
+from apertura.campaigns._core.units import ARCSEC_RAD
+from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
+from apertura.engine.reflector._nominal import FEED, POINTING, SIDEWAYS
+from apertura.engine.reflector._performance import Performance
+from apertura.engine.reflector._retrieval import Surface
+
+_MAPS = ("beam map", "reference map")
+
+
+def offset_figures(surface: Surface, merit: Performance) -> dict[str, float | None]:
+    """A sagging dish has no sideways feed offset to report, and its pointing is where its beam is."""
+    optics, sigmas = surface.optics.copy(), surface.optics_sigmas.copy()
+    if surface.sags:
+        optics[POINTING], optics[SIDEWAYS], sigmas[POINTING], sigmas[SIDEWAYS] = (
+            merit.beam_direction,
+            *[np.nan] * 3,
+        )
+    figures: dict[str, float] = {}
+    for part, values in (("", optics), ("sigma_", sigmas)):
+        figures |= {
+            f"pointing_{a}_{part}arcsec": v / ARCSEC_RAD for a, v in zip("uv", values[POINTING], strict=True)
+        }
+        figures |= {f"feed_{a}_{part}mm": v * 1e3 for a, v in zip("xyz", values[FEED], strict=True)}
+    figures |= {f"beam_{a}_arcsec": v / ARCSEC_RAD for a, v in zip("uv", merit.beam_direction, strict=True)}
+    return {key: float(value) if math.isfinite(value) else None for key, value in figures.items()}
+
+
+def fault_figures(surface: Surface, merit: Performance, beam_map: BeamMap) -> dict[str, float | None]:
+    """None for a fault that the beam map does not show."""
+    lag, weather_rad = surface.lags[0], surface.weather_rad[0]
+    return {
+        "coma_left_mm": merit.coma_m * 1e3 or None,
+        "lag_steps": lag.steps if lag else None,
+        "lag_s": lag.time if lag and beam_map.has_times else None,
+        "weather_deg": math.degrees(weather_rad) if weather_rad else None,
+    }
+
+
+def corrections(surface: Surface, maps: list[BeamMap]) -> list[str]:
+    """What was found in the data and taken out."""
+    notes = []
+    for name, beam_map, lag, weather_rad in zip(_MAPS, maps, surface.lags, surface.weather_rad, strict=False):
+        if lag:
+            seconds = f" ({abs(lag.time):.3g} s)" if beam_map.has_times else ""
+            notes.append(
+                f"The {name}'s data {'lag' if lag.steps > 0 else 'lead'} the mount by {abs(lag.steps):.3f} of a "
+                f"step{seconds}, from a delay or backlash. That was corrected."
+            )
+        if weather_rad:
+            notes.append(
+                f"The {name}'s phase wanders by {math.degrees(weather_rad):.1f} deg rms between returns, as the "
+                "atmosphere makes it. That was fitted, and the standard deviations allow for it."
+            )
+    return notes
+
+
+def sag_warnings(surface: Surface, merit: Performance) -> list[str]:
+    if not surface.sags:
+        return []
+    what = "The dish sags: its coma is too large to come from a feed that is off the axis."
+    if not merit.coma_m:
+        return [f"{what} It is in the maps and the screws, which correct it at this elevation only."]
+    return [
+        f"{what} Leave the feed where it is sideways. The maps and the screws leave the coma out, and its "
+        f"{merit.coma_m * 1e3:.2g} mm of half-path error count in the efficiency, before and after. To take it out "
+        'with the screws, refocus, measure again, and set analysis.surface.remove = ["pointing"].'
+    ]
+
+
+def instructions(surface: Surface, figures: dict[str, float | None]) -> list[str]:
+    """What to do besides turning screws, for the figures after adjustment to come true."""
+
+    def plus_minus(name: str, unit: str, sign: int, decimals: int) -> str:
+        value, sigma = figures[f"{name}_{unit}"], figures.get(f"{name}_sigma_{unit}")
+        return f"{sign * (value or 0):+.{decimals}f}" + (f" (sigma {sigma:.{decimals}f})" if sigma else "")
+
+    steps, moves_feed = [], bool(surface.removed[FEED].all())
+    if moves_feed:
+        axes = "z" if surface.sags else "xyz"
+        moves = ", ".join(f"{axis} {plus_minus(f'feed_{axis}', 'mm', -1, 2)}" for axis in axes)
+        sideways = " Do not move it sideways." if surface.sags else ""
+        steps.append(f"Then move the feed, in mm, by {moves}; +z is away from the dish.{sideways}")
+    if surface.removed[POINTING].all():
+        name = "pointing" if moves_feed else "beam"
+        u, v = (plus_minus(f"{name}_{axis}", "arcsec", 1, 0) for axis in "uv")
+        steps.append(f"Then re-point: the beam will lie at u {u}, v {v} arcsec.")
+    return steps
+
+
+def caveats(has_feed: bool, has_struts: bool, has_reference: bool) -> list[str]:
+    """What no fit can tell from the surface. A reference map shares it, so that it cancels."""
+    if has_reference:
+        return ["The moves bring the dish to the reference map's surface, with any error that that has."]
+    unknown = [] if has_feed else ["the feed's own phase (give dish.feed_file)"]
+    if has_struts:
+        unknown.append("scattering by the struts")
+    unknown.append("a frequency that is a few per cent off")
+    return [f"No fit can tell these from the surface, and sigma leaves them out: {'; '.join(unknown)}."]

@@ -1,0 +1,87 @@
+"""The manifest's keys as the engine takes them, and which of them each result depends on."""
+
+import math
+from typing import Any
+
+from apertura.campaigns._core.analysis import Supply, imported
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._kinds.reflector.manifest import DishKeys, ReflectorManifest
+from apertura.campaigns._manifest.named import contents
+from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range
+from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._layout import Layout
+
+_SMALLEST_WAVELENGTHS = 10
+
+
+def supply(manifest: ReflectorManifest) -> Supply | None:
+    if simulation := manifest.simulation:
+        left_out = {"dish": {"screws"}, "source": {"snr_db", "azimuth_deg", "elevation_deg"}}
+        keys = manifest.model_dump(mode="json", include={"simulation", "dish", "source"}, exclude=left_out)
+        if feed_file := manifest.dish.feed_file:
+            keys["dish"]["feed_file_contents"] = contents(manifest._folder, feed_file)
+        return Supply("simulation", {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}, keys)
+    files = imported(manifest)
+    if files is None:
+        return None
+    # A beam map does not say its frequency, so the samples take the manifest's.
+    return Supply(
+        files.table,
+        files.files,
+        {**files.settings, "source": {"frequency_ghz": manifest.source.frequency_ghz}},
+    )
+
+
+def wanted_results(manifest: ReflectorManifest) -> dict[str, dict[str, Any]]:
+    keys = manifest.model_dump(mode="json")
+    shared, analysis = {"dish": keys["dish"], "source": keys["source"]}, keys["analysis"]
+    asked = {
+        "beam": {},
+        "surface": analysis["surface"] and {"analysis": {"surface": analysis["surface"]}},
+        "comparison": analysis["comparison"]
+        and {"model": keys["model"], "analysis": {"comparison": analysis["comparison"]}},
+        "prediction": keys["model"] and {"model": keys["model"]},
+        "plan": keys["plan"] and {"model": keys["model"], "plan": keys["plan"]},
+    }
+    return {name: shared | settings for name, settings in asked.items() if settings is not None}
+
+
+def layout_of(dish: DishKeys) -> Layout | None:
+    if not dish.panels_per_ring:
+        return None
+    return Layout(dish.ring_radii_m, dish.panels_per_ring, math.radians(dish.first_panel_deg))
+
+
+def dish_of(keys: DishKeys) -> Dish:
+    struts = Struts()
+    if keys.struts and keys.struts.width_m:
+        struts = Struts(keys.struts.count, keys.struts.width_m, math.radians(keys.struts.first_deg))
+    return Dish(
+        keys.diameter_m / 2,
+        keys.focal_length_m,
+        keys.blockage_radius_m,
+        keys.pivot_m,
+        keys.refocus_mm / 1e3,
+        struts,
+    )
+
+
+def kernel_of(manifest: ReflectorManifest) -> Kernel:
+    keys, dish = manifest.source, dish_of(manifest.dish)
+    table = keys.range_off_axis
+    ranges = (keys.range_m, *(table.range_m if table else ())) if keys.range_m else ()
+    source = Source(
+        keys.frequency_ghz * 1e9, ranges, (0.0, *map(math.radians, table.theta_deg if table else ()))
+    )
+    if (size := 2 * dish.radius_m / source.wavelength_m) < _SMALLEST_WAVELENGTHS:
+        raise InputError(
+            f"the dish is {size:.1f} wavelengths across, and holography needs {_SMALLEST_WAVELENGTHS}. "
+            "Check dish.diameter_m and source.frequency_ghz."
+        )
+    nearest = nearest_range(dish, source) + max(-dish.pivot_m, 0)
+    if ranges and min(ranges) < nearest:
+        raise InputError(
+            f"source.range_m: {min(ranges):g} m is inside the reactive zone, which for this dish and frequency "
+            f"ends at {nearest:.0f} m. Correct the range, or measure from farther away."
+        )
+    return Kernel(dish, source)

@@ -1,0 +1,239 @@
+"""A beam map with a mount and an analyser: a raster in cross-elevation and elevation around the source."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._core.analysis import Computed
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.progress import quiet
+from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.units import ARCSEC_RAD
+from apertura.campaigns._core.views import Page, Selection
+from apertura.campaigns._kinds.reflector import pages
+from apertura.campaigns._kinds.reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
+from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
+from apertura.campaigns._scan.approach import path_through
+from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.hands import Hand, MountHand
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench, MountKeys
+from apertura.campaigns._scan.mount_stage import MountStage, within_limits
+from apertura.campaigns._scan.rehearsal import assemble
+from apertura.campaigns._scan.survey import (
+    Reference,
+    Route,
+    Stage,
+    cost,
+    measured,
+    raster,
+    sweep_of,
+    warnings_so_far,
+    with_returns,
+)
+from apertura.campaigns._store.groups import Array
+from apertura.devices._simulated.bench import SimulatedBench
+from apertura.devices._simulated.mount import RotctldServer
+from apertura.engine._base import Complex, Real
+from apertura.engine.reflector._geometry import seen_from_dish
+
+_HIGHEST_RAD = math.radians(88)
+_GLIMPSE_FROM = 0.6
+_COARSE_BEAMS = 0.05
+_ALWAYS_BOUND = {
+    "points",
+    "step_deg",
+    "feed",
+    "taper_db",
+    "feed_offset_mm",
+    "pointing_arcsec",
+    "piston_rms_mm",
+    "tilt_rms_mm",
+    "panels",
+    "screws",
+    "snr_db",
+    "seed",
+}
+
+
+class ReflectorSurvey:
+    role = "mount"
+
+    def __init__(self, manifest: ReflectorManifest) -> None:
+        keys, source = manifest.scan, manifest.source
+        assert manifest.bench and source.azimuth_deg is not None and source.elevation_deg is not None
+        self._manifest, self.bench, self.settle_s, self.notes = (
+            manifest,
+            manifest.bench,
+            keys.settle_s,
+            keys.notes,
+        )
+        self._kernel, self._source = (
+            kernel_of(manifest),
+            (math.radians(source.azimuth_deg), math.radians(source.elevation_deg)),
+        )
+        self.sweep = sweep_of(manifest.sweep, source.frequency_ghz * 1e9, source.frequency_ghz * 1e9, 1)
+        self._beam = self._kernel.source.wavelength_m / manifest.dish.diameter_m
+        self._step = math.radians(keys.step_deg) if keys.step_deg else 0.75 * self._beam
+        axis = (np.arange(keys.points) - (keys.points - 1) / 2) * self._step
+        every = 2 * keys.points if keys.return_every is None else keys.return_every
+        self._offsets, self._is_return = with_returns(raster(axis, axis, one_way=keys.one_way), every)
+        self._back_and_forth, _ = with_returns(raster(axis, axis, one_way=False), every)
+        self.total = len(self._offsets)
+        self.bound: dict[str, Any] = {
+            "scan": {"points": keys.points, "step_deg": math.degrees(self._step), "return_every": every},
+            "source": source.model_dump(
+                mode="json", include={"frequency_ghz", "azimuth_deg", "elevation_deg"}
+            ),
+            "sweep": manifest.sweep.model_dump(mode="json"),
+            "bench": {"simulation": bool(self.bench.simulation)},
+        }
+        # Later keys count only where they are set, so that a scan begun before they existed still resumes.
+        self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_deg"}, exclude_defaults=True)
+        if simulation := manifest.simulation:
+            later = simulation.model_dump(mode="json", exclude_defaults=True)
+            self.bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
+
+    def route(self, bench: Bench) -> Route:
+        keys: MountKeys = require(bench, "mount")
+        # In whole steps of the read-back, and two at least, so that the mount is seen to get there.
+        steps = math.ceil(round(self._manifest.scan.overshoot_deg / keys.resolution_deg, 6))
+        overshoot = np.full(2, math.radians(max(steps, 2) * keys.resolution_deg) if steps else 0.0)
+        limits = np.radians([keys.azimuth_deg, keys.elevation_deg])
+        targets = within_limits(self._aimed(self._offsets, keys), overshoot, limits, "bench.mount")
+        travel_s = _slewing_s(path_through(targets, overshoot), keys)
+        extra_s = round(travel_s - _slewing_s(self._aimed(self._back_and_forth, keys), keys), 3)
+        return Route(targets, np.zeros(self.total, int), self._is_return, travel_s, {}, overshoot, extra_s)
+
+    def _aimed(self, offsets: Real, keys: MountKeys) -> Real:
+        elevation = self._source[1] + offsets[:, 1]
+        if np.abs(elevation).max() > _HIGHEST_RAD:
+            raise InputError(
+                "The map comes within 2 deg of the zenith, where azimuth cannot follow. Use a lower source."
+            )
+        targets = np.column_stack([self._source[0] + offsets[:, 0] / np.cos(elevation), elevation])
+        # Aimed at what the mount can report, so that the stored angles are the true ones.
+        return np.rint(targets / math.radians(keys.resolution_deg)) * math.radians(keys.resolution_deg)
+
+    def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        from apertura.campaigns._kinds.reflector.prepare.beam_map import (  # with scipy
+            check_coverage,
+            check_resolves,
+        )
+        from apertura.engine.reflector._coverage import Coverage
+
+        route, keys, warnings = self.route(bench), require(bench, "mount"), list[str]()
+        if (coarseness := math.radians(keys.resolution_deg) / self._beam) > _COARSE_BEAMS:
+            warnings.append(
+                f"The mount's resolution of {keys.resolution_deg:g} deg is {coarseness:.2f} of the beam's width, "
+                f"and should be under {_COARSE_BEAMS}: its angles will put errors into the surface. "
+                "Use finer encoders or a lower frequency."
+            )
+        azimuth, elevation = route.targets[~route.is_return].T
+        u, v, _ = seen_from_dish(azimuth, elevation, self._source)
+        try:
+            coverage = Coverage(u, v)
+        except ValueError:
+            raise InputError(
+                "bench.mount.resolution_deg is coarser than the map. Check it, and scan.step_deg."
+            ) from None
+        check_coverage("the planned map", coverage, self._beam, warnings)
+        if self._manifest.analysis.surface and (layout := layout_of(self._manifest.dish)):
+            check_resolves(layout, coverage, self._kernel.source.wavelength_m, warnings)
+        facts, side = cost(self, route), self._manifest.scan.points
+        resolution_m = self._kernel.source.wavelength_m / coverage.width()
+        step_deg = math.degrees(self._step)
+        grid = f"Map: {side} x {side} points in steps of {step_deg:.4g} deg, which resolves {resolution_m:.3g} m."
+        return facts | {"notes": [grid, *facts["notes"]], "width_resolution_m": resolution_m}, warnings
+
+    def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
+        if reference.home or reference.origin_here:
+            raise InputError("A mount knows where it points. Leave out --home and --origin-here.")
+        return MountStage(driver, require(bench, "mount"), route)
+
+    def hand(self, bench: Bench, driver: Any) -> Hand:
+        return MountHand(driver, require(bench, "mount"), np.degrees(self._source))
+
+    def centre(self, bench: Bench) -> None:
+        return None
+
+    def canvas(self) -> tuple[tuple[str, str], Real, Real]:
+        axis = np.degrees(np.unique(self._offsets[~self._is_return, 0]))
+        return ("u (deg)", "v (deg)"), axis, axis
+
+    def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
+        u, v, _ = seen_from_dish(positions[:, 0], positions[:, 1], self._source)
+        return np.degrees(u), np.degrees(v)
+
+    def glimpse(self, journal: Journal, frequency_index: int) -> Page:
+        """By the FFT method and with no panel fit. It needs the rows up to just past the source."""
+        from apertura.campaigns._kinds.reflector.prepare import ReflectorJob
+
+        dish = self._manifest.dish
+        bare = {"ring_radii_m": (), "panels_per_ring": (), "blockage_diameter_m": 2 * dish.blockage_radius_m}
+        changes = {
+            "dish": dish.model_copy(update=bare),
+            "analysis": Analysis(surface=SurfaceKeys(method="fft")),
+        }
+        if journal.done < _GLIMPSE_FROM * self.total:
+            raise InputError(
+                f"a surface needs {_GLIMPSE_FROM:.0%} of the map, so that it encloses the source."
+            )
+        made = ReflectorJob(self._manifest.model_copy(update=changes), self.samples(journal)).compute(
+            "surface", quiet
+        )
+        return pages.surface(made.as_result("surface", {"dish": dish.model_dump(mode="json")}), Selection())
+
+    def turn_prompt(self, orientation: int) -> str:
+        return ""  # a beam map has one orientation
+
+    def simulated(self, bench: Bench) -> SimulatedBench:
+        from apertura.campaigns._kinds.reflector.load.simulation import modelled_dish
+
+        assert bench.simulation and bench.mount
+        keys = self._manifest.simulation or Simulation()
+        u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD
+        reach = float(np.hypot(*self._offsets.T).max() + math.hypot(u0, v0))
+        dish = modelled_dish(self._manifest, keys, {}, reach)
+        seen = np.linspace(-reach / 2, reach / 2, 41)
+        peak = float(np.abs(dish.pattern(seen, 0 * seen)).max())
+
+        def transmission(direction_deg: Real, orientation: int, frequency_hz: Real) -> Complex:
+            u, v, _ = seen_from_dish(
+                np.radians(direction_deg[:1]), np.radians(direction_deg[1:]), self._source
+            )
+            return np.asarray(np.full(frequency_hz.size, dish.pattern(u - u0, v - v0)[0] * 0.1 / peak))
+
+        parked = math.degrees(self._source[0]) % 360 + 2, max(math.degrees(self._source[1]), 0)
+        return assemble(
+            bench,
+            RotctldServer(parked, bench.mount.speed_deg_s, bench.simulation.speed == "real"),
+            transmission,
+            0.1,
+        )
+
+    def samples(self, journal: Journal) -> Samples:
+        return measured(journal, ("beam",), ("azimuth_rad", "elevation_rad"))
+
+    def preview(self, journal: Journal) -> Computed:
+        points = journal.points()
+        u, v, _ = seen_from_dish(points["position"][:, 0], points["position"][:, 1], self._source)
+        note = f"PARTIAL: {journal.done:,} of {self.total:,} points, with no drift removed."
+        summary = {
+            "step_deg": math.degrees(self._step),
+            "half_width_deg": math.degrees(self._offsets.max()),
+            "notes": [note],
+        }
+        arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0]}
+        return Computed(
+            {n: Array(a, ("sample",), "1") for n, a in arrays.items()},
+            summary,
+            warnings_so_far(journal, note),
+        )
+
+
+def _slewing_s(path: Real, keys: MountKeys) -> float:
+    """Each stop takes two polls to be sure of."""
+    turned_deg = float(np.degrees(np.abs(np.diff(path, axis=0)).max(axis=1)).sum())
+    return turned_deg / keys.speed_deg_s + 2 * keys.poll_s * len(path)

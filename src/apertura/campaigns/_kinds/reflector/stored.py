@@ -1,0 +1,115 @@
+"""The tables of a stored surface, as named columns that pages and sheets share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._kinds.reflector.manifest import DishKeys
+from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of, layout_of
+from apertura.engine.reflector._layout import Layout
+
+Columns = dict[str, NDArray[Any]]
+
+
+def dish_keys(result: Result) -> DishKeys:
+    """The dish as it was when the result was made."""
+    return DishKeys.model_validate(result.settings["dish"])
+
+
+def layout(result: Result) -> Layout:
+    found = layout_of(dish_keys(result))
+    assert found
+    return found
+
+
+def has_worklist(result: Result) -> bool:
+    """False without panels, and for a result of an earlier version, which judged each move by its own sigma."""
+    return "worklist_rank" in result.arrays
+
+
+def panel_columns(result: Result) -> Columns:
+    panels, planes, sigmas = layout(result), result.read("planes") * 1e3, result.read("plane_sigmas") * 1e3
+    return {
+        "ring": panels.ring + 1,
+        "panel": panels.number + 1,
+        "mean_mm": result.read("panel_mean") * 1e3,
+        "piston_mm": planes[:, 0],
+        "sigma_mm": sigmas[:, 0],
+        "radial_mm": planes[:, 1],
+        "radial_sigma_mm": sigmas[:, 1],
+        "around_mm": planes[:, 2],
+        "around_sigma_mm": sigmas[:, 2],
+        "determined": result.read("determined"),
+    }
+
+
+def screw_columns(result: Result) -> Columns:
+    panels, panel = layout(result), result.read("screw_group")
+    names = {"ring": panels.ring[panel] + 1, "panel": panels.number[panel] + 1}
+    return names | _move_columns(result, "screw")
+
+
+def actuator_columns(result: Result) -> Columns:
+    return {"circle": result.read("actuator_group") + 1} | _move_columns(result, "actuator")
+
+
+def _move_columns(result: Result, name: str) -> Columns:
+    keys = dish_keys(result)
+    x, y, move, sigma, known = (
+        result.read(f"{name}_{part}") for part in ("x", "y", "axial", "sigma", "determined")
+    )
+    normal = move * dish_of(keys).normal_per_axial(np.hypot(x, y))
+    columns = {
+        name: result.read(f"{name}_number") + 1,
+        "x_m": x,
+        "y_m": y,
+        "adjust_mm": move * 1e3,
+        "sigma_mm": sigma * 1e3,
+        "significant": result.read(f"{name}_significant")
+        if has_worklist(result)
+        else known & (np.abs(move) >= sigma),
+        "determined": known,
+        "normal_mm": normal * 1e3,
+    }
+    if keys.screws.pitch_mm:
+        columns["turns"] = (normal if keys.screws.along == "normal" else move) * 1e3 / keys.screws.pitch_mm
+    return columns
+
+
+def optics_note(result: Result) -> str:
+    found = result.summary["figures"]
+    beam = ", ".join(f"{axis} {found[f'beam_{axis}_arcsec']:+.1f}" for axis in "uv")
+    feed = ", ".join(
+        f"{axis} {found[f'feed_{axis}_mm']:+.2f}" for axis in "xyz" if found[f"feed_{axis}_mm"] is not None
+    )
+    return f"Beam {beam} arcsec; feed {feed} mm."
+
+
+def optics_notes(result: Result) -> list[str]:
+    """What to do besides turning screws, and what the fit cannot tell."""
+    instructions = result.summary.get("instructions")
+    if instructions is None and result.settings["analysis"]["surface"]["remove"]:
+        instructions = [
+            f"These moves leave out the offsets that were removed; correct those too. {optics_note(result)}"
+        ]
+    return [*(instructions or []), *result.summary.get("caveats", [])]
+
+
+def move_notes(result: Result, name: str) -> list[str]:
+    screws = dish_keys(result).screws
+    notes = [
+        "The adjustment is the move that corrects the panel, in mm along the axis. Positive: towards the focus."
+    ]
+    if screws.pitch_mm:
+        notes.append(
+            f"Turns are of {screws.pitch_mm:g} mm pitch, for screws along the {screws.along}. "
+            "Positive: the way that moves the panel towards the focus."
+        )
+    numbering = {
+        "screw": "Seen from the front, screws 1 and 2 are on the inner edge, 3 and 4 on the outer; "
+        "1 and 4 are on the clockwise side.",
+        "actuator": "Circles count from the innermost edge outwards, actuators anticlockwise from the front.",
+    }
+    return [*notes, *optics_notes(result), numbering[name]]

@@ -1,1 +1,0 @@
-"""[clean]: taking the range's errors out of the samples."""

@@ -1,1 +1,0 @@
-"""Raw samples into a field that is ready for analysis."""

@@ -1,1 +1,0 @@
-"""The results that need no samples of their own."""

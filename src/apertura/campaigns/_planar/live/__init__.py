@@ -1,1 +1,0 @@
-"""Measuring a plane with a scanner."""

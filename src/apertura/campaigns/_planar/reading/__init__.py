@@ -1,1 +1,0 @@
-"""Files into raw samples."""

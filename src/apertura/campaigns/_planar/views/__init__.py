@@ -1,1 +1,0 @@
-"""Stored results as pages and sheets."""

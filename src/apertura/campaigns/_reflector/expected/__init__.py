@@ -1,1 +1,0 @@
-"""What a dish should give, before it is measured."""

@@ -1,0 +1,331 @@
+"""From a manifest to stored results, doing only what is missing or stale."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from apertura import __version__
+from apertura.campaigns._core.analysis import Computed, Job
+from apertura.campaigns._core.errors import AperturaError, InputError, StoreError
+from apertura.campaigns._core.progress import Progress, quiet
+from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.settings import changed_keys, has_key
+from apertura.campaigns._manifest.load import load_manifest
+from apertura.campaigns._manifest.named import contents
+from apertura.campaigns._run.kinds import KINDS
+from apertura.campaigns._run.sources import Sources, require
+from apertura.campaigns._scan.channel import Channel
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.live import LiveScan
+from apertura.campaigns._scan.lost import copies_in
+from apertura.campaigns._scan.survey import Reference
+from apertura.campaigns._store.groups import Group
+from apertura.campaigns._store.scans import StoredSamples
+from apertura.campaigns._store.store import Store
+
+_NO_SAMPLES = "none"
+_CHECKED = ("plan", "prediction")  # of the results that need no samples; the others need other campaigns
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What `Campaign.check` found. `results` maps each result asked for to missing, stale or current."""
+
+    facts: dict[str, Any]
+    results: dict[str, str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What `Campaign.run` did: whether it read the files, and which results it made or kept."""
+
+    imported: bool
+    computed: list[str]
+    kept: list[str]
+    warnings: list[str]
+
+
+class Pipeline:
+    """The manifest as it reads at this moment, against the store."""
+
+    def __init__(self, manifest_path: Path, store: Store, draft: str | None = None) -> None:
+        self.path, self._store = manifest_path, store
+        models = {name: kind.manifest for name, kind in KINDS.items()}
+        self.manifest, self._warnings = load_manifest(manifest_path, models, draft)
+        self.manifest._folder = manifest_path.parent
+        self._kind = KINDS[self.manifest.kind]
+        if (stored := store.kind()) not in (None, self.manifest.kind):
+            raise InputError(
+                f'{manifest_path}: kind is "{self.manifest.kind}", but {store.root} holds a {stored} '
+                "campaign. Change kind back, or start a new folder."
+            )
+
+    @cached_property
+    def live(self) -> LiveScan | None:
+        """The scan, if the manifest names devices. Raises if it does not match the points measured."""
+        with self._naming_the_manifest():
+            if not self.manifest.names_devices:
+                if (supply := self._kind.supply(self.manifest)) and (
+                    done := Journal(self._store.scan_folder).reached
+                ):
+                    raise InputError(
+                        f"[{supply.table}] would take the place of {done:,} measured points. Put [bench] back, "
+                        "or start a new campaign."
+                    )
+                return None
+            live = LiveScan(
+                self._kind.survey(self.manifest), self.path.parent, Channel(self._store.scan_folder)
+            )
+            live.journal()
+        return live
+
+    @cached_property
+    def _wanted(self) -> dict[str, dict[str, Any]]:
+        """Each result's settings, with a digest beside each key that names files."""
+        wanted, digests = self._kind.wanted(self.manifest), dict[str, str]()
+        for key, names in self.manifest.named_files().items():
+            for settings in wanted.values():
+                if has_key(settings, key):
+                    digests[key] = digests.get(key) or contents(self.path.parent, names)
+                    settings[f"{key}_contents"] = digests[key]
+        return wanted
+
+    def identity(self, seen: frozenset[Path]) -> str:
+        """What another campaign's results depend on, when it names this one."""
+        supplied = ("import.", "simulation.", "bench.")
+        named = [names for key, names in self.manifest.named_files().items() if not key.startswith(supplied)]
+        record, sources = self._store.last_import(), self._sources
+        samples = sources.digest(record) if sources else record.get("files_digest")
+        keys = self.manifest.model_dump_json(exclude={"title"}, exclude_defaults=True)
+        return "".join([keys, str(samples), *(contents(self.path.parent, names, seen) for names in named)])
+
+    def samples(self, progress: Progress) -> Samples:
+        """From the store if they are there, and else from the files. Writes nothing."""
+        if whole := self._samples_before_damage():
+            return whole.load()
+        if self.live and self.live.is_due():
+            raise InputError(f"{self.path.parent} has points still to measure. Run it to its end.")
+        stored = self._current_samples()
+        return stored.load() if stored else self._read(progress)
+
+    def restore_lost_points(self) -> None:
+        """Put into the journal those of its lost points that the stored samples still hold."""
+        try:
+            stored = self._store.samples()
+            if not (self.live and stored):
+                return
+            samples = stored.load()
+        except StoreError:
+            return  # damaged too, so the points must be measured
+        with self._store.writing(self.manifest.kind):
+            journal = self.live.journal()
+            for step, fields in copies_in(samples, journal).items():
+                journal.append(step, fields)
+
+    def _samples_before_damage(self) -> StoredSamples | None:
+        """The stored samples of a finished scan whose journal has lost points since."""
+        if not (self.live and self.live.journal().lost):
+            return None
+        points = self._store.last_import().get("settings", {}).get("scan", {}).get("points")
+        return self._store.samples() if points == self.live.survey.total else None
+
+    def job(self, progress: Progress) -> Job:
+        return self._prepare(self.samples(progress), progress)
+
+    def check(self, progress: Progress) -> Plan:
+        facts: dict[str, Any] = {"notes": []}
+        warnings, digest = list[str](), _NO_SAMPLES
+        if self.live and self.live.is_due():
+            with self._naming_the_manifest():
+                facts, warnings = self.live.outlook()
+            if whole := self._samples_before_damage():
+                digest = whole.digest
+        elif self._needs_samples:
+            stored = self._current_samples()
+            samples = stored.load() if stored else self._read(progress)
+            job, digest = self._prepare(samples, progress), stored.digest if stored else samples.digest()
+            facts, warnings = job.facts, job.warnings
+        for name in self._expected:
+            if name in _CHECKED:
+                made = self._make_expected(name, progress)
+                facts = {
+                    **facts,
+                    name: made.summary,
+                    "notes": facts["notes"] + made.summary["notes"] * (name == "plan"),
+                }
+                warnings = warnings + made.warnings
+        return Plan(
+            facts,
+            {
+                name: self._state(name, digest)
+                for name in (self._wanted if self._needs_samples else self._expected)
+            },
+            [*self._warnings, *warnings],
+        )
+
+    def predict(self, progress: Progress) -> Outcome:
+        if not self._expected:
+            raise InputError(f"{self.path} has nothing to predict from. Add a [model] or a [plan] table.")
+        return self._outcome(self._expected, imported=False, computed=self._store_expected(progress))
+
+    def run(self, reference: Reference, progress: Progress) -> Outcome:
+        if not (self.live and self.live.is_due()):
+            return self._analyse(progress)
+        self.check(quiet)  # the first report of progress tells a parent process that the scan has begun
+        channel = self.live.channel
+        with channel.serving():
+            with self._store.writing(self.manifest.kind):
+                self.live.measure(reference, progress)
+            channel.publish(state="analysing", done=self.live.survey.total, seconds_left=None)
+            # A scan takes hours, in which the manifest's analysis may have been edited.
+            return Pipeline(self.path, self._store)._analyse(progress)
+
+    def _analyse(self, progress: Progress) -> Outcome:
+        if not self._needs_samples:
+            return self.predict(progress)
+        expected, stored = self._store_expected(progress), self._current_samples()
+        if stored and all(self._state(name, stored.digest) == "current" for name in self._wanted):
+            return self._outcome(self._wanted, imported=False, computed=expected)  # a read-only copy runs too
+        with self._store.writing(self.manifest.kind):
+            stored = self._current_samples()
+            imported, job = stored is None, None
+            if stored is None:
+                assert self._sources
+                record = self._sources.record()
+                samples = self._read(progress)
+                job = self._prepare(
+                    samples, progress
+                )  # samples that are refused must not take the place of good ones
+                stored = self._store.add_samples(samples, record)
+            due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
+            if due:
+                self._compute(due, job or self._prepare(stored.load(), progress), stored, progress)
+            return self._outcome(self._wanted, imported=imported, computed=expected + due)
+
+    @property
+    def _expected(self) -> list[str]:
+        return [name for name in self._wanted if name in self._kind.expected]
+
+    @property
+    def _needs_samples(self) -> bool:
+        """False for a manifest that only models or plans."""
+        return bool(self._sources or not self._expected or self._store.samples())
+
+    def _make_expected(self, name: str, progress: Progress) -> Computed:
+        with self._naming_the_manifest():
+            return self._kind.expected[name](self.manifest, progress)
+
+    def _store_expected(self, progress: Progress) -> list[str]:
+        due = [name for name in self._expected if self._state(name, _NO_SAMPLES) != "current"]
+        for name in due:
+            made = self._make_expected(name, progress)
+            with self._store.writing(self.manifest.kind):
+                self._keep(name, made, {"inputs_digest": _NO_SAMPLES})
+        return due
+
+    def staleness(self, name: str, result: Group) -> str | None:
+        """Why a stored result is stale. Files that are gone do not make it so: the store has their samples."""
+        try:
+            if name not in self._wanted:
+                return f"the manifest no longer asks for the {name} result"
+            stored = self._store.samples()
+            if reason := self._difference(name, result, stored.digest if stored else ""):
+                return reason
+            if self._sources and name not in self._kind.expected:
+                record = self._store.last_import()
+                if changed := changed_keys(record.get("settings", {}), self._sources.settings):
+                    return f"{changed} changed"
+                if not self._sources.missing() and not self._sources.made(record):
+                    return self._change_of_files(stored)
+        except AperturaError as error:
+            return f"its inputs cannot be checked ({error})"
+        return None
+
+    def _change_of_files(self, stored: StoredSamples | None) -> str | None:
+        if not self.live:
+            return "the imported files changed"
+        # Damage to the journal, or zeros at its end, leave the stored samples as good as they were.
+        if self.live.is_due() or (stored and stored.digest == self.live.samples().digest()):
+            return None
+        return "points were measured again"
+
+    @cached_property
+    def _sources(self) -> Sources | None:
+        supply = self.live.supply() if self.live else self._kind.supply(self.manifest)
+        return Sources(self.path.parent, supply) if supply else None
+
+    def _current_samples(self) -> StoredSamples | None:
+        """The stored samples if they are what the manifest names; None if the files must be read."""
+        stored = self._store.samples()
+        if self._sources is None:
+            if stored is None:
+                raise InputError(
+                    f"{self.path} names no samples. Add an [import] table with their files, or a [bench]."
+                )
+            return stored
+        require(self._sources, stored=stored is not None)
+        record = self._store.last_import()
+        return stored if stored and record.get("set") == stored.name and self._sources.made(record) else None
+
+    def _read(self, progress: Progress) -> Samples:
+        if self.live:
+            return self.live.samples()
+        assert self._sources
+        return self._kind.read(self.manifest, self._sources.paths, progress)
+
+    def _prepare(self, samples: Samples, progress: Progress) -> Job:
+        with self._naming_the_manifest():
+            return self._kind.prepare(self.manifest, samples, progress)
+
+    @contextmanager
+    def _naming_the_manifest(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def _compute(self, due: list[str], job: Job, stored: StoredSamples, progress: Progress) -> None:
+        for name in due:
+            with self._naming_the_manifest():
+                made = job.compute(name, progress)
+            self._keep(name, made, {"inputs_digest": stored.digest, "samples": stored.name})
+
+    def _keep(self, name: str, made: Computed, inputs: dict[str, str]) -> None:
+        described = {"settings": self._wanted[name], "summary": made.summary, "warnings": made.warnings}
+        self._store.replace_result(name, made.arrays, described | inputs)
+
+    def _state(self, name: str, digest: str) -> str:
+        try:
+            result = self._store.result(name)
+        except StoreError:
+            result = None  # a result can always be made again
+        if result is None:
+            return "missing"
+        return "stale" if self._difference(name, result, digest) else "current"
+
+    def _difference(self, name: str, result: Group, digest: str) -> str | None:
+        # First, since another version may record other settings for the same manifest.
+        if (made_by := result.attributes["version"]) != __version__:
+            return _change_of_version(str(made_by))
+        if changed := changed_keys(result.attributes["settings"], self._wanted[name]):
+            return re.sub(r"(\S+)_contents\b", r"the contents of \1", changed) + " changed"
+        if result.attributes["inputs_digest"] not in (digest, _NO_SAMPLES):
+            return "the samples changed"
+        return None
+
+    def _outcome(self, names: Collection[str], *, imported: bool, computed: list[str]) -> Outcome:
+        results = filter(None, map(self._store.result, names))
+        warnings = [*self._warnings, *(text for result in results for text in result.attributes["warnings"])]
+        kept = [name for name in names if name not in computed]
+        return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))
+
+
+def _change_of_version(made_by: str) -> str:
+    then, now = ([int(number) for number in re.findall(r"\d+", text)] for text in (made_by, __version__))
+    change = "upgraded" if then < now else "replaced by an older version"
+    return f"apertura was {change} ({made_by} made it, and this is {__version__})"

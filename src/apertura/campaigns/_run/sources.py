@@ -1,0 +1,93 @@
+"""The files that a manifest imports, and whether the stored samples still come from them."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from apertura import __version__
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.analysis import Supply
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._formats.text import absence, locate, unreadable
+from apertura.campaigns._formats.touchstone import touchstone_files
+
+
+class Sources:
+    def __init__(self, folder: Path, supply: Supply) -> None:
+        self._supply = supply
+        self.table = supply.table
+        self.paths = {key: locate(folder, name) for key, name in supply.files.items()}
+        # The version is here because a corrected reader must read the files again.
+        self.settings = {**supply.settings, "version": __version__}
+
+    def missing(self) -> str | None:
+        """A message about the first file that is not there."""
+        for key, path in self.paths.items():
+            if problem := absence(f"{self.table}.{key}", self._supply.files[key], path):
+                return problem
+        return None
+
+    def made(self, record: Mapping[str, Any]) -> bool:
+        """Whether `record` describes these very files. Their contents are read only if they were touched."""
+        if record.get("settings") != self.settings:
+            return False
+        return bool(record["stamp"] == self.stamp or record["files_digest"] == self._digest)
+
+    def digest(self, record: Mapping[str, Any]) -> str:
+        """Of the files' contents; that in `record` if they are untouched or gone."""
+        is_recorded = self.missing() or record.get("stamp") == self.stamp
+        return str(record.get("files_digest")) if is_recorded else self._digest
+
+    def record(self) -> dict[str, Any]:
+        """Take this before reading the files, so that a change during the import shows at the next run."""
+        return {
+            "origin": self.table,
+            "settings": self.settings,
+            "stamp": self.stamp,
+            "files_digest": self._digest,
+        }
+
+    @cached_property
+    def _files(self) -> list[tuple[str, Path]]:
+        return [
+            (f"{key}/{file.name}", file)
+            for key, path in self.paths.items()
+            for file in (touchstone_files(path) if path.is_dir() else [path])
+        ]
+
+    @cached_property
+    def stamp(self) -> str:
+        marks = []
+        for name, file in self._files:
+            try:
+                status = file.stat()
+            except OSError as error:
+                raise unreadable(file, error) from error
+            marks.append((name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        return hashlib.sha256(json.dumps(marks).encode()).hexdigest()
+
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(
+            json.dumps([(name, _content(f)) for name, f in self._files]).encode()
+        ).hexdigest()
+
+
+def _content(file: Path) -> str:
+    try:
+        if not file.is_file() or file.stat().st_size > _limits.TABLE_BYTES:
+            return "refused"  # by the reader, which says why
+        with file.open("rb") as raw:
+            return hashlib.file_digest(raw, "sha256").hexdigest()
+    except OSError as error:
+        raise unreadable(file, error) from error
+
+
+def require(sources: Sources, *, stored: bool) -> None:
+    if problem := sources.missing():
+        remedy = "Correct the path, which is relative to the manifest"
+        also = f", or remove the [{sources.table}] table to use the samples already stored" if stored else ""
+        raise InputError(f"{problem} {remedy}{also}.")

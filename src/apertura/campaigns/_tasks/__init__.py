@@ -1,0 +1,1 @@
+"""Work on whole campaigns: making, copying and listing them, and running many at once."""

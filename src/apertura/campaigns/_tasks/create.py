@@ -1,0 +1,63 @@
+"""New campaigns from the commented templates."""
+
+import os
+from contextlib import suppress
+from importlib import resources
+from pathlib import Path
+
+from apertura.campaigns._campaign import Campaign
+from apertura.campaigns._core.errors import AperturaError, InputError, StoreError, choose_from, quoted
+from apertura.campaigns._formats.text import folded, locate
+from apertura.campaigns._manifest.editing import with_value
+from apertura.campaigns._manifest.named import MANIFEST_NAME
+from apertura.campaigns._store.durable import replacing
+
+_TEMPLATES = resources.files("apertura.campaigns") / "templates"
+
+
+def templates() -> dict[str, str]:
+    """Each template's name, and what it is for."""
+    files = sorted((file for file in _TEMPLATES.iterdir() if file.name.endswith(".toml")), key=str)
+    return {f.name.removesuffix(".toml"): f.read_text("utf-8").split("\n")[0].lstrip("# ") for f in files}
+
+
+def create(folder: str | os.PathLike[str], template: str) -> Campaign:
+    """Write a template as the manifest of `folder`. An existing manifest is never replaced."""
+    if folded(template) not in templates():
+        raise InputError(f"There is no template {quoted(template)}. {choose_from(template, templates())}")
+    return write_manifest(Path(folder), template_text(folded(template)))
+
+
+def copy(campaign: Campaign, folder: Path) -> Campaign:
+    """A new campaign with the same manifest and no data. Its paths are changed to reach the same files."""
+
+    def moved(name: str) -> str:
+        return Path(os.path.relpath(locate(campaign.folder, name), folder)).as_posix()
+
+    text = campaign.read_manifest()
+    with suppress(AperturaError):  # a broken manifest is copied as it is
+        for key, names in campaign._pipeline().manifest.named_files().items():
+            text = with_value(text, key, moved(names) if isinstance(names, str) else [*map(moved, names)])
+    return write_manifest(folder, text)
+
+
+def template_text(name: str) -> str:
+    return (_TEMPLATES / f"{name}.toml").read_text("utf-8")
+
+
+def refuse_existing(folder: Path) -> None:
+    path = locate(folder, MANIFEST_NAME)
+    if path.exists():
+        raise InputError(f"{path} exists already. Edit it, or name another folder.")
+
+
+def write_manifest(folder: Path, text: str) -> Campaign:
+    refuse_existing(folder)
+    path = folder / MANIFEST_NAME
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise StoreError(f"Cannot write {path}: {error.strerror}. Name a folder you can write to.") from error
+    return Campaign(folder)

@@ -1,0 +1,186 @@
+"""A manifest in the making, from data files and the answers to what they leave unsaid."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from apertura.campaigns._core.errors import InputError, choose_from
+from apertura.campaigns._core.needs import Need, Reading
+from apertura.campaigns._core.progress import Progress, quiet
+from apertura.campaigns._formats.patterns import looks_like_pattern
+from apertura.campaigns._formats.samples import SampleFile, open_samples
+from apertura.campaigns._formats.text import folded
+from apertura.campaigns._kinds.planar.load.from_table import open_scan
+from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
+from apertura.campaigns._kinds.reflector.load import BEAM_MAP
+from apertura.campaigns._kinds.reflector.manifest import BeamImport
+from apertura.campaigns._manifest.editing import parse_value
+from apertura.campaigns._manifest.messages import sentence_for
+from apertura.campaigns._run.kinds import KINDS
+from apertura.campaigns._tasks.importing import questions
+from apertura.campaigns._tasks.importing.commented import commented_manifest
+from apertura.campaigns._tasks.importing.finding import named_role, scans_in
+
+_FILE_KEYS = ("x", "y", "field", "beam", "reference")
+_LAYOUT_KEYS = ("header", "columns")
+
+
+class Draft:
+    """The manifest of `folder` for the data at `paths`. Get its `needs` and `answer` them, until none is left."""
+
+    def __init__(self, folder: Path, paths: Sequence[Path]) -> None:
+        self.folder = folder
+        self._scans = scans_in(paths)
+        self.keys: dict[str, Any] = {"format": 1, "kind": "planar"}
+        self._asked: set[str] = set()
+        self._open: list[Need] = []  # what the files' headings leave open
+        for scan in self._scans:
+            if scan.suffix.lower() != ".grd" and scan.is_file() and looks_like_pattern(scan):
+                raise InputError(
+                    f"{scan} is a far-field pattern, and not a scan. Look at it with apertura show, or use it in "
+                    "apertura compare."
+                )
+        self._assign_files()
+
+    @property
+    def files(self) -> dict[str, str]:
+        return {key: self.keys[f"import.{key}"] for key in _FILE_KEYS if f"import.{key}" in self.keys}
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        by_name = {self._name(scan): scan for scan in self._scans}
+        return {key: by_name[name] for key, name in self.files.items()}
+
+    def needs(self, progress: Progress = quiet) -> list[Need]:
+        """Read the files with the keys so far, and say what is still to be asked."""
+        reading, paths = Reading(progress), self.paths
+        imported = _nested(self.keys)["import"]
+        if self.keys["kind"] == "planar":
+            questions.planar_needs(PlanarImport.model_validate(imported), paths, reading)
+        else:
+            self.keys = (
+                questions.reflector_needs(BeamImport.model_validate(imported), paths, reading) | self.keys
+            )
+        needs = [*self._open, *reading.needs.values()]
+        return [
+            need
+            for need in needs
+            if (need.key not in self.keys or need.key in ("kind", "import.header"))
+            and (need.required or need.key not in self._asked)
+        ]
+
+    def answer(self, need: Need, text: str) -> None:
+        """An empty answer takes the suggestion, or skips a need that is not required. A bad one changes nothing."""
+        text = text.strip() or need.suggested or ""
+        if not text and need.required:
+            raise InputError(f"This is needed. Give a value, such as {need.example}.")
+        changed = {key: v for key, v in (self.keys | _keys_from(need, text)).items() if v is not None}
+        if need.key != "kind":
+            _validate(changed)
+        self.keys = changed
+        self._asked.add(need.key)
+        if need.key in ("kind", "import.header"):
+            self._assign_files()
+
+    def text(self, missing: Sequence[Need] = ()) -> str:
+        return commented_manifest(self.keys, missing)
+
+    def _name(self, scan: Path) -> str:
+        try:
+            return Path(os.path.relpath(scan.parent.resolve() / scan.name, self.folder.resolve())).as_posix()
+        except ValueError:  # on another drive
+            return scan.resolve().as_posix()
+
+    def _assign_files(self) -> None:
+        """Choose the kind, and each file's key, from the headings."""
+        first, names = self._scans[0], [self._name(scan) for scan in self._scans]
+        layout = {
+            key: value for key, value in _nested(self.keys).get("import", {}).items() if key in _LAYOUT_KEYS
+        }
+        scan, is_beam_map = _opened(first, layout)
+        self._open = []
+        if is_beam_map or scan or first.is_dir():
+            self.keys["kind"] = "reflector" if is_beam_map else "planar"
+        else:
+            self._open.append(questions.kind_need(first))
+        self.keys = {key: v for key, v in self.keys.items() if key.removeprefix("import.") not in _FILE_KEYS}
+        signals = set(scan.signals) if scan else set()
+        if self.keys["kind"] == "reflector":
+            keys = ["beam", "reference"]
+        elif len(names) == 1 and len(signals - {""}) > 1:
+            keys = ["field"]
+        else:
+            is_y = signals == {"ey_"} or (
+                len(names) == 1 and named_role(first) == "y" and "ex_" not in signals
+            )
+            keys = ["y", "x"] if is_y else ["x", "y"]
+            if signals <= {""}:
+                self._open.append(questions.orientation_need(names, keys[0]))
+        self.keys |= {f"import.{key}": name for key, name in zip(keys, names, strict=False)}
+
+
+def _opened(path: Path, layout: dict[str, Any]) -> tuple[SampleFile | None, bool]:
+    """The file as a planar scan with coordinates, if it is one; and whether it is a beam map."""
+    if path.is_dir() or path.suffix.lower() == ".grd":
+        return None, path.is_file()
+    try:
+        scan = open_scan(path, PlanarImport.model_validate({"x": path.name, **layout}), Reading())
+    except InputError:
+        if _is_beam_map(path, layout):
+            return None, True
+        raise
+    return (scan, False) if scan.geometry.plane_in(scan.roles) else (None, _is_beam_map(path, layout))
+
+
+def _is_beam_map(path: Path, layout: dict[str, Any]) -> bool:
+    try:
+        settings = BeamImport.model_validate({"beam": path.name, **layout})
+        return BEAM_MAP.plane_in(open_samples(path, settings, BEAM_MAP, Reading()).roles) is not None
+    except (InputError, ValidationError):
+        return False
+
+
+def _keys_from(need: Need, text: str) -> dict[str, Any]:
+    if not text:
+        return {}
+    if need.choices:
+        choices = {folded(answer): keys for answer, keys in need.choices.items()}
+        chosen = choices.get(folded(text).strip("\"'")) or choices.get("+" + folded(text))
+        if chosen is None:
+            raise InputError(choose_from(text, need.choices))
+        return dict(chosen)
+    if need.key == "import.header":
+        names = text.strip("[]").split("," if "," in text else None)
+        return {need.key: [name.strip(" \"'") for name in names]}
+    if need.example.startswith("["):
+        numbers = [parse_value(word) for word in re.split(r"[\s,;x]+", text.strip("[] "))]
+        return {need.key: numbers * 2 if len(numbers) == 1 else numbers}
+    # A unit may follow the number, if it is the key's own.
+    return {need.key: parse_value(folded(text).removesuffix(need.key.rpartition("_")[2]))}
+
+
+def _nested(keys: dict[str, Any]) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    for key, value in keys.items():
+        *parents, last = key.split(".")
+        table = tables
+        for name in parents:
+            table = table.setdefault(name, {})
+        table[last] = value
+    return tables
+
+
+def _validate(keys: dict[str, Any]) -> None:
+    """Keys that are still to be asked for are no fault."""
+    model = KINDS[keys["kind"]].manifest
+    try:
+        model.model_validate(_nested(keys))
+    except ValidationError as error:
+        for problem in error.errors():
+            if problem["type"] != "missing" or isinstance(problem["loc"][-1], int):
+                key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+                raise InputError(sentence_for(problem, key, model)) from None

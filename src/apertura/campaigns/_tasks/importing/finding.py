@@ -1,0 +1,61 @@
+"""Which of the paths that a user names are the scans, and which is which."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._formats.text import folded, unreadable
+from apertura.campaigns._formats.touchstone import SUFFIX, touchstone_files
+
+_DATA = re.compile(r"\.(csv|tsv|txt|dat|asc|prn|fld|efe|mat|h5|hdf5?|nc|np[yz]|xlsx|grd)")
+_NOT_DATA = re.compile(r"[.~]|readme|licen[cs]e|notes")
+_ROLE_WORDS = {
+    "x": {"x", "ex", "h", "hpol", "horizontal"},
+    "y": {"y", "ey", "v", "vpol", "vertical"},
+    "first": {"co", "copol", "copolar"},
+    "second": {"cx", "cross", "crosspol", "crosspolar", "xpol", "ref", "reference"},
+}
+
+
+def scans_in(paths: Sequence[Path]) -> list[Path]:
+    """One or two files, or folders of Touchstone files. The one for x, or the beam map, comes first."""
+    found = list(dict.fromkeys(scan for path in paths for scan in _scans_at(path)))
+    if len(found) > 2:
+        names = ", ".join(scan.name for scan in found[:6]) + (", ..." if len(found) > 6 else "")
+        raise InputError(
+            f"There are {len(found)} data files or folders ({names}). Name one scan, or the scans of the two probe "
+            "orientations, or a beam map and its reference."
+        )
+    return sorted(
+        found, key=lambda scan: {"x": 0, "first": 0, "y": 2, "second": 2}.get(named_role(scan) or "", 1)
+    )
+
+
+def named_role(path: Path) -> str | None:
+    """What a name such as scan-y.csv or crossPolar.mat says: "x", "y", "first" or "second"."""
+    words = set(re.findall(r"[a-z]+", folded(path.name if path.is_dir() else path.stem)))
+    roles = [role for role, known in _ROLE_WORDS.items() if words & known]
+    return roles[0] if len(roles) == 1 else None
+
+
+def _scans_at(path: Path) -> list[Path]:
+    if not path.exists():
+        raise InputError(f"There is no {path}. Name a data file, or a folder that holds one.")
+    if not path.is_dir():
+        return [path.parent if SUFFIX.search(path.name) else path]
+    if len(touchstone_files(path)) >= 4:
+        return [path]
+    try:
+        entries = sorted(entry for entry in path.iterdir() if not _NOT_DATA.match(folded(entry.name)))
+    except OSError as error:
+        raise unreadable(path, error) from error
+    folders = [entry for entry in entries if entry.is_dir() and touchstone_files(entry)]
+    found = folders or [
+        entry for entry in entries if entry.is_file() and _DATA.fullmatch(entry.suffix.lower())
+    ]
+    if not found:
+        raise InputError(
+            f"{path} holds no data files: no tables, arrays or Touchstone files. Name the file itself."
+        )
+    return found
