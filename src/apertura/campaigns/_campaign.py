@@ -10,7 +10,7 @@ from typing import Any
 from apertura.campaigns._analyses.comparison_views import OUTPUTS, WHOLE
 from apertura.campaigns._analyses.keys import keys_from_flags
 from apertura.campaigns._core import limits as _limits
-from apertura.campaigns._core.analysis import Computed, Kind, Output
+from apertura.campaigns._core.analysis import Computed, Output
 from apertura.campaigns._core.errors import (
     AperturaError,
     InputError,
@@ -23,11 +23,12 @@ from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._formats.text import folded, locate, read_text
+from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._manifest import editing as _editing
-from apertura.campaigns._manifest.named import MANIFEST_NAME, is_campaign
+from apertura.campaigns._manifest.named import is_campaign
 from apertura.campaigns._run.export import export
 from apertura.campaigns._run.kinds import KINDS
-from apertura.campaigns._run.pipeline import Outcome, Pipeline, Plan
+from apertura.campaigns._run.pipeline import Outcome, Pipeline, Plan, find_manifest
 from apertura.campaigns._run.scan_control import ScanControl, checked_reference
 from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
@@ -50,11 +51,8 @@ class Campaign:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        given = Path(path)
-        self.folder = given.parent if folded(given.name) == MANIFEST_NAME else given
-        self.manifest_path = locate(self.folder, MANIFEST_NAME)
-        if not self.manifest_path.exists():
-            raise InputError(_not_a_campaign(self.folder))
+        self.manifest_path = find_manifest(Path(path))
+        self.folder = self.manifest_path.parent
         self._store = Store(self.folder / "data")
         self.scan = ScanControl(Channel(self._store.scan_folder), self._pipeline)
 
@@ -123,7 +121,7 @@ class Campaign:
         if group is None:
             raise InputError(
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest with "
-                f"{self._output(name).asked_by or f'an [analysis.{stored}] table'}, and run the campaign."
+                f"{self._kind().by_name[stored].asked_by or f'an [analysis.{stored}] table'}, and run the campaign."
             )
         if remedy := self._output(name).lacks(group.attributes["arrays"]):
             raise InputError(f"{self.folder} has no {name}. {remedy}, and run the campaign again.")
@@ -181,11 +179,11 @@ class Campaign:
                 raise InputError(
                     f"{self.folder} and {other.folder} are of different kinds. Compare two of one kind."
                 )
-        if (surfaces := KINDS[pipeline.manifest.kind].comparison) and len(others) == len(paths) == 1:
+        if (surfaces := KINDS[pipeline.manifest.kind].difference) and len(others) == len(paths) == 1:
             result, output = self._change(others[0], *surfaces), surfaces[1]
             title = f"{others[0].title} less {self.title}"
         else:
-            made = pipeline.job(progress).compare(keys, progress)
+            made = pipeline.compare(keys, progress)
             result, output, title = made.as_result("comparison", digest="not stored"), WHOLE, self.title
         if to is not None:
             for campaign in (self, *others):
@@ -194,7 +192,7 @@ class Campaign:
         return result
 
     def _change(
-        self, later: "Campaign", difference: Callable[[Result, Result], Computed], output: Output
+        self, later: "Campaign", difference: Callable[[Result, Result], Computed[Any]], output: Output
     ) -> Result:
         before, after = self.result(output.result), later.result(output.result)
         stale = "; ".join(f"in {c.folder}, {r.stale}" for c, r in ((self, before), (later, after)) if r.stale)
@@ -203,7 +201,7 @@ class Campaign:
 
     def _compared(self, change: Result) -> list[Page]:
         """The pages of what `compare` returned."""
-        if change.name == "difference" and (surfaces := self._kind().comparison):
+        if change.name == "difference" and (surfaces := self._kind().difference):
             return [surfaces[1].page(change, Selection())]
         return [output.page(change, Selection()) for output in reversed(OUTPUTS.values())]
 
@@ -311,7 +309,7 @@ class Campaign:
     def _overview(self, results: Mapping[str, Result]) -> list[Page]:
         """What ends `run` and `predict`."""
         kind = self._kind()
-        if results.keys() - kind.expected.keys():
+        if results.keys() - set(kind.expected):
             return [kind.overview(results)]
         shown = [output for output in kind.outputs.values() if output.result in results]
         return [output.page(results[output.result], Selection()) for output in reversed(shown)]
@@ -360,11 +358,3 @@ class Campaign:
             if source.is_file() and target.is_file() and source.samefile(target):
                 what = "the samples" if key.startswith("import.") else "the input"
                 raise InputError(f"{target} holds {what} of {key}. Export to another file.")
-
-
-def _not_a_campaign(folder: Path) -> str:
-    inside = sorted(str(manifest.parent) for manifest in folder.glob(f"*/{MANIFEST_NAME}"))
-    if inside:
-        return f"{folder} has no {MANIFEST_NAME}. Name one of the campaigns in it: {', '.join(inside[:5])}"
-    what = f"has no {MANIFEST_NAME}" if folder.is_dir() else "is not a folder"
-    return f"{folder} {what}. Name a campaign's folder, or start one: apertura new FOLDER --import PATH"

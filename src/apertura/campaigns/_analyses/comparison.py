@@ -13,10 +13,10 @@ from apertura.campaigns._analyses.keys import ComparisonKeys
 from apertura.campaigns._analyses.references import Reference, from_chamber, from_table, planes_for
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import band, frequency_index
 from apertura.campaigns._formats.patterns import read_file
 from apertura.campaigns._formats.patterns.tables import ChamberCut, PatternTable
-from apertura.campaigns._store.groups import Array
 from apertura.engine._base import Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._polarization import Polarization

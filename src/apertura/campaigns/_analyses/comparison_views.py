@@ -144,7 +144,7 @@ def _cuts(result: Result, index: int, component: str) -> Iterator[tuple[str, Rea
 
 
 OUTPUTS = {
-    "comparison": Output("comparison", overlay, sheet, ("co", "cross"), by_frequency=True),
-    "difference": Output("comparison", change, sheet, ("co", "cross"), by_frequency=True),
+    "comparison": Output(overlay, sheet, ("co", "cross"), by_frequency=True),
+    "difference": Output(change, sheet, ("co", "cross"), by_frequency=True),
 }
 WHOLE = replace(OUTPUTS["comparison"], page=whole)

@@ -1,7 +1,6 @@
 """The results that every kind can make before it has samples: the prediction, its budget, and the plan."""
 
 import math
-from functools import partial
 
 from apertura.campaigns._analyses import pages, sheets, stored
 from apertura.campaigns._analyses.files import PATTERN_WRITERS
@@ -56,9 +55,10 @@ def plan_sheet(result: Result, selection: Selection) -> Sheet:
     return row_sheet([result.summary["plan"]], [])
 
 
-_Modelled = partial(Output, "prediction", by_frequency=True, asked_by="a [model] table")
-OUTPUTS = {
-    "prediction": _Modelled(prediction_page, sheets.farfield, FAR_COMPONENTS, PATTERN_WRITERS),
-    "budget": _Modelled(budget_page, budget_sheet),
-    "plan": Output("plan", plan_page, plan_sheet, asked_by="a [plan] table"),
+PREDICTION_OUTPUTS = {
+    "prediction": Output(
+        prediction_page, sheets.farfield, FAR_COMPONENTS, PATTERN_WRITERS, by_frequency=True
+    ),
+    "budget": Output(budget_page, budget_sheet, by_frequency=True),
 }
+PLAN_OUTPUTS = {"plan": Output(plan_page, plan_sheet)}

@@ -11,7 +11,7 @@ import numpy as np
 from apertura.campaigns._analyses.stored import LINEAR_DB
 from apertura.campaigns._core.parallel import spread
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._store.groups import Array
+from apertura.campaigns._core.result import Array
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import great_circles

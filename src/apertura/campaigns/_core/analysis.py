@@ -1,87 +1,95 @@
-"""What a kind of campaign gives the pipeline."""
+"""An analysis, declared once: its name, what makes it stale, how it is computed, and the ways to look at it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Generic, NoReturn, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import BaseModel
+from typing_extensions import TypeVar
 
-from apertura.campaigns._analyses.keys import ComparisonKeys
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.result import Array, Result, provenance
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.views import Page, Selection, Sheet
-from apertura.campaigns._manifest.common import Manifest
-from apertura.campaigns._store.groups import Array
-from apertura.campaigns._store.store import provenance
 
-if TYPE_CHECKING:
-    from apertura.campaigns._scan.survey import Survey
+Settings: TypeAlias = dict[str, Any]
+"""Manifest keys and their values, in nested tables."""
+
+Summary = TypeVar("Summary", bound=Mapping[str, Any], default=dict[str, Any], covariant=True)
 
 
 @dataclass(frozen=True)
-class Computed:
+class Computed(Generic[Summary]):
     """A result on its way to the store. `summary["notes"]` says in words what it assumes."""
 
     arrays: dict[str, Array]
-    summary: dict[str, Any]
+    summary: Summary
     warnings: list[str]
 
     def as_result(
         self,
         name: str,
-        settings: dict[str, Any] | None = None,
+        settings: Settings | None = None,
         digest: str = "unfinished",
         stale: str | None = None,
     ) -> Result:
         """To be looked at without being stored."""
         described = {"arrays": list(self.arrays), "summary": self.summary, "warnings": self.warnings}
-        return Result(
-            name,
-            {**provenance(), **described, "settings": settings or {}, "inputs_digest": digest},
-            self._read,
-            stale,
-        )
+        attributes = {**provenance(), **described, "settings": settings or {}, "inputs_digest": digest}
+        return Result(name, attributes, self._read, stale)
 
     def _read(self, array: str, index: int | None) -> NDArray[Any]:
         values = self.arrays[array].values
         return values if index is None else np.asarray(values[index])
 
 
-class Job(Protocol):
-    """Samples that have been checked against the manifest and are ready for analysis."""
+class Data(Protocol):
+    """A campaign's samples, checked against its manifest and ready for analysis. Each kind has its own class."""
 
     @property
     def facts(self) -> dict[str, Any]:
-        """The plan as figures, and under "notes" in words."""
+        """What `check` reports: as figures, and under "notes" in words."""
 
     @property
-    def warnings(self) -> list[str]: ...
+    def warnings(self) -> list[str]:
+        """They go with every result."""
 
-    def compute(self, result: str, progress: Progress) -> Computed: ...
+    @property
+    def doubts(self) -> list[str]:
+        """The likely causes, if an analysis then refuses these samples."""
 
-    def compare(self, keys: ComparisonKeys, progress: Progress) -> Computed:
-        """Its pattern against the campaign or the files that the keys name."""
+
+class OtherCampaign(Protocol):
+    """A campaign of the same kind that a manifest names. Nothing is written to it."""
+
+    path: Path
+    manifest: Any
+
+    def samples(self, progress: Progress) -> Samples: ...
+
+    def data(self, progress: Progress) -> Any: ...
 
 
 @dataclass(frozen=True)
-class Supply:
-    """Where a manifest's samples come from: its table's name, its files by key, and every setting that counts."""
+class Context:
+    """What an analysis gets besides its input. `other(key, name)` opens the campaign that a manifest's key names."""
 
-    table: str
-    files: dict[str, str]
-    settings: dict[str, Any]
+    progress: Progress
+    other: Callable[[str, str], AbstractContextManager[OtherCampaign]]
 
 
-def imported(manifest: Manifest) -> Supply | None:
-    section = manifest.source_files
-    if section is None:
-        return None
-    return Supply(
-        "import", section.files(), {"import": section.model_dump(mode="json", exclude_defaults=True)}
-    )
+def alone(progress: Progress) -> Context:
+    """The context of a quick look, whose manifest names no other campaign."""
+
+    def other(key: str, name: str) -> NoReturn:
+        raise InputError(f"{key} names another campaign, which a quick look cannot use.")
+
+    return Context(progress, other)
 
 
 @dataclass(frozen=True)
@@ -89,23 +97,21 @@ class Output:
     """One name that `show` and `export` take: a way to look at a stored result.
 
     `needs` is an array that not every such result has, and what to do when it lacks it. `added` is an array that
-    results of earlier versions lack.
+    results of earlier versions lack. `companion` is another result, and how it adds to the page while it is current.
     """
 
-    result: str
     page: Callable[[Result, Selection], Page]
     sheet: Callable[[Result, Selection], Sheet]
     components: tuple[str, ...] = ()
     writers: Mapping[str, Callable[[Path, Result, Selection, list[str]], None]] = field(default_factory=dict)
-    needs: tuple[str, str] | None = None
     by_frequency: bool = False
-    # Another result, and how it adds to the page while it is current.
-    companion: tuple[str, Callable[[Page, Result, Selection], Page]] | None = None
-    asked_by: str = ""  # what makes the result, if not a table of its name under [analysis]
-
+    needs: tuple[str, str] | None = None
     added: str | None = None
+    companion: tuple[str, Callable[[Page, Result, Selection], Page]] | None = None
+    result: str = ""  # the analysis's name, which its kind fills in
 
     def lacks(self, arrays: list[str]) -> str | None:
+        """The remedy, if a result with these arrays has nothing for this output."""
         if self.needs and self.needs[0] not in arrays:
             return self.needs[1]
         if self.added and self.added not in arrays:
@@ -114,24 +120,23 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Kind:
-    """The callables take the manifest as the kind's own model."""
+class Analysis(Generic[Summary]):
+    """`settings(manifest)` gives every key that the result depends on, or None if the manifest does not ask for it.
 
-    manifest: type[Manifest]
-    read: Callable[[Any, Mapping[str, Path], Progress], Samples]
-    # The results that a manifest asks for, each with every setting that it depends on.
-    wanted: Callable[[Any], dict[str, dict[str, Any]]]
-    prepare: Callable[[Any, Samples, Progress], Job]
+    `compute` takes the kind's data, or the manifest if it `needs_samples` not. `show` must start quickly, so a
+    declaration imports its numerics inside `compute`. `summary` is the type of the result's summary.
+
+    `keys` is the model of the table [analysis.NAME], unless the kind's manifest has that table already. `check`
+    refuses bad input before anything is stored. A result that is `in_check` is also part of what `check` reports.
+    """
+
+    name: str
+    summary: type[Summary]
+    settings: Callable[[Any], Settings | None]
+    compute: Callable[[Any, Context], Computed[Summary]]
     outputs: Mapping[str, Output]
-    # What `show` draws when no name is given, and the one screen that ends `run`.
-    tour: tuple[str, ...]
-    overview: Callable[[Mapping[str, Result]], Page]
-    headline: Callable[[Result], str]  # the main figures in a few words
-    # The results that need no samples, and how each is made.
-    expected: Mapping[str, Callable[[Any, Progress], Computed]]
-    # The live scan of a manifest that names devices.
-    survey: Callable[[Any], "Survey"]
-    supply: Callable[[Any], Supply | None] = imported
-    # The change from one campaign's result to another's, and how it is drawn.
-    comparison: tuple[Callable[[Result, Result], Computed], Output] | None = None
-    lead: str | None = None  # the output that `show` and the report begin with, once it is stored
+    keys: type[BaseModel] | None = None
+    check: Callable[[Any], object] | None = None
+    needs_samples: bool = True
+    in_check: bool = False
+    asked_by: str = ""  # if not by a table of its name under [analysis]

@@ -2,13 +2,30 @@
 
 import copy
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 from numpy.typing import NDArray
 
+from apertura import __version__
+from apertura.campaigns._core.code import code_digest
 from apertura.campaigns._core.errors import InputError, choose_from
 
 _Reader = Callable[[str, int | None], NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Array:
+    values: NDArray[Any]
+    dimensions: tuple[str, ...]
+    units: str
+
+
+def provenance() -> dict[str, str]:
+    """What made a result or a set of samples, and when."""
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    return {"version": __version__, "code": code_digest(), "created": now}
 
 
 class Result:

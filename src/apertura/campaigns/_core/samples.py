@@ -50,3 +50,12 @@ def with_values(samples: Samples, values: Mapping[str, Complex]) -> Samples:
     return replace(
         samples, scans={name: replace(scan, values=values[name]) for name, scan in samples.scans.items()}
     )
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Where a manifest's samples come from: its table's name, its files by key, and every setting that counts."""
+
+    table: str
+    files: dict[str, str]
+    settings: dict[str, Any]

@@ -1,7 +1,8 @@
 """What a kind of campaign looks for in a file of samples."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
+from typing import ClassVar, Protocol
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,31 @@ class Geometry:
 
     def plane_in(self, roles: Set[str]) -> tuple[str, str] | None:
         return next((pair for pair in self.planes if roles >= set(pair)), None)
+
+
+class Grid(Protocol):
+    """import.grid, with its steps in SI units. `fastest_axis` is 0 or 1, if it is given."""
+
+    @property
+    def points(self) -> tuple[int, int] | None: ...
+
+    @property
+    def steps(self) -> tuple[float, float] | None: ...
+
+    @property
+    def fastest_axis(self) -> int | None: ...
+
+
+class TableKeys(Protocol):
+    """What a manifest's [import] says about the layout of its files."""
+
+    vocabulary: ClassVar[Mapping[str, str]]
+
+    @property
+    def columns(self) -> Mapping[str, str]: ...
+
+    @property
+    def header(self) -> tuple[str, ...] | None: ...
+
+    @property
+    def grid(self) -> Grid | None: ...

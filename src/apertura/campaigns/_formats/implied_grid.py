@@ -1,19 +1,15 @@
 """Coordinates from import.grid, for a matrix or a list that has none."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._formats.geometry import Grid
 from apertura.campaigns._formats.header import Header
 from apertura.engine._base import Index, Real
 
-if TYPE_CHECKING:
-    from apertura.campaigns._manifest.common import GridKeys
-
 
 def grid_coordinates(
-    header: Header, grid: "GridKeys | None", shape: tuple[int, ...], rows: int, frequency: Real | None
+    header: Header, grid: Grid | None, shape: tuple[int, ...], rows: int, frequency: Real | None
 ) -> tuple[Real, Real]:
     """Both coordinates of each row, about the grid's middle. A matrix of `shape` has been read row by row."""
     assert grid and grid.steps

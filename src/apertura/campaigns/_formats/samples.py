@@ -5,13 +5,12 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._formats.arrays.variables import Variables
 from apertura.campaigns._formats.columns import Column, recognise, understand
-from apertura.campaigns._formats.geometry import Geometry
+from apertura.campaigns._formats.geometry import Geometry, TableKeys
 from apertura.campaigns._formats.header import Header, noted_frequency, part_names
 from apertura.campaigns._formats.implied_grid import grid_coordinates
 from apertura.campaigns._formats.opening import Table, open_table
@@ -22,9 +21,6 @@ from apertura.campaigns._formats.text import folded
 from apertura.campaigns._formats.unsaid import fastest_need, grid_need, header_need, refuse_other_contents
 from apertura.campaigns._formats.wide import Sweep, is_wide, sweep_columns
 from apertura.engine._base import Complex, Index, Real
-
-if TYPE_CHECKING:
-    from apertura.campaigns._manifest.common import ImportSection
 
 _OTHER_SIGNAL = re.compile(r"[eh][\W_]?[xyz]\b|s\d\d\b")
 
@@ -52,7 +48,7 @@ class SampleFile:
 
     table: Table
     geometry: Geometry
-    settings: "ImportSection"
+    settings: TableKeys
     columns: list[Column]
     sweep: Sweep | None
     is_understood: bool = False  # if not, it cannot be read until the needs that opening it gave are met
@@ -134,7 +130,7 @@ class SampleFile:
 
 def open_samples(
     path: Path,
-    settings: "ImportSection",
+    settings: TableKeys,
     geometry: Geometry,
     reading: Reading,
     is_wanted: Callable[[Column], bool] = lambda _: True,
@@ -170,7 +166,7 @@ def open_samples(
     return replace(file, is_understood=_is_understood(file, reading))
 
 
-def _complex_coordinates(header: Header, settings: "ImportSection", geometry: Geometry) -> list[Column]:
+def _complex_coordinates(header: Header, settings: TableKeys, geometry: Geometry) -> list[Column]:
     """MATLAB and NumPy write a coordinate as "14+0i" if it shares a matrix with complex values."""
     roles = {"frequency", *geometry.others, *(role for plane in geometry.planes for role in plane)}
     return [
@@ -180,7 +176,7 @@ def _complex_coordinates(header: Header, settings: "ImportSection", geometry: Ge
     ]
 
 
-def _lone_complex_column(header: Header, settings: "ImportSection") -> list[Column]:
+def _lone_complex_column(header: Header, settings: TableKeys) -> list[Column]:
     """A file's only complex quantity is its value, whatever its name, unless that names another signal."""
     quantities = [name for name in header.complex_names if not understand(name, settings.vocabulary)]
     if len(quantities) != 1 or _OTHER_SIGNAL.match(folded(quantities[0])):

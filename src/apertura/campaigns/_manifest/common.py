@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -15,10 +15,13 @@ from pydantic import (
 )
 
 from apertura.campaigns._core.errors import choose_from
+from apertura.campaigns._core.samples import Supply
 from apertura.campaigns._formats.columns import Vocabulary, understand
 from apertura.campaigns._formats.text import folded
 
 FORMAT = 1
+
+_Keys = TypeVar("_Keys", bound=BaseModel)
 
 
 def _not_a_switch(value: Any) -> Any:
@@ -158,3 +161,19 @@ class Manifest(Section):
     @property
     def names_devices(self) -> bool:
         return getattr(self, "bench", None) is not None
+
+
+def imported(manifest: Manifest) -> Supply | None:
+    section = manifest.source_files
+    if section is None:
+        return None
+    return Supply(
+        "import", section.files(), {"import": section.model_dump(mode="json", exclude_defaults=True)}
+    )
+
+
+def analysis_keys(manifest: Manifest, name: str, model: type[_Keys]) -> _Keys:
+    """The table [analysis.NAME] of a manifest that has it."""
+    keys = getattr(dict(manifest)["analysis"], name)
+    assert isinstance(keys, model)
+    return keys

@@ -1,21 +1,26 @@
 """From a manifest to stored results, doing only what is missing or stale."""
 
+import hashlib
 import re
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from apertura import __version__
-from apertura.campaigns._core.analysis import Computed, Job
+from apertura.campaigns._analyses.keys import ComparisonKeys
+from apertura.campaigns._core.analysis import Computed, Context, Data, OtherCampaign, Settings
+from apertura.campaigns._core.code import code_digest
 from apertura.campaigns._core.errors import AperturaError, InputError, StoreError
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.settings import changed_keys, has_key
+from apertura.campaigns._formats.text import folded, locate
+from apertura.campaigns._kinds.kind import with_warnings
 from apertura.campaigns._manifest.load import load_manifest
-from apertura.campaigns._manifest.named import contents
+from apertura.campaigns._manifest.named import MANIFEST_NAME, file_digest, is_campaign, named_file
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._run.sources import Sources, require
 from apertura.campaigns._scan.channel import Channel
@@ -28,7 +33,6 @@ from apertura.campaigns._store.scans import StoredSamples
 from apertura.campaigns._store.store import Store
 
 _NO_SAMPLES = "none"
-_CHECKED = ("plan", "prediction")  # of the results that need no samples; the others need other campaigns
 
 
 @dataclass(frozen=True)
@@ -79,30 +83,44 @@ class Pipeline:
                     )
                 return None
             live = LiveScan(
-                self._kind.survey(self.manifest), self.path.parent, Channel(self._store.scan_folder)
+                self._kind.scan(self.manifest), self.path.parent, Channel(self._store.scan_folder)
             )
             live.journal()
         return live
 
     @cached_property
-    def _wanted(self) -> dict[str, dict[str, Any]]:
+    def _wanted(self) -> dict[str, Settings]:
         """Each result's settings, with a digest beside each key that names files."""
-        wanted, digests = self._kind.wanted(self.manifest), dict[str, str]()
+        asked = {each.name: each.settings(self.manifest) for each in self._kind.analyses}
+        wanted = {name: settings for name, settings in asked.items() if settings is not None}
+        digests = dict[str, str]()
         for key, names in self.manifest.named_files().items():
             for settings in wanted.values():
                 if has_key(settings, key):
-                    digests[key] = digests.get(key) or contents(self.path.parent, names)
+                    digests[key] = digests.get(key) or self._contents(names)
                     settings[f"{key}_contents"] = digests[key]
         return wanted
 
-    def identity(self, seen: frozenset[Path]) -> str:
+    def _contents(self, names: str | Sequence[str], seen: frozenset[Path] = frozenset()) -> str:
+        """A digest of files, or of all that decides other campaigns' results. `seen` ends a circle of those."""
+        parts = []
+        for name in [names] if isinstance(names, str) else names:
+            with suppress(OSError, AperturaError, ValueError):  # whoever reads it says what is wrong
+                path = locate(self.path.parent, name)
+                if not is_campaign(path):
+                    parts.append(file_digest(self.path.parent, name))
+                elif path.resolve() not in seen:
+                    parts.append(_opened(path)._identity(seen | {path.resolve()}))
+        return hashlib.sha256("".join(parts).encode()).hexdigest()
+
+    def _identity(self, seen: frozenset[Path]) -> str:
         """What another campaign's results depend on, when it names this one."""
         supplied = ("import.", "simulation.", "bench.")
         named = [names for key, names in self.manifest.named_files().items() if not key.startswith(supplied)]
         record, sources = self._store.last_import(), self._sources
         samples = sources.digest(record) if sources else record.get("files_digest")
         keys = self.manifest.model_dump_json(exclude={"title"}, exclude_defaults=True)
-        return "".join([keys, str(samples), *(contents(self.path.parent, names, seen) for names in named)])
+        return "".join([keys, str(samples), *(self._contents(names, seen) for names in named)])
 
     def samples(self, progress: Progress) -> Samples:
         """From the store if they are there, and else from the files. Writes nothing."""
@@ -134,8 +152,29 @@ class Pipeline:
         points = self._store.last_import().get("settings", {}).get("scan", {}).get("points")
         return self._store.samples() if points == self.live.survey.total else None
 
-    def job(self, progress: Progress) -> Job:
+    def data(self, progress: Progress) -> Any:
         return self._prepare(self.samples(progress), progress)
+
+    def compare(self, keys: ComparisonKeys, progress: Progress) -> Computed[Any]:
+        data = self.data(progress)
+        return with_warnings(data, self._kind.compare(data, keys, self.context(progress)))
+
+    def context(self, progress: Progress) -> Context:
+        return Context(progress, self._other)
+
+    @contextmanager
+    def _other(self, key: str, name: str) -> Iterator[OtherCampaign]:
+        """Another campaign of the same kind. What goes wrong inside the block names the key."""
+        path = named_file(self.manifest, key, name)
+        try:
+            other = _opened(path)
+            if other.manifest.kind != self.manifest.kind:
+                raise InputError(
+                    f"{path} is a {other.manifest.kind} campaign. Name a {self.manifest.kind} one."
+                )
+            yield other
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
 
     def check(self, progress: Progress) -> Plan:
         facts: dict[str, Any] = {"notes": []}
@@ -148,16 +187,13 @@ class Pipeline:
         elif self._needs_samples:
             stored = self._current_samples()
             samples = stored.load() if stored else self._read(progress)
-            job, digest = self._prepare(samples, progress), stored.digest if stored else samples.digest()
-            facts, warnings = job.facts, job.warnings
+            data, digest = self._prepare(samples, progress), stored.digest if stored else samples.digest()
+            facts, warnings = data.facts, data.warnings
         for name in self._expected:
-            if name in _CHECKED:
+            if self._kind.by_name[name].in_check:
                 made = self._make_expected(name, progress)
-                facts = {
-                    **facts,
-                    name: made.summary,
-                    "notes": facts["notes"] + made.summary["notes"] * (name == "plan"),
-                }
+                notes = made.summary["notes"] if name == "plan" else []
+                facts = {**facts, name: made.summary, "notes": facts["notes"] + notes}
                 warnings = warnings + made.warnings
         return Plan(
             facts,
@@ -193,18 +229,18 @@ class Pipeline:
             return self._outcome(self._wanted, imported=False, computed=expected)  # a read-only copy runs too
         with self._store.writing(self.manifest.kind):
             stored = self._current_samples()
-            imported, job = stored is None, None
+            imported, data = stored is None, None
             if stored is None:
                 assert self._sources
                 record = self._sources.record()
                 samples = self._read(progress)
-                job = self._prepare(
+                data = self._prepare(
                     samples, progress
                 )  # samples that are refused must not take the place of good ones
                 stored = self._store.add_samples(samples, record)
             due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
             if due:
-                self._compute(due, job or self._prepare(stored.load(), progress), stored, progress)
+                self._compute(due, data or self._prepare(stored.load(), progress), stored, progress)
             return self._outcome(self._wanted, imported=imported, computed=expected + due)
 
     @property
@@ -216,9 +252,9 @@ class Pipeline:
         """False for a manifest that only models or plans."""
         return bool(self._sources or not self._expected or self._store.samples())
 
-    def _make_expected(self, name: str, progress: Progress) -> Computed:
+    def _make_expected(self, name: str, progress: Progress) -> Computed[Any]:
         with self._naming_the_manifest():
-            return self._kind.expected[name](self.manifest, progress)
+            return self._kind.by_name[name].compute(self.manifest, self.context(progress))
 
     def _store_expected(self, progress: Progress) -> list[str]:
         due = [name for name in self._expected if self._state(name, _NO_SAMPLES) != "current"]
@@ -276,11 +312,15 @@ class Pipeline:
         if self.live:
             return self.live.samples()
         assert self._sources
-        return self._kind.read(self.manifest, self._sources.paths, progress)
+        return self._kind.load(self.manifest, self._sources.paths, progress)
 
-    def _prepare(self, samples: Samples, progress: Progress) -> Job:
+    def _prepare(self, samples: Samples, progress: Progress) -> Data:
         with self._naming_the_manifest():
-            return self._kind.prepare(self.manifest, samples, progress)
+            data = self._kind.prepare(self.manifest, samples, self.context(progress))
+            for each in self._kind.analyses:
+                if each.check and each.settings(self.manifest) is not None:
+                    each.check(data)
+            return data
 
     @contextmanager
     def _naming_the_manifest(self) -> Iterator[None]:
@@ -289,13 +329,13 @@ class Pipeline:
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
 
-    def _compute(self, due: list[str], job: Job, stored: StoredSamples, progress: Progress) -> None:
+    def _compute(self, due: list[str], data: Data, stored: StoredSamples, progress: Progress) -> None:
         for name in due:
             with self._naming_the_manifest():
-                made = job.compute(name, progress)
+                made = self._kind.compute(name, data, self.context(progress))
             self._keep(name, made, {"inputs_digest": stored.digest, "samples": stored.name})
 
-    def _keep(self, name: str, made: Computed, inputs: dict[str, str]) -> None:
+    def _keep(self, name: str, made: Computed[Any], inputs: dict[str, str]) -> None:
         described = {"settings": self._wanted[name], "summary": made.summary, "warnings": made.warnings}
         self._store.replace_result(name, made.arrays, described | inputs)
 
@@ -312,6 +352,8 @@ class Pipeline:
         # First, since another version may record other settings for the same manifest.
         if (made_by := result.attributes["version"]) != __version__:
             return _change_of_version(str(made_by))
+        if result.attributes.get("code") != code_digest():
+            return f"the code of apertura {__version__} changed"
         if changed := changed_keys(result.attributes["settings"], self._wanted[name]):
             return re.sub(r"(\S+)_contents\b", r"the contents of \1", changed) + " changed"
         if result.attributes["inputs_digest"] not in (digest, _NO_SAMPLES):
@@ -323,6 +365,28 @@ class Pipeline:
         warnings = [*self._warnings, *(text for result in results for text in result.attributes["warnings"])]
         kept = [name for name in names if name not in computed]
         return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))
+
+
+def find_manifest(path: Path) -> Path:
+    """That of a campaign which is given as its folder, or as the manifest itself."""
+    folder = path.parent if folded(path.name) == MANIFEST_NAME else path
+    manifest = locate(folder, MANIFEST_NAME)
+    if manifest.exists():
+        return manifest
+    inside = sorted(str(other.parent) for other in folder.glob(f"*/{MANIFEST_NAME}"))
+    if inside:
+        raise InputError(
+            f"{folder} has no {MANIFEST_NAME}. Name one of the campaigns in it: {', '.join(inside[:5])}"
+        )
+    what = f"has no {MANIFEST_NAME}" if folder.is_dir() else "is not a folder"
+    raise InputError(
+        f"{folder} {what}. Name a campaign's folder, or start one: apertura new FOLDER --import PATH"
+    )
+
+
+def _opened(path: Path) -> Pipeline:
+    manifest = find_manifest(path)
+    return Pipeline(manifest, Store(manifest.parent / "data"))
 
 
 def _change_of_version(made_by: str) -> str:

@@ -9,8 +9,9 @@ from typing import Any
 
 from apertura import __version__
 from apertura.campaigns._core import limits as _limits
-from apertura.campaigns._core.analysis import Supply
+from apertura.campaigns._core.code import code_digest
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.samples import Supply
 from apertura.campaigns._formats.text import absence, locate, unreadable
 from apertura.campaigns._formats.touchstone import touchstone_files
 
@@ -20,8 +21,8 @@ class Sources:
         self._supply = supply
         self.table = supply.table
         self.paths = {key: locate(folder, name) for key, name in supply.files.items()}
-        # The version is here because a corrected reader must read the files again.
-        self.settings = {**supply.settings, "version": __version__}
+        # The code is here because a corrected reader must read the files again.
+        self.settings = {**supply.settings, "version": __version__, "code": code_digest()}
 
     def missing(self) -> str | None:
         """A message about the first file that is not there."""

@@ -4,10 +4,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._core.analysis import Computed, Supply
+from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError, StoreError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.samples import Samples, Supply
 from apertura.campaigns._core.settings import changed_keys
 from apertura.campaigns._core.views import Page
 from apertura.campaigns._scan import next_steps

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apertura.campaigns._core.errors import StoreError
+from apertura.campaigns._core.result import Array
 from apertura.campaigns._store.durable import replacing, sync_folder
 
 _CHUNK_BYTES = 1 << 20
 METADATA = "zarr.json"
-
-
-@dataclass(frozen=True)
-class Array:
-    values: NDArray[Any]
-    dimensions: tuple[str, ...]
-    units: str
 
 
 def write_attributes(group: Path, attributes: Mapping[str, Any]) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.samples import Samples, Scan
-from apertura.campaigns._store.groups import Array, Group, write_attributes, write_group
+from apertura.campaigns._store.groups import Group, write_attributes, write_group
 
 
 def write_samples(path: Path, samples: Samples, attributes: Mapping[str, Any]) -> None:

@@ -3,15 +3,14 @@
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from apertura import __version__
 from apertura.campaigns._core.errors import BusyError, InputError, StoreError
+from apertura.campaigns._core.result import Array, provenance
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._store.durable import publish
-from apertura.campaigns._store.groups import METADATA, Array, Group, write_attributes, write_group
+from apertura.campaigns._store.groups import METADATA, Group, write_attributes, write_group
 from apertura.campaigns._store.scans import StoredSamples, write_samples
 
 FORMAT = 1
@@ -132,7 +131,3 @@ def _digest_of(path: Path) -> str | None:
         return StoredSamples(path).digest
     except StoreError:
         return None
-
-
-def provenance() -> dict[str, str]:
-    return {"version": __version__, "created": datetime.now(UTC).isoformat(timespec="seconds")}

@@ -11,7 +11,7 @@ from scans import read_csv
 
 from apertura.campaigns import Campaign, InputError
 from apertura.campaigns._core.views import Selection
-from apertura.campaigns._kinds.reflector import pages, sheets, work_sheet
+from apertura.campaigns._kinds.reflector.analyses.surface import pages, sheets, work_sheet
 
 
 def ran(folder, planes_mm, snr_db, **keys):

@@ -70,7 +70,7 @@ def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_
     }
 
 
-def geometry_warnings(near: NearField, valid_rad: Real) -> list[str]:
+def geometry_warnings(near: NearField, valid_rad: Real | None) -> list[str]:
     """Those that are known before a scan."""
     lowest, highest = near.frequency_hz[0], near.frequency_hz[-1]
     longest, shortest, step = wavelength(lowest), wavelength(highest), max(near.steps_m)
@@ -86,7 +86,7 @@ def geometry_warnings(near: NearField, valid_rad: Real) -> list[str]:
             f"{ghz(lowest)}, below {_NEAREST_WAVELENGTHS}, so the probe couples to the antenna. "
             f"Scan at {math.ceil(_NEAREST_WAVELENGTHS * longest * 1e4) / 10:g} mm or more."
         )
-    if valid_rad.min() == 0:
+    if valid_rad is not None and valid_rad.min() == 0:
         warnings.append(
             f"No direction is valid at {ghz(near.frequency_hz[valid_rad.argmin()])}. The plane must reach "
             "past the antenna on all sides, in steps below a wavelength: check its size and scan.centre_mm."
@@ -108,7 +108,7 @@ def manifest_warnings(manifest: PlanarManifest, valid_rad: Real) -> list[str]:
     return warnings
 
 
-def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real, edge_db: Real) -> list[str]:
+def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real | None, edge_db: Real) -> list[str]:
     warnings, shortest = geometry_warnings(near, valid_rad), wavelength(near.frequency_hz[-1])
     if edge_db.max() > -_EDGE_WARNING_DB:
         warnings.append(

@@ -1,57 +1,55 @@
 """kind = "reflector": a dish that is swept across a source."""
 
-from functools import partial
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from apertura.campaigns._analyses import comparison_views, expected_views
-from apertura.campaigns._core.analysis import Kind, Output
-from apertura.campaigns._kinds.reflector import comparison, pages, sheets
+from apertura.campaigns._core.analysis import Context, Output
+from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._kinds.kind import Kind
+from apertura.campaigns._kinds.reflector.analyses import ANALYSES
+from apertura.campaigns._kinds.reflector.analyses.comparison import compare_beam
+from apertura.campaigns._kinds.reflector.analyses.surface import FITS, difference, pages, sheets
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
-from apertura.campaigns._kinds.reflector.manifest.geometry import supply, wanted_results
-from apertura.campaigns._lazy import lazy
+from apertura.campaigns._kinds.reflector.manifest.geometry import supply
 
-_lazy = partial(lazy, __name__)
-_PANELS = ("planes", "List dish.ring_radii_m and dish.panels_per_ring in the manifest")
-_SVD = ("singular_values", 'Set analysis.surface.method = "svd"')
-_FITS = {".fits": sheets.surface_fits}
+if TYPE_CHECKING:
+    from apertura.campaigns._kinds.reflector.prepare import ReflectorData
+    from apertura.campaigns._scan.survey import Survey
+
+# These import their numerics when they are called, so that looking at a result stays quick.
+
+
+def _load(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
+    from apertura.campaigns._kinds.reflector.load import read_samples
+
+    return read_samples(manifest, paths, progress)
+
+
+def _scan(manifest: ReflectorManifest) -> "Survey":
+    from apertura.campaigns._kinds.reflector.scan import ReflectorSurvey
+
+    return ReflectorSurvey(manifest)
+
+
+def _prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> "ReflectorData":
+    from apertura.campaigns._kinds.reflector.prepare import prepare
+
+    return prepare(manifest, samples, context)
 
 
 REFLECTOR = Kind(
-    manifest=ReflectorManifest,
-    supply=supply,
-    read=_lazy("load:read_samples"),
-    wanted=wanted_results,
-    prepare=_lazy("prepare:ReflectorJob"),
-    outputs={
-        "beam": Output("beam", pages.beam, sheets.beam),
-        # The console opens on the second output that is stored.
-        "worklist": Output(
-            "surface",
-            pages.work_list,
-            sheets.work_list,
-            writers={".pdf": _lazy("work_sheet:write_work_sheet")},
-            needs=_PANELS,
-            added="worklist_rank",
-        ),
-        "surface": Output("surface", pages.surface, sheets.surface, ("axial", "normal"), _FITS),
-        "illumination": Output("surface", pages.illumination, sheets.surface, (), _FITS),
-        "panels": Output("surface", pages.panels, sheets.panels, needs=_PANELS),
-        "screws": Output("surface", pages.screws, sheets.screws, needs=_PANELS),
-        "actuators": Output("surface", pages.actuators, sheets.actuators, needs=_PANELS),
-        "zernike": Output("surface", pages.zernike, sheets.zernike),
-        "efficiency": Output("surface", pages.efficiency, sheets.efficiency),
-        "singular-values": Output("surface", pages.singular_values, sheets.singular_values, needs=_SVD),
-        **comparison_views.OUTPUTS,
-        **expected_views.OUTPUTS,
-        "figures": Output("surface", pages.figures, sheets.figures),
-    },
-    expected={
-        "prediction": _lazy("expected.model:compute_prediction"),
-        "plan": _lazy("expected.plan:compute_plan"),
-    },
+    ReflectorManifest,
+    _load,
+    _scan,
+    _prepare,
+    ANALYSES,
+    compare_beam,
     tour=("beam", "plan", "prediction", "comparison", "figures", "surface", "panels"),
-    lead="worklist",
-    survey=_lazy("scan:ReflectorSurvey"),
-    headline=pages.headline,
     overview=pages.overview,
-    comparison=(comparison.difference, Output("surface", comparison.page, sheets.surface, (), _FITS)),
+    headline=pages.headline,
+    supply=supply,
+    difference=(difference.difference, Output(difference.page, sheets.surface, (), FITS, result="surface")),
+    lead="worklist",
 )

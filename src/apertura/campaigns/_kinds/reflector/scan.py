@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._core.analysis import Computed
+from apertura.campaigns._core.analysis import Computed, alone
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import quiet
+from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._core.views import Page, Selection
-from apertura.campaigns._kinds.reflector import pages
+from apertura.campaigns._kinds.reflector.analyses.surface import pages
 from apertura.campaigns._kinds.reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
 from apertura.campaigns._scan.approach import path_through
@@ -32,7 +33,6 @@ from apertura.campaigns._scan.survey import (
     warnings_so_far,
     with_returns,
 )
-from apertura.campaigns._store.groups import Array
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 from apertura.engine._base import Complex, Real
@@ -168,7 +168,8 @@ class ReflectorSurvey:
 
     def glimpse(self, journal: Journal, frequency_index: int) -> Page:
         """By the FFT method and with no panel fit. It needs the rows up to just past the source."""
-        from apertura.campaigns._kinds.reflector.prepare import ReflectorJob
+        from apertura.campaigns._kinds.reflector.analyses.surface.compute import compute_surface
+        from apertura.campaigns._kinds.reflector.prepare import prepare
 
         dish = self._manifest.dish
         bare = {"ring_radii_m": (), "panels_per_ring": (), "blockage_diameter_m": 2 * dish.blockage_radius_m}
@@ -180,9 +181,8 @@ class ReflectorSurvey:
             raise InputError(
                 f"a surface needs {_GLIMPSE_FROM:.0%} of the map, so that it encloses the source."
             )
-        made = ReflectorJob(self._manifest.model_copy(update=changes), self.samples(journal)).compute(
-            "surface", quiet
-        )
+        data = prepare(self._manifest.model_copy(update=changes), self.samples(journal), alone(quiet))
+        made = compute_surface(data, quiet)
         return pages.surface(made.as_result("surface", {"dish": dish.model_dump(mode="json")}), Selection())
 
     def turn_prompt(self, orientation: int) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from apertura.campaigns._analyses.pages import summary
 from apertura.campaigns._analyses.quick_look import is_pattern_file, look_at_pattern
+from apertura.campaigns._core.analysis import alone
 from apertura.campaigns._core.errors import InputError, argument, choose_from, quoted
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Result
@@ -54,13 +55,14 @@ def _look_at_scan(
             f"apertura new FOLDER --import {argument(path)}"
         )
     manifest = load_manifest(path, {"planar": kind.manifest}, draft.text())[0]
-    samples = kind.read(manifest, draft.paths, progress)
+    samples = kind.load(manifest, draft.paths, progress)
     hertz = next(iter(samples.scans.values())).frequency_hz
     # Only the frequency that is shown is analysed.
     shown_ghz = selection.frequency_ghz or float(hertz[hertz.size // 2]) / 1e9
     draft.keys["analysis.frequencies_ghz"] = [shown_ghz]
     manifest = load_manifest(path, {"planar": kind.manifest}, draft.text())[0]
-    made = kind.prepare(manifest, samples, progress).compute(output.result, progress)
+    context = alone(progress)
+    made = kind.compute(output.result, kind.prepare(manifest, samples, context), context)
     result = made.as_result(output.result, digest=samples.digest())
     page = output.page(result, selection) if name else summary(result, selection)
     assumed = [f"The probe is taken to lie along {key}." for key in draft.files if key != "field"]

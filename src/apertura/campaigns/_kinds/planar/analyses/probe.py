@@ -1,19 +1,33 @@
 """The probe result: how well each direction can be corrected."""
 
-import numpy as np
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-from apertura.campaigns._core.analysis import Computed
-from apertura.campaigns._core.progress import Progress, tracked
-from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
-from apertura.campaigns._store.groups import Array
+import numpy as np
+from numpy.typing import ArrayLike
+
+from apertura.campaigns._analyses import stored
+from apertura.campaigns._analyses.pages import polar_map
+from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
+from apertura.campaigns._core.progress import tracked
+from apertura.campaigns._core.result import Array, Result
+from apertura.campaigns._core.units import ghz
+from apertura.campaigns._core.views import Page, Selection, Sheet
+from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
+from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.engine._base import decibels
+from apertura.engine.planar._probe import BLIND
+
+if TYPE_CHECKING:
+    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 
 _THETA_RAD, _PHI_RAD = np.radians(np.arange(0, 89.0, 2)), np.radians(np.arange(0, 360.0, 5))
 
 
-def compute_probe(scan: Prepared, progress: Progress) -> Computed:
+def _compute(scan: "Prepared", context: Context) -> Computed:
     models, theta = scan.probes.models, _THETA_RAD[:, None]
     singular = np.array(
-        [model.sensitivities(theta, _PHI_RAD) for model in tracked(models, "Probe", progress)]
+        [model.sensitivities(theta, _PHI_RAD) for model in tracked(models, "Probe", context.progress)]
     )
     singular[np.array([model.known_rad < _THETA_RAD - 1e-9 for model in models])] = np.nan
     on_sphere = ("frequency", "theta", "phi")
@@ -27,3 +41,47 @@ def compute_probe(scan: Prepared, progress: Progress) -> Computed:
     return Computed(
         arrays, {"sight_deg": np.degrees(scan.sight_rad).tolist(), "notes": scan.probes.notes[:1]}, []
     )
+
+
+_MEANING = (
+    "Weakest: the response to the worst polarisation, against a short dipole with this probe's gain at boresight. "
+    "Condition: the best over the worst."
+)
+
+
+def page(result: Result, selection: Selection) -> Page:
+    index, theta, phi = stored.shown(result, selection), result.read("theta"), result.read("phi")
+    weakest, strongest = result.read("weakest", index), result.read("strongest", index)
+    response = polar_map("Weakest response", weakest, theta, phi, (-30, 5))
+    condition = polar_map("Condition number", strongest / np.maximum(weakest, 1e-9), theta, phi, (0, 20))
+    seen = response.values >= decibels(np.array(BLIND))
+    note = f"The probe is nowhere blind out to {result.summary['sight_deg'][index]:.0f} deg. {_MEANING}"
+    views = [replace(view, trusted=seen, untrusted_label="blind") for view in (response, condition)]
+    return Page(f"Probe at {ghz(result.read('frequency')[index])}", [*views], [note])
+
+
+def sheet(result: Result, selection: Selection) -> Sheet:
+    indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
+    theta, phi = np.degrees(result.read("theta"))[:, None], np.degrees(result.read("phi"))
+
+    def block(number: int) -> list[ArrayLike]:
+        weakest, strongest = (result.read(name, indices[number]) for name in ("weakest", "strongest"))
+        levels = decibels(weakest), decibels(strongest) - decibels(weakest)
+        return [frequency_hz[indices[number]], theta, phi, *levels, ~(weakest >= BLIND)]
+
+    columns = ["frequency_hz", "theta_deg", "phi_deg", "weakest_db", "condition_db", "blind"]
+    return Sheet(columns, len(indices), block, [_MEANING])
+
+
+def _settings(manifest: PlanarManifest) -> Settings | None:
+    return None if manifest.probe.model == "ideal" else of_the_scan(manifest, probe={})
+
+
+PROBE = Analysis(
+    "probe",
+    dict[str, Any],
+    _settings,
+    _compute,
+    {"probe": Output(page, sheet, by_frequency=True)},
+    asked_by='probe.model = "waveguide" or "pattern"',
+)

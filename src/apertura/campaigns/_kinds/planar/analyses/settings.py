@@ -1,8 +1,8 @@
-"""Which results a planar manifest asks for, and the settings that each depends on."""
+"""The settings that a planar result depends on."""
 
-from contextlib import suppress
 from typing import Any
 
+from apertura.campaigns._core.analysis import Settings
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._manifest.load import load_keys
@@ -10,50 +10,28 @@ from apertura.campaigns._manifest.named import named_file
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.keys import Devices, Tolerances
 
-_ON_THE_SCAN = ("farfield", "aperture", "elements", "probe", "alignment", "cleaning")
-_ON_THE_PATTERN = ("comparison", "gain", "uncertainty")
 
-
-def wanted_results(manifest: PlanarManifest) -> dict[str, dict[str, Any]]:
+def of_the_scan(manifest: PlanarManifest, **tables: Any) -> Settings:
+    """What every result made from the samples depends on, with more `tables` under [analysis]."""
     keys = manifest.model_dump(mode="json")
-    array, analysis = keys["antenna"].pop("array"), keys["analysis"]
-    chosen = {"frequencies_ghz": analysis["frequencies_ghz"], "fitted": manifest.fits_an_aperture}
+    del keys["antenna"]["array"]
+    chosen = {"frequencies_ghz": keys["analysis"]["frequencies_ghz"], "fitted": manifest.fits_an_aperture}
     scan = {key: keys["scan"][key] for key in ("distance_mm", "centre_mm")}
     shared = {"antenna": keys["antenna"], "scan": scan, "probe": keys["probe"], "clean": keys["clean"]}
-    analysis["probe"] = None if manifest.probe.model == "ideal" else {}
-    analysis["alignment"] = {} if manifest.probe.align else analysis["alignment"]
-    analysis["cleaning"] = {} if any(value for _, value in manifest.clean) else None
-    wanted = {"nearfield": {**shared, "analysis": chosen}}
-    for name in (*_ON_THE_SCAN, *_ON_THE_PATTERN):
-        if analysis[name] is not None:
-            pattern = {"farfield": analysis["farfield"]} if name in _ON_THE_PATTERN else {}
-            wanted[name] = {**shared, "analysis": {**chosen, **pattern, name: analysis[name]}}
-    if "elements" in wanted:
-        wanted["elements"]["antenna"] = keys["antenna"] | {"array": array}
-    modelled = {
-        "antenna": keys["antenna"] | {"array": array},
-        "model": manifest.model and manifest.model.model_dump(mode="json", exclude_unset=True),
-    }
-    if "comparison" in wanted and not analysis["comparison"]["against"]:
-        wanted["comparison"] |= modelled
-    if "uncertainty" in wanted:
-        wanted["uncertainty"]["analysis"]["gain"] = analysis["gain"] and {
-            "standard": analysis["gain"]["standard"]
-        }
-        with suppress(InputError):  # the analysis itself says what is wrong
-            wanted["uncertainty"]["bench"] = {"tolerances": tolerances_of(manifest).model_dump()}
-    if manifest.model:
-        wanted["prediction"] = modelled | {
-            "frequencies_ghz": manifest.stated_ghz(manifest.model.frequencies_ghz)
-        }
-    if manifest.plan:
-        hertz = {"frequencies_ghz": manifest.stated_ghz(manifest.plan.frequencies_ghz)}
-        wanted["plan"] = (
-            modelled | hertz | {"plan": keys["plan"], "scan": {"distance_mm": scan["distance_mm"]}}
-        )
-    if analysis["codebook"]:
-        wanted["codebook"] = {"analysis": {"codebook": analysis["codebook"]}}
-    return wanted
+    return shared | {"analysis": chosen | tables}
+
+
+def of_a_table(manifest: PlanarManifest, name: str, *more: str) -> Settings | None:
+    """The same for a result that [analysis.NAME] asks for, and that `more` tables there change too."""
+    tables = dict(manifest)["analysis"].model_dump(mode="json")
+    return (
+        None if tables[name] is None else of_the_scan(manifest, **{key: tables[key] for key in (*more, name)})
+    )
+
+
+def of_the_model(manifest: PlanarManifest) -> Settings:
+    model = manifest.model and manifest.model.model_dump(mode="json", exclude_unset=True)
+    return {"antenna": manifest.antenna.model_dump(mode="json"), "model": model}
 
 
 def tolerances_of(manifest: PlanarManifest) -> Tolerances:

@@ -111,6 +111,4 @@ class Analysis(Section):
     elements: Asked | None = None
     alignment: Asked | None = None
     comparison: ComparisonKeys | None = None
-    gain: GainKeys | None = None
     uncertainty: UncertaintyKeys | None = None
-    codebook: CodebookKeys | None = None

@@ -1,5 +1,6 @@
 """[scan] and [import]: where the samples lie and where they come from."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -25,7 +26,7 @@ _AXES = {
 } | {axis + word: axis for axis in "xy" for word in ("cor", "coord")}
 
 
-VOCABULARY = {
+VOCABULARY: Mapping[str, str] = {
     **_AXES,
     **dict.fromkeys(["frequency", "freq", "f"], "frequency"),
     **value_names(["", "e", "measure", "s11", "s12", "s21", "s22"]),

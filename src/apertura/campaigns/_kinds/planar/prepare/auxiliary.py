@@ -2,27 +2,27 @@
 
 import numpy as np
 
+from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import band, mm, same_frequencies
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.prepare.drift import without_drift, without_returns
 from apertura.campaigns._kinds.planar.prepare.field import distance_of, polarity
-from apertura.campaigns._manifest.named import other_campaign, refuse_itself
+from apertura.campaigns._manifest.named import refuse_itself
 from apertura.engine._base import Complex, wavelength
 
 _SAME_PLACE_WAVELENGTHS = 1 / 20
 
 
 def matched(
-    manifest: PlanarManifest, key: str, name: str, samples: Samples, progress: Progress, *, either: bool
+    manifest: PlanarManifest, key: str, name: str, samples: Samples, context: Context, *, either: bool
 ) -> tuple[dict[str, Complex], float | None]:
     """Its values for each scan, and its distance. With `either`, any orientation serves, and it needs none."""
-    with other_campaign(manifest, key, name) as other:
+    with context.other(key, name) as other:
         assert isinstance(other.manifest, PlanarManifest)
         refuse_itself(manifest, other)
-        theirs, values = other.samples(progress), {}
+        theirs, values = other.samples(context.progress), {}
         # The returns of a terminated scan are noise, and no measure of drift.
         theirs = without_returns(theirs) if key == "clean.leakage" else without_drift(theirs)[0]
         for orientation, scan in samples.scans.items():

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan, with_values
 from apertura.campaigns._core.units import band, ghz, mm
 from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
@@ -44,22 +44,22 @@ class Cleaning:
     warnings: list[str] = field(default_factory=list)
 
 
-def cleaned(manifest: PlanarManifest, samples: Samples, progress: Progress) -> tuple[Samples, Cleaning]:
+def cleaned(manifest: PlanarManifest, samples: Samples, context: Context) -> tuple[Samples, Cleaning]:
     """At the analysed frequencies, and without the returns."""
     samples, drift = without_drift(samples)
     record = Cleaning(drift=drift)
     chosen = chosen_frequencies(next(iter(samples.scans.values())).frequency_hz, manifest)
-    result = _one_plane(manifest, samples, chosen, record, progress)
+    result = _one_plane(manifest, samples, chosen, record, context)
     if manifest.clean.average:
         others = []
         for name in manifest.clean.average:
-            values, distance_m = matched(manifest, "clean.average", name, samples, progress, either=False)
+            values, distance_m = matched(manifest, "clean.average", name, samples, context, either=False)
             assert distance_m
             there = manifest.model_copy(
                 update={"scan": manifest.scan.model_copy(update={"distance_mm": distance_m * 1e3})}
             )
             others.append(
-                (_one_plane(there, with_values(samples, values), chosen, Cleaning(), progress), distance_m)
+                (_one_plane(there, with_values(samples, values), chosen, Cleaning(), context), distance_m)
             )
         averaged = _averaged(manifest, result, others)
         record.removed["average"], result = _change(result, averaged), averaged
@@ -74,7 +74,7 @@ def cleaned(manifest: PlanarManifest, samples: Samples, progress: Progress) -> t
 
 
 def _one_plane(
-    manifest: PlanarManifest, samples: Samples, chosen: list[int], record: Cleaning, progress: Progress
+    manifest: PlanarManifest, samples: Samples, chosen: list[int], record: Cleaning, context: Context
 ) -> Samples:
     keys = manifest.clean
 
@@ -83,7 +83,7 @@ def _one_plane(
         return after
 
     if keys.leakage:
-        leaked, _ = matched(manifest, "clean.leakage", keys.leakage, samples, progress, either=True)
+        leaked, _ = matched(manifest, "clean.leakage", keys.leakage, samples, context, either=True)
         samples = step(
             "leakage", with_values(samples, {n: s.values - leaked[n] for n, s in samples.scans.items()})
         )
@@ -95,7 +95,7 @@ def _one_plane(
                 f"clean.leakage: {keys.leakage} is as strong as this scan. Name one with the antenna terminated."
             )
     if keys.loopback:
-        looped, _ = matched(manifest, "clean.loopback", keys.loopback, samples, progress, either=True)
+        looped, _ = matched(manifest, "clean.loopback", keys.loopback, samples, context, either=True)
         samples = step(
             "loopback",
             with_values(

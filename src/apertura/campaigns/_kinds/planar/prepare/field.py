@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import frequency_index, ghz, mm
 from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._store.groups import Array
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
@@ -31,6 +32,12 @@ class Prepared:
     cleaning: Cleaning = field(default_factory=Cleaning)
     order: Real | None = None  # [2, y, x]: when each point was taken, from 0 to 1
     notes: list[str] = field(default_factory=list)  # faults that were found in the data, and their sizes
+    facts: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def doubts(self) -> list[str]:
+        return self.fits.warnings() if self.fits else []
 
     @cached_property
     def transform(self) -> PlanarTransform:

@@ -1,6 +1,7 @@
 """The manifest of a reflector campaign."""
 
 import math
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Literal
 
@@ -31,7 +32,7 @@ from apertura.campaigns._scan.keys import Bench, ReceiverKeys
 from apertura.engine.models._dish import FeedModel
 from apertura.engine.patterns._polarization import Polarization
 
-VOCABULARY = {
+VOCABULARY: Mapping[str, str] = {
     **dict.fromkeys(["az", "azimuth"], "az"),
     **dict.fromkeys(["el", "elevation"], "el"),
     **dict.fromkeys(["time", "t"], "time"),

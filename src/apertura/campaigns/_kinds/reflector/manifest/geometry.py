@@ -1,12 +1,13 @@
 """The manifest's keys as the engine takes them, and which of them each result depends on."""
 
 import math
-from typing import Any
 
-from apertura.campaigns._core.analysis import Supply, imported
+from apertura.campaigns._core.analysis import Settings
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.samples import Supply
 from apertura.campaigns._kinds.reflector.manifest import DishKeys, ReflectorManifest
-from apertura.campaigns._manifest.named import contents
+from apertura.campaigns._manifest.common import imported
+from apertura.campaigns._manifest.named import file_digest
 from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
@@ -19,7 +20,7 @@ def supply(manifest: ReflectorManifest) -> Supply | None:
         left_out = {"dish": {"screws"}, "source": {"snr_db", "azimuth_deg", "elevation_deg"}}
         keys = manifest.model_dump(mode="json", include={"simulation", "dish", "source"}, exclude=left_out)
         if feed_file := manifest.dish.feed_file:
-            keys["dish"]["feed_file_contents"] = contents(manifest._folder, feed_file)
+            keys["dish"]["feed_file_contents"] = file_digest(manifest._folder, feed_file)
         return Supply("simulation", {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}, keys)
     files = imported(manifest)
     if files is None:
@@ -32,18 +33,14 @@ def supply(manifest: ReflectorManifest) -> Supply | None:
     )
 
 
-def wanted_results(manifest: ReflectorManifest) -> dict[str, dict[str, Any]]:
+def settings_of(manifest: ReflectorManifest, *tables: str, analysis: str | None = None) -> Settings | None:
+    """What a result depends on: the dish, the source and these tables. None if its `analysis` table is absent."""
     keys = manifest.model_dump(mode="json")
-    shared, analysis = {"dish": keys["dish"], "source": keys["source"]}, keys["analysis"]
-    asked = {
-        "beam": {},
-        "surface": analysis["surface"] and {"analysis": {"surface": analysis["surface"]}},
-        "comparison": analysis["comparison"]
-        and {"model": keys["model"], "analysis": {"comparison": analysis["comparison"]}},
-        "prediction": keys["model"] and {"model": keys["model"]},
-        "plan": keys["plan"] and {"model": keys["model"], "plan": keys["plan"]},
-    }
-    return {name: shared | settings for name, settings in asked.items() if settings is not None}
+    settings = {name: keys[name] for name in ("dish", "source", *tables)}
+    if analysis is None:
+        return settings
+    own = keys["analysis"][analysis]
+    return None if own is None else settings | {"analysis": {analysis: own}}
 
 
 def layout_of(dish: DishKeys) -> Layout | None:

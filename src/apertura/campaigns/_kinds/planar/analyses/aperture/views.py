@@ -1,0 +1,75 @@
+"""The field on the plane that it was carried back to, its sharpened picture, and the focus search."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from apertura.campaigns._analyses import stored
+from apertura.campaigns._analyses.sheets import parts
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, Sheet
+from apertura.campaigns._kinds.planar.analyses.nearfield import nearfield_page
+from apertura.engine._base import decibels
+
+_PICTURE = "Sharpened by Richardson-Lucy: a picture of the co-polar amplitude and not a field. Do not measure from it."
+
+
+def page(result: Result, selection: Selection) -> Page:
+    plain, size = nearfield_page(result, selection), result.summary["antenna_mm"]
+    corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
+    outlines = [(corners[0] * size[0], corners[1] * size[1])] if size else []
+    return Page(
+        plain.title.replace("Near field", f"Field on z = {result.summary['plane_mm']:g} mm"),
+        [replace(view, outlines=outlines) for view in plain.views if isinstance(view, MapView)],
+        plain.notes,
+    )
+
+
+def sheet(result: Result, selection: Selection) -> Sheet:
+    indices, x, y = stored.selected(result, selection), result.read("x").round(12), result.read("y").round(12)
+
+    def block(number: int) -> list[ArrayLike]:
+        ex, ey = (result.read(name, indices[number]) for name in ("ex", "ey"))
+        return [result.summary["frequencies_hz"][indices[number]], x, y[:, None], *parts(ex, ey)]
+
+    comments = [f"The field on z = {result.summary['plane_mm']:g} mm."]
+    return Sheet(
+        ["frequency_hz", "x_m", "y_m", "ex_re", "ex_im", "ey_re", "ey_im"], len(indices), block, comments
+    )
+
+
+def picture_page(result: Result, selection: Selection) -> Page:
+    index, plain = stored.shown(result, selection), page(result, replace(selection, component=None))
+    picture, amplitude = result.read("picture", index), plain.views[0]
+    assert isinstance(amplitude, MapView)
+    sharp = replace(
+        amplitude, title="Sharpened: a picture", values=decibels(picture / max(picture.max(), 1e-300))
+    )
+    return Page(plain.title, [amplitude, sharp], [_PICTURE])
+
+
+def picture_sheet(result: Result, selection: Selection) -> Sheet:
+    indices, x, y = stored.selected(result, selection), result.read("x").round(12), result.read("y").round(12)
+
+    def block(number: int) -> list[ArrayLike]:
+        return [
+            result.summary["frequencies_hz"][indices[number]],
+            x,
+            y[:, None],
+            result.read("picture", indices[number]),
+        ]
+
+    return Sheet(["frequency_hz", "x_m", "y_m", "picture"], len(indices), block, [_PICTURE])
+
+
+def focus_page(result: Result, selection: Selection) -> Page:
+    plane_mm, level = result.read("focus_plane") * 1e3, result.read("sharpness")
+    curve = Curve("slope of the amplitude", plane_mm, level, np.ones(level.size, bool))
+    view = CurveView("Sharpness", "z (mm)", "against the best", [curve], (0, 1))
+    return Page("Focus search", [view], [result.summary["focus_note"]])
+
+
+def focus_sheet(result: Result, selection: Selection) -> Sheet:
+    columns = [result.read("focus_plane"), result.read("sharpness")]
+    return Sheet(["z_m", "sharpness"], 1, lambda _: columns, [])

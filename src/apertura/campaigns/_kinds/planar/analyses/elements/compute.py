@@ -1,0 +1,141 @@
+"""The elements result: each element's excitation, and which ones are at fault."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.analysis import Computed
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.parallel import spread
+from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.result import Array
+from apertura.campaigns._core.units import ghz, mm
+from apertura.campaigns._kinds.planar.prepare.array import Elements, element_patterns, elements_of
+from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+from apertura.engine._base import Complex, Real, decibels, wavelength
+from apertura.engine.patterns._directions import Pattern, cosines_within
+from apertura.engine.planar._elements import against_the_typical, fit_elements
+
+# An undriven element still radiates what its neighbours couple into it, at about -10 dB.
+_DEAD_DB, _WEAK_DB, _MISPHASED_DEG = -8.0, -3.0, 30.0
+_SIGMAS, _LOOSE = 3.0, 0.1
+_OFF = 1e-3
+
+
+def compute_elements(scan: Prepared, progress: Progress) -> Computed:
+    near, elements = scan.near, elements_of(scan.manifest)
+    _refuse_outside(elements, scan)
+    patterns, warnings = element_patterns(
+        scan.manifest, near.frequency_hz, scan.polarization, float(scan.valid_rad.max())
+    )
+    intended = np.array([elements.intended(hertz) for hertz in near.frequency_hz])
+    weights, sigma = np.empty(intended.shape, complex), np.empty(intended.shape)
+    calls = (_fitting(scan, i, elements, element) for i, element in enumerate(patterns))
+    for i, fitted in enumerate(spread(calls, len(patterns), "Elements", progress)):
+        found, error = (each.reshape(elements.x_m.shape) for each in fitted)
+        strong = np.abs(intended[i]) >= np.median(np.abs(intended[i])[np.abs(intended[i]) > _OFF])
+        typical = against_the_typical(found[strong] / intended[i][strong])
+        weights[i], sigma[i] = found / typical, error / abs(typical)
+    on_array = ("frequency", "y", "x")
+    arrays = {
+        "frequency": Array(near.frequency_hz, ("frequency",), "Hz"),
+        "excitation": Array(weights, on_array, "1"),
+        "sigma": Array(sigma, on_array, "1"),
+        "intended": Array(intended, on_array, "1"),
+    }
+    if elements.keys.is_grid:
+        arrays |= {"x": Array(elements.x_m[0], ("x",), "m"), "y": Array(elements.y_m[:, 0], ("y",), "m")}
+    else:
+        places = {
+            "element_x": elements.x_m,
+            "element_y": elements.y_m,
+            "row": elements.row,
+            "column": elements.column,
+        }
+        arrays |= {name: Array(at, ("y", "x"), "m" if "_" in name else "1") for name, at in places.items()}
+    if sigma.max() > _LOOSE:
+        warnings.append(
+            f"The excitations are uncertain by {min(sigma.max(), 1):.0%}{' or more' * bool(sigma.max() > 1)}, "
+            "so faults may be missed or invented. Check antenna.array, its element_cos_power or "
+            "element_file, and scan.centre_mm, or scan a larger plane."
+        )
+    against = "a uniform array" if elements.are_uniform else "the intended weights"
+    summary = {
+        "faults": [_faults(elements, *each) for each in zip(weights, sigma, intended, strict=True)],
+        "against": against,
+        "notes": [f"Scaled so that the median element matches {against}.", " ".join(scan.probes.notes)],
+    }
+    return Computed(arrays, summary, warnings)
+
+
+def _refuse_outside(elements: Elements, scan: Prepared) -> None:
+    size_m, slack_m = scan.manifest.antenna.size_m, wavelength(float(scan.near.frequency_hz[0]))
+    reach_m = 2 * float(np.abs(elements.x_m).max()), 2 * float(np.abs(elements.y_m).max())
+    if any(own > most + slack_m for own, most in zip(reach_m, size_m or scan.near.size_m, strict=True)):
+        raise InputError(
+            f"antenna.array spans {mm(reach_m[0])} x {mm(reach_m[1])} about the centre, more than "
+            f"{'antenna.width_mm and height_mm' if size_m else 'the scan'}. Check its pitch or its positions."
+        )
+
+
+def _fitting(
+    scan: Prepared, index: int, elements: Elements, element: Pattern
+) -> Callable[[], tuple[Complex, Real]]:
+    hertz, valid_rad = float(scan.near.frequency_hz[index]), float(scan.valid_rad[index])
+    resolution, co = scan.near.resolution(hertz), scan.polarization
+    _refuse_misfit(cosines_within(math.sin(valid_rad), resolution)[0].size, elements.x_m.size, hertz)
+    return partial(
+        fit_elements,
+        scan.pattern_of(scan.near.at(index), index),
+        scan.polarization,
+        x_m=elements.x_m.ravel(),
+        y_m=elements.y_m.ravel(),
+        element=lambda theta, phi: element(theta, phi).component(co),
+        frequency_hz=hertz,
+        valid_angle_rad=valid_rad,
+        resolution=resolution,
+    )
+
+
+def _faults(
+    elements: Elements, weights: Complex, sigma: Real, intended: Complex
+) -> list[dict[str, int | str]]:
+    faults: list[dict[str, int | str]] = []
+    for at in np.ndindex(weights.shape):
+        if abs(intended[at]) > _OFF:
+            fault = _fault(complex(weights[at] / intended[at]), float(sigma[at] / abs(intended[at])))
+        else:
+            level = float(decibels(weights[at]))
+            fault = f"radiating ({level:.0f} dB), though off" * bool(
+                level > _DEAD_DB and abs(weights[at]) > _SIGMAS * sigma[at]
+            )
+        if fault:
+            faults.append({"row": int(elements.row[at]), "column": int(elements.column[at]), "fault": fault})
+    return faults
+
+
+def _fault(ratio: complex, sigma: float) -> str:
+    level, phase = float(decibels(np.array(ratio))), float(np.angle(ratio, True))
+    differs = abs(1 - abs(ratio)) > _SIGMAS * sigma
+    # What cannot be told from nothing has no phase to correct.
+    if differs and (level < _DEAD_DB or abs(ratio) < min(_SIGMAS * sigma, 0.5)):
+        return f"dead ({level:.0f} dB)"
+    size = [f"{'weak' if level < 0 else 'strong'} ({level:+.1f} dB)"] * (differs and abs(level) > -_WEAK_DB)
+    turned = abs(phase) > _MISPHASED_DEG and abs(math.radians(phase) * ratio) > _SIGMAS * sigma
+    return " and ".join(size + [f"mis-phased ({phase:+.0f} deg)"] * turned)
+
+
+def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:
+    if directions <= elements:
+        raise InputError(
+            f"at {ghz(hertz)} the valid angle holds {directions:,} independent directions, too few for "
+            f"{elements:,} elements. Scan a larger or nearer plane, or remove [analysis.elements]."
+        )
+    if elements > _limits.ELEMENTS or directions * elements > _limits.FIT_VALUES:
+        raise InputError(
+            f"{elements:,} elements in {directions:,} directions are past the fit's limits, "
+            f"{_limits.ELEMENTS:,} elements and {_limits.FIT_VALUES:,} for the product. Remove [analysis.elements]."
+        )

@@ -1,0 +1,43 @@
+"""The one screen that ends a run."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from apertura.campaigns._analyses import pages, stored
+from apertura.campaigns._analyses.comparison_views import verdict
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.views import Page, Selection, cell
+from apertura.campaigns._kinds.planar.analyses.elements import views as elements
+from apertura.campaigns._kinds.planar.analyses.nearfield import nearfield_page
+
+
+def overview(results: Mapping[str, Result]) -> Page:
+    if "farfield" in results:
+        page, notes = pages.summary(results["farfield"], Selection()), []
+    else:
+        page = nearfield_page(results["nearfield"], Selection())
+        notes = ["Add [analysis.farfield] to the manifest for a pattern."]
+    if found := results.get("elements"):
+        notes.append(elements.verdict(found, stored.shown(found, Selection())))
+    if found := results.get("comparison"):
+        notes += [verdict(found, stored.shown(found, Selection())), *found.summary["notes"]]
+    if (gain := results.get("gain")) or "uncertainty" in results:
+        notes.append(" ".join([*_gain(gain), *_uncertainty(results.get("uncertainty"))]))
+    return replace(page, notes=[*page.notes, *notes])
+
+
+def _gain(result: Result | None) -> list[str]:
+    rows = [result.summary["gains"][stored.shown(result, Selection())]] if result else []
+    return [f"Gain {row['gain_dbi']:.2f} dBi." for row in rows]
+
+
+def _uncertainty(result: Result | None) -> list[str]:
+    if result is None:
+        return []
+    budget = result.summary["budgets"][stored.shown(result, Selection())]
+    total, count = budget["total"], sum(bool(term["evidence"]) for term in budget["terms"])
+    return [
+        f"At 95 %, from {count} of 18 terms: gain +-{max(total['gain_db'], 0.01):.2f} dB, pointing "
+        f"+-{total['pointing_deg']:.3f} deg, a {result.summary['sidelobe_db']:g} dB sidelobe "
+        f"+-{cell(total['sidelobe_db'], 1)} dB."
+    ]

@@ -1,0 +1,193 @@
+"""The surface result: maps, panels, moves and figures, from the engine's retrieval."""
+
+import math
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._core.analysis import Computed
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.parallel import POOL, spread
+from apertura.campaigns._core.progress import Progress, quiet
+from apertura.campaigns._core.result import Array
+from apertura.campaigns._kinds.reflector.analyses.surface import findings
+from apertura.campaigns._kinds.reflector.analyses.surface.moves import panel_results
+from apertura.campaigns._kinds.reflector.checks import refusal, surface_warnings
+from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
+from apertura.campaigns._kinds.reflector.prepare import ReflectorData
+from apertura.engine._threads import small_matrices
+from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._nominal import weighted_fit
+from apertura.engine.reflector._performance import Performance, aperture_gain, performance, ruze_efficiency
+from apertura.engine.reflector._retrieval import STEPS, Method, Surface, retrieve
+from apertura.engine.reflector._svd import KNEE
+from apertura.engine.reflector._trust import Untrustworthy
+from apertura.engine.reflector._zernike import zernike_basis, zernike_orders
+
+_ZERNIKE_ORDER = 6
+_MANY_PANELS = 600
+
+
+def compute_surface(data: ReflectorData, progress: Progress) -> Computed:
+    """It is one piece of work, which only a cluster can take off this machine."""
+    if (pool := POOL.get()) and not pool.is_local:
+        return next(spread([partial(_surface, data, quiet)], 1, "Surface", progress))
+    return _surface(data, progress)
+
+
+def _surface(data: ReflectorData, progress: Progress) -> Computed:
+    manifest, kernel, maps, feed, step_m = data.manifest, data.kernel, data.maps, data.feed, data.step_m
+    keys, layout, done = manifest.analysis.surface, layout_of(manifest.dish), count()
+    assert keys and step_m
+
+    def step() -> None:
+        progress("Surface", next(done), STEPS + 1)
+
+    method = Method(
+        keys.method,
+        step_m,
+        remove_pointing="pointing" in keys.remove,
+        remove_focus="focus" in keys.remove,
+        noisy_share=keys.noisy_harmonic_percent and keys.noisy_harmonic_percent / 100,
+        papoulis_iterations=keys.papoulis_iterations,
+    )
+    step()
+    snr_db = manifest.source.snr_db
+    try:
+        with small_matrices(layout is None or len(layout) < _MANY_PANELS):
+            beams = [
+                Beam(kernel, beam_map.coverage, beam_map.values, beam_map.track, feed) for beam_map in maps
+            ]
+            step()
+            surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
+    except Untrustworthy as failure:
+        raise InputError(refusal(failure)) from None
+
+    merit = performance(surface, layout)
+    arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
+    panels = panel_results(surface, layout, manifest.dish.screws) if layout else Computed({}, {}, [])
+    figures = _figures(surface, merit, beams[0], step_m, snr_db) | findings.fault_figures(
+        surface, merit, maps[0]
+    )
+    against = "the reference map" if len(maps) == 2 else "the nominal dish"
+    removed = " and ".join(dict.fromkeys(keys.remove)) or "nothing"
+    notes = [
+        f"Positive is towards the focus. {keys.method.upper()} method, against {against}; {removed} removed."
+    ]
+    summary = {
+        "method": keys.method,
+        "reference": len(maps) == 2,
+        "figures": figures,
+        "notes": notes + findings.corrections(surface, maps),
+        "instructions": findings.instructions(surface, figures),
+        "caveats": findings.caveats(bool(feed), bool(kernel.dish.struts.count), len(maps) == 2),
+    }
+    warnings = findings.sag_warnings(surface, merit) + surface_warnings(surface, merit, layout, snr_db, maps)
+    return Computed(arrays | panels.arrays, summary | panels.summary, warnings + panels.warnings)
+
+
+def _maps(surface: Surface) -> dict[str, Array]:
+    grid, dish = surface.grid, surface.nominal.kernel.dish
+    asked, on_map = np.s_[:: grid.stride, :: grid.stride], ("y", "x")
+    normal = surface.axial_m * dish.normal_per_axial(np.hypot(grid.x_m, grid.y_m))
+    return {
+        "x": Array(grid.x_m[asked][0], ("x",), "m"),
+        "y": Array(grid.y_m[asked][:, 0], ("y",), "m"),
+        "axial": Array(surface.axial_m[asked], on_map, "m"),
+        "normal": Array(normal[asked], on_map, "m"),
+        "amplitude": Array(np.where(grid.inside, surface.amplitude, np.nan)[asked], on_map, "1"),
+        "valid": Array(surface.valid[asked], on_map, "1"),
+    }
+
+
+def _zernike(surface: Surface) -> dict[str, Array]:
+    orders, radius, valid = (
+        zernike_orders(_ZERNIKE_ORDER),
+        surface.nominal.kernel.dish.radius_m,
+        surface.valid,
+    )
+    basis = zernike_basis(orders, surface.grid.x_m[valid] / radius, surface.grid.y_m[valid] / radius)
+    return {
+        "zernike_orders": Array(np.array(orders), ("term", "n_m"), "1"),
+        "zernike": Array(weighted_fit(basis, surface.axial_m[valid], np.ones(len(basis))), ("term",), "m"),
+    }
+
+
+def _efficiency(merit: Performance, kernel: Kernel) -> dict[str, Array]:
+    """From half the measured frequency to a little past the one at which the gain peaks."""
+    measured, errors = (
+        kernel.source.frequency_hz,
+        [e for e in (merit.now_m, merit.adjusted_m) if e is not None],
+    )
+    best = measured * kernel.source.wavelength_m / (4 * math.pi * max(merit.now_m, 1e-12))
+    frequency = np.linspace(measured / 2, float(np.clip(1.5 * best, 2 * measured, 10 * measured)), 101)
+    ruze = np.array([ruze_efficiency(error, frequency) for error in errors])
+    gain = aperture_gain(kernel.dish.radius_m, merit.aperture_efficiency * ruze, frequency)
+    return {
+        "frequency": Array(frequency, ("frequency",), "Hz"),
+        "ruze_efficiency": Array(ruze, ("state", "frequency"), "1"),
+        "gain": Array(gain, ("state", "frequency"), "1"),
+    }
+
+
+def _singular_values(surface: Surface) -> dict[str, Array]:
+    if surface.operator is None:
+        return {}
+    harmonics = surface.operator.harmonics
+    values = np.full((len(harmonics), harmonics[0].singular_values.size), np.nan)
+    for row, harmonic in zip(values, harmonics, strict=True):
+        row[: harmonic.singular_values.size] = harmonic.singular_values / harmonics[0].singular_values[0]
+    return {
+        "singular_values": Array(values, ("harmonic", "rank"), "1"),
+        "singular_values_kept": Array(np.array([h.kept for h in harmonics]), ("harmonic",), "1"),
+        "harmonic_uses": Array(
+            np.bincount(np.abs(surface.orders), minlength=len(harmonics)), ("harmonic",), "1"
+        ),
+    }
+
+
+def _figures(
+    surface: Surface, merit: Performance, beam: Beam, step_m: float, snr_db: float | None
+) -> dict[str, Any]:
+    kernel, operator, fit = beam.kernel, surface.operator, surface.panels
+    hertz = np.array(kernel.source.frequency_hz)
+    kept = sum(operator.harmonics[abs(order)].kept for order in surface.orders) if operator else None
+
+    def performs(state: str, error_m: float | None) -> dict[str, float | None]:
+        keys = f"half_path_rms_{state}mm", f"ruze_efficiency_{state}percent", f"gain_{state}dbi"
+        if error_m is None:
+            return dict.fromkeys(keys)
+        ruze = ruze_efficiency(error_m, hertz)
+        gain = aperture_gain(kernel.dish.radius_m, merit.aperture_efficiency * ruze, hertz)
+        return dict(
+            zip(
+                keys,
+                (error_m * 1e3, float(100 * ruze), 10 * math.log10(max(float(gain), 1e-30))),
+                strict=True,
+            )
+        )
+
+    sigmas = np.sqrt(np.abs(np.diag(fit.covariance)))[::3][fit.determined] if fit else np.zeros(0)
+    return {
+        "rms_mm": merit.rms_m * 1e3,
+        "weighted_rms_mm": merit.weighted_rms_m * 1e3,
+        "noise_rms_mm": merit.noise_rms_m * 1e3,
+        **performs("", merit.now_m),
+        **performs("adjusted_", merit.adjusted_m),
+        "edge_taper_db": -20 * math.log10(merit.edge_taper),
+        "aperture_efficiency_percent": 100 * merit.aperture_efficiency,
+        **findings.offset_figures(surface, merit),
+        "snr_db": -20 * math.log10(surface.sigmas[0]) if snr_db is None else snr_db,
+        "resolution_m": math.sqrt(kernel.dish.area_m2 / kept) if kept else beam.resolution_m,
+        "width_resolution_m": beam.resolution_m,
+        "step_m": step_m,
+        "harmonics": surface.orders.size if operator else None,
+        "singular_values": kept,
+        "singular_value_cut": KNEE if operator else None,
+        "noisy_harmonic_percent": surface.noisy_share * 100 if operator and surface.noisy_share else None,
+        "panel_sigma_mm": float(np.median(sigmas)) * 1e3 if sigmas.size else None,
+        "undetermined_panels": int((~fit.determined).sum()) if fit else None,
+    }

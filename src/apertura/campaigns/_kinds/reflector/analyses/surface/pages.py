@@ -1,0 +1,323 @@
+"""Reflector results as pages of maps, curves and tables."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, TableView, View, cell
+from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
+from apertura.campaigns._kinds.reflector.analyses.surface.sheets import GAIN
+from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
+from apertura.engine._base import Mask, Real, decibels
+
+_WORST = 5
+_FIRST_SCREWS = 40
+_ILLUMINATION_DB = 25.0
+_ZERNIKE_NAMES = {
+    (0, 0): "piston",
+    (1, 1): "tilt",
+    (2, 0): "defocus",
+    (2, 2): "astigmatism",
+    (3, 1): "coma",
+    (3, 3): "trefoil",
+    (4, 0): "spherical",
+}
+_UNITS = {unit: unit for unit in ("m", "mm", "um", "s", "ms", "deg", "rad", "arcsec", "steps")} | {
+    "percent": "%",
+    "db": "dB",
+    "dbi": "dBi",
+}
+_FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
+    ("Surface rms, plain and weighted", "mm", 4, "rms_mm", "weighted_rms_mm"),
+    ("Noise in the map, and in a typical piston", "mm", 4, "noise_rms_mm", "panel_sigma_mm"),
+    ("Half-path rms, now and adjusted", "mm", 4, "half_path_rms_mm", "half_path_rms_adjusted_mm"),
+    (
+        "Ruze efficiency, now and adjusted",
+        "%",
+        2,
+        "ruze_efficiency_percent",
+        "ruze_efficiency_adjusted_percent",
+    ),
+    ("Gain, now and adjusted", "dBi", 2, "gain_dbi", "gain_adjusted_dbi"),
+    ("Edge taper", "dB", 1, "edge_taper_db"),
+    ("Efficiency of taper and shadows", "%", 1, "aperture_efficiency_percent"),
+    ("Beam direction u, v", "arcsec", 1, "beam_u_arcsec", "beam_v_arcsec"),
+    ("Pointing offset u, v", "arcsec", 1, "pointing_u_arcsec", "pointing_v_arcsec"),
+    ("Its sigma", "arcsec", 1, "pointing_u_sigma_arcsec", "pointing_v_sigma_arcsec"),
+    ("Feed offset x, y, z", "mm", 2, "feed_x_mm", "feed_y_mm", "feed_z_mm"),
+    ("Its sigma", "mm", 2, "feed_x_sigma_mm", "feed_y_sigma_mm", "feed_z_sigma_mm"),
+    ("Coma that the screws leave, half-path rms", "mm", 3, "coma_left_mm"),
+    ("Lag of the data behind the mount", "steps", 3, "lag_steps"),
+    ("The same in time", "s", 3, "lag_s"),
+    ("Phase from the weather, rms", "deg", 1, "weather_deg"),
+    ("Signal to noise", "dB", 1, "snr_db"),
+    ("Resolution, and by the map's width alone", "m", 3, "resolution_m", "width_resolution_m"),
+    ("Step of the map", "m", 3, "step_m"),
+    ("Harmonics and singular values kept", "", 0, "harmonics", "singular_values"),
+    ("Noisy-harmonic threshold", "%", 0, "noisy_harmonic_percent"),
+    ("Undetermined panels", "", 0, "undetermined_panels"),
+]
+
+
+def beam(result: Result, selection: Selection) -> Page:
+    u, v, value = np.degrees(result.read("u")), np.degrees(result.read("v")), result.read("value")
+    # Cells a little wider than the samples' spacing, so that jitter leaves none empty.
+    planned = [side * result.summary.get("half_width_deg", 0) for side in (-1, 1)]  # of an unfinished scan
+    spans = [np.append(cosine, planned) for cosine in (u, v)]
+    x, y = (
+        np.linspace(c.min(), c.max(), max(3, round(np.ptp(c) / result.summary["step_deg"] / 1.1)))
+        for c in spans
+    )
+    column, row = (np.rint((c - axis[0]) / (axis[1] - axis[0])).astype(int) for c, axis in ((u, x), (v, y)))
+    level = np.full((y.size, x.size), np.nan)
+    np.fmax.at(level, (row, column), decibels(value / max(np.abs(value).max(), 1e-300)))
+    view = MapView("Amplitude", "u (deg)", "v (deg)", x, y, level, "dB", (-selection.range_db, 0))
+    return Page("Beam map", [view], result.summary["notes"])
+
+
+def dish_map(result: Result, title: str, values_mm: Real, trusted: Mask, untrusted: str) -> MapView:
+    """A signed map with the panels' outlines, on a scale that holds the worst panel but not a noisy rim."""
+    shown = np.abs(values_mm[trusted & np.isfinite(values_mm)])
+    reach = np.quantile(shown, 0.998) if shown.size else 0
+    if shown.size and "planes" in result.arrays:
+        reach = max(
+            np.quantile(shown, 0.98),
+            1e3 * np.abs(result.read("planes")[:, 0] * result.read("determined")).max(),
+        )
+    limit = float(f"{max(reach, 1e-4):.2g}")
+    axes = "x (m)", "y (m)", result.read("x"), result.read("y")
+    view = MapView(title, *axes, values_mm, "mm", (-limit, limit), "signed", trusted, untrusted)
+    panels = layout_of(stored.dish_keys(result))
+    if panels is None:
+        return view
+    names = (f"{ring + 1}-{number + 1}" for ring, number in zip(panels.ring, panels.number, strict=True))
+    return replace(view, outlines=panels.outlines(), labels=list(zip(*panels.centres(), names, strict=True)))
+
+
+def error_map(result: Result, component: str = "axial") -> MapView:
+    values = result.read(component) * 1e3
+    return dish_map(result, f"{component.title()} error", values, result.read("valid"), "in shadow")
+
+
+def panel_map(result: Result) -> MapView:
+    x, y = np.meshgrid(result.read("x"), result.read("y"))
+    panels = stored.layout(result)
+    fitted = np.where(
+        np.isfinite(result.read("axial")), panels.axial(result.read("planes"), x, y) * 1e3, np.nan
+    )
+    return dish_map(
+        result, "Fitted panels", fitted, result.read("determined")[panels.panel_at(x, y)], "undetermined"
+    )
+
+
+def worst_panels(result: Result) -> TableView:
+    """By the largest error at a corner."""
+    columns = stored.panel_columns(result)
+    corner = np.abs(result.read("planes")).sum(axis=1) * columns["determined"]
+    rows = [row for row in np.argsort(-corner) if columns["determined"][row]]
+    shown = {
+        "ring": 0,
+        "panel": 0,
+        "piston_mm": 4,
+        "sigma_mm": 4,
+        "radial_mm": 4,
+        "around_mm": 4,
+        "mean_mm": 4,
+    }
+    table = _table({name: columns[name][rows] for name in shown}, shown)
+    return replace(table, places=np.column_stack(stored.layout(result).centres())[rows], brief=_WORST)
+
+
+def surface(result: Result, selection: Selection) -> Page:
+    view = error_map(result, selection.component or "axial")
+    return Page("Surface", [view], [*result.summary["notes"], _in_words(result)])
+
+
+def illumination(result: Result, selection: Selection) -> Page:
+    level, limits = decibels(result.read("amplitude")), (-min(selection.range_db, _ILLUMINATION_DB), 0)
+    view = replace(
+        error_map(result),
+        title="Amplitude",
+        values=level,
+        unit="dB",
+        limits=limits,
+        palette="level",
+        trusted=None,
+    )
+    return Page("Illumination", [view], [f"Edge taper: {result.summary['figures']['edge_taper_db']:.1f} dB."])
+
+
+def panels(result: Result, selection: Selection) -> Page:
+    notes = list(result.summary["notes"])
+    if stored.has_worklist(result):
+        notes.append(f"To adjust: {worklist.count(result)}. The result worklist has their moves.")
+    return Page("Panels, and the worst", [panel_map(result), worst_panels(result)], notes)
+
+
+def work_list(result: Result, selection: Selection) -> Page:
+    title, columns = f"Work list: {worklist.count(result)}", worklist.columns(result)
+    errors = panel_map(result)
+    if not result.summary["worklist"]["panels"]:
+        return Page(title, [errors], worklist.notes(result))
+    listed = result.read("screw_significant")[::4]
+    under = stored.layout(result).panel_at(*np.meshgrid(errors.x, errors.y))
+    errors = replace(
+        errors,
+        title="Error of the listed panels",
+        values=errors.values * listed[under],
+        labels=[label for label, is_listed in zip(errors.labels, listed, strict=True) if is_listed],
+    )
+    table = replace(_move_table(result, columns), brief=_FIRST_SCREWS)
+    return Page(f"{title}; positive is towards the focus", [errors, table], worklist.notes(result))
+
+
+def screws(result: Result, selection: Selection) -> Page:
+    return _moves("Screws", result, stored.screw_columns(result), stored.move_notes(result, "screw"))
+
+
+def actuators(result: Result, selection: Selection) -> Page:
+    return _moves("Actuators", result, stored.actuator_columns(result), stored.move_notes(result, "actuator"))
+
+
+def zernike(result: Result, selection: Selection) -> Page:
+    terms = zip(result.read("zernike_orders").tolist(), result.read("zernike") * 1e3, strict=True)
+    rows = [[str(n), str(m), cell(value, 4), _ZERNIKE_NAMES.get((n, abs(m)), "")] for (n, m), value in terms]
+    return Page("Zernike terms", [TableView(["n", "m", "rms\nmm", ""], rows)], result.summary["notes"])
+
+
+def efficiency(result: Result, selection: Selection) -> Page:
+    ghz = result.read("frequency") / 1e9
+    gain = 10 * np.log10(np.maximum(result.read("gain"), 1e-30))
+    top = 5.0 * math.ceil(gain.max() / 5)
+
+    def view(title: str, label: str, states: Real, limits: tuple[float, float]) -> CurveView:
+        names = ("now", "adjusted")
+        curves = [
+            Curve(name, ghz, y, np.ones(ghz.size, bool)) for name, y in zip(names, states, strict=False)
+        ]
+        return CurveView(title, "frequency (GHz)", label, curves, limits)
+
+    ruze = view("Surface", "Ruze efficiency (%)", 100 * result.read("ruze_efficiency"), (0, 100))
+    return Page("Efficiency", [ruze, view("Aperture", "gain (dBi)", gain, (top - 35, top))], [GAIN])
+
+
+def singular_values(result: Result, selection: Selection) -> Page:
+    values, kept, found = (
+        result.read("singular_values"),
+        result.read("singular_values_kept"),
+        result.summary["figures"],
+    )
+    rank, highest = np.arange(1.0, values.shape[1] + 1), int(np.flatnonzero(kept > 1).max(initial=0))
+    orders = sorted({round(share * highest) for share in (0, 0.25, 0.5, 0.8)})
+    rank = rank[: kept[0] + 8]
+    curves = [Curve(f"harmonic {i}", rank, decibels(values[i, : rank.size]), rank <= kept[i]) for i in orders]
+    cut = decibels(np.full(rank.size, found["singular_value_cut"]))
+    curves.append(Curve("the cut", rank, cut, rank > 0))
+    view = CurveView("Singular values", "rank", "level (dB)", curves, (-40, 0), "dropped")
+    note = (
+        f"Cut at {found['singular_value_cut']:g} of the largest. Kept: {found['harmonics']} harmonics and "
+        f"{found['singular_values']:,} values, for a resolution of {found['resolution_m']:.3g} m."
+    )
+    return Page("SVD", [view], [note])
+
+
+def figures(result: Result, selection: Selection) -> Page:
+    found = result.summary["figures"]
+    rows = [
+        [label, ", ".join(cell(found[key], decimals) for key in keys), unit]
+        for label, unit, decimals, *keys in _FIGURES
+        if all(key in found for key in keys) and any(found[key] is not None for key in keys)
+    ]
+    shown = {key for _, _, _, *keys in _FIGURES if all(key in found for key in keys) for key in keys}
+    rows += [
+        _figure_row(key, value)
+        for key, value in found.items()
+        if key not in shown and key != "singular_value_cut" and value is not None
+    ]
+    return Page("Figures", [TableView(["", "value", "unit"], rows)], [*result.summary["notes"], GAIN])
+
+
+def _figure_row(key: str, value: float) -> list[str]:
+    """A figure that has no label of its own goes by its key, which ends in its unit."""
+    name, _, ending = key.rpartition("_")
+    if ending not in _UNITS:
+        name = key
+    digits = np.format_float_positional(float(value), 3, fractional=abs(value) >= 1000, trim="-")
+    return [name.replace("_", " ").capitalize(), digits, _UNITS.get(ending, "")]
+
+
+def overview(results: Mapping[str, Result]) -> Page:
+    if "surface" not in results:
+        page = beam(results["beam"], Selection())
+        return replace(page, notes=[*page.notes, "Add [analysis.surface] to the manifest for a surface."])
+    result = results["surface"]
+    found = result.summary["figures"]
+    notes = [
+        *result.summary["notes"],
+        _in_words(result),
+        f"{stored.optics_note(result)} SNR {found['snr_db']:.0f} dB.",
+    ]
+    if "planes" not in result.arrays:
+        return Page("Surface", [error_map(result)], notes)
+    worst = [
+        f"Worst: ring {r[0]}, panel {r[1]}, piston {r[2]} +/- {r[3]}, tilts {r[4]}, {r[5]} mm."
+        for r in worst_panels(result).rows[:1]
+    ]
+    maps: list[View] = [error_map(result), panel_map(result)]
+    if not stored.has_worklist(result):
+        return Page("Surface", maps, notes + worst)
+    return Page(
+        f"Work list: {worklist.count(result)}. Surface", maps, [worklist.gains(result), *notes, *worst]
+    )
+
+
+def headline(result: Result) -> str:
+    found = result.summary["figures"]
+    surface = f"rms {found['rms_mm']:.3g} mm, Ruze {found['ruze_efficiency_percent']:.1f} %"
+    return f"adjust {worklist.count(result)}; {surface}" if stored.has_worklist(result) else surface
+
+
+def _in_words(result: Result) -> str:
+    found = result.summary["figures"]
+    kept = (
+        f" ({found['harmonics']} harmonics, {found['singular_values']:,} values)"
+        if found["harmonics"]
+        else ""
+    )
+    adjusted = found["ruze_efficiency_adjusted_percent"]
+    return (
+        f"rms {found['rms_mm']:.3g} mm, weighted {found['weighted_rms_mm']:.3g} mm, "
+        f"noise {found['noise_rms_mm']:.2g} mm. "
+        f"Ruze efficiency {found['ruze_efficiency_percent']:.1f} %"
+        + ("" if adjusted is None else f", adjusted {adjusted:.1f} %")
+        + f". Resolution {found['resolution_m']:.3g} m{kept}."
+    )
+
+
+def _table(columns: stored.Columns, decimals: Mapping[str, int]) -> TableView:
+    cells = [
+        [cell(None if math.isnan(v) else v, decimals[name]) for v in values]
+        for name, values in columns.items()
+    ]
+    return TableView(
+        [name.replace("_", "\n") for name in columns], [list(row) for row in zip(*cells, strict=True)]
+    )
+
+
+def _moves(title: str, result: Result, columns: stored.Columns, notes: list[str]) -> Page:
+    errors = replace(panel_map(result), title="Panel error; moves are opposite")
+    return Page(f"{title}: positive is towards the focus", [errors, _move_table(result, columns)], notes)
+
+
+def _move_table(result: Result, columns: stored.Columns) -> TableView:
+    flags = np.where(columns.pop("significant"), "", "leave" if stored.has_worklist(result) else "< sigma")
+    flags = np.where(columns.pop("determined"), flags, "undetermined")
+    # The places go last, so that a narrow screen shows the move.
+    x, y = columns["x_m"], columns["y_m"] = columns.pop("x_m"), columns.pop("y_m")
+    decimals = {name: 3 if name.endswith("_m") else 4 if name.endswith("_mm") else 0 for name in columns}
+    table = _table(columns, decimals | {"turns": 2})
+    rows = [[*row, str(flag)] for row, flag in zip(table.rows, flags, strict=True)]
+    return TableView([*table.headings, ""], rows, np.column_stack([x, y]))

@@ -1,0 +1,96 @@
+"""Reflector results as rows for CSV, and the map as FITS."""
+
+from pathlib import Path
+
+import numpy as np
+
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.views import Selection, Sheet
+from apertura.campaigns._formats.fits import write_fits
+from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
+
+GAIN = "Gain counts taper, shadows and the surface, but no spillover or ohmic loss."
+
+
+def _sheet(columns: stored.Columns, *comments: str) -> Sheet:
+    return Sheet(list(columns), 1, lambda _: list(columns.values()), list(comments))
+
+
+def _flags(result: Result) -> str:
+    significant = (
+        "significant is 1 for a move of a panel that is on the work list."
+        if stored.has_worklist(result)
+        else "significant is 0 for a move smaller than sigma_mm."
+    )
+    return f"{significant} determined is 0, with no move, where the data cannot tell."
+
+
+def beam(result: Result, selection: Selection) -> Sheet:
+    value = result.read("value")
+    return _sheet({"u": result.read("u"), "v": result.read("v"), "re": value.real, "im": value.imag})
+
+
+def surface(result: Result, selection: Selection) -> Sheet:
+    axial = result.read("axial")
+    inside = np.isfinite(axial)
+    x, y = np.meshgrid(result.read("x").round(12), result.read("y").round(12))
+    maps = {"x_m": x, "y_m": y, "axial_mm": axial * 1e3, "normal_mm": result.read("normal") * 1e3}
+    maps |= {name: result.read(name) for name in ("amplitude", "valid")}
+    bridged = "valid is 0 in shadows, where the map is bridged from its surroundings."
+    return _sheet({name: values[inside] for name, values in maps.items()}, bridged)
+
+
+def surface_fits(path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
+    images = {name.upper(): (result.read(name) * 1e3, "mm") for name in ("axial", "normal")}
+    images |= {name.upper(): (result.read(name), "") for name in ("amplitude", "valid")}
+    write_fits(path, result.read("x"), images, comments)
+
+
+def panels(result: Result, selection: Selection) -> Sheet:
+    tilts = "radial_mm and around_mm: the error at the outer and at the anticlockwise edge, less the piston."
+    return _sheet(stored.panel_columns(result), tilts, "determined is 0 where the data cannot tell.")
+
+
+def work_list(result: Result, selection: Selection) -> Sheet:
+    heading = f"Work list: {worklist.count(result)}; the largest gain comes first."
+    return _sheet(worklist.columns(result), heading, *worklist.notes(result))
+
+
+def screws(result: Result, selection: Selection) -> Sheet:
+    return _sheet(stored.screw_columns(result), *stored.move_notes(result, "screw"), _flags(result))
+
+
+def actuators(result: Result, selection: Selection) -> Sheet:
+    return _sheet(stored.actuator_columns(result), *stored.move_notes(result, "actuator"), _flags(result))
+
+
+def zernike(result: Result, selection: Selection) -> Sheet:
+    n, m = result.read("zernike_orders").T
+    terms = "Each polynomial has an rms of 1 on the whole disc; m >= 0 goes with cos(m phi), m < 0 with sin."
+    return _sheet({"n": n, "m": m, "axial_mm": result.read("zernike") * 1e3}, terms)
+
+
+def efficiency(result: Result, selection: Selection) -> Sheet:
+    columns = {"frequency_hz": result.read("frequency")}
+    for state, ruze, gain in zip(
+        ("", "_adjusted"), result.read("ruze_efficiency"), result.read("gain"), strict=False
+    ):
+        columns |= {
+            f"ruze_efficiency{state}": ruze,
+            f"gain{state}_dbi": 10 * np.log10(np.maximum(gain, 1e-30)),
+        }
+    return _sheet(columns, GAIN)
+
+
+def singular_values(result: Result, selection: Selection) -> Sheet:
+    values = result.read("singular_values")
+    harmonic, rank = np.nonzero(np.isfinite(values))
+    kept = (rank < result.read("singular_values_kept")[harmonic]) & (
+        result.read("harmonic_uses")[harmonic] > 0
+    )
+    columns = {"harmonic": harmonic, "rank": rank + 1, "value": values[harmonic, rank], "kept": kept}
+    return _sheet(columns, "Values are relative to harmonic 0's largest. Harmonics i and -i share them.")
+
+
+def figures(result: Result, selection: Selection) -> Sheet:
+    return _sheet({key: np.array([value], float) for key, value in result.summary["figures"].items()}, GAIN)

@@ -1,0 +1,60 @@
+"""The work list of a stored surface: its rows, and what it says in words."""
+
+import numpy as np
+
+from apertura.campaigns._core.result import Result
+from apertura.campaigns._kinds.reflector.analyses.surface import stored
+
+
+def columns(result: Result) -> stored.Columns:
+    """The screw table's rows for the listed panels, the largest gain first."""
+    rows = (4 * result.read("worklist_rank").argsort()[:, None] + np.arange(4)).ravel()
+    rows = rows[result.read("screw_significant")[rows]]
+    return {name: values[rows] for name, values in stored.screw_columns(result).items()}
+
+
+def count(result: Result) -> str:
+    """As in "3 of 240 panels"."""
+    return f"{result.summary['worklist']['panels']:,} of {len(stored.layout(result)):,} panels"
+
+
+def gains(result: Result) -> str:
+    """What the first 10, 20, ... panels gain, in a sentence."""
+    steps, figures = result.summary["worklist"]["gains"], result.summary["figures"]
+    if not steps:
+        return "No panel is worth adjusting."
+    now = figures["ruze_efficiency_percent"]
+
+    def points(gain_db: float) -> str:
+        gain = min(now * (10 ** (min(gain_db, 300) / 10) - 1), 100 - now)
+        return f"{gain:.1f}" if gain >= 1 else np.format_float_positional(gain, 2, fractional=False, trim="-")
+
+    *firsts, whole = steps
+    if not firsts:
+        return f"The work list adds {points(whole['gain_db'])} points to a Ruze efficiency of {now:.1f} %."
+    parts = [f"{step['panels']} add {points(step['gain_db'])}" for step in firsts[1:]]
+    parts.append(f"all {whole['panels']:,} add {points(whole['gain_db'])}")
+    return (
+        f"The first {firsts[0]['panels']} panels add {points(firsts[0]['gain_db'])} points to a Ruze efficiency "
+        f"of {now:.1f} %; {'; '.join(parts)}."
+    )
+
+
+def notes(result: Result) -> list[str]:
+    """The gains, then what was left off the list, then how to read it."""
+    found, said = result.summary["worklist"], [gains(result)]
+    if found["below_smallest_move"]:
+        smallest_mm = stored.dish_keys(result).screws.smallest_move_mm
+        said.append(
+            f"Left out: {_panels(found['below_smallest_move'])} with no move as large as "
+            f"dish.screws.smallest_move_mm ({smallest_mm:g} mm)."
+        )
+    if undetermined := int((~result.read("determined")).sum()):
+        said.append(f"Not judged: {_panels(undetermined)} that the data cannot determine.")
+    if not found["panels"]:
+        return [*said, *stored.optics_notes(result)]
+    return [*said, *stored.move_notes(result, "screw")]
+
+
+def _panels(number: int) -> str:
+    return "1 panel" if number == 1 else f"{number:,} panels"
