@@ -14,6 +14,7 @@ import xarray
 from scans import long_table, snapshot, write_manifest
 
 from apertura.campaigns import BusyError, Campaign, InputError, StoreError
+from apertura.campaigns._core import code
 from apertura.campaigns._run import pipeline as _pipeline
 
 KILLED_RUN = """
@@ -76,6 +77,28 @@ def test_a_new_version_makes_results_again(campaign, monkeypatch):
     monkeypatch.setattr(_pipeline.Pipeline, "_wanted", wanted)
     assert re.fullmatch(r"apertura was upgraded \(.* this is 99.0\)", campaign.result("farfield").stale)
     assert campaign.run().computed == ["nearfield", "farfield"]
+
+
+def test_a_change_of_code_makes_results_again_under_the_same_version(campaign, monkeypatch):
+    monkeypatch.setattr(_pipeline, "code_digest", lambda: "another")
+    assert re.fullmatch(r"the code of apertura \S+ changed", campaign.result("farfield").stale)
+    assert campaign.run().computed == ["nearfield", "farfield"]
+
+
+def test_the_code_digest_sees_readers_and_methods_but_not_line_ends(tmp_path, monkeypatch):
+    monkeypatch.setattr(code, "_PACKAGE", tmp_path)
+    reader, method = tmp_path / "campaigns" / "reader.py", tmp_path / "engine" / "planar" / "method.py"
+    for file in (reader, method):
+        file.parent.mkdir(parents=True)
+        file.write_bytes(b"sign = 1\n")
+    digest = code.code_digest.__wrapped__
+    seen = {digest()}
+    method.write_bytes(b"sign = 1\r\n")
+    assert digest() in seen
+    for file in (reader, method):
+        file.write_bytes(b"sign = -1\n")
+        seen.add(digest())
+    assert len(seen) == 3
 
 
 def test_a_changed_file_is_imported_beside_the_old_samples(campaign, scan):
