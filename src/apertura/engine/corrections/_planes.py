@@ -1,10 +1,9 @@
 """Scans at several distances, combined against the wave that bounces between probe and antenna."""
 
-import math
-
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavenumber
+from apertura.engine._spectrum import axial_wavenumber, filtered
 
 _DAMPING = 1e-3
 
@@ -20,11 +19,6 @@ def plane_weights(offsets_m: Real, frequency_hz: float) -> Complex:
 
 
 def carried(field: Complex, steps_m: tuple[float, float], travel_m: float, frequency_hz: float) -> Complex:
-    """`field[y, x]` a short way along +z. Evanescent waves stay as they are."""
-    shape, k = (2 * field.shape[0], 2 * field.shape[1]), wavenumber(frequency_hz)
-    kx, ky = (
-        2 * math.pi * np.fft.fftfreq(count, step) for count, step in zip(shape[::-1], steps_m, strict=True)
-    )
-    kz = np.sqrt(np.maximum(k * k - kx**2 - ky[:, None] ** 2, 0))
-    moved = np.fft.ifft2(np.fft.fft2(field, shape) * np.exp(-1j * kz * travel_m))
-    return np.asarray(moved[: field.shape[0], : field.shape[1]])
+    """Return `field[y, x]` on a plane `travel_m` further along +z. Evanescent waves stay as they are."""
+    k = wavenumber(frequency_hz)
+    return filtered(field, steps_m, lambda kx, ky: np.exp(-1j * axial_wavenumber(k, kx, ky) * travel_m))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavenumber
+from apertura.engine._spectrum import filtered
 
 _SEARCH_WAVELENGTHS, _SEARCH_POINTS, _REFINEMENTS = 2.0, 41, 4
 
@@ -48,8 +49,5 @@ def lobe_centroid(amplitude: Real, x_m: Real, y_m: Real) -> Real:
 
 
 def shifted(field: Complex, steps: tuple[float, float]) -> Complex:
-    """`field[y, x]` moved by so many samples along x and y, through a phase slope on its padded spectrum."""
-    shape = 2 * field.shape[0], 2 * field.shape[1]
-    slope = np.fft.fftfreq(shape[1]) * steps[0] + np.fft.fftfreq(shape[0])[:, None] * steps[1]
-    moved = np.fft.ifft2(np.fft.fft2(field, shape) * np.exp(-2j * math.pi * slope))
-    return np.asarray(moved[: field.shape[0], : field.shape[1]])
+    """Return `field[y, x]` moved by `steps` samples along x and y. They need not be whole numbers."""
+    return filtered(field, (1, 1), lambda kx, ky: np.exp(-1j * (kx * steps[0] + ky * steps[1])))

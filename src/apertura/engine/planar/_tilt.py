@@ -7,6 +7,7 @@ import numpy as np
 from numpy import fft
 
 from apertura.engine._base import Complex, Real, wavenumber
+from apertura.engine._spectrum import axial_wavenumber
 
 
 def levelled(field: Complex, steps_m: tuple[float, float], plane: Real, frequency_hz: float) -> Complex:
@@ -20,7 +21,7 @@ def levelled(field: Complex, steps_m: tuple[float, float], plane: Real, frequenc
         2 * math.pi * fft.fftshift(fft.fftfreq(2 * count, step))
         for count, step in zip((columns, rows), steps_m, strict=True)
     )
-    kz = np.sqrt(np.maximum(wavenumber(frequency_hz) ** 2 - kx**2 - ky[:, None] ** 2, 0))
+    kz = axial_wavenumber(wavenumber(frequency_hz), kx, ky[:, None])
     seen_y, seen_x = (ky[:, None] + b * kz) * steps_m[1], (kx + a * kz) * steps_m[0]
     spectrum = finufft.nufft2d2(
         seen_y.ravel(), seen_x.ravel(), np.ascontiguousarray(field), isign=1, eps=1e-7, nthreads=1

@@ -1,6 +1,5 @@
 """One frequency of a scan, and the directions in which its errors are wanted."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +8,7 @@ import finufft
 import numpy as np
 
 from apertura.engine._base import Complex, Mask, Real, wavenumber
+from apertura.engine._spectrum import axial_wavenumber, filtered
 
 
 @dataclass(frozen=True)
@@ -48,15 +48,12 @@ class Scene:
     @cached_property
     def slopes(self) -> Complex:
         """[3, 2, y, x]: the field's derivatives along x, y and z."""
-        shape = 2 * self.y_m.size, 2 * self.x_m.size
-        kx, ky = (
-            2 * math.pi * np.fft.fftfreq(2 * axis.size, axis[1] - axis[0]) for axis in (self.x_m, self.y_m)
-        )
-        factors = np.broadcast_arrays(
-            kx, ky[:, None], -np.sqrt(np.maximum(self.k**2 - kx**2 - ky[:, None] ** 2, 0))
-        )
-        slopes = np.fft.ifft2(1j * np.array(factors)[:, None] * np.fft.fft2(self.field, shape))
-        return np.asarray(slopes[..., : self.y_m.size, : self.x_m.size])
+
+        def derivatives(kx: Real, ky: Real) -> Complex:
+            factors = np.broadcast_arrays(kx, ky, -axial_wavenumber(self.k, kx, ky))
+            return np.asarray(1j * np.array(factors)[:, None])
+
+        return filtered(self.field, (self.x_m[1] - self.x_m[0], self.y_m[1] - self.y_m[0]), derivatives)
 
     @cached_property
     def _plan(self) -> Any:
