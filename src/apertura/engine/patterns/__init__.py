@@ -1,6 +1,6 @@
-"""Far-field patterns: polarisation components and beam figures."""
+"""Far-field patterns on the whole sphere: polarisation components, cuts and beam figures."""
 
-from apertura.engine.patterns._figures import BeamFigures, beam_figures
-from apertura.engine.patterns._polarization import FarField
+import lazy_loader
 
-__all__ = ["BeamFigures", "FarField", "beam_figures"]
+# The public names are listed in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

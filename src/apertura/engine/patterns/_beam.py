@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.engine._base import Real
 from apertura.engine.patterns._directions import Pattern, angles, cosines
-from apertura.engine.patterns._figures import BeamFigures, find_figures
+from apertura.engine.patterns._front import BeamFigures, find_figures
 from apertura.engine.patterns._polarization import FarField, Polarization
 
 

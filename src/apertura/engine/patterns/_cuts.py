@@ -16,7 +16,19 @@ LOOK_AHEAD = 1.2  # of a lobe's distance from the beam
 
 @dataclass(frozen=True)
 class CutFigures:
-    """`sidelobe` and `null_depth` are amplitude ratios. None: not found in the samples."""
+    """The figures that `cut_figures` returns. Angles are in radians. None means not found in the samples.
+
+    `peak_rad` is the beam's direction, and `width_rad` its half-power width (IEEE Std 145). `sidelobe` is the highest
+    one, as an amplitude ratio to the peak. A difference beam has a null at `null_rad`, and `null_depth` is an amplitude
+    ratio too. `width_truncated` is True if the edge of a scanned plane changes the width by more than 3 %.
+
+    >>> import numpy as np
+    >>> from apertura.engine.patterns import cut_figures
+    >>> angle = np.linspace(-1, 1, 201)
+    >>> found = cut_figures(angle, np.cos(angle) ** 2)
+    >>> print(f"{np.degrees(found.width_rad):.1f}", found.sidelobe, found.null_rad)
+    65.5 None None
+    """
 
     peak_rad: float
     width_rad: float | None
@@ -27,9 +39,21 @@ class CutFigures:
 
 
 def cut_figures(angle_rad: Real, amplitude: Real, without_edge: Real | None = None) -> CutFigures:
-    """The peak is the centroid of the lobe above half power, which ripple hardly moves.
+    """Return the direction, half-power width and highest sidelobe of one cut through a pattern, as `CutFigures`.
 
-    `without_edge` estimates the amplitude that a scanned plane without an edge would have given.
+    `angle_rad[sample]` rises. `amplitude[sample]` is real and linear, in any unit: neither dB nor power.
+    `without_edge[sample]` may estimate the amplitude that a scanned plane without an edge would have given. Lobes that
+    it lacks are then taken for ripple.
+
+    The direction is the centroid of the lobe above half power, which ripple hardly moves. A sidelobe must stand 1 dB
+    above the lowest level between it and the beam. The terms are those of IEEE Std 145.
+
+    >>> import numpy as np
+    >>> from apertura.engine.patterns import cut_figures
+    >>> angle = np.linspace(-0.5, 0.5, 1001)
+    >>> found = cut_figures(angle, abs(np.sinc(10 * (angle - 0.1))))
+    >>> print(f"{found.peak_rad:.3f} rad, {found.width_rad:.4f} rad, {20 * np.log10(found.sidelobe):.1f} dB")
+    0.100 rad, 0.0886 rad, -13.3 dB
     """
     top = int(amplitude.argmax())
     level = amplitude / max(amplitude[top], 1e-300)

@@ -1,4 +1,4 @@
-"""Directions in the forward half-space, as u = sin(theta) cos(phi) and v = sin(theta) sin(phi)."""
+"""Directions as theta and phi, as vectors, and in front as u = sin(theta) cos(phi) and v = sin(theta) sin(phi)."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -27,13 +27,27 @@ def great_circles(theta_rad: float, phi_rad: float, offset_rad: Real) -> tuple[R
     The circles leave it along Ludwig 3's x and y, so at boresight they are the planes
     phi = 0 and phi = 90 degrees. Behind the antenna theta exceeds 90 degrees.
     """
-    u, v = np.sin(theta_rad) * np.cos(phi_rad), np.sin(theta_rad) * np.sin(phi_rad)
-    w = np.cos(theta_rad)
-    tangents = np.array(
-        [[1 - u * u / (1 + w), -u * v / (1 + w), -u], [-u * v / (1 + w), 1 - v * v / (1 + w), -v]]
+    axes = ludwig_axes(theta_rad, phi_rad)
+    points = axes[2, :, None] * np.cos(offset_rad) + axes[:2, :, None] * np.sin(offset_rad)
+    return polar_angles(points[:, 0], points[:, 1], points[:, 2])
+
+
+def ludwig_axes(theta_rad: float, phi_rad: float) -> Real:
+    """Return three unit vectors as rows: Ludwig 3's x and y at a direction, and the direction itself."""
+    u, v, w = unit_vectors(theta_rad, phi_rad)
+    return np.array(
+        [[1 - u * u / (1 + w), -u * v / (1 + w), -u], [-u * v / (1 + w), 1 - v * v / (1 + w), -v], [u, v, w]]
     )
-    points = np.array([u, v, w])[:, None] * np.cos(offset_rad) + tangents[:, :, None] * np.sin(offset_rad)
-    x, y, z = points[:, 0], points[:, 1], points[:, 2]
+
+
+def unit_vectors(theta_rad: Real | float, phi_rad: Real | float) -> Real:
+    """Return x, y and z of directions, stacked."""
+    theta, phi = np.broadcast_arrays(theta_rad, phi_rad)
+    return np.array([*cosines(theta, phi), np.cos(theta)])
+
+
+def polar_angles(x: Real, y: Real, z: Real) -> tuple[Real, Real]:
+    """Return theta and phi of vectors."""
     return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
 
 

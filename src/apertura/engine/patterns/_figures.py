@@ -1,195 +1,167 @@
-"""The figures of a beam, found on the pattern itself and not on a display grid."""
+"""The figures of a beam that may point anywhere. The pattern is turned until its beam lies along +z."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import replace
 
 import numpy as np
 
-from apertura.engine._base import Index, Mask, Real
-from apertura.engine.patterns._beam_cuts import BeamCut, beam_cuts
-from apertura.engine.patterns._directions import Pattern, angles, cosines
-from apertura.engine.patterns._lobes import climb, is_separate, summits
-from apertura.engine.patterns._main_beam import MainBeam
-from apertura.engine.patterns._nulls import across_a_dip, central_null
-from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization
+from apertura.engine._base import Real
+from apertura.engine.patterns._continuity import cartesian
+from apertura.engine.patterns._directions import (
+    Pattern,
+    great_circles,
+    ludwig_axes,
+    polar_angles,
+    unit_vectors,
+)
+from apertura.engine.patterns._front import HORIZON_RAD, BeamFigures, find_figures
+from apertura.engine.patterns._lobes import DIP, climb, summits
+from apertura.engine.patterns._polarization import FarField, Polarization
+from apertura.engine.patterns._survey import FULL_CIRCLE_RAD, middle_width, survey
 
-# Power per unit of u and v diverges at the horizon, where a planar scan knows nothing anyway.
-_HORIZON_RAD = math.radians(85)
-_SAMPLES_PER_LOBE = 3
-_CANDIDATES = 6
-_MOST_LOBES = 100
+__all__ = ["BeamFigures", "beam_figures"]
 
-
-@dataclass(frozen=True)
-class BeamFigures:
-    """Levels are amplitude ratios to the co-polar `peak`. None: not found inside the valid angle.
-
-    The half-power widths lie along the great circles through the beam towards x and y.
-    `directivity` is a power ratio that counts the whole field, over the forward angles searched.
-    Only a difference or vortex beam has a null. Its two lobes, or its ring, are not sidelobes.
-    A width is `truncated` when the edge of a scanned plane is known to change it.
-    """
-
-    theta_rad: float
-    phi_rad: float
-    peak: float
-    width_x_rad: float | None
-    width_y_rad: float | None
-    sidelobe: float | None
-    cross_polar: float | None
-    axial_ratio: float
-    directivity: float
-    null_depth: float | None = None
-    null_theta_rad: float | None = None
-    null_phi_rad: float | None = None
-    width_x_truncated: bool = False
-    width_y_truncated: bool = False
+_HALF_TURN_ABOUT_Y = np.diag([-1.0, 1.0, -1.0])
+_EQUAL = 1e-9  # levels that differ by less than this share are equal
 
 
 def beam_figures(
     pattern: Pattern,
     polarization: Polarization,
     *,
-    valid_angle_rad: float,
+    valid_angle_rad: float = math.pi,
     resolution: tuple[float, float],
     reach: tuple[float, float] = (1.0, 1.0),
 ) -> BeamFigures:
-    """Measure the beam of `pattern(theta_rad, phi_rad)`.
+    """Return the direction, widths, sidelobe, cross-polar level and directivity of a beam, as `BeamFigures`.
 
-    `resolution` is the pattern's finest detail in u and v: the wavelength over the source's size.
-    `reach` bounds |u| and |v|, which keeps the copies of an undersampled spectrum out.
+    `pattern(theta_rad, phi_rad)` returns a `FarField` for arrays that broadcast. `polarization` is the co-polar
+    one: "x", "y", "rhcp" or "lhcp". `resolution` is the pattern's finest detail along x and y: the wavelength over
+    the antenna's size. `valid_angle_rad` is the largest theta at which the pattern is known.
+
+    Up to pi/2, as for a planar scan, only the front is searched, and directivity counts the power out to
+    theta = 85 degrees. `reach` then bounds |u| and |v|, which keeps out the copies of an undersampled spectrum.
+
+    Above pi/2 the beam may point anywhere, and directivity counts all power inside the valid angle. The x and y
+    axes then turn with the beam, by the shortest way from +z; for a beam behind, from -z after half a turn
+    about y. Widths and Ludwig 3 components refer to those axes. More than 85 degrees from the beam, lobes of the
+    total field count as sidelobes, and no cross-polar level is sought beyond 90 degrees.
+
+    The terms are those of IEEE Std 145, "Definitions of Terms for Antennas". A short dipole along z:
+
+    >>> import numpy as np
+    >>> from apertura.engine.patterns import FarField, beam_figures
+    >>> def dipole(theta, phi):
+    ...     return FarField(np.sin(theta) + 0j * phi, 0j * theta * phi, phi)
+    >>> found = beam_figures(dipole, "x", resolution=(1, 1))
+    >>> print(f"{10 * np.log10(found.directivity):.2f} dBi, {np.degrees(found.width_x_rad):.0f} deg wide")
+    1.76 dBi, 90 deg wide
     """
-    return find_figures(pattern, polarization, valid_angle_rad, resolution, reach)
+    if valid_angle_rad <= math.pi / 2 + 1e-6:
+        return find_figures(pattern, polarization, valid_angle_rad, resolution, reach)
+    return _on_the_sphere(pattern, polarization, min(valid_angle_rad, math.pi), min(resolution))
 
 
-def find_figures(
-    pattern: Pattern,
-    polarization: Polarization,
-    valid_angle_rad: float,
-    resolution: tuple[float, float],
-    reach: tuple[float, float],
-    missing: Pattern | None = None,
+def _on_the_sphere(
+    pattern: Pattern, polarization: Polarization, valid_rad: float, detail: float
 ) -> BeamFigures:
-    """As `beam_figures`. `missing` estimates what a scan's truncation left out of the pattern."""
-    sky = _Sky(pattern, resolution, reach)
-    co = np.abs(sky.field.component(polarization))
-    valid = sky.visible & (sky.theta_rad <= valid_angle_rad)
-    tops = summits(co, valid)
-    beam = _beam(co, sky.visible, tops)
-    theta, phi, peak = sky.top(polarization, beam[None], _HORIZON_RAD)
-    at_beam = pattern(np.array([theta]), np.array([phi]))
+    theta, phi = _grid(valid_rad, detail)
+    field = pattern(*np.meshgrid(theta, phi, indexing="ij"))
+    total = field.magnitude()
+    if not total.max() > 0:
+        raise ValueError("the pattern must be finite inside valid_angle_rad, and not zero everywhere")
+    # Of equal peaks, as around a dipole, take the one nearest to +z that has the most co-polar field.
+    is_peak = total >= (1 - _EQUAL) * total.max()
+    row = int(is_peak.any(axis=1).argmax())
+    column = int((np.abs(field.component(polarization)[row]) * is_peak[row]).argmax())
+    axes = _beam_axes(theta[row], phi[column])
+    turned = _turned(pattern, axes, valid_rad)
+    front = find_figures(turned, polarization, math.pi / 2, (detail, detail), (1.0, 1.0))
 
-    centre = np.array(cosines(np.array(theta), np.array(phi)))
-    main = MainBeam(pattern, missing, polarization, centre, peak, valid_angle_rad)
-    if theta <= valid_angle_rad and (across := across_a_dip(co, valid, beam)) is not None:
-        main = replace(main, null=central_null(main.level_at, centre, sky.points(across), sky.steps))
-    cuts = beam_cuts(pattern, polarization, theta, phi, valid_angle_rad, min(resolution))
-    sidelobe = _sidelobe(sky, main, (top for top in tops if is_separate(co, beam, top)), cuts)
-    widths = [cut.width_rad() for cut in cuts]
-    truncated = main.truncated(cuts, widths)
-    null_theta, null_phi = angles(*main.null.point) if main.null else (None, None)
-    cross = (
-        _highest(sky, ORTHOGONAL[polarization], valid, valid_angle_rad) / peak
-        if valid_angle_rad > 0
-        else None
-    )
-    return BeamFigures(
-        theta_rad=theta,
-        phi_rad=phi % (2 * math.pi),
-        peak=peak,
-        width_x_rad=widths[0],
-        width_y_rad=widths[1],
-        sidelobe=sidelobe / peak or None,
-        cross_polar=cross,
-        axial_ratio=float(at_beam.axial_ratio()[0]),
-        directivity=4 * math.pi * float(at_beam.magnitude()[0]) ** 2 / sky.power(),
-        null_depth=main.null.depth if main.null else None,
-        null_theta_rad=None if null_theta is None else float(null_theta),
-        null_phi_rad=None if null_phi is None else float(null_phi) % (2 * math.pi),
-        width_x_truncated=truncated[0],
-        width_y_truncated=truncated[1],
+    cuts = great_circles(front.theta_rad, front.phi_rad, FULL_CIRCLE_RAD)
+    is_known = _turned_back(axes, *cuts)[0] <= valid_rad
+    levels = np.where(is_known, np.abs(turned(*cuts).component(polarization)), np.nan)
+    widths = [middle_width(level) for level in levels]
+    behind = _lobe_behind(pattern, total, theta, phi, (row, column))
+    at_beam = float(turned(np.array([front.theta_rad]), np.array([front.phi_rad])).magnitude()[0])
+    beam_theta, beam_phi = map(float, _turned_back(axes, front.theta_rad, front.phi_rad))
+    if front.null_theta_rad is not None and front.null_phi_rad is not None:
+        null_theta, null_phi = map(float, _turned_back(axes, front.null_theta_rad, front.null_phi_rad))
+        front = replace(front, null_theta_rad=null_theta, null_phi_rad=null_phi)
+    return replace(
+        front,
+        theta_rad=beam_theta,
+        phi_rad=beam_phi,
+        # The cuts in front are sampled more finely, and end 90 degrees from the beam.
+        width_x_rad=None if widths[0] is None else front.width_x_rad or widths[0],
+        width_y_rad=None if widths[1] is None else front.width_y_rad or widths[1],
+        sidelobe=max(front.sidelobe or 0, behind / front.peak) or None,
+        directivity=float(survey(total, theta, phi).directivity * (at_beam / total.max()) ** 2),
     )
 
 
-class _Sky:
-    """The pattern on a grid of u and v that is fine enough to miss no lobe."""
-
-    def __init__(self, pattern: Pattern, resolution: tuple[float, float], reach: tuple[float, float]) -> None:
-        u, v = (_axis(detail, min(limit, 1.0)) for detail, limit in zip(resolution, reach, strict=True))
-        self._pattern = pattern
-        self.steps = float(u[1] - u[0]), float(v[1] - v[0])
-        self._u, self._v = np.meshgrid(u, v)
-        self.theta_rad, phi_rad = angles(self._u, self._v)
-        self.visible = self.theta_rad <= _HORIZON_RAD
-        self.field = pattern(self.theta_rad, phi_rad)
-
-    def points(self, indices: Index) -> Real:
-        """u and v, stacked, of the grid points `indices[..., 2]`."""
-        return np.array([axis[indices[..., 0], indices[..., 1]] for axis in (self._u, self._v)])
-
-    def tops(self, polarization: Polarization, starts: list[Index], within_rad: float) -> Real:
-        """u, v and level, [3, n], of the tops reached from the grid points `starts`."""
-        if not starts:
-            return np.empty((3, 0))
-
-        def level_at(u: Real, v: Real) -> Real:
-            theta, phi = angles(u, v)
-            return np.where(theta <= within_rad, np.abs(self._pattern(theta, phi).component(polarization)), 0)
-
-        u, v = self.points(np.array(starts))
-        return np.array(climb(level_at, u, v, *self.steps))
-
-    def top(self, polarization: Polarization, starts: Index, within_rad: float) -> tuple[float, float, float]:
-        """theta, phi and level of the highest top reached from the grid points `starts`."""
-        u, v, level = self.tops(polarization, list(starts), within_rad)
-        theta, phi = angles(u, v)
-        best = level.argmax()
-        return float(theta[best]), float(phi[best]), float(level[best])
-
-    def power(self) -> float:
-        density = self.field.magnitude()[self.visible] ** 2 / np.cos(self.theta_rad[self.visible])
-        return float(density.sum()) * self.steps[0] * self.steps[1]
+def _grid(valid_rad: float, detail: float) -> tuple[Real, Real]:
+    """Return theta and phi. The rings crowd at both ends, where even steps would miss some of a beam's power."""
+    quarter = max(45, math.ceil(math.pi / detail))
+    theta = valid_rad * (1 - np.cos(np.linspace(0, math.pi, 4 * quarter + 1))) / 2
+    return theta, np.linspace(0, 2 * math.pi, 4 * quarter, endpoint=False)
 
 
-def _axis(resolution: float, reach: float) -> Real:
-    half = max(48, math.ceil(_SAMPLES_PER_LOBE * reach / resolution))
-    return np.arange(-half, half + 1) * (reach / (half + 0.5))
+def _beam_axes(theta_rad: float, phi_rad: float) -> Real:
+    """Return the beam's own x, y and z axes, as rows."""
+    if theta_rad <= math.pi / 2 + 1e-6:
+        return ludwig_axes(theta_rad, phi_rad)
+    return ludwig_axes(math.pi - theta_rad, math.pi - phi_rad) @ _HALF_TURN_ABOUT_Y
 
 
-def _argmax(level: Real, where: Mask) -> Index:
-    return np.array(np.unravel_index(np.where(where, level, -1).argmax(), level.shape))
+def _turned_back(axes: Real, theta_rad: Real | float, phi_rad: Real | float) -> tuple[Real, Real]:
+    """Return the antenna's theta and phi of directions that are given on the beam's axes."""
+    theta, phi = polar_angles(*np.tensordot(axes.T, unit_vectors(theta_rad, phi_rad), 1))
+    return theta, phi % (2 * math.pi)
 
 
-def _beam(co: Real, visible: Mask, valid_tops: Index) -> Index:
-    """The best lobe inside the valid angle, unless something outside has twice its power."""
-    if len(valid_tops) and co[tuple(valid_tops[0])] ** 2 >= co[visible].max() ** 2 / 2:
-        return np.asarray(valid_tops[0])
-    return _argmax(co, visible)
+def _turned(pattern: Pattern, axes: Real, valid_rad: float) -> Pattern:
+    """Return the pattern on the beam's axes. It is zero where it is not known."""
+
+    def turned(theta_rad: Real, phi_rad: Real) -> FarField:
+        theta, phi = _turned_back(axes, theta_rad, phi_rad)
+        field = pattern(np.minimum(theta, valid_rad), phi)
+        # A slight taper makes +z the highest of equal peaks.
+        weight = (theta <= valid_rad) * (1 - _EQUAL * theta_rad)
+        x, y, z = np.tensordot(axes, cartesian(field.e_theta, field.e_phi, theta, phi), 1) * weight
+        cos, sin = np.cos(phi_rad), np.sin(phi_rad)
+        e_theta = (x * cos + y * sin) * np.cos(theta_rad) - z * np.sin(theta_rad)
+        return FarField(e_theta, y * cos - x * sin, phi_rad)
+
+    return turned
 
 
-def _highest(sky: _Sky, polarization: Polarization, valid: Mask, valid_angle_rad: float) -> float:
-    level = np.abs(sky.field.component(polarization))
-    starts = np.vstack([_argmax(level, valid), summits(level, valid)[:_CANDIDATES]])
-    return sky.top(polarization, starts, valid_angle_rad)[2]
+def _lobe_behind(pattern: Pattern, total: Real, theta: Real, phi: Real, beam: tuple[int, int]) -> float:
+    """Return the level of the highest lobe of `total[theta, phi]` beyond the beam's horizon, or 0.
 
+    A ridge that joins the beam without a dip, such as a dipole's ring, is not a lobe.
+    """
+    from scipy.ndimage import label  # slow to import
 
-def _sidelobe(sky: _Sky, main: MainBeam, summits_apart: Iterator[Index], cuts: list[BeamCut]) -> float:
-    """The level of the highest lobe that is neither part of the beam nor ripple, or 0."""
-    # A ridge that joins the beam somewhere has no summit, yet is a lobe in a cut across it.
-    # Where there is a null, a cut may only graze the other half of the beam, and so tells nothing.
-    ridges = np.empty((3, 0)) if main.null else np.hstack([cut.tops() for cut in cuts])
-    starts = list(islice(summits_apart, _CANDIDATES))
-    tops = np.hstack([sky.tops(main.polarization, starts, main.valid_rad), ridges])
-    if not tops.size:
-        return 0.0
-    highest = tops[:, [tops[2].argmax()]]
-    if main.is_sidelobe(highest[:2])[0]:
-        return float(highest[2, 0])
-    # Few beams come this far, and only they pay for a test of every lobe.
-    others = np.array([*starts, *islice(summits_apart, _MOST_LOBES)], int).reshape(-1, 2)
-    if len(others):
-        others = others[main.is_sidelobe(sky.points(others))][:_CANDIDATES]
-    tops = np.hstack([sky.tops(main.polarization, list(others), main.valid_rad), ridges])
-    return float(tops[2, main.is_sidelobe(tops[:2])].max(initial=0)) if tops.size else 0.0
+    middle = phi.size // 2
+    total, phi = np.roll(total, middle - beam[1], axis=1), np.roll(phi, middle - beam[1])
+    directions = unit_vectors(theta[:, None], phi)
+    is_behind = np.tensordot(directions[:, beam[0], middle], directions, 1) < math.cos(HORIZON_RAD)
+    # A summit may lie at a pole or where phi wraps, but not on the edge of what is known.
+    padded = np.pad(np.pad(total, ((0, 0), (1, 1)), "wrap"), ((1, 1), (0, 0)))
+    if theta[-1] < math.pi - 1e-6:
+        padded[-1] = np.inf
+    tops = summits(padded, np.pad(is_behind & (total > _EQUAL * total.max()), 1)) - 1
+
+    def level_at(theta_rad: Real, phi_rad: Real) -> Real:
+        return pattern(np.clip(theta_rad, 0, theta[-1]), phi_rad).magnitude()
+
+    while len(tops):
+        regions = label(total > DIP * total[tuple(tops[0])], np.ones((3, 3)))[0]
+        is_joined = regions[tops[:, 0], tops[:, 1]] == regions[beam[0], middle]
+        if not is_joined[0]:
+            rows, columns = tops[~is_joined][:20].T
+            steps = float(np.diff(theta).max()), 2 * math.pi / phi.size
+            return float(climb(level_at, theta[rows], phi[columns], *steps)[2].max())
+        tops = tops[~is_joined]
+    return 0.0

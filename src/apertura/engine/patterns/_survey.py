@@ -9,7 +9,7 @@ from apertura.engine._base import Real
 from apertura.engine.patterns._cuts import cut_figures
 from apertura.engine.patterns._directions import Pattern, great_circles
 
-_CUT_SAMPLES = 3601
+FULL_CIRCLE_RAD = np.linspace(-math.pi, math.pi, 3601)
 
 
 @dataclass(frozen=True)
@@ -33,18 +33,19 @@ def survey(magnitude: Real, theta_rad: Real, phi_rad: Real) -> Survey:
 
 def total_widths(pattern: Pattern, peak: Survey, reach_rad: float) -> list[float | None]:
     """Return the total field's half-power widths in radians, along theta and across it, through its peak."""
-    offset = np.linspace(-math.pi, math.pi, _CUT_SAMPLES)
     # At phi = 0, the circles towards x and y run along theta and across it. They are not defined at the back pole.
-    theta, phi = great_circles(min(peak.theta_rad, math.pi - 1e-4), 0.0, offset)
+    theta, phi = great_circles(min(peak.theta_rad, math.pi - 1e-4), 0.0, FULL_CIRCLE_RAD)
     phi = phi + peak.phi_rad
     levels = np.where(theta <= reach_rad + 1e-9, pattern(theta, phi).magnitude(), np.nan)
-    middle, widths = _CUT_SAMPLES // 2, []
-    for level in levels:
-        unknown = np.flatnonzero(np.isnan(level))
-        known = slice(
-            unknown[unknown < middle].max(initial=-1) + 1, unknown[unknown > middle].min(initial=level.size)
-        )
-        # Another lobe may be as high, so the peak is made to stand out.
-        capped = np.minimum(np.nan_to_num(level), np.nan_to_num(level[middle]) * (1 - 1e-9 * np.abs(offset)))
-        widths.append(cut_figures(offset[known], capped[known]).width_rad)
-    return widths
+    return [middle_width(level) for level in levels]
+
+
+def middle_width(level: Real) -> float | None:
+    """Return the half-power width of the lobe in the middle of a cut at `FULL_CIRCLE_RAD`. NaN is an unknown level."""
+    offset, middle, unknown = FULL_CIRCLE_RAD, level.size // 2, np.flatnonzero(np.isnan(level))
+    known = slice(
+        unknown[unknown < middle].max(initial=-1) + 1, unknown[unknown > middle].min(initial=level.size)
+    )
+    # Another lobe may be as high, so the peak is made to stand out.
+    capped = np.minimum(np.nan_to_num(level), np.nan_to_num(level[middle]) * (1 - 1e-9 * np.abs(offset)))
+    return cut_figures(offset[known], capped[known]).width_rad
