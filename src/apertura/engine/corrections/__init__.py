@@ -1,3 +1,6 @@
-"""Removing the errors of a range from planar samples."""
+"""Removing the errors of a range from its samples: echoes and drift."""
 
-__all__: list[str] = []
+import lazy_loader
+
+# The public names are listed in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,7 +1,6 @@
-"""Planar near-field scans: the transform to the far field, and how far it holds."""
+"""Planar near-field scans: the far field, probe correction, back-projection and array excitations."""
 
-from apertura.engine.planar._transform import far_field
-from apertura.engine.planar._validity import valid_angle
-from apertura.engine.planar._windows import scan_window
+import lazy_loader
 
-__all__ = ["far_field", "scan_window", "valid_angle"]
+# The public names are listed in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

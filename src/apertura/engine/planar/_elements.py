@@ -25,12 +25,33 @@ def fit_elements(
     valid_angle_rad: float,
     resolution: tuple[float, float],
 ) -> tuple[Complex, Real]:
-    """Each element's excitation and its standard deviation.
+    """Return the complex excitation of each element of an array, and its standard deviation. Both are `[element]`.
 
-    All elements radiate the co-polar field `element(theta, phi)`. What that leaves unexplained counts as noise.
+    `pattern(theta_rad, phi_rad)` returns the array's `FarField`, and `polarization` is its co-polar one: "x", "y",
+    "rhcp" or "lhcp". The elements lie at `x_m[element]`, `y_m[element]` on z = 0. Each radiates the co-polar field
+    `element(theta_rad, phi_rad)` times its excitation times exp(+jk(ux + vy)), with time as exp(+jwt).
+
+    The method is weighted linear least squares on the directions inside `valid_angle_rad`. `resolution` is the
+    pattern's finest detail in u and v: the wavelength over the scan's size. What the fit leaves counts as noise.
+    The model is the array factor of C. A. Balanis, "Antenna Theory", chapter 6.
+
+    >>> import numpy as np
+    >>> from apertura.engine.patterns import from_ludwig
+    >>> from apertura.engine.planar import fit_elements
+    >>> def pair(theta, phi):  # at x = 0 and at x = one wavelength
+    ...     co = 1 + 0.5j * np.exp(2j * np.pi * np.sin(theta) * np.cos(phi))
+    ...     return from_ludwig(co, 0 * co, phi)
+    >>> found, sigma = fit_elements(
+    ...     pair, "x", x_m=np.array([0, 0.029979]), y_m=np.zeros(2), element=lambda theta, phi: 1,
+    ...     frequency_hz=10e9, valid_angle_rad=1.0, resolution=(0.1, 0.1),
+    ... )
+    >>> print(abs(found).round(3), np.angle(found[1], deg=True).round())
+    [1.  0.5] 90.0
     """
     reach = math.sin(valid_angle_rad)
     u, v = cosines_within(reach, (resolution[0] / OVERSAMPLING, resolution[1] / OVERSAMPLING))
+    if u.size < x_m.size:
+        raise ValueError(f"valid_angle_rad holds {u.size} directions, too few for {x_m.size} elements")
     weight = np.sqrt(1 - (u * u + v * v) / reach**2)  # truncation ripple grows towards the valid angle
     field = weight * pattern(*angles(u, v)).component(polarization)
     gain, k = weight * element(*angles(u, v)), wavenumber(frequency_hz)

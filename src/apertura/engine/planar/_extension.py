@@ -19,6 +19,7 @@ _WIDER_WAVELENGTHS, _FINER_PITCH, _MUCH_BETTER = 1.0, 0.36, 0.5
 _BETTER = 0.9
 _MOST_STEPS = 200
 _WIDEST_BEAM_RAD = math.radians(75)  # beyond it, a probe's correction can make a false peak
+_WORST_RESIDUAL, _WORST_NOISE = 0.03, 0.3  # of the scan's rms
 _TRUSTED_ERROR = 0.01  # of the peak
 
 
@@ -56,6 +57,11 @@ class ApertureFit:
     other: Sources
     other_share: float
     misses_sources: bool  # a wider outline leaves less, which it would not of noise
+
+    @property
+    def explains_scan(self) -> bool:
+        """Whether the residual is small enough to trust the fit. More is allowed if it is only noise."""
+        return self.residual <= (_WORST_RESIDUAL if self.misses_sources else _WORST_NOISE)
 
     def errors(self, theta_rad: Real, phi_rad: Real, correction: Correction | None = None) -> list[FarField]:
         """Two independent estimates."""

@@ -19,8 +19,24 @@ _GRAZING = 1e-3
 
 
 def waveguide_pattern(wide_m: float, narrow_m: float, frequency_hz: float) -> Pattern:
-    """An open guide's TE10 aperture fields, with no reflection or rim current. The narrow side lies along x."""
+    """Return the pattern of an open rectangular waveguide, as a function `pattern(theta_rad, phi_rad) -> FarField`.
+
+    `wide_m` and `narrow_m` are its inner sides. It looks along +z, and its narrow side and its polarisation lie along
+    x, as `scan_pattern` wants of a probe. The level is arbitrary. The model radiates the TE10 mode's aperture fields,
+    with no reflection or rim current, so it is poor far from boresight. See A. D. Yaghjian, "Approximate formulas for
+    the far field and gain of open-ended rectangular waveguide", IEEE Trans. Antennas Propag. 32, 1984.
+
+    WR-90 at 10 GHz, 45 degrees off boresight in the E-plane and the H-plane:
+
+    >>> import numpy as np
+    >>> from apertura.engine.planar import waveguide_pattern
+    >>> level = waveguide_pattern(0.02286, 0.01016, 10e9)(np.radians([0, 45, 45]), np.radians([0, 0, 90])).magnitude()
+    >>> (level / level[0]).round(2)
+    array([1.  , 0.79, 0.63])
+    """
     k = wavenumber(frequency_hz)
+    if k * wide_m < math.pi:
+        raise ValueError("the waveguide is cut off: wide_m must be more than half a wavelength")
     beta = math.sqrt(1 - (math.pi / (k * wide_m)) ** 2)
 
     def pattern(theta_rad: Real, phi_rad: Real) -> FarField:

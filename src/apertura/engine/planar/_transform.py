@@ -25,15 +25,27 @@ def far_field(
     theta_rad: Real,
     phi_rad: Real,
 ) -> FarField:
-    """The far field, with an ideal probe, of the tangential field `ex[y, x]`, `ey[y, x]` on the plane z = `distance_m`.
+    """Return the `FarField` of a planar scan with an ideal probe, in the directions `theta_rad` and `phi_rad`.
+
+    `ex[y, x]` and `ey[y, x]` are the complex tangential field on the plane z = `distance_m`. `x_m` and `y_m` are evenly
+    spaced. The angles broadcast against each other, and give the result its shape. It is r exp(+jkr) E, in the scan's
+    unit times metres. Time goes as exp(+jwt), and phase refers to the origin.
 
     With f = exp(+jk z cos(theta)) sum(E exp(+jk(ux + vy))) dx dy,
 
         E_theta = jk/(2 pi) (fx cos(phi) + fy sin(phi))
         E_phi   = jk/(2 pi) (fy cos(phi) - fx sin(phi)) cos(theta)
 
-    `x_m` and `y_m` are evenly spaced; the phase refers to their origin at z = 0.
-    `theta_rad` and `phi_rad` broadcast against each other.
+    Source: A. D. Yaghjian, "An overview of near-field antenna measurements", IEEE Trans. Antennas Propag. 34, 1986.
+
+    A uniform field gives its area over the wavelength at boresight:
+
+    >>> import numpy as np
+    >>> from apertura.engine.planar import far_field
+    >>> x, ex, ahead = np.arange(30) * 0.01, np.ones((30, 30)), np.zeros(1)
+    >>> field = far_field(ex, 0 * ex, x_m=x, y_m=x, distance_m=0, frequency_hz=10e9, theta_rad=ahead, phi_rad=ahead)
+    >>> field.magnitude().round(2)
+    array([3.])
     """
     return PlanarTransform(x_m, y_m, distance_m).pattern(ex, ey, frequency_hz)(theta_rad, phi_rad)
 
@@ -90,6 +102,15 @@ class PlanarTransform:
             return FarField((fx * cos + fy * sin) * ahead, (fy * cos - fx * sin) * (w * ahead), phi_rad)
 
         return evaluate
+
+
+def checked_scan(ex: Complex, ey: Complex, x_m: Real, y_m: Real) -> Complex:
+    """Return a user's scan as `field[2, y, x]`, or raise ValueError if it does not fit its axes."""
+    if min(_step(x_m), _step(y_m)) < 0:
+        raise ValueError("x_m and y_m must rise")
+    if not np.shape(ex) == np.shape(ey) == (y_m.size, x_m.size) or not np.isfinite([ex, ey]).all():
+        raise ValueError(f"ex and ey must be finite, and indexed [y, x], {y_m.size, x_m.size}")
+    return np.array([ex, ey], complex)
 
 
 def _step(axis_m: Real) -> float:

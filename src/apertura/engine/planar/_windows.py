@@ -17,7 +17,16 @@ _SPECIFICATIONS = {
 
 
 def scan_window(name: Window, shape: tuple[int, int]) -> Real:
-    """Separable weights [y, x], 1 in the middle. They calm truncation ripple and change the pattern."""
+    """Return real weights `[y, x]` of the given `shape`, near 1 in the middle, to multiply a scan by.
+
+    They reduce the ripple of truncation, but also change the pattern. `name` is "hann", "hamming", "tukey" (the outer
+    eighth of each side is tapered) or "taylor" (sidelobes 30 dB down). The weights are the product of two symmetric
+    windows from `scipy.signal.get_window`; see also F. J. Harris, Proc. IEEE 66, 1978.
+
+    >>> from apertura.engine.planar import scan_window
+    >>> scan_window("hann", (3, 5))[1]
+    array([0. , 0.5, 1. , 0.5, 0. ])
+    """
     from scipy.signal import get_window  # a second to import, so only when a window is asked for
 
     rows, columns = (get_window(_SPECIFICATIONS[name], count, fftbins=False) for count in shape)

@@ -1,3 +1,6 @@
 """How far a planar scan's pattern can be trusted, after Newell's budget."""
 
-__all__: list[str] = []
+import lazy_loader
+
+# The public names are listed in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

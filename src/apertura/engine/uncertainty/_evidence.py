@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine._base import Complex, Real, wavelength, wavenumber
 from apertura.engine.planar._beyond import beyond_the_edge
 from apertura.engine.uncertainty._scene import Scene
 
@@ -13,19 +13,41 @@ _INVISIBLE = 1.15  # of the wavenumber
 _FEWEST_BINS = 30
 
 
-def white_noise(scene: Scene, field: Complex) -> Real | None:
-    """The rms of a sample's noise in each orientation, from waves that cannot have travelled; None with too few."""
-    u, v = (
-        np.fft.fftfreq(axis.size, axis[1] - axis[0]) * wavelength(scene.frequency_hz)
-        for axis in (scene.x_m, scene.y_m)
-    )
+def noise_level(
+    field: Complex, *, x_m: Real, y_m: Real, distance_m: float, frequency_hz: float
+) -> Real | None:
+    """Return the rms of the white noise on one sample of a planar scan, in the scan's unit.
+
+    `field[..., y, x]` is complex, and was measured on z = `distance_m`; the result has the shape `[...]`. `x_m` and
+    `y_m` are evenly spaced. The noise is read from the evanescent part of the spectrum, where no wave from the
+    antenna reaches the probe. The result is None if the step is too coarse, or the plane too near, to show that part.
+
+    For random errors in planar scans, see A. C. Newell, IEEE Trans. Antennas Propag. 36, 1988.
+
+    >>> import numpy as np
+    >>> from apertura.engine.uncertainty import noise_level
+    >>> x = np.arange(-40, 41) * 0.01
+    >>> noise = np.random.default_rng(0).normal(size=(81, 81, 2)) @ [1, 1j] * 0.01 / np.sqrt(2)
+    >>> scan = np.exp(-(x**2 + x[:, None] ** 2) / 0.1**2) + noise
+    >>> print(f"{noise_level(scan, x_m=x, y_m=x, distance_m=0.1, frequency_hz=10e9):.3f}")
+    0.010
+    """
+    u, v = (np.fft.fftfreq(axis.size, axis[1] - axis[0]) * wavelength(frequency_hz) for axis in (x_m, y_m))
     # Nearer than a few wavelengths, some evanescent waves are the antenna's own.
-    invisible = np.hypot(u, v[:, None]) > max(_INVISIBLE, math.hypot(1, 8 / (scene.k * scene.distance_m)))
+    lowest = max(_INVISIBLE, math.hypot(1, 8 / (wavenumber(frequency_hz) * distance_m)))
+    invisible = np.hypot(u, v[:, None]) > lowest
     if invisible.sum() < _FEWEST_BINS:
         return None
-    window = np.outer(*(_faded(axis, float(np.ptp(axis)) / 6) for axis in (scene.y_m, scene.x_m)))
-    power = np.abs(np.fft.fft2(field * window)[:, invisible]) ** 2
-    return np.asarray(np.sqrt(np.median(power, axis=1) / math.log(2) / (window**2).sum()))
+    window = np.outer(*(_faded(np.sort(axis), float(np.ptp(axis)) / 6) for axis in (y_m, x_m)))
+    power = np.abs(np.fft.fft2(field * window)[..., invisible]) ** 2
+    return np.asarray(np.sqrt(np.median(power, axis=-1) / math.log(2) / (window**2).sum()))
+
+
+def white_noise(scene: Scene, field: Complex) -> Real | None:
+    """Return `noise_level` of a field on the scene's grid."""
+    return noise_level(
+        field, x_m=scene.x_m, y_m=scene.y_m, distance_m=scene.distance_m, frequency_hz=scene.frequency_hz
+    )
 
 
 def truncation(scene: Scene) -> Complex:

@@ -1,0 +1,3 @@
+from ._evidence import noise_level
+
+__all__ = ["noise_level"]
