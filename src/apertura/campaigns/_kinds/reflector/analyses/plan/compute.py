@@ -17,12 +17,8 @@ _STEP_BEAMS = 0.75
 
 
 def compute_plan(manifest: ReflectorManifest, progress: Progress) -> Computed:
-    keys, kernel, layout, optics = (
-        manifest.plan,
-        kernel_of(manifest),
-        layout_of(manifest.dish),
-        manifest.model or DishModel(),
-    )
+    keys, optics = manifest.plan, manifest.model or DishModel()
+    kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
     assert keys
     if not (keys.resolution_m or layout):
         raise InputError("plan.resolution_m is missing, and there are no panels to take it from. Add it.")
@@ -31,19 +27,17 @@ def compute_plan(manifest: ReflectorManifest, progress: Progress) -> Computed:
     aperture, step = aperture_of(manifest, optics, 0.0), _STEP_BEAMS * length / diameter_m
     # Rays that a near source or a misplaced feed spreads must stay inside the map too.
     spread = spread_of(manifest, optics)
-    points = math.ceil((length / resolution_m + 2 * spread) / step) + 1 | 1
+    points = math.ceil((length / resolution_m + 2 * spread) / step) + 1
+    if points % 2 == 0:  # an odd number puts a point on the source
+        points += 1
     if not 9 <= points <= math.isqrt(_limits.BEAM_SAMPLES) or points * step > 1:
         raise InputError(
             f"plan.resolution_m needs a map of {points:,} points a side, {math.degrees(points * step):.3g} "
             "deg wide. Give one that needs 9 to 513, and under 57 deg."
         )
     along = np.linspace(0, math.asin(min(spread + length / diameter_m, 1)), 200)
-    peak = length * float(
-        aperture_of(manifest, optics, math.sin(along[-1]))
-        .radiator.pattern(along, 0 * along)
-        .magnitude()
-        .max()
-    )
+    radiator = aperture_of(manifest, optics, math.sin(along[-1])).radiator
+    peak = length * float(radiator.pattern(along, 0 * along).magnitude().max())
     x, y, area = aperture.nodes
     rho = np.hypot(x, y)
     lit = (area > 0) & (rho > kernel.dish.blockage_radius_m)

@@ -2,28 +2,27 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Selection
 from apertura.campaigns._kinds.reflector.analyses.surface import pages, sheets
+from apertura.campaigns._kinds.reflector.analyses.surface.stored import SurfaceSummary
 from apertura.campaigns._kinds.reflector.manifest.geometry import settings_of
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.reflector.prepare import ReflectorData
 
 
-def _compute(data: "ReflectorData", context: Context) -> Computed:
+def _compute(data: "ReflectorData", context: Context) -> Computed[SurfaceSummary]:
     from apertura.campaigns._kinds.reflector.analyses.surface.compute import compute_surface
 
     return compute_surface(data, context.progress)
 
 
 def _work_sheet(path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
-    from apertura.campaigns._kinds.reflector.analyses.surface.work_sheet import (
-        write_work_sheet,  # matplotlib is slow to import
-    )
+    from apertura.campaigns._kinds.reflector.analyses.surface.work_sheet import write_work_sheet
 
     write_work_sheet(path, result, selection, comments)
 
@@ -33,7 +32,7 @@ _SVD = ("singular_values", 'Set analysis.surface.method = "svd"')
 FITS = {".fits": sheets.surface_fits}
 SURFACE = Analysis(
     "surface",
-    dict[str, Any],
+    SurfaceSummary,
     partial(settings_of, analysis="surface"),
     _compute,
     {

@@ -3,7 +3,6 @@
 import math
 from functools import partial
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._kinds.reflector.analyses.surface import findings
 from apertura.campaigns._kinds.reflector.analyses.surface.moves import panel_results
+from apertura.campaigns._kinds.reflector.analyses.surface.stored import Figures, SurfaceSummary
 from apertura.campaigns._kinds.reflector.checks import refusal, surface_warnings
 from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
 from apertura.campaigns._kinds.reflector.prepare import ReflectorData
@@ -31,14 +31,14 @@ _ZERNIKE_ORDER = 6
 _MANY_PANELS = 600
 
 
-def compute_surface(data: ReflectorData, progress: Progress) -> Computed:
-    """It is one piece of work, which only a cluster can take off this machine."""
+def compute_surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
+    """One task, so local workers would gain nothing. It is sent out only to a cluster."""
     if (pool := POOL.get()) and not pool.is_local:
         return next(spread([partial(_surface, data, quiet)], 1, "Surface", progress))
     return _surface(data, progress)
 
 
-def _surface(data: ReflectorData, progress: Progress) -> Computed:
+def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
     manifest, kernel, maps, feed, step_m = data.manifest, data.kernel, data.maps, data.feed, data.step_m
     keys, layout, done = manifest.analysis.surface, layout_of(manifest.dish), count()
     assert keys and step_m
@@ -68,16 +68,14 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed:
 
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
-    panels = panel_results(surface, layout, manifest.dish.screws) if layout else Computed({}, {}, [])
-    figures = _figures(surface, merit, beams[0], step_m, snr_db) | findings.fault_figures(
-        surface, merit, maps[0]
-    )
+    figures = _figures(surface, merit, beams[0], step_m, snr_db)
+    figures |= findings.fault_figures(surface, merit, maps[0])
     against = "the reference map" if len(maps) == 2 else "the nominal dish"
     removed = " and ".join(dict.fromkeys(keys.remove)) or "nothing"
     notes = [
         f"Positive is towards the focus. {keys.method.upper()} method, against {against}; {removed} removed."
     ]
-    summary = {
+    summary: SurfaceSummary = {
         "method": keys.method,
         "reference": len(maps) == 2,
         "figures": figures,
@@ -85,8 +83,11 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed:
         "instructions": findings.instructions(surface, figures),
         "caveats": findings.caveats(bool(feed), bool(kernel.dish.struts.count), len(maps) == 2),
     }
+    if layout:
+        of_panels, summary["worklist"] = panel_results(surface, layout, manifest.dish.screws)
+        arrays |= of_panels
     warnings = findings.sag_warnings(surface, merit) + surface_warnings(surface, merit, layout, snr_db, maps)
-    return Computed(arrays | panels.arrays, summary | panels.summary, warnings + panels.warnings)
+    return Computed(arrays, summary, warnings)
 
 
 def _maps(surface: Surface) -> dict[str, Array]:
@@ -104,11 +105,8 @@ def _maps(surface: Surface) -> dict[str, Array]:
 
 
 def _zernike(surface: Surface) -> dict[str, Array]:
-    orders, radius, valid = (
-        zernike_orders(_ZERNIKE_ORDER),
-        surface.nominal.kernel.dish.radius_m,
-        surface.valid,
-    )
+    orders, valid = zernike_orders(_ZERNIKE_ORDER), surface.valid
+    radius = surface.nominal.kernel.dish.radius_m
     basis = zernike_basis(orders, surface.grid.x_m[valid] / radius, surface.grid.y_m[valid] / radius)
     return {
         "zernike_orders": Array(np.array(orders), ("term", "n_m"), "1"),
@@ -118,10 +116,8 @@ def _zernike(surface: Surface) -> dict[str, Array]:
 
 def _efficiency(merit: Performance, kernel: Kernel) -> dict[str, Array]:
     """From half the measured frequency to a little past the one at which the gain peaks."""
-    measured, errors = (
-        kernel.source.frequency_hz,
-        [e for e in (merit.now_m, merit.adjusted_m) if e is not None],
-    )
+    measured = kernel.source.frequency_hz
+    errors = [error for error in (merit.now_m, merit.adjusted_m) if error is not None]
     best = measured * kernel.source.wavelength_m / (4 * math.pi * max(merit.now_m, 1e-12))
     frequency = np.linspace(measured / 2, float(np.clip(1.5 * best, 2 * measured, 10 * measured)), 101)
     ruze = np.array([ruze_efficiency(error, frequency) for error in errors])
@@ -140,43 +136,37 @@ def _singular_values(surface: Surface) -> dict[str, Array]:
     values = np.full((len(harmonics), harmonics[0].singular_values.size), np.nan)
     for row, harmonic in zip(values, harmonics, strict=True):
         row[: harmonic.singular_values.size] = harmonic.singular_values / harmonics[0].singular_values[0]
+    uses = np.bincount(np.abs(surface.orders), minlength=len(harmonics))
     return {
         "singular_values": Array(values, ("harmonic", "rank"), "1"),
         "singular_values_kept": Array(np.array([h.kept for h in harmonics]), ("harmonic",), "1"),
-        "harmonic_uses": Array(
-            np.bincount(np.abs(surface.orders), minlength=len(harmonics)), ("harmonic",), "1"
-        ),
+        "harmonic_uses": Array(uses, ("harmonic",), "1"),
     }
 
 
 def _figures(
     surface: Surface, merit: Performance, beam: Beam, step_m: float, snr_db: float | None
-) -> dict[str, Any]:
+) -> Figures:
     kernel, operator, fit = beam.kernel, surface.operator, surface.panels
     hertz = np.array(kernel.source.frequency_hz)
     kept = sum(operator.harmonics[abs(order)].kept for order in surface.orders) if operator else None
 
-    def performs(state: str, error_m: float | None) -> dict[str, float | None]:
+    def performance_figures(state: str, error_m: float | None) -> Figures:
         keys = f"half_path_rms_{state}mm", f"ruze_efficiency_{state}percent", f"gain_{state}dbi"
         if error_m is None:
             return dict.fromkeys(keys)
         ruze = ruze_efficiency(error_m, hertz)
         gain = aperture_gain(kernel.dish.radius_m, merit.aperture_efficiency * ruze, hertz)
-        return dict(
-            zip(
-                keys,
-                (error_m * 1e3, float(100 * ruze), 10 * math.log10(max(float(gain), 1e-30))),
-                strict=True,
-            )
-        )
+        gain_dbi = 10 * math.log10(max(float(gain), 1e-30))
+        return dict(zip(keys, (error_m * 1e3, float(100 * ruze), gain_dbi), strict=True))
 
     sigmas = np.sqrt(np.abs(np.diag(fit.covariance)))[::3][fit.determined] if fit else np.zeros(0)
     return {
         "rms_mm": merit.rms_m * 1e3,
         "weighted_rms_mm": merit.weighted_rms_m * 1e3,
         "noise_rms_mm": merit.noise_rms_m * 1e3,
-        **performs("", merit.now_m),
-        **performs("adjusted_", merit.adjusted_m),
+        **performance_figures("", merit.now_m),
+        **performance_figures("adjusted_", merit.adjusted_m),
         "edge_taper_db": -20 * math.log10(merit.edge_taper),
         "aperture_efficiency_percent": 100 * merit.aperture_efficiency,
         **findings.offset_figures(surface, merit),

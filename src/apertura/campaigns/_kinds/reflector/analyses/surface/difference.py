@@ -51,16 +51,10 @@ def page(change: Result, selection: Selection) -> Page:
     maps = [replace(pages.error_map(change), title="Axial change", labels=[])]
     if "planes" in change.arrays:
         maps.append(replace(pages.panel_map(change), labels=[]))
-    rows = [
-        [
-            state,
-            *(
-                cell(change.summary[f"figures_{state}"][key], decimals)
-                for key, (_, decimals) in _COMPARED.items()
-            ),
-        ]
-        for state in ("before", "after")
-    ]
+    rows = []
+    for state in ("before", "after"):
+        figures = change.summary[f"figures_{state}"]
+        rows.append([state, *(cell(figures[key], decimals) for key, (_, decimals) in _COMPARED.items())])
     table = TableView(["", *(label for label, _ in _COMPARED.values())], rows)
     return Page("Change", [*maps, table], change.summary["notes"])
 

@@ -17,10 +17,8 @@ def offset_figures(surface: Surface, merit: Performance) -> dict[str, float | No
     """A sagging dish has no sideways feed offset to report, and its pointing is where its beam is."""
     optics, sigmas = surface.optics.copy(), surface.optics_sigmas.copy()
     if surface.sags:
-        optics[POINTING], optics[SIDEWAYS], sigmas[POINTING], sigmas[SIDEWAYS] = (
-            merit.beam_direction,
-            *[np.nan] * 3,
-        )
+        optics[POINTING] = merit.beam_direction
+        optics[SIDEWAYS] = sigmas[POINTING] = sigmas[SIDEWAYS] = np.nan
     figures: dict[str, float] = {}
     for part, values in (("", optics), ("sigma_", sigmas)):
         figures |= {

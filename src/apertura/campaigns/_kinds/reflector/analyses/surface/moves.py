@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.result import Array
+from apertura.campaigns._kinds.reflector.analyses.surface.stored import WorkList
 from apertura.campaigns._kinds.reflector.manifest.screws import Screws
 from apertura.engine._base import Index, Real
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
@@ -18,8 +18,8 @@ from apertura.engine.reflector._worklist import judge_panels
 _FIRST_PANELS = (10, 20, 30, 50, 100, 200, 500)
 
 
-def panel_results(surface: Surface, layout: Layout, screws: Screws) -> Computed:
-    """What the panels add to the surface result's arrays, summary and warnings."""
+def panel_results(surface: Surface, layout: Layout, screws: Screws) -> tuple[dict[str, Array], WorkList]:
+    """What the panels add to the surface result's arrays and summary."""
     fit, valid = surface.panels, surface.valid
     assert fit
     under = layout.panel_at(surface.grid.x_m[valid], surface.grid.y_m[valid])
@@ -43,12 +43,11 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> Computed:
         # Each panel's place on the work list, from zero. Those that are not on it follow.
         "worklist_rank": Array(order.argsort(), ("panel",), "1"),
     }
-    worklist = {
+    return arrays, {
         "panels": int(listed.sum()),
         "below_smallest_move": int((judged.worth_moving & ~listed).sum()),
         "gains": _gains(surface, layout, gain_m2, order[: listed.sum()]),
     }
-    return Computed(arrays, {"worklist": worklist}, [])
 
 
 def _gains(surface: Surface, layout: Layout, gain_m2: Real, listed: Index) -> list[dict[str, float]]:

@@ -1,6 +1,6 @@
-"""The tables of a stored surface, as named columns that pages and sheets share."""
+"""A stored surface: its summary, and its tables as named columns that pages and CSV files share."""
 
-from typing import Any
+from typing import Any, NotRequired, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,26 @@ from apertura.campaigns._kinds.reflector.manifest import DishKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of, layout_of
 from apertura.engine.reflector._layout import Layout
 
-Columns = dict[str, NDArray[Any]]
+Columns: TypeAlias = dict[str, NDArray[Any]]
+Figures: TypeAlias = dict[str, float | None]
+
+
+class WorkList(TypedDict):
+    """`gains` has the gain in dB from the first 10, 20, ... panels, and from all of them."""
+
+    panels: int
+    below_smallest_move: int
+    gains: list[dict[str, float]]
+
+
+class SurfaceSummary(TypedDict):
+    method: str
+    reference: bool
+    figures: Figures
+    notes: list[str]
+    instructions: list[str]
+    caveats: list[str]
+    worklist: NotRequired[WorkList]
 
 
 def dish_keys(result: Result) -> DishKeys:
@@ -61,15 +80,14 @@ def _move_columns(result: Result, name: str) -> Columns:
         result.read(f"{name}_{part}") for part in ("x", "y", "axial", "sigma", "determined")
     )
     normal = move * dish_of(keys).normal_per_axial(np.hypot(x, y))
+    significant = result.read(f"{name}_significant") if has_worklist(result) else known & (abs(move) >= sigma)
     columns = {
         name: result.read(f"{name}_number") + 1,
         "x_m": x,
         "y_m": y,
         "adjust_mm": move * 1e3,
         "sigma_mm": sigma * 1e3,
-        "significant": result.read(f"{name}_significant")
-        if has_worklist(result)
-        else known & (np.abs(move) >= sigma),
+        "significant": significant,
         "determined": known,
         "normal_mm": normal * 1e3,
     }
