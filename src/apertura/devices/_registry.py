@@ -10,38 +10,38 @@ from apertura.devices._dialects import DIALECTS
 from apertura.devices._protocols import Link
 
 _BUILT_IN = {
-    "scanner": {"marlin": "_marlin:Marlin", "grbl": "_grbl:Grbl"},
-    "analyser": {
-        **dict.fromkeys(DIALECTS, "_analysers:ScpiAnalyser"),
-        "nanovna": "_nanovna:NanoVna",
-        "nanovna-v2": "_nanovna:NanoVnaV2",
-    },
-    "mount": {"rotctld": "_rotctld:Rotctld"},
+    "scanner": ["marlin", "grbl"],
+    "analyser": [*DIALECTS, "nanovna", "nanovna-v2"],
+    "mount": ["rotctld"],
 }
 
 
-def _entries(role: str) -> dict[str, EntryPoint]:
-    return _found(role, tuple(sys.path))
-
-
 @cache
-def _found(role: str, search_path: tuple[str, ...]) -> dict[str, EntryPoint]:
-    group = f"apertura.{role}s"
-    ours = {
-        name: EntryPoint(name, f"apertura.devices.{where}", group) for name, where in _BUILT_IN[role].items()
-    }
-    return {entry.name.lower(): entry for entry in entry_points(group=group)} | ours
+def _of_other_packages(role: str, search_path: tuple[str, ...]) -> dict[str, EntryPoint]:
+    """`search_path` is only the cache's key: a longer path can hold more packages."""
+    return {entry.name.lower(): entry for entry in entry_points(group=f"apertura.{role}s")}
 
 
 def driver_names(role: str) -> list[str]:
-    return sorted(_entries(role))
+    return sorted({*_BUILT_IN[role], *_of_other_packages(role, tuple(sys.path))})
 
 
 def driver(role: str, name: str) -> Callable[[Link], Any]:
-    factory: Callable[..., Any] = _entries(role)[name].load()
-    if role == "analyser" and name in DIALECTS:
-        return partial(factory, DIALECTS[name])
-    return factory
+    if name not in _BUILT_IN[role]:
+        factory: Callable[[Link], Any] = _of_other_packages(role, tuple(sys.path))[name].load()
+        return factory
+    # Imported here, since reading a manifest needs only the names.
+    from apertura.devices._analysers import ScpiAnalyser
+    from apertura.devices._grbl import Grbl
+    from apertura.devices._marlin import Marlin
+    from apertura.devices._nanovna import NanoVna, NanoVnaV2
+    from apertura.devices._rotctld import Rotctld
+
+    if name in DIALECTS:
+        return partial(ScpiAnalyser, DIALECTS[name])
+    return {"marlin": Marlin, "grbl": Grbl, "nanovna": NanoVna, "nanovna-v2": NanoVnaV2, "rotctld": Rotctld}[
+        name
+    ]
 
 
 def serial_ports() -> dict[str, str]:
