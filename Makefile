@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint bench limits rotctld screenshots
+.PHONY: demo test lint bench limits screenshots
 
 demo: $(READY)
 	$(BIN)/apertura demo
 
-test: lint rotctld
+test: lint
 	$(BIN)/pytest -q -n auto
 
 lint: $(READY)
@@ -15,12 +15,6 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-
-# One test drives Hamlib's real daemon. Without it that test is skipped, except in CI.
-rotctld:
-	@command -v rotctld >/dev/null || { [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null && \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq libhamlib-utils; } || \
-		echo "rotctld is not installed (Debian: libhamlib-utils)"
 
 bench: $(READY)
 	for script in planar startup dish_speed large dish_papers worklist scan faults console; do \
