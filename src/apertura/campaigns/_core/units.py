@@ -42,11 +42,10 @@ def is_same_frequency(hertz: float, typed_ghz: float) -> bool:
 def frequency_index(available_hz: NDArray[Any], wanted_ghz: float, *, asked_by: str, among: str) -> int:
     nearest = int(np.argmin(np.abs(available_hz - wanted_ghz * 1e9)))
     if not is_same_frequency(available_hz[nearest], wanted_ghz):
+        others = f" There are {band(available_hz)}." if available_hz.size > 1 else ""
         raise InputError(
             f"{asked_by}: {wanted_ghz:g} GHz was not {among}. The nearest is "
-            f"{ghz(available_hz[nearest])}; use that."
-            + f" There are {band(available_hz)}."
-            * (available_hz.size > 1)
+            f"{ghz(available_hz[nearest])}; use that.{others}"
         )
     return nearest
 

@@ -33,4 +33,5 @@ def write_csv(path: Path, sheet: Sheet, comments: list[str], progress: Progress)
 
 
 def _text_cell(text: str) -> str:
-    return '"' + "'" * (text[:1] in "=+-@") + printable(text).replace('"', '""') + '"'
+    guard = "'" if text[:1] in "=+-@" else ""  # or a spreadsheet would take it for a formula
+    return '"' + guard + printable(text).replace('"', '""') + '"'

@@ -55,14 +55,14 @@ def _text(text: str) -> str:
 def _view(view: View) -> str:
     if isinstance(view, TableView):
         return _table(view)
-    wide = ' class="wide"' * bool(isinstance(view, MapView) and view.labels)
+    wide = ' class="wide"' if isinstance(view, MapView) and view.labels else ""
     encoded = base64.b64encode(png_of(view)).decode()
     return f'<img{wide} alt="{_text(view.title)}" src="data:image/png;base64,{encoded}">'
 
 
 def _table(view: TableView) -> str:
     styles = [
-        ' class="words"' * any(re.search("[A-Za-z]", row[column]) for row in view.rows)
+        ' class="words"' if any(re.search("[A-Za-z]", row[column]) for row in view.rows) else ""
         for column in range(len(view.headings))
     ]
 

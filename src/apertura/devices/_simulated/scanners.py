@@ -205,7 +205,7 @@ class GrblBoard(_Controller):
         self._banner(wire)
 
     def _banner(self, wire: Wire) -> None:
-        locked = "[MSG:'$H'|'$X' to unlock]\r\n" * (self._state == "Alarm")
+        locked = "[MSG:'$H'|'$X' to unlock]\r\n" if self._state == "Alarm" else ""
         wire.send(f"\r\n{_BANNERS[self.firmware]}\r\n{locked}")
 
     def _step(self, wire: Wire) -> None:

@@ -117,7 +117,8 @@ def _check_each_once(slots: Index, places: _Places, frequency_hz: Real, rows: Ro
     if counts.min() == 0:
         missing = int((counts == 0).sum()) // (1 if by_row else frequency_hz.size)
         more = f", nor for {missing - 1:,} more" if missing > 1 else ""
+        remedy = f" {LOOSE_REMEDY}" if places.extent else ""
         raise InputError(
             f"{origin.name} has no sample for {sample(int(counts.argmin()))}{more}{places.extent}. Copy the data "
-            f"again if it was cut off, or measure what is missing. {LOOSE_REMEDY * bool(places.extent)}".strip()
+            f"again if it was cut off, or measure what is missing.{remedy}"
         )

@@ -51,7 +51,8 @@ class PlanarManifest(Manifest):
         swept = (
             [ghz for ghz in (sweep.frequency_ghz, sweep.start_ghz, sweep.stop_ghz) if ghz] if sweep else []
         )
-        swept += [sum(swept) / 2] * (len(swept) == 2)
+        if len(swept) == 2:
+            swept.append(sum(swept) / 2)
         single = [files.frequency_ghz] if files and files.frequency_ghz else []
         return sorted(set(own or self.analysis.frequencies_ghz or swept or single))
 

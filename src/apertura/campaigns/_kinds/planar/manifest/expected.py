@@ -42,11 +42,8 @@ class Model(Optics):
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> "Model":
-        if (
-            extra := self.model_fields_set
-            - {"kind", "frequencies_ghz", "ohmic_loss_db"}
-            - _OWN_KEYS[self.kind]
-        ):
+        usable = {"kind", "frequencies_ghz", "ohmic_loss_db"} | _OWN_KEYS[self.kind]
+        if extra := self.model_fields_set - usable:
             raise ValueError(
                 f'has {min(extra)}, which kind "{self.kind}" has no use for. Remove it, or change kind'
             )
