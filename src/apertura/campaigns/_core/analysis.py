@@ -38,7 +38,7 @@ class Computed(Generic[Summary]):
         digest: str = "unfinished",
         stale: str | None = None,
     ) -> Result:
-        """To be looked at without being stored."""
+        """Return a result that can be shown or exported without being stored."""
         described = {"arrays": list(self.arrays), "summary": self.summary, "warnings": self.warnings}
         attributes = {**provenance(), **described, "settings": settings or {}, "inputs_digest": digest}
         return Result(name, attributes, self._read, stale)
@@ -57,7 +57,7 @@ class Data(Protocol):
 
     @property
     def warnings(self) -> list[str]:
-        """They go with every result."""
+        """Warnings about the samples, which are added to every result."""
 
     @property
     def doubts(self) -> list[str]:
@@ -121,13 +121,16 @@ class Output:
 
 @dataclass(frozen=True)
 class Analysis(Generic[Summary]):
-    """`settings(manifest)` gives every key that the result depends on, or None if the manifest does not ask for it.
+    """The declaration of one analysis.
 
-    `compute` takes the kind's data, or the manifest if it `needs_samples` not. `show` must start quickly, so a
-    declaration imports its numerics inside `compute`. `summary` is the type of the result's summary.
+    `settings(manifest)` returns every key that the result depends on, or None if the manifest does not ask for it.
+    `summary` is the type of the result's summary.
+
+    `compute` takes the kind's data, or the manifest if `needs_samples` is false. It imports its numerics when it is
+    called, so that `show` starts quickly.
 
     `keys` is the model of the table [analysis.NAME], unless the kind's manifest has that table already. `check`
-    refuses bad input before anything is stored. A result that is `in_check` is also part of what `check` reports.
+    refuses bad input before anything is stored. With `in_check`, the command `check` reports the result too.
     """
 
     name: str

@@ -33,7 +33,7 @@ def one_of(key: str, values: Sequence[str]) -> dict[str, dict[str, Any]]:
 
 @dataclass
 class Reading:
-    """What one import has to remark, over all of its files."""
+    """The warnings and the missing keys that one import collects from all of its files."""
 
     progress: Progress = quiet
     warnings: list[str] = field(default_factory=list)

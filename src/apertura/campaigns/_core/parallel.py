@@ -34,7 +34,9 @@ POOL: ContextVar[Pool | None] = ContextVar("pool", default=None)
 def spread(
     calls: Iterable[Callable[[], _Made]], count: int, task: str, progress: Progress
 ) -> Iterator[_Made]:
-    """What `count` calls return, in their order. They must touch no file, and are made only as they are needed."""
+    """Run `count` calls, on the workers if there are any, and yield their results in order. The calls must touch no
+    file.
+    """
     pool = POOL.get()
     made = _in_blocks(iter(calls), count, pool) if pool else (call() for call in calls)
     progress(task, 0, count)

@@ -27,7 +27,7 @@ class Scan:
 
 @dataclass(frozen=True)
 class Samples:
-    """The scans of a campaign by name, and what their reader had to remark."""
+    """The scans of a campaign by name, and their reader's warnings."""
 
     scans: Mapping[str, Scan]
     warnings: list[str] = field(default_factory=list)

@@ -75,7 +75,7 @@ def count_numbers(cells: Sequence[str]) -> int:
 
 
 class NumberReader:
-    """Converts the cells of one file, and holds it to one decimal mark throughout."""
+    """Converts the cells of one file to numbers, and refuses a file that mixes decimal points and commas."""
 
     def __init__(self) -> None:
         self._first: dict[str, str] = {}

@@ -79,7 +79,7 @@ def _loaded(load: Callable[[Path], Contents], path: Path, kind: str) -> Contents
 
 
 def _in_another_process(load: Callable[[Path], Contents], path: Path, kind: str) -> Contents:
-    """A damaged file can crash or hang the compiled code that reads it."""
+    """Read the file in a child process, since a damaged one can crash or hang the compiled reader."""
     import loky
 
     executor = loky.ProcessPoolExecutor(1, env={"PYTHONFAULTHANDLER": ""})

@@ -65,7 +65,7 @@ def _sheets(table: TableView, title: list[str]) -> Iterator[Figure]:
 
 
 def _cells(view: TableView, rows: list[list[str]]) -> list[list[str]]:
-    """Under two rows of headings."""
+    """Return a table's cells, with two rows of headings above them."""
     return [*replace(view, headings=[*map(_typeset, view.headings)]).heading_rows, *rows]
 
 
@@ -91,7 +91,7 @@ def _figure(page: Page, heading: str, remarks: list[str]) -> Figure:
 
 
 def png_of(view: MapView | CurveView) -> bytes:
-    """One plot, for a page that sets the text itself."""
+    """Return one plot as a PNG, without the page's title and notes."""
     side, image = _height_inches(view), io.BytesIO()
     with styled():
         figure = Figure(figsize=(side * 1.2, side), dpi=130, layout="constrained")

@@ -28,7 +28,7 @@ _OPEN_ROWS = 60
 
 
 def html_page(title: str, warnings: list[str], pages: Iterable[tuple[str, Page]]) -> str:
-    """Each page has a name for its link."""
+    """Return the pages as one HTML document. Each page's name is the target of its link."""
     links, sections = [], []
     for number, (name, page) in enumerate(pages):
         links.append(f'<a href="#s{number}">{_text(name)}</a>')

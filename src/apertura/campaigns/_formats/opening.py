@@ -111,7 +111,9 @@ def _refuse_rows_among_notes(table: TextTable) -> None:
 
 
 def _is_a_scale(cells: Complex) -> bool:
-    """Whether an edge of a matrix is real, and rises or falls all the way. Its corner may hold anything."""
+    """Whether an edge of a matrix is a coordinate axis: real, and always rising or always falling. The corner is
+    ignored.
+    """
     steps = np.diff(cells.real[1:])
     return bool(steps.size and not cells.imag.any() and ((steps > 0).all() or (steps < 0).all()))
 

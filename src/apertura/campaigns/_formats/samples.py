@@ -135,7 +135,7 @@ def open_samples(
     reading: Reading,
     is_wanted: Callable[[Column], bool] = lambda _: True,
 ) -> SampleFile:
-    """If the file cannot be understood without more keys, `reading` gets them as needs."""
+    """Open a file of samples. Any manifest keys that are needed to understand it are added to `reading`."""
 
     def roles_of(headings: list[str]) -> set[str]:
         return {column.role for column in recognise(headings, settings.vocabulary, settings.columns)}
@@ -220,7 +220,7 @@ def _is_matrix(variables: Variables) -> bool:
 
 
 def _check_announced_points(header: Header, rows: int) -> None:
-    """Notes that give the grid's size expose a file that was cut off at the end of a grid row."""
+    """Compare the rows with the grid size in the file's notes. This finds a file that was cut off between grid rows."""
     if rows < math.prod(header.announced_points):
         announced = " x ".join(map(str, header.announced_points))
         raise InputError(

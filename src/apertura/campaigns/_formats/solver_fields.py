@@ -66,7 +66,10 @@ def _hfss_vector(top: str, name: str) -> Real | None:
 
 
 def _hfss_unit(text: Text, step_m: Real | None, top: str) -> str:
-    """HFSS writes metres, whatever its first line's unit. Newer versions can keep that unit; the step shows it."""
+    """Return the unit of the coordinates.
+
+    HFSS writes metres, whatever unit its first line has. Newer versions can keep that unit, and the step shows which.
+    """
     rows = bare_table(text)
     if rows and step_m is not None:
         two = [line for line in text.head[rows.first_data_line - 1 :] if line.strip()][:2]

@@ -201,7 +201,7 @@ class _Rows:
         return False  # else a remark; a sample that is lost this way shows as a missing point
 
     def _other_separator(self, line: str) -> str | None:
-        """The separator that makes the line a whole row. Taken for remarks, such rows would shrink the scan."""
+        """Return another separator that makes the line a whole row. Such rows must not be skipped as remarks."""
         for separator in separators_in(line):
             cells = trimmed(split(line, separator))
             if len(cells) == count_numbers(cells) == self._table.width:

@@ -92,7 +92,7 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 
 def absence(key: str, name: str, path: Path) -> str | None:
-    """A message if what a key names is not there, with any like name in its folder."""
+    """Return a message if the file that a key names is missing, with any similar name in its folder."""
     if os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
         return None
     message = f"{key} names {quoted(name)}, but there is no {path}."

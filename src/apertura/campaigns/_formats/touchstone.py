@@ -125,7 +125,10 @@ def _plain_table(path: Path) -> tuple[list[str], Real]:
 
 
 def _is_whole(parsed: Any) -> bool:
-    """scikit-rf takes a falling frequency for the start of noise data, and spreads a lone pair over all ports."""
+    """Whether scikit-rf read the file rightly.
+
+    It takes a falling frequency for the start of noise data, and copies a lone pair of numbers to all ports.
+    """
     hertz = parsed.f
     return bool(
         hertz.size
@@ -204,7 +207,10 @@ def _diagnosis(path: Path, body: str, first_line: int, width: int | None) -> Inp
 
 
 def refuse_cut_off(files: list[Path]) -> None:
-    """A file that ends inside its last number still parses. Its fellows show how it should end."""
+    """Refuse a file that ends inside its last number.
+
+    Such a file still parses, so its end is compared with that of the scan's other files.
+    """
     tails = [_tail(file) for file in files]
     ended = [tail.split()[-1] for tail in tails if tail[-1:].isspace() and tail.strip()]
     for file, tail in zip(files, tails, strict=True):

@@ -19,7 +19,7 @@ _WIDEST_LIST = 12  # a table with more columns, and no headings, is a matrix
 def refuse_other_contents(
     table: Table, columns: Sequence[Column], geometry: Geometry, signals: Sequence[str]
 ) -> None:
-    """Name what no key could turn into samples of this kind."""
+    """Refuse a file that holds something other than samples of this kind, and say what it holds."""
     header, roles = table.header, {column.role for column in columns}
     words = " ".join(re.sub(r"[\W_]+", " ", folded(heading)) for heading in header.headings[:100])
     if not geometry.plane_in(roles):

@@ -90,7 +90,7 @@ class GridKeys(Section):
 
     @property
     def steps(self) -> tuple[float, float] | None:
-        """In SI units."""
+        """The grid's two steps in SI units."""
         raise NotImplementedError
 
     @property

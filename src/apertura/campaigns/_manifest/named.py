@@ -31,7 +31,7 @@ def refuse_itself(manifest: Manifest, other: OtherCampaign) -> None:
 
 
 def file_digest(folder: Path, name: str) -> str:
-    """Empty for a file that cannot be read: whoever reads it says what is wrong."""
+    """Return a digest of the file's contents, or "" if it cannot be read. The file's reader reports why."""
     try:
         path = locate(folder, name)
         status = path.stat()

@@ -55,7 +55,7 @@ class Outcome:
 
 
 class Pipeline:
-    """The manifest as it reads at this moment, against the store."""
+    """Compares the manifest with the store, then imports and computes whatever is missing or stale."""
 
     def __init__(self, manifest_path: Path, store: Store, draft: str | None = None) -> None:
         self.path, self._store = manifest_path, store
@@ -102,7 +102,10 @@ class Pipeline:
         return wanted
 
     def _contents(self, names: str | Sequence[str], seen: frozenset[Path] = frozenset()) -> str:
-        """A digest of files, or of all that decides other campaigns' results. `seen` ends a circle of those."""
+        """Return a digest of the named files, or of all that the named campaigns' results depend on.
+
+        `seen` holds the campaigns already visited, in case two name each other.
+        """
         parts = []
         for name in [names] if isinstance(names, str) else names:
             with suppress(OSError, AperturaError, ValueError):  # whoever reads it says what is wrong
@@ -123,7 +126,7 @@ class Pipeline:
         return "".join([keys, str(samples), *(self._contents(names, seen) for names in named)])
 
     def samples(self, progress: Progress) -> Samples:
-        """From the store if they are there, and else from the files. Writes nothing."""
+        """Return the samples, from the store if they are there and else from the files. Writes nothing."""
         if whole := self._samples_before_damage():
             return whole.load()
         if self.live and self.live.is_due():
@@ -164,7 +167,7 @@ class Pipeline:
 
     @contextmanager
     def _other(self, key: str, name: str) -> Iterator[OtherCampaign]:
-        """Another campaign of the same kind. What goes wrong inside the block names the key."""
+        """Open another campaign of the same kind. An error inside the block is prefixed with the key that names it."""
         path = named_file(self.manifest, key, name)
         try:
             other = _opened(path)
@@ -368,7 +371,7 @@ class Pipeline:
 
 
 def find_manifest(path: Path) -> Path:
-    """That of a campaign which is given as its folder, or as the manifest itself."""
+    """Return the manifest's path. A campaign can be given as its folder or as the manifest itself."""
     folder = path.parent if folded(path.name) == MANIFEST_NAME else path
     manifest = locate(folder, MANIFEST_NAME)
     if manifest.exists():

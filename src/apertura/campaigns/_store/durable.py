@@ -34,7 +34,7 @@ def publish(staged: Path, target: Path) -> None:
 
 
 def rename(source: Path, target: Path) -> None:
-    """Windows refuses for as long as a reader or a virus scanner has either open."""
+    """Rename, and try again for a while: Windows refuses as long as a reader or a virus scanner has the file open."""
     for _ in range(_TRIES):
         with suppress(PermissionError):
             source.replace(target)

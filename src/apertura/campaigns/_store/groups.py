@@ -25,7 +25,7 @@ def write_attributes(group: Path, attributes: Mapping[str, Any]) -> None:
 
 
 def write_group(group: Path, arrays: Mapping[str, Array], attributes: Mapping[str, Any]) -> None:
-    """Arrays are chunked along their first dimension, so one frequency is quick to read."""
+    """Write arrays as a zarr group, chunked along their first dimension so that one frequency is quick to read."""
     import zarr
     from zarr.codecs import Crc32cCodec
 

@@ -44,7 +44,7 @@ class StoredSamples:
 
     @property
     def provenance(self) -> dict[str, Any]:
-        """Where they came from: the files, or the instruments and each sitting."""
+        """Where the samples came from: the files, or the instruments and each start of the scan."""
         attributes = self._group.attributes
         source, scan = attributes.get("source", {}), attributes.get("metadata", {})
         return {

@@ -30,7 +30,9 @@ class Contents:
     _variables: int = 0
 
     def make_room(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
-        """Call this before an array is read: a small compressed file can hold a huge one."""
+        """Refuse an array past the size limit. Call this before reading it, since a small compressed file can hold a
+        huge one.
+        """
         self._numbers += math.prod(shape) * max(1, dtype.itemsize // 16)
         self._variables += 1
         if self._numbers > _limits.ARRAY_NUMBERS or self._variables > _limits.ARRAY_VARIABLES:
@@ -40,7 +42,7 @@ class Contents:
             )
 
     def add(self, name: Name, values: NDArray[Any], unit: str = "") -> None:
-        """An array of records gives an array for each field."""
+        """Add an array. An array of records is added as one array for each field."""
         fields = values.dtype.names or ()
         if parts := next((pair for pair in _PARTS if set(pair) == set(fields)), None):
             self.add(name, values[parts[0]] + 1j * values[parts[1]], unit)

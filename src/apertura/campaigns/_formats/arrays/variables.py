@@ -117,7 +117,7 @@ def skipped_note(contents: Contents) -> str:
 
 
 def _short_names(names: list[Name]) -> list[str]:
-    """Each name with as few of its parents as tell it from the others: "scan.x" becomes "x"."""
+    """Shorten each name as far as it stays unique: "scan.x" becomes "x"."""
     uses = Counter(name[-length:] for name in names for length in range(1, len(name) + 1))
     short = []
     for name in names:

@@ -94,7 +94,7 @@ def _decibels(path: Path, level: Real, heading: str) -> Real:
 
 
 def _two_cells(line: str) -> str:
-    """In a row of two numbers, a lone comma parts them."""
+    """Split a row of two numbers. A single comma between them is the separator, not a decimal mark."""
     line = line.replace('"', "")
     return line.replace(",", " ") if re.fullmatch(r"[^\s,;]+,[^\s,;]+", line) else line
 

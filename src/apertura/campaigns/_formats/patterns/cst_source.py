@@ -17,7 +17,7 @@ _VOLTS_PER_ROOT_GAIN = math.sqrt(2 * 376.730313 * _WATTS / (4 * math.pi))
 
 
 def read_ffs(lines: Lines) -> list[PatternTable]:
-    """In the source's own frame: its position and axes only place it in a model."""
+    """Read the pattern in the source's own frame. The file's position and axes only place it in a CST model."""
     lines.drop("//")
     if (version := lines.numbers(1)[0]) != 3:
         raise lines.refusal(f"a farfield source of version {version:g} is not read", "Export version 3.0.")
@@ -36,7 +36,7 @@ def read_ffs(lines: Lines) -> list[PatternTable]:
 
 
 def write_ffs(path: Path, spheres: Sequence[Sphere]) -> None:
-    """The format covers the whole sphere, so it is zero beyond the last theta."""
+    """Write the pattern. The format covers the whole sphere, so the field is written as zero beyond the last theta."""
     step, phi = spheres[0].theta_deg[1], spheres[0].closed_phi_deg()
     if abs(180 / step - round(180 / step)) > 1e-6:
         raise InputError("A .ffs file needs steps that divide 180 deg. Change theta_step_deg, and run again.")

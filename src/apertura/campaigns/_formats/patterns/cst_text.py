@@ -27,7 +27,7 @@ _EXPORT_AGAIN = (
 
 
 def is_cst_text(head: list[str]) -> bool:
-    """CST heads its near fields in the same way, but against x, y and z."""
+    """Whether this is a CST far field. CST's near fields have similar headings, but with x, y and z for the angles."""
     lines = [folded(line[:1000]) for line in head[:20]]
     return any("abs(" in line and line.count("[") > 2 and not _NEAR_FIELD.search(line) for line in lines)
 
@@ -65,7 +65,11 @@ def read_cst_text(lines: Lines, co: str | None) -> PatternTable:
 def _from_hands(
     path: Path, pair: Complex, theta_deg: Real, phi_deg: Real, co: str | None
 ) -> tuple[Complex, list[str]]:
-    """Left and Right may be on theta and phi or on Ludwig 3. Only the true reading gives each pole one value."""
+    """Convert left- and right-hand components to Ludwig 3.
+
+    They may be built on theta and phi or on Ludwig 3's axes. The right choice is the one that gives each pole one
+    value.
+    """
     theta, phi = np.radians(theta_deg), np.radians(phi_deg)
     on_ludwig = from_circular(pair[0], pair[1])
     readings = to_ludwig(on_ludwig[0], on_ludwig[1], phi), on_ludwig
@@ -84,7 +88,11 @@ def _from_hands(
 def _from_copol(
     path: Path, pair: Complex, theta: Real, phi: Real, co: str | None
 ) -> tuple[Complex, list[str]]:
-    """The file names neither axis. At the back pole Ludwig 3's axes turn twice with phi, which shows Cross's sense."""
+    """Convert Copol and Cross to Ludwig 3.
+
+    The file does not say which way Cross points. The back pole shows it, since Ludwig 3's axes turn twice with phi
+    there.
+    """
     co = co or "x"
     if co not in ("x", "y"):
         raise InputError(

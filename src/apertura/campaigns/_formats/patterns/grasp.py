@@ -31,7 +31,9 @@ _FREQUENCY_LIST = re.compile(r"frequencies \[([kmg]?hz)\]:([-+.,;\de\s]*)")
 
 
 def read_cut(lines: Lines) -> list[PatternTable]:
-    """A new set begins where a cut's fixed angle comes again. Only a text line may say its frequency."""
+    """Read a GRASP .cut file. A new set begins where a cut's fixed angle repeats. Only a text line can give its
+    frequency.
+    """
     sets: list[dict[float, tuple[Real, Real, Complex]]] = [{}]
     frequencies: list[float | None] = []
     while lines.left:

@@ -22,7 +22,7 @@ HEAD_LINES = 60
 
 
 class Lines:
-    """Blank lines are left out."""
+    """The lines of a pattern file, read one at a time, without the blank ones."""
 
     def __init__(self, path: Path) -> None:
         text = read_text(path, _limits.PATTERN_BYTES).replace("\x1a", "").replace("\N{MINUS SIGN}", "-")
@@ -57,7 +57,7 @@ class Lines:
         return [float(value) for value in self.block(1, count)[0]]
 
     def count(self, value: float) -> int:
-        """A number of things, from the line just read."""
+        """Return a whole number from the line just read."""
         if value != int(value) or not 1 <= value <= _limits.PATTERN_DIRECTIONS:
             raise self.refusal(f"{value:g} is not a count from 1 to {_limits.PATTERN_DIRECTIONS:,}")
         return int(value)
@@ -106,7 +106,7 @@ class Lines:
             raise self.refusal("there is more than the header announces")
 
     def refusal(self, what: str, remedy: str = "Export it again.") -> InputError:
-        """About the line just read."""
+        """Return an error that names the file and the line just read."""
         number = self.rows[max(self._next - 1, 0)][0] if self.rows else 1
         return InputError(f"{self.path}, line {number}: {what}. {remedy}")
 
@@ -145,7 +145,7 @@ def headings_of(line: str) -> tuple[list[str], str]:
 
 
 def cells_of(line: str) -> list[str]:
-    """A comma is a decimal mark where it stands between digits and something else parts the numbers."""
+    """Split a line into cells. A comma between digits is a decimal mark if something else separates the numbers."""
     if "," not in line and ";" not in line:
         return line.split()
     parts = line.replace(";", " ").split()

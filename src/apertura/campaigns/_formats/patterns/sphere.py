@@ -20,7 +20,7 @@ class Sphere:
     read: Callable[[], Complex]
 
     def closed_phi_deg(self) -> Real:
-        """With 360 deg at its end."""
+        """The phi axis with 360 deg added at its end."""
         phi = np.append(self.phi_deg, 360)
         if np.ptp(np.diff(phi)) > 1e-6:
             raise InputError(

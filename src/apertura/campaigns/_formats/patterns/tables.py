@@ -71,7 +71,7 @@ def interpolated(table: PatternTable, largest_gap_deg: float = _LARGEST_GAP_DEG)
 
 
 def covering(table: PatternTable, angle_rad: float) -> Interpolated:
-    """The far field, which must be known out to an angle."""
+    """Return the far field, or refuse it if it is not known out to the given angle."""
     refuse_near(table)
     found = interpolated(table)
     if found is None or found.reach_rad < angle_rad - 1e-6:

@@ -39,12 +39,12 @@ def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Pr
 
 
 def read_files(settings: PlanarImport, paths: Mapping[str, Path], reading: Reading) -> dict[str, Rows | None]:
-    """The rows under each key of [import]. They count only if `reading` is left with nothing missing."""
+    """Return the rows of each file in [import]. They are valid only if `reading` lists no missing key afterwards."""
     return {key: _rows(key, path, settings, reading) for key, path in paths.items()}
 
 
 def distance_need(files: Mapping[str, Rows | None]) -> Need:
-    """It is not required if a Z column can serve."""
+    """Return the question for the scan's distance. It needs no answer if a Z column gives the distance."""
     heights = [rows.positions.get("z_m") for rows in files.values() if rows]
     z_m = float(np.median(heights[0])) if heights and heights[0] is not None else 0.0
     question = "How far was the probe from the aperture, in mm?"

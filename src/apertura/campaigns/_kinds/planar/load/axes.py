@@ -22,7 +22,9 @@ _FACING = {
 
 @dataclass(frozen=True)
 class Placed:
-    """In the antenna's frame. `components` has those of "x", "y" and "z" that the file gives."""
+    """Positions and field components in the antenna's frame. `components` has those of x, y and z that the file
+    gives.
+    """
 
     positions: dict[str, Real]
     components: dict[str, Complex]
@@ -36,7 +38,9 @@ def place(
     settings: PlanarImport,
     reading: Reading,
 ) -> Placed:
-    """`metres` and `components` are by the file's own axes. If import.axes is needed, `reading` gets that."""
+    """Turn positions and components from the file's axes to the antenna's. A missing import.axes is added to
+    `reading`.
+    """
     in_plane = _in_plane(metres)
     if settings.axes:
         return _turned(path, metres, components, settings.axes, in_plane)

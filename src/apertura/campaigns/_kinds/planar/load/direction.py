@@ -16,7 +16,10 @@ _INWARD = -0.5
 
 
 def direction_warnings(path: Path, scans: dict[str, Scan], *, is_assumed: bool) -> list[str]:
-    """`scans` may hold "z", the third component. A plane that `is_assumed` to be a scan is refused as a section."""
+    """Check that the wave crosses the plane. `scans` may hold "z", the third component.
+
+    With `is_assumed`, no key says that the plane is a scan, and a section along the beam is refused.
+    """
     first = next(iter(scans.values()))
     x, y = first.positions["x_m"], first.positions["y_m"]
     try:

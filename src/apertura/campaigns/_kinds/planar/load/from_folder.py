@@ -54,7 +54,7 @@ def read_folder(folder: Path, orientation: str, settings: PlanarImport, reading:
 
 
 def position_in_name(name: str) -> dict[str, float]:
-    """Coordinates in mm. The last of a letter counts, so "4x4_X0_Y5" is at X = 0."""
+    """Return the coordinates in a file's name, in mm. Each letter's last use counts, so "4x4_X0_Y5" is at X = 0."""
     found = _COORDINATE.findall(SUFFIX.sub("", name).lower().replace("\N{MINUS SIGN}", "-"))
     return {
         axis.upper(): float(re.sub("[,p]", ".", n)) * (LENGTH_M[unit or "mm"] * 1e3)
@@ -79,7 +79,7 @@ def _refuse_unclear_names(folder: Path, named: dict[Path, dict[str, float]]) -> 
 
 
 def _plane(folder: Path, named: dict[Path, dict[str, float]]) -> dict[str, Real]:
-    """The two coordinates that vary. The third is the scanner's, not a distance."""
+    """Return the two coordinates that vary. A third is the scanner's own height, not the distance to the antenna."""
     axes = sorted({axis for position in named.values() for axis in position})
     for file, position in named.items():
         if lacking := [axis for axis in axes if axis not in position]:

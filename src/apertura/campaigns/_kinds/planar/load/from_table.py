@@ -143,7 +143,7 @@ def _length_unit_need(read: SampleRows, axis: str) -> Need:
 
 
 def _frequencies(read: SampleRows, settings: PlanarImport, reading: Reading) -> Real:
-    """To broadcast against the values. The file's own word counts; the importer holds the manifest to it."""
+    """Return frequencies that broadcast against the values. The file's come first; the manifest must agree."""
     header = read.header
     if read.swept_hz is not None:
         return read.swept_hz[None, :]

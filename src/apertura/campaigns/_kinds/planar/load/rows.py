@@ -40,7 +40,7 @@ def check_size(name: str, points: int, frequencies: int) -> None:
 
 @dataclass(frozen=True)
 class _Places:
-    """Which of `count` places each row is at."""
+    """The distinct positions of a file: `count` of them, and which one each row is at."""
 
     cells: Index
     count: int

@@ -40,7 +40,7 @@ class PlanarManifest(Manifest):
 
     @property
     def fits_an_aperture(self) -> bool:
-        """Then its samples need not fill a grid."""
+        """Whether the far field comes from a fitted aperture, in which case the samples need not fill a grid."""
         return (
             bool(self.analysis.farfield and self.analysis.farfield.extend) or self.scan.sampling == "minimum"
         )

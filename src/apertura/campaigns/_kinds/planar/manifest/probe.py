@@ -52,13 +52,13 @@ class Probe(Section):
 
     @property
     def guide_m(self) -> tuple[float, float] | None:
-        """The wide side, then the narrow."""
+        """The waveguide's wide side, then its narrow side."""
         sides = [25.4 * side for side in SIDES_IN[self.waveguide]] if self.waveguide else self.sides_mm
         return (max(sides) / 1e3, min(sides) / 1e3) if sides else None
 
     @property
     def width_m(self) -> float:
-        """By how much it widens the antenna's image, as far as that is known."""
+        """The probe's width, if it is known. The antenna's image in the aperture is wider by this much."""
         return max(self.guide_m or [0.0])
 
     @model_validator(mode="after")

@@ -108,7 +108,7 @@ def modelled_dish(
 
 
 def _feed_phase(manifest: ReflectorManifest, keys: Simulation) -> Callable[[Real, Real], Real] | None:
-    """That of dish.feed_file, and an astigmatism that no file tells: the E- and H-plane phase centres differ."""
+    """Return the simulated feed's phase: that of dish.feed_file, plus astigmatism from unequal phase centres."""
     measured, at_rim = feed_phase(manifest)[0], math.radians(keys.feed_phase_deg)
     if not (measured or at_rim):
         return None
@@ -121,7 +121,7 @@ def _feed_phase(manifest: ReflectorManifest, keys: Simulation) -> Callable[[Real
 
 
 def displacements(keys: Simulation, layout: Layout) -> Real:
-    """[panel, 3] in metres, before any screw is turned."""
+    """Return each panel's piston and two tilts, [panel, 3] in metres, before any screw is turned."""
     spread = np.array([keys.piston_rms_mm, keys.tilt_rms_mm, keys.tilt_rms_mm])
     planes = np.random.default_rng([keys.seed, 0]).normal(size=(len(layout), 3)) * spread
     for moved in keys.panels:
@@ -143,7 +143,7 @@ def _panel(layout: Layout, ring: float, panel: float, place: str) -> int:
 
 
 def _adjustment(path: Path, layout: Layout, progress: Progress) -> Real:
-    """The planes through the moves of an exported screw table."""
+    """Return the piston and tilts by which an exported screw table moves each panel."""
 
     def is_header(headings: list[str]) -> bool:
         return len(recognise(headings, _SCREW_COLUMNS, {})) >= len(_SCREW_COLUMNS)

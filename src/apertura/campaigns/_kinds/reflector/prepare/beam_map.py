@@ -106,7 +106,10 @@ def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
 
 
 def check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str]) -> None:
-    """`beam` is wavelength / diameter, the coarsest step that does not alias."""
+    """Refuse a map that is too coarse or too small.
+
+    `beam` is wavelength / diameter, the largest step without aliasing.
+    """
     geometry = "dish.diameter_m and source.frequency_ghz"
     if coverage.depth(np.zeros(()), np.zeros(())) < 0:
         raise InputError(
@@ -158,7 +161,7 @@ def check_resolves(layout: Layout, coverage: Coverage, wavelength_m: float, warn
 
 
 def check_same_extent(beam: Coverage, reference: Coverage) -> None:
-    """Maps of unlike extent blur the dish differently, and the difference would look like a surface."""
+    """Refuse two maps of different size. They blur the dish differently, which would look like a surface error."""
     edges = [np.array([c.u.min(), c.u.max(), c.v.min(), c.v.max()]) for c in (beam, reference)]
     if np.abs(edges[0] - edges[1]).max() > _SAME_EXTENT * beam.width() / 2:
         sizes = [" x ".join(f"{math.degrees(span):.3g}" for span in np.diff(e)[::2]) for e in edges]

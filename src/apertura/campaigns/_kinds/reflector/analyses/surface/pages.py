@@ -308,7 +308,7 @@ def _table(columns: stored.Columns, decimals: Mapping[str, int]) -> TableView:
 
 
 def _moves(title: str, result: Result, columns: stored.Columns, notes: list[str]) -> Page:
-    errors = replace(panel_map(result), title="Panel error; moves are opposite")
+    errors = replace(panel_map(result), title="Panel error; the table corrects it")
     return Page(f"{title}: positive is towards the focus", [errors, _move_table(result, columns)], notes)
 
 
