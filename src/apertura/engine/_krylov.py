@@ -10,9 +10,9 @@ _TINY = 1e-300
 
 
 class Subspaces:
-    """For each row of `data[row, sample]`, the space that `steps` products with an operator and its adjoint span.
+    """Krylov subspaces, in which `forward(x) = data` is solved for each row of `data[row, sample]`.
 
-    Both take and return one row for each row of the data.
+    `forward` and its `adjoint` each take and return one row for each row of the data. Each is applied `steps` times.
     """
 
     def __init__(
@@ -30,7 +30,7 @@ class Subspaces:
             known = self._basis[:, :step]
             if step:
                 right = adjoint(left) - beta[:, None] * known[:, -1]
-                for _ in range(2):  # once is not enough when little is left
+                for _ in range(2):  # orthogonalise twice, since rounding spoils the first pass
                     right -= ((known @ right.conj()[:, :, None]).conj().swapaxes(1, 2) @ known)[:, 0]
             right, alpha = _unit(right)
             left, beta = _unit(forward(right) - alpha[:, None] * left)
@@ -43,11 +43,15 @@ class Subspaces:
         self._seen, self._unseen = norms[:, None] * modes[:, 0, :-1], norms * modes[:, 0, -1]
 
     def left_over(self, dampings: Real, power: int) -> Real:
-        """[row, damping]: data* (1 - H) ** power data, where H takes data to their fit. Power 2 is the misfit."""
+        """Return d* (1 - H) ** power d as `[row, damping]`, where d is a row of data and H takes it to its fit.
+
+        Power 2 gives the squared misfit. For white noise, power 1 counts the degrees of freedom that are left.
+        """
         share = dampings[:, None] / (self.singular[:, None] ** 2 + dampings[:, None])
         return np.asarray((share**power * self._seen[:, None] ** 2).sum(axis=2) + self._unseen[:, None] ** 2)
 
     def solutions(self, damping: float) -> Complex:
+        """Return the solution of each row, `[row, unknown]`, with Tikhonov's `damping`."""
         weights = (self._seen * self.singular / (self.singular**2 + damping))[:, None] @ self._right
         return np.asarray((weights @ self._basis)[:, 0])
 

@@ -15,7 +15,10 @@ def scatter(readings: Complex) -> float:
 
 
 def settling_time(time_s: Real, readings: Complex, noise: float) -> float | None:
-    """When readings that began at time 0 stay near their final value. None if they have not by their last third."""
+    """Return the time after which the readings stay near their final value.
+
+    The readings begin at time 0. The result is None if they still move in the last third of the record.
+    """
     last_third = time_s >= 2 / 3 * time_s[-1]
     final = readings[last_third].mean()
     moving = np.abs(readings - final) > max(_SETTLED * abs(final), _NOISE_SIGMAS * noise)

@@ -44,7 +44,7 @@ def drift(time_s: Real, visit_times_s: Real, visit_values: Complex) -> Complex:
 
 
 def odd_visit(times_s: Real, values: Complex) -> int | None:
-    """The visit that stands well off the line through its neighbours, if there is one."""
+    """Return the index of a return that lies far from the line through its neighbours, or None."""
 
     def kinks(kept: Mask) -> Real:
         t, steps = times_s[kept], np.log(values[kept][1:] / values[kept][:-1])

@@ -16,9 +16,9 @@ _BREAK_AFTER_A_RETURN, _BREAK_AFTER_A_POINT = 3, 30
 
 
 def across_breaks(time_s: Real, values: Complex, is_return: Mask) -> tuple[Real, Real, Complex]:
-    """A clock without pauses, the breaks' times in it, and the factor by which the gain has jumped before each sample.
+    """Return the samples' times with pauses removed, the breaks' times on that clock, and each sample's jump in gain.
 
-    A break is a long gap that ends with a return. Divided by the factor, the returns have no step there.
+    A break is a long gap that ends with a return. Dividing the values by the jump removes the step there.
     """
     order = np.argsort(time_s, kind="stable")
     gaps, marked = np.diff(time_s[order], prepend=time_s[order[0]]), is_return[order]
@@ -74,7 +74,7 @@ def _breaks(gaps: Real, is_return: Mask) -> Index:
 
 
 def _continued(times_s: Real, readings: Complex, to_s: float) -> Complex:
-    """The reading beyond the first visit, along its line from the second, for no longer than their interval."""
+    """Return the reading at `to_s`, extrapolated from the first two visits by no more than the time between them."""
     if times_s.size < 2:
         return np.asarray(readings[0])
     share = np.clip((to_s - times_s[0]) / (times_s[0] - times_s[1]), 0, 1)

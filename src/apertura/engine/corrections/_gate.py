@@ -14,7 +14,7 @@ _ELSEWHERE = 1e-3  # the weight of the paths outside the gate
 
 @dataclass(frozen=True)
 class Gate:
-    """It passes the paths from `early_m` to `late_m`, and stops those more than `guard_m` outside them."""
+    """A time gate. It passes the paths from `early_m` to `late_m`, and stops those more than `guard_m` outside."""
 
     frequency_hz: Real
     early_m: float
@@ -23,10 +23,11 @@ class Gate:
 
     @cached_property
     def matrix(self) -> Complex:
-        """The filter nearest to the gate's shape, by least squares that weigh the passed paths most.
+        """The matrix `[frequency, frequency]` that gates a sweep.
 
-        Unlike a window in time, it does not droop at the band's ends. The guards fall in steps, and are weighed
-        too: left free, they would be amplified there, and a real antenna rings into them.
+        It is the least-squares fit to the gate's shape, with most weight on the passed paths. Unlike a window in time,
+        it hardly droops at the ends of the band. The guards are part of the fit too. Otherwise the filter would amplify
+        them, and a real antenna's ringing reaches into them.
         """
         k = wavenumbers(self.frequency_hz)
         apart = k[:, None] - k
@@ -46,21 +47,23 @@ class Gate:
         return np.asarray(np.linalg.solve(weights, wanted).conj().T)
 
     def response(self, paths_m: Real) -> Complex:
-        """[frequency, path]: what is left of a wave that came so far."""
+        """Return the gate's complex gain, `[frequency, path]`, for a wave that has travelled each path."""
         waves = np.exp(-1j * np.outer(wavenumbers(self.frequency_hz), paths_m))
         return np.asarray(self.matrix @ waves / waves)
 
 
 def resolved_path(frequency_hz: Real) -> float:
+    """Return the least difference in path, in metres, that the sweep's bandwidth resolves."""
     return SPEED_OF_LIGHT_M_S / float(np.ptp(frequency_hz))
 
 
 def unambiguous_path(frequency_hz: Real) -> float:
+    """Return the path, in metres, after which the sweep's time response repeats."""
     return SPEED_OF_LIGHT_M_S / float(np.diff(frequency_hz).max())
 
 
 def aperture_paths(x_m: Real, y_m: Real, distance_m: float, size_m: tuple[float, float]) -> tuple[Real, Real]:
-    """From each point to the nearest and to the farthest part of a centred rectangle."""
+    """Return the distances from each point to the nearest and to the farthest part of a centred rectangle."""
     near, far = (
         np.sqrt(
             sum(

@@ -9,9 +9,10 @@ _DAMPING = 1e-3
 
 
 def plane_weights(offsets_m: Real, frequency_hz: float) -> Complex:
-    """Weights that sum to 1 and cancel a wave that travels each offset twice more, with the least noise.
+    """Return a weight for each plane, so that their sum cancels the wave that bounces between probe and antenna.
 
-    For four planes an eighth of a wavelength apart, they are the plain average.
+    That wave travels each offset twice more than the direct one. The weights sum to 1 and add the least noise. For
+    four planes an eighth of a wavelength apart, they are the plain average.
     """
     bounce = np.exp(-2j * wavenumber(frequency_hz) * offsets_m)
     weights = 1 - bounce.conj() * bounce.sum() / (offsets_m.size + _DAMPING)

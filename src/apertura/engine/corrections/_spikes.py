@@ -1,4 +1,4 @@
-"""Samples that their neighbours contradict. A radiated field has no detail finer than half a wavelength."""
+"""Finding samples that disagree with their neighbours. A radiated field is smooth over half a wavelength."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _MOST = 50
 
 
 def find_spikes(field: Complex, steps_m: tuple[float, float], frequency_hz: float) -> tuple[Index, Complex]:
-    """The rows and columns of the spikes, [spike, 2], and `field[y, x]` with each put to what its neighbours say."""
+    """Return the spikes' rows and columns, `[spike, 2]`, and `field[y, x]` with each replaced from its neighbours."""
     precision, repaired = _precision(steps_m, frequency_hz), field.copy()
     # Each sample's window, held inside the scan, and its own place in that.
     top, left = (np.clip(np.arange(size) - WINDOW // 2, 0, size - WINDOW) for size in field.shape)
@@ -32,9 +32,8 @@ def find_spikes(field: Complex, steps_m: tuple[float, float], frequency_hz: floa
         around = np.abs(
             scores[max(row - WINDOW, 0) : row + WINDOW + 1, max(column - WINDOW, 0) : column + WINDOW + 1]
         )
-        if abs(excess[row, column]) <= floor[row, column] or abs(
-            scores[row, column]
-        ) < _STANDS_OUT * np.median(around):
+        is_small = abs(excess[row, column]) <= floor[row, column]
+        if is_small or abs(scores[row, column]) < _STANDS_OUT * np.median(around):
             break
         repaired[row, column] -= excess[row, column]
         found.append((row, column))

@@ -15,7 +15,7 @@ from apertura.engine.patterns._polarization import FarField, Polarization
 
 @dataclass(frozen=True)
 class Beam:
-    """The last four are as `find_figures` takes them."""
+    """A pattern at one frequency. `resolution`, `valid_rad`, `reach` and `missing` are as for `find_figures`."""
 
     pattern: Pattern
     frequency_hz: float
@@ -25,7 +25,7 @@ class Beam:
     missing: Pattern | None = None
 
     def figures(self, polarization: Polarization) -> BeamFigures:
-        """Searched for once, since a comparison asks at several steps."""
+        """Return the beam's figures. They are kept, because a comparison asks for them several times."""
         if polarization not in self._found:
             self._found[polarization] = find_figures(
                 self.pattern, polarization, self.valid_rad, self.resolution, self.reach, self.missing

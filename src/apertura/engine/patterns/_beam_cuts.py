@@ -22,7 +22,7 @@ class BeamCut:
     valid: Mask
 
     def width_rad(self) -> float | None:
-        """Between the half-power points, if both are valid."""
+        """Return the angle between the half-power points, or None if one is outside the valid angle."""
         ahead, behind = (self._half_power(way) for way in self._ways())
         return None if ahead is None or behind is None else ahead - behind
 

@@ -105,7 +105,10 @@ def _noise(vectors: Complex) -> float:
 
 
 def _is_jump(step: Real, beside: Real, first: Real, second: Real, floor: float) -> Mask:
-    """A wrong basis turns the field and keeps its level, which a lobe that falls between samples does not."""
+    """Return which steps are jumps: far larger than the steps `beside` them, with much the same level on both sides.
+
+    A wrong basis turns the field and keeps its level. A lobe that falls between samples changes the level.
+    """
     high, low = np.maximum(first, second), np.minimum(first, second)
     return np.asarray(
         (step > _ABRUPT * beside) & (step > np.maximum(_JUMP * high, floor)) & (low > 0.7 * high)
@@ -113,7 +116,7 @@ def _is_jump(step: Real, beside: Real, first: Real, second: Real, floor: float) 
 
 
 def _jump_at_boresight(vectors: Complex, theta: Real, phi: Real, floor: float) -> Break | None:
-    """Looks outwards from boresight along each phi. The samples are in order of theta."""
+    """Return a jump between boresight and the first ring, or None. The samples are in order of theta."""
     if theta.size < 3 or theta[0] > 0:
         return None
     near = np.flatnonzero((theta > 0) & (theta < 3.1 * theta[1]))
@@ -130,7 +133,7 @@ def _jump_at_boresight(vectors: Complex, theta: Real, phi: Real, floor: float) -
 
 
 def _jump_in_phi(vectors: Complex, theta: Real, phi: Real, floor: float) -> Break | None:
-    """Compares each cut with the next, on the rings that have every phi."""
+    """Return a jump from one cut to the next, or None. Only rings that have every phi are compared."""
     vectors, theta, phi = vectors[:, theta > 0], theta[theta > 0], phi[theta > 0]
     cuts = np.unique(phi)
     _, ring, counts = np.unique(theta, return_inverse=True, return_counts=True)

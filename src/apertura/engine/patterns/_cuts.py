@@ -84,6 +84,7 @@ def cut_figures(angle_rad: Real, amplitude: Real, without_edge: Real | None = No
 
 
 def has_other_width(angle_rad: Real, amplitude: Real, width_rad: float) -> bool:
+    """Return whether this cut's width differs from `width_rad` by more than the tolerance."""
     own = cut_figures(angle_rad, amplitude).width_rad
     return own is None or abs(own / width_rad - 1) > WIDTH_TOLERANCE
 

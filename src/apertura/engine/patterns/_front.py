@@ -165,13 +165,17 @@ def _argmax(level: Real, where: Mask) -> Index:
 
 
 def _beam(co: Real, visible: Mask, valid_tops: Index) -> Index:
-    """The best lobe inside the valid angle, unless something outside has twice its power."""
+    """Return the grid index of the main beam.
+
+    That is the highest lobe inside the valid angle, unless a direction outside has twice its power.
+    """
     if len(valid_tops) and co[tuple(valid_tops[0])] ** 2 >= co[visible].max() ** 2 / 2:
         return np.asarray(valid_tops[0])
     return _argmax(co, visible)
 
 
 def _highest(sky: _Sky, polarization: Polarization, valid: Mask, valid_angle_rad: float) -> float:
+    """Return the highest amplitude of one polarisation inside the valid angle."""
     level = np.abs(sky.field.component(polarization))
     starts = np.vstack([_argmax(level, valid), summits(level, valid)[:_CANDIDATES]])
     return sky.top(polarization, starts, valid_angle_rad)[2]
@@ -189,7 +193,7 @@ def _sidelobe(sky: _Sky, main: MainBeam, summits_apart: Iterator[Index], cuts: l
     highest = tops[:, [tops[2].argmax()]]
     if main.is_sidelobe(highest[:2])[0]:
         return float(highest[2, 0])
-    # Few beams come this far, and only they pay for a test of every lobe.
+    # The highest lobe is no sidelobe. That is rare, and only then are all the others tested.
     others = np.array([*starts, *islice(summits_apart, _MOST_LOBES)], int).reshape(-1, 2)
     if len(others):
         others = others[main.is_sidelobe(sky.points(others))][:_CANDIDATES]

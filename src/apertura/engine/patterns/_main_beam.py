@@ -1,4 +1,4 @@
-"""Telling an antenna's sidelobes and widths from its main beam, and from what a plane's edge does to them."""
+"""Which lobes are true sidelobes, and which widths are changed by the edge of a scanned plane."""
 
 from dataclasses import dataclass
 
@@ -28,7 +28,7 @@ class MainBeam:
     null: Null | None = None
 
     def level_at(self, u: Real, v: Real) -> Real:
-        """Against the peak, and zero beyond the valid angle."""
+        """Return the co-polar amplitude as a ratio to the peak. It is zero beyond the valid angle."""
         theta, phi = angles(u, v)
         level = np.abs(self.pattern(theta, phi).component(self.polarization)) / self.peak
         return np.where(theta <= self.valid_rad, level, 0)

@@ -29,7 +29,7 @@ class Null:
 
 
 def across_a_dip(level: Real, valid: Mask, beam: Index) -> Index | None:
-    """Return the middle of the nearest strong grid points that a dip parts from the beam. Most beams have none."""
+    """Return the grid index of the nearest strong lobe that a dip separates from the beam, or None."""
     peak = level[tuple(beam)]
     strong = np.argwhere(valid & (level > 0.6 * peak))
     halfway = (strong + beam) // 2

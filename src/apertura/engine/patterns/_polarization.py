@@ -85,15 +85,16 @@ def from_ludwig(along_x: Complex, along_y: Complex, phi_rad: Real) -> FarField:
 
 
 def from_circular(right: Complex, left: Complex) -> Complex:
-    """The two linear parts, stacked, that `project` makes these hands of."""
+    """Return the x and y components, stacked, of a field with these right- and left-hand components."""
     return np.array([right + left, -1j * (right - left)]) / math.sqrt(2)
 
 
 def to_ludwig(e_theta: Complex, e_phi: Complex, phi_rad: Real) -> Complex:
+    """Return Ludwig 3's x and y components, stacked."""
     field = FarField(e_theta, e_phi, phi_rad)
     return np.array([field.component("x"), field.component("y")])
 
 
 def jones(polarization: Polarization) -> Complex:
-    """The unit vector along x and y of which `project` gives 1."""
+    """Return the Jones vector of a polarisation: its x and y components, with unit length."""
     return np.conj(project(np.array([1 + 0j, 0]), np.array([0j, 1]), polarization))

@@ -29,7 +29,7 @@ def raster_pattern(
 
 
 def polar_pattern(theta_rad: Real, phi_rad: Real, ludwig: Complex) -> Pattern:
-    """From `ludwig[2, theta, phi]`, where phi spans one turn without its end."""
+    """Return the pattern through `ludwig[2, theta, phi]`. Phi spans one turn, without repeating its start."""
     around = np.concatenate([phi_rad + turn * 2 * math.pi for turn in (-1, 0, 1)])
     return raster_pattern(
         theta_rad, around, np.tile(ludwig, 3), lambda theta, phi: (theta, phi % (2 * math.pi))

@@ -14,7 +14,7 @@ FULL_CIRCLE_RAD = np.linspace(-math.pi, math.pi, 3601)
 
 @dataclass(frozen=True)
 class Survey:
-    """Of the total field. `directivity` is a power ratio, and counts no power outside the directions surveyed."""
+    """The peak and directivity of the total field. `directivity` is a power ratio, from the sampled directions."""
 
     theta_rad: float
     phi_rad: float

@@ -1,4 +1,4 @@
-"""How far the probe slipped when it was turned, from a circularly polarised antenna's two scans."""
+"""How far the probe moved sideways when it was turned, from a circularly polarised antenna's two scans."""
 
 import math
 from dataclasses import dataclass
@@ -25,9 +25,11 @@ class Slip:
 
 
 def find_slip(from_x: Complex, from_y: Complex, u: Real, v: Real, frequency_hz: float) -> Slip:
-    """The phase slope that makes what each scan adds to the cross-polar field cancel best.
+    """Return the probe's offset between the two scans.
 
-    Their mean phase is left free, so that the antenna's own axial ratio does not pull the answer.
+    `from_x` and `from_y` are what each scan adds to the cross-polar field in the directions (u, v). An offset puts a
+    phase slope on one of them, and the search finds the slope at which they cancel best. Their mean phase is left
+    free, so that the antenna's own axial ratio does not change the answer.
     """
     k, product = wavenumber(frequency_hz), from_x.conj() * from_y
     x, y, reach, best = 0.0, 0.0, _SEARCH_WAVELENGTHS * 2 * math.pi / k, 0.0

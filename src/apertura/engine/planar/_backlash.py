@@ -106,7 +106,7 @@ def _smoothed(power: Real) -> Real:
 
 
 def _brightest_part(fields: Complex) -> Complex:
-    """A large scan takes no longer than a small one. The part starts on an even row."""
+    """Return the part around the peak, so that a large scan takes no longer. It starts on an even row."""
     power, cuts = (np.abs(fields) ** 2).sum(axis=0), []
     for profile in (power.sum(axis=1), power.sum(axis=0)):
         start = np.clip(profile.argmax() - _MOST_LINES // 2, 0, max(profile.size - _MOST_LINES, 0)) // 2 * 2

@@ -50,7 +50,11 @@ def _continued(rows: Complex, count: int) -> Complex:
 
 
 def _onwards(inner: Complex, edge: Complex, count: int) -> Complex:
-    """Each step repeats the change from `inner` to `edge`, but never grows. Three rows share it, against noise."""
+    """Return `count` samples beyond `edge`, which fade out.
+
+    Each repeats the change from `inner` to `edge`, but never grows. That change is averaged over three rows, to
+    reduce noise.
+    """
     change = _with_neighbours(edge * inner.conj())
     power = np.maximum(_with_neighbours(np.abs(inner) ** 2 + 0j).real, np.abs(change))
     ratio = np.divide(change, power, out=np.zeros_like(change), where=power > 0)

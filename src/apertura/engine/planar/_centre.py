@@ -1,4 +1,4 @@
-"""Where the antenna is, from the scan carried back to its plane. A steered beam misleads on the scan's own plane."""
+"""Where the antenna is, from the scan's back-projection. On the scan's own plane a steered beam would mislead."""
 
 import math
 
@@ -47,6 +47,7 @@ def find_centre(
 def _offset(
     power: Real, x_m: Real, y_m: Real, length_m: float, size_m: tuple[float, float] | None
 ) -> tuple[float, float] | None:
+    """Return the centre of the image `power[y, x]`, or None unless it is clearly away from the origin."""
     if size_m:
         # The image is blurred by about half a wavelength.
         halves_m = size_m[0] / 2 + length_m / 4, size_m[1] / 2 + length_m / 4

@@ -75,7 +75,7 @@ def fit_elements(
 
 
 def against_the_typical(excitations: Complex) -> complex:
-    """The median amplitude and phase, which a few faulty elements do not move."""
+    """Return the median amplitude and phase as one complex number. A few faulty elements do not change it."""
     mean = np.exp(1j * np.angle(excitations.sum()))
     return complex(
         np.median(np.abs(excitations)) * mean * np.exp(1j * np.median(np.angle(excitations / mean)))

@@ -1,4 +1,4 @@
-"""A field confined to the aperture, fitted to samples anywhere in front of it. It radiates where they are not."""
+"""Fitting a field inside the antenna's outline to the samples. It also gives the field where none was taken."""
 
 import math
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _TRUSTED_ERROR = 0.01  # of the peak
 
 @dataclass(frozen=True)
 class Sources:
-    """`field[2, y, x]` on z = 0."""
+    """An aperture field, `field[2, y, x]`, on z = 0."""
 
     field: Complex
     x_m: Real
@@ -37,7 +37,7 @@ class Sources:
         return transform.pattern(self.field[0], self.field[1], self.frequency_hz, correction)
 
     def near_field(self, points_m: Real) -> Complex:
-        """[2, point]."""
+        """Return Ex and Ey, `[2, point]`, at `points_m[3, point]`."""
         return radiation(self.x_m, self.y_m, points_m, self.frequency_hz, rows=2).forward(
             self.field.reshape(2, -1)
         )
@@ -45,10 +45,11 @@ class Sources:
 
 @dataclass(frozen=True)
 class ApertureFit:
-    """`residual` is the part of the scan's rms that no field inside the outline explains.
+    """A fitted aperture field, with two estimates of its error.
 
-    `wrong` is what the same fit got wrong on a random aperture with the scan's noise. `other` is the fit inside
-    another outline, and `other_share` of its difference counts as error too.
+    `residual` is the share of the scan's rms that no field inside the outline explains. `wrong` is the error that the
+    same fit makes on a random aperture with the scan's noise. `other` is the fit inside a second outline; its
+    difference from `sources`, times `other_share`, is the second estimate.
     """
 
     sources: Sources
@@ -56,7 +57,7 @@ class ApertureFit:
     wrong: Sources
     other: Sources
     other_share: float
-    misses_sources: bool  # a wider outline leaves less, which it would not of noise
+    misses_sources: bool  # a wider outline fits better, so the residual is more than noise
 
     @property
     def explains_scan(self) -> bool:
@@ -64,7 +65,7 @@ class ApertureFit:
         return self.residual <= (_WORST_RESIDUAL if self.misses_sources else _WORST_NOISE)
 
     def errors(self, theta_rad: Real, phi_rad: Real, correction: Correction | None = None) -> list[FarField]:
-        """Two independent estimates."""
+        """Return two independent estimates of the far field's error."""
         own, wrong, other = (
             each.pattern(correction)(theta_rad, phi_rad) for each in (self.sources, self.wrong, self.other)
         )
@@ -72,7 +73,7 @@ class ApertureFit:
         return [wrong, FarField(e_theta, e_phi, phi_rad)]
 
     def reach_rad(self, correction: Correction | None = None) -> float:
-        """How far both stay 40 dB below the peak."""
+        """Return the largest theta out to which the estimated error stays 40 dB below the peak."""
         theta, phi = np.radians(np.arange(0, 90.1, 0.5))[:, None], np.radians(np.arange(0, 360, 2.0))
         peak = (
             self.sources.pattern(correction)(theta[theta < _WIDEST_BEAM_RAD][:, None], phi).magnitude().max()
@@ -83,6 +84,7 @@ class ApertureFit:
 
 
 def source_axis(size_m: float, frequency_hz: float, pitch: float = _PITCH_WAVELENGTHS) -> Real:
+    """Return the sources' positions along one side of the antenna. `pitch` is in wavelengths."""
     span = size_m + 2 * _MARGIN_WAVELENGTHS * wavelength(frequency_hz)
     return np.linspace(-span / 2, span / 2, math.ceil(span / wavelength(frequency_hz) / pitch) + 1)
 
@@ -102,9 +104,8 @@ def fit_aperture(
     )
     if left < _MUCH_BETTER * residual:
         return ApertureFit(wider, residual, wider_wrong, sources, math.sqrt(left / residual), True)
-    return ApertureFit(
-        sources, residual, wrong, wider, 2.0, wider_noise < _BETTER * noise
-    )  # the two share much of their error
+    # The two fits share much of their error, so their difference counts twice.
+    return ApertureFit(sources, residual, wrong, wider, 2.0, wider_noise < _BETTER * noise)
 
 
 def _solve(

@@ -52,7 +52,7 @@ def fit_axis(positions_m: Real) -> Axis | None:
 
 
 def _typical_gap(ordered: Real) -> float:
-    """The gap that half of the span is made of, with the outermost positions left out."""
+    """Return the median gap, weighted by its length. The outer tenth of the positions at each end is left out."""
     inner = ordered[ordered.size // 10 : ordered.size - ordered.size // 10]
     gaps = np.sort(np.diff(inner if inner[-1] - inner[0] >= _SAME_PLACE_M else ordered))
     return float(gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)])

@@ -91,11 +91,14 @@ class ProbeModel:
 
     @property
     def correction(self) -> Correction | None:
-        """None where there is nothing to correct."""
+        """The correction for the probe, or None if there is nothing to correct."""
         return self.matrices if self.pattern or any(self.slip_m) else None
 
     def matrices(self, u: Real, v: Real, held_from: float = 1.0) -> Complex:
-        """Beyond a sine of `held_from`, the probe is taken to respond as it does there."""
+        """Return the matrices `[..., 2, 2]` that take the measured spectrum (fx, fy) to the antenna's.
+
+        Where sin(theta) is above `held_from`, the probe's response at `held_from` is used.
+        """
         theta, phi = angles(*np.broadcast_arrays(u, v))
         inverse: Complex = np.broadcast_to(np.eye(2, dtype=complex), (*theta.shape, 2, 2))
         if self.pattern:
@@ -110,7 +113,7 @@ class ProbeModel:
         )
 
     def sight_rad(self) -> float:
-        """The cone in which the probe is known and nowhere blind: no polarisation reads 20 dB below boresight's."""
+        """Return the largest theta out to which the probe is known, and no polarisation is 20 dB below boresight."""
         if self.pattern is None:
             return math.pi / 2
         theta, phi = np.radians(np.arange(90.0))[:, None], np.radians(np.arange(0, 360, 5.0))
@@ -118,7 +121,7 @@ class ProbeModel:
         return min(math.radians(max(blind[0] - 1, 0)) if blind.size else math.pi / 2, self.known_rad)
 
     def _response(self, theta: Real, phi: Real) -> Complex:
-        """From the antenna's (fx, fy) to the measured; the identity for a short dipole."""
+        """Return the matrices that take the antenna's (fx, fy) to the measured. A short dipole's is the identity."""
         pattern = self.pattern
         assert pattern
 

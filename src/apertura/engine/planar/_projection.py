@@ -39,9 +39,8 @@ class Projector:
         self._k, self._wavelength = wavenumber(frequency_hz), wavelength(frequency_hz)
         self._u, self._v = (self._cosines(axis) for axis in self._axes)
         self._radius = np.hypot(self._u, self._v[:, None])
-        self._kz = (
-            self._k * np.sqrt(1 - self._radius**2 + 0j).conj()
-        )  # so that evanescent waves decay along +z
+        # The conjugate makes evanescent waves decay along +z.
+        self._kz = self._k * np.sqrt(1 - self._radius**2 + 0j).conj()
         self._field, self._spectrum = field, self._analysed(field, x_m, y_m)
 
     def fill_in(self, size_m: tuple[float, float], iterations: int) -> None:
@@ -65,7 +64,7 @@ class Projector:
             self._spectrum = np.einsum("vuij,jvu->ivu", matrices, self._spectrum)
 
     def field_on(self, plane_m: float, x_m: Real, y_m: Real) -> Complex:
-        """[2, y, x] on z = `plane_m`."""
+        """Return Ex and Ey, `[2, y, x]`, on z = `plane_m`."""
         travel_m, filters = plane_m - self._distance_m, self._filters
         gain = np.exp(-1j * self._kz.real * travel_m)
         if not filters.keeps_evanescent:

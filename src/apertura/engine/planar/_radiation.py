@@ -25,13 +25,13 @@ class Radiation(Protocol):
 
 
 def rayleigh(across_m: Real, up_m: Real, z_m: Real | float, k: Real | float) -> Complex:
-    """The tangential field for each unit of the aperture's field times area."""
+    """Return the field at an offset from one unit of aperture field times area: Rayleigh's first kernel."""
     r = np.sqrt(across_m**2 + up_m**2 + z_m**2)
     return np.asarray(z_m / (2 * math.pi) * (1j * k + 1 / r) * np.exp(-1j * k * r) / r**2)
 
 
 def radiation(x_m: Real, y_m: Real, points_m: Real, frequency_hz: float, rows: int) -> Radiation:
-    """`points_m` is [3, point]."""
+    """Return the operator from sources on the grid to `points_m[3, point]`. A small one is a matrix."""
     if x_m.size * y_m.size * points_m.shape[1] <= _DENSE_VALUES:
         return DenseRadiation(x_m, y_m, points_m, frequency_hz)
     return SpectralRadiation(x_m, y_m, points_m, frequency_hz, rows)
@@ -51,10 +51,11 @@ class DenseRadiation:
 
 
 class SpectralRadiation:
-    """No matrix: the kernel fades out beyond the farthest pair, which makes it periodic and band-limited.
+    """The same operator without a matrix, for large problems.
 
-    The convolution is then a product of spectra, summed at the points by a non-uniform FFT. Points out of one
-    plane are interpolated between a few depths.
+    The kernel is faded out beyond the largest distance between a source and a point, which makes it periodic and
+    band-limited. The convolution is then a product of spectra, which a non-uniform FFT sums at the points. Points
+    that are not in one plane are interpolated between a few depths.
     """
 
     def __init__(self, x_m: Real, y_m: Real, points_m: Real, frequency_hz: float, rows: int) -> None:
@@ -105,7 +106,7 @@ def _reaches(x_m: Real, y_m: Real, points_m: Real) -> list[float]:
 
 
 def _band(points_m: Real, k: float) -> float:
-    """Wide enough for the evanescent waves that reach the nearest point."""
+    """Return the highest wavenumber to keep. It includes the evanescent waves that reach the nearest point."""
     return min(max(_BAND * k, math.hypot(k, _DECAY_NEPERS / points_m[2].min())), _WIDEST_BAND * k)
 
 
@@ -119,7 +120,7 @@ def _period(reach_m: float, fade_m: float, band: float) -> tuple[Real, Real, Rea
 
 
 def _depth_count(span_m: float, k: float) -> int:
-    """By Chebyshev's bound, for waves within k / 2 of the carrier."""
+    """Return how many depths the interpolation needs, by Chebyshev's error bound."""
     count, bound = 1, k * span_m / 4
     while bound > _DEPTH_TOLERANCE and count < 1000:
         count += 1
@@ -128,7 +129,10 @@ def _depth_count(span_m: float, k: float) -> int:
 
 
 def _depths(z_m: Real, k: float) -> tuple[Real, Complex]:
-    """Chebyshev's nodes, and [node, point] Lagrange's weights on a carrier of k / 2."""
+    """Return the depths (Chebyshev nodes), and the Lagrange weights `[depth, point]` that interpolate between them.
+
+    kz lies between 0 and k, so the phase of kz = k / 2 is taken out first.
+    """
     count = _depth_count(float(np.ptp(z_m)), k)
     nodes = (z_m.max() + z_m.min() + np.ptp(z_m) * np.cos(math.pi * (np.arange(count) + 0.5) / count)) / 2
     weights = np.exp(-0.5j * k * (z_m - nodes[:, None]))

@@ -38,7 +38,10 @@ class Displacement:
 
 
 def fit_displacement(pairs: Sequence[Pair], reach_m: float) -> Displacement:
-    """A plane that is farther by e than stated turns its far field by exp(-jk e cos(theta))."""
+    """Return how far the second plane was from its stated place, searching to `reach_m` each way.
+
+    If a plane is farther than stated by e, its far field is multiplied by exp(-jk e cos(theta)).
+    """
     slopes = [wavenumber(p.frequency_hz) * np.array([-np.sqrt(1 - p.u**2 - p.v**2), p.u, p.v]) for p in pairs]
     products = [
         p.first.conj() * p.second / (np.linalg.norm(p.first) * np.linalg.norm(p.second)) for p in pairs

@@ -1,4 +1,4 @@
-"""Carrying a field from a tilted plane to a level one."""
+"""Moving a field from a tilted plane to a level one."""
 
 import math
 

@@ -94,9 +94,8 @@ class PlanarTransform:
             sums = self._plan.execute(field).reshape(2, *np.shape(u))
             if correction:
                 sums = np.einsum("...ij,j...->i...", correction(u, v), sums)
-            if (
-                max(abs(x0), abs(y0)) * k > _TOLERANCE / 100
-            ):  # an odd, centred grid is spared a phase for every direction
+            # An odd, centred grid needs no phase factor, which saves time.
+            if max(abs(x0), abs(y0)) * k > _TOLERANCE / 100:
                 sums *= np.exp(1j * k * (u * x0 + v * y0))
             (fx, fy), ahead = sums, scale * np.exp(1j * k * z0 * w)
             return FarField((fx * cos + fy * sin) * ahead, (fy * cos - fx * sin) * (w * ahead), phi_rad)

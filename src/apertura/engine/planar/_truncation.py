@@ -1,4 +1,4 @@
-"""What a plane of a given size gets wrong on a modelled antenna."""
+"""The error that a scan plane of a given size makes on a modelled antenna."""
 
 import math
 

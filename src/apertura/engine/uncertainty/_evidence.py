@@ -1,4 +1,4 @@
-"""The errors that a scan shows by itself."""
+"""Errors whose size can be estimated from the scan itself."""
 
 import math
 from dataclasses import replace
@@ -57,7 +57,10 @@ def truncation(scene: Scene) -> Complex:
 
 
 def aliasing(scene: Scene, valid_rad: float) -> Complex:
-    """The spectrum's nearest copies, if it goes on outwards at its level near the valid angle."""
+    """Return the error from the spectrum's four nearest copies, as `[2, direction]`.
+
+    Beyond the valid angle, the spectrum is taken to keep the level that it has there.
+    """
     radius, length = np.hypot(scene.u, scene.v), wavelength(scene.frequency_hz)
     outer = (radius <= math.sin(valid_rad)) & (radius >= 0.8 * min(math.sin(valid_rad), radius.max()))
     level = np.sqrt(np.mean(np.abs(scene.sums(scene.field)[:, outer]) ** 2, axis=1))

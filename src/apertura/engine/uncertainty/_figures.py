@@ -23,10 +23,10 @@ def relative_errors(far: Complex, errors: Complex) -> Real:
 
 
 def band(far: Complex, errors: Complex, of_plane: Complex) -> Real:
-    """[2, direction]: half-widths against the co-polar peak. One reaches zero where error could make the level.
+    """Return the half-width of the 95 % band, `[2, direction]`, as a ratio to the co-polar peak.
 
-    `of_plane` is the part of `errors` from truncation and aliasing. The band holds whether or not what they do to
-    the peak is divided out.
+    Where error alone could explain the level, the band reaches down to zero. `of_plane` is the part of `errors` from
+    truncation and aliasing. The band holds whether or not their effect on the peak is divided out.
     """
     level = np.abs(far / far[0, 0])
     absolute = np.abs(far + errors) / np.abs(far + errors - of_plane)[:, :1, :1] - level
@@ -36,11 +36,12 @@ def band(far: Complex, errors: Complex, of_plane: Complex) -> Real:
 
 
 def gain_db(far: Complex, errors: Complex) -> float:
+    """Return the uncertainty of the co-polar peak."""
     return _COVERAGE * _DB * _rms(np.log(np.abs(1 + errors[:, 0, 0] / far[0, 0])))
 
 
 def sidelobe_db(far: Complex, errors: Complex, outside_beam: Mask, level: float) -> float | None:
-    """For a lobe at `level`, from the directions whose own level is nearest to that."""
+    """Return the uncertainty of a sidelobe at `level`, from the directions whose own level is nearest to that."""
     where = np.flatnonzero(outside_beam)
     if not where.size:
         return None
@@ -50,14 +51,14 @@ def sidelobe_db(far: Complex, errors: Complex, outside_beam: Mask, level: float)
 
 
 def cross_polar_db(far: Complex, errors: Complex, valid: Mask) -> float:
-    """Of the highest cross-polar level."""
+    """Return the uncertainty of the highest cross-polar level."""
     top = int(np.where(valid, np.abs(far[1]), -1).argmax())
     level = max(abs(far[1, top] / far[0, 0]), 1e-10)
     return _DB * math.log1p(_COVERAGE * _rms(relative_errors(far, errors)[:, 1, top]) / level)
 
 
 def pointing_rad(far: Complex, errors: Complex, step: float, theta_rad: float) -> float:
-    """Along the worse of the two axes."""
+    """Return the uncertainty of the beam's direction, along the worse of the two axes."""
     own, drawn = np.abs(far[0, :5]), np.abs(far[0, :5] + errors[:, 0, :5])
     curvature = np.maximum(2 * own[0] - own[1::2] - own[2::2], 1e-12 * own[0])
     shifts = step / 2 * (drawn[:, 2::2] - drawn[:, 1::2] - own[2::2] + own[1::2]) / curvature

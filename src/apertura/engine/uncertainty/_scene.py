@@ -39,10 +39,11 @@ class Scene:
         return np.asarray(self.field.any(axis=(1, 2), keepdims=True))
 
     def radiated(self, field: Complex) -> Complex:
-        """[2, direction], for any field on the scan's grid."""
+        """Return the co- and cross-polar far field, `[2, direction]`, of any `field[2, y, x]` on the scan's grid."""
         return np.asarray((self.weights * self.sums(field)).sum(axis=1))
 
     def sums(self, field: Complex) -> Complex:
+        """Return the sum of `field[2, y, x]` times exp(+jk(ux + vy)), as `[2, direction]`."""
         return np.asarray(self._plan.execute(np.ascontiguousarray(field, complex)) * self._phases)
 
     @cached_property
