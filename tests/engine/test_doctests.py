@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -29,3 +30,10 @@ def test_a_public_name_has_an_example_that_runs(name):
 def test_importing_the_folders_loads_no_heavy_library():
     code = f"import sys, {', '.join(FOLDERS)}; print(sorted({{'scipy', 'finufft'}} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_the_example_in_the_manual_runs():
+    failed, tried = doctest.testfile(
+        str(Path(__file__).parents[2] / "docs/engine.md"), False, encoding="utf-8"
+    )
+    assert tried and not failed
