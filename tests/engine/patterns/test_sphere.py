@@ -104,3 +104,9 @@ def test_samples_of_a_cardioid_give_its_figures():
     for wrong in (phi / 2, np.degrees(phi)):
         with pytest.raises(ValueError, match="one whole turn"):
             interpolate_pattern(field.e_theta, field.e_phi, theta_rad=theta, phi_rad=wrong)
+
+
+@pytest.mark.parametrize(("hand", "theta_rad"), [("rhcp", 0), ("lhcp", np.pi)])
+def test_crossed_dipoles_send_one_hand_forwards_and_the_other_back(hand, theta_rad):
+    found = beam_figures(pattern_of(lambda n: X - 1j * Y + 0 * n), hand, resolution=(1, 1))
+    assert (found.theta_rad, found.directivity) == pytest.approx((theta_rad, 1.5), abs=1e-3)

@@ -1,5 +1,7 @@
 """Each planar method against direct sums over point sources. Lengths are in wavelengths."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scans import C
@@ -19,6 +21,7 @@ from apertura.engine.planar._separation import Pair, fit_displacement
 from apertura.engine.planar._sharpness import sharpened, sharpness
 from apertura.engine.planar._tilt import levelled
 from apertura.engine.planar._travel import grazing_sine, outward_correlation
+from apertura.engine.planar._truncation import truncation_error
 
 K = 2 * np.pi
 X, Y = np.arange(-24, 25) * 0.4, np.arange(-22, 23) * 0.4
@@ -223,3 +226,15 @@ def test_sharpening_narrows_an_airy_spot_and_keeps_its_place():
         and sharp.sum() == pytest.approx(spot.sum(), rel=0.1)
     )
     assert sharpness(np.array([[[0, 1.0], [0, 1]]])) == 1
+
+
+def test_truncation_error_is_what_the_sum_over_the_plane_misses():
+    antenna = SimpleNamespace(
+        frequency_hz=C,
+        near_field=lambda points: np.array([point(*points), 0 * points[0]]),
+        pattern=lambda theta, phi: FarField(
+            1j * np.cos(phi) + 0 * theta, -1j * np.sin(phi) * np.cos(theta), phi
+        ),
+    )
+    missed = abs(0.16 * point(X, Y[:, None], 3.0).sum() * np.exp(3j * K) - 1)
+    assert truncation_error(antenna, X, Y, 3.0, 1e-6) == pytest.approx(missed, rel=1e-3)

@@ -22,6 +22,7 @@ from apertura.engine.patterns._survey import FULL_CIRCLE_RAD, middle_width, surv
 __all__ = ["BeamFigures", "beam_figures"]
 
 _HALF_TURN_ABOUT_Y = np.diag([-1.0, 1.0, -1.0])
+_SIDEWAYS_RAD = math.pi / 2 + 1e-6  # with room for rounding
 _EQUAL = 1e-9  # levels that differ by less than this share are equal
 
 
@@ -43,7 +44,7 @@ def beam_figures(
     theta = 85 degrees. `reach` then bounds |u| and |v|, which keeps out the copies of an undersampled spectrum.
 
     Above pi/2 the beam may point anywhere, and directivity counts all power inside the valid angle. The x and y
-    axes then turn with the beam, by the shortest way from +z; for a beam behind, from -z after half a turn
+    axes then turn to the total field's peak, by the shortest way from +z; for a beam behind, from -z after half a turn
     about y. Widths and Ludwig 3 components refer to those axes. More than 85 degrees from the beam, lobes of the
     total field count as sidelobes, and no cross-polar level is sought beyond 90 degrees.
 
@@ -57,7 +58,7 @@ def beam_figures(
     >>> print(f"{10 * np.log10(found.directivity):.2f} dBi, {np.degrees(found.width_x_rad):.0f} deg wide")
     1.76 dBi, 90 deg wide
     """
-    if valid_angle_rad <= math.pi / 2 + 1e-6:
+    if valid_angle_rad <= _SIDEWAYS_RAD:
         return find_figures(pattern, polarization, valid_angle_rad, resolution, reach)
     return _on_the_sphere(pattern, polarization, min(valid_angle_rad, math.pi), min(resolution))
 
@@ -70,10 +71,7 @@ def _on_the_sphere(
     total = field.magnitude()
     if not total.max() > 0:
         raise ValueError("the pattern must be finite inside valid_angle_rad, and not zero everywhere")
-    # Of equal peaks, as around a dipole, take the one nearest to +z that has the most co-polar field.
-    is_peak = total >= (1 - _EQUAL) * total.max()
-    row = int(is_peak.any(axis=1).argmax())
-    column = int((np.abs(field.component(polarization)[row]) * is_peak[row]).argmax())
+    row, column = _peak(field, theta, polarization)
     axes = _beam_axes(theta[row], phi[column])
     turned = _turned(pattern, axes, valid_rad)
     front = find_figures(turned, polarization, math.pi / 2, (detail, detail), (1.0, 1.0))
@@ -107,9 +105,24 @@ def _grid(valid_rad: float, detail: float) -> tuple[Real, Real]:
     return theta, np.linspace(0, 2 * math.pi, 4 * quarter, endpoint=False)
 
 
+def _peak(field: FarField, theta: Real, polarization: Polarization) -> tuple[int, int]:
+    """Return the row and column of the total field's peak.
+
+    Of peaks that are about equal, as around a dipole, it is the one with the most co-polar field, and then the one
+    nearest to +z.
+    """
+    total = field.magnitude()
+    # Seen from -z, phi runs the other way.
+    phi = np.where(theta[:, None] > _SIDEWAYS_RAD, -field.phi_rad, field.phi_rad)
+    co = np.abs(replace(field, phi_rad=phi).component(polarization))
+    co = np.where(total >= 0.999 * total.max(), co, -1)
+    row, column = np.argwhere(co >= (1 - _EQUAL) * co.max())[0]
+    return int(row), int(column)
+
+
 def _beam_axes(theta_rad: float, phi_rad: float) -> Real:
     """Return the beam's own x, y and z axes, as rows."""
-    if theta_rad <= math.pi / 2 + 1e-6:
+    if theta_rad <= _SIDEWAYS_RAD:
         return ludwig_axes(theta_rad, phi_rad)
     return ludwig_axes(math.pi - theta_rad, math.pi - phi_rad) @ _HALF_TURN_ABOUT_Y
 
