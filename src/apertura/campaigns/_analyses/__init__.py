@@ -1,1 +1,1 @@
-"""Far-field patterns of any kind of campaign: storing, drawing, exporting and comparing them."""
+"""The analyses that any kind of campaign can list: far field, gain, comparison, codebook and prediction."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,13 +13,58 @@ from apertura.campaigns._manifest.common import (
     AnyCase,
     AsList,
     Count,
+    FileName,
     FileNames,
+    Frequencies,
     NotNegative,
     Number,
     Numeric,
     Positive,
     Section,
 )
+
+
+class GridKeys(Section):
+    """The directions in which [analysis.farfield] stores the pattern. A kind may add keys of its own."""
+
+    theta_max_deg: Annotated[float, Numeric, Field(gt=0, le=90)] = 90.0
+    theta_step_deg: Annotated[float, Numeric, Field(ge=0.001, le=90)] = 1.0
+    phi_step_deg: Annotated[float, Numeric, Field(ge=0.001, le=360)] = 2.0
+
+    @model_validator(mode="after")
+    def _has_two_rings(self) -> "GridKeys":
+        if self.theta_step_deg > self.theta_max_deg:
+            raise ValueError("has theta_step_deg above theta_max_deg. Use a smaller step")
+        return self
+
+
+class GainKeys(Section):
+    standard: FileName
+    standard_gain_dbi: Annotated[
+        tuple[Annotated[float, Numeric, Field(ge=-50, le=90)], ...], AsList, Field(min_length=1)
+    ]
+    standard_ghz: Frequencies | None = None
+    reflection: FileName | None = None
+    standard_reflection: FileName | None = None
+    port_reflection: FileName | None = None
+    reflection_port: Annotated[int, Numeric, Field(ge=1, le=9)] | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> "GainKeys":
+        hertz = self.standard_ghz or [1.0]
+        if len(hertz) != len(self.standard_gain_dbi) or any(a >= b for a, b in pairwise(hertz)):
+            raise ValueError("needs a rising standard_ghz for each standard_gain_dbi. Correct the lists")
+        if (self.reflection is None) != (self.standard_reflection is None) or (
+            self.port_reflection and not self.reflection
+        ):
+            raise ValueError(
+                "needs both reflection and standard_reflection to correct the mismatch. Add what is missing"
+            )
+        return self
+
+
+class CodebookKeys(Section):
+    beams: Annotated[FileNames, Field(min_length=1)]
 
 
 class ComparisonKeys(Section):
@@ -30,7 +76,7 @@ class ComparisonKeys(Section):
     _as_flags: bool = False
 
     def named(self, key: str) -> str:
-        """As the user gave it."""
+        """Return a key as the user wrote it: a flag of `compare`, or a key of the manifest."""
         if self._as_flags:
             return "B" if key == "against" else "--" + key.replace("_", "-")
         return f"analysis.comparison.{key}"

@@ -24,7 +24,7 @@ LABELS = {
     "total": "Total field",
     "axial-ratio": "Axial ratio",
 }
-_COLUMNS = {
+FIGURE_COLUMNS = {
     "beam_theta_deg": ("theta\ndeg", 2),
     "beam_phi_deg": ("phi\ndeg", 1),
     "width_x_deg": ("HPBW x\ndeg", 2),
@@ -67,18 +67,18 @@ def figures(result: Result, selection: Selection) -> Page:
         "theta and phi: the beam. HPBW: half-power width. SLL: highest sidelobe. AR: axial ratio at the beam. "
         "A dash: not measured, or not inside the valid angle."
     )
-    rows = [result.summary["figures"][index] for index in stored.selected(result, selection)]
-    tables, notes = [_table(rows, _COLUMNS)], [*result.summary["notes"], ESTIMATE, legend]
+    rows = stored.rows(result, "figures", selection)
+    tables, notes = [frequency_table(rows, FIGURE_COLUMNS)], [*result.summary["notes"], ESTIMATE, legend]
     if any(map(marks.has_truncated_width, rows)):
         notes.append(marks.TRUNCATED_LEGEND)
     if with_null := list(filter(marks.has_null, rows)):
-        tables.append(_table(with_null, marks.NULL_COLUMNS))
+        tables.append(frequency_table(with_null, marks.NULL_COLUMNS))
         notes.append(f"This is a difference or vortex beam. {marks.NULL_LEGEND}")
     return Page("Far-field figures", [*tables], notes)
 
 
-def summary(result: Result, selection: Selection) -> Page:
-    """Map, cuts and figures on one screen."""
+def summary(result: Result, selection: Selection, title: str = "Far field") -> Page:
+    """Return the map, the cuts and the figures on one screen."""
     index, count = stored.shown(result, selection), len(result.summary["figures"])
     row = result.summary["figures"][index]
     width = min(row["width_x_deg"] or math.inf, row["width_y_deg"] or math.inf)
@@ -92,11 +92,11 @@ def summary(result: Result, selection: Selection) -> Page:
     if len(rows) < count:
         notes.append(f'Shown: {len(rows)} of {count} frequencies; the result "figures" has all.')
     return Page(
-        _title("Far field", result, index),
+        _title(title, result, index),
         [
             _map(result, index, selection.component or "co", selection.range_db),
             _cuts(result, index, planes, selection.component or "co", selection.range_db),
-            _table(rows, _COLUMNS),
+            frequency_table(rows, FIGURE_COLUMNS),
         ],
         [" ".join(notes)],
     )
@@ -127,7 +127,7 @@ def level_limits(component: str, range_db: float, level: Real) -> tuple[float, f
 
 
 def polar_map(title: str, amplitude: Real, theta: Real, phi: Real, limits: tuple[float, float]) -> MapView:
-    """`amplitude[theta, phi]` in dB, seen from the front with theta as the radius."""
+    """Return a map of `amplitude[theta, phi]` in dB, seen from the front with theta as the radius."""
     axis = np.linspace(-theta[-1], theta[-1], _MAP_SAMPLES)
     radius, turn = np.hypot(axis, axis[:, None]), np.arctan2(axis[:, None], axis) % (2 * np.pi)
     # Between samples the amplitude is nearly linear, where its logarithm is not.
@@ -179,7 +179,9 @@ def _cuts(result: Result, index: int, planes: slice, component: str, range_db: f
     )
 
 
-def _table(rows: list[dict[str, Any]], columns: dict[str, tuple[str, int]]) -> TableView:
+def frequency_table(rows: list[dict[str, Any]], columns: dict[str, tuple[str, int]]) -> TableView:
+    """Return a line for each frequency. `columns` has the heading and the number of decimals of each key."""
+
     def cells(row: dict[str, Any]) -> list[str]:
         figures = (marks.figure_cell(row, key, decimals) for key, (_, decimals) in columns.items())
         return [cell(row["frequency_hz"] / 1e9, 3), *figures]

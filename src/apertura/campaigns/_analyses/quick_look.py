@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._analyses import marks
+from apertura.campaigns._analyses.comparison.references import cut_rows, whole_pattern
 from apertura.campaigns._analyses.pages import LABELS, level_limits, polar_map
-from apertura.campaigns._analyses.references import cut_rows, whole_pattern
-from apertura.campaigns._analyses.result import POLARIZATION_NAMES, figure_row
+from apertura.campaigns._analyses.result import POLARIZATION_NAMES, cut_row, figure_row
 from apertura.campaigns._analyses.stored import FAR_COMPONENTS, LINEAR_DB
+from apertura.campaigns._analyses.summaries import Row
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError, choose_from
 from apertura.campaigns._core.result import Result
@@ -44,7 +45,6 @@ _COLUMNS = {
     "directivity_dbi": ("D\ndBi", 2),
     "directivity_estimate_dbi": ("D est.\ndBi", 1),
 }
-_Row = dict[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class _Shown:
         return decibels(field.component(names.get(self.component, self.component)) / self.peak)
 
     def curves(self, cuts: dict[str, tuple[Real, Real]]) -> CurveView:
-        """From the angles in degrees and the levels of each cut, by its label."""
+        """Return the plot. `cuts` has the angles in degrees and the levels of each cut, by its label."""
         lines = [Curve(label, angle, level, np.isfinite(level)) for label, (angle, level) in cuts.items()]
         limits = level_limits(self.component, self.range_db, np.concatenate([line.y for line in lines]))
         unit = "axial ratio (dB)" if self.component == "axial-ratio" else "level (dB)"
@@ -122,7 +122,7 @@ def _as_table(cut: ChamberCut) -> PatternTable:
 
 
 def _chosen(tables: list[PatternTable], selection: Selection) -> tuple[PatternTable, list[str]]:
-    """The table at the frequency asked for, or the middle one, and a note on the others."""
+    """Return the table at the frequency asked for, or the middle one, and a note on the others."""
     path, wanted = tables[0].path, selection.frequency_ghz
     if not all(table.frequency_hz for table in tables):
         if len(tables) == 1:
@@ -144,7 +144,7 @@ def _chosen(tables: list[PatternTable], selection: Selection) -> tuple[PatternTa
 
 
 def _polarization(table: PatternTable) -> tuple[Polarization, bool]:
-    """The strongest polarisation at the peak, and whether the peak is in front."""
+    """Return the strongest polarisation at the peak, and whether the peak is in front."""
     total = np.linalg.norm(table.ludwig, axis=0)
     # An antenna that radiates as much to the front as elsewhere, such as a dipole, is seen from the front.
     top = int((total * (1 + 1e-3 * np.cos(np.radians(table.theta_deg)))).argmax())
@@ -170,8 +170,8 @@ def _shown(table: PatternTable, selection: Selection, polarization: Polarization
 
 def _whole(
     known: Interpolated, shown: _Shown, is_forward: bool, table: PatternTable
-) -> tuple[list[View], list[_Row], list[str]]:
-    """The map and the principal cuts, the figures, and notes on them."""
+) -> tuple[list[View], list[Row], list[str]]:
+    """Return the map and the principal cuts, the figures, and notes on them."""
     reach = known.reach_rad
     theta = np.linspace(0, reach, min(max(4 * (known.rings_rad.size - 1), 360), 1440) + 1)
     phi = np.radians(np.arange(360.0))
@@ -211,7 +211,7 @@ def _whole(
     return [polar_map(shown.label, 10 ** (level / 20), theta, phi, limits), shown.curves(cuts)], [row], notes
 
 
-def _forward_figures(known: Interpolated, polarization: Polarization, *, has_phase: bool) -> _Row:
+def _forward_figures(known: Interpolated, polarization: Polarization, *, has_phase: bool) -> Row:
     valid = min(known.reach_rad, math.pi / 2)
     detail = max(3 * float(np.diff(known.rings_rad).min()), math.sin(valid) / 100)
     found = beam_figures(
@@ -221,37 +221,23 @@ def _forward_figures(known: Interpolated, polarization: Polarization, *, has_pha
         resolution=(detail, detail),
         reach=(math.sin(valid),) * 2,
     )
-    row = figure_row(found, 0, valid, both=has_phase)
+    row = marks.with_plain_phi(figure_row(found, 0, valid, both=has_phase))
     del row["directivity_estimate_dbi"]
-    return marks.with_plain_phi(row)
+    return row
 
 
-def _cuts(
-    table: PatternTable, shown: _Shown, *, has_planes: bool
-) -> tuple[list[View], list[_Row], list[str]]:
-    """As `_whole`, for a file that holds a few cuts."""
-    cuts, rows = {}, list[_Row]()
+def _cuts(table: PatternTable, shown: _Shown, *, has_planes: bool) -> tuple[list[View], list[Row], list[str]]:
+    """Return the plot, the figures and notes for a file that holds only a few cuts."""
+    cuts, rows = {}, list[Row]()
     for phi_deg, angle_deg, at in cut_rows(table, 180):
         field = from_ludwig(table.ludwig[0, at], table.ludwig[1, at], np.radians(phi_deg + 0 * angle_deg))
         cuts[f"phi = {phi_deg:g} deg" if has_planes else "cut"] = angle_deg, shown.level_db(field)
         found = cut_figures(np.radians(angle_deg), np.abs(field.component(shown.polarization)))
-        rows.append(
-            {
-                "cut_deg": phi_deg if has_planes else None,
-                "peak_deg": math.degrees(found.peak_rad),
-                "width_deg": found.width_rad and math.degrees(found.width_rad),
-                "sidelobe_db": found.sidelobe and 20 * math.log10(found.sidelobe),
-            }
-        )
-        if found.null_rad is not None and found.null_depth:
-            rows[-1] |= {
-                "null_deg": math.degrees(found.null_rad),
-                "null_depth_db": 20 * math.log10(found.null_depth),
-            }
+        rows.append({"cut_deg": phi_deg if has_planes else None, **cut_row(found)})
     return [shown.curves(cuts)], rows, ["A few cuts give no map and no directivity."]
 
 
-def _table(rows: list[_Row]) -> TableView:
+def _table(rows: list[Row]) -> TableView:
     keys = [key for key in _COLUMNS if any(key in row for row in rows)]
     return TableView(
         [_COLUMNS[key][0] for key in keys],

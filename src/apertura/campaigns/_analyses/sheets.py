@@ -53,7 +53,7 @@ def beam_cuts(result: Result, selection: Selection) -> Sheet:
 
 
 def figures(result: Result, selection: Selection) -> Sheet:
-    rows = [result.summary["figures"][index] for index in stored.selected(result, selection)]
+    rows = stored.rows(result, "figures", selection)
     comments = [ESTIMATE, "An empty cell: not measured, or not inside the valid angle."]
     if any(map(marks.has_truncated_width, rows)):
         comments.append(f"Where width_x_truncated or width_y_truncated is 1: {marks.TRUNCATED}")

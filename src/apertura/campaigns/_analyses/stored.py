@@ -19,7 +19,7 @@ LINEAR_DB = 200.0
 
 
 def selected(result: Result, selection: Selection) -> list[int]:
-    """The frequency asked for, or all."""
+    """Return the index of the frequency asked for, or of every frequency."""
     frequency_hz = result.read("frequency")
     if selection.frequency_ghz is None:
         return list(range(frequency_hz.size))
@@ -28,14 +28,19 @@ def selected(result: Result, selection: Selection) -> list[int]:
     ]
 
 
+def rows(result: Result, key: str, selection: Selection) -> list[Any]:
+    """Return the entries of the summary's list `key` for the frequency asked for, or for all."""
+    return [result.summary[key][index] for index in selected(result, selection)]
+
+
 def shown(result: Result, selection: Selection) -> int:
-    """The frequency asked for, or the middle one."""
+    """Return the index of the frequency asked for, or of the middle one."""
     indices = selected(result, selection)
     return indices[len(indices) // 2]
 
 
 def basis(result: Result, component: str) -> Any:
-    """The polarisation that "co" or "cross" stands for; any other name as it is."""
+    """Return the polarisation that "co" or "cross" stands for. Any other name comes back as it is."""
     co = result.summary["polarization"]
     return {"co": co, "cross": ORTHOGONAL[co]}.get(component, component)
 
@@ -45,7 +50,7 @@ def on_sphere(result: Result, index: int) -> FarField:
 
 
 def on_cuts(result: Result, index: int, cuts: slice) -> tuple[FarField, Real]:
-    """The field along two cuts, and theta there."""
+    """Return the field along two cuts, and theta there."""
     e_theta, e_phi, theta, phi = (
         result.read(f"cut_{name}", index)[cuts] for name in ("e_theta", "e_phi", "theta", "phi")
     )
@@ -62,7 +67,7 @@ def is_valid(result: Result, index: int, theta_rad: Real) -> Mask:
 
 
 def level_db(result: Result, index: int, field: FarField, component: str) -> Real:
-    """A component in dB against the co-polar peak, or the axial ratio in dB."""
+    """Return a component in dB against the co-polar peak, or the axial ratio in dB."""
     if component == "axial-ratio":
         return np.where(np.isnan(field.e_theta), np.nan, np.minimum(decibels(field.axial_ratio()), LINEAR_DB))
     values = field.magnitude() if component == "total" else field.component(basis(result, component))

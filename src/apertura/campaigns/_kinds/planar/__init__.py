@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from apertura.campaigns._analyses.keys import ComparisonKeys
+from apertura.campaigns._analyses.comparison import compare
 from apertura.campaigns._analyses.pages import headline
-from apertura.campaigns._core.analysis import Computed, Context
+from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._kinds.kind import Kind
@@ -39,12 +39,6 @@ def _prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> "P
     return prepare(manifest, samples, context)
 
 
-def _compare(data: "Prepared", keys: ComparisonKeys, context: Context) -> Computed:
-    from apertura.campaigns._kinds.planar.analyses.comparison.compute import compare_scan
-
-    return compare_scan(data, keys, context)
-
-
 _PATTERNS = ("nearfield", "plan", "prediction", "farfield", "cuts")
 _DIAGNOSIS = ("aperture", "elements", "comparison", "codebook", "uncertainty", "gain", "figures")
 PLANAR = Kind(
@@ -53,7 +47,7 @@ PLANAR = Kind(
     _scan,
     _prepare,
     ANALYSES,
-    _compare,
+    compare,
     tour=(*_PATTERNS, *_DIAGNOSIS),
     overview=overview,
     headline=headline,

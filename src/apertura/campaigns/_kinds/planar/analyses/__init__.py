@@ -2,31 +2,33 @@
 
 from typing import Any
 
+from apertura.campaigns._analyses.codebook import CODEBOOK
+from apertura.campaigns._analyses.comparison import comparison
+from apertura.campaigns._analyses.farfield import farfield
+from apertura.campaigns._analyses.gain import gain
 from apertura.campaigns._core.analysis import Analysis
 from apertura.campaigns._kinds.planar.analyses.alignment import ALIGNMENT
 from apertura.campaigns._kinds.planar.analyses.aperture import APERTURE
 from apertura.campaigns._kinds.planar.analyses.cleaning import CLEANING
-from apertura.campaigns._kinds.planar.analyses.codebook import CODEBOOK
-from apertura.campaigns._kinds.planar.analyses.comparison import COMPARISON
 from apertura.campaigns._kinds.planar.analyses.elements import ELEMENTS
-from apertura.campaigns._kinds.planar.analyses.farfield import FARFIELD
-from apertura.campaigns._kinds.planar.analyses.gain import GAIN
 from apertura.campaigns._kinds.planar.analyses.nearfield import NEARFIELD
 from apertura.campaigns._kinds.planar.analyses.plan import PLAN
 from apertura.campaigns._kinds.planar.analyses.prediction import PREDICTION
 from apertura.campaigns._kinds.planar.analyses.probe import PROBE
+from apertura.campaigns._kinds.planar.analyses.settings import of_a_table, of_the_comparison
 from apertura.campaigns._kinds.planar.analyses.uncertainty import UNCERTAINTY
+from apertura.campaigns._kinds.planar.analyses.uncertainty.views import with_band
 
 ANALYSES: list[Analysis[Any]] = [
     NEARFIELD,
-    FARFIELD,
+    farfield(of_a_table, with_band),
     APERTURE,
     ELEMENTS,
     PROBE,
     ALIGNMENT,
     CLEANING,
-    COMPARISON,
-    GAIN,
+    comparison(of_the_comparison),
+    gain(of_a_table),
     UNCERTAINTY,
     PREDICTION,
     PLAN,

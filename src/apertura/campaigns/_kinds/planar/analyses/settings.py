@@ -12,7 +12,7 @@ from apertura.campaigns._scan.keys import Devices, Tolerances
 
 
 def of_the_scan(manifest: PlanarManifest, **tables: Any) -> Settings:
-    """What every result made from the samples depends on, with more `tables` under [analysis]."""
+    """Return the keys that every result made from the samples depends on, with more `tables` under [analysis]."""
     keys = manifest.model_dump(mode="json")
     del keys["antenna"]["array"]
     chosen = {"frequencies_ghz": keys["analysis"]["frequencies_ghz"], "fitted": manifest.fits_an_aperture}
@@ -22,11 +22,10 @@ def of_the_scan(manifest: PlanarManifest, **tables: Any) -> Settings:
 
 
 def of_a_table(manifest: PlanarManifest, name: str, *more: str) -> Settings | None:
-    """The same for a result that [analysis.NAME] asks for, and that `more` tables there change too."""
+    """Return the scan's keys with [analysis.NAME] and `more` tables there. None if the manifest lacks NAME."""
     tables = dict(manifest)["analysis"].model_dump(mode="json")
-    return (
-        None if tables[name] is None else of_the_scan(manifest, **{key: tables[key] for key in (*more, name)})
-    )
+    chosen = {key: tables[key] for key in (*more, name)}
+    return None if tables[name] is None else of_the_scan(manifest, **chosen)
 
 
 def of_the_model(manifest: PlanarManifest) -> Settings:
@@ -34,13 +33,19 @@ def of_the_model(manifest: PlanarManifest) -> Settings:
     return {"antenna": manifest.antenna.model_dump(mode="json"), "model": model}
 
 
+def of_the_comparison(manifest: PlanarManifest) -> Settings | None:
+    """Return the keys of the comparison. They include the model's if it names nothing to compare with."""
+    keys, settings = manifest.analysis.comparison, of_a_table(manifest, "comparison", "farfield")
+    return settings | of_the_model(manifest) if keys and settings and not keys.against else settings
+
+
 def tolerances_of(manifest: PlanarManifest) -> Tolerances:
+    """Return the tolerances in analysis.uncertainty.bench_file, or else those of the campaign's own bench."""
     keys = manifest.analysis.uncertainty
     assert keys
     if keys.bench_file:
-        found = load_keys(
-            named_file(manifest, "analysis.uncertainty.bench_file", keys.bench_file), Devices
-        ).tolerances
+        path = named_file(manifest, "analysis.uncertainty.bench_file", keys.bench_file)
+        found = load_keys(path, Devices).tolerances
         if found is None:
             raise InputError(
                 f"analysis.uncertainty.bench_file: {keys.bench_file} has no [tolerances] table. Add it."

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._analyses import pages
+from apertura.campaigns._analyses.farfield import compute_farfield, directions_of
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
@@ -14,7 +15,6 @@ from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.planar import checks as quality
-from apertura.campaigns._kinds.planar.analyses.farfield.compute import compute_farfield, directions_of
 from apertura.campaigns._kinds.planar.load.rows import check_size
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import Analysis, FarFieldGrid

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from apertura.campaigns._analyses.farfield import directions_of
+from apertura.campaigns._analyses.gain import standard_of
 from apertura.campaigns._analyses.result import cut_directions
 from apertura.campaigns._core.analysis import Computed, Context
 from apertura.campaigns._core.errors import InputError
@@ -14,8 +16,6 @@ from apertura.campaigns._core.parallel import spread
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import frequency_index, ghz
-from apertura.campaigns._kinds.planar.analyses.farfield.compute import directions_of
-from apertura.campaigns._kinds.planar.analyses.gain.compute import standard_of
 from apertura.campaigns._kinds.planar.analyses.uncertainty.scene import boresight_error, scene_of
 from apertura.campaigns._kinds.planar.analyses.uncertainty.terms import terms_of
 from apertura.campaigns._kinds.planar.prepare.prepared import Prepared

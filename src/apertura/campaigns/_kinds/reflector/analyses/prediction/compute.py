@@ -4,25 +4,24 @@ import math
 
 import numpy as np
 
-from apertura.campaigns._analyses.comparison import stored_comparison
-from apertura.campaigns._analyses.difference import difference
+from apertura.campaigns._analyses.comparison.compute import stored_comparison
+from apertura.campaigns._analyses.comparison.difference import difference
+from apertura.campaigns._analyses.comparison.references import ReferencePattern
 from apertura.campaigns._analyses.keys import ComparisonKeys
-from apertura.campaigns._analyses.prediction import (
-    from_aperture,
-    prediction,
-)
-from apertura.campaigns._analyses.references import Reference, Track
+from apertura.campaigns._analyses.prediction import from_aperture, prediction
+from apertura.campaigns._analyses.summaries import ComparisonSummary
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._kinds.reflector.analyses.prediction.optics import aperture_of
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.engine._base import Complex, Real
+from apertura.engine.patterns._difference import Track
 from apertura.engine.patterns._directions import angles
 
 
 def compute_prediction(manifest: ReflectorManifest, progress: Progress) -> Computed:
-    """In the far field, with the feed where [model] puts it."""
+    """Predict the dish's far field, with the feed where [model] puts it."""
     keys = manifest.model
     assert keys
     frequency_hz = np.array([manifest.source.frequency_ghz * 1e9])
@@ -32,8 +31,8 @@ def compute_prediction(manifest: ReflectorManifest, progress: Progress) -> Compu
 
 def against_prediction(
     manifest: ReflectorManifest, u: Real, v: Real, values: Complex, spacing: float, keys: ComparisonKeys
-) -> Computed:
-    """At the source's range and with the feed refocused, in the map's own directions."""
+) -> Computed[ComparisonSummary]:
+    """Compare a beam map with the model, at the source's range and with the feed refocused."""
     optics = manifest.model
     if optics is None or keys.against:
         raise InputError(
@@ -59,14 +58,8 @@ def against_prediction(
         raise InputError(
             f"the map's samples are too uneven for a cut at {keys.named('cut_deg')}. Give another."
         )
-    found = difference(
-        own,
-        Reference(cuts, Track(*angles(u, v), values)),
-        optics.polarization,
-        align_peaks=keys.align_peaks,
-        both=False,
-    )
-    found.facts["complex_error_db"] = (
-        None  # the map's phase refers to the pivot, and the model's to its aperture
-    )
-    return stored_comparison([found], ("the prediction", "the beam map"), [], [])
+    reference = ReferencePattern(cuts, Track(*angles(u, v), values))
+    found = difference(own, reference, optics.polarization, align_peaks=keys.align_peaks, both=False)
+    # The phases cannot be compared: the map's refers to the pivot, and the model's to its aperture.
+    found.facts["complex_error_db"] = None
+    return stored_comparison([found], "the prediction", "the beam map", [])

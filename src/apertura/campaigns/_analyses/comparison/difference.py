@@ -1,6 +1,7 @@
 """How one pattern, A, differs from a reference, B, at one frequency."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -8,26 +9,21 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._analyses import marks
-from apertura.campaigns._analyses.references import Reference, Track, levels_as_co, sampled
-from apertura.campaigns._analyses.result import figure_row
+from apertura.campaigns._analyses.comparison.references import ReferencePattern
+from apertura.campaigns._analyses.pages import FIGURE_COLUMNS
+from apertura.campaigns._analyses.result import cut_row, figure_row
+from apertura.campaigns._analyses.summaries import ComparisonRow
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import ghz
-from apertura.engine._base import Real, decibels
+from apertura.engine._base import Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._cuts import cut_figures
-from apertura.engine.patterns._directions import Pattern, angles, cosines
+from apertura.engine.patterns._difference import Track, levels_as_co, moved, sampled, stray_signal_db
+from apertura.engine.patterns._directions import cosines
 from apertura.engine.patterns._polarization import Polarization
 
-_FIGURES = (
-    "beam_theta_deg",
-    "beam_phi_deg",
-    "width_x_deg",
-    "width_y_deg",
-    "sidelobe_db",
-    "cross_polar_db",
-    "axial_ratio_db",
-    "directivity_estimate_dbi",
-)
+# The valid angle is the same for both patterns.
+_FIGURES = [key for key in FIGURE_COLUMNS if key != "valid_angle_deg"]
 
 
 @dataclass(frozen=True)
@@ -36,14 +32,17 @@ class Difference:
 
     planes_rad: list[float]
     cuts: list[Real]
-    facts: dict[str, Any]
+    facts: ComparisonRow
     is_crossed: bool
 
 
 def difference(
-    own: Beam, reference: Reference, polarization: Polarization, *, align_peaks: bool, both: bool
+    own: Beam, reference: ReferencePattern, polarization: Polarization, *, align_peaks: bool, both: bool
 ) -> Difference:
-    """Each is taken against its own peak. To align them A is moved, since it can be evaluated anywhere."""
+    """Compare A, `own`, with B, each against its own peak.
+
+    With `align_peaks` A is moved onto B, since A is known in every direction. `both` compares cross-polar too.
+    """
     valid_rad = min(own.valid_rad, reference.valid_rad)
     own = own.valid_to(valid_rad)
     if reference.level_of:
@@ -51,7 +50,7 @@ def difference(
         both = False
     if reference.whole:
         found = own.figures(polarization), reference.whole.valid_to(valid_rad).figures(polarization)
-        rows = [figure_row(each, own.frequency_hz, valid_rad, both=both) for each in found]
+        rows: list[Mapping[str, Any]] = [figure_row(f, own.frequency_hz, valid_rad, both=both) for f in found]
         keys = [*_FIGURES, *marks.NULL_COLUMNS] if any(map(marks.has_null, rows)) else _FIGURES
         figures = {key: [row[key] for row in rows] for key in keys}
         truncated = {key: [row[flag] for row in rows] for key, flag in marks.WIDTHS.items()}
@@ -61,21 +60,19 @@ def difference(
             np.array(cosines(*np.radians([row[f"{centre}_theta_deg"], row[f"{centre}_phi_deg"]])))
             for row in rows
         )
-        shift = (second - first) * align_peaks
-        moved = partial(_moved, own.pattern, polarization, shift)
-        cuts, shifts_deg = [(moved(cut), cut) for cut in reference.cuts], np.degrees(shift).tolist()
+        shift = second - first if align_peaks else np.zeros(2)
+        shifted = partial(moved, own.pattern, polarization, shift)
+        cuts, shifts_deg = [(shifted(cut), cut) for cut in reference.cuts], np.degrees(shift).tolist()
         assert reference.cloud
-        pairs, peaks = (
-            [(moved(reference.cloud), reference.cloud)],
-            [np.array([each.peak for each in found])] * len(cuts),
-        )
+        pairs = [(shifted(reference.cloud), reference.cloud)]
+        peaks = [np.array([each.peak for each in found])] * len(cuts)
     else:
         cuts, figures, truncated, shifts_deg = _along_cuts(own, reference, polarization, align_peaks)
         pairs = cuts
         if reference.cloud:
             ways = np.array([[math.cos(cut.phi_rad[0]), math.sin(cut.phi_rad[0])] for cut in reference.cuts])
             shift = np.linalg.lstsq(ways, np.radians(shifts_deg))[0]
-            pairs = [(_moved(own.pattern, polarization, shift, reference.cloud), reference.cloud)]
+            pairs = [(moved(own.pattern, polarization, shift, reference.cloud), reference.cloud)]
         peaks = [
             np.array([np.abs(t.co[np.abs(t.theta_rad) <= valid_rad]).max() for t in pair]) for pair in cuts
         ]
@@ -83,10 +80,13 @@ def difference(
             peaks = [np.max(peaks, axis=0)] * len(cuts)
     if not np.min(peaks) > 0:
         raise InputError("one of the two has no co-polar field. Check antenna.polarization.")
-    facts = {
+    largest_db, rms_db, complex_db = stray_signal_db(pairs, peaks, valid_rad) or (None, None, None)
+    facts: ComparisonRow = {
         "frequency_hz": own.frequency_hz,
         "valid_angle_deg": math.degrees(valid_rad),
-        **_stray(pairs, peaks, valid_rad, reference.has_phase),
+        "stray_peak_db": largest_db,
+        "stray_rms_db": rms_db,
+        "complex_error_db": complex_db if reference.has_phase else None,
         "peak_shift_deg": shifts_deg if align_peaks else None,
         "figures": figures,
         "truncated": truncated,
@@ -98,19 +98,12 @@ def difference(
     return Difference([float(cut.phi_rad[0]) for cut in reference.cuts], levels, facts, is_crossed)
 
 
-def _moved(pattern: Pattern, polarization: Polarization, shift: Real, like: Track) -> Track:
-    u, v = cosines(like.theta_rad, like.phi_rad)
-    return replace(
-        sampled(pattern, polarization, *angles(u - shift[0], v - shift[1])), theta_rad=like.theta_rad
-    )
-
-
 def _along_cuts(
-    own: Beam, reference: Reference, polarization: Polarization, align_peaks: bool
+    own: Beam, reference: ReferencePattern, polarization: Polarization, align_peaks: bool
 ) -> tuple[list[tuple[Track, Track]], dict[str, list[float | None]], dict[str, list[bool]], list[float]]:
     """Return the pairs of cuts, their figures, which widths truncation changes, and how far A was moved."""
-    truncated = {}
-    pairs, figures, shifts_deg = [], dict[str, list[float | None]](), []
+    pairs, truncated, shifts_deg = [], {}, []
+    figures: dict[str, list[float | None]] = {}
     for cut in reference.cuts:
         inside, name = np.abs(cut.theta_rad) <= own.valid_rad, f"cut_{math.degrees(cut.phi_rad[0]):g}"
         if inside.sum() < 3:
@@ -128,17 +121,12 @@ def _along_cuts(
             cut_figures(cut.theta_rad[inside], np.abs(cut.co[inside])),
         ]
         truncated[f"{name}_width_deg"] = [each.width_truncated for each in found]
-        figures[f"{name}_peak_deg"] = [math.degrees(each.peak_rad) for each in found]
-        figures[f"{name}_width_deg"] = [each.width_rad and math.degrees(each.width_rad) for each in found]
-        figures[f"{name}_sidelobe_db"] = [each.sidelobe and 20 * math.log10(each.sidelobe) for each in found]
-        if any(each.null_depth for each in found):
-            figures[f"{name}_null_deg"] = [each.null_rad and math.degrees(each.null_rad) for each in found]
-            figures[f"{name}_null_depth_db"] = [
-                each.null_depth and 20 * math.log10(each.null_depth) for each in found
-            ]
+        rows = [cut_row(each) for each in found]
+        for key in rows[0] | rows[1]:
+            figures[f"{name}_{key}"] = [row.get(key) for row in rows]
         nulls_rad = [each.null_rad for each in found if each.null_rad is not None]
         a_rad, b_rad = nulls_rad if len(nulls_rad) == 2 else [each.peak_rad for each in found]
-        shift = (b_rad - a_rad) * align_peaks
+        shift = b_rad - a_rad if align_peaks else 0.0
         mine = sampled(own.pattern, polarization, cut.theta_rad - shift, cut.phi_rad)
         pairs.append((replace(mine, theta_rad=cut.theta_rad), cut))
         shifts_deg.append(math.degrees(shift))
@@ -150,29 +138,6 @@ def no_overlap(own: Beam) -> InputError:
         f"at {ghz(own.frequency_hz)} the two have too few valid directions in common to compare. Scan a larger or "
         "nearer plane, in steps of half a wavelength."
     )
-
-
-def _stray(
-    pairs: list[tuple[Track, Track]], peaks: list[Real], valid_rad: float, has_phase: bool
-) -> dict[str, float | None]:
-    """The signal that, added to one, would make the other: by amplitude alone, and with the phase."""
-    parts = [
-        np.array([mine.co / peak[0], other.co / peak[1], other.weight + 0 * other.co])[
-            :, np.abs(other.theta_rad) <= valid_rad
-        ]
-        for (mine, other), peak in zip(pairs, peaks, strict=False)
-    ]
-    a, b, weight = np.concatenate(parts, axis=1)
-    if not weight.any() or not a.any() or not b.any():
-        return dict.fromkeys(("stray_peak_db", "stray_rms_db", "complex_error_db"))
-    stray, root = np.abs(np.abs(a) - np.abs(b)), np.sqrt(weight.real)
-    a, b = a * root, b * root
-    error = np.linalg.norm(a * np.vdot(a, b) / np.vdot(a, a) - b) / np.linalg.norm(b)
-    return {
-        "stray_peak_db": float(decibels(stray.max())),
-        "stray_rms_db": float(decibels(np.sqrt(np.average(stray**2, weights=weight.real)))),
-        "complex_error_db": float(decibels(np.array(error))) if has_phase else None,
-    }
 
 
 def _levels(pair: tuple[Track, Track], peaks: Real, valid_rad: float, both: bool) -> Real:

@@ -1,6 +1,5 @@
-"""The comparison result: a pattern against files or another pattern, at the frequencies that they share."""
+"""Which frequencies two patterns share, and which pattern of some files is B at each of them."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,12 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._analyses.difference import Difference
+from apertura.campaigns._analyses.comparison.references import ReferencePattern, from_chamber, from_table
 from apertura.campaigns._analyses.keys import ComparisonKeys
-from apertura.campaigns._analyses.references import Reference, from_chamber, from_table, planes_for
-from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import band, frequency_index
 from apertura.campaigns._formats.patterns import read_file
 from apertura.campaigns._formats.patterns.tables import ChamberCut, PatternTable
@@ -21,13 +17,13 @@ from apertura.engine._base import Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._polarization import Polarization
 
-_SAME_HZ = 1e-4
+_SAME_HZ = 1e-4  # frequencies that differ by less than this fraction are the same
 
 
 def shared_frequencies(
     own_hz: Real, other_hz: Real, keys: ComparisonKeys, other: str
 ) -> list[tuple[int, int]]:
-    """Pairs of indices."""
+    """Return the index in `own_hz` and in `other_hz` of each shared frequency, or of the one that `keys` chooses."""
     nearest = np.abs(other_hz - own_hz[:, None]).argmin(axis=1)
     pairs = [(i, int(j)) for i, j in enumerate(nearest) if abs(other_hz[j] / own_hz[i] - 1) <= _SAME_HZ]
     if not pairs:
@@ -36,23 +32,20 @@ def shared_frequencies(
         )
     if keys.frequency_ghz is None:
         return pairs
-    shared_hz = own_hz[[i for i, _ in pairs]]
+    shared_hz, among = own_hz[[i for i, _ in pairs]], "among those that both have"
+    if keys.set:
+        among += f" in {keys.named('set')} {keys.set}"
     return [
         pairs[
-            frequency_index(
-                shared_hz,
-                keys.frequency_ghz,
-                asked_by=keys.named("frequency_ghz"),
-                among="among those that both have" + f" in {keys.named('set')} {keys.set}" * bool(keys.set),
-            )
+            frequency_index(shared_hz, keys.frequency_ghz, asked_by=keys.named("frequency_ghz"), among=among)
         ]
     ]
 
 
 def file_references(
     paths: Sequence[Path], own_hz: Real, keys: ComparisonKeys, polarization: Polarization
-) -> tuple[dict[int, Callable[[Beam], Reference]], list[str]]:
-    """For each index into `own_hz` that the files serve, and what had to be assumed."""
+) -> tuple[dict[int, Callable[[Beam], ReferencePattern]], list[str]]:
+    """Return a function that gives B for A's beam, for each index in `own_hz` that the files have; and warnings."""
     read = [read_file(path, polarization) for path in paths]
     if chamber := [cut for cut in read if isinstance(cut, ChamberCut)]:
         if not len(chamber) == len(read) == len(keys.cut_deg):
@@ -60,9 +53,8 @@ def file_references(
                 f"A two-column cut does not say its plane, and there are {len(read)} file(s) for {len(keys.cut_deg)} "
                 f"angle(s). Name only such cuts, and give each one's phi, in order, with {keys.named('cut_deg')}."
             )
-        return {
-            _chamber_frequency(chamber, own_hz, keys): lambda own: from_chamber(chamber, keys.cut_deg)
-        }, []
+        index = _chamber_frequency(chamber, own_hz, keys)
+        return {index: lambda own: from_chamber(chamber, keys.cut_deg)}, []
     tables = _joined([table for found in read if isinstance(found, list) for table in found])
     if keys.set:
         if keys.set > len(tables):
@@ -84,12 +76,10 @@ def file_references(
     else:
         pairs = [(_only_frequency(own_hz, keys, paths[0]), 0)]
 
-    def reference(table: PatternTable, own: Beam) -> Reference:
-        return from_table(own, table, polarization, cut_planes(own, keys, polarization))
-
-    return {i: partial(reference, tables[j]) for i, j in pairs}, [
-        doubt for _, j in pairs for doubt in tables[j].doubts
-    ]
+    references: dict[int, Callable[[Beam], ReferencePattern]] = {
+        i: partial(from_table, tables[j], polarization, keys.cut_deg) for i, j in pairs
+    }
+    return references, [doubt for _, j in pairs for doubt in tables[j].doubts]
 
 
 def _joined(tables: list[PatternTable]) -> list[PatternTable]:
@@ -109,47 +99,6 @@ def _joined(tables: list[PatternTable]) -> list[PatternTable]:
         )
         for group in groups.values()
     ]
-
-
-def cut_planes(own: Beam, keys: ComparisonKeys, polarization: Polarization) -> list[float]:
-    return [math.radians(phi) for phi in keys.cut_deg] or planes_for(own, polarization)
-
-
-def stored_comparison(
-    differences: list[Difference], names: tuple[str, str], notes: list[str], warnings: list[str]
-) -> Computed:
-    """Cuts are padded with NaN to one length."""
-    count, longest = (
-        max(len(d.cuts) for d in differences),
-        max(cut.shape[1] for d in differences for cut in d.cuts),
-    )
-    planes, levels = (
-        np.full((len(differences), count), np.nan),
-        np.full((6, len(differences), count, longest), np.nan),
-    )
-    for i, found in enumerate(differences):
-        planes[i, : len(found.cuts)] = found.planes_rad
-        for j, cut in enumerate(found.cuts):
-            levels[:, i, j, : cut.shape[1]] = cut
-    on_cuts = ("frequency", "cut", "sample")
-    arrays = {
-        "frequency": Array(np.array([d.facts["frequency_hz"] for d in differences]), ("frequency",), "Hz"),
-        "cut_phi": Array(planes, on_cuts[:2], "rad"),
-        "angle": Array(levels[0], on_cuts, "rad"),
-        **{
-            name: Array(level, on_cuts, "1")
-            for name, level in zip(("co_a", "co_b", "cross_a", "cross_b"), levels[1:5], strict=True)
-        },
-        "valid": Array(levels[5] == 1, on_cuts, "1"),
-    }
-    if any(found.is_crossed for found in differences):
-        warnings = [
-            *warnings,
-            "B is mostly in A's cross polarisation, and only the co-polar field is compared. Check "
-            "antenna.polarization.",
-        ]
-    summary = {"a": names[0], "b": names[1], "comparisons": [d.facts for d in differences], "notes": notes}
-    return Computed(arrays, summary, list(dict.fromkeys(warnings)))
 
 
 def _chamber_frequency(cuts: list[ChamberCut], own_hz: Real, keys: ComparisonKeys) -> int:
