@@ -9,8 +9,7 @@ from live_scans import assert_true_field, at_point, dish_scan, stop_at
 
 from apertura.campaigns import Campaign, OperatorNeeded, StoreError
 from apertura.campaigns._core.samples import Samples, Scan
-from apertura.campaigns._kinds.planar.prepare.drift import without_drift
-from apertura.campaigns._kinds.reflector.prepare import returns
+from apertura.campaigns._corrections.drift import map_without_drift, without_drift
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.watch import Watch
 from apertura.campaigns._tasks.listing import describe
@@ -204,6 +203,6 @@ def test_drift_is_followed_on_each_side_of_a_break(lost):
     steady = np.hstack([scan.values[0] for scan in without_drift(Samples(scans))[0].scans.values()])
     assert np.abs(steady / steady[0] - 1).max() < 0.065  # up to 3 steps of 0.02 pass unseen at the turn
 
-    values, *_ = returns.without_drift("beam", time_s, gain, is_return, warnings := [])
+    values, *_ = map_without_drift("beam", time_s, gain, is_return, warnings := [])
     assert np.abs(values[~is_return] / values[20] - 1).max() < 0.02
     assert warnings == []

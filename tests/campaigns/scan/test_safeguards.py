@@ -16,7 +16,7 @@ from live_scans import at_point, stop_at
 
 from apertura.campaigns import BusyError, Campaign, DeviceFault, InputError, OperatorNeeded, StoreError
 from apertura.campaigns._core.samples import Samples, Scan
-from apertura.campaigns._kinds.planar.prepare.drift import without_drift
+from apertura.campaigns._corrections.drift import without_drift
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from pydantic import Field, model_validator
 
+from apertura.campaigns._corrections.manifest import Clean
 from apertura.campaigns._kinds.planar.manifest.analysis import Analysis
 from apertura.campaigns._kinds.planar.manifest.antenna import Antenna
-from apertura.campaigns._kinds.planar.manifest.clean import Clean
 from apertura.campaigns._kinds.planar.manifest.expected import Model, PlanePlan
 from apertura.campaigns._kinds.planar.manifest.probe import Probe
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport, ScanPlane

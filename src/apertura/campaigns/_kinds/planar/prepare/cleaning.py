@@ -1,24 +1,25 @@
-"""The steps in their order, and what each took out."""
+"""The corrections of a planar scan in their order, and the average over several planes."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples, Scan, with_values
-from apertura.campaigns._core.units import band, ghz, mm
-from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
+from apertura.campaigns._core.units import ghz, mm
+from apertura.campaigns._corrections.auxiliary import at_points, without_cable, without_leakage
+from apertura.campaigns._corrections.drift import Drift, without_drift, without_returns
+from apertura.campaigns._corrections.gate import TimeResponse
+from apertura.campaigns._corrections.spikes import Raster, Spike, spike_warning, without_spikes
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.prepare.auxiliary import matched
-from apertura.campaigns._kinds.planar.prepare.drift import Drift, without_drift
-from apertura.campaigns._kinds.planar.prepare.field import chosen_frequencies, chosen_samples, distance_of
-from apertura.campaigns._kinds.planar.prepare.gating import TimeResponse, gated
-from apertura.engine._base import Complex, Index, Real, decibels, wavelength, wavenumbers
+from apertura.campaigns._kinds.planar.prepare import field as plane
+from apertura.campaigns._kinds.planar.prepare.gating import gated_plane
+from apertura.campaigns._manifest.named import refuse_itself
+from apertura.engine._base import Real, decibels, wavelength, wavenumbers
 from apertura.engine.corrections._planes import carried, plane_weights
-from apertura.engine.corrections._spikes import WINDOW, find_spikes
 
 _LARGE = 0.3
 _IF_LARGE = {
@@ -26,41 +27,32 @@ _IF_LARGE = {
     "ringing.",
     "average": "Check each plane's scan.distance_mm, and that the cables were not touched between them.",
 }
-_STEADY_DB = 6
-_WIDEST_SPIKE_STEP = 0.55  # wavelengths
-_MOST_NAMED = 3
 _NOISIEST = 2.0
 _FARTHEST_WAVELENGTHS = 2
 
 
 @dataclass
 class Cleaning:
-    """`removed[step]` is, at each analysed frequency, the rms of the change over that of the scan."""
+    """What the corrections did. `removed[step]` is the rms of its change over that of the scan, by frequency."""
 
     removed: dict[str, Real] = field(default_factory=dict)
-    spikes: list[dict[str, Any]] = field(default_factory=list)
+    spikes: list[Spike] = field(default_factory=list)
     time_response: TimeResponse | None = None
     drift: Drift = field(default_factory=Drift)
     warnings: list[str] = field(default_factory=list)
 
 
 def cleaned(manifest: PlanarManifest, samples: Samples, context: Context) -> tuple[Samples, Cleaning]:
-    """At the analysed frequencies, and without the returns."""
+    """Return the corrected samples at the analysed frequencies, without the returns, and what was done to them."""
     samples, drift = without_drift(samples)
     record = Cleaning(drift=drift)
-    chosen = chosen_frequencies(next(iter(samples.scans.values())).frequency_hz, manifest)
+    chosen = plane.chosen_frequencies(next(iter(samples.scans.values())).frequency_hz, manifest)
     result = _one_plane(manifest, samples, chosen, record, context)
     if manifest.clean.average:
         others = []
         for name in manifest.clean.average:
-            values, distance_m = matched(manifest, "clean.average", name, samples, context, either=False)
-            assert distance_m
-            there = manifest.model_copy(
-                update={"scan": manifest.scan.model_copy(update={"distance_mm": distance_m * 1e3})}
-            )
-            others.append(
-                (_one_plane(there, with_values(samples, values), chosen, Cleaning(), context), distance_m)
-            )
+            there, theirs, distance_m = _other_plane(manifest, name, samples, context)
+            others.append((_one_plane(there, theirs, chosen, Cleaning(), context), distance_m))
         averaged = _averaged(manifest, result, others)
         record.removed["average"], result = _change(result, averaged), averaged
     for step, cause in _IF_LARGE.items():
@@ -73,6 +65,23 @@ def cleaned(manifest: PlanarManifest, samples: Samples, context: Context) -> tup
     return result, record
 
 
+def _other_plane(
+    manifest: PlanarManifest, name: str, own: Samples, context: Context
+) -> tuple[PlanarManifest, Samples, float]:
+    """Return our manifest at the distance of the campaign `name`, its values at our points, and that distance."""
+    with context.other("clean.average", name) as other:
+        refuse_itself(manifest, other)
+        theirs, _ = without_drift(other.samples(context.progress))
+        if lacking := [key for key in own.scans if key not in theirs.scans]:
+            raise InputError(f"{name} has no scan with the probe along {lacking[0]}. Scan both alike.")
+        values = at_points(theirs, own, name, plane.places_of)
+        for key in values:
+            values[key] *= plane.polarity(manifest, key) * plane.polarity(other.manifest, key)
+        distance_m = plane.distance_of(other.manifest, list(theirs.scans.values()))
+    scan = manifest.scan.model_copy(update={"distance_mm": distance_m * 1e3})
+    return manifest.model_copy(update={"scan": scan}), with_values(own, values), distance_m
+
+
 def _one_plane(
     manifest: PlanarManifest, samples: Samples, chosen: list[int], record: Cleaning, context: Context
 ) -> Samples:
@@ -83,31 +92,27 @@ def _one_plane(
         return after
 
     if keys.leakage:
-        leaked, _ = matched(manifest, "clean.leakage", keys.leakage, samples, context, either=True)
-        samples = step(
-            "leakage", with_values(samples, {n: s.values - leaked[n] for n, s in samples.scans.items()})
-        )
-        if (
-            max(np.abs(values).max() for values in leaked.values())
-            > max(np.abs(s.values).max() for s in samples.scans.values()) / 2
-        ):
-            raise InputError(
-                f"clean.leakage: {keys.leakage} is as strong as this scan. Name one with the antenna terminated."
-            )
+        with context.other("clean.leakage", keys.leakage) as other:
+            refuse_itself(manifest, other)
+            # With the antenna terminated, the returns are only noise and cannot show drift.
+            theirs = without_returns(other.samples(context.progress))
+            leaked = at_points(theirs, samples, keys.leakage, plane.places_of)
+        samples = step("leakage", without_leakage(samples, leaked, keys.leakage))
     if keys.loopback:
-        looped, _ = matched(manifest, "clean.loopback", keys.loopback, samples, context, either=True)
-        samples = step(
-            "loopback",
-            with_values(
-                samples, {n: s.values / _cable(looped[n], keys.loopback) for n, s in samples.scans.items()}
-            ),
-        )
+        with context.other("clean.loopback", keys.loopback) as other:
+            refuse_itself(manifest, other)
+            theirs, _ = without_drift(other.samples(context.progress))
+            looped = at_points(theirs, samples, keys.loopback, plane.places_of)
+        samples = step("loopback", without_cable(samples, looped, keys.loopback))
     if keys.gate:
-        after, record.time_response, warnings = gated(manifest, samples)
-        samples, record.warnings = step("gate", after), record.warnings + warnings
-    samples = chosen_samples(manifest, samples)
+        after, record.time_response, warnings = gated_plane(manifest, samples, chosen)
+        samples = step("gate", after)
+        record.warnings += warnings
+    samples = plane.chosen_samples(manifest, samples)
     if keys.spikes:
-        repaired = _despiked(manifest, samples, record)
+        repaired, record.spikes = without_spikes(samples, partial(_raster, "clean.spikes"), record.warnings)
+        if record.spikes:
+            record.warnings.append(spike_warning(record.spikes, repaired=keys.spikes == "repair"))
         if keys.spikes == "repair":
             record.removed["spikes"], samples = _change(samples, repaired), repaired
     return samples
@@ -116,86 +121,26 @@ def _one_plane(
 def _change(before: Samples, after: Samples) -> Real:
     pairs = list(zip(before.scans.values(), after.scans.values(), strict=True))
     change = sum(np.linalg.norm(a.values - b.values, axis=1) ** 2 for a, b in pairs)
-    return np.asarray(
-        np.sqrt(change / np.maximum(sum(np.linalg.norm(b.values, axis=1) ** 2 for _, b in pairs), 1e-300))
-    )
+    power = sum(np.linalg.norm(b.values, axis=1) ** 2 for _, b in pairs)
+    return np.asarray(np.sqrt(change / np.maximum(power, 1e-300)))
 
 
-def _cable(looped: Complex, name: str) -> Complex:
-    """How the cable's transmission changes over the plane."""
-    if np.ptp(decibels(looped), axis=1).max() > _STEADY_DB or not looped.all():
-        raise InputError(
-            f"clean.loopback: {name} varies by more than {_STEADY_DB} dB. Name a scan with a cable in the "
-            "antenna's place."
-        )
-    return np.asarray(
-        looped / (np.abs(looped).mean(axis=1) * np.exp(1j * np.angle(looped.sum(axis=1))))[:, None]
-    )
-
-
-def _gridded(scan: Scan, key: str) -> tuple[Index, tuple[float, float]]:
-    """Which point lies at each [y, x], and the steps."""
+def _raster(key: str, scan: Scan) -> Raster:
+    """Return the scan's rows and columns, which the manifest's `key` needs."""
     with suppress(InputError):
-        grid = fit_grid(scan.positions["x_m"], scan.positions["y_m"], Origin("", str))
-        if grid.size == scan.values.shape[1]:
-            return grid.cells(scan.positions["x_m"], scan.positions["y_m"]).argsort().reshape(grid.shape), (
-                grid.x.step,
-                grid.y.step,
+        grid, cells = plane.grid_of(scan)
+        if grid.size == cells.size:
+            return Raster(
+                cells.argsort().reshape(grid.shape), (grid.x.step, grid.y.step), plane.places_of(scan)
             )
     raise InputError(f"{key} needs a scan that fills an even grid. Remove it.")
 
 
-def _despiked(manifest: PlanarManifest, samples: Samples, record: Cleaning) -> Samples:
-    values, unchecked = {}, set[float]()
-    for name, scan in samples.scans.items():
-        (points, steps_m), values[name] = _gridded(scan, "clean.spikes"), scan.values.copy()
-        for row, hertz in zip(values[name], scan.frequency_hz.tolist(), strict=True):
-            if min(points.shape) < WINDOW or max(steps_m) > _WIDEST_SPIKE_STEP * wavelength(hertz):
-                unchecked.add(hertz)
-                continue
-            places, repaired = find_spikes(row[points], steps_m, hertz)
-            for at in map(tuple, places):
-                x_mm, y_mm = (
-                    round(float(scan.positions[axis][points[at]]) * 1e3, 3) for axis in ("x_m", "y_m")
-                )
-                level_db = float(
-                    decibels((row[points[at]] - repaired[at]) / max(np.abs(repaired).max(), 1e-300))
-                )
-                record.spikes.append(
-                    {
-                        "frequency_hz": hertz,
-                        "x_mm": x_mm,
-                        "y_mm": y_mm,
-                        "error_db": level_db,
-                        "orientation": name,
-                    }
-                )
-            row[points] = repaired
-    if unchecked:
-        record.warnings.append(
-            f"Spikes were not looked for at {band(np.array(sorted(unchecked)))}: that needs {WINDOW} x "
-            f"{WINDOW} points, half a wavelength apart."
-        )
-    if places_found := list(
-        dict.fromkeys(f"{s['orientation']} scan at {s['x_mm']:g}, {s['y_mm']:g} mm" for s in record.spikes)
-    ):
-        done = (
-            "They were put to what those predict."
-            if manifest.clean.spikes == "repair"
-            else 'Measure them again, or set clean.spikes = "repair".'
-        )
-        more = '; the result "spikes" has all' * (len(places_found) > _MOST_NAMED)
-        record.warnings.append(
-            f"{len(places_found)} point(s) contradict their neighbours: "
-            f"{'; '.join(places_found[:_MOST_NAMED])}{more}. {done}"
-        )
-    return with_values(samples, values)
-
-
 def _averaged(manifest: PlanarManifest, own: Samples, others: list[tuple[Samples, float]]) -> Samples:
+    """Combine our plane with others, each with its distance, so that the probe's reflection cancels."""
     scans = list(own.scans.values())
     planes, frequency_hz = [own, *(samples for samples, _ in others)], scans[0].frequency_hz
-    offsets_m = np.array([0, *(distance_m - distance_of(manifest, scans) for _, distance_m in others)])
+    offsets_m = np.array([0, *(distance_m - plane.distance_of(manifest, scans) for _, distance_m in others)])
     if np.abs(offsets_m).max() > _FARTHEST_WAVELENGTHS * wavelength(frequency_hz[0]):
         raise InputError(
             f"clean.average has a plane {mm(np.abs(offsets_m).max())} from this one. Step them by an eighth "
@@ -211,10 +156,10 @@ def _averaged(manifest: PlanarManifest, own: Samples, others: list[tuple[Samples
         )
     values = {}
     for name, scan in own.scans.items():
-        (points, steps_m), values[name] = _gridded(scan, "clean.average"), np.zeros_like(scan.values)
+        points, steps_m, _ = _raster("clean.average", scan)
+        values[name] = np.zeros_like(scan.values)
         for i, hertz in enumerate(frequency_hz):
-            for plane, offset_m, weight in zip(planes, offsets_m, weights[i], strict=True):
-                values[name][i, points] += weight * carried(
-                    plane.scans[name].values[i, points], steps_m, -offset_m, hertz
-                )
+            for samples, offset_m, weight in zip(planes, offsets_m, weights[i], strict=True):
+                there = samples.scans[name].values[i, points]
+                values[name][i, points] += weight * carried(there, steps_m, -offset_m, hertz)
     return with_values(own, values)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._core.samples import Samples, Scan
-from apertura.campaigns._kinds.planar.load.grid import Grid, Origin, fit_grid
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.prepare.field import NearField, centre_of, polarity
+from apertura.campaigns._kinds.planar.prepare.field import NearField, centre_of, grid_of, polarity
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.planar._backlash import Backlash, find_backlash, without_backlash
 from apertura.engine.planar._centre import find_centre
@@ -79,14 +78,10 @@ def _rows_along(axis: str, values: Complex) -> Complex:
     return values if axis == "x" else values.swapaxes(-1, -2)
 
 
-def _grid_of(scan: Scan) -> Grid:
-    return fit_grid(scan.positions["x_m"], scan.positions["y_m"], Origin("The stored scan", str))
-
-
 def _with_field(scan: Scan, values: Complex, axis: str) -> Scan:
     """The corrected values lie on the grid's lines, also where an encoder recorded the backlash."""
-    grid, recorded = _grid_of(scan), scan.positions[f"{axis}_m"]
-    cells = grid.cells(scan.positions["x_m"], scan.positions["y_m"])
+    grid, cells = grid_of(scan)
+    recorded = scan.positions[f"{axis}_m"]
     positions = {**scan.positions, f"{axis}_m": recorded - getattr(grid, axis).offsets(recorded)}
     return replace(scan, positions=positions, values=values.reshape(len(values), -1)[:, cells])
 
@@ -142,7 +137,8 @@ def centred(
     offset_m = find_centre(measured, near.x_m, near.y_m, near.distance_m, hertz, size_m)
     if offset_m is None:
         return manifest, near
-    grid, (x_mm, y_mm) = _grid_of(next(iter(samples.scans.values()))), (1e3 * each for each in offset_m)
+    grid, _ = grid_of(next(iter(samples.scans.values())))
+    x_mm, y_mm = (1e3 * each for each in offset_m)
     centre_mm = 1e3 * (centre_of(manifest, grid.x.positions(), grid.y.positions()) + offset_m)
     faults.facts["antenna_offset_mm"] = [x_mm, y_mm]
     where = f"The data put the antenna at x = {x_mm:+z.1f}, y = {y_mm:+z.1f} mm from"

@@ -8,9 +8,9 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import frequency_index, ghz, mm
-from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
+from apertura.campaigns._kinds.planar.load.grid import Grid, Origin, fit_grid
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine._base import Complex, Index, Real, wavelength
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
 
 POSITION_WAVELENGTHS = 1 / 50  # nearer than this, a point counts as in its place
@@ -111,6 +111,18 @@ def on_grid(manifest: PlanarManifest, samples: Samples) -> NearField:
     )
 
 
+def places_of(scan: Scan) -> Real:
+    """Return x and y as [point, 2], in the scanner's coordinates."""
+    return np.column_stack([scan.positions["x_m"], scan.positions["y_m"]])
+
+
+def grid_of(scan: Scan) -> tuple[Grid, Index]:
+    """Return the even grid that the scan lies on, and the cell of each point."""
+    x_m, y_m = places_of(scan).T
+    grid = fit_grid(x_m, y_m, Origin("The stored scan", str))
+    return grid, grid.cells(x_m, y_m)
+
+
 def polarity(manifest: PlanarManifest, orientation: str) -> int:
     """Turned the other way, the probe points along -y."""
     return -1 if orientation == "y" and manifest.probe.turn_deg < 0 else 1
@@ -186,6 +198,6 @@ def order_taken(samples: Samples, near: NearField) -> Real:
     """[2, y, x]: each point's place in its scan, from 0 to 1, for samples that fill the grid."""
     order = np.zeros((2, near.ex[0].size))
     for name, scan in samples.scans.items():
-        x, y = scan.positions["x_m"], scan.positions["y_m"]
-        order["xy".index(name), fit_grid(x, y, Origin("", str)).cells(x, y)] = np.linspace(0, 1, x.size)
+        _, cells = grid_of(scan)
+        order["xy".index(name), cells] = np.linspace(0, 1, cells.size)
     return order.reshape(2, *near.ex[0].shape)

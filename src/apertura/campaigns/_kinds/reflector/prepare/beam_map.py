@@ -8,8 +8,8 @@ import numpy as np
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Scan
+from apertura.campaigns._corrections.drift import Drift, map_without_drift
 from apertura.campaigns._kinds.reflector.manifest import SourceKeys
-from apertura.campaigns._kinds.reflector.prepare.returns import Drift, without_drift
 from apertura.engine._base import Complex, Index, Mask, Real
 from apertura.engine.corrections._drift import without_pauses
 from apertura.engine.reflector._coverage import Coverage
@@ -65,7 +65,7 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
             raise InputError(
                 f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source."
             )
-        values, found, track = without_drift(key, scan.time_s, values, is_return, warnings)
+        values, found, track = map_without_drift(key, scan.time_s, values, is_return, warnings)
     kept = ~is_return & ~dropped
     try:
         coverage = Coverage(u[kept], v[kept])

@@ -1,4 +1,4 @@
-"""[clean]: the range's errors that are taken out of the samples."""
+"""The keys of [clean], which names the corrections to apply to the samples."""
 
 from typing import Annotated, Literal
 

@@ -1,0 +1,70 @@
+"""Finding and repairing single samples that contradict their neighbours."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from apertura.campaigns._core.samples import Samples, Scan, with_values
+from apertura.campaigns._core.units import band
+from apertura.engine._base import Index, Real, decibels, wavelength
+from apertura.engine.corrections._spikes import WINDOW, find_spikes
+
+_WIDEST_STEP_WAVELENGTHS = 0.55
+_MOST_NAMED = 3
+
+
+class Raster(NamedTuple):
+    """A scan as rows and columns on its surface. `points[row, column]` indexes its values and `places_m[point, 2]`."""
+
+    points: Index
+    steps_m: tuple[float, float]
+    places_m: Real
+
+
+class Spike(TypedDict):
+    frequency_hz: float
+    x_mm: float
+    y_mm: float
+    error_db: float
+    orientation: str
+
+
+def without_spikes(
+    samples: Samples, raster_of: Callable[[Scan], Raster], warnings: list[str]
+) -> tuple[Samples, list[Spike]]:
+    """Return the samples with each spike replaced by what its neighbours predict, and the spikes."""
+    values, spikes, unchecked = {}, [], set[float]()
+    for name, scan in samples.scans.items():
+        points, steps_m, places_m = raster_of(scan)
+        values[name] = scan.values.copy()
+        for row, hertz in zip(values[name], scan.frequency_hz.tolist(), strict=True):
+            if min(points.shape) < WINDOW or max(steps_m) > _WIDEST_STEP_WAVELENGTHS * wavelength(hertz):
+                unchecked.add(hertz)
+                continue
+            found, repaired = find_spikes(row[points], steps_m, hertz)
+            for at in map(tuple, found):
+                x, y = (round(float(place_m) * 1e3, 3) for place_m in places_m[points[at]])
+                error = float(
+                    decibels((row[points[at]] - repaired[at]) / max(np.abs(repaired).max(), 1e-300))
+                )
+                spikes.append(Spike(frequency_hz=hertz, x_mm=x, y_mm=y, error_db=error, orientation=name))
+            row[points] = repaired
+    if unchecked:
+        warnings.append(
+            f"Spikes were not looked for at {band(np.array(sorted(unchecked)))}: that needs {WINDOW} x "
+            f"{WINDOW} points, half a wavelength apart."
+        )
+    return with_values(samples, values), spikes
+
+
+def spike_warning(spikes: list[Spike], *, repaired: bool) -> str:
+    places = list(
+        dict.fromkeys(f"{s['orientation']} scan at {s['x_mm']:g}, {s['y_mm']:g} mm" for s in spikes)
+    )
+    text = f"{len(places)} point(s) contradict their neighbours: {'; '.join(places[:_MOST_NAMED])}"
+    if len(places) > _MOST_NAMED:
+        text += '; the result "spikes" has all'
+    if repaired:
+        return f"{text}. They were put to what those predict."
+    return f'{text}. Measure them again, or set clean.spikes = "repair".'
