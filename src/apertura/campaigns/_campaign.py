@@ -18,6 +18,7 @@ from apertura.campaigns._core.errors import (
     argument,
     choose_from,
     quoted,
+    whole_message,
 )
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Result
@@ -30,7 +31,6 @@ from apertura.campaigns._run.export import export
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._run.pipeline import Outcome, Pipeline, Plan, find_manifest
 from apertura.campaigns._run.scan_control import ScanControl, checked_reference
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.touchstone_out import write_folders
@@ -297,7 +297,7 @@ class Campaign:
                 damage.append(str(error))
         try:
             if lost := Journal(self._store.scan_folder).damage():
-                damage.append(f"{lost} {next_steps.GET_BACK} {argument(self.folder)}")
+                damage.append(f"{whole_message(lost, 'recover')} {argument(self.folder)}")
         except StoreError as error:
             damage.append(str(error))
         return damage

@@ -16,7 +16,6 @@ from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStat
 from apertura.campaigns._core.errors import argument
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.keys import Devices
 from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.survey import spoken
@@ -37,7 +36,7 @@ def see_through(campaign: Campaign) -> None:
     with _halted_by_signals(campaign):
         while (status := _follow(campaign)).running:
             if not sys.stdin.isatty():
-                raise OperatorNeeded(_for(campaign, status.message))
+                raise OperatorNeeded(_with_folder(campaign, status.message, status.next_step))
             _prompt(campaign, status)
     if status.state != "complete":
         raise _failure(campaign, status)
@@ -55,7 +54,7 @@ def wait_for_start(campaign: Campaign) -> ScanStatus:
 
 def _failure(campaign: Campaign, status: ScanStatus) -> AperturaError:
     error = campaign.scan._failure(status)
-    return type(error)(_for(campaign, str(error)))
+    return type(error)(_with_folder(campaign, str(error), error.next_step))
 
 
 @guarded
@@ -109,7 +108,7 @@ def report_status(campaign: Campaign, found: ScanStatus, as_json: bool) -> None:
     else:
         left = f", about {spoken(found.seconds_left)} left" if found.seconds_left else ""
         say(f"{found.state}: {found.done:,} of {found.total:,} points{left}; {rf_state(found)}")
-        for line in _for(campaign, found.message).splitlines():
+        for line in _with_folder(campaign, found.message, found.next_step).splitlines():
             say(line)
     warn(found.warnings)
 
@@ -151,7 +150,7 @@ def _follow(campaign: Campaign) -> ScanStatus:
 
 def _prompt(campaign: Campaign, found: ScanStatus) -> None:
     """Enter here, or `resume` from anywhere."""
-    tell("Waiting", found.message.replace(next_steps.THEN_RESUME, "Then press Enter."))
+    tell("Waiting", f"{found.cause} Then press Enter.")
     if sys.platform == "win32":
         input()
     else:
@@ -162,7 +161,7 @@ def _prompt(campaign: Campaign, found: ScanStatus) -> None:
             if campaign.scan.status().state != "waiting":
                 return
         if not sys.stdin.readline():
-            raise OperatorNeeded(_for(campaign, found.message))
+            raise OperatorNeeded(_with_folder(campaign, found.message, found.next_step))
     campaign.scan.resume()
 
 
@@ -181,6 +180,6 @@ def _halted_by_signals(campaign: Campaign) -> Iterator[None]:
             signal.signal(signal.SIGTERM, before)
 
 
-def _for(campaign: Campaign, message: str) -> str:
-    """A message that ends in a command, with the campaign's folder added to it."""
-    return f"{message} {argument(campaign.folder)}" if message.endswith(next_steps.RESUME) else message
+def _with_folder(campaign: Campaign, message: str, next_step: str) -> str:
+    """A message with a next step ends in a command, which needs the campaign's folder."""
+    return f"{message} {argument(campaign.folder)}" if next_step else message

@@ -4,10 +4,30 @@ import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Literal, TypeAlias
+
+NextStep: TypeAlias = Literal["", "start", "resume", "recover", "turn", "reference"]
+
+_COMMANDS: dict[NextStep, str] = {
+    "": "",
+    "start": "Start one with: apertura run",
+    "resume": "Continue with: apertura resume",
+    "recover": "Get the lost points back with: apertura resume",
+    "turn": "Then: apertura resume",
+    "reference": "Continue with: apertura resume",
+}
 
 
 class AperturaError(Exception):
-    """A failure that is reported as its message, with no traceback."""
+    """A failure that is reported as its message, with no traceback. `str(error)` is the whole message.
+
+    Some errors of a scan end with the command to give next. `cause` is then the message without that advice, and
+    `next_step` names the advice, as in `ScanStatus`, so that a screen can put it in its own words.
+    """
+
+    def __init__(self, cause: object = "", next_step: NextStep = "", flags: str = "") -> None:
+        super().__init__(whole_message(str(cause), next_step, flags))
+        self.cause, self.next_step, self._flags = str(cause), next_step, flags
 
 
 class InputError(AperturaError):
@@ -30,9 +50,21 @@ class OperatorNeeded(AperturaError):
     """The scan is stopped or waiting, and can be resumed once the operator has acted."""
 
 
-def error_named(name: str, message: str) -> AperturaError:
-    """An error that another process reported."""
-    return {kind.__name__: kind for kind in AperturaError.__subclasses__()}.get(name, AperturaError)(message)
+def whole_message(cause: str, next_step: NextStep, flags: str = "") -> str:
+    """Return the cause, any advice on the flags to add, and the command for the next step."""
+    return " ".join(part for part in (cause, flags, _COMMANDS.get(next_step)) if part)
+
+
+def error_fields(error: AperturaError) -> dict[str, str]:
+    """Return what another process needs to raise the same error with `error_named`."""
+    name = type(error).__name__
+    return {"error": name, "cause": error.cause, "next_step": error.next_step, "flags": error._flags}
+
+
+def error_named(error: str, cause: str, next_step: NextStep = "", flags: str = "") -> AperturaError:
+    """Return an error that another process reported."""
+    kinds = {kind.__name__: kind for kind in AperturaError.__subclasses__()}
+    return kinds.get(error, AperturaError)(cause, next_step, flags)
 
 
 def quoted(text: str) -> str:

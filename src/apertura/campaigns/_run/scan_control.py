@@ -11,7 +11,6 @@ from typing import Any
 from apertura.campaigns._core.errors import AperturaError, DeviceFault, InputError
 from apertura.campaigns._core.units import mm
 from apertura.campaigns._run.pipeline import Pipeline
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.channel import Channel, ScanStatus
 from apertura.campaigns._scan.homing import what_may_move
@@ -69,7 +68,7 @@ class ScanControl:
     def pause(self) -> None:
         """After the point in hand. RF goes off, and the devices stay held."""
         if not self._ask("pause"):
-            raise InputError(f"No scan is running in this campaign. {next_steps.START}")
+            raise InputError("No scan is running in this campaign.", "start")
 
     def resume(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
         """Continue after a pause, a stop or a fault; at the prompt, say that the probe is turned."""

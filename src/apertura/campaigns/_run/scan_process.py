@@ -14,7 +14,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._core.errors import AperturaError, StoreError, error_named
+from apertura.campaigns._core.errors import (
+    AperturaError,
+    OperatorNeeded,
+    StoreError,
+    error_fields,
+    error_named,
+)
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.survey import Reference
 
@@ -48,7 +54,7 @@ def spawn(campaign: Path, log: Path, reference: Reference) -> "subprocess.Popen[
     if not answer:
         raise StoreError(f"The scan's process ended as it started. {log} says why.")
     if failure := json.loads(answer):
-        raise error_named(*failure)
+        raise error_named(**failure)
     return process
 
 
@@ -76,7 +82,7 @@ def main() -> None:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
     answered = False
 
-    def answer(failure: list[str]) -> None:
+    def answer(failure: dict[str, str]) -> None:
         nonlocal answered
         if not answered:
             answered = True
@@ -88,9 +94,9 @@ def main() -> None:
                 os.write(1, json.dumps(failure).encode() + b"\n")
 
     try:
-        Campaign(sys.argv[1]).run(progress=lambda task, done, total: answer([]), **json.loads(sys.argv[2]))
-        answer([])
+        Campaign(sys.argv[1]).run(progress=lambda task, done, total: answer({}), **json.loads(sys.argv[2]))
+        answer({})
     except AperturaError as error:
-        answer([type(error).__name__, str(error)])
+        answer(error_fields(error))
     except KeyboardInterrupt:
-        answer(["OperatorNeeded", "The scan was interrupted as it started."])
+        answer(error_fields(OperatorNeeded("The scan was interrupted as it started.")))

@@ -9,15 +9,23 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._core.errors import AperturaError, BusyError, OperatorNeeded, StoreError, error_named
-from apertura.campaigns._scan import next_steps
+from apertura.campaigns._core.errors import (
+    AperturaError,
+    BusyError,
+    NextStep,
+    OperatorNeeded,
+    StoreError,
+    error_fields,
+    error_named,
+    whole_message,
+)
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._store.durable import rename
 
 _PUBLISH_EVERY_S = 0.2
 _INTERRUPTED = (
     "The scan was halted. If that was in mid-move, a Marlin has lost its position and may have released its "
-    f"motors. {next_steps.CONTINUE}"
+    "motors."
 )
 _LIVE_STATES = ("starting", "measuring", "paused", "waiting", "analysing")
 
@@ -27,6 +35,15 @@ class ScanStatus:
     """`state` is new, starting, measuring, paused, waiting, analysing, stopped, failed, interrupted or complete.
 
     `running` says whether a process holds the scan. `rf_on` is as last published: after a kill it may be true.
+
+    `message` is whole, with the command to give next. For a screen with keys of its own, `cause` is the message
+    without that advice, and `next_step` names the advice. It is empty, or one of:
+
+    - "start": there is no scan yet.
+    - "resume": continue the scan.
+    - "recover": resume, to get back points that were lost to damage.
+    - "turn": turn the probe, then resume.
+    - "reference": home the scanner or set its origin, then resume.
     """
 
     state: str
@@ -38,6 +55,8 @@ class ScanStatus:
     message: str = ""
     warnings: list[str] = field(default_factory=list)
     instruments: dict[str, Any] = field(default_factory=dict)
+    cause: str = ""
+    next_step: NextStep = ""
 
 
 class Channel:
@@ -67,16 +86,21 @@ class Channel:
             journal = Journal(self.folder)
             self.publish(state="starting", rf_on=self.rf_was_on(), done=journal.done, reached=journal.reached)
             yield
-            self.publish(state="complete", message="")
+            self.announce("complete")
         except AperturaError as error:
             state = "stopped" if isinstance(error, OperatorNeeded) else "failed"
-            self.publish(state=state, message=str(error), error=type(error).__name__)
+            self.publish(state=state, message=str(error), **error_fields(error))
             raise
         except KeyboardInterrupt:
-            self.publish(state="stopped", message=_INTERRUPTED)
+            self.announce("stopped", _INTERRUPTED, "resume")
             raise
         finally:
             lock.release()
+
+    def announce(self, state: str, cause: str = "", next_step: NextStep = "", **changes: Any) -> None:
+        """Publish a state with its message, which replaces the one before."""
+        message = whole_message(cause, next_step)
+        self.publish(state=state, message=message, cause=cause, next_step=next_step, flags="", **changes)
 
     def publish(self, **changes: Any) -> None:
         """At once if more than the progress changed. The points do not depend on this, so failure is ignored."""
@@ -139,28 +163,28 @@ class Channel:
 
     def status(self, total: int | None) -> ScanStatus:
         running, state, journal = self.is_alive(), self._read(), Journal(self.folder)
-        total, name, message = (
-            total or journal.facts.get("total", 0),
-            state.get("state", "new"),
-            state.get("message", ""),
-        )
+        total, name = total or journal.facts.get("total", 0), state.get("state", "new")
+        # An earlier release published only the whole message.
+        cause, next_step = state.get("cause", state.get("message", "")), state.get("next_step", "")
         done, damage = (state.get("done", 0), "") if running else _inspected(journal)
         if not running and done == total > 0:
-            name, message = "complete", f"The last run ended with: {message}" if name == "failed" else ""
-        elif not running and (name in _LIVE_STATES or (name == "new" and done)):
-            name, message = (
-                "interrupted",
-                "The scan's process was killed, or the disk is full, or its folder was moved. "
-                f"{next_steps.CONTINUE}",
+            cause, next_step = (
+                (f"The last run ended with: {cause}", next_step) if name == "failed" else ("", "")
             )
+            name = "complete"
+        elif not running and (name in _LIVE_STATES or (name == "new" and done)):
+            name, next_step = "interrupted", "resume"
+            cause = "The scan's process was killed, or the disk is full, or its folder was moved."
         elif not running and name == "complete":
             name = "stopped"  # the manifest now asks for more, or points were lost
         elif (
             running and name in ("starting", "measuring") and (asked := self._pending()) in ("pause", "stop")
         ):
-            message = f"It will {asked} after the point in hand."
-        if damage and damage not in message:
-            message = f"{damage}\n{message or next_steps.GET_BACK}"
+            cause, next_step = f"It will {asked} after the point in hand.", ""
+        if damage and cause and next_step != "recover":
+            cause = f"{damage}\n{cause}"
+        elif damage:
+            cause, next_step = damage, "recover"
         return ScanStatus(
             state=name,
             running=running,
@@ -168,9 +192,11 @@ class Channel:
             total=total,
             seconds_left=state.get("seconds_left") if running else None,
             rf_on=state.get("rf_on", False),
-            message=message,
+            message=whole_message(cause, next_step, _flags(state, next_step)),
             warnings=journal.facts.get("warnings", []),
             instruments=journal.facts.get("instruments", {}),
+            cause=cause,
+            next_step=next_step,
         )
 
     def rf_was_on(self) -> bool:
@@ -182,13 +208,19 @@ class Channel:
     def failure(self, status: ScanStatus) -> AperturaError:
         """The error that ended the scan's process, to be raised in the one that watched it."""
         default = "StoreError" if status.state == "interrupted" else "OperatorNeeded"
-        return error_named(self._read().get("error", default), status.message)
+        state, next_step = self._read(), status.next_step
+        return error_named(state.get("error", default), status.cause, next_step, _flags(state, next_step))
 
     def _read(self) -> dict[str, Any]:
         try:
             return dict(json.loads(self._state_path.read_bytes()))
         except (OSError, ValueError, TypeError):
             return {}
+
+
+def _flags(state: dict[str, Any], next_step: NextStep) -> str:
+    """Return the advice on flags, if it was published with this next step."""
+    return str(state.get("flags", "")) if state.get("next_step") == next_step else ""
 
 
 def _inspected(journal: Journal) -> tuple[int, str]:

@@ -10,7 +10,6 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Supply
 from apertura.campaigns._core.settings import changed_keys
 from apertura.campaigns._core.views import Page
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
@@ -69,7 +68,7 @@ class LiveScan:
     def samples(self) -> Samples:
         journal = self.journal()
         if journal.lost:
-            raise StoreError(f"{journal.damage()} {next_steps.GET_BACK}")
+            raise StoreError(journal.damage(), "recover")
         return self.survey.samples(journal)
 
     def preview(self) -> Computed | None:

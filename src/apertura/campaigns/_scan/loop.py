@@ -8,9 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from apertura.campaigns._core.errors import DeviceFault, OperatorNeeded
+from apertura.campaigns._core.errors import DeviceFault, NextStep, OperatorNeeded, whole_message
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal, named
 from apertura.campaigns._scan.lost import steps_again
@@ -154,7 +153,8 @@ class ScanLoop:
         self._journal.save()
         raise OperatorNeeded(
             f"The set-up is not as it was in the scan: {reading}. Put the antenna, the probe and the cables "
-            f"back. The next try measures the lost points whatever it reads. {next_steps.CONTINUE}"
+            "back. The next try measures the lost points whatever it reads.",
+            "resume",
         )
 
     def _persevere(self, work: Callable[[], None]) -> None:
@@ -164,7 +164,7 @@ class ScanLoop:
                 return work()
             except DeviceError as error:
                 if isinstance(error, Refused) or attempt == _TRIES:
-                    raise DeviceFault(self._account(error)) from error
+                    raise DeviceFault(self._account(error), "resume") from error
                 fault = f"at point {self._step + 1:,}, {self._culprit}: {error}"
                 self._journal.facts.setdefault("faults", []).append(fault)
                 # The analyser is set up afresh in any case: it is about to be switched off, perhaps over a new link.
@@ -202,31 +202,31 @@ class ScanLoop:
         if request == "stop":
             raise self._stopped()
         if request == "pause":
-            self._wait("paused", f"Paused. {next_steps.CONTINUE}", "resume")
+            self._wait("paused", "Paused.", "resume", until="resume")
             self._set_up_in_doubt = True
         if orientation != facts.get("orientation", int(self._route.orientation[0])):
             if not (self._rehearser and self._rehearser.turns_itself):
                 prompt = self._survey.turn_prompt(orientation)
                 if step < self._journal.reached:
                     prompt += " If it is there already, leave it. Lost points will be measured again."
-                self._wait("waiting", f"{prompt} {next_steps.THEN_RESUME}", "turned")
+                self._wait("waiting", prompt, "turn", until="turned")
             self._persevere(self._rf_off)
             facts["orientation"] = orientation
             self._journal.save()
         if self._rehearser:
             self._rehearser.before(step, orientation)
-        self._channel.publish(state="measuring", message="")
+        self._channel.announce("measuring")
 
-    def _wait(self, state: str, message: str, until: str) -> None:
+    def _wait(self, state: str, cause: str, next_step: NextStep, *, until: str) -> None:
         """The links stay open, since reopening a port may reboot the scanner."""
         self._persevere(self._rf_off)
-        self._channel.publish(state=state, message=message, done=self._journal.done)
+        self._channel.announce(state, cause, next_step, done=self._journal.done)
         while (request := self._channel.take_request()) != until:
             if request == "stop":
                 raise self._stopped()
-            self._progress(message, self._journal.done, self._survey.total)
+            self._progress(whole_message(cause, next_step), self._journal.done, self._survey.total)
             time.sleep(_WAIT_POLL_S)
-        self._channel.publish(state="measuring", message="")
+        self._channel.announce("measuring")
         self._times.clear()
         self._unconnected.add("analyser")  # someone may have been at its panel
 
@@ -235,13 +235,13 @@ class ScanLoop:
         self._receiver.rf_off()
 
     def _stopped(self) -> OperatorNeeded:
-        return OperatorNeeded(f"Scan stopped as asked. {self._saved()} {next_steps.CONTINUE}")
+        return OperatorNeeded(f"Scan stopped as asked. {self._saved()}", "resume")
 
     def _account(self, error: DeviceError) -> str:
         remedy = "" if isinstance(error, Refused) else " Check its power, cable and address."
         return (
             f"Scan stopped at point {self._step + 1:,}, at the {self._culprit}: {error}.{remedy}\n"
-            f"{self._saved()} {next_steps.CONTINUE}"
+            f"{self._saved()}"
         )
 
     def _saved(self) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError, OperatorNeeded
 from apertura.campaigns._core.units import mm
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.approach import run_up
 from apertura.campaigns._scan.homing import homing_axes, homing_seconds, what_may_move
 from apertura.campaigns._scan.journal import Journal
@@ -192,10 +191,11 @@ class ScannerStage:
                 f" (the last fault: {fault})" for fault in self._journal.facts.get("faults", [])[-1:]
             )
             raise OperatorNeeded(
-                f"The scanner's position is not known{after}. {next_steps.GIVE_REFERENCE} --home "
-                f"{named}; or put the probe before the antenna's centre "
-                f"({self._spoken(self._centre)}) and add --origin-here. "
-                f"{what_may_move(self._keys, homing_axes(self._keys))} {next_steps.CONTINUE}"
+                f"The scanner's position is not known{after}.",
+                "reference",
+                flags=f"Clear its way to the switches and add --home {named}; or put the probe before the "
+                f"antenna's centre ({self._spoken(self._centre)}) and add --origin-here. "
+                f"{what_may_move(self._keys, homing_axes(self._keys))}",
             )
         try:
             self._driver.home(axes, homing_seconds(self._keys))

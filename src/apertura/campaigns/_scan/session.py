@@ -13,7 +13,6 @@ from apertura import __version__
 from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded, StoreError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.settings import changed_keys
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.bench import holding, make_driver, require
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
@@ -42,7 +41,7 @@ class _HaltCheck:
             return
         if self._seen:
             self.armed = False
-            raise OperatorNeeded(f"The scan was halted. The points so far are saved. {next_steps.CONTINUE}")
+            raise OperatorNeeded("The scan was halted. The points so far are saved.", "resume")
         self._looked, self._seen = time.monotonic(), self._channel.halt_is_requested()
 
 
@@ -131,7 +130,8 @@ def _left_safe(receiver: Receiver, stage: Stage, check: _HaltCheck) -> Iterator[
             except DeviceError as error:
                 raise DeviceFault(
                     f"RF MAY STILL BE ON: the analyser cannot be reached ({error}). Turn it off at the instrument. "
-                    f"The points so far are saved. {next_steps.CONTINUE}"
+                    "The points so far are saved.",
+                    "resume",
                 ) from error
             finally:
                 stage.close()

@@ -8,9 +8,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from apertura.campaigns import Campaign, ScanStatus
+from apertura.campaigns import AperturaError, Campaign, ScanStatus
 from apertura.campaigns._core.views import CurveView, MapView, Page, TableView
-from apertura.campaigns._scan import next_steps
 from apertura.campaigns._scan.homing import homing_axes, homing_question
 from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.survey import frequencies_of, spoken
@@ -21,6 +20,13 @@ from apertura.console._app.drawing import Drawing, plot
 from apertura.console._app.pane import Line, Pane, why_no_devices
 
 _BAR = 10
+_KEYS_FOR = {
+    "start": "Press s to start one.",
+    "resume": "Press s to continue.",
+    "recover": "Press s to get the lost points back.",
+    "turn": "Then press s.",
+    "reference": "Press h to home, or set the origin on the Bench tab and press s.",
+}
 _Views = list[MapView | CurveView | None]
 
 
@@ -85,7 +91,7 @@ class ScanPane(Pane):
     def action_start(self) -> None:
         entry = self.frame.entry
         if entry and entry.scan and entry.scan.state == "waiting":
-            question = Confirm(f"{_advice(entry.scan).split(' Then')[0]}\n\nIs the probe turned?")
+            question = Confirm(f"{entry.scan.cause}\n\nIs the probe turned?")
             self.app.push_screen(
                 question, lambda sure: self._ask(lambda c: c.scan.resume()) if sure else None
             )
@@ -154,13 +160,15 @@ class ScanPane(Pane):
         self._ask(request)
 
     def _ask(self, request: Callable[[Campaign], Any]) -> None:
+        def ask(campaign: Campaign) -> None:
+            try:
+                request(campaign)
+            except AperturaError as error:
+                raise type(error)(_with_keys(error.cause, error.next_step)) from error
+
         if campaign := self.campaign:
             self.line("message").say("")
-            self.work(
-                lambda: request(campaign),
-                lambda _: self.frame.poll(),
-                failed=lambda why: self.complain(_with_keys(why)),
-            )
+            self.work(lambda: ask(campaign), lambda _: self.frame.poll())
 
     def _look(self, campaign: Campaign) -> _Views | None:
         """In the watcher's thread. None if nothing is new."""
@@ -200,25 +208,18 @@ def _progress(status: ScanStatus) -> str:
     return f"{'█' * filled}{'░' * (_BAR - filled)} {status.done:,}/{status.total:,}{left}"
 
 
-def _with_keys(message: str) -> str:
-    message = message.replace(next_steps.CONTINUE, "Press s to continue.")
-    message = message.replace(next_steps.GET_BACK, "Press s to get the lost points back.")
-    message = message.replace(next_steps.START, "Press s to start one.")
-    return message.replace(next_steps.THEN_RESUME, "Then press s.")
+def _with_keys(cause: str, next_step: str) -> str:
+    return f"{cause} {_KEYS_FOR.get(next_step, '')}".strip()
 
 
 def _advice(status: ScanStatus) -> str:
     """The scan's own message, with this pane's keys for its commands."""
-    text = status.message or {
+    text = _with_keys(status.cause, status.next_step) or {
         "new": "Press s to start.",
         "starting": "Connecting, and homing if need be.",
         "measuring": "" if status.rf_on else "Moving to the next point.",
         "complete": "Complete. The results are on tab 5.",
     }.get(status.state, "")
-    cause, needs_reference, _ = text.partition(next_steps.GIVE_REFERENCE)
-    if needs_reference:
-        text = cause + "Press h to home, or set the origin on the Bench tab and press s."
-    text = _with_keys(text)
     return "\n".join(
         [text, *(f"Warning: {warning}" for warning in status.warnings[-1:] if status.state != "waiting")]
     ).strip()
