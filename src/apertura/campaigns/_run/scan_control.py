@@ -23,6 +23,7 @@ from apertura.campaigns._scan.survey import Reference
 _POLL_S = 0.05
 _ANSWER_S, _HALT_S = 5.0, 30.0
 _TAIL_BYTES = 8_000
+_MOUNT_AXES = ("azimuth", "elevation")
 
 
 class ScanControl:
@@ -162,10 +163,14 @@ class ScanControl:
             last = [point for batch in journal.batches(max(journal.reached - 1, 0)) for point in batch]
             if not last:
                 return lines, ""
-            a, b = max([*last, *journal.again()[-1:]], key=lambda point: point["time_s"])["position"]
+            position = max([*last, *journal.again()[-1:]], key=lambda point: point["time_s"])["position"]
             if "scanner" in journal.facts["instruments"]:
-                return lines, f"Last point, in the scanner's coordinates: {mm(a)}, {mm(b)}"
-            return lines, f"Last point: az = {math.degrees(a):.2f} deg, el = {math.degrees(b):.2f} deg"
+                return lines, f"Last point, in the scanner's coordinates: {', '.join(map(mm, position))}"
+            names = [name.removesuffix("_rad") for name in journal.facts.get("axes", _MOUNT_AXES)]
+            angles = (
+                f"{name} = {math.degrees(at):.2f} deg" for name, at in zip(names, position, strict=True)
+            )
+            return lines, f"Last point: {', '.join(angles)}"
         return [], ""
 
     def _failure(self, status: ScanStatus) -> AperturaError:

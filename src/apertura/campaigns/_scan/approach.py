@@ -1,5 +1,7 @@
 """Taking up backlash: each axis ends every move in the same direction, after an overshoot if it must."""
 
+from itertools import product
+
 import numpy as np
 
 from apertura.engine._base import Real
@@ -15,8 +17,14 @@ def run_up(last: Real | None, target: Real, overshoot: Real) -> Real | None:
     return target - back * overshoot if back.any() else None
 
 
+def possible_run_ups(target: Real, overshoot: Real) -> Real:
+    """Return `[place, axis]` with every place that `run_up` can give for this target."""
+    overshooting = np.array(list(product((0, 1), repeat=target.size))[1:])
+    return np.asarray(target - overshooting * overshoot)
+
+
 def path_through(targets: Real, overshoot: Real) -> Real:
-    """Return `targets[step, 2]` with the run-ups between them."""
+    """Return `targets[step, axis]` with the run-ups between them."""
     back = np.diff(targets, axis=0) * overshoot < 0
     steps = np.flatnonzero(back.any(axis=1))
     return np.insert(targets, steps + 1, targets[steps + 1] - back[steps] * overshoot, axis=0)

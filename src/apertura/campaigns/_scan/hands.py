@@ -1,4 +1,4 @@
-"""Moving a scanner or a mount by hand. Positions are its two axes, in mm or degrees."""
+"""Moving a scanner or a mount by hand. Positions are along its axes, in mm or degrees."""
 
 import math
 from typing import Any, Protocol
@@ -19,7 +19,7 @@ _LONGEST_BLIND_STEP_MM = 10.0
 
 
 class Hand(Protocol):
-    names: tuple[str, str]
+    names: tuple[str, ...]
     unit: str
     steps: tuple[float, ...]
     signs: Real  # which way each axis runs when the operator means right and up
@@ -47,13 +47,13 @@ class ScannerHand:
         self.names, self.referenced = keys.axes, False
         self.signs: Real = keys.signs
         self.homing_question = homing_question(keys)
-        self._offset: Real = np.zeros(2)
+        self._offset: Real = np.zeros(len(self.names))
 
     def position(self) -> Real:
         try:
             found = self._driver.position()
         except PositionLost:
-            self.referenced, self._offset = False, np.zeros(2)
+            self.referenced, self._offset = False, np.zeros(len(self.names))
             raise
         return np.asarray(np.array([found[axis] for axis in self.names]) * 1e3 + self._offset)
 
@@ -82,7 +82,7 @@ class ScannerHand:
     def home(self) -> None:
         self.referenced = False
         self._driver.home(homing_axes(self._keys), homing_seconds(self._keys))
-        self.referenced, self._offset = True, np.zeros(2)
+        self.referenced, self._offset = True, np.zeros(len(self.names))
 
     def origin_keys(self) -> dict[str, Any]:
         if self.referenced:
@@ -97,14 +97,17 @@ class ScannerHand:
 
 
 class MountHand:
-    names, unit, referenced = ("az", "el"), "deg", True
+    names: tuple[str, ...] = ("az", "el")
+    unit, referenced = "deg", True
     steps: tuple[float, ...] = (0.01, 0.05, 0.1, 0.5, 1.0, 5.0)
 
     def __init__(self, driver: Mount, keys: MountKeys, source_deg: Real) -> None:
         self._driver, self._keys, self._source = driver, keys, source_deg
         self.signs: Real = np.ones(2)
         self.homing_question = "Slew the dish to the source?"
-        self._limits = [(low, high) for low, high in np.degrees(narrower_limits(driver, keys)).round(9)]
+        self._limits = [
+            (low, high) for low, high in np.degrees(list(narrower_limits(driver, keys).values())).round(9)
+        ]
 
     def position(self) -> Real:
         return np.degrees(self._driver.position())

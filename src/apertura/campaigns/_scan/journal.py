@@ -5,7 +5,7 @@ takes its place goes to again.bin.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -19,10 +19,11 @@ from apertura.campaigns._store.durable import replacing
 from apertura.engine._base import Real
 
 _RUNS_NAMED = 20
+_UNNAMED_AXES = 2  # of a journal from before they were named
 
 
 class Journal:
-    """`facts` is scan.json: the settings, the instruments and the scanner's reference. Call `save` after a change.
+    """`facts` is scan.json: the axes, the settings, the instruments and the scanner's reference. Call `save` after a change.
 
     `reached` counts the steps that were measured, with those that damage has taken since.
     """
@@ -36,6 +37,8 @@ class Journal:
                 self.facts = dict(json.loads(self._facts_path.read_bytes()))
                 if self.path.exists() and not {"frequency_hz", "parameters", "manifest"} <= set(self.facts):
                     raise ValueError("the points would be taken for none, and written over")
+                if not self.axis_count:
+                    raise ValueError("a point needs a position")
             except (OSError, ValueError, TypeError) as error:
                 raise StoreError(
                     f"{self._facts_path} is missing or damaged. Restore it from a copy."
@@ -61,6 +64,14 @@ class Journal:
         if not self.lost:
             return ""
         return f"{self.path} is damaged at {named(self.lost)}. The other {self.done:,} points are whole."
+
+    @property
+    def axis_count(self) -> int:
+        return len(self.facts["axes"]) if "axes" in self.facts else _UNNAMED_AXES
+
+    def has_axes(self, names: Sequence[str]) -> bool:
+        """Whether the positions are along these axes. Where the journal has no names, their number must do."""
+        return self.axis_count == len(names) and list(self.facts.get("axes", names)) == list(names)
 
     @property
     def frequency_hz(self) -> Real:
@@ -89,7 +100,7 @@ class Journal:
     def points(self) -> Records:
         """All sound records, in the order in which they were measured.
 
-        Fields: step, orientation, is_return, time_s, position[2] and values[parameter, frequency].
+        Fields: step, orientation, is_return, time_s, position[axis] and values[parameter, frequency].
         """
         first, again = self._file(self.path).sound(0, self.reached, in_order=True), self.again()
         if not again.size:
@@ -111,13 +122,15 @@ class Journal:
     def again(self) -> Records:
         """The sound records that took the place of lost ones, and the returns measured with them."""
         if not self.reached:
-            return np.zeros(0, record_type(0, 0))
+            return np.zeros(0, record_type(self.axis_count, 0, 0))
         file = self._file(self.again_path)
         records = file.sound(0, file.slots(), in_order=False)
         return records[records["step"] < self.reached]
 
     def _file(self, path: Path) -> RecordFile:
-        return RecordFile(path, record_type(len(self.facts["parameters"]), len(self.facts["frequency_hz"])))
+        return RecordFile(
+            path, record_type(self.axis_count, len(self.facts["parameters"]), len(self.facts["frequency_hz"]))
+        )
 
 
 def named(steps: list[int]) -> str:

@@ -59,17 +59,33 @@ class ScannerKeys(DeviceKeys):
     home: Annotated[tuple[Axis, ...], AsList] = ()
 
     @property
-    def axes(self) -> tuple[str, str]:
-        return self.x[-1], self.y[-1]
+    def directions(self) -> tuple[str, ...]:
+        """For each axis of the scan, the scanner's axis and the way it runs, such as "-Z"."""
+        return self.x, self.y
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return tuple(direction[-1] for direction in self.directions)
 
     @property
     def signs(self) -> Real:
-        """Which way each axis runs for +x and +y."""
-        return np.array([-1.0 if direction[0] == "-" else 1.0 for direction in (self.x, self.y)])
+        """Which way each of the scanner's axes runs when the scan's axis rises."""
+        return np.array([-1.0 if direction[0] == "-" else 1.0 for direction in self.directions])
+
+    @property
+    def travel_m(self) -> Real:
+        """[axis, low or high]."""
+        travel = {str(axis): ends for axis, ends in self.travel_mm.items()}
+        return np.array([travel[axis] for axis in self.axes]) / 1e3
+
+    @property
+    def speeds_m_s(self) -> Real:
+        speeds = {str(axis): speed for axis, speed in self.speed_mm_s.items()}
+        return np.array([speeds[axis] for axis in self.axes]) / 1e3
 
     @model_validator(mode="after")
     def _spans_a_plane(self) -> "ScannerKeys":
-        if self.axes[0] == self.axes[1]:
+        if len(set(self.axes)) < len(self.axes):
             raise ValueError("has x and y on one axis. Name two")
         for name, given in (
             ("travel_mm", self.travel_mm),
@@ -92,6 +108,11 @@ class MountKeys(DeviceKeys):
     poll_s: Seconds = 0.1
     azimuth_deg: tuple[Number, Number] = (-720.0, 720.0)
     elevation_deg: tuple[Number, Number] = (0.0, 90.0)
+
+    @property
+    def limits_rad(self) -> dict[str, Real]:
+        """Each axis's lowest and highest angle, in the order of the driver's angles."""
+        return {"azimuth": np.radians(self.azimuth_deg), "elevation": np.radians(self.elevation_deg)}
 
 
 class AnalyserKeys(DeviceKeys):

@@ -27,6 +27,11 @@ class LiveScan:
     def journal(self) -> Journal:
         """Raises if the manifest no longer describes the points in it."""
         journal = Journal(self.channel.folder)
+        if journal.reached and not journal.has_axes(self.survey.axes):
+            raise InputError(
+                f"The points in {journal.folder} were not measured along {', '.join(self.survey.axes)}. "
+                "Change the manifest back, or start a new campaign."
+            )
         changed = journal.reached and changed_keys(journal.facts["manifest"], self.survey.bound)
         if changed or journal.reached > self.survey.total:
             raise InputError(

@@ -16,39 +16,35 @@ _TURN = 2 * math.pi
 
 
 def within_limits(
-    targets: Real, overshoot: Real, limits: Real, whose: str, near_rad: float | None = None
+    targets: Real, overshoot: Real, limits: dict[str, Real], whose: str, near_rad: float | None = None
 ) -> Real:
-    """The targets, all moved by the whole turns of azimuth that fit them and their overshoots in the limits.
+    """Return the targets, moved by the whole turns of azimuth that fit them and their overshoots in the limits.
 
-    `limits` is [azimuth or elevation, low or high].
+    `limits` has the lowest and highest angle of each axis by name, with azimuth first.
     """
-    (azimuth, elevation), reached = limits, with_room(targets, overshoot)
-    low, high = reached.min(axis=0), reached.max(axis=0)
-    turns = [
-        n * _TURN
-        for n in range(-3, 4)
-        if azimuth[0] <= low[0] + n * _TURN and high[0] + n * _TURN <= azimuth[1]
-    ]
-    for name, fits, axis, ends in (
-        ("azimuth", bool(turns), 0, azimuth),
-        ("elevation", elevation[0] <= low[1] and high[1] <= elevation[1], 1, elevation),
-    ):
-        if not fits:
-            a, b, c, d = np.degrees([low[axis], high[axis], *ends])
+    reached, shift = with_room(targets, overshoot), np.zeros(len(limits))
+    wanted = 0.0 if near_rad is None else near_rad - targets[0, 0]
+    for axis, (name, (lowest, highest)) in enumerate(limits.items()):
+        low, high = reached[:, axis].min(), reached[:, axis].max()
+        turns = [n * _TURN for n in range(-3, 4)] if axis == 0 else [0.0]
+        fitting = [turn for turn in turns if lowest <= low + turn and high + turn <= highest]
+        if not fitting:
+            a, b, c, d = np.degrees([low, high, lowest, highest])
             smaller = "the map or scan.overshoot_deg" if overshoot.any() else "the map"
             raise InputError(
                 f"The map needs {name} {a:.2f} to {b:.2f} deg, and {whose} allows {c:g} to {d:g} deg. "
                 f"Make {smaller} smaller, or use another source."
             )
-    wanted = 0.0 if near_rad is None else near_rad - targets[0, 0]
-    return np.asarray(targets + np.array([min(turns, key=lambda turn: abs(turn - wanted)), 0]))
+        shift[axis] = min(fitting, key=lambda turn: abs(turn - wanted))
+    return np.asarray(targets + shift)
 
 
-def narrower_limits(driver: Mount, keys: MountKeys) -> Real:
-    """Of the stated ones and the mount's own: [azimuth or elevation, low or high], in radians."""
-    stated = np.radians([keys.azimuth_deg, keys.elevation_deg])
+def narrower_limits(driver: Mount, keys: MountKeys) -> dict[str, Real]:
+    """Return each axis's lowest and highest angle in radians, within both the stated limits and the mount's own."""
+    stated = np.array(list(keys.limits_rad.values()))
     own = driver.limits() or stated
-    return np.column_stack([np.maximum(stated, own)[:, 0], np.minimum(stated, own)[:, 1]])
+    narrower = np.column_stack([np.maximum(stated, own)[:, 0], np.minimum(stated, own)[:, 1]])
+    return dict(zip(keys.limits_rad, narrower, strict=True))
 
 
 class MountStage:
@@ -82,7 +78,7 @@ class MountStage:
 
     def _slew(self, target: Real) -> None:
         keys = self._keys
-        self._driver.point(float(target[0]), float(target[1]))
+        self._driver.point(*map(float, target))
         previous = mark = np.array(self._driver.position())
         moved_at = time.monotonic()
         deadline = (
@@ -102,13 +98,13 @@ class MountStage:
                 mark, moved_at = here, now
             if now > min(deadline, moved_at + patience_s):
                 how = "did not arrive in time" if now > deadline else "stalled"
-                raise DeviceError(f"it {how} at {_spoken(here)}, on its way to {_spoken(target)}")
+                raise DeviceError(f"it {how} at {self._spoken(here)}, on its way to {self._spoken(target)}")
             previous = here
 
     def confirm(self, step: int) -> Real:
         here = np.array(self._driver.position())
         if self._off(here, self._targets[step]) > self._tolerance:
-            raise DeviceError(f"it drifted to {_spoken(here)} during the reading")
+            raise DeviceError(f"it drifted to {self._spoken(here)} during the reading")
         return here
 
     def halt(self) -> None:
@@ -126,6 +122,6 @@ class MountStage:
     def _off(here: Real, there: Real) -> float:
         return float(np.abs((here - there + math.pi) % _TURN - math.pi).max())
 
-
-def _spoken(direction: Real) -> str:
-    return "azimuth {:.2f}, elevation {:.2f} deg".format(*np.degrees(direction))
+    def _spoken(self, direction: Real) -> str:
+        angles = zip(self._keys.limits_rad, np.degrees(direction), strict=True)
+        return ", ".join(f"{name} {angle:.2f}" for name, angle in angles) + " deg"

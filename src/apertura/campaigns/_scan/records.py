@@ -16,10 +16,10 @@ _CHECKSUM_BYTES = 4
 _BATCH_BYTES = 8_000_000
 
 
-def record_type(parameters: int, frequencies: int) -> np.dtype[np.void]:
+def record_type(axes: int, parameters: int, frequencies: int) -> np.dtype[np.void]:
     head = [("step", "<u4"), ("orientation", "u1"), ("is_return", "?"), ("time_s", "<f8")]
     values = ("values", "<c16", (parameters, frequencies))
-    return np.dtype([*head, ("position", "<f8", (2,)), values, ("checksum", "<u4")])
+    return np.dtype([*head, ("position", "<f8", (axes,)), values, ("checksum", "<u4")])
 
 
 class RecordFile:

@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError, OperatorNeeded
 from apertura.campaigns._core.units import mm
-from apertura.campaigns._scan.approach import run_up
+from apertura.campaigns._scan.approach import possible_run_ups, run_up
 from apertura.campaigns._scan.homing import homing_axes, homing_seconds, what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import ScannerKeys
@@ -19,7 +19,6 @@ from apertura.devices._marks import MARKS, Marked, MovedUnasked
 from apertura.engine._base import Real
 
 _FRESH_S = 0.1
-_RUN_UPS = ((1, 0), (0, 1), (1, 1))  # the axes that may overshoot
 
 
 class Missed(DeviceError):
@@ -27,11 +26,7 @@ class Missed(DeviceError):
 
 
 def move_seconds(steps_m: Real, keys: ScannerKeys) -> Real:
-    speeds = (
-        np.array([speed for axis in keys.axes for name, speed in keys.speed_mm_s.items() if name == axis])
-        / 1e3
-    )
-    return np.asarray((np.abs(steps_m) / speeds).max(axis=-1))
+    return np.asarray((np.abs(steps_m) / keys.speeds_m_s).max(axis=-1))
 
 
 class ScannerStage:
@@ -56,8 +51,8 @@ class ScannerStage:
         self._driver, self._keys, self._centre, self._route = driver, keys, centre_m, route
         self._journal, self._asked = journal, reference
         self._signs = keys.signs
-        self._offset: Real = np.zeros(2)
-        self._at: Real = np.zeros(2)
+        self._offset: Real = np.zeros(len(self._keys.axes))
+        self._at: Real = np.zeros(len(self._keys.axes))
         self._moving, self._located = False, 0.0
         self._last_target: Real | None = None
 
@@ -151,7 +146,7 @@ class ScannerStage:
     def _locate(self) -> None:
         self._at, self._located = self._raw() + self._offset, time.monotonic()
 
-    def _third_axis(self) -> dict[str, float]:
+    def _other_axes(self) -> dict[str, float]:
         return {axis: value for axis, value in self._driver.position().items() if axis not in self._keys.axes}
 
     def _mark_is_gone(self) -> bool:
@@ -171,10 +166,14 @@ class ScannerStage:
         places = [
             *targets[max(step - 1, 0) : step + 1],
             *targets[again],
-            *(at - self._route.overshoot * axes for at in targets[step : step + 1] for axes in _RUN_UPS),
+            *(
+                place
+                for at in targets[step : step + 1]
+                for place in possible_run_ups(at, self._route.overshoot)
+            ),
             *filter(None, [reference.get("rest")]),
         ]
-        for axis, value in self._third_axis().items():
+        for axis, value in self._other_axes().items():
             if abs(moved := value - reference["third"][axis]) > self._keys.tolerance_mm / 1e3:
                 self._journal.warn(
                     f"The scanner's {axis} moved by {mm(moved)} in mid-scan. "
@@ -208,14 +207,14 @@ class ScannerStage:
                 )
             self._journal.save()
             raise
-        self._remember(np.zeros(2), unhomed=False)
+        self._remember(np.zeros(len(self._keys.axes)), unhomed=False)
 
     def _remember(self, offset: Real, *, unhomed: bool) -> None:
         self._offset, mark = offset, self._leave_mark()
         self._journal.facts["reference"] = {
             "offset": offset.tolist(),
             "unhomed": unhomed,
-            "third": self._third_axis(),
+            "third": self._other_axes(),
             "mark": mark,
         }
         if not unhomed:

@@ -110,7 +110,12 @@ def _begin(journal: Journal, survey: Survey, route: Route, bench: Bench) -> None
         journal.facts |= {"warnings": ["The samples are simulated, not measured."] * bool(bench.simulation)}
         journal.facts.pop("orientation", None)
         journal.facts.pop("faults", None)
-    journal.facts |= {"manifest": survey.bound, "bench": route.bound, "total": survey.total}
+    journal.facts |= {
+        "axes": list(survey.axes),
+        "manifest": survey.bound,
+        "bench": route.bound,
+        "total": survey.total,
+    }
     journal.facts.setdefault("sittings", []).append(sitting)
     journal.save()
 

@@ -24,7 +24,7 @@ _OVERHEAD_S = 0.15
 
 @dataclass(frozen=True)
 class Route:
-    """Each step's `targets[step, 2]`: the scanner's two axes in metres, or azimuth and elevation in radians.
+    """Each step's `targets[step, axis]`, in the positioner's own coordinates: metres or radians.
 
     `bound` holds the bench settings that decide where a step lies, which may not change in mid-scan.
     `overshoot` is for each axis, with the sign of the direction in which it arrives. `extra_s` is the part of
@@ -36,7 +36,7 @@ class Route:
     is_return: Mask
     travel_s: float
     bound: dict[str, Any]
-    overshoot: Real = field(default_factory=lambda: np.zeros(2))
+    overshoot: Real = field(default_factory=lambda: np.zeros(1))  # none, for any number of axes
     extra_s: float = 0.0
 
 
@@ -69,6 +69,7 @@ class Survey(Protocol):
     """A manifest's scan. `bound` holds the manifest's keys that may not change once a point is stored."""
 
     role: str
+    axes: tuple[str, ...]
     bench: Bench
     total: int
     sweep: Sweep
@@ -129,12 +130,16 @@ def frequencies_of(sweep: Sweep) -> Real:
     return np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
 
 
-def raster(along: Real, across: Real, *, one_way: bool) -> Real:
-    """[point, 2] as (along, across). Unless `one_way`, it turns back at the end of each row."""
-    first, second = np.meshgrid(along, across)
-    if not one_way:
-        first[1::2] = first[1::2, ::-1]
-    return np.column_stack([first.ravel(), second.ravel()])
+def raster(*axes: Real, one_way: bool) -> Real:
+    """Return `[point, axis]` for every combination of the axes' values. The first axis runs fastest.
+
+    Unless `one_way`, it turns back at the end of each row and each plane, so that one axis moves at a time.
+    """
+    points = axes[0][:, None]
+    for values in axes[1:]:
+        layers = [points if one_way or index % 2 == 0 else points[::-1] for index in range(values.size)]
+        points = np.column_stack([np.concatenate(layers), np.repeat(values, len(points))])
+    return points
 
 
 def with_returns(offsets: Real, every: int) -> tuple[Real, Mask]:
@@ -172,7 +177,7 @@ def warnings_so_far(journal: Journal, note: str) -> list[str]:
     return [text for text in (note, journal.damage(), *journal.facts["warnings"]) if text]
 
 
-def measured(journal: Journal, scan_names: tuple[str, ...], coordinates: tuple[str, str]) -> Samples:
+def measured(journal: Journal, scan_names: tuple[str, ...], coordinates: tuple[str, ...]) -> Samples:
     """The journal's points, as a scan for each orientation."""
     points, scans = journal.points(), {}
     for orientation in np.unique(points["orientation"]):

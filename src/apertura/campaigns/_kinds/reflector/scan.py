@@ -59,6 +59,7 @@ _ALWAYS_BOUND = {
 
 class ReflectorSurvey:
     role = "mount"
+    axes: tuple[str, ...] = ("azimuth_rad", "elevation_rad")
 
     def __init__(self, manifest: ReflectorManifest) -> None:
         keys, source = manifest.scan, manifest.source
@@ -100,8 +101,7 @@ class ReflectorSurvey:
         # In whole steps of the read-back, and two at least, so that the mount is seen to get there.
         steps = math.ceil(round(self._manifest.scan.overshoot_deg / keys.resolution_deg, 6))
         overshoot = np.full(2, math.radians(max(steps, 2) * keys.resolution_deg) if steps else 0.0)
-        limits = np.radians([keys.azimuth_deg, keys.elevation_deg])
-        targets = within_limits(self._aimed(self._offsets, keys), overshoot, limits, "bench.mount")
+        targets = within_limits(self._aimed(self._offsets, keys), overshoot, keys.limits_rad, "bench.mount")
         travel_s = _slewing_s(path_through(targets, overshoot), keys)
         extra_s = round(travel_s - _slewing_s(self._aimed(self._back_and_forth, keys), keys), 3)
         return Route(targets, np.zeros(self.total, int), self._is_return, travel_s, {}, overshoot, extra_s)
@@ -214,7 +214,7 @@ class ReflectorSurvey:
         )
 
     def samples(self, journal: Journal) -> Samples:
-        return measured(journal, ("beam",), ("azimuth_rad", "elevation_rad"))
+        return measured(journal, ("beam",), self.axes)
 
     def preview(self, journal: Journal) -> Computed:
         points = journal.points()

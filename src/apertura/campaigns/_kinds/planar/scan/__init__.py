@@ -53,6 +53,7 @@ _BOUND = {"width_mm", "height_mm", "step_mm", "step_wavelengths", "centre_mm", "
 
 class PlanarSurvey:
     role = "scanner"
+    axes: tuple[str, ...] = ("x_m", "y_m")
 
     def __init__(self, manifest: PlanarManifest) -> None:
         keys, sweep = manifest.scan, manifest.sweep
@@ -214,7 +215,7 @@ class PlanarSurvey:
         return modelled_bench(self._manifest, bench, self._centre(require(bench, "scanner")), middle_hz)
 
     def samples(self, journal: Journal) -> Samples:
-        return measured(journal, ("x", "y"), ("x_m", "y_m"))
+        return measured(journal, ("x", "y"), self.axes)
 
     def preview(self, journal: Journal) -> Computed:
         points, hertz = journal.points(), journal.frequency_hz
@@ -248,22 +249,16 @@ class PlanarSurvey:
 
     def _centre(self, keys: ScannerKeys) -> Real:
         stated = self._manifest.scan.centre_mm
-        return np.asarray(np.array(stated) / 1e3 if stated else _travel_m(keys).mean(axis=1))
+        return np.asarray(np.array(stated) / 1e3 if stated else keys.travel_m.mean(axis=1))
 
 
 def _check_travel(targets: Real, overshoot: Real, keys: ScannerKeys) -> None:
     smaller = "the scan or scan.overshoot_mm" if overshoot.any() else "the scan"
     for axis, values, (low, high) in zip(
-        keys.axes, with_room(targets, overshoot).T, _travel_m(keys), strict=True
+        keys.axes, with_room(targets, overshoot).T, keys.travel_m, strict=True
     ):
         if values.min() < low - 1e-9 or values.max() > high + 1e-9:
             raise InputError(
                 f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
                 f"from {mm(low)} to {mm(high)}. Make {smaller} smaller, or move scan.centre_mm."
             )
-
-
-def _travel_m(keys: ScannerKeys) -> Real:
-    return np.asarray(
-        np.array([ends for axis in keys.axes for name, ends in keys.travel_mm.items() if name == axis]) / 1e3
-    )
