@@ -23,9 +23,10 @@ _UNNAMED_AXES = 2  # of a journal from before they were named
 
 
 class Journal:
-    """`facts` is scan.json: the axes, the settings, the instruments and the scanner's reference. Call `save` after a change.
+    """`facts` is scan.json: the axes, the settings, the instruments and the scanner's reference.
 
-    `reached` counts the steps that were measured, with those that damage has taken since.
+    Call `save` after a change to it. `reached` counts the steps that were measured, including those that were lost
+    to damage since.
     """
 
     def __init__(self, folder: Path) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+import apertura.campaigns._kinds.planar.prepare  # noqa: F401  # first, since it and `checks` import each other
 from apertura.campaigns._analyses import pages
 from apertura.campaigns._analyses.farfield import compute_farfield, directions_of
 from apertura.campaigns._core import limits as _limits
