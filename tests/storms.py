@@ -12,7 +12,7 @@ from dishes import write_dish
 
 from apertura.campaigns import Campaign, DeviceFault
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.rehearsal import _ONLY_ON
+from apertura.campaigns._scan.simulation import _ONLY_ON
 from apertura.devices._simulated.bench import ANALYSERS, SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 

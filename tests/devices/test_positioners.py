@@ -14,8 +14,8 @@ from benches import until
 from drivers import Script, connected
 
 from apertura.campaigns._scan.keys import MountKeys
-from apertura.campaigns._scan.mount_stage import MountStage
-from apertura.campaigns._scan.survey import Route
+from apertura.campaigns._scan.mount import MountPositioner
+from apertura.campaigns._scan.route import Route
 from apertura.devices import DeviceError, Link, Refused
 from apertura.devices._registry import driver, driver_names
 from apertura.devices._simulated.mount import RotctldServer
@@ -193,7 +193,7 @@ def hamlib(request):
 def test_mount_against_the_real_rotctld(hamlib):
     mount, targets = driver("mount", "rotctld")(Link(hamlib)), np.radians([[359.0, 1.5], [361.25, 2.0]])
     keys = MountKeys(driver="rotctld", speed_deg_s=6)
-    stage = MountStage(mount, keys, Route(targets, np.zeros(2), np.zeros(2, bool), 0, {}))
+    stage = MountPositioner(mount, keys, Route(targets, np.zeros(2), np.zeros(2, bool), 0, {}))
     assert stage.connect(0) == "rotctld: Dummy rotator"
     assert np.degrees(mount.limits()) == pytest.approx(np.array([[-180, 450], [0, 90]]))
     for step, arrived in enumerate([[-1, 1.5], [1.25, 2]]):

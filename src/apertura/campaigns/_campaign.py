@@ -30,7 +30,7 @@ from apertura.campaigns._manifest.named import is_campaign
 from apertura.campaigns._run.export import export
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._run.pipeline import Outcome, Pipeline, Plan, find_manifest
-from apertura.campaigns._run.scan_control import ScanControl, checked_reference
+from apertura.campaigns._run.scan_control import ScanControl, checked_homing
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.touchstone_out import write_folders
@@ -94,9 +94,8 @@ class Campaign:
 
         A scan runs in this process, and waits here for the probe to be turned; `scan.start` gives it one of its own.
         """
-        self.scan._silence()
-        self.scan._restore()
-        return self._pipeline().run(checked_reference(home, origin_here), progress)
+        self.scan.recover()
+        return self._pipeline().run(checked_homing(home, origin_here), progress)
 
     def predict(self, *, progress: Progress = quiet) -> Outcome:
         """Make the results that need no samples: the prediction, the plan and the codebook. Nothing is measured."""

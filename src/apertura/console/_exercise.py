@@ -5,9 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from apertura.campaigns import Campaign, InputError
-from apertura.campaigns._manifest.named import is_campaign
-from apertura.campaigns._scan.exercise.record import Step
-from apertura.campaigns._scan.exercise.run import exercise as run_exercise
+from apertura.campaigns.bench import ExerciseStep
+from apertura.campaigns.bench import exercise as run_exercise
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import ask, say, say_json, tell
 
@@ -15,7 +14,7 @@ _LABELS = {"ok": "OK", "failed": "FAILED", "skipped": "Skipped"}
 
 
 class _AtTheTerminal:
-    def tell(self, step: Step) -> None:
+    def tell(self, step: ExerciseStep) -> None:
         tell(_LABELS[step.verdict], f"{step.name}: {step.words}")
 
     def choose(self, question: str, answers: tuple[str, ...]) -> str:
@@ -29,15 +28,14 @@ class _AtTheTerminal:
 
 @guarded
 def exercise(path: Path, as_json: bool) -> Exit:
-    if path.is_file() and not is_campaign(path):
+    if path.is_file() and path.name.lower() != "campaign.toml":
         raise InputError(f"--exercise needs a campaign, for its sweep. Name one that uses {path}.")
     campaign = Campaign(path)
-    campaign.scan._silence()
     # A lost connection or a kill must halt the motion and turn RF off, as Ctrl-C does.
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     try:
-        record = run_exercise(campaign.scan._live(), campaign.folder, _AtTheTerminal())
+        record = run_exercise(campaign, _AtTheTerminal())
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -75,7 +75,7 @@ def _needs_no_devices(path: Path) -> bool:
     """Scans take their turn, since they may share a bench."""
     try:
         scan = Campaign(path).scan
-        return not (scan.is_due() or scan._is_running())
+        return not (scan.is_due() or scan.is_running())
     except FAILURES:
         return False
 
@@ -135,14 +135,13 @@ def demo(folder: Path, as_json: bool) -> Exit:
 
 def _begin_scan(campaign: Campaign, home: str | None, origin_here: bool, detach: bool) -> bool:
     """Whether there is a scan to follow: a new one, or one that is running already."""
-    campaign.scan._silence()
-    campaign.scan._restore()
+    campaign.scan.recover()
     if not campaign.scan.is_due():
         if detach or home or origin_here:
             raise InputError(
                 f"{campaign.folder} has nothing to measure. Leave out --detach, --home and --origin-here."
             )
-        return campaign.scan._is_running()
+        return campaign.scan.is_running()
     if home or origin_here or not campaign.scan.status().running:
         plan = campaign.check()
         warn(plan.warnings)
@@ -153,7 +152,7 @@ def _begin_scan(campaign: Campaign, home: str | None, origin_here: bool, detach:
 
 def _tell_of_homing(campaign: Campaign, home: str | None) -> None:
     with suppress(AperturaError):  # starting the scan says what is wrong, after it has turned RF off
-        if notice := campaign.scan._homing_notice(axes(home)):
+        if notice := campaign.scan.homing_notice(axes(home)):
             tell("Caution", notice)
 
 

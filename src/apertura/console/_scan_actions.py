@@ -2,6 +2,7 @@
 
 import re
 import select
+import shlex
 import signal
 import sys
 import threading
@@ -10,19 +11,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
-from apertura.campaigns._core.errors import argument
-from apertura.campaigns._formats.text import locate
-from apertura.campaigns._manifest.load import load_keys
-from apertura.campaigns._scan.keys import Devices
-from apertura.campaigns._scan.links import try_links
-from apertura.campaigns._scan.survey import spoken
+from apertura.campaigns.bench import try_links
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import progress_bar, say, say_json, tell
 from apertura.console._report import warn
-from apertura.devices._registry import serial_ports
+from apertura.devices import serial_ports
 
 _POLL_S = 0.2
 
@@ -53,7 +48,7 @@ def wait_for_start(campaign: Campaign) -> ScanStatus:
 
 
 def _failure(campaign: Campaign, status: ScanStatus) -> AperturaError:
-    error = campaign.scan._failure(status)
+    error = campaign.scan.failure(status)
     return type(error)(_with_folder(campaign, str(error), error.next_step))
 
 
@@ -80,7 +75,7 @@ def stop(path: Path) -> None:
 
 @guarded
 def devices(path: Path | None, as_json: bool) -> Exit:
-    ports, links = serial_ports(), _links(path)
+    ports, links = serial_ports(), try_links(path)
     if as_json:
         say_json({"ports": ports, "devices": links})
     else:
@@ -93,20 +88,16 @@ def devices(path: Path | None, as_json: bool) -> Exit:
             say("To test the links, name a campaign or a bench file.")
     warn(text for link in links for text in link.get("warnings", []))
     failed = [link for link in links if "error" in link]
-    return (
-        Exit.OK
-        if not failed
-        else Exit.BUSY
-        if all(link.get("busy") for link in failed)
-        else Exit.DEVICE_FAULT
-    )
+    if not failed:
+        return Exit.OK
+    return Exit.BUSY if all(link.get("busy") for link in failed) else Exit.DEVICE_FAULT
 
 
 def report_status(campaign: Campaign, found: ScanStatus, as_json: bool) -> None:
     if as_json:
         say_json({"campaign": str(campaign.folder), **asdict(found)})
     else:
-        left = f", about {spoken(found.seconds_left)} left" if found.seconds_left else ""
+        left = f", about {found.time_left} left" if found.time_left else ""
         say(f"{found.state}: {found.done:,} of {found.total:,} points{left}; {rf_state(found)}")
         for line in _with_folder(campaign, found.message, found.next_step).splitlines():
             say(line)
@@ -126,17 +117,6 @@ def _report_request(campaign: Campaign, what: str) -> None:
     report_status(campaign, found := campaign.scan.status(), as_json=False)
     if found.state in ("starting", "measuring") and not found.message:  # it has just been taken
         say(f"It will {what} after the point in hand.")
-
-
-def _links(path: Path | None) -> list[dict[str, Any]]:
-    if path is None:
-        here = [locate(Path(), name) for name in ("bench.toml", "campaign.toml")]
-        path = next((file for file in here if file.exists()), None)
-    if path is None:
-        return []
-    if path.is_file() and path.name.lower() != "campaign.toml":
-        return try_links(load_keys(path, Devices))
-    return Campaign(path).scan.try_links()
 
 
 def _follow(campaign: Campaign) -> ScanStatus:
@@ -182,4 +162,4 @@ def _halted_by_signals(campaign: Campaign) -> Iterator[None]:
 
 def _with_folder(campaign: Campaign, message: str, next_step: str) -> str:
     """A message with a next step ends in a command, which needs the campaign's folder."""
-    return f"{message} {argument(campaign.folder)}" if next_step else message
+    return f"{message} {shlex.quote(str(campaign.folder))}" if next_step else message

@@ -15,6 +15,7 @@ from apertura.devices._protocols import (
     Scanner,
     Sweep,
 )
+from apertura.devices._registry import serial_ports
 
 __all__ = [
     "Analyser",
@@ -26,4 +27,5 @@ __all__ = [
     "Refused",
     "Scanner",
     "Sweep",
+    "serial_ports",
 ]

@@ -11,8 +11,8 @@ from apertura.campaigns import Campaign, OperatorNeeded, StoreError
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._corrections.drift import map_without_drift, without_drift
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.watch import Watch
 from apertura.campaigns._tasks.listing import describe
+from apertura.campaigns.bench import watch
 
 S11 = {"extra_parameters": ["S11"]}  # which stored samples lack, so that lost points must be measured
 
@@ -85,14 +85,14 @@ def test_lost_points_are_named_and_measured_again(cli, tmp_path, bench, steps, z
         assert f"PARTIAL: {left} of 20" in cli("show", campaign.folder).stdout
         campaign.export_touchstone(tmp_path / "s2p")
         assert len(list(tmp_path.glob("s2p/co/*"))) == left
-    watch = Watch(campaign.scan._live().survey, 0)
-    watch.catch_up(journal_of(campaign))
-    assert np.isfinite(watch.maps()[0].values).sum() == left
+    watched = watch(campaign)
+    watched.catch_up()
+    assert np.isfinite(watched.maps()[0].values).sum() == left
 
     assert any(f"measured {named} again" in text for text in campaign.run().warnings)
     assert_true_field(campaign)
-    watch.catch_up(journal_of(campaign))
-    assert np.isfinite(watch.maps()[0].values).all()
+    watched.catch_up()
+    assert np.isfinite(watched.maps()[0].values).all()
     assert journal_of(campaign).path.read_bytes().startswith(damaged)
     assert journal_of(campaign).again().size == len(steps)
     assert cli("check", campaign.folder).exit_code == 0

@@ -25,7 +25,7 @@ def test_the_need_for_a_reference_reaches_another_process_with_its_flags(tmp_pat
     scan.start()
     until(lambda: not scan.status().running)
     status = scan.status()
-    error = scan._failure(status)
+    error = scan.failure(status)
     assert isinstance(error, OperatorNeeded)
     assert (error.cause, error.next_step) == ("The scanner's position is not known.", "reference")
     assert str(error) == status.message

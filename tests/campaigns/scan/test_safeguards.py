@@ -21,9 +21,9 @@ from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import AnalyserKeys, Bench, MountKeys
-from apertura.campaigns._scan.mount_stage import MountStage
+from apertura.campaigns._scan.mount import MountPositioner
 from apertura.campaigns._scan.receiver import Receiver
-from apertura.campaigns._scan.survey import Route
+from apertura.campaigns._scan.route import Route
 from apertura.campaigns._store.durable import publish, replacing
 from apertura.devices import DeviceError, Readback, Refused, Sweep
 from apertura.devices._registry import driver
@@ -248,7 +248,7 @@ def mount_at(direction, events):
         halt=lambda: events.append("halt"),
     )
     route = Route(np.array([[1.0, 0.5], [1.1, 0.5]]), np.zeros(2, int), np.zeros(2, bool), 0, {})
-    return MountStage(mount, MountKeys(driver="rotctld"), route)
+    return MountPositioner(mount, MountKeys(driver="rotctld"), route)
 
 
 def test_a_mount_that_an_earlier_process_left_slewing_is_stopped():
@@ -360,7 +360,7 @@ def test_on_the_way_out_motion_stops_first_and_a_second_ctrl_c_cuts_nothing_shor
     def interrupt():
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("apertura.campaigns._scan.scanner_stage.ScannerStage.halt", halt)
+    monkeypatch.setattr("apertura.campaigns._scan.scanner.ScannerPositioner.halt", halt)
     monkeypatch.setattr(Receiver, "rf_off", lambda receiver: events.append("RF off"))
     monkeypatch.setattr(Receiver, "hand_back", lambda receiver: events.append("hand back"))
     with pytest.raises(KeyboardInterrupt):

@@ -18,7 +18,7 @@ from apertura.campaigns._core.views import Page
 from apertura.campaigns._manifest.common import Manifest, imported
 
 if TYPE_CHECKING:
-    from apertura.campaigns._scan.survey import Survey
+    from apertura.campaigns._scan.plan import ScanPlan
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Kind:
 
     own_manifest: type[Manifest]
     load: Callable[[Any, Mapping[str, Path], Progress], Samples]
-    scan: Callable[[Any], "Survey"]
+    scan: Callable[[Any], "ScanPlan"]
     prepare: Callable[[Any, Samples, Context], Data]
     analyses: Sequence[Analysis[Any]]
     compare: Callable[[Any, ComparisonKeys, Context], Computed[Any]]

@@ -24,10 +24,10 @@ from apertura.campaigns._manifest.named import MANIFEST_NAME, file_digest, is_ca
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._run.sources import Sources, require
 from apertura.campaigns._scan.channel import Channel
+from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.lost import copies_in
-from apertura.campaigns._scan.survey import Reference
 from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.scans import StoredSamples
 from apertura.campaigns._store.store import Store
@@ -153,7 +153,7 @@ class Pipeline:
         if not (self.live and self.live.journal().lost):
             return None
         points = self._store.last_import().get("settings", {}).get("scan", {}).get("points")
-        return self._store.samples() if points == self.live.survey.total else None
+        return self._store.samples() if points == self.live.plan.total else None
 
     def data(self, progress: Progress) -> Any:
         return self._prepare(self.samples(progress), progress)
@@ -212,15 +212,15 @@ class Pipeline:
             raise InputError(f"{self.path} has nothing to predict from. Add a [model] or a [plan] table.")
         return self._outcome(self._expected, imported=False, computed=self._store_expected(progress))
 
-    def run(self, reference: Reference, progress: Progress) -> Outcome:
+    def run(self, homing: Homing, progress: Progress) -> Outcome:
         if not (self.live and self.live.is_due()):
             return self._analyse(progress)
         self.check(quiet)  # the first report of progress tells a parent process that the scan has begun
         channel = self.live.channel
         with channel.serving():
             with self._store.writing(self.manifest.kind):
-                self.live.measure(reference, progress)
-            channel.publish(state="analysing", done=self.live.survey.total, seconds_left=None)
+                self.live.measure(homing, progress)
+            channel.publish(state="analysing", done=self.live.plan.total, seconds_left=None)
             # A scan takes hours, in which the manifest's analysis may have been edited.
             return Pipeline(self.path, self._store)._analyse(progress)
 

@@ -1,7 +1,5 @@
 """Starting, watching and steering a campaign's scan from another process."""
 
-import math
-import os
 import subprocess
 import time
 from collections.abc import Callable, Sequence
@@ -9,21 +7,18 @@ from contextlib import suppress
 from typing import Any
 
 from apertura.campaigns._core.errors import AperturaError, DeviceFault, InputError
-from apertura.campaigns._core.units import mm
 from apertura.campaigns._run.pipeline import Pipeline
+from apertura.campaigns._run.scan_process import spawn
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.channel import Channel, ScanStatus
-from apertura.campaigns._scan.homing import what_may_move
+from apertura.campaigns._scan.homing import Homing, homing_axes, homing_question, what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Devices, ScannerKeys
 from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.live import LiveScan
-from apertura.campaigns._scan.survey import Reference
 
 _POLL_S = 0.05
 _ANSWER_S, _HALT_S = 5.0, 30.0
-_TAIL_BYTES = 8_000
-_MOUNT_AXES = ("azimuth", "elevation")
 
 
 class ScanControl:
@@ -38,8 +33,12 @@ class ScanControl:
         live = self._pipeline().live
         return bool(live and live.is_due())
 
+    def is_running(self) -> bool:
+        """Whether a process holds the scan, even if it is paused or waiting."""
+        return self._channel.is_alive()
+
     def status(self) -> ScanStatus:
-        """Works while the manifest is broken, so that a scan can always be watched and stopped."""
+        """Return the scan's state. This works while the manifest is broken, so a scan can always be watched."""
         if self._process:
             self._process.poll()
         if self._channel.is_alive():
@@ -47,7 +46,7 @@ class ScanControl:
             if status.total and status.running:
                 return status
         try:
-            total = self._live().survey.total
+            total = self._live().plan.total
         except AperturaError:
             if not self._channel.folder.is_dir():
                 raise
@@ -59,15 +58,14 @@ class ScanControl:
 
         `home` names the axes to home first. `origin_here` says that the probe stands at scan.centre_mm.
         """
-        from apertura.campaigns._run.scan_process import spawn
-
         self._silence()
         self._live()
-        reference = checked_reference(home, origin_here)
-        self._process = spawn(self._pipeline().path, self._channel.folder / "process.log", reference)
+        homing = checked_homing(home, origin_here)
+        self._restore()
+        self._process = spawn(self._pipeline().path, self._channel.folder / "process.log", homing)
 
     def pause(self) -> None:
-        """After the point in hand. RF goes off, and the devices stay held."""
+        """Pause after the present point. RF goes off, and the devices stay held."""
         if not self._ask("pause"):
             raise InputError("No scan is running in this campaign.", "start")
 
@@ -84,8 +82,12 @@ class ScanControl:
         else:
             self._ask("turned" if status.state == "waiting" else "resume")
 
+    def unpause(self) -> None:
+        """End a pause. Unlike `resume`, this never starts a scan, and never says that the probe is turned."""
+        self._ask("resume")
+
     def stop(self) -> None:
-        """After the point in hand. If a killed scan left RF on, turn it off."""
+        """Stop after the present point. If a killed scan left RF on, turn it off."""
         if not self._ask("stop"):
             self._silence()
 
@@ -109,6 +111,37 @@ class ScanControl:
             self._silence()
         return self._live().try_links()
 
+    def recover(self) -> None:
+        """Turn off RF that a killed scan left on, and copy lost points back from the stored samples. Nothing moves."""
+        self._silence()
+        self._restore()
+
+    def failure(self, status: ScanStatus) -> AperturaError:
+        """Return the error to raise for a status that is neither running nor complete."""
+        return self._channel.failure(status)
+
+    def homing_notice(self, home: Sequence[str] = ()) -> str:
+        """Say what may move if the scan starts now with this `home`. The text is empty if it will not home."""
+        if self.is_running() or not self.is_due() or self._live().plan.role != "scanner":
+            return ""
+        keys = self._scanner()
+        if home:
+            return what_may_move(keys, [axis.upper() for axis in home])
+        if keys.home:
+            return f"The scan homes if the position is not known. {what_may_move(keys, keys.home)}"
+        return ""
+
+    def homing_question(self) -> tuple[str, Sequence[str]]:
+        """Return the question to ask before homing and starting, and the axes to give as `home` after a yes."""
+        keys = self._scanner()
+        return homing_question(keys, " and start"), tuple(homing_axes(keys))
+
+    def _scanner(self) -> ScannerKeys:
+        if self._live().plan.role != "scanner":
+            raise InputError("A mount needs no homing.")
+        keys: ScannerKeys = require(self._live().bench(), "scanner")
+        return keys
+
     def _silence(self) -> None:
         """Turn off RF that a killed scan left on, at the analyser that it used, whatever the manifest says now."""
         if self._channel.is_alive() or not self._channel.rf_was_on():
@@ -128,53 +161,11 @@ class ScanControl:
         if not self._channel.is_alive() and Journal(self._channel.folder).lost:
             self._pipeline().restore_lost_points()
 
-    def _is_running(self) -> bool:
-        return self._channel.is_alive()
-
     def _live(self) -> LiveScan:
         pipeline = self._pipeline()
         if pipeline.live is None:
             raise InputError(f"{pipeline.path} names no devices, so there is no scan. Add a [bench] table.")
         return pipeline.live
-
-    def _scanner(self) -> ScannerKeys:
-        if self._live().survey.role != "scanner":
-            raise InputError("A mount needs no homing.")
-        keys: ScannerKeys = require(self._live().bench(), "scanner")
-        return keys
-
-    def _homing_notice(self, home: Sequence[str] = ()) -> str:
-        """What may move if the scan starts now; empty if it will not home."""
-        if self._is_running() or not self.is_due() or self._live().survey.role != "scanner":
-            return ""
-        keys = self._scanner()
-        if home:
-            return what_may_move(keys, [axis.upper() for axis in home])
-        if keys.home:
-            return f"The scan homes if the position is not known. {what_may_move(keys, keys.home)}"
-        return ""
-
-    def _latest(self) -> tuple[list[str], str]:
-        """The end of the scan's traffic log, and in words where it last measured."""
-        with suppress(OSError, AperturaError), (self._channel.folder / "traffic.log").open("rb") as log:
-            log.seek(max(0, log.seek(0, os.SEEK_END) - _TAIL_BYTES))
-            lines = [line.partition(" ")[2] for line in log.read().decode(errors="replace").splitlines()[1:]]
-            journal = Journal(self._channel.folder)
-            last = [point for batch in journal.batches(max(journal.reached - 1, 0)) for point in batch]
-            if not last:
-                return lines, ""
-            position = max([*last, *journal.again()[-1:]], key=lambda point: point["time_s"])["position"]
-            if "scanner" in journal.facts["instruments"]:
-                return lines, f"Last point, in the scanner's coordinates: {', '.join(map(mm, position))}"
-            names = [name.removesuffix("_rad") for name in journal.facts.get("axes", _MOUNT_AXES)]
-            angles = (
-                f"{name} = {math.degrees(at):.2f} deg" for name, at in zip(names, position, strict=True)
-            )
-            return lines, f"Last point: {', '.join(angles)}"
-        return [], ""
-
-    def _failure(self, status: ScanStatus) -> AperturaError:
-        return self._channel.failure(status)
 
     def _ask(self, request: str) -> bool:
         """False if no process holds the scan. Waits a little for it to act."""
@@ -197,7 +188,7 @@ class ScanControl:
         return True
 
 
-def checked_reference(home: Sequence[str], origin_here: bool) -> Reference:
+def checked_homing(home: Sequence[str], origin_here: bool) -> Homing:
     if home and origin_here:
         raise InputError("--home and --origin-here each tell the scanner where it is. Give one.")
-    return Reference(tuple(axis.upper() for axis in home), origin_here)
+    return Homing(tuple(axis.upper() for axis in home), origin_here)

@@ -21,19 +21,21 @@ from apertura.campaigns._core.errors import (
     error_fields,
     error_named,
 )
+from apertura.campaigns._run.pipeline import Pipeline
 from apertura.campaigns._scan.channel import Channel
-from apertura.campaigns._scan.survey import Reference
+from apertura.campaigns._scan.homing import Homing
+from apertura.campaigns._store.store import Store
 
 _HALT_POLL_S = 0.03
 
 
-def spawn(campaign: Path, log: Path, reference: Reference) -> "subprocess.Popen[bytes]":
-    options = json.dumps({"home": list(reference.home), "origin_here": reference.origin_here})
+def spawn(manifest: Path, log: Path, homing: Homing) -> "subprocess.Popen[bytes]":
+    options = json.dumps({"home": list(homing.home), "origin_here": homing.origin_here})
     detached: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":
         detached = {"creationflags": subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP}
     # -P: a file in the current folder must not stand in for a module.
-    command = [sys.executable, "-P", "-c", f"from {__name__} import main; main()", str(campaign), options]
+    command = [sys.executable, "-P", "-c", f"from {__name__} import main; main()", str(manifest), options]
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("ab") as errors:
@@ -74,27 +76,24 @@ def _await_halt(channel: Channel) -> None:
 
 
 def main() -> None:
-    from apertura.campaigns._campaign import Campaign
-
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if sys.platform != "win32":
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    answered = False
+    manifest, options = Path(sys.argv[1]), json.loads(sys.argv[2])
+    store, answered = Store(manifest.parent / "data"), False
 
     def answer(failure: dict[str, str]) -> None:
         nonlocal answered
         if not answered:
             answered = True
             if not failure:
-                threading.Thread(
-                    target=_await_halt, args=(Campaign(sys.argv[1]).scan._channel,), daemon=True
-                ).start()
+                threading.Thread(target=_await_halt, args=(Channel(store.scan_folder),), daemon=True).start()
             with suppress(OSError):  # the parent may be gone
                 os.write(1, json.dumps(failure).encode() + b"\n")
 
     try:
-        Campaign(sys.argv[1]).run(progress=lambda task, done, total: answer({}), **json.loads(sys.argv[2]))
+        Pipeline(manifest, store).run(Homing(**options), lambda task, done, total: answer({}))
         answer({})
     except AperturaError as error:
         answer(error_fields(error))

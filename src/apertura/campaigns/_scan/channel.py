@@ -20,6 +20,7 @@ from apertura.campaigns._core.errors import (
     whole_message,
 )
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.plan import spoken
 from apertura.campaigns._store.durable import rename
 
 _PUBLISH_EVERY_S = 0.2
@@ -57,6 +58,11 @@ class ScanStatus:
     instruments: dict[str, Any] = field(default_factory=dict)
     cause: str = ""
     next_step: NextStep = ""
+
+    @property
+    def time_left(self) -> str:
+        """`seconds_left` in words, such as "2 h 05 min". It is empty if that is not known."""
+        return spoken(self.seconds_left) if self.seconds_left else ""
 
 
 class Channel:

@@ -1,10 +1,19 @@
 """What homing a scanner takes, and what the operator is told before it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from apertura.campaigns._scan.keys import ScannerKeys
 
 _SLOWEST_HOMING_M_S = 0.003
+
+
+@dataclass(frozen=True)
+class Homing:
+    """How the operator tells a scanner where it is: by axes to home, or by having put the probe at the centre."""
+
+    home: Sequence[str] = ()
+    origin_here: bool = False
 
 
 def homing_axes(keys: ScannerKeys) -> Sequence[str]:

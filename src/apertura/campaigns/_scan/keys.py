@@ -76,12 +76,12 @@ class ScannerKeys(DeviceKeys):
     def travel_m(self) -> Real:
         """[axis, low or high]."""
         travel = {str(axis): ends for axis, ends in self.travel_mm.items()}
-        return np.array([travel[axis] for axis in self.axes]) / 1e3
+        return np.asarray(np.array([travel[axis] for axis in self.axes]) / 1e3)
 
     @property
     def speeds_m_s(self) -> Real:
         speeds = {str(axis): speed for axis, speed in self.speed_mm_s.items()}
-        return np.array([speeds[axis] for axis in self.axes]) / 1e3
+        return np.asarray(np.array([speeds[axis] for axis in self.axes]) / 1e3)
 
     @model_validator(mode="after")
     def _spans_a_plane(self) -> "ScannerKeys":
@@ -168,7 +168,7 @@ class FaultKeys(Section):
     point: Annotated[int, Numeric, Field(ge=1)]
 
 
-class Rehearsal(Section):
+class BenchSimulation(Section):
     speed: Annotated[Literal["full", "real"], AnyCase] = "full"
     turn: Annotated[Literal["auto", "operator"], AnyCase] = "auto"
     steer_deg: Annotated[float, Numeric, Field(ge=-60, le=60)] = 0.0
@@ -180,7 +180,7 @@ class Rehearsal(Section):
 
 class Bench(Devices):
     file: FileName | None = None
-    simulation: Rehearsal | None = None
+    simulation: BenchSimulation | None = None
 
 
 class ReceiverKeys(Section):

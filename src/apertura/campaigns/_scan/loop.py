@@ -13,10 +13,11 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal, named
 from apertura.campaigns._scan.lost import steps_again
+from apertura.campaigns._scan.plan import ScanPlan
 from apertura.campaigns._scan.receiver import Receiver
-from apertura.campaigns._scan.rehearsal import Rehearser
-from apertura.campaigns._scan.scanner_stage import Missed
-from apertura.campaigns._scan.survey import Route, Stage, Survey
+from apertura.campaigns._scan.route import Positioner, Route
+from apertura.campaigns._scan.scanner import Missed
+from apertura.campaigns._scan.simulation import FaultInjector
 from apertura.devices import DeviceError, Refused
 from apertura.engine._base import Complex
 
@@ -33,21 +34,21 @@ _NOT_KNOWN = -1
 class ScanLoop:
     def __init__(
         self,
-        survey: Survey,
+        plan: ScanPlan,
         route: Route,
-        stage: Stage,
+        positioner: Positioner,
         receiver: Receiver,
         journal: Journal,
         channel: Channel,
-        rehearser: Rehearser | None,
+        injector: FaultInjector | None,
         progress: Progress,
     ) -> None:
-        self._survey, self._route, self._stage, self._receiver = survey, route, stage, receiver
-        self._journal, self._channel, self._rehearser, self._progress = journal, channel, rehearser, progress
-        self._unconnected = {"analyser", survey.role}
+        self._plan, self._route, self._positioner, self._receiver = plan, route, positioner, receiver
+        self._journal, self._channel, self._injector, self._progress = journal, channel, injector, progress
+        self._unconnected = {"analyser", plan.role}
         self._culprit, self._set_up_in_doubt = "analyser", True
         self._retry_pause_s = 0.0
-        self._step = journal.reached if journal.reached < survey.total else journal.lost[0]
+        self._step = journal.reached if journal.reached < plan.total else journal.lost[0]
         self._measured_along = _NOT_KNOWN  # the orientation of this sitting's latest point
         self._times: deque[float] = deque(maxlen=_RECENT_POINTS)
 
@@ -58,7 +59,7 @@ class ScanLoop:
     def run(self) -> None:
         """Lost points wait for the end of the orientation in hand, so that the probe is turned least."""
         journal, orientation = self._journal, self._route.orientation
-        while journal.done < self._survey.total:
+        while journal.done < self._plan.total:
             step = journal.reached
             if journal.lost and (step == orientation.size or orientation[step] != orientation[step - 1]):
                 last = orientation[journal.lost[-1]]
@@ -79,7 +80,7 @@ class ScanLoop:
         journal.warn(f"After damage to the journal, the scan measured {named(lost)} again.{drift}")
 
     def _take(self, step: int) -> None:
-        journal, total, self._step = self._journal, self._survey.total, step
+        journal, total, self._step = self._journal, self._plan.total, step
         self._obey(step)
         self._persevere(partial(self._measure_point, step))
         self._measured_along = int(self._route.orientation[step])
@@ -95,18 +96,18 @@ class ScanLoop:
             self._check_set_up(step)
             self._set_up_in_doubt = False
         values = self._read(step)
-        self._culprit = self._survey.role
-        position = self._stage.confirm(step)  # a controller may have restarted during the sweep
+        self._culprit = self._plan.role
+        position = self._positioner.confirm(step)  # a controller may have restarted during the sweep
         route = self._route
         self._journal.append(
             step, (route.orientation[step], route.is_return[step], time.time(), position, values)
         )
 
     def _read(self, step: int) -> Complex:
-        self._culprit = self._survey.role
-        self._stage.go(step)
-        if self._survey.settle_s and not (self._rehearser and self._rehearser.is_full_speed):
-            time.sleep(self._survey.settle_s)
+        self._culprit = self._plan.role
+        self._positioner.go(step)
+        if self._plan.settle_s and not (self._injector and self._injector.is_full_speed):
+            time.sleep(self._plan.settle_s)
         self._culprit = "analyser"
         return self._receiver.measure()
 
@@ -147,8 +148,8 @@ class ScanLoop:
 
     def _question_the_set_up(self, reading: str) -> None:
         """Lost points may be measured long after the scan, when the bench holds something else."""
-        self._culprit = self._survey.role
-        self._stage.go(self._journal.reached - 1)  # where the next sitting expects it
+        self._culprit = self._plan.role
+        self._positioner.go(self._journal.reached - 1)  # where the next sitting expects it
         self._journal.facts["set_up_questioned"] = True
         self._journal.save()
         raise OperatorNeeded(
@@ -184,7 +185,7 @@ class ScanLoop:
             found = (
                 self._receiver.connect()
                 if role == "analyser"
-                else {"identity": self._stage.connect(self._journal.reached)}
+                else {"identity": self._positioner.connect(self._journal.reached)}
             )
             if not self._journal.reached:
                 instruments[role] = found
@@ -205,16 +206,16 @@ class ScanLoop:
             self._wait("paused", "Paused.", "resume", until="resume")
             self._set_up_in_doubt = True
         if orientation != facts.get("orientation", int(self._route.orientation[0])):
-            if not (self._rehearser and self._rehearser.turns_itself):
-                prompt = self._survey.turn_prompt(orientation)
+            if not (self._injector and self._injector.turns_itself):
+                prompt = self._plan.turn_prompt(orientation)
                 if step < self._journal.reached:
                     prompt += " If it is there already, leave it. Lost points will be measured again."
                 self._wait("waiting", prompt, "turn", until="turned")
             self._persevere(self._rf_off)
             facts["orientation"] = orientation
             self._journal.save()
-        if self._rehearser:
-            self._rehearser.before(step, orientation)
+        if self._injector:
+            self._injector.before(step, orientation)
         self._channel.announce("measuring")
 
     def _wait(self, state: str, cause: str, next_step: NextStep, *, until: str) -> None:
@@ -224,7 +225,7 @@ class ScanLoop:
         while (request := self._channel.take_request()) != until:
             if request == "stop":
                 raise self._stopped()
-            self._progress(whole_message(cause, next_step), self._journal.done, self._survey.total)
+            self._progress(whole_message(cause, next_step), self._journal.done, self._plan.total)
             time.sleep(_WAIT_POLL_S)
         self._channel.announce("measuring")
         self._times.clear()
@@ -245,4 +246,4 @@ class ScanLoop:
         )
 
     def _saved(self) -> str:
-        return f"{self._journal.done:,} of {self._survey.total:,} points are saved."
+        return f"{self._journal.done:,} of {self._plan.total:,} points are saved."

@@ -4,7 +4,7 @@ import numpy as np
 
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.survey import Route
+from apertura.campaigns._scan.route import Route
 
 
 def steps_again(route: Route, lost: list[int]) -> list[int]:

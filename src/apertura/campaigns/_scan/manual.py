@@ -2,20 +2,18 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._core.errors import BusyError, DeviceFault, InputError, OperatorNeeded
-from apertura.campaigns._scan.bench import holding, make_driver, require
-from apertura.campaigns._scan.hands import Hand
+from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded
+from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.devices import held_devices
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
-from apertura.campaigns._scan.receiver import Receiver, check_power
-from apertura.campaigns._scan.rehearsal import simulated
+from apertura.campaigns._scan.receiver import Receiver, at_middle_frequency
 from apertura.devices import DeviceError, PositionLost
 from apertura.engine._base import Real
 
@@ -29,93 +27,99 @@ class _Halted(BaseException):
 
 
 class ManualBench:
-    """One thread at a time does the work; `request_halt` may come from any. It holds the devices until `close`."""
+    """A campaign's devices, held until `close`. Get one from `connect`.
 
-    def __init__(self, live: LiveScan) -> None:
-        self._live, self._stack, self._halt = live, ExitStack(), threading.Event()
+    One thread at a time does the work; `request_halt` may come from any.
+
+    - `axes` names the positioner's axes. `position` is along them in `unit` (mm or deg), or None if not known.
+    - `steps` are sizes of a jog that suit the positioner, in `unit`.
+    - `reading` is the latest complex level at `frequency_hz`, or None.
+    - `rf_on` and `rf_is_switchable` describe the analyser's source.
+    - `links` has each device's identity by its role, and `traffic` the latest lines sent and received.
+    - `homing_question` says what `home` will move. Ask it first.
+    """
+
+    def __init__(self, read_scan: Callable[[], LiveScan]) -> None:
+        self._read_scan, self._halt = read_scan, threading.Event()
         self.traffic: deque[str] = deque(maxlen=_LOG_LINES)
-        self.links: dict[str, str] = {}
         self.position: Real | None = None
         self.reading: complex | None = None
         self.rf_on = self._making_safe = False
-
-    def connect(self) -> None:
-        survey = self._live.survey
-        if self._live.channel.is_alive():
-            raise BusyError("The scan holds the devices. Stop it first.")
-        bench, middle_hz = self._live.bench(), (survey.sweep.start_hz + survey.sweep.stop_hz) / 2
-        require(bench, survey.role)
-        check_power(survey.sweep, require(bench, "analyser"))
+        live = read_scan()
+        bench, sweep = live.free_bench(), at_middle_frequency(live.plan.sweep)
+        self.frequency_hz, self._folder = sweep.start_hz, live.channel.folder
         with ExitStack() as stack, self._reporting():
-            if bench.simulation:
-                bench = stack.enter_context(simulated(survey, bench))[0]
-            analyser_keys, mover_keys = require(bench, "analyser"), require(bench, survey.role)
-            for keys in (analyser_keys, mover_keys):
-                stack.enter_context(holding(keys))
-            analyser, mover = (
-                make_driver(analyser_keys, self.traffic.append, self._check),
-                make_driver(mover_keys, self.traffic.append, self._check),
+            devices = stack.enter_context(held_devices(live.plan, bench, self.traffic.append, self._check))
+            stack.callback(devices.analyser.close)
+            stack.callback(devices.mover.close)
+            self._receiver = Receiver(
+                devices.analyser, require(devices.bench, "analyser"), sweep, None, self._note_rf
             )
-            stack.callback(analyser.close)
-            stack.callback(mover.close)
-            self.frequency_hz = middle_hz
-            cw = replace(
-                survey.sweep,
-                start_hz=middle_hz,
-                stop_hz=middle_hz,
-                points=1,
-                parameters=survey.sweep.parameters[:1],
-            )
-            self._receiver = Receiver(analyser, analyser_keys, cw, None, self._note_rf)
             found = self._receiver.connect()
             self.rf_is_switchable = found["power_dbm"] is not None
-            self.links = {"analyser": str(found["identity"]), survey.role: mover.connect()}
-            self.hand: Hand = survey.hand(bench, mover)
+            self.links = {"analyser": str(found["identity"]), live.plan.role: devices.mover.connect()}
+            self._jog = devices.by_hand()
+            self.axes, self.unit, self.steps = self._jog.names, self._jog.unit, self._jog.steps
+            self.homing_question = self._jog.homing_question
             self._locate()
             self._stack = stack.pop_all()
 
+    @property
+    def has_reference(self) -> bool:
+        """Whether the limits are known. A scanner's are after `home` or `set_origin`, and a mount's always."""
+        return self._jog.referenced
+
     def jog(self, right: float, up: float) -> None:
+        """Move by these distances in `unit`, as seen from behind the probe. A move past a limit is refused."""
         with self._working():
-            self.hand.move_to(self.hand.position() + self.hand.signs * [right, up])
+            self._jog.move_to(self._jog.position() + self._jog.signs * [right, up])
 
     def home(self) -> None:
+        """Home a scanner, or point a mount at its source."""
         with self._working():
-            self.hand.home()
+            self._jog.home()
 
     def set_origin(self) -> dict[str, Any]:
-        """The keys that the manifest must now have."""
+        """Take this spot as the centre. Return the keys that the manifest must now have, for `Campaign.set_keys`."""
         with self._working():
-            keys = self.hand.origin_keys()
-            if keys and Journal(self._live.channel.folder).reached:
+            keys = self._jog.origin_keys()
+            if keys and Journal(self._folder).reached:
                 raise InputError(
                     "Points are measured around the present centre. For another, copy the campaign."
                 )
             return keys
 
-    def go_to(self, target: Real) -> None:
+    def park_at_origin(self) -> bool:
+        """Move a scanner that has a reference to the scan's centre. Return whether `origin_here` is now true."""
+        live = self._read_scan()  # afresh, since `set_origin` may have changed the centre
+        if live.plan.role != "scanner" or not self.has_reference:
+            return False
+        centre_mm = live.plan.centre(live.bench()) * 1e3
         with self._working():
-            self.hand.move_to(target)
+            self._jog.move_to(centre_mm)
+        return True
 
     def read(self) -> complex:
-        """Turns RF on, and leaves it on."""
+        """Return the complex level. This turns RF on, and leaves it on."""
         with self._working():
             self.reading = complex(self._receiver.measure()[0, 0])
             return self.reading
 
     def rf_off(self) -> None:
+        """Turn RF off, over a new link if the old one fails."""
         with self._reporting(), self._undisturbed():
             self._receiver.rf_off()
             self.reading = None
 
     def find_peak(self, step: float) -> None:
         """Climb along each axis in turn, halving the step when no neighbour is stronger."""
-        if not self.hand.referenced:
+        if not self._jog.referenced:
             raise InputError("A peak search needs the limits. Home, or set the origin, first.")
         was_on = self.rf_on
         try:
             with self._working():
-                best, here, halvings = abs(self.read()), self.hand.position(), 0
-                directions = deque(np.array([[1, 0], [-1, 0], [0, 1], [0, -1]]))
+                best, here, halvings = abs(self.read()), self._jog.position(), 0
+                directions = deque(sign * along for along in np.eye(here.size) for sign in (1, -1))
                 failures = 0
                 for _ in range(_MOST_PEAK_MOVES):
                     if (level := self._level_at(here + step * directions[0])) > best:
@@ -124,9 +128,9 @@ class ManualBench:
                     directions.rotate(-1)
                     if (failures := failures + 1) == len(directions):
                         step, failures, halvings = step / 2, 0, halvings + 1
-                        if halvings > _PEAK_HALVINGS or step < self.hand.steps[0]:
+                        if halvings > _PEAK_HALVINGS or step < self._jog.steps[0]:
                             break
-                self.hand.move_to(here)
+                self._jog.move_to(here)
                 self.read()
         finally:
             if not was_on:
@@ -137,25 +141,27 @@ class ManualBench:
         self._halt.set()
 
     def halt(self) -> None:
+        """Stop the motion and turn RF off."""
         self._halt.clear()
         try:
             with self._reporting(), self._undisturbed():
-                self.hand.halt()
+                self._jog.halt()
         finally:
             self.rf_off()
 
     def close(self) -> None:
+        """Halt, put the analyser's settings back, and let the devices go."""
         with self._stack, self._undisturbed():
             self._halt.clear()
             with suppress(DeviceError):
-                self.hand.halt()
+                self._jog.halt()
             self.rf_off()
             with suppress(DeviceError):
                 self._receiver.hand_back()
 
     def _level_at(self, target: Real) -> float:
         try:
-            self.hand.move_to(target)
+            self._jog.move_to(target)
         except InputError:
             return 0.0  # past a limit
         return abs(self.read())
@@ -189,7 +195,7 @@ class ManualBench:
 
     def _locate(self) -> None:
         try:
-            self.position = self.hand.position()
+            self.position = self._jog.position()
         except PositionLost:  # a locked controller has none until it is homed
             self.position = None
 

@@ -1,13 +1,14 @@
 """The analyser as a scan uses it: within the power limit, and with RF off unless it measures."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import AnalyserKeys
-from apertura.campaigns._scan.survey import frequencies_of
+from apertura.campaigns._scan.plan import frequencies_of
 from apertura.devices import Analyser, DeviceError, Readback, Refused, Sweep
 from apertura.engine._base import Complex
 
@@ -21,6 +22,12 @@ def check_power(sweep: Sweep, keys: AnalyserKeys) -> None:
             f"sweep.power_dbm is {sweep.power_dbm:g}, above the bench's analyser.max_power_dbm of "
             f"{keys.max_power_dbm:g}. Lower the power, or raise the limit if all that is connected can take it."
         )
+
+
+def at_middle_frequency(sweep: Sweep) -> Sweep:
+    """Return the sweep cut down to one frequency and one parameter, for quick readings."""
+    middle_hz = (sweep.start_hz + sweep.stop_hz) / 2
+    return replace(sweep, start_hz=middle_hz, stop_hz=middle_hz, points=1, parameters=sweep.parameters[:1])
 
 
 def _check_readback(readback: Readback, keys: AnalyserKeys) -> None:
@@ -44,17 +51,12 @@ class Receiver:
         journal: Journal | None,
         on_rf: Callable[[bool], None],
     ) -> None:
-        self._driver, self._keys, self._sweep, self._journal, self._on_rf = (
-            driver,
-            keys,
-            sweep,
-            journal,
-            on_rf,
-        )
+        self._driver, self._keys, self._sweep = driver, keys, sweep
+        self._journal, self._on_rf = journal, on_rf
         self._reached = self._rf_on = False
 
     def connect(self) -> dict[str, object]:
-        """What the instrument is, and what it read back."""
+        """Set the analyser up with RF off. Return what it is, and the settings that it read back."""
         self._driver.close()
         identity = self._driver.connect()
         self._reached = True
@@ -90,7 +92,7 @@ class Receiver:
         return self._driver.measure()
 
     def rf_off(self) -> None:
-        """Over a new link if the old one fails."""
+        """Turn RF off, over a new link if the old one fails."""
         if self._rf_on:
             try:
                 self._driver.set_rf(False)

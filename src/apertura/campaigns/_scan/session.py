@@ -13,14 +13,17 @@ from apertura import __version__
 from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded, StoreError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.settings import changed_keys
-from apertura.campaigns._scan.bench import holding, make_driver, require
+from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.channel import Channel
+from apertura.campaigns._scan.devices import check_devices, held_devices
+from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.loop import ScanLoop
-from apertura.campaigns._scan.receiver import Receiver, check_power
-from apertura.campaigns._scan.rehearsal import Rehearser, simulated
-from apertura.campaigns._scan.survey import Reference, Route, Stage, Survey, cost
+from apertura.campaigns._scan.plan import ScanPlan, cost
+from apertura.campaigns._scan.receiver import Receiver
+from apertura.campaigns._scan.route import Positioner, Route
+from apertura.campaigns._scan.simulation import FaultInjector
 from apertura.campaigns._store.durable import rename
 from apertura.devices import DeviceError
 
@@ -45,11 +48,10 @@ class _HaltCheck:
         self._looked, self._seen = time.monotonic(), self._channel.halt_is_requested()
 
 
-def planned(survey: Survey, bench: Bench, journal: Journal) -> Route:
-    """Everything that can be checked with no device."""
-    require(bench, survey.role)
-    check_power(survey.sweep, require(bench, "analyser"))
-    route = survey.route(bench)
+def planned(plan: ScanPlan, bench: Bench, journal: Journal) -> Route:
+    """Return the route, after every check that needs no device."""
+    check_devices(plan, bench)
+    route = plan.route(bench)
     if journal.reached and (changed := changed_keys(journal.facts["bench"], route.bound)):
         raise InputError(
             f"{changed} changed, but {journal.reached:,} points were measured with the earlier setting. "
@@ -58,70 +60,69 @@ def planned(survey: Survey, bench: Bench, journal: Journal) -> Route:
     return route
 
 
-def measure(survey: Survey, bench: Bench, channel: Channel, reference: Reference, progress: Progress) -> None:
+def measure(plan: ScanPlan, bench: Bench, channel: Channel, homing: Homing, progress: Progress) -> None:
     journal = Journal(channel.folder)
-    route = planned(survey, bench, journal)
-    needed_mb = cost(survey, route)["disk_mb"] * (1 - journal.done / survey.total)
+    route = planned(plan, bench, journal)
+    needed_mb = cost(plan, route)["disk_mb"] * (1 - journal.done / plan.total)
     if shutil.disk_usage(channel.folder).free < needed_mb * 1e6:
         raise StoreError(
             f"The rest of the scan needs {needed_mb:.1f} MB, more than is free at {channel.folder}. Free some."
         )
     with ExitStack() as stack:
-        rehearser = None
-        if bench.simulation:
-            bench, devices = stack.enter_context(simulated(survey, bench))
-            assert bench.simulation
-            rehearser = Rehearser(bench.simulation, devices, journal)
-        analyser_keys, stage_keys = require(bench, "analyser"), require(bench, survey.role)
-        for keys in (analyser_keys, stage_keys):
-            stack.enter_context(holding(keys))
-        log = stack.enter_context(_traffic_log(channel.folder / "traffic.log"))
-        check = _HaltCheck(channel)
-        drivers = make_driver(analyser_keys, log, check), make_driver(stage_keys, log, check)
-        stage = survey.stage(bench, drivers[1], route, journal, reference)
+        log, check = stack.enter_context(_traffic_log(channel.folder / "traffic.log")), _HaltCheck(channel)
+        devices = stack.enter_context(held_devices(plan, bench, log, check))
+        bench, injector = devices.bench, None
+        if bench.simulation and devices.simulation:
+            injector = FaultInjector(bench.simulation, devices.simulation, journal)
+        positioner = devices.on_route(route, journal, homing)
         receiver = Receiver(
-            drivers[0], analyser_keys, survey.sweep, journal, lambda on: channel.publish(rf_on=on)
+            devices.analyser,
+            require(bench, "analyser"),
+            plan.sweep,
+            journal,
+            lambda on: channel.publish(rf_on=on),
         )
-        _begin(journal, survey, route, bench)
-        stack.enter_context(_left_safe(receiver, stage, check))
+        _begin(journal, plan, route, bench)
+        stack.enter_context(_left_safe(receiver, positioner, check))
         channel.publish(done=journal.done)
-        progress("Connecting", journal.done, survey.total)
-        loop = ScanLoop(survey, route, stage, receiver, journal, channel, rehearser, progress)
-        loop.connect(stage_keys.timeout_s / 5)
-        for text in (text for driver in drivers for text in getattr(driver, "warnings", [])):
-            journal.warn(text)
+        progress("Connecting", journal.done, plan.total)
+        loop = ScanLoop(plan, route, positioner, receiver, journal, channel, injector, progress)
+        loop.connect(require(bench, plan.role).timeout_s / 5)
+        for driver in (devices.analyser, devices.mover):
+            for text in getattr(driver, "warnings", []):
+                journal.warn(text)
         loop.run()
         if faults := journal.facts.get("faults"):
             journal.warn(f"The scan rode out {len(faults)} device fault(s), the last {faults[-1]}.")
 
 
-def _begin(journal: Journal, survey: Survey, route: Route, bench: Bench) -> None:
+def _begin(journal: Journal, plan: ScanPlan, route: Route, bench: Bench) -> None:
     sitting = {
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "first_point": min([journal.reached, *journal.lost]) + 1,
         "version": __version__,
-        "notes": survey.notes,
-        "settle_s": survey.settle_s,
+        "notes": plan.notes,
+        "settle_s": plan.settle_s,
         "devices": bench.model_dump(mode="json", exclude_none=True),
     }
     if not journal.reached:
         if journal.again_path.exists():  # of a scan whose points.bin was removed
             rename(journal.again_path, journal.folder / f"again-before-{time.time():.0f}.bin")
-        journal.facts |= {"warnings": ["The samples are simulated, not measured."] * bool(bench.simulation)}
+        journal.facts["warnings"] = ["The samples are simulated, not measured."] if bench.simulation else []
         journal.facts.pop("orientation", None)
         journal.facts.pop("faults", None)
     journal.facts |= {
-        "axes": list(survey.axes),
-        "manifest": survey.bound,
+        "axes": list(plan.axes),
+        "manifest": plan.bound,
         "bench": route.bound,
-        "total": survey.total,
+        "total": plan.total,
     }
     journal.facts.setdefault("sittings", []).append(sitting)
     journal.save()
 
 
 @contextmanager
-def _left_safe(receiver: Receiver, stage: Stage, check: _HaltCheck) -> Iterator[None]:
+def _left_safe(receiver: Receiver, positioner: Positioner, check: _HaltCheck) -> Iterator[None]:
     try:
         yield
     finally:
@@ -129,7 +130,7 @@ def _left_safe(receiver: Receiver, stage: Stage, check: _HaltCheck) -> Iterator[
             check.armed = False
             # Motion first: its stop is one write, where RF may need a new link.
             with suppress(DeviceError, OSError):
-                stage.halt()
+                positioner.halt()
             try:
                 receiver.rf_off()
             except DeviceError as error:
@@ -139,7 +140,7 @@ def _left_safe(receiver: Receiver, stage: Stage, check: _HaltCheck) -> Iterator[
                     "resume",
                 ) from error
             finally:
-                stage.close()
+                positioner.close()
                 with suppress(DeviceError):
                     receiver.hand_back()
 

@@ -2,29 +2,33 @@
 
 import numpy as np
 
-from apertura.campaigns._core.views import Curve, CurveView, MapView
+from apertura.campaigns._core.views import Curve, CurveView, MapView, Page
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.live import LiveScan
+from apertura.campaigns._scan.plan import frequencies_of
 from apertura.campaigns._scan.records import Records
-from apertura.campaigns._scan.survey import Survey, frequencies_of
 from apertura.engine._base import Complex, decibels
 
 _RANGE_DB = 50.0
 _SCALE_STEP_DB = 5.0
 
 
-class Watch:
-    """The orientation in hand, at one frequency."""
+class ScanWatch:
+    """The points of the probe's present orientation, at `frequency_hz`. Get one from `watch`."""
 
-    def __init__(self, survey: Survey, frequency_index: int) -> None:
-        self._survey, self.frequency_index = survey, frequency_index
-        self._labels, self._x, self._y = survey.canvas()
+    def __init__(self, live: LiveScan, frequency_step: int) -> None:
+        plan, count = live.plan, live.plan.sweep.points
+        self._live, self._plan, self._index = live, plan, (count // 2 + frequency_step) % count
+        self.frequency_hz = float(frequencies_of(plan.sweep)[self._index])
+        self._labels, self._x, self._y = plan.canvas()
         self._field = np.full((self._y.size, self._x.size), np.nan, complex)
         self._read, self._read_again, self._orientation = 0, 0, -1
         self._sweep: Complex = np.zeros(0, complex)
         self._returns: list[complex] = []  # the first and the latest
 
-    def catch_up(self, journal: Journal) -> bool:
-        """Whether there was anything new."""
+    def catch_up(self) -> bool:
+        """Read the points that were stored since the last call. Return whether there were any."""
+        journal = self._live.journal()
         again = journal.again()[self._read_again :]
         fresh = journal.reached > self._read or again.size > 0
         for points in journal.batches(self._read):
@@ -40,14 +44,15 @@ class Watch:
         points = points[points["orientation"] == self._orientation]
         if not points.size:
             return
-        values, kept = points["values"][:, 0, self.frequency_index], ~points["is_return"]
+        values, kept = points["values"][:, 0, self._index], ~points["is_return"]
         returns = [*self._returns, *values[~kept]]
         self._returns, self._sweep = returns[:1] + returns[1:][-1:], points["values"][-1, 0].copy()
-        x, y = self._survey.on_canvas(journal, points["position"][kept])
+        x, y = self._plan.on_canvas(journal, points["position"][kept])
         row, column = (np.abs(at[:, None] - axis).argmin(axis=1) for at, axis in ((y, self._y), (x, self._x)))
         self._field[row, column] = values[kept]
 
     def maps(self) -> list[MapView]:
+        """Return the amplitude and the phase, with NaN where there is no point yet."""
         level, axes = decibels(self._field), (*self._labels, self._x, self._y)
         limits = _limits(level)
         return [
@@ -56,8 +61,8 @@ class Watch:
         ]
 
     def sweep(self) -> CurveView | None:
-        """The latest point's; None in CW."""
-        sweep = self._survey.sweep
+        """Return the latest point's sweep, or None for a single frequency."""
+        sweep = self._plan.sweep
         if self._sweep.size < 2:
             return None
         ghz, level = frequencies_of(sweep) / 1e9, decibels(self._sweep)
@@ -71,15 +76,19 @@ class Watch:
         )
 
     def drift(self) -> tuple[float, float] | None:
-        """In dB and degrees, from the first return to the latest."""
+        """Return the change in dB and degrees from the first return to the latest, or None before there are two."""
         if len(self._returns) < 2 or not self._returns[0]:
             return None
         ratio = np.array(self._returns[1] / self._returns[0])
         return float(decibels(ratio)), float(np.degrees(np.angle(ratio)))
 
+    def quick_look(self) -> Page:
+        """Return a rough far field or surface from the points so far. Raises InputError if they are too few."""
+        return self._live.quick_look(self._index)
+
 
 def _limits(level_db: np.typing.NDArray[np.floating]) -> tuple[float, float]:
-    """In steps, since a new scale redraws every cell, and that may go over SSH."""
+    """Return the colour scale. It changes in steps, since a new scale redraws every cell, and that may go over SSH."""
     seen = level_db[np.isfinite(level_db)]
     top = _SCALE_STEP_DB * float(np.ceil(seen.max() / _SCALE_STEP_DB)) if seen.size else 0.0
     return top - _RANGE_DB, top

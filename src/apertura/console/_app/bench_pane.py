@@ -10,12 +10,11 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from apertura.campaigns import AperturaError, Campaign
-from apertura.campaigns._scan.manual import ManualBench
 from apertura.campaigns._tasks.listing import Entry
+from apertura.campaigns.bench import ManualBench, connect, latest_activity
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing
 from apertura.console._app.pane import Line, Pane, plain, why_no_devices
-from apertura.engine._base import decibels
 
 _READ_EVERY_S = 0.3
 
@@ -79,11 +78,7 @@ class BenchPane(Pane):
 
         def release() -> None:
             bench, own = self.bench, self._owner and self._owner.folder == campaign.folder
-            live = campaign.scan._live() if bench and own else None
-            centre = live.survey.centre(live.bench()) if live else None
-            at_origin = bool(bench and centre is not None and bench.hand.referenced)
-            if bench and centre is not None and at_origin:
-                bench.go_to(centre)
+            at_origin = bool(bench and own and bench.park_at_origin())
             self._let_go()
             start(at_origin)
 
@@ -106,7 +101,7 @@ class BenchPane(Pane):
                 for role, found in entry.scan.instruments.items()
             )
             self.line("links").say("\n".join(held))
-            lines, position = self.campaign.scan._latest()
+            lines, position = latest_activity(self.campaign)
             self.line("position").say(position, "bold")
         else:
             self.line("links").say(
@@ -120,32 +115,29 @@ class BenchPane(Pane):
     def action_connect(self) -> None:
         campaign, self._reading = self.campaign, False
 
-        def connect() -> None:
+        def toggle() -> None:
             if self.bench or not campaign:
                 self._let_go()
                 return
-            campaign.scan._silence()
-            bench = ManualBench(campaign.scan._live())
-            bench.connect()
-            self.bench, self._owner = bench, campaign
+            self.bench, self._owner = connect(campaign), campaign
 
-        self._submit(connect, "Connecting...")
+        self._submit(toggle, "Connecting...")
 
     def action_jog(self, right: int, up: int) -> None:
         # A held key must not queue up moves that go on after it is let go.
         if (bench := self._connected()) and self._pending <= self._reading:
-            step = bench.hand.steps[self._step]
+            step = bench.steps[self._step]
             self._submit(lambda: bench.jog(right * step, up * step), "Moving...")
 
     def action_step(self, change: int) -> None:
         if bench := self._connected():
-            self._step = min(max(self._step + change, 0), len(bench.hand.steps) - 1)
+            self._step = min(max(self._step + change, 0), len(bench.steps) - 1)
             self.observe(self.frame.entry)
 
     def action_home(self) -> None:
         if bench := self._connected():
             self.app.push_screen(
-                Confirm(bench.hand.homing_question),
+                Confirm(bench.homing_question),
                 lambda sure: self._submit(bench.home, "Homing...") if sure else None,
             )
 
@@ -160,7 +152,7 @@ class BenchPane(Pane):
 
     def action_peak(self) -> None:
         if bench := self._connected():
-            step = bench.hand.steps[self._step]
+            step = bench.steps[self._step]
             self._submit(
                 lambda: bench.find_peak(step), "Searching...", "At the peak. Press o to make it the centre."
             )
@@ -203,24 +195,23 @@ class BenchPane(Pane):
                 raise
 
     def _readout(self, bench: ManualBench) -> Text:
-        hand = bench.hand
         at = (
             "position unknown"
             if bench.position is None
             else "   ".join(
-                f"{name} = {value:.2f} {hand.unit}"
-                for name, value in zip(hand.names, bench.position, strict=True)
+                f"{name} = {value:.2f} {bench.unit}"
+                for name, value in zip(bench.axes, bench.position, strict=True)
             )
         )
         level = "off (press l)"
         if bench.reading is not None:
-            reading = np.array(bench.reading)
-            level = f"{decibels(reading):.2f} dB, {np.angle(reading, True):+.1f} deg"
+            level_db = 20 * np.log10(max(abs(bench.reading), 1e-15))
+            level = f"{level_db:.2f} dB, {np.angle(bench.reading, True):+.1f} deg"
             level += f" at {bench.frequency_hz / 1e9:g} GHz"
-        blind = "" if hand.referenced else "   no reference: limits unknown"
+        blind = "" if bench.has_reference else "   no reference: limits unknown"
         return Text.assemble(
             (at, "bold"),
-            f"   step {hand.steps[self._step]:g} {hand.unit}",
+            f"   step {bench.steps[self._step]:g} {bench.unit}",
             (blind, "dark_orange3"),
             f"\nLevel: {level}",
         )

@@ -1,6 +1,6 @@
 """Starting, steering and watching a scan. The scan has a process of its own; this only looks on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, ClassVar
 
@@ -10,11 +10,8 @@ from textual.containers import Horizontal
 
 from apertura.campaigns import AperturaError, Campaign, ScanStatus
 from apertura.campaigns._core.views import CurveView, MapView, Page, TableView
-from apertura.campaigns._scan.homing import homing_axes, homing_question
-from apertura.campaigns._scan.keys import ScannerKeys
-from apertura.campaigns._scan.survey import frequencies_of, spoken
-from apertura.campaigns._scan.watch import Watch
 from apertura.campaigns._tasks.listing import Entry
+from apertura.campaigns.bench import ScanWatch, watch
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing, plot
 from apertura.console._app.pane import Line, Pane, why_no_devices
@@ -49,7 +46,7 @@ class ScanPane(Pane):
 
     def compose(self) -> ComposeResult:
         self._thread = ThreadPoolExecutor(1, "watch")
-        self._watch: Watch | None = None
+        self._watch: ScanWatch | None = None
         self._watched: tuple[Any, ...] = ()
         self._busy = self._previewing = False
         self._step = 0  # from the middle frequency
@@ -67,7 +64,7 @@ class ScanPane(Pane):
         self.line("message").say("")
         self.focus()
         if campaign := self.campaign:
-            self.work(campaign.scan._homing_notice, self._caution, failed=lambda message: None)
+            self.work(campaign.scan.homing_notice, self._caution, failed=lambda message: None)
 
     def _caution(self, notice: str) -> None:
         if notice:
@@ -96,19 +93,19 @@ class ScanPane(Pane):
                 question, lambda sure: self._ask(lambda c: c.scan.resume()) if sure else None
             )
         elif entry and entry.scan and entry.scan.running:
-            self._ask(lambda campaign: campaign.scan._ask("resume"))
+            self._ask(lambda campaign: campaign.scan.unpause())
         else:
             self._begin(lambda campaign, at_origin: campaign.scan.resume(origin_here=at_origin))
 
     def action_home(self) -> None:
-        def confirm(keys: ScannerKeys) -> None:
-            question, axes = Confirm(homing_question(keys, " and start")), homing_axes(keys)
+        def confirm(asked: tuple[str, Sequence[str]]) -> None:
+            question, axes = Confirm(asked[0]), asked[1]
             self.app.push_screen(
                 question, lambda sure: self._begin(lambda c, _: c.scan.resume(home=axes)) if sure else None
             )
 
         if campaign := self.campaign:
-            self.work(campaign.scan._scanner, confirm)
+            self.work(campaign.scan.homing_question, confirm)
 
     def action_pause(self) -> None:
         self._after_this_point("Pausing", lambda campaign: campaign.scan.pause())
@@ -124,8 +121,9 @@ class ScanPane(Pane):
         self.observe(self.frame.entry)
 
     def action_preview(self) -> None:
-        campaign, watch = self.campaign, self._watch
-        self._previewing, self._watched = not self._previewing, self._watched if not self._previewing else ()
+        self._previewing = not self._previewing
+        if not self._previewing:
+            self._watched = ()  # so that the maps are drawn again
 
         def show(page: Page) -> None:
             if self._previewing:
@@ -140,9 +138,9 @@ class ScanPane(Pane):
             self._previewing = False
             self.complain(f"No preview yet: {message}")
 
-        self.line("message").say("Working on the preview..." * self._previewing)
-        if self._previewing and campaign and watch:
-            self.work(lambda: campaign.scan._live().glimpse(watch.frequency_index), show, failed=refused)
+        self.line("message").say("Working on the preview..." if self._previewing else "")
+        if self._previewing and self.campaign and self._watch:
+            self.work(self._watch.quick_look, show, failed=refused)
 
     def _begin(self, start: Callable[[Campaign, bool], None]) -> None:
         if (campaign := self.campaign) is None:
@@ -175,14 +173,11 @@ class ScanPane(Pane):
         key = campaign.folder, campaign.manifest_path.stat().st_mtime_ns, self._step
         fresh = key != self._watched or self._watch is None
         if fresh:
-            self._live = campaign.scan._live()
-            count = self._live.survey.sweep.points
-            self._watch, self._watched = Watch(self._live.survey, (count // 2 + self._step) % count), key
+            self._watch, self._watched = watch(campaign, self._step), key
         assert self._watch
-        if not (self._watch.catch_up(self._live.journal()) or fresh):
+        if not (self._watch.catch_up() or fresh):
             return None
-        sweep, drift = self._live.survey.sweep, self._watch.drift()
-        hertz = frequencies_of(sweep)[self._watch.frequency_index]
+        hertz, drift = self._watch.frequency_hz, self._watch.drift()
         self._drift = f"  {hertz / 1e9:.6g} GHz" + (
             "  drift {:+.2f} dB {:+.1f} deg".format(*drift) if drift else ""
         )
@@ -204,7 +199,7 @@ class ScanPane(Pane):
 
 def _progress(status: ScanStatus) -> str:
     filled = _BAR * status.done // max(status.total, 1)
-    left = f"  {spoken(status.seconds_left)} left" if status.seconds_left else ""
+    left = f"  {status.time_left} left" if status.time_left else ""
     return f"{'█' * filled}{'░' * (_BAR - filled)} {status.done:,}/{status.total:,}{left}"
 
 

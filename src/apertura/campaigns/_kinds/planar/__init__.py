@@ -16,7 +16,7 @@ from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
-    from apertura.campaigns._scan.survey import Survey
+    from apertura.campaigns._scan.plan import ScanPlan
 
 # These import their numerics when they are called, so that looking at a result stays quick.
 
@@ -27,10 +27,10 @@ def _load(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Progres
     return read_scans(manifest, paths, progress)
 
 
-def _scan(manifest: PlanarManifest) -> "Survey":
-    from apertura.campaigns._kinds.planar.scan import PlanarSurvey
+def _scan(manifest: PlanarManifest) -> "ScanPlan":
+    from apertura.campaigns._kinds.planar.scan import PlanarScanPlan
 
-    return PlanarSurvey(manifest)
+    return PlanarScanPlan(manifest)
 
 
 def _prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> "Prepared":

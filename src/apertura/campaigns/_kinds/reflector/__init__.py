@@ -16,7 +16,7 @@ from apertura.campaigns._kinds.reflector.manifest.geometry import supply
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.reflector.prepare import ReflectorData
-    from apertura.campaigns._scan.survey import Survey
+    from apertura.campaigns._scan.plan import ScanPlan
 
 # These import their numerics when they are called, so that looking at a result stays quick.
 
@@ -27,10 +27,10 @@ def _load(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Prog
     return read_samples(manifest, paths, progress)
 
 
-def _scan(manifest: ReflectorManifest) -> "Survey":
-    from apertura.campaigns._kinds.reflector.scan import ReflectorSurvey
+def _scan(manifest: ReflectorManifest) -> "ScanPlan":
+    from apertura.campaigns._kinds.reflector.scan import ReflectorScanPlan
 
-    return ReflectorSurvey(manifest)
+    return ReflectorScanPlan(manifest)
 
 
 def _prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> "ReflectorData":

@@ -5,41 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._core.analysis import Computed, alone
+from apertura.campaigns._core.analysis import alone
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.result import Array
-from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.reflector.analyses.surface import pages
 from apertura.campaigns._kinds.reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
-from apertura.campaigns._scan.approach import path_through
 from apertura.campaigns._scan.bench import require
-from apertura.campaigns._scan.hands import Hand, MountHand
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import Bench, MountKeys
-from apertura.campaigns._scan.mount_stage import MountStage, within_limits
-from apertura.campaigns._scan.rehearsal import assemble
-from apertura.campaigns._scan.survey import (
-    Reference,
-    Route,
-    Stage,
-    cost,
-    measured,
-    raster,
-    sweep_of,
-    warnings_so_far,
-    with_returns,
-)
+from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.mount import mount_route
+from apertura.campaigns._scan.plan import Preview, cost, measured, sweep_of
+from apertura.campaigns._scan.route import Route, raster, with_returns
+from apertura.campaigns._scan.simulation import assemble
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._geometry import seen_from_dish
 
 _HIGHEST_RAD = math.radians(88)
-_GLIMPSE_FROM = 0.6
+_QUICK_LOOK_FROM = 0.6
 _COARSE_BEAMS = 0.05
 _ALWAYS_BOUND = {
     "points",
@@ -57,23 +45,18 @@ _ALWAYS_BOUND = {
 }
 
 
-class ReflectorSurvey:
+class ReflectorScanPlan:
     role = "mount"
     axes: tuple[str, ...] = ("azimuth_rad", "elevation_rad")
+    scan_names: tuple[str, ...] = ("beam",)
 
     def __init__(self, manifest: ReflectorManifest) -> None:
         keys, source = manifest.scan, manifest.source
         assert manifest.bench and source.azimuth_deg is not None and source.elevation_deg is not None
-        self._manifest, self.bench, self.settle_s, self.notes = (
-            manifest,
-            manifest.bench,
-            keys.settle_s,
-            keys.notes,
-        )
-        self._kernel, self._source = (
-            kernel_of(manifest),
-            (math.radians(source.azimuth_deg), math.radians(source.elevation_deg)),
-        )
+        self._manifest, self.bench = manifest, manifest.bench
+        self.settle_s, self.notes = keys.settle_s, keys.notes
+        self._kernel = kernel_of(manifest)
+        self._source = math.radians(source.azimuth_deg), math.radians(source.elevation_deg)
         self.sweep = sweep_of(manifest.sweep, source.frequency_ghz * 1e9, source.frequency_ghz * 1e9, 1)
         self._beam = self._kernel.source.wavelength_m / manifest.dish.diameter_m
         self._step = math.radians(keys.step_deg) if keys.step_deg else 0.75 * self._beam
@@ -97,24 +80,22 @@ class ReflectorSurvey:
             self.bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
 
     def route(self, bench: Bench) -> Route:
-        keys: MountKeys = require(bench, "mount")
-        # In whole steps of the read-back, and two at least, so that the mount is seen to get there.
-        steps = math.ceil(round(self._manifest.scan.overshoot_deg / keys.resolution_deg, 6))
-        overshoot = np.full(2, math.radians(max(steps, 2) * keys.resolution_deg) if steps else 0.0)
-        targets = within_limits(self._aimed(self._offsets, keys), overshoot, keys.limits_rad, "bench.mount")
-        travel_s = _slewing_s(path_through(targets, overshoot), keys)
-        extra_s = round(travel_s - _slewing_s(self._aimed(self._back_and_forth, keys), keys), 3)
-        return Route(targets, np.zeros(self.total, int), self._is_return, travel_s, {}, overshoot, extra_s)
+        return mount_route(
+            require(bench, "mount"),
+            self._aimed(self._offsets),
+            self._is_return,
+            quickest=self._aimed(self._back_and_forth),
+            overshoot_deg=self._manifest.scan.overshoot_deg,
+        )
 
-    def _aimed(self, offsets: Real, keys: MountKeys) -> Real:
+    def _aimed(self, offsets: Real) -> Real:
+        """Return azimuth and elevation for offsets in cross-elevation and elevation."""
         elevation = self._source[1] + offsets[:, 1]
         if np.abs(elevation).max() > _HIGHEST_RAD:
             raise InputError(
                 "The map comes within 2 deg of the zenith, where azimuth cannot follow. Use a lower source."
             )
-        targets = np.column_stack([self._source[0] + offsets[:, 0] / np.cos(elevation), elevation])
-        # Aimed at what the mount can report, so that the stored angles are the true ones.
-        return np.rint(targets / math.radians(keys.resolution_deg)) * math.radians(keys.resolution_deg)
+        return np.column_stack([self._source[0] + offsets[:, 0] / np.cos(elevation), elevation])
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
         from apertura.campaigns._kinds.reflector.prepare.beam_map import (  # with scipy
@@ -147,16 +128,8 @@ class ReflectorSurvey:
         grid = f"Map: {side} x {side} points in steps of {step_deg:.4g} deg, which resolves {resolution_m:.3g} m."
         return facts | {"notes": [grid, *facts["notes"]], "width_resolution_m": resolution_m}, warnings
 
-    def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
-        if reference.home or reference.origin_here:
-            raise InputError("A mount knows where it points. Leave out --home and --origin-here.")
-        return MountStage(driver, require(bench, "mount"), route)
-
-    def hand(self, bench: Bench, driver: Any) -> Hand:
-        return MountHand(driver, require(bench, "mount"), np.degrees(self._source))
-
-    def centre(self, bench: Bench) -> None:
-        return None
+    def centre(self, bench: Bench) -> Real:
+        return np.array(self._source)
 
     def canvas(self) -> tuple[tuple[str, str], Real, Real]:
         axis = np.degrees(np.unique(self._offsets[~self._is_return, 0]))
@@ -166,7 +139,7 @@ class ReflectorSurvey:
         u, v, _ = seen_from_dish(positions[:, 0], positions[:, 1], self._source)
         return np.degrees(u), np.degrees(v)
 
-    def glimpse(self, journal: Journal, frequency_index: int) -> Page:
+    def quick_look(self, journal: Journal, frequency_index: int) -> Page:
         """By the FFT method and with no panel fit. It needs the rows up to just past the source."""
         from apertura.campaigns._kinds.reflector.analyses.surface.compute import compute_surface
         from apertura.campaigns._kinds.reflector.prepare import prepare
@@ -177,11 +150,11 @@ class ReflectorSurvey:
             "dish": dish.model_copy(update=bare),
             "analysis": Analysis(surface=SurfaceKeys(method="fft")),
         }
-        if journal.done < _GLIMPSE_FROM * self.total:
+        if journal.done < _QUICK_LOOK_FROM * self.total:
             raise InputError(
-                f"a surface needs {_GLIMPSE_FROM:.0%} of the map, so that it encloses the source."
+                f"a surface needs {_QUICK_LOOK_FROM:.0%} of the map, so that it encloses the source."
             )
-        data = prepare(self._manifest.model_copy(update=changes), self.samples(journal), alone(quiet))
+        data = prepare(self._manifest.model_copy(update=changes), measured(self, journal), alone(quiet))
         made = compute_surface(data, quiet)
         return pages.surface(made.as_result("surface", {"dish": dish.model_dump(mode="json")}), Selection())
 
@@ -213,27 +186,9 @@ class ReflectorSurvey:
             0.1,
         )
 
-    def samples(self, journal: Journal) -> Samples:
-        return measured(journal, ("beam",), self.axes)
-
-    def preview(self, journal: Journal) -> Computed:
+    def preview(self, journal: Journal) -> Preview:
         points = journal.points()
         u, v, _ = seen_from_dish(points["position"][:, 0], points["position"][:, 1], self._source)
-        note = f"PARTIAL: {journal.done:,} of {self.total:,} points, with no drift removed."
-        summary = {
-            "step_deg": math.degrees(self._step),
-            "half_width_deg": math.degrees(self._offsets.max()),
-            "notes": [note],
-        }
         arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0]}
-        return Computed(
-            {n: Array(a, ("sample",), "1") for n, a in arrays.items()},
-            summary,
-            warnings_so_far(journal, note),
-        )
-
-
-def _slewing_s(path: Real, keys: MountKeys) -> float:
-    """Each stop takes two polls to be sure of."""
-    turned_deg = float(np.degrees(np.abs(np.diff(path, axis=0)).max(axis=1)).sum())
-    return turned_deg / keys.speed_deg_s + 2 * keys.poll_s * len(path)
+        summary = {"step_deg": math.degrees(self._step), "half_width_deg": math.degrees(self._offsets.max())}
+        return {name: Array(values, ("sample",), "1") for name, values in arrays.items()}, summary

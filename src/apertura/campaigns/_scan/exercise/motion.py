@@ -23,25 +23,25 @@ _DIRECTIONS = {
 
 def reach(trial: Trial) -> float:
     """How far the exercise moves each way from the start, in mm or degrees."""
-    if mount := trial.bench.mount if trial.survey.role == "mount" else None:
-        raster_step = float(np.diff(trial.survey.canvas()[1][:2])[0])
+    if mount := trial.bench.mount if trial.plan.role == "mount" else None:
+        raster_step = float(np.diff(trial.plan.canvas()[1][:2])[0])
         return max(1.5 * raster_step, 10 * mount.resolution_deg)
     return _SCANNER_REACH_MM
 
 
 def try_directions(trial: Trial, start: Real) -> bool:
     """Whether both axes moved, and can be trusted for the steps that follow."""
-    role, hand, distance = trial.survey.role, trial.hand, reach(trial) / 2
+    role, jog, distance = trial.plan.role, trial.jog, reach(trial) / 2
     mover = "probe" if role == "scanner" else "dish"
     view = (
         "Face the antenna from behind the probe, and take the antenna as fixed. " if role == "scanner" else ""
     )
     moved = 0
     for axis, (forward, backward) in enumerate(_DIRECTIONS[role]):
-        name = f"Move {hand.names[axis]}"
+        name = f"Move {jog.names[axis]}"
         with trial.step(name):
-            hand.move_to(start + distance * hand.signs * np.eye(2)[axis])
-            question = f"{view}Did the {mover} just move {distance:.3g} {hand.unit} {forward}?"
+            jog.move_to(start + distance * jog.signs * np.eye(2)[axis])
+            question = f"{view}Did the {mover} just move {distance:.3g} {jog.unit} {forward}?"
             answer = trial.ask(question, "yes", "reversed", "no")
             if answer == "no":
                 trial.report(
@@ -50,7 +50,7 @@ def try_directions(trial: Trial, start: Real) -> bool:
                     "It did not move as told. Check the motors, and which axes the bench names.",
                 )
                 return False
-            hand.move_to(start)
+            jog.move_to(start)
             if trial.ask("Did it come back to where it started?") == "no":
                 trial.report(name, "failed", "It did not come back. It may lose steps: lower its speed.")
                 return False
@@ -59,7 +59,7 @@ def try_directions(trial: Trial, start: Real) -> bool:
                 trial.report(name, "ok", f"It went {forward}, and came back.")
             elif role == "scanner":
                 key = f"bench.scanner.{'xy'[axis]}"
-                trial.record.suggested[key] = ("-" if hand.signs[axis] > 0 else "+") + hand.names[axis]
+                trial.record.suggested[key] = ("-" if jog.signs[axis] > 0 else "+") + jog.names[axis]
                 trial.report(
                     name, "failed", f"It went {backward}, so every map would be mirrored. Change {key}."
                 )
@@ -87,50 +87,50 @@ def measure_settling(trial: Trial, start: Real, noise: float) -> None:
 
 def _settling_after_a_move(trial: Trial, start: Real, axis: int, noise: float) -> float | None:
     """It is watched beside the peak, where a shake changes the signal most."""
-    trial.hand.move_to(start + reach(trial) / 2 * np.eye(2)[axis])
+    trial.jog.move_to(start + reach(trial) / 2 * np.eye(2)[axis])
     began, times, readings = time.monotonic(), list[float](), list[complex]()
     while len(times) < 6 or times[-1] < _WATCH_S:
         times.append(time.monotonic() - began)
         readings.append(trial.readings(1)[0])
         time.sleep(0.01)
-    trial.hand.move_to(start)
+    trial.jog.move_to(start)
     return settling_time(np.array(times), np.array(readings), noise)
 
 
 def measure_backlash(trial: Trial, start: Real) -> None:
-    hand, plays = trial.hand, []
+    jog, plays = trial.jog, []
     for axis in range(2):
-        name = f"Backlash of {hand.names[axis]}"
+        name = f"Backlash of {jog.names[axis]}"
         with trial.step(name):
             play, sigma = _backlash_along(trial, start, axis)
             if sigma > reach(trial) / 20:
                 trial.report(name, "skipped", "The signal changes too little along this axis to show it.")
             elif abs(play) < max(4 * sigma, reach(trial) / 500):
                 trial.report(
-                    name, "ok", f"None, to within {max(4 * sigma, reach(trial) / 500):.2g} {hand.unit}."
+                    name, "ok", f"None, to within {max(4 * sigma, reach(trial) / 500):.2g} {jog.unit}."
                 )
             else:
                 plays.append(abs(play))
-                trial.report(name, "ok", f"{abs(play):.3g} {hand.unit}, with a sigma of {sigma:.1g}.")
+                trial.report(name, "ok", f"{abs(play):.3g} {jog.unit}, with a sigma of {sigma:.1g}.")
     if plays:
-        trial.record.suggested[f"scan.overshoot_{hand.unit}"] = float(f"{2 * max(plays):.2g}")
+        trial.record.suggested[f"scan.overshoot_{jog.unit}"] = float(f"{2 * max(plays):.2g}")
 
 
 def _backlash_along(trial: Trial, start: Real, axis: int) -> tuple[float, float]:
     """Out, back and out again, so that the mean of the two outward passes has the drift of the one between."""
-    hand, along, far = trial.hand, np.eye(2)[axis], reach(trial)
+    jog, along, far = trial.jog, np.eye(2)[axis], reach(trial)
     offsets = np.linspace(-0.6 * far, 0.6 * far, _PASS_POINTS)
     passes, positions = [], []
     for direction in (1, -1, 1):
-        hand.move_to(start - direction * far * along)  # which takes up the play
+        jog.move_to(start - direction * far * along)  # which takes up the play
         readings = []
         for offset in offsets[::direction]:
-            hand.move_to(start + offset * along)
-            time.sleep(trial.record.suggested.get("scan.settle_s", trial.survey.settle_s))
+            jog.move_to(start + offset * along)
+            time.sleep(trial.record.suggested.get("scan.settle_s", trial.plan.settle_s))
             readings.append(trial.readings(2).mean())
-            positions.append(hand.position()[axis])
+            positions.append(jog.position()[axis])
         passes.append(np.array(readings[::direction]))
-    hand.move_to(start)
+    jog.move_to(start)
     return backlash(np.array(positions[:_PASS_POINTS]), (passes[0] + passes[2]) / 2, passes[1])
 
 
@@ -138,18 +138,18 @@ def try_a_halt(trial: Trial, start: Real) -> None:
     """It comes last, since a scanner may lose its position by it."""
     risk = (
         " Some boards then release their motors, so hold anything that could sink."
-        if trial.survey.role == "scanner"
+        if trial.plan.role == "scanner"
         else ""
     )
     if (
-        trial.ask(f"Next is a move along {trial.hand.names[0]} that is halted on the way.{risk} Go on?")
+        trial.ask(f"Next is a move along {trial.jog.names[0]} that is halted on the way.{risk} Go on?")
         == "no"
     ):
         trial.report("Halt", "skipped", "You left it out.")
         return
     with trial.step("Halt"):
         began = _start_a_move(trial, start)
-        trial.hand.halt()
+        trial.jog.halt()
         took = time.monotonic() - began
         if trial.ask("Did it stop at once, and stay still?") == "no":
             trial.report(
@@ -165,10 +165,10 @@ def try_a_halt(trial: Trial, start: Real) -> None:
 
 def _start_a_move(trial: Trial, start: Real) -> float:
     """Return, with the time, while the positioner is still on its way."""
-    if trial.survey.role == "mount":
+    if trial.plan.role == "mount":
         trial.positioner.point(*np.radians(start + reach(trial) * np.eye(2)[0]))
         return time.monotonic()
-    axis, distance_m = trial.hand.names[0], reach(trial) / 1e3
+    axis, distance_m = trial.jog.names[0], reach(trial) / 1e3
     target, timer = (
         trial.positioner.position()[axis] + distance_m,
         threading.Timer(_HALT_AFTER_S, trial.halt.set),

@@ -6,7 +6,7 @@ import numpy as np
 
 from apertura.campaigns._core.units import band
 from apertura.campaigns._scan.exercise.trial import Trial
-from apertura.campaigns._scan.survey import frequencies_of
+from apertura.campaigns._scan.plan import frequencies_of
 from apertura.devices import DeviceError
 from apertura.engine._base import Complex, decibels
 from apertura.engine._mechanics import scatter
@@ -20,7 +20,7 @@ _QUIET_DB = 20
 def try_a_sweep(trial: Trial) -> bool:
     """Whether the manifest's own sweep can be made."""
     with trial.step("Sweep"):
-        found, sweep = trial.set_up(trial.survey.sweep), trial.survey.sweep
+        found, sweep = trial.set_up(trial.plan.sweep), trial.plan.sweep
         assert trial.receiver
         began = time.monotonic()
         values = trial.receiver.measure()

@@ -17,7 +17,9 @@ Verdict: TypeAlias = Literal["ok", "failed", "skipped"]
 
 
 class Operator(Protocol):
-    def tell(self, step: "Step") -> None:
+    """Whoever watches an exercise and answers its questions."""
+
+    def tell(self, step: "ExerciseStep") -> None:
         """Show how a step went."""
 
     def choose(self, question: str, answers: tuple[str, ...]) -> str:
@@ -25,32 +27,38 @@ class Operator(Protocol):
 
 
 @dataclass(frozen=True)
-class Step:
+class ExerciseStep:
+    """One step of an exercise. `verdict` is ok, failed or skipped, and `words` say what was found."""
+
     name: str
     verdict: Verdict
     words: str
 
 
 @dataclass
-class Record:
-    """`suggested` are manifest keys with their values. `log` has the traffic, the questions and the steps, in order."""
+class ExerciseRecord:
+    """What an exercise found, and the `path` of the file that holds it.
 
-    steps: list[Step] = field(default_factory=list)
+    `suggested` are manifest keys with their values. `log` has the traffic, the questions and the steps, in order.
+    """
+
+    steps: list[ExerciseStep] = field(default_factory=list)
     suggested: dict[str, Any] = field(default_factory=dict)
     log: list[str] = field(default_factory=list)
     path: Path | None = None
 
     @property
-    def failed(self) -> list[Step]:
+    def failed(self) -> list[ExerciseStep]:
         return [step for step in self.steps if step.verdict == "failed"]
 
-    def note(self, line: str) -> None:
+    def _note(self, line: str) -> None:
         self.log.append(f"{time.time():.3f} {line}")
 
     def suggestions(self) -> list[str]:
+        """Return the suggested keys as lines of TOML."""
         return [f"{key} = {json.dumps(value)}" for key, value in self.suggested.items()]
 
-    def write(self, folder: Path, settings: dict[str, Any]) -> None:
+    def _write(self, folder: Path, settings: dict[str, Any]) -> None:
         now = datetime.now(UTC)
         sections = {
             f"apertura {__version__}, exercise of {now:%Y-%m-%d %H:%M:%S} UTC": [

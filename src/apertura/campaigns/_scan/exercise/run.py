@@ -4,46 +4,40 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from apertura.campaigns._core.errors import BusyError, OperatorNeeded
-from apertura.campaigns._scan.bench import holding, make_driver, require
+from apertura.campaigns._core.errors import OperatorNeeded
+from apertura.campaigns._scan.devices import HeldDevices, check_devices, held_devices
 from apertura.campaigns._scan.exercise import motion, radio
-from apertura.campaigns._scan.exercise.record import Operator, Record
+from apertura.campaigns._scan.exercise.record import ExerciseRecord, Operator
 from apertura.campaigns._scan.exercise.trial import Trial
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
-from apertura.campaigns._scan.receiver import check_power
-from apertura.campaigns._scan.rehearsal import simulated
 from apertura.devices import DeviceError, PositionLost
 from apertura.engine._base import Real
 
 
-def exercise(live: LiveScan, folder: Path, operator: Operator) -> Record:
+def exercise(live: LiveScan, folder: Path, operator: Operator) -> ExerciseRecord:
     """Ask, go through the steps, and write the record into `folder`, however it ends."""
-    if live.channel.is_alive():
-        raise BusyError("The scan holds the devices. Stop it first.")
-    survey, bench = live.survey, live.bench()
-    require(bench, survey.role)
-    check_power(survey.sweep, require(bench, "analyser"))
-    trial = Trial(survey, bench, operator, Record())
+    plan, bench = live.plan, live.free_bench()
+    check_devices(plan, bench)
+    trial = Trial(plan, bench, operator, ExerciseRecord())
     if trial.ask(_first_question(trial, Journal(live.channel.folder).reached)) == "no":
         raise OperatorNeeded("Nothing was moved or switched on. To go on, answer yes.")
     try:
         with ExitStack() as stack:
-            _take_devices(trial, stack)
-            _go_through(trial)
+            _go_through(trial, _take_devices(trial, stack))
     finally:
-        settings = {"bench": bench.model_dump(mode="json", exclude_none=True), "sweep": asdict(survey.sweep)}
-        trial.record.write(folder, settings)
+        settings = {"bench": bench.model_dump(mode="json", exclude_none=True), "sweep": asdict(plan.sweep)}
+        trial.record._write(folder, settings)
     return trial.record
 
 
 def _first_question(trial: Trial, measured: int) -> str:
-    mover, unit = ("probe", "mm") if trial.survey.role == "scanner" else ("dish", "deg")
-    power_dbm = trial.survey.sweep.power_dbm
+    mover, unit = ("probe", "mm") if trial.plan.role == "scanner" else ("dish", "deg")
+    power_dbm = trial.plan.sweep.power_dbm
     power = "at the analyser's present power" if power_dbm is None else f"at {power_dbm:g} dBm"
     lost = (
         " The unfinished scan may need its reference again afterwards."
-        if 0 < measured < trial.survey.total
+        if 0 < measured < trial.plan.total
         else ""
     )
     return (
@@ -53,25 +47,22 @@ def _first_question(trial: Trial, measured: int) -> str:
     )
 
 
-def _take_devices(trial: Trial, stack: ExitStack) -> None:
-    survey, bench = trial.survey, trial.bench
+def _take_devices(trial: Trial, stack: ExitStack) -> HeldDevices:
+    bench = trial.bench
     if bench.simulation:  # a halt needs moves that take time
-        timed = bench.model_copy(update={"simulation": bench.simulation.model_copy(update={"speed": "real"})})
-        trial.bench = stack.enter_context(simulated(survey, timed))[0]
-    analyser_keys, positioner_keys = require(trial.bench, "analyser"), require(trial.bench, survey.role)
-    for keys in (analyser_keys, positioner_keys):
-        stack.enter_context(holding(keys))
-    trial.analyser = make_driver(analyser_keys, trial.record.note, trial.check)
-    trial.positioner = make_driver(positioner_keys, trial.record.note, trial.check)
+        bench = bench.model_copy(update={"simulation": bench.simulation.model_copy(update={"speed": "real"})})
+    devices = stack.enter_context(held_devices(trial.plan, bench, trial.record._note, trial.check))
+    trial.bench, trial.analyser, trial.positioner = devices.bench, devices.analyser, devices.mover
     stack.callback(_leave_safe, trial)
+    return devices
 
 
-def _go_through(trial: Trial) -> None:
+def _go_through(trial: Trial, devices: HeldDevices) -> None:
     has_analyser = False
     with trial.step("Analyser"):
         trial.report("Analyser", "ok", trial.analyser.connect())
         has_analyser = True
-    start = _connect_positioner(trial)
+    start = _connect_positioner(trial, devices)
     moves = start is not None and motion.try_directions(trial, start)
     noise = None
     if has_analyser := has_analyser and radio.try_a_sweep(trial):
@@ -90,12 +81,12 @@ def _go_through(trial: Trial) -> None:
         motion.try_a_halt(trial, start)
 
 
-def _connect_positioner(trial: Trial) -> Real | None:
+def _connect_positioner(trial: Trial, devices: HeldDevices) -> Real | None:
     """Where it stands, or None if it cannot be used."""
-    name = trial.survey.role.title()
+    name = trial.plan.role.title()
     with trial.step(name):
         identity = trial.positioner.connect()
-        trial.hand = trial.survey.hand(trial.bench, trial.positioner)
+        trial.jog = devices.by_hand()
         start = _position_once_unlocked(trial)
         trial.report(name, "ok", " ".join([identity, *getattr(trial.positioner, "warnings", [])]))
         return start
@@ -105,14 +96,14 @@ def _connect_positioner(trial: Trial) -> Real | None:
 def _position_once_unlocked(trial: Trial) -> Real:
     """A GRBL with homing switches is locked until it is homed, and is then at the end of its travel."""
     try:
-        return trial.hand.position()
+        return trial.jog.position()
     except PositionLost as error:
-        question = f"{error}. {trial.hand.homing_question} It then goes to the scan's centre."
-        if (centre := trial.survey.centre(trial.bench)) is None or trial.ask(question) == "no":
+        question = f"{error}. {trial.jog.homing_question} It then goes to the scan's centre."
+        if trial.plan.role != "scanner" or trial.ask(question) == "no":
             raise
-    trial.hand.home()
-    trial.hand.move_to(centre)
-    return trial.hand.position()
+    trial.jog.home()
+    trial.jog.move_to(trial.plan.centre(trial.bench) * 1e3)
+    return trial.jog.position()
 
 
 def _leave_safe(trial: Trial) -> None:

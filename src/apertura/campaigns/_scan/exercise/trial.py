@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._scan.exercise.record import Operator, Record, Step, Verdict
-from apertura.campaigns._scan.hands import Hand
+from apertura.campaigns._scan.exercise.record import ExerciseRecord, ExerciseStep, Operator, Verdict
+from apertura.campaigns._scan.jog import Jog
 from apertura.campaigns._scan.keys import Bench
-from apertura.campaigns._scan.receiver import Receiver
-from apertura.campaigns._scan.survey import Survey
+from apertura.campaigns._scan.plan import ScanPlan
+from apertura.campaigns._scan.receiver import Receiver, at_middle_frequency
 from apertura.devices import Analyser, DeviceError, Sweep
 from apertura.engine._base import Complex
 
@@ -24,14 +24,14 @@ class Halted(BaseException):
 
 @dataclass
 class Trial:
-    survey: Survey
+    plan: ScanPlan
     bench: Bench
     operator: Operator
-    record: Record
+    record: ExerciseRecord
     halt: threading.Event = field(default_factory=threading.Event)
     analyser: Analyser = field(init=False)
     positioner: Any = field(init=False)
-    hand: Hand = field(init=False)
+    jog: Jog = field(init=False)
     receiver: Receiver | None = None
 
     def check(self) -> None:
@@ -39,15 +39,15 @@ class Trial:
             raise Halted
 
     def ask(self, question: str, *answers: str) -> str:
-        self.record.note(f"question: {question}")
+        self.record._note(f"question: {question}")
         answer = self.operator.choose(question, answers or ("yes", "no"))
-        self.record.note(f"answer: {answer}")
+        self.record._note(f"answer: {answer}")
         return answer
 
     def report(self, name: str, verdict: Verdict, words: str) -> None:
-        step = Step(name, verdict, words)
+        step = ExerciseStep(name, verdict, words)
         self.record.steps.append(step)
-        self.record.note(f"{verdict}: {name}: {words}")
+        self.record._note(f"{verdict}: {name}: {words}")
         self.operator.tell(step)
 
     @contextmanager
@@ -67,12 +67,7 @@ class Trial:
 
     def listen(self, averages: int = 1) -> dict[str, object]:
         """Set up for quick readings at the middle frequency."""
-        sweep = self.survey.sweep
-        middle = (sweep.start_hz + sweep.stop_hz) / 2
-        one = sweep.parameters[:1]
-        return self.set_up(
-            replace(sweep, start_hz=middle, stop_hz=middle, points=1, parameters=one, averages=averages)
-        )
+        return self.set_up(replace(at_middle_frequency(self.plan.sweep), averages=averages))
 
     def readings(self, count: int) -> Complex:
         assert self.receiver

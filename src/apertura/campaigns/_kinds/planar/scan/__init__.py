@@ -5,14 +5,11 @@ from typing import Any
 
 import numpy as np
 
-import apertura.campaigns._kinds.planar.prepare  # noqa: F401  # first, since it and `checks` import each other
 from apertura.campaigns._analyses import pages
 from apertura.campaigns._analyses.farfield import compute_farfield, directions_of
 from apertura.campaigns._core import limits as _limits
-from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import quiet
-from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.planar import checks as quality
@@ -26,25 +23,13 @@ from apertura.campaigns._kinds.planar.prepare.model import models_of, polarizati
 from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 from apertura.campaigns._kinds.planar.scan.modelled import modelled_bench
-from apertura.campaigns._scan.approach import path_through, with_room
 from apertura.campaigns._scan.bench import require
-from apertura.campaigns._scan.hands import Hand, ScannerHand
 from apertura.campaigns._scan.homing import homing_axes, what_may_move
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import Bench, ScannerKeys
-from apertura.campaigns._scan.scanner_stage import ScannerStage, move_seconds
-from apertura.campaigns._scan.survey import (
-    Reference,
-    Route,
-    Stage,
-    cost,
-    frequencies_of,
-    measured,
-    raster,
-    sweep_of,
-    warnings_so_far,
-    with_returns,
-)
+from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.plan import Preview, cost, frequencies_of, sweep_of
+from apertura.campaigns._scan.route import Route, raster, with_returns
+from apertura.campaigns._scan.scanner import scanner_centre, scanner_route
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.planar._sampling import sparse_axis
@@ -52,19 +37,16 @@ from apertura.engine.planar._sampling import sparse_axis
 _BOUND = {"width_mm", "height_mm", "step_mm", "step_wavelengths", "centre_mm", "return_every"}
 
 
-class PlanarSurvey:
+class PlanarScanPlan:
     role = "scanner"
     axes: tuple[str, ...] = ("x_m", "y_m")
+    scan_names: tuple[str, ...] = ("x", "y")
 
     def __init__(self, manifest: PlanarManifest) -> None:
         keys, sweep = manifest.scan, manifest.sweep
         assert manifest.bench and sweep and keys.width_mm and keys.height_mm
-        self._manifest, self.bench, self.settle_s, self.notes = (
-            manifest,
-            manifest.bench,
-            keys.settle_s,
-            keys.notes,
-        )
+        self._manifest, self.bench = manifest, manifest.bench
+        self.settle_s, self.notes = keys.settle_s, keys.notes
         start, stop = ((sweep.frequency_ghz or ghz or 0) * 1e9 for ghz in (sweep.start_ghz, sweep.stop_ghz))
         self.sweep = sweep_of(sweep, start, stop, sweep.points or 1)
         # Controllers report hundredths of a millimetre.
@@ -91,7 +73,8 @@ class PlanarSurvey:
             )
             self._stops = x_m, y_m
         self._orientations = ["xy".index(name) for name in keys.orientations]
-        self.total = len(self._offsets(0, one_way=False)[0]) * len(self._orientations)
+        offsets, _ = with_returns(raster(*self._stops, one_way=False), keys.return_every)
+        self.total = len(offsets) * len(self._orientations)
         self.bound: dict[str, Any] = {
             "scan": {**keys.model_dump(mode="json", include=_BOUND), "orientations": keys.orientations[0]},
             "sweep": sweep.model_dump(mode="json"),
@@ -105,30 +88,15 @@ class PlanarSurvey:
             self.bound["probe"] = {"waveguide": spread_m or None}
 
     def route(self, bench: Bench) -> Route:
-        keys: ScannerKeys = require(bench, "scanner")
-        quick = int(np.argmin(move_seconds(np.eye(2), keys)))
-        offsets, is_return = self._offsets(quick, one_way=self._manifest.scan.one_way)
-        targets = self._centre(keys) + offsets * keys.signs
-        overshoot = keys.signs * self._manifest.scan.overshoot_mm / 1e3
-        _check_travel(targets, overshoot, keys)
-        repeats = len(self._orientations)
-        travel_s, plain_s = (
-            repeats * float(move_seconds(np.diff(path, axis=0), keys).sum())
-            for path in (path_through(targets, overshoot), self._offsets(quick, one_way=False)[0])
-        )
-        bound = {
-            "x": keys.x.lstrip("+"),
-            "y": keys.y.lstrip("+"),
-            "speed_mm_s": f"quick along {keys.axes[quick]}",
-        }
-        return Route(
-            targets=np.tile(targets, (repeats, 1)),
-            orientation=np.repeat(self._orientations, len(targets)),
-            is_return=np.tile(is_return, repeats),
-            travel_s=travel_s,
-            bound={"bench": {"scanner": bound}, "scan": {"centre_mm": (self._centre(keys) * 1e3).tolist()}},
-            overshoot=overshoot,
-            extra_s=round(travel_s - plain_s, 3),
+        keys = self._manifest.scan
+        return scanner_route(
+            require(bench, "scanner"),
+            self.centre(bench),
+            self._stops,
+            orientations=self._orientations,
+            return_every=keys.return_every,
+            one_way=keys.one_way,
+            overshoot_mm=keys.overshoot_mm,
         )
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
@@ -137,9 +105,8 @@ class PlanarSurvey:
         chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
         if manifest.analysis.farfield:
             directions_of(manifest.analysis.farfield, chosen)
-        probes_for(
-            manifest, chosen.frequency_hz, []
-        )  # a bad probe is better found before the scan than after
+        # A bad probe is better found before the scan than after it.
+        probes_for(manifest, chosen.frequency_hz, [])
         valid_rad, facts = quality.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
         counts = [axis.size for axis in self._stops]
         spacing = f"in steps of {mm(near.steps_m[0])}"
@@ -165,15 +132,8 @@ class PlanarSurvey:
             manifest, valid_rad
         )
 
-    def stage(self, bench: Bench, driver: Any, route: Route, journal: Journal, reference: Reference) -> Stage:
-        keys = require(bench, "scanner")
-        return ScannerStage(driver, keys, self._centre(keys), route, journal, reference)
-
-    def hand(self, bench: Bench, driver: Any) -> Hand:
-        return ScannerHand(driver, require(bench, "scanner"), self.centre(bench))
-
     def centre(self, bench: Bench) -> Real:
-        return self._centre(require(bench, "scanner")) * 1e3
+        return scanner_centre(require(bench, "scanner"), self._manifest.scan.centre_mm)
 
     def canvas(self) -> tuple[tuple[str, str], Real, Real]:
         return ("x (mm)", "y (mm)"), self._x * 1e3, self._y * 1e3
@@ -182,12 +142,12 @@ class PlanarSurvey:
         x, y = (positions * 1e3 - journal.facts["bench"]["scan"]["centre_mm"]).T
         return x, y
 
-    def glimpse(self, journal: Journal, frequency_index: int) -> Page:
-        """With zeros where the probe has not been."""
+    def quick_look(self, journal: Journal, frequency_index: int) -> Page:
+        """Return the far field, with zeros where the probe has not been."""
         if self._manifest.scan.sampling == "minimum":
             raise InputError("a scan at minimum redundancy has a pattern only when it is complete.")
-        so_far, one = self.preview(journal), slice(frequency_index, frequency_index + 1)
-        field = np.nan_to_num([so_far.arrays[name].values[one] for name in ("ex", "ey")])
+        so_far, one = self.preview(journal)[0], slice(frequency_index, frequency_index + 1)
+        field = np.nan_to_num([so_far[name].values[one] for name in ("ex", "ey")])
         if not field.any():
             raise InputError("there is no signal in the points so far.")
         near = self._near(
@@ -213,12 +173,9 @@ class PlanarSurvey:
 
     def simulated(self, bench: Bench) -> SimulatedBench:
         middle_hz = (self.sweep.start_hz + self.sweep.stop_hz) / 2
-        return modelled_bench(self._manifest, bench, self._centre(require(bench, "scanner")), middle_hz)
+        return modelled_bench(self._manifest, bench, self.centre(bench), middle_hz)
 
-    def samples(self, journal: Journal) -> Samples:
-        return measured(journal, ("x", "y"), self.axes)
-
-    def preview(self, journal: Journal) -> Computed:
+    def preview(self, journal: Journal) -> Preview:
         points, hertz = journal.points(), journal.frequency_hz
         points = points[~points["is_return"]]
         offsets = zip(self.on_canvas(journal, points["position"]), (self._x, self._y), strict=True)
@@ -228,38 +185,13 @@ class PlanarSurvey:
         field = np.full((2, hertz.size, self._y.size, self._x.size), np.nan, complex)
         field[points["orientation"], :, row, column] = points["values"][:, 0]
         field[1] *= np.sign(self._manifest.probe.turn_deg)
-        note = f"PARTIAL: {journal.done:,} of {self.total:,} points, with no drift removed."
         summary = {
             "polarization": "xy"[points["orientation"][-1] if points.size else 0],
             "frequencies_hz": hertz.tolist(),
             "distance_mm": self._manifest.scan.distance_mm,
-            "notes": [note],
         }
-        return Computed(
-            nearfield_arrays(self._near(hertz, field, [])), summary, warnings_so_far(journal, note)
-        )
+        return nearfield_arrays(self._near(hertz, field, [])), summary
 
     def _near(self, hertz: Real, field: Complex, measured: list[str]) -> NearField:
         distance_m = (self._manifest.scan.distance_mm or 0) / 1e3
         return NearField(self._x, self._y, distance_m, hertz, field[0], field[1], measured, 0.0, 0.0)
-
-    def _offsets(self, quick: int, *, one_way: bool) -> tuple[Real, Any]:
-        x_m, y_m = self._stops
-        stops = raster(y_m, x_m, one_way=one_way)[:, ::-1] if quick else raster(x_m, y_m, one_way=one_way)
-        return with_returns(stops, self._manifest.scan.return_every)
-
-    def _centre(self, keys: ScannerKeys) -> Real:
-        stated = self._manifest.scan.centre_mm
-        return np.asarray(np.array(stated) / 1e3 if stated else keys.travel_m.mean(axis=1))
-
-
-def _check_travel(targets: Real, overshoot: Real, keys: ScannerKeys) -> None:
-    smaller = "the scan or scan.overshoot_mm" if overshoot.any() else "the scan"
-    for axis, values, (low, high) in zip(
-        keys.axes, with_room(targets, overshoot).T, keys.travel_m, strict=True
-    ):
-        if values.min() < low - 1e-9 or values.max() > high + 1e-9:
-            raise InputError(
-                f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
-                f"from {mm(low)} to {mm(high)}. Make {smaller} smaller, or move scan.centre_mm."
-            )

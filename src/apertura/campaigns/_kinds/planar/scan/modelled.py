@@ -10,7 +10,7 @@ import numpy as np
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
 from apertura.campaigns._scan.keys import Bench
-from apertura.campaigns._scan.rehearsal import assemble
+from apertura.campaigns._scan.simulation import assemble
 from apertura.devices._simulated.bench import SCANNERS, SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength, wavenumbers
 from apertura.engine.models._array import tapered_array
@@ -25,13 +25,13 @@ _DEFAULT_TRAVEL_MM = (0.0, 235.0)
 def modelled_bench(
     manifest: PlanarManifest, bench: Bench, centre_m: Real, middle_hz: float
 ) -> SimulatedBench:
-    keys, rehearsal = bench.scanner, bench.simulation
-    assert keys and rehearsal and manifest.scan.distance_mm
+    keys, simulation = bench.scanner, bench.simulation
+    assert keys and simulation and manifest.scan.distance_mm
     axes, distance_m = ["XYZ".index(axis) for axis in keys.axes], manifest.scan.distance_mm / 1e3
     field_at = (
         _from_model(manifest, distance_m)
         if manifest.model
-        else _stand_in(manifest, rehearsal.steer_deg, middle_hz, distance_m)
+        else _stand_in(manifest, simulation.steer_deg, middle_hz, distance_m)
     )
     spots = (
         np.linspace(-0.5, 0.5, 9) * distance_m if manifest.model else [0.0]
@@ -45,7 +45,7 @@ def modelled_bench(
 
     travel = {str(axis): ends for axis, ends in keys.travel_mm.items()}
     travel_mm = np.array([travel.get(axis, _DEFAULT_TRAVEL_MM) for axis in "XYZ"])
-    board = SCANNERS[keys.driver](travel_mm, rehearsal.speed == "real", reboots_on_open=True)
+    board = SCANNERS[keys.driver](travel_mm, simulation.speed == "real", reboots_on_open=True)
     # It wakes before the antenna's centre, so that --origin-here can be rehearsed.
     start = travel_mm.mean(axis=1)
     start[axes] = centre_m * 1e3

@@ -9,14 +9,14 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError, OperatorNeeded
 from apertura.campaigns._core.units import mm
-from apertura.campaigns._scan.approach import possible_run_ups, run_up
-from apertura.campaigns._scan.homing import homing_axes, homing_seconds, what_may_move
+from apertura.campaigns._scan.approach import possible_run_ups, run_up, with_room
+from apertura.campaigns._scan.homing import Homing, homing_axes, homing_seconds, what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import ScannerKeys
-from apertura.campaigns._scan.survey import Reference, Route
+from apertura.campaigns._scan.route import Route, raster, route_through, with_returns
 from apertura.devices import DeviceError, PositionLost, Scanner
 from apertura.devices._marks import MARKS, Marked, MovedUnasked
-from apertura.engine._base import Real
+from apertura.engine._base import Mask, Real
 
 _FRESH_S = 0.1
 
@@ -29,7 +29,57 @@ def move_seconds(steps_m: Real, keys: ScannerKeys) -> Real:
     return np.asarray((np.abs(steps_m) / keys.speeds_m_s).max(axis=-1))
 
 
-class ScannerStage:
+def scanner_centre(keys: ScannerKeys, stated_mm: Sequence[float] | None) -> Real:
+    """Return the scan's centre in metres: as stated, or else the middle of the travel."""
+    return np.asarray(np.array(stated_mm) / 1e3 if stated_mm else keys.travel_m.mean(axis=1))
+
+
+def scanner_route(
+    keys: ScannerKeys,
+    centre_m: Real,
+    stops_m: Sequence[Real],
+    *,
+    orientations: Sequence[int] = (0,),
+    return_every: int = 0,
+    one_way: bool = False,
+    overshoot_mm: float = 0.0,
+) -> Route:
+    """Return a raster through each axis's stops, which count from the centre. The quickest axis runs fastest."""
+    order = np.argsort(-keys.speeds_m_s, kind="stable")
+
+    def offsets(one_way: bool) -> tuple[Real, Mask]:
+        points = raster(*(stops_m[axis] for axis in order), one_way=one_way)
+        return with_returns(points[:, np.argsort(order)], return_every)
+
+    from_centre, is_return = offsets(one_way)
+    targets, overshoot = centre_m + from_centre * keys.signs, keys.signs * overshoot_mm / 1e3
+    _check_travel(targets, overshoot, keys)
+    bound = {name: direction.lstrip("+") for name, direction in zip("xyz", keys.directions, strict=False)}
+    bound["speed_mm_s"] = f"quick along {' then '.join(keys.axes[axis] for axis in order[:-1])}"
+    return route_through(
+        targets,
+        is_return,
+        overshoot,
+        quickest=offsets(one_way=False)[0],
+        seconds_along=lambda path: float(move_seconds(np.diff(path, axis=0), keys).sum()),
+        orientations=orientations,
+        bound={"bench": {"scanner": bound}, "scan": {"centre_mm": (centre_m * 1e3).tolist()}},
+    )
+
+
+def _check_travel(targets: Real, overshoot: Real, keys: ScannerKeys) -> None:
+    smaller = "the scan or scan.overshoot_mm" if overshoot.any() else "the scan"
+    for axis, values, (low, high) in zip(
+        keys.axes, with_room(targets, overshoot).T, keys.travel_m, strict=True
+    ):
+        if values.min() < low - 1e-9 or values.max() > high + 1e-9:
+            raise InputError(
+                f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
+                f"from {mm(low)} to {mm(high)}. Make {smaller} smaller, or move scan.centre_mm."
+            )
+
+
+class ScannerPositioner:
     """The journal keeps `offset`: what to add to the controller's position to get the scanner's coordinates.
 
     It also keeps `mark`: a number left in the controller, which a restart wipes out.
@@ -42,14 +92,14 @@ class ScannerStage:
         centre_m: Real,
         route: Route,
         journal: Journal,
-        reference: Reference,
+        homing: Homing,
     ) -> None:
-        if reference.home and not set(keys.axes) <= set(reference.home) <= set("XYZ"):
+        if homing.home and not set(keys.axes) <= set(homing.home) <= set("XYZ"):
             raise InputError(
                 f"--home must name the scan's axes, and may name the third: --home {','.join(keys.axes)}"
             )
         self._driver, self._keys, self._centre, self._route = driver, keys, centre_m, route
-        self._journal, self._asked = journal, reference
+        self._journal, self._asked = journal, homing
         self._signs = keys.signs
         self._offset: Real = np.zeros(len(self._keys.axes))
         self._at: Real = np.zeros(len(self._keys.axes))
@@ -75,7 +125,7 @@ class ScannerStage:
                 self._home(asked.home)  # a second homing would move the same axis, and might not show it
             else:
                 self._home(self._keys.home)
-        self._asked = Reference()  # the operator's word holds once
+        self._asked = Homing()  # the operator's word holds once
         self._locate()
         return identity
 

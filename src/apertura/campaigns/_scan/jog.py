@@ -8,9 +8,9 @@ import numpy as np
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.homing import homing_axes, homing_question, homing_seconds
 from apertura.campaigns._scan.keys import MountKeys, ScannerKeys
-from apertura.campaigns._scan.mount_stage import MountStage, narrower_limits
-from apertura.campaigns._scan.scanner_stage import move_seconds
-from apertura.campaigns._scan.survey import Route
+from apertura.campaigns._scan.mount import MountPositioner, narrower_limits
+from apertura.campaigns._scan.route import Route
+from apertura.campaigns._scan.scanner import move_seconds
 from apertura.devices import DeviceError, Mount, PositionLost, Scanner
 from apertura.engine._base import Real
 
@@ -18,7 +18,7 @@ from apertura.engine._base import Real
 _LONGEST_BLIND_STEP_MM = 10.0
 
 
-class Hand(Protocol):
+class Jog(Protocol):
     names: tuple[str, ...]
     unit: str
     steps: tuple[float, ...]
@@ -38,7 +38,7 @@ class Hand(Protocol):
     def halt(self) -> None: ...
 
 
-class ScannerHand:
+class ScannerJog:
     unit = "mm"
     steps: tuple[float, ...] = (0.1, 0.5, 1.0, 5.0, 10.0, 50.0)
 
@@ -96,7 +96,7 @@ class ScannerHand:
         self.referenced &= self._driver.halt()
 
 
-class MountHand:
+class MountJog:
     names: tuple[str, ...] = ("az", "el")
     unit, referenced = "deg", True
     steps: tuple[float, ...] = (0.01, 0.05, 0.1, 0.5, 1.0, 5.0)
@@ -115,7 +115,7 @@ class MountHand:
     def move_to(self, target: Real) -> None:
         _refuse_outside(self, target, self._limits)
         route = Route(np.radians([self.position(), target]), np.zeros(2, int), np.zeros(2, bool), 0, {})
-        MountStage(self._driver, self._keys, route).go(1)
+        MountPositioner(self._driver, self._keys, route).go(1)
 
     def home(self) -> None:
         """A mount needs no homing, so this goes to the source, by the nearest turn of azimuth that is allowed."""
@@ -134,9 +134,9 @@ class MountHand:
         self._driver.halt()
 
 
-def _refuse_outside(hand: Hand, target: Real, limits: list[tuple[float, float]]) -> None:
-    for name, value, (low, high) in zip(hand.names, target, limits, strict=True):
+def _refuse_outside(jog: Jog, target: Real, limits: list[tuple[float, float]]) -> None:
+    for name, value, (low, high) in zip(jog.names, target, limits, strict=True):
         if not low - 1e-6 <= value <= high + 1e-6:
             raise InputError(
-                f"{name} = {value:.2f} {hand.unit} is outside the limits of {low:g} to {high:g}. Nothing moved."
+                f"{name} = {value:.2f} {jog.unit} is outside the limits of {low:g} to {high:g}. Nothing moved."
             )

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import Bench, Rehearsal
-from apertura.campaigns._scan.survey import Survey
+from apertura.campaigns._scan.keys import Bench, BenchSimulation
+from apertura.campaigns._scan.plan import ScanPlan
 from apertura.devices._simulated.bench import ANALYSERS, SCPI_ANALYSERS, Antenna, Positioner, SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 
@@ -43,9 +43,9 @@ def assemble(bench: Bench, positioner: Positioner, antenna: Antenna, peak: float
 
 
 @contextmanager
-def simulated(survey: Survey, bench: Bench) -> Iterator[tuple[Bench, SimulatedBench]]:
+def simulated(plan: ScanPlan, bench: Bench) -> Iterator[tuple[Bench, SimulatedBench]]:
     """The bench's settings with the simulated devices' addresses, and those devices."""
-    positioner = getattr(bench, survey.role)
+    positioner = getattr(bench, plan.role)
     assert bench.simulation and bench.analyser
     for keys in (positioner, bench.analyser):
         if keys.driver not in (*ANALYSERS, "marlin", "grbl", "rotctld"):
@@ -57,13 +57,13 @@ def simulated(survey: Survey, bench: Bench) -> Iterator[tuple[Bench, SimulatedBe
             raise InputError(
                 f'bench.simulation.faults: "{fault.kind}" needs the driver {" or ".join(sorted(only))}. Remove it.'
             )
-    own, other = ("deg", "mm") if survey.role == "mount" else ("mm", "deg")
+    own, other = ("deg", "mm") if plan.role == "mount" else ("mm", "deg")
     if getattr(bench.simulation, f"backlash_{other}"):
-        raise InputError(f"bench.simulation.backlash_{other} is not for a {survey.role}. Use backlash_{own}.")
-    devices = survey.simulated(bench)
-    no_waiting = {"poll_s": 0.0} if survey.role == "mount" and bench.simulation.speed == "full" else {}
+        raise InputError(f"bench.simulation.backlash_{other} is not for a {plan.role}. Use backlash_{own}.")
+    devices = plan.simulated(bench)
+    no_waiting = {"poll_s": 0.0} if plan.role == "mount" and bench.simulation.speed == "full" else {}
     changes = {
-        survey.role: positioner.model_copy(update={"address": devices.positioner_address, **no_waiting}),
+        plan.role: positioner.model_copy(update={"address": devices.positioner_address, **no_waiting}),
         "analyser": bench.analyser.model_copy(update={"address": devices.analyser_address}),
     }
     try:
@@ -72,8 +72,8 @@ def simulated(survey: Survey, bench: Bench) -> Iterator[tuple[Bench, SimulatedBe
         devices.close()
 
 
-class Rehearser:
-    def __init__(self, keys: Rehearsal, devices: SimulatedBench, journal: Journal) -> None:
+class FaultInjector:
+    def __init__(self, keys: BenchSimulation, devices: SimulatedBench, journal: Journal) -> None:
         self._keys, self._devices, self._journal = keys, devices, journal
         self.is_full_speed, self.turns_itself = keys.speed == "full", keys.turn == "auto"
 

@@ -8,11 +8,34 @@ import numpy as np
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.approach import run_up, with_room
 from apertura.campaigns._scan.keys import MountKeys
-from apertura.campaigns._scan.survey import Route
+from apertura.campaigns._scan.route import Route, route_through
 from apertura.devices import DeviceError, Mount
-from apertura.engine._base import Real
+from apertura.engine._base import Mask, Real
 
 _TURN = 2 * math.pi
+
+
+def mount_route(
+    keys: MountKeys, aims: Real, is_return: Mask, *, quickest: Real, overshoot_deg: float
+) -> Route:
+    """Return the route through `aims[step, axis]`, in radians. `quickest` is as for `route_through`."""
+    resolution = math.radians(keys.resolution_deg)
+    # Aimed at what the mount can report, so that the stored angles are the true ones.
+    aims, quickest = (np.rint(path / resolution) * resolution for path in (aims, quickest))
+    # In whole steps of the read-back, and two at least, so that the mount is seen to get there.
+    steps = math.ceil(round(overshoot_deg / keys.resolution_deg, 6))
+    overshoot = np.full(aims.shape[1], math.radians(max(steps, 2) * keys.resolution_deg) if steps else 0.0)
+    targets = within_limits(aims, overshoot, keys.limits_rad, "bench.mount")
+
+    def seconds_along(path: Real) -> float:
+        turned_deg = float(np.degrees(np.abs(np.diff(path, axis=0)).max(axis=1)).sum())
+        return turned_deg / keys.speed_deg_s + 2 * keys.poll_s * len(
+            path
+        )  # a stop takes two polls to be sure of
+
+    return route_through(
+        targets, is_return, overshoot, quickest=quickest, seconds_along=seconds_along, bound={}
+    )
 
 
 def within_limits(
@@ -47,7 +70,7 @@ def narrower_limits(driver: Mount, keys: MountKeys) -> dict[str, Real]:
     return dict(zip(keys.limits_rad, narrower, strict=True))
 
 
-class MountStage:
+class MountPositioner:
     def __init__(self, driver: Mount, keys: MountKeys, route: Route) -> None:
         self._driver, self._keys, self._targets = driver, keys, route.targets
         self._overshoot = route.overshoot

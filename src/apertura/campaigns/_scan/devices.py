@@ -1,0 +1,75 @@
+"""Taking a bench's devices, for a scan, for the manual bench or for the exercise."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._scan.bench import holding, make_driver, require
+from apertura.campaigns._scan.homing import Homing
+from apertura.campaigns._scan.jog import Jog, MountJog, ScannerJog
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.mount import MountPositioner
+from apertura.campaigns._scan.plan import ScanPlan
+from apertura.campaigns._scan.receiver import check_power
+from apertura.campaigns._scan.route import Positioner, Route
+from apertura.campaigns._scan.scanner import ScannerPositioner
+from apertura.campaigns._scan.simulation import simulated
+from apertura.devices import Analyser
+from apertura.devices._simulated.bench import SimulatedBench
+
+
+@dataclass(frozen=True)
+class HeldDevices:
+    """The drivers, not yet connected. In a simulation, `bench` has the addresses of the simulated devices."""
+
+    plan: ScanPlan
+    bench: Bench
+    analyser: Analyser
+    mover: Any  # a Scanner or a Mount
+    simulation: SimulatedBench | None
+
+    def on_route(self, route: Route, journal: Journal, homing: Homing) -> Positioner:
+        keys = require(self.bench, self.plan.role)
+        if self.plan.role == "scanner":
+            return ScannerPositioner(self.mover, keys, self.plan.centre(self.bench), route, journal, homing)
+        if homing.home or homing.origin_here:
+            raise InputError("A mount knows where it points. Leave out --home and --origin-here.")
+        return MountPositioner(self.mover, keys, route)
+
+    def by_hand(self) -> Jog:
+        """Call this once the mover is connected, since a mount is asked for its limits."""
+        keys, centre = require(self.bench, self.plan.role), self.plan.centre(self.bench)
+        if self.plan.role == "scanner":
+            return ScannerJog(self.mover, keys, centre * 1e3)
+        return MountJog(self.mover, keys, np.degrees(centre))
+
+
+def check_devices(plan: ScanPlan, bench: Bench) -> None:
+    """Raise unless the bench names both devices and allows the sweep's power."""
+    require(bench, plan.role)
+    check_power(plan.sweep, require(bench, "analyser"))
+
+
+@contextmanager
+def held_devices(
+    plan: ScanPlan, bench: Bench, log: Callable[[str], None], check: Callable[[], None]
+) -> Iterator[HeldDevices]:
+    """Lock the devices against other campaigns, and make their drivers. The caller leaves them safe and closed.
+
+    `log` gets each line of traffic. A driver calls `check` while it waits, and `check` raises to halt it.
+    """
+    check_devices(plan, bench)
+    with ExitStack() as stack:
+        simulation = None
+        if bench.simulation:
+            bench, simulation = stack.enter_context(simulated(plan, bench))
+        both = require(bench, "analyser"), require(bench, plan.role)
+        for keys in both:
+            stack.enter_context(holding(keys))
+        analyser, mover = (make_driver(keys, log, check) for keys in both)
+        yield HeldDevices(plan, bench, analyser, mover, simulation)

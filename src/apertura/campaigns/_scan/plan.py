@@ -1,0 +1,115 @@
+"""What a kind of campaign gives the live scan: its geometry."""
+
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from apertura.campaigns._core.result import Array
+from apertura.campaigns._core.samples import Samples, Scan
+from apertura.campaigns._core.views import Page
+from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.keys import Bench, ReceiverKeys
+from apertura.campaigns._scan.route import Route
+from apertura.devices import Sweep
+from apertura.devices._simulated.bench import SimulatedBench
+from apertura.engine._base import Real
+
+# What a point takes beyond its move, settling and sweep: the exchanges, and a planner's start-up delay.
+_OVERHEAD_S = 0.15
+
+Preview: TypeAlias = tuple[dict[str, Array], dict[str, Any]]  # a result's arrays and its summary
+
+
+class ScanPlan(Protocol):
+    """The scan that a manifest describes."""
+
+    role: str  # the bench's table for the positioner: "scanner" or "mount"
+    axes: tuple[str, ...]  # the names of the stored positions, each with its unit, such as "x_m"
+    scan_names: tuple[str, ...]  # the name of the samples in each orientation of the probe
+    bench: Bench
+    total: int
+    sweep: Sweep
+    settle_s: float
+    notes: str
+    bound: dict[str, Any]  # the manifest's keys that may not change once a point is stored
+
+    def route(self, bench: Bench) -> Route:
+        """Raises if a point lies outside the travel."""
+
+    def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        """Return facts and warnings about the scan, before it is made."""
+
+    def centre(self, bench: Bench) -> Real:
+        """Return the middle of the scan in the positioner's coordinates, in metres or radians."""
+
+    def canvas(self) -> tuple[tuple[str, str], Real, Real]:
+        """Return the labels and the two axes of the live map."""
+
+    def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
+        """Return where `positions[point, axis]` lie on the live map."""
+
+    def quick_look(self, journal: Journal, frequency_index: int) -> Page:
+        """Return a rough form of the main result, from the points so far."""
+
+    def turn_prompt(self, orientation: int) -> str:
+        """Say how to turn the probe to this orientation from the other."""
+
+    def simulated(self, bench: Bench) -> SimulatedBench: ...
+
+    def preview(self, journal: Journal) -> Preview:
+        """Return the kind's first result, from the points so far."""
+
+
+def sweep_of(keys: ReceiverKeys, start_hz: float, stop_hz: float, points: int) -> Sweep:
+    parameters = tuple(dict.fromkeys([keys.parameter, *keys.extra_parameters]))
+    return Sweep(
+        start_hz,
+        stop_hz,
+        points,
+        parameters,
+        keys.if_bandwidth_hz,
+        keys.power_dbm,
+        keys.averages,
+        keys.drive_level,
+    )
+
+
+def frequencies_of(sweep: Sweep) -> Real:
+    """As asked for; the journal has them as the analyser read them back."""
+    return np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
+
+
+def cost(plan: ScanPlan, route: Route) -> dict[str, Any]:
+    sweep = plan.sweep
+    sweep_s = 1.2 * sweep.points * sweep.averages / (sweep.if_bandwidth_hz or 1e3)
+    duration_s = route.travel_s + plan.total * (plan.settle_s + sweep_s + _OVERHEAD_S)
+    # The journal, the traffic log, and the stored samples with their first result.
+    disk_mb = plan.total * (700 + 16 * sweep.points * (len(sweep.parameters) + 2)) / 1e6
+    note = (
+        f"Plan: {plan.total:,} points with {int(route.is_return.sum())} returns, about {spoken(duration_s)} "
+        f"and {disk_mb:.1f} MB."
+    )
+    if route.extra_s > 0:
+        note += f" Of that time, {spoken(route.extra_s)} is spent against backlash."
+    facts = {"steps": plan.total, "duration_s": duration_s, "backlash_s": route.extra_s, "disk_mb": disk_mb}
+    return facts | {"notes": [note]}
+
+
+def spoken(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60:02d} min"
+
+
+def measured(plan: ScanPlan, journal: Journal) -> Samples:
+    """Return the journal's points, as a scan for each orientation."""
+    points, scans = journal.points(), {}
+    for orientation in np.unique(points["orientation"]):
+        part = points[points["orientation"] == orientation]
+        positions = {name: part["position"][:, axis].copy() for axis, name in enumerate(plan.axes)}
+        values = np.ascontiguousarray(part["values"][:, 0].T)
+        scans[plan.scan_names[orientation]] = Scan(
+            positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy()
+        )
+    return Samples(scans, journal.facts["warnings"], journal.facts)
