@@ -1,12 +1,14 @@
 """A campaign folder: the one way in for the commands and for scripts."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from apertura.campaigns._analyses import stored as stored_patterns
 from apertura.campaigns._analyses.comparison_views import OUTPUTS, WHOLE
 from apertura.campaigns._analyses.keys import keys_from_flags
 from apertura.campaigns._core import limits as _limits
@@ -22,12 +24,12 @@ from apertura.campaigns._core.errors import (
 )
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import Page, Selection
+from apertura.campaigns._core.views import Page, Selection, printable_lines
 from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._manifest import editing as _editing
 from apertura.campaigns._manifest.named import is_campaign
-from apertura.campaigns._run.export import export
+from apertura.campaigns._run.export import Presenter, export
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._run.pipeline import Outcome, Pipeline, Plan, find_manifest
 from apertura.campaigns._run.scan_control import ScanControl, checked_homing
@@ -56,9 +58,22 @@ class Campaign:
         self._store = Store(self.folder / "data")
         self.scan = ScanControl(Channel(self._store.scan_folder), self._pipeline)
 
+    def __repr__(self) -> str:
+        return f"Campaign({str(self.folder)!r})"
+
+    def __str__(self) -> str:
+        try:
+            results = ", ".join(self.outputs() if self._store.kind() else []) or "none yet"
+        except AperturaError as error:
+            results = f"unknown. {error}"
+        return printable_lines(f"{self.title}, in {self.folder}\nResults: {results}")
+
     @property
     def title(self) -> str:
         """The manifest's title, or else the folder's name."""
+        return self._title()
+
+    def _title(self) -> str:
         try:
             title = self._pipeline().manifest.title
         except AperturaError:
@@ -113,10 +128,11 @@ class Campaign:
 
     def result(self, name: str) -> Result:
         """The stored result behind one of `outputs`."""
-        stored = self._output(name).result
+        stored, draw = self._output(name).result, partial(self._page, name)
         group = self._store.result(stored)
         if group is None and not self._has_measured_results():
-            return self._preview(stored)
+            made = self._preview(stored)
+            return Presenter(draw, self._title, made.arrays.__getitem__).attach(made.as_result(stored))
         if group is None:
             raise InputError(
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest with "
@@ -128,7 +144,9 @@ class Campaign:
             stale = self._pipeline().staleness(stored, group)
         except AperturaError:
             stale = "the manifest is no longer valid (apertura check says why)"
-        return Result(stored, group.attributes, group.read, stale)
+        return Presenter(draw, self._title, group.array).attach(
+            Result(stored, group.attributes, group.read, stale)
+        )
 
     def export(
         self,
@@ -142,9 +160,9 @@ class Campaign:
     ) -> Result:
         """Write one of `outputs` in the format of the file's extension, and return its result."""
         result, target = self.result(name), Path(to)
-        selection = self._selection(name, frequency_ghz, component, range_db)
+        selection = self._checked(name, Selection(frequency_ghz, component, range_db))
         self._protect(target)
-        export(target, self._accompanied(name), result, selection, self.title, progress)
+        export(target, self._output(name), result, selection, self.title, progress)
         return result
 
     def compare(
@@ -179,24 +197,26 @@ class Campaign:
                     f"{self.folder} and {other.folder} are of different kinds. Compare two of one kind."
                 )
         if (surfaces := KINDS[pipeline.manifest.kind].difference) and len(others) == len(paths) == 1:
-            result, output = self._change(others[0], *surfaces), surfaces[1]
-            title = f"{others[0].title} less {self.title}"
+            before, after = self.result(surfaces[1].result), others[0].result(surfaces[1].result)
+            made, output, title = (
+                surfaces[0](before, after),
+                surfaces[1],
+                f"{others[0].title} less {self.title}",
+            )
+            stale = "; ".join(
+                f"in {c.folder}, {r.stale}" for c, r in ((self, before), (others[0], after)) if r.stale
+            )
+            digest = before.inputs_digest[:6] + after.inputs_digest[:6]
+            result = made.as_result("difference", after.settings, digest, stale or None)
         else:
-            made = pipeline.compare(keys, progress)
-            result, output, title = made.as_result("comparison", digest="not stored"), WHOLE, self.title
+            made, output, title = pipeline.compare(keys, progress), WHOLE, self.title
+            result = made.as_result("comparison", digest="not stored")
+        Presenter(output.page, partial(str, title), made.arrays.__getitem__).attach(result)
         if to is not None:
             for campaign in (self, *others):
                 campaign._protect(Path(to), paths)
             export(Path(to), output, result, Selection(), title, progress)
         return result
-
-    def _change(
-        self, later: "Campaign", difference: Callable[[Result, Result], Computed[Any]], output: Output
-    ) -> Result:
-        before, after = self.result(output.result), later.result(output.result)
-        stale = "; ".join(f"in {c.folder}, {r.stale}" for c, r in ((self, before), (later, after)) if r.stale)
-        digest = before.inputs_digest[:6] + after.inputs_digest[:6]
-        return difference(before, after).as_result("difference", after.settings, digest, stale or None)
 
     def _compared(self, change: Result) -> list[Page]:
         """The pages of what `compare` returned."""
@@ -210,8 +230,8 @@ class Campaign:
         names = [name for name in (kind.lead, *kind.tour) if name and name in stored] or [kind.tour[0]]
         return [name for name in names if folded(component or "") in kind.outputs[name].components] or names
 
-    def _preview(self, name: str) -> Result:
-        """With nothing stored, an unfinished scan's points so far."""
+    def _preview(self, name: str) -> Computed[Any]:
+        """Return the points of an unfinished scan, for a campaign that has no stored result."""
         pipeline, first = self._pipeline(), self._kind().tour[0]
         made = pipeline.live.preview() if pipeline.live else None
         if made is None and self.outputs():
@@ -224,7 +244,7 @@ class Campaign:
             raise InputError(
                 f"{self.folder} has no {name} result yet: only {first} shows an unfinished scan. Run it to its end."
             )
-        return made.as_result(name)
+        return made
 
     def export_touchstone(self, to: str | os.PathLike[str], *, progress: Progress = quiet) -> None:
         """Write the planar points measured so far as .s2p files, in the folders co and cx of a new folder."""
@@ -244,35 +264,39 @@ class Campaign:
         progress: Progress = quiet,
     ) -> None:
         """Write every stored result, with the set-up and the provenance, as one HTML page."""
-        from apertura.campaigns._run.report import write_report  # matplotlib is slow to import
+        from apertura.campaigns._run.report import Contents, write_report  # matplotlib is slow to import
 
         if not self.outputs():
             raise self._nothing_stored()
         self._protect(Path(to))
-        write_report(
-            Path(to), self, self._selection(self.outputs()[0], frequency_ghz, None, range_db), progress
+        selection = self._checked(self.outputs()[0], Selection(frequency_ghz, None, range_db))
+        samples = self._store.samples()
+        contents = Contents(
+            self.title,
+            self._kind(),
+            {name: self.result(name) for name in self.outputs()},
+            self._groups()[1],
+            samples.provenance if samples else None,
         )
+        write_report(Path(to), contents, selection, progress)
 
     def _nothing_stored(self) -> InputError:
         return InputError(
             f"{self.folder} has no results yet. Make them with: apertura run {argument(self.folder)}"
         )
 
-    def _page(
-        self, name: str, result: Result, frequency_ghz: float | None, component: str | None, range_db: float
-    ) -> Page:
-        return self._accompanied(name).page(result, self._selection(name, frequency_ghz, component, range_db))
-
-    def _accompanied(self, name: str) -> Output:
-        """With what its companion adds to the page, such as an error band."""
-        output = self._output(name)
-        if output.companion is None or not self._groups()[0].get(output.companion[0]):
-            return output
-        extra, add = self.result(output.companion[0]), output.companion[1]
-        if extra.stale or self.result(name).stale:
-            return output
-        return replace(
-            output, page=lambda result, selection: add(output.page(result, selection), extra, selection)
+    def _page(self, name: str, result: Result, selection: Selection) -> Page:
+        """Return an output's page, with what a current companion result adds to it, such as an error band."""
+        output, selection = self._output(name), self._checked(name, selection)
+        page = output.page(result, selection)
+        if output.companion is None or result.stale or not self._groups()[0].get(output.companion[0]):
+            return page
+        companion, add = self.result(output.companion[0]), output.companion[1]
+        shown_hz = result.read("frequency")[stored_patterns.shown(result, selection)]
+        return (
+            page
+            if companion.stale
+            else add(page, companion, replace(selection, frequency_ghz=shown_hz / 1e9))
         )
 
     def _groups(self) -> tuple[dict[str, Group | None], list[str]]:
@@ -332,16 +356,15 @@ class Campaign:
             raise InputError(f"There is no result called {quoted(name)}. {remedy}")
         return outputs[folded(name)]
 
-    def _selection(
-        self, name: str, frequency_ghz: float | None, component: str | None, range_db: float
-    ) -> Selection:
+    def _checked(self, name: str, selection: Selection) -> Selection:
+        component, range_db = selection.component, selection.range_db
         known = self._output(name).components
         if component is not None and folded(component) not in known:
             remedy = choose_from(component, known) if known else "Leave out --component."
             raise InputError(f"{name} has no component {quoted(component)}. {remedy}")
         if not 1 <= range_db <= 300:
             raise InputError(f"--range-db is {range_db:g}. Give a range from 1 to 300 dB.")
-        return Selection(frequency_ghz, component and folded(component), range_db)
+        return replace(selection, component=component and folded(component))
 
     def _protect(self, target: Path, also: Sequence[Path] = ()) -> None:
         """An export must not land on a file that the campaign reads."""

@@ -63,7 +63,7 @@ def show(
         try:
             results.append(result := campaign.result(each))
             if not as_json:
-                pages.append((campaign._page(each, result, frequency_ghz, component, range_db), result.stale))
+                pages.append((result.page(Selection(frequency_ghz, component, range_db)), result.stale))
         except StoreError as error:
             damage.append(str(error))
     warnings = [text for result in results for text in [*result.warnings, *_staleness(campaign, result)]]

@@ -37,7 +37,7 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
     """In a PDF, a long table follows whole, on pages that can be printed."""
     with styled():
         if file_format != "pdf":
-            _figure(page, heading, remarks).savefig(path, format=file_format, bbox_inches="tight")
+            page_figure(page, heading, remarks).savefig(path, format=file_format, bbox_inches="tight")
             return
         long = [
             v
@@ -46,7 +46,7 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
         ]
         rest = replace(page, views=[view for view in page.views if not any(view is table for table in long)])
         with PdfPages(path) as pdf:
-            pdf.savefig(_figure(rest, heading, remarks), bbox_inches="tight")
+            pdf.savefig(page_figure(rest, heading, remarks), bbox_inches="tight")
             for table in long:
                 for sheet in _sheets(table, [*_wrapped(heading, 90)[:2], _typeset(page.title)]):
                     pdf.savefig(sheet)
@@ -69,7 +69,7 @@ def _cells(view: TableView, rows: list[list[str]]) -> list[list[str]]:
     return [*replace(view, headings=[*map(_typeset, view.headings)]).heading_rows, *rows]
 
 
-def _figure(page: Page, heading: str, remarks: list[str]) -> Figure:
+def page_figure(page: Page, heading: str, remarks: list[str]) -> Figure:
     plots = [view for view in page.views if not isinstance(view, TableView)]
     across = 2 if len(plots) > 1 else 1
     lines: list[list[View]] = [[*plots[start : start + across]] for start in range(0, len(plots), across)]

@@ -1,27 +1,86 @@
-"""Writing a result to a file, which appears whole or not at all."""
+"""A result as a file, a figure or labelled arrays. A file appears whole or not at all."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.analysis import Output
 from apertura.campaigns._core.errors import InputError, StoreError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import Selection
+from apertura.campaigns._core.result import Array, Result
+from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._formats.csv_out import write_csv
 from apertura.campaigns._store.durable import replacing
+from apertura.engine.patterns._polarization import FarField
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FIGURES = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Presenter:
+    """Draws and converts one result. `title` gives the campaign's title, and `array` reads an array by name."""
+
+    draw: Callable[[Result, Selection], Page]
+    title: Callable[[], str]
+    array: Callable[[str], Array]
+
+    def attach(self, result: Result) -> Result:
+        result._presenter = self
+        return result
+
+    def page(self, result: Result, selection: Selection) -> Page:
+        return self.draw(result, selection)
+
+    def figure(self, result: Result, selection: Selection) -> "Figure":
+        from apertura.campaigns._formats.figure import page_figure, styled  # matplotlib is slow to import
+
+        with styled():
+            return page_figure(self.page(result, selection), *_captions(result, self.title()))
+
+    def arrays(self, result: Result) -> dict[str, Array]:
+        arrays = {name: self.array(name) for name in result.arrays}
+        return arrays | _polarized(result, arrays) if "cut_e_theta" in arrays else arrays
+
+
+def _polarized(result: Result, arrays: dict[str, Array]) -> dict[str, Array]:
+    """Return a far field's co- and cross-polar parts, on the grid and along the cuts, and where it is valid."""
+    theta = arrays["theta"].values
+    valid = [stored.is_valid(result, index, theta) for index in range(arrays["frequency"].values.size)]
+    added = {"valid": Array(np.array(valid), ("frequency", "theta"), "1")}
+    for prefix in ("", "cut_"):
+        e_theta, e_phi, phi = (arrays[prefix + name] for name in ("e_theta", "e_phi", "phi"))
+        co, cross = stored.co_and_cross(result, FarField(e_theta.values, e_phi.values, phi.values))
+        added[f"{prefix}co"] = Array(co, e_theta.dimensions, e_theta.units)
+        added[f"{prefix}cross"] = Array(cross, e_theta.dimensions, e_theta.units)
+    return added
+
+
+def _remarks(result: Result) -> tuple[list[str], str, list[str]]:
+    """Return the lines that say whether the result is stale, what made it, and its warnings."""
+    stale = [f"STALE: {result.stale}"] if result.stale else []
+    origin = f"apertura {result.version}, {result.created}, samples {result.inputs_digest[:12]}"
+    return stale, origin, [f"Warning: {text}" for text in result.warnings]
+
+
+def _captions(result: Result, title: str) -> tuple[str, list[str]]:
+    """Return a figure's heading, and the lines at its foot."""
+    stale, origin, warnings = _remarks(result)
+    return " - ".join([*stale, title]), [*warnings, origin]
 
 
 def export(
     target: Path, output: Output, result: Result, selection: Selection, title: str, progress: Progress
 ) -> None:
     suffix = target.suffix.lower()
-    stale = [f"STALE: {result.stale}"] if result.stale else []
-    origin = f"apertura {result.version}, {result.created}, samples {result.inputs_digest[:12]}"
-    warnings = [f"Warning: {text}" for text in result.warnings]
+    stale, origin, warnings = _remarks(result)
     comments = [f"Campaign: {title}", *stale, origin, *result.summary["notes"], *warnings]
     with writing(target, list(dict.fromkeys([".csv", *_FIGURES, *output.writers]))) as scratch:
         if suffix in output.writers:
@@ -31,8 +90,7 @@ def export(
         else:
             from apertura.campaigns._formats.figure import write_figure  # matplotlib is slow to import
 
-            page = output.page(result, selection)
-            write_figure(scratch, suffix[1:], page, " - ".join([*stale, title]), [*warnings, origin])
+            write_figure(scratch, suffix[1:], result.page(selection), *_captions(result, title))
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from apertura.campaigns._core.errors import AperturaError, InputError, StoreErro
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.settings import changed_keys, has_key
+from apertura.campaigns._core.views import counted, with_warning_lines
 from apertura.campaigns._formats.text import folded, locate
 from apertura.campaigns._kinds.kind import with_warnings
 from apertura.campaigns._manifest.load import load_manifest
@@ -43,6 +44,13 @@ class Plan:
     results: dict[str, str]
     warnings: list[str]
 
+    def __str__(self) -> str:
+        results = ", ".join(f"{name} ({state})" for name, state in self.results.items())
+        return with_warning_lines([*self.facts["notes"], f"Results: {results}."], self.warnings)
+
+    def __repr__(self) -> str:
+        return f"<Plan {self.results}; {counted(self.warnings)}>"
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -52,6 +60,10 @@ class Outcome:
     computed: list[str]
     kept: list[str]
     warnings: list[str]
+
+    def __str__(self) -> str:
+        computed, kept = (", ".join(names) or "nothing" for names in (self.computed, self.kept))
+        return with_warning_lines([f"Computed: {computed}.", f"Kept: {kept}."], self.warnings)
 
 
 class Pipeline:

@@ -76,6 +76,15 @@ class Group:
             values[start : start + rows] = self._chunk(name, array, start // rows)
         return values
 
+    def array(self, name: str) -> Array:
+        """A whole array, with its dimensions and units."""
+        values, file = self.read(name), self.path / name / METADATA
+        try:
+            described = json.loads(file.read_bytes())
+            return Array(values, tuple(described["dimension_names"]), described["attributes"]["units"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise self._damaged(file) from error
+
     def _chunk(self, name: str, array: Any, number: int) -> NDArray[Any]:
         file = self.path.joinpath(name, "c", str(number), *["0"] * (array.ndim - 1))
         try:

@@ -28,15 +28,14 @@ def load(campaign: Campaign, name: str, selection: Selection, other: Path | None
     result, output = campaign.result(name), campaign._output(name)
     ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
     frequency = selection.frequency_ghz if selection.frequency_ghz in ghz else None
-    page = campaign._page(name, result, frequency, selection.component, selection.range_db)
+    page = result.page(replace(selection, frequency_ghz=frequency))
     second, has_prediction = None, output.result == "farfield" and "prediction" in names
     if other:
         shown = frequency or (
             ghz[len(ghz) // 2] if ghz and not isinstance(page.views[0], TableView) else None
         )
         if other != PREDICTION:
-            overlay = Campaign(other)
-            second = overlay._page(name, overlay.result(name), shown, selection.component, selection.range_db)
+            second = Campaign(other).result(name).page(replace(selection, frequency_ghz=shown))
         elif has_prediction:
             second = output.page(campaign.result("prediction"), replace(selection, frequency_ghz=shown))
     return Loaded(

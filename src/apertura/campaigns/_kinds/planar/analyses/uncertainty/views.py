@@ -100,7 +100,7 @@ def band_page(result: Result, selection: Selection) -> Page:
 def with_band(planes: slice, cuts: Page, result: Result, selection: Selection) -> Page:
     """A page of cuts with the band around them, if there is one for its frequency and component."""
     component, (view,) = selection.component or "co", cuts.views
-    shown = [i for i, hertz in enumerate(result.read("frequency")) if cuts.title.endswith(f" {ghz(hertz)}")]
+    shown = [i for i, hertz in enumerate(result.read("frequency")) if hertz / 1e9 == selection.frequency_ghz]
     if not shown or component not in ("co", "cross") or not isinstance(view, CurveView):
         return cuts
     curves = [
