@@ -92,11 +92,11 @@ def paraboloid_aperture(
     path += (x * x + y * y) / (2 * (range_m - (x * x + y * y) / (4 * dish.focal_length_m)))
     field = reflected[:2] * feed.level(cos) / r * np.exp(-1j * k * path)
     caught = float(np.maximum(at[2], 0) @ (np.abs(field) ** 2).sum(axis=0))
-    return Aperture(dish.outline, at, field, frequency_hz, reach, min(caught / _radiated(feed), 1.0))
+    return Aperture(dish.outline, at, field, frequency_hz, reach, min(caught / feed_power(feed), 1.0))
 
 
-def _radiated(feed: PointFeed) -> float:
-    """By the midpoint rule in the square root of the angle, which a narrow feed needs."""
+def feed_power(feed: PointFeed) -> float:
+    """Return the power that the feed radiates. The steps are finest near its axis, for a narrow feed."""
     root = (np.arange(4000) + 0.5) / 4000
     cos, ring = np.cos(math.pi * root**2), np.sin(math.pi * root**2) * 2 * math.pi * root / root.size
     return float(2 * math.pi * ring @ (feed.level(cos) ** 2 * ((1 + cos**2) / 2 if feed.is_dipole else 1)))

@@ -10,6 +10,7 @@ from apertura.engine._base import SPEED_OF_LIGHT_M_S, Mask, Real
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import POINTING, SIDEWAYS, weighted_fit
 from apertura.engine.reflector._retrieval import Surface
+from apertura.engine.reflector._ruze import ruze_efficiency as ruze_efficiency
 
 _PEAK_STEPS = 20  # to a beamwidth
 _RUZE_HOLDS_RAD = 1.0  # of rms phase; beyond it, a smooth error loses far less than the formula says
@@ -34,10 +35,6 @@ class Performance:
     aperture_efficiency: float
     beam_direction: Real
     coma_m: float
-
-
-def ruze_efficiency(half_path_m: float, frequency_hz: Real) -> Real:
-    return np.asarray(np.exp(-((4 * math.pi * half_path_m * frequency_hz / SPEED_OF_LIGHT_M_S) ** 2)))
 
 
 def aperture_gain(radius_m: float, efficiency: Real, frequency_hz: Real) -> Real:

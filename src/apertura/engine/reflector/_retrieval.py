@@ -24,6 +24,7 @@ from apertura.engine.reflector._trust import check_alike, check_map, check_model
 
 PAPERS_NOISY_SHARE = 0.65
 STEPS = 4
+MANY_PANELS = 600  # from this many, the panel fit gains from several threads
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The tests that stop a confident wrong map."""
 
+import math
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,6 +12,13 @@ from apertura.engine.reflector._nominal import FEED, Nominal
 Cause: TypeAlias = Literal[
     "noise", "larger", "smaller", "out of focus", "unseen", "incoherent", "other focus", "other illumination"
 ]
+
+# What a beam map must meet. A beamwidth is wavelength / diameter.
+WIDEST_RAD = math.radians(35)
+NARROWEST_BEAMS = 6
+NYQUIST = 1.01  # the widest step, in beamwidths
+HOLES_WARNING, HOLES_REFUSED = 0.02, 0.25  # the share of the map that lies in gaps
+BARELY_RESOLVED = 0.6  # the resolution over the side of a panel
 
 _MOST_NOISE = 0.5
 _MOST_OVERSPILL = 0.2

@@ -1,0 +1,6 @@
+from ._description import Reflector as Reflector
+from ._description import RingPanels as RingPanels
+from ._holography import PanelErrors as PanelErrors
+from ._holography import SurfaceMap as SurfaceMap
+from ._holography import retrieve_surface as retrieve_surface
+from ._ruze import ruze_efficiency as ruze_efficiency
