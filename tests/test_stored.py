@@ -4,6 +4,7 @@ Each was made by `run` on simulated data. The "all" archives hold every result o
 "half" archives a scan that was stopped part of the way.
 """
 
+import re
 import tarfile
 from pathlib import Path
 
@@ -22,6 +23,11 @@ ALL_RESULTS = {
     "reflector": f"""beam surface illumination panels screws actuators zernike efficiency singular-values
         {OF_EITHER_KIND}""".split(),
 }
+# Methods that were corrected after 0.2.0: it took a ripple on the main beam for a sidelobe, and two terms of
+# the uncertainty budget (the third and the ninth) differ.
+CORRECTED = re.compile(
+    r"(farfield|comparison|codebook)/.*sidelobe_db|uncertainty/budgets/0/(terms/[28]|total)/"
+)
 
 
 def unpack(name, into):
@@ -96,8 +102,9 @@ def test_run_renews_every_stored_result_to_the_same_figures(tmp_path, kind):
         assert set(new.arrays) >= set(old.arrays), name
         now = numbers_in(new.summary, name)
         for path, was in numbers_in(old.summary, name).items():
-            if now.get(path) != pytest.approx(was, rel=1e-3, abs=1e-3):
-                changed[path] = was, now.get(path)
+            value = now[path] % 360 if path.endswith("phi_deg") else now.get(path)
+            if value != pytest.approx(was, rel=1e-3, abs=1e-3) and not CORRECTED.match(path):
+                changed[path] = was, value
     assert changed == {}
     assert all(path.read_bytes() == content for path, content in samples.items())
 
