@@ -36,10 +36,11 @@ from apertura.engine.reflector._trust import (
 
 _SCALE = "Check diameter_m, frequency_hz, and that u and v are direction cosines."
 _FOCUS = "Check range_m and refocus_m, and that the values take time as exp(+jwt)."
+_OTHER_SIZE = f"The map shows a dish of another size than stated. {_SCALE}"
 _REFUSALS = {
     "noise": f"Most of the map is noise, or comes from outside the rim. {_SCALE}",
-    "larger": f"The map shows a dish that is larger than stated. {_SCALE}",
-    "smaller": f"The map shows a dish that is smaller than stated. {_SCALE}",
+    "larger": _OTHER_SIZE,
+    "smaller": _OTHER_SIZE,
     "out of focus": f"The map shows a feed that is far out of focus. {_FOCUS}",
     "unseen": f"Much of the dish radiates past the edge of the map. {_FOCUS} Or measure a wider map.",
     "incoherent": f"The phase across the dish is too rough to unwrap. The map may be too noisy. {_FOCUS}",
@@ -243,7 +244,7 @@ def _check_coverage(coverage: Coverage, beamwidth: float) -> list[str]:
     if coverage.spacing > NYQUIST * beamwidth:
         raise ValueError(
             f"The samples are {coverage.spacing:.3g} apart, which is more than wavelength / diameter, "
-            f"{beamwidth:.3g}. {_SCALE}"
+            f"{beamwidth:.3g}. {_SCALE} Leave out any stray samples far from the rest."
         )
     if coverage.width() < (NARROWEST_BEAMS - 1e-6) * beamwidth:
         raise ValueError(f"The map is less than {NARROWEST_BEAMS} beamwidths across. {_SCALE}")
