@@ -22,7 +22,7 @@ _BLOCK_PAIRS = 250_000  # small enough to stay in the cache
 class Feed:
     """Polarised along x. `edge_taper` is the aperture's amplitude at the rim over that on the axis.
 
-    "cosine" is a power of cos(alpha / 2). A "dipole" has the taper that it has. `phase` gives what the feed adds to a
+    "cosine" is a power of cos(alpha / 2). A "dipole" ignores `edge_taper`. `phase` gives what the feed adds to a
     spherical wave, in radians, towards points x, y of the dish.
     """
 

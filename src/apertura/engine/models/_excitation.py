@@ -20,11 +20,11 @@ def line_taper(name: Taper, count: int, sidelobe_db: float) -> Real:
     if name == "binomial":
         logarithm = np.array([-math.lgamma(n + 1) - math.lgamma(count - n) for n in range(count)])
         return np.asarray(np.exp(logarithm - logarithm.max()))
-    from scipy.signal import windows  # a second to import
+    from scipy.signal import windows  # imported here because it takes a second
 
     if name == "chebyshev":
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of its use in spectral analysis
+            warnings.simplefilter("ignore")  # scipy warns about spectral analysis, which this is not
             weights = windows.chebwin(count, -sidelobe_db)
     else:
         # The fewest level sidelobes with which Taylor's design reaches its level.
@@ -57,15 +57,11 @@ def cosine_element(power: float, polarization: Polarization) -> Pattern:
 
 
 def grating_lobes(pitch_m: tuple[float, float], beam: tuple[float, float], frequency_hz: float) -> Real:
-    """u and v, [2, lobe], of the beam's visible copies. An infinite pitch has none."""
-    offsets = [
-        np.arange(-(most := math.floor(2 * pitch / wavelength(frequency_hz))), most + 1)
-        * wavelength(frequency_hz)
-        / pitch
-        if math.isfinite(pitch)
-        else np.zeros(1)
-        for pitch in pitch_m
-    ]
+    """Return u and v, [2, lobe], of the visible grating lobes. An infinite pitch has none."""
+    length, offsets = wavelength(frequency_hz), []
+    for pitch in pitch_m:
+        most = math.floor(2 * pitch / length) if math.isfinite(pitch) else 0
+        offsets.append(np.arange(-most, most + 1) * length / pitch)
     du, dv = (grid.ravel() for grid in np.meshgrid(*offsets))
     lobes = np.array([beam[0] + du, beam[1] + dv])
     return np.asarray(lobes[:, (np.hypot(*lobes) <= 1) & ((du != 0) | (dv != 0))])

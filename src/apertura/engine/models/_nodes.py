@@ -35,7 +35,8 @@ def nodes(outline: Outline, bandwidth: float) -> Real:
         )
         patches = [np.array(np.broadcast_arrays(x, y[:, None], np.outer(dy, dx))).reshape(3, -1)]
     shadows = [_strut(outline, number, bandwidth) for number in range(outline.struts.count)]
-    shadows += [_disc(outline.blockage_radius_m, bandwidth)] * (outline.blockage_radius_m > 0)
+    if outline.blockage_radius_m > 0:
+        shadows.append(_disc(outline.blockage_radius_m, bandwidth))
     return np.concatenate([*patches, *(shadow * [[1], [1], [-1]] for shadow in shadows)], axis=1)
 
 
@@ -59,7 +60,7 @@ def _disc(radius_m: float, bandwidth: float) -> Real:
 
 
 def _strut(outline: Outline, number: int, bandwidth: float) -> Real:
-    """From the central shadow, or from where it parts from its neighbours, to the outline."""
+    """Return the nodes of one strut's shadow, without what the central shadow and the other struts cover."""
     struts, strips = outline.struts, []
     turn = struts.first_rad + 2 * math.pi * number / struts.count
     cos, sin = math.cos(turn), math.sin(turn)

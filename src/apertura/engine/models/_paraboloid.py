@@ -53,7 +53,7 @@ def cosine_level(power: float) -> Callable[[Real], Real]:
 
 
 def level_for_taper(dish: Paraboloid, edge: float) -> Callable[[Real], Real]:
-    """The power of cos(angle / 2) that, with the longer way to the rim, leaves the amplitude `edge` there."""
+    """Return the feed pattern, a power of cos(angle / 2), that gives the aperture the edge taper `edge`."""
     power = math.log(edge) / math.log(math.cos(dish.cone_rad[1] / 2) ** 2) - 1
     return lambda cos: ((1 + cos) / 2) ** power
 
@@ -73,7 +73,7 @@ def paraboloid_aperture(
     reach: float,
     range_m: float = math.inf,
 ) -> Aperture:
-    """With `range_m`, from the vertex, its far field is the pattern that a source so near would give."""
+    """Return the aperture field. Its far field is the pattern seen from `range_m` in front of the vertex."""
     k, focal_m, tilt = wavenumber(frequency_hz), dish.equivalent_focal_m, dish.cone_rad[0]
     at = nodes(dish.outline, k * (reach + ray_spread(dish, feed, range_m)))
     x, y = at[0], at[1] + dish.offset_m
@@ -85,9 +85,8 @@ def paraboloid_aperture(
     normal = np.array([[0], [0], [1]]) - ray
     reflected = incident - 2 * normal * (normal * incident).sum(axis=0) / (normal**2).sum(axis=0)
     # Behind a subreflector the feed faces the other way.
-    mirror = np.array(
-        [1, 1, 1] if dish.magnification == 1 else [*2 * [math.copysign(1, dish.magnification)], -1]
-    )
+    sideways = math.copysign(1, dish.magnification)
+    mirror = np.array([sideways, sideways, 1 if dish.magnification == 1 else -1])
     path = np.linalg.norm(from_focus - (mirror * feed.offset_m)[:, None], axis=0) - r
     path += (x * x + y * y) / (2 * (range_m - (x * x + y * y) / (4 * dish.focal_length_m)))
     field = reflected[:2] * feed.level(cos) / r * np.exp(-1j * k * path)

@@ -31,8 +31,9 @@ class Radiator(Protocol):
 
 @dataclass(frozen=True)
 class Slots:
-    """An aperture in a ground plane. `moments[2, node]` is Ex and Ey times area, at nodes that hold out to a sine
-    of `reach`. The pattern is zero beyond that.
+    """An aperture in a ground plane. `moments[2, node]` is Ex and Ey times the node's area.
+
+    The nodes are dense enough out to sin(theta) = `reach`. The pattern is zero beyond that.
     """
 
     x_m: Real

@@ -1,4 +1,4 @@
-"""A draw of the atmosphere's phase."""
+"""Random phase that the atmosphere adds to a signal."""
 
 import numpy as np
 

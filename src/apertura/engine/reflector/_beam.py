@@ -35,7 +35,7 @@ _SEEN = 0.2
 _MOSTLY_SEEN = 0.9  # of the dish
 # Where the dish is this much weaker than the perfect one, there is a shadow that the manifest does not list.
 _LIT = 0.3
-# The rms of even noise is 1.2 times its median. Below `_SLIGHT` of the peak, nobody minds.
+# The rms of even noise is 1.2 times its median. Errors below `_SLIGHT` of the peak are ignored.
 _UNEVEN, _SLIGHT = 2.0, 2e-4
 
 
@@ -96,7 +96,7 @@ class Beam:
         return self._interpolator.residual(self._coefficients, self.samples)
 
     def unexplained_slope(self, along: Real) -> Complex:
-        """The same of the pattern's derivative along a vector [2, sample] in u and v."""
+        """Return the unexplained part of the pattern's derivative along a vector [2, sample] in u and v."""
         slope = self._interpolator.slope(self._coefficients, along)
         return self._interpolator.residual(self._interpolator.fit(slope), slope)
 
@@ -147,7 +147,7 @@ class BeamModel:
         self.sigma = max(1 / snr, _NOISE_FLOOR) if snr else self.estimated_sigma
 
     def worst_sample(self) -> int | None:
-        """If a few samples carry most of the error, which noise would spread evenly: the worst of them."""
+        """Return the index of the worst sample if a few carry most of the error, or else None."""
         uneven = self.estimated_sigma > max(_UNEVEN * float(np.median(self._noise)), _SLIGHT)
         return int(self._noise.argmax()) if uneven else None
 
@@ -165,7 +165,7 @@ class BeamModel:
         return float((measured - perfect - 2 * self.estimated_sigma**2 * noise)[1] / measured[0])
 
     def path_map(self, grid: MapGrid, invert: Inversion) -> PathMap:
-        """The perfect dish goes through the same inversion, so that the ringing of its edges cancels."""
+        """Return the phase against the perfect dish. Both are inverted alike, so that edge ringing cancels."""
         field, perfect = invert(self.beam.pattern), invert(self._perfect)
         known, noise = grid.lit.copy(), self.sigma * invert(self.beam.unit_noise)
         known[grid.lit] = self._seen(grid.x_m[grid.lit], grid.y_m[grid.lit], np.abs(perfect[grid.lit]))
@@ -194,7 +194,7 @@ class BeamModel:
         )
 
     def fit_panels(self, grid: MapGrid, path: PathMap) -> PanelFit:
-        """The unwrapped map is the first guess, so a panel keeps its whole turns of phase."""
+        """Fit the panels to the samples. Starting from the unwrapped map keeps whole turns of phase."""
         assert self._layout
         kernel, x, y = self.beam.kernel, grid.x_m[path.known], grid.y_m[path.known]
         axial = path.phase_rad[path.known] / (kernel.source.k * kernel.dish.path_per_axial(np.hypot(x, y)))

@@ -9,7 +9,7 @@ from apertura.engine._base import Real
 
 
 class Coverage:
-    """Of samples at direction cosines `u` and `v`. Raises ValueError if they span no area."""
+    """The area covered by samples at direction cosines `u` and `v`. Raises ValueError if they span no area."""
 
     def __init__(self, u: Real, v: Real) -> None:
         self.u, self.v = u, v

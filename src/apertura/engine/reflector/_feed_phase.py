@@ -23,9 +23,8 @@ class FeedPhase:
     def __init__(self, dish: Dish, pattern: Pattern) -> None:
         self._dish = dish
         theta = np.linspace(0, float(feed_angle(dish, np.array(dish.radius_m))), _RINGS)
-        phi = np.arange(-3, _SPOKES + 4) * (
-            2 * math.pi / _SPOKES
-        )  # past both ends, so that the spline has no seam
+        # phi runs past both ends of the circle, so that the spline has no seam.
+        phi = np.arange(-3, _SPOKES + 4) * (2 * math.pi / _SPOKES)
         at_theta, at_phi = np.meshgrid(theta, phi % (2 * math.pi), indexing="ij")
         field = pattern(at_theta, at_phi)
         co = max(

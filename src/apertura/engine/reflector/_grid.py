@@ -25,6 +25,7 @@ def map_grid(dish: Dish, step_m: float, resolution_m: float) -> MapGrid:
     """A coarse step is divided, since unwrapping needs two points to each resolution cell."""
     stride = math.ceil(step_m / (resolution_m / 2) - 1e-9)
     half = math.ceil(dish.radius_m / step_m - 1e-9) * stride
-    x, y = np.meshgrid(*2 * [np.arange(-half, half + 1) * (step_m / stride)])
+    axis = np.arange(-half, half + 1) * (step_m / stride)
+    x, y = np.meshgrid(axis, axis)
     inside = dish.contains(x, y)
     return MapGrid(x, y, inside, inside & ~dish.struts.shadow(x, y), step_m / stride, stride)

@@ -36,7 +36,7 @@ class Nominal:
         return replace(self, optics=self.optics + optics, illumination=self.illumination + illumination)
 
     def stepped(self, change: Real) -> "Nominal":
-        """With a change to the six optics terms, and to the sag if more terms follow."""
+        """Return a copy with `change` added to the six optics terms, and any further terms added to the sag."""
         return replace(self.moved(change[:6]), sag=self.sag + (change[6:] if change.size > 6 else 0))
 
     def lead(self, x_m: Real, y_m: Real) -> Real:
@@ -65,7 +65,7 @@ class Nominal:
         return shapes * dish.path_per_axial(np.hypot(x_m, y_m))[:, None]
 
     def free_modes(self, x_m: Real, y_m: Real) -> Real:
-        """Those of the optics, and of the sag if this dish has any."""
+        """Return `modes`, followed by `sag_modes` if this dish sags."""
         modes = self.modes(x_m, y_m)
         return np.hstack([modes, self.sag_modes(x_m, y_m)]) if self.sag.any() else modes
 

@@ -26,7 +26,7 @@ def find_optics(
     x, y, start = x_m[lit], y_m[lit], nominal
     nominal = _by_phase_steps(start, x_m, y_m, field, lit)
     if may_sag:
-        # A sag that is not zero frees its terms.
+        # `free_modes` fits the sag only if it is not zero, so start from a tiny one.
         sagging = _by_phase_steps(replace(start, sag=start.sag + 1e-12), x_m, y_m, field, lit)
         without, with_sag = (abs(np.sum(field[lit] / fit.phasor(x, y))) for fit in (nominal, sagging))
         if with_sag > _NOTABLE_GAIN * without or is_sag(nominal, nominal.optics):
@@ -38,7 +38,7 @@ def find_optics(
 
 
 def _by_phase_steps(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit: Mask) -> Nominal:
-    """Phase differences between neighbours do not wrap, and lead to the peak of the coherent sum."""
+    """Fit the optics to phase differences between neighbours, which do not wrap; then maximise the coherent sum."""
     k = nominal.kernel.source.k
     index = np.full(lit.shape, -1)
     index[lit] = np.arange(lit.sum())
@@ -61,7 +61,7 @@ def _by_phase_steps(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit:
 def refine(
     nominal: Nominal, samples: Complex, weights: Real, points: Quadrature, radiation: Radiation
 ) -> Nominal:
-    """Illumination and optics together. Only the residual is projected back, so the map's edge does not ring.
+    """Fit illumination and optics together. Only the residual is projected back, which avoids edge ringing.
 
     `weights` are the samples' solid angles over the wavelength squared.
     """

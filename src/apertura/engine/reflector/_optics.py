@@ -56,7 +56,7 @@ def surface_lead(fitted: Nominal, perfect: Nominal, x_m: Real, y_m: Real) -> Rea
 
 
 def kept_lead(perfect: Nominal, removed: Mask, x_m: Real, y_m: Real) -> Real:
-    """The path that those of the perfect dish's offsets make which are to stay in the surface."""
+    """Return the path made by the pointing and feed offsets that are not `removed`."""
     return perfect.lead(x_m, y_m) - perfect.moved(-perfect.optics * ~removed).lead(x_m, y_m)
 
 

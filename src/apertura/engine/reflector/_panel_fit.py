@@ -57,7 +57,7 @@ def _for_pairs(per_panel: Real) -> Real:
 
 
 def widened_for_misfit(fit: PanelFit) -> PanelFit:
-    """A true misfit is not spread as noise is, and the planes take up more of it than they leave to be seen."""
+    """Return the fit with a larger covariance. The planes absorb part of a model error, which hides it."""
     excess = np.sqrt(1 + _HIDDEN_MISFIT**2 * (fit.excess**2 - 1))
     return replace(fit, covariance=fit.covariance * _for_pairs(excess / fit.excess), excess=excess)
 

@@ -45,7 +45,7 @@ class OpticsInPlanes:
         return np.asarray(np.linalg.pinv(weighted.T @ self.shapes[:, terms], 1e-14) @ weighted.T)
 
     def sigmas(self, planes: Real, covariance: Real | None) -> Real:
-        """Of all six amounts. The panels' own errors count as random, since some of them pass for an offset."""
+        """Return the six terms' standard deviations. Panel errors add to them, since they can look like an offset."""
         finder = self.finder(np.ones(6, bool))
         rest = (planes - self.shapes @ (finder @ planes)).reshape(-1, 3)[self._known]
         scatter = (rest**2).sum(axis=0) / np.maximum(len(rest) - np.array([6, 0, 0]), 1)

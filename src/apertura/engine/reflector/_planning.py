@@ -17,12 +17,12 @@ def map_noise(weight: Real, area_m2: Real, points: int, step_over_wavelength: fl
 
 
 def rim_blur(inside_m: Real, resolution_m: float) -> Real:
-    """What a map of finite width leaves of the amplitude so far inside an edge: a half on it."""
+    """Return the fraction of the amplitude that a map shows `inside_m` from an edge. It is a half on the edge."""
     return np.asarray(0.5 + 0.5 * np.tanh(2 * inside_m / resolution_m))
 
 
 def piston_noise(layout: Layout, weight: Real, step_over_wavelength: float, resolution_m: float) -> Real:
-    """Each panel's standard deviation, likewise, with `weight` at the panels' centres."""
+    """Return each piston's standard deviation for unit noise. `weight` is as in `map_noise`, at the centres."""
     depth, width = 2 * layout.half_depth_m, 2 * layout.centre_radius_m * layout.half_angle_rad
     # A panel radiates a sinc, whose tails lie outside the map.
     caught = np.prod(

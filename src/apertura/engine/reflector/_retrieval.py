@@ -29,7 +29,7 @@ MANY_PANELS = 600  # from this many, the panel fit gains from several threads
 
 @dataclass(frozen=True)
 class Method:
-    """`noisy_share` is the threshold of the noisy-harmonic filter; None applies the papers' where it helps."""
+    """`noisy_share` is the threshold of the noisy-harmonic filter; None uses the papers' 65 % if noise dominates."""
 
     name: Literal["svd", "fft"]
     step_m: float
@@ -218,12 +218,12 @@ def _rms_phase(beam: Beam, phase_rad: Real | None) -> float | None:
 
 
 def _noise(paths: list[PathMap]) -> Real:
-    """Both maps are probed with the same draw, so it is added as independent noise would be."""
+    """Return the phase noise of the maps' difference. They share one random draw, so add its powers."""
     return np.asarray(np.sign(paths[0].noise_rad) * np.sqrt(sum(path.noise_rad**2 for path in paths)))
 
 
 def _mostly_noise(paths: list[PathMap], valid: Mask) -> bool:
-    """Dropping harmonics drops their share of the surface too, which pays only if noise has the larger part."""
+    """Return whether noise outweighs the surface. Only then does it help to drop noisy harmonics."""
     return bool(
         np.var(_noise(paths)[valid]) > np.var(difference([path.phase_rad for path in paths])[valid]) / 2
     )

@@ -83,13 +83,12 @@ def ring_sampling(kernel: Kernel, reach: float) -> tuple[Real, Real]:
     rings = math.ceil(2 * beams * dish.radius_m) + 2
     radii = math.ceil(2 * beams * (dish.radius_m - dish.blockage_radius_m)) + 4
     step_m = (dish.radius_m - dish.blockage_radius_m) / radii
-    return (np.arange(rings) + 0.5) * (reach / rings), dish.blockage_radius_m + (
-        np.arange(radii) + 0.5
-    ) * step_m
+    sin_theta = (np.arange(rings) + 0.5) * (reach / rings)
+    return sin_theta, dish.blockage_radius_m + (np.arange(radii) + 0.5) * step_m
 
 
 def rounded_reach(kernel: Kernel, reach: float) -> float:
-    """Up to half a beam, so that maps which differ only by their jitter share an operator."""
+    """Round `reach` up to half a beamwidth, so that maps which differ only by jitter share an operator."""
     step = kernel.source.wavelength_m / (4 * kernel.dish.radius_m)
     return math.ceil(reach / step - 1e-9) * step
 

@@ -1,4 +1,4 @@
-"""The tests that stop a confident wrong map."""
+"""Checks that refuse a beam map which would give a plausible but wrong surface."""
 
 import math
 from typing import Literal, TypeAlias
@@ -47,10 +47,8 @@ def check_signal(beam: Beam, which: int) -> None:
 def check_model(model: BeamModel, which: int) -> None:
     """A wrong range or time convention looks like a far defocus; a wrong frequency, like another diameter."""
     nominal = model.nominal
-    if (
-        abs(focus := float(nominal.optics[FEED][2]))
-        > _MOST_DEFOCUS_WAVELENGTHS * nominal.kernel.source.wavelength_m
-    ):
+    focus = float(nominal.optics[FEED][2])
+    if abs(focus) > _MOST_DEFOCUS_WAVELENGTHS * nominal.kernel.source.wavelength_m:
         raise Untrustworthy("out of focus", which, focus)
     if (taper := nominal.edge_taper()) < _DEEPEST_TAPER:
         raise Untrustworthy("smaller", which, taper)

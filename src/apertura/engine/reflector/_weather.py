@@ -55,7 +55,7 @@ def is_calmed(samples: Complex, before: Complex, after: Complex) -> bool:
 
 
 def _at_the_brightest(samples: Complex, unexplained: Complex) -> Complex:
-    """Turned so that the real part is an error of amplitude, and the imaginary part one of phase."""
+    """Return the brightest samples' errors: amplitude in the real part, and phase in the imaginary part."""
     bright = np.argsort(np.abs(samples))[-max(40, round(_BRIGHTEST * samples.size)) :]
     return np.asarray(unexplained[bright] * np.exp(-1j * np.angle(samples[bright])))
 
@@ -66,7 +66,7 @@ def _is_above_noise(errors: Real, unexplained: Complex) -> bool:
 
 
 def weather_modes(track: Track, amplitude: Real) -> WeatherModes | None:
-    """Knots are closest where the beam is brightest, since a phase error is in proportion to it."""
+    """Return the modes of the phase. Knots are closest where the beam is bright and a phase error matters most."""
     knots = _knots(track, amplitude)
     if knots.size < 4:
         return None
