@@ -116,6 +116,26 @@ def test_what_makes_a_result_doubtful_is_said():
     assert "flat index 100" in " ".join(retrieved(values).warnings)
 
 
+@pytest.mark.parametrize(
+    ("dish", "snr_db", "keys", "warning"),
+    [
+        (Dish(feed_mm=(0, 0, 20)), 70, {}, "out of focus"),
+        (Dish(taper=3.3), 80, {}, "rim is almost dark"),
+        (Dish(strut_m=0.19), 70, {}, "of the dish is dark"),
+        (Dish(one_panel(2.6)), 70, {"panels": PANELS}, "whole turn off"),
+        (Dish(bend=lambda x, y: 0.1 * np.sin(12 * x)), 70, {"panels": PANELS}, "no piston or tilt"),
+        (Dish(), 45, {"panels": PANELS}, "would not help"),
+    ],
+)
+def test_a_doubtful_dish_gets_its_warning(dish, snr_db, keys, warning):
+    assert warning in " ".join(retrieved(noisy(dish.pattern(U, V), snr_db), **keys).warnings)
+
+
+def test_the_other_time_convention_is_noticed_at_a_finite_range():
+    values = Dish(range_m=400).pattern(U, V)
+    assert "exp(-jwt)" in " ".join(retrieved(values.conj(), range_m=400).warnings)
+
+
 @pytest.fixture(scope="module")
 def values():
     return Dish().pattern(U, V)

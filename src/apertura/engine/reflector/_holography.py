@@ -18,12 +18,13 @@ from apertura.engine.reflector._description import (
     require_positive,
     source_at,
 )
+from apertura.engine.reflector._doubts import doubts
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import FEED, POINTING
 from apertura.engine.reflector._panels import Panels
 from apertura.engine.reflector._performance import performance
-from apertura.engine.reflector._retrieval import MANY_PANELS, Method, Surface, retrieve
+from apertura.engine.reflector._retrieval import MANY_PANELS, Method, retrieve
 from apertura.engine.reflector._trust import (
     BARELY_RESOLVED,
     HOLES_REFUSED,
@@ -215,7 +216,7 @@ def retrieve_surface(
         pointing=surface.optics[POINTING],
         feed_offset_m=surface.optics[FEED],
         panels=_panel_errors(surface.panels, layout) if surface.panels and layout else None,
-        warnings=(*warnings, *_doubts(surface)),
+        warnings=(*warnings, *doubts(surface, figures, layout)),
     )
 
 
@@ -278,24 +279,3 @@ def _panel_errors(fit: Panels, layout: Layout) -> PanelErrors:
         tilt_sigmas_m=sigmas[:, 1:],
         determined=fit.determined,
     )
-
-
-def _doubts(surface: Surface) -> list[str]:
-    doubts = []
-    if (worst := surface.worst_samples[0]) is not None:
-        doubts.append(
-            f"A few samples have far more error than the rest; the worst is at flat index {worst}. "
-            "Look for drift, interference or a saturated receiver."
-        )
-    if surface.sags:
-        doubts.append(
-            "The dish sags. x and y of feed_offset_m describe its coma: do not move the feed sideways."
-        )
-    if misfit := surface.misfit:
-        doubts.append(
-            f"The panel fit leaves {misfit.times_noise:.1f} times the noise at the {misfit.place}. "
-            "Check the reflector, the panels and the frequency."
-        )
-    if surface.panels and not surface.panels.converged:
-        doubts.append("The panel fit did not converge. Do not adjust the panels by it.")
-    return doubts
