@@ -24,7 +24,7 @@ def pattern_for_each(
     co: str | None,
     stated_ghz: Sequence[float] | None = None,
 ) -> tuple[list[PatternTable], list[str]]:
-    """The nearest in frequency, and warnings. `stated_ghz` is for files that do not say their own."""
+    """Return the nearest pattern to each frequency, and warnings. `stated_ghz` is for files that state no frequency."""
     tables = [table for name in names for table in read_patterns(named_file(manifest, key, name), co)]
     say_their_own = all(table.frequency_hz for table in tables)
     if stated_ghz:

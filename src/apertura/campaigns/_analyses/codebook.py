@@ -38,7 +38,8 @@ def _settings(manifest: Manifest) -> Settings | None:
 
 def _compute(manifest: Manifest, context: Context) -> Computed[CodebookSummary]:
     names = list(analysis_keys(manifest, "codebook", CodebookKeys).beams)
-    frequency_hz, steer_deg, warnings = np.empty(0), [], []
+    frequency_hz: Real = np.empty(0)
+    steer_deg, warnings = [], []
     beams: list[list[tuple[Row, Real]]] = []
     for name in tracked(names, "Codebook", context.progress):
         with context.other("analysis.codebook.beams", name) as other:

@@ -15,7 +15,8 @@ from apertura.campaigns._core.views import Curve, CurveView, Page, Selection, Sh
 from apertura.engine._base import Mask, Real, decibels
 
 _STRAY = "The stray signal is the difference of the two amplitudes, against the peak."
-_DIFFERENCE_DB = 6
+_DIFFERENCE_LIMITS_DB = (-6, 6)
+_LEVELS = ("a_db", "b_db", "difference_db", "stray_db", "cross_a_db", "cross_b_db")
 _UNITS = {"deg": "deg", "db": "dB", "dbi": "dBi"}
 _LABELS = {"width_x": "HPBW x", "width_y": "HPBW y", "directivity_estimate": "directivity est."}
 
@@ -26,16 +27,10 @@ def overlay(result: Result, selection: Selection) -> Page:
     for label, angle, a, b, valid in _cuts(result, index, component):
         levels = {"A": decibels(a), "B": decibels(b), "stray": decibels(a - b)}
         curves = [Curve(name, angle, level, valid) for name, level in levels.items()]
-        views.append(
-            CurveView(
-                label, "theta (deg)", f"{component} (dB)", curves, (-selection.range_db, 0), "not valid"
-            )
-        )
-    return Page(
-        f"Comparison at {ghz(result.read('frequency')[index])}",
-        views,
-        [verdict(result, index), *result.summary["notes"]],
-    )
+        limits = -selection.range_db, 0
+        views.append(CurveView(label, "theta (deg)", f"{component} (dB)", curves, limits, "not valid"))
+    notes = [verdict(result, index), *result.summary["notes"]]
+    return Page(f"Comparison at {ghz(result.read('frequency')[index])}", views, notes)
 
 
 def change(result: Result, selection: Selection) -> Page:
@@ -44,27 +39,21 @@ def change(result: Result, selection: Selection) -> Page:
         Curve(label, angle, decibels(b) - decibels(a), valid)
         for label, angle, a, b, valid in _cuts(result, index, selection.component or "co")
     ]
-    view = CurveView(
-        "B less A", "theta (deg)", "level (dB)", curves, (-_DIFFERENCE_DB, _DIFFERENCE_DB), "not valid"
-    )
+    view = CurveView("B less A", "theta (deg)", "level (dB)", curves, _DIFFERENCE_LIMITS_DB, "not valid")
     rows, truncated = [], _truncated(result, index)
     for key, (a, b) in result.summary["comparisons"][index]["figures"].items():
         name, _, unit = key.rpartition("_")
-        moved = None if None in (a, b) else (b - a + 180) % 360 - 180 if "phi" in key else b - a
+        moved = None if None in (a, b) else b - a
+        if moved is not None and name.endswith("_phi"):
+            moved = (moved + 180) % 360 - 180
         in_a, in_b = truncated.get(key, (False, False))
+        label = f"{_LABELS.get(name, name.replace('_', ' '))} ({_UNITS[unit]})"
+        in_either = moved is not None and (in_a or in_b)
         rows.append(
-            [
-                f"{_LABELS.get(name, name.replace('_', ' '))} ({_UNITS[unit]})",
-                marks.marked(a, 2, in_a),
-                marks.marked(b, 2, in_b),
-                marks.marked(moved, 2, moved is not None and (in_a or in_b)),
-            ]
+            [label, marks.marked(a, 2, in_a), marks.marked(b, 2, in_b), marks.marked(moved, 2, in_either)]
         )
-    return Page(
-        f"Difference at {ghz(result.read('frequency')[index])}",
-        [view, TableView(["", "A", "B", "B less A"], rows)],
-        [marks.TRUNCATED_LEGEND] if truncated else [],
-    )
+    table, notes = TableView(["", "A", "B", "B less A"], rows), [marks.TRUNCATED_LEGEND] if truncated else []
+    return Page(f"Difference at {ghz(result.read('frequency')[index])}", [view, table], notes)
 
 
 def whole(result: Result, selection: Selection) -> Page:
@@ -98,34 +87,22 @@ def sheet(result: Result, selection: Selection) -> Sheet:
             decibels(a),
             decibels(b),
             decibels(b) - decibels(a),
-            decibels(a - b),
-            decibels(cross_a),
-            decibels(cross_b),
+            *map(decibels, (a - b, cross_a, cross_b)),
         ]
         columns = [np.degrees(planes), np.degrees(angle), *levels, valid]
         return [frequency_hz[indices[number]], *(column[np.isfinite(angle)] for column in columns)]
 
-    columns = [
-        "cut_deg",
-        "angle_deg",
-        "a_db",
-        "b_db",
-        "difference_db",
-        "stray_db",
-        "cross_a_db",
-        "cross_b_db",
-        "valid",
-    ]
     verdicts = [f"{ghz(frequency_hz[index])}: {verdict(result, index)}" for index in indices]
     for index in indices:
         for key, sides in _truncated(result, index).items():
             names = " and ".join(name for name, is_truncated in zip("AB", sides, strict=True) if is_truncated)
             verdicts.append(f"{ghz(frequency_hz[index])}, {key} of {names}: {marks.TRUNCATED}")
-    return Sheet(["frequency_hz", *columns], len(indices), block, [_STRAY, *verdicts])
+    columns = ["frequency_hz", "cut_deg", "angle_deg", *_LEVELS, "valid"]
+    return Sheet(columns, len(indices), block, [_STRAY, *verdicts])
 
 
 def _truncated(result: Result, index: int) -> dict[str, list[bool]]:
-    """The widths that truncation changes, each with whether it does in A and in B. Older results do not say."""
+    """Return, for each width that truncation changes, whether it does so in A and in B. Older results have none."""
     widths = result.summary["comparisons"][index].get("truncated", {})
     return {key: sides for key, sides in widths.items() if any(sides)}
 
@@ -134,13 +111,8 @@ def _cuts(result: Result, index: int, component: str) -> Iterator[tuple[str, Rea
     names = ("cut_phi", "angle", f"{component}_a", f"{component}_b", "valid")
     for phi, angle, a, b, valid in zip(*(result.read(name, index) for name in names), strict=True):
         if (known := np.isfinite(angle)).any():
-            yield (
-                f"phi = {math.degrees(phi):g} deg",
-                np.degrees(angle[known]),
-                a[known],
-                b[known],
-                valid[known],
-            )
+            label = f"phi = {math.degrees(phi):g} deg"
+            yield label, np.degrees(angle[known]), a[known], b[known], valid[known]
 
 
 OUTPUTS = {

@@ -1,49 +1,63 @@
 """The results that every kind can make before it has samples: the prediction, its budget, and the plan."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 from apertura.campaigns._analyses import pages, sheets, stored
 from apertura.campaigns._analyses.files import PATTERN_WRITERS
 from apertura.campaigns._analyses.stored import FAR_COMPONENTS
-from apertura.campaigns._core.analysis import Output
+from apertura.campaigns._analyses.summaries import PredictionSummary
+from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import Page, Selection, Sheet, TableView, cell, row_sheet
 
-_LEVELS = ("directivity_dbi", "gain_dbi")
 
-
-def prediction_page(result: Result, selection: Selection) -> Page:
-    page, index = pages.summary(result, selection), stored.shown(result, selection)
-    gain = f"Gain {result.summary['budgets'][index]['gain_dbi']:.2f} dBi."
-    return Page(
-        page.title.replace("Far field", "Prediction"),
-        page.views,
-        [" ".join([*result.summary["notes"], gain])],
+def prediction_analysis(
+    settings: Callable[[Any], Settings | None], compute: Callable[[Any, Context], Computed[Any]]
+) -> Analysis[PredictionSummary]:
+    """Declare the prediction for a kind. `compute` takes the manifest."""
+    outputs = {
+        "prediction": Output(
+            _prediction_page, sheets.farfield, FAR_COMPONENTS, PATTERN_WRITERS, by_frequency=True
+        ),
+        "budget": Output(_budget_page, _budget_sheet, by_frequency=True),
+    }
+    return Analysis(
+        "prediction",
+        PredictionSummary,
+        settings,
+        compute,
+        outputs,
+        needs_samples=False,
+        in_check=True,
+        asked_by="a [model] table",
     )
 
 
-def budget_page(result: Result, selection: Selection) -> Page:
-    found = dict(result.summary["budgets"][stored.shown(result, selection)])
-    title, levels = (
-        f"Efficiency budget at {ghz(found.pop('frequency_hz'))}",
-        [found.pop(key) for key in _LEVELS],
+def _prediction_page(result: Result, selection: Selection) -> Page:
+    gain = f"Gain {result.summary['budgets'][stored.shown(result, selection)]['gain_dbi']:.2f} dBi."
+    return replace(
+        pages.summary(result, selection, "Prediction"), notes=[" ".join([*result.summary["notes"], gain])]
     )
-    found["all"] = math.prod(found.values())
+
+
+def _budget_page(result: Result, selection: Selection) -> Page:
+    shares = dict(result.summary["budgets"][stored.shown(result, selection)])
+    title = f"Efficiency budget at {ghz(shares.pop('frequency_hz'))}"
+    levels = [[f"{name} (dBi)", "", cell(shares.pop(f"{name}_dbi"), 2)] for name in ("directivity", "gain")]
+    shares["all"] = math.prod(shares.values())
     rows = [
         [name, cell(100 * share, 2), cell(10 * math.log10(max(share, 1e-30)), 2)]
-        for name, share in found.items()
+        for name, share in shares.items()
     ]
-    rows += [
-        [f"{key.removesuffix('_dbi')} (dBi)", "", cell(level, 2)]
-        for key, level in zip(_LEVELS, levels, strict=True)
-    ]
-    return Page(title, [TableView(["efficiency", "%", "dB"], rows)])
+    return Page(title, [TableView(["efficiency", "%", "dB"], rows + levels)])
 
 
-def budget_sheet(result: Result, selection: Selection) -> Sheet:
-    rows = [result.summary["budgets"][index] for index in stored.selected(result, selection)]
-    return row_sheet(rows, ["Efficiencies are power ratios."])
+def _budget_sheet(result: Result, selection: Selection) -> Sheet:
+    return row_sheet(stored.rows(result, "budgets", selection), ["Efficiencies are power ratios."])
 
 
 def plan_page(result: Result, selection: Selection) -> Page:
@@ -55,10 +69,4 @@ def plan_sheet(result: Result, selection: Selection) -> Sheet:
     return row_sheet([result.summary["plan"]], [])
 
 
-PREDICTION_OUTPUTS = {
-    "prediction": Output(
-        prediction_page, sheets.farfield, FAR_COMPONENTS, PATTERN_WRITERS, by_frequency=True
-    ),
-    "budget": Output(budget_page, budget_sheet, by_frequency=True),
-}
 PLAN_OUTPUTS = {"plan": Output(plan_page, plan_sheet)}

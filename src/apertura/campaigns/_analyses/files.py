@@ -1,4 +1,4 @@
-"""A stored pattern in the formats of other programs. They cannot mark the valid angle."""
+"""A stored pattern in the formats of other programs. These formats have no place for the valid angle."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -27,7 +27,7 @@ def _writer(
 
 
 def _scaled(result: Result, index: int) -> Complex:
-    """So that its power at the beam is the directivity."""
+    """Return E theta and E phi, scaled so that their power at the beam equals the directivity."""
     row, field = result.summary["figures"][index], stored.on_sphere(result, index)
     at_beam = stored.on_cuts(result, index, stored.BEAM_CUTS)[0].magnitude()[0]
     scale = 10 ** (row["directivity_estimate_dbi"] / 20) / at_beam[at_beam.size // 2]

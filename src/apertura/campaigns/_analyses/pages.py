@@ -9,7 +9,7 @@ import numpy as np
 from apertura.campaigns._analyses import marks, stored
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, TableView, cell
+from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, TableView, View, cell
 from apertura.engine._base import Real, decibels
 
 LABELS = {
@@ -91,15 +91,9 @@ def summary(result: Result, selection: Selection, title: str = "Far field") -> P
         notes.insert(0, marks.null_note(row))
     if len(rows) < count:
         notes.append(f'Shown: {len(rows)} of {count} frequencies; the result "figures" has all.')
-    return Page(
-        _title(title, result, index),
-        [
-            _map(result, index, selection.component or "co", selection.range_db),
-            _cuts(result, index, planes, selection.component or "co", selection.range_db),
-            frequency_table(rows, FIGURE_COLUMNS),
-        ],
-        [" ".join(notes)],
-    )
+    view = _map(result, index, selection.component or "co", selection.range_db)
+    views: list[View] = [view, _cuts(result, index, planes, selection), frequency_table(rows, FIGURE_COLUMNS)]
+    return Page(_title(title, result, index), views, [" ".join(notes)])
 
 
 def headline(result: Result) -> str:
@@ -157,11 +151,13 @@ def _bilinear(table: Real, theta: Real, phi: Real, at_theta: Real, at_phi: Real)
 
 def _cuts_page(what: str, result: Result, selection: Selection, planes: slice) -> Page:
     index = stored.shown(result, selection)
-    view = _cuts(result, index, planes, selection.component or "co", selection.range_db)
-    return Page(_title(what, result, index), [view], result.summary["notes"])
+    return Page(
+        _title(what, result, index), [_cuts(result, index, planes, selection)], result.summary["notes"]
+    )
 
 
-def _cuts(result: Result, index: int, planes: slice, component: str, range_db: float) -> CurveView:
+def _cuts(result: Result, index: int, planes: slice, selection: Selection) -> CurveView:
+    component = selection.component or "co"
     field, theta = stored.on_cuts(result, index, planes)
     levels, angle = stored.level_db(result, index, field, component), np.degrees(result.read("angle"))
     principal = planes == stored.PRINCIPAL_CUTS
@@ -174,7 +170,7 @@ def _cuts(result: Result, index: int, planes: slice, component: str, range_db: f
             Curve(label, angle, level, valid)
             for label, level, valid in zip(labels, levels, stored.is_valid(result, index, theta), strict=True)
         ],
-        limits=level_limits(component, range_db, levels),
+        limits=level_limits(component, selection.range_db, levels),
         untrusted_label=_beyond(result, index),
     )
 

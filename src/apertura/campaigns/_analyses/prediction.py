@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from apertura.campaigns._analyses.keys import Optics
 from apertura.campaigns._analyses.result import POLARIZATION_NAMES, directions, pattern_arrays, round_step
+from apertura.campaigns._analyses.summaries import PredictionSummary
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
@@ -22,6 +24,7 @@ from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import cosines
 from apertura.engine.patterns._figures import BeamFigures
 from apertura.engine.patterns._polarization import Polarization
+from apertura.engine.reflector._ruze import ruze_efficiency
 
 _DEFAULT_TAPER_DB = 12.0
 _LOBES_SHOWN = 16
@@ -29,7 +32,10 @@ _LOBES_SHOWN = 16
 
 @dataclass(frozen=True)
 class Modelled:
-    """At one frequency. `budget` takes its figures, and gives the directivity and the efficiencies by name."""
+    """A modelled antenna at one frequency. Its pattern holds out to sin(theta) = `reach`.
+
+    `budget` takes the beam's figures, and returns the directivity and the efficiencies by name.
+    """
 
     radiator: Radiator
     size_m: tuple[float, float]
@@ -44,26 +50,20 @@ class Modelled:
 
 
 def default_reach(size_m: float, frequency_hz: float, spread: float = 0.0) -> float:
-    """The whole sky for a small antenna, and the near sidelobes for a large one."""
+    """Return the largest sin(theta) to model: 1 for a small antenna, and the near sidelobes for a large one."""
     return min(_LOBES_SHOWN * wavelength(frequency_hz) / size_m + spread, 1.0)
 
 
 def from_aperture(aperture: Aperture, keys: Optics, polarization: Polarization) -> Modelled:
     def budget(figures: BeamFigures) -> tuple[float, dict[str, float]]:
         u, v = cosines(np.array(figures.theta_rad), np.array(figures.phi_rad))
-        shares, length = (
-            aperture.efficiencies(polarization, (float(u), float(v))),
-            wavelength(aperture.frequency_hz),
-        )
-        shares["ruze"] = math.exp(-((4 * math.pi * keys.surface_rms_mm / 1e3 / length) ** 2))
-        return 4 * math.pi * aperture.outline.area_m2 / length**2 * math.prod(shares.values()), shares
+        shares = aperture.efficiencies(polarization, (float(u), float(v)))
+        shares["ruze"] = float(ruze_efficiency(keys.surface_rms_mm / 1e3, aperture.frequency_hz))
+        uniform = 4 * math.pi * aperture.outline.area_m2 / wavelength(aperture.frequency_hz) ** 2
+        return uniform * math.prod(shares.values()), shares
 
-    return Modelled(
-        aperture.radiator,
-        (aperture.outline.width_m, aperture.outline.height_m),
-        min(aperture.reach, 1),
-        budget,
-    )
+    size_m = aperture.outline.width_m, aperture.outline.height_m
+    return Modelled(aperture.radiator, size_m, min(aperture.reach, 1), budget)
 
 
 def feed_of(keys: Optics, dish: Paraboloid, refocus_m: float = 0.0) -> PointFeed:
@@ -107,7 +107,8 @@ def prediction(
     keys: Optics,
     polarization: Polarization,
     progress: Progress,
-) -> Computed:
+) -> Computed[Any]:
+    """Return the prediction result, with a `PredictionSummary`. `model_at` gives the antenna at a frequency in Hz."""
     finest, budgets = model_at(float(frequency_hz[-1])).beam, list[dict[str, float]]()
     lobe_rad, widest_deg = min(finest.resolution), math.degrees(finest.valid_rad)
     step_deg = min(round_step(math.degrees(lobe_rad) / 4), 1.0)
@@ -125,20 +126,13 @@ def prediction(
                 shares = {name: shares.get(name, 1.0) for name in list(budgets[0])[1:-3]}
             shares["ohmic"] = 10 ** (-keys.ohmic_loss_db / 10)
             level_dbi = 10 * math.log10(max(directivity, 1e-30))
-            budgets.append(
-                {
-                    "frequency_hz": hertz,
-                    **shares,
-                    "directivity_dbi": level_dbi,
-                    "gain_dbi": level_dbi - keys.ohmic_loss_db,
-                }
-            )
+            levels = {"directivity_dbi": level_dbi, "gain_dbi": level_dbi - keys.ohmic_loss_db}
+            budgets.append({"frequency_hz": hertz, **shares, **levels})
             yield model.beam
 
     arrays, figures = pattern_arrays(beams(), frequency_hz.size, at, polarization, progress)
     for row, budget in zip(figures, budgets, strict=True):
         row["directivity_estimate_dbi"] = budget["directivity_dbi"]
     notes = [f"Modelled, not measured. Co-polar is {POLARIZATION_NAMES[polarization]}."]
-    return Computed(
-        arrays, {"polarization": polarization, "figures": figures, "budgets": budgets, "notes": notes}, []
-    )
+    summary = PredictionSummary(polarization=polarization, figures=figures, budgets=budgets, notes=notes)
+    return Computed(arrays, summary, [])

@@ -33,10 +33,8 @@ def farfield(result: Result, selection: Selection) -> Sheet:
 
 def polarization(result: Result, selection: Selection) -> Sheet:
     def values(index: int, field: FarField) -> list[ArrayLike]:
-        return [
-            *parts(*map(field.component, _BASES.values())),
-            stored.level_db(result, index, field, "axial-ratio"),
-        ]
+        axial_ratio_db = stored.level_db(result, index, field, "axial-ratio")
+        return [*parts(*map(field.component, _BASES.values())), axial_ratio_db]
 
     return _on_sphere(result, selection, [*_names(*_BASES), "axial_ratio_db"], values)
 
@@ -93,15 +91,11 @@ def _on_cuts(result: Result, selection: Selection, planes: slice, meaning: str) 
         index = indices[number]
         field, theta = stored.on_cuts(result, index, planes)
         levels = [stored.level_db(result, index, field, name) for name in ("co", "cross")]
-        complex_parts = parts(*stored.co_and_cross(result, field))
-        return [
-            frequency_hz[index],
-            [[0], [90]],
-            angle,
-            *complex_parts,
-            *levels,
+        complex_parts, valid = (
+            parts(*stored.co_and_cross(result, field)),
             stored.is_valid(result, index, theta),
-        ]
+        )
+        return [frequency_hz[index], [[0], [90]], angle, *complex_parts, *levels, valid]
 
     columns = ["frequency_hz", "cut_deg", "angle_deg", *_names("co", "cross"), "co_db", "cross_db", "valid"]
     return Sheet(columns, len(indices), block, [meaning, _CONVENTION, _VALID])

@@ -1,4 +1,4 @@
-"""One frequency of a stored result, in the component asked for."""
+"""Reading a stored pattern: the frequencies and the component that the user asks for."""
 
 from typing import Any
 

@@ -1,17 +1,14 @@
 """The pattern of the modelled antenna."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from apertura.campaigns._analyses import expected_views
-from apertura.campaigns._core.analysis import Analysis, Computed, Context, Settings
+from apertura.campaigns._analyses.expected_views import prediction_analysis
+from apertura.campaigns._core.analysis import Computed, Context, Settings
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_model
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
-if TYPE_CHECKING:
-    pass
 
-
-def _compute(manifest: PlanarManifest, context: Context) -> Computed:
+def _compute(manifest: PlanarManifest, context: Context) -> Computed[Any]:
     from apertura.campaigns._kinds.planar.prepare.model import compute_prediction
 
     return compute_prediction(manifest, context.progress)
@@ -23,13 +20,4 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
     return of_the_model(manifest) | {"frequencies_ghz": manifest.stated_ghz(model.frequencies_ghz)}
 
 
-PREDICTION = Analysis(
-    "prediction",
-    dict[str, Any],
-    _settings,
-    _compute,
-    expected_views.PREDICTION_OUTPUTS,
-    needs_samples=False,
-    in_check=True,
-    asked_by="a [model] table",
-)
+PREDICTION = prediction_analysis(_settings, _compute)

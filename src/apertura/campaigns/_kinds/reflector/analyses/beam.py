@@ -1,6 +1,6 @@
 """The beam map itself, free of drift."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict, cast
 
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Array
@@ -11,12 +11,24 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.reflector.prepare import ReflectorData
 
 
-def _compute(data: "ReflectorData", context: Context) -> Computed:
+class BeamSummary(TypedDict):
+    """What `check` reports of the map. `reference` says whether there is a reference map too."""
+
+    samples: int
+    size_deg: list[float]
+    step_deg: float
+    width_resolution_m: float
+    panels: int
+    reference: bool
+    drift: dict[str, float] | None
+    notes: list[str]
+
+
+def _compute(data: "ReflectorData", context: Context) -> Computed[BeamSummary]:
     beam = data.maps[0]
-    arrays = {"u": beam.coverage.u, "v": beam.coverage.v, "value": beam.values}
-    return Computed(
-        {name: Array(values, ("sample",), "1") for name, values in arrays.items()}, data.facts, []
-    )
+    columns = {"u": beam.coverage.u, "v": beam.coverage.v, "value": beam.values}
+    arrays = {name: Array(values, ("sample",), "1") for name, values in columns.items()}
+    return Computed(arrays, cast(BeamSummary, data.facts), [])
 
 
-BEAM = Analysis("beam", dict[str, Any], settings_of, _compute, {"beam": Output(pages.beam, sheets.beam)})
+BEAM = Analysis("beam", BeamSummary, settings_of, _compute, {"beam": Output(pages.beam, sheets.beam)})

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from apertura.campaigns._analyses import expected_views
-from apertura.campaigns._core.analysis import Analysis, Computed, Context, Settings
+from apertura.campaigns._analyses.expected_views import prediction_analysis
+from apertura.campaigns._core.analysis import Computed, Context, Settings
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import settings_of
 
 
-def _compute(manifest: ReflectorManifest, context: Context) -> Computed:
+def _compute(manifest: ReflectorManifest, context: Context) -> Computed[Any]:
     from apertura.campaigns._kinds.reflector.analyses.prediction.compute import compute_prediction
 
     return compute_prediction(manifest, context.progress)
@@ -18,13 +18,4 @@ def _settings(manifest: ReflectorManifest) -> Settings | None:
     return settings_of(manifest, "model") if manifest.model else None
 
 
-PREDICTION = Analysis(
-    "prediction",
-    dict[str, Any],
-    _settings,
-    _compute,
-    expected_views.PREDICTION_OUTPUTS,
-    needs_samples=False,
-    in_check=True,
-    asked_by="a [model] table",
-)
+PREDICTION = prediction_analysis(_settings, _compute)

@@ -9,7 +9,7 @@ from apertura.campaigns._analyses.comparison.difference import difference
 from apertura.campaigns._analyses.comparison.references import ReferencePattern
 from apertura.campaigns._analyses.keys import ComparisonKeys
 from apertura.campaigns._analyses.prediction import from_aperture, prediction
-from apertura.campaigns._analyses.summaries import ComparisonSummary
+from apertura.campaigns._analyses.summaries import ComparisonSummary, PredictionSummary
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
@@ -20,7 +20,7 @@ from apertura.engine.patterns._difference import Track
 from apertura.engine.patterns._directions import angles
 
 
-def compute_prediction(manifest: ReflectorManifest, progress: Progress) -> Computed:
+def compute_prediction(manifest: ReflectorManifest, progress: Progress) -> Computed[PredictionSummary]:
     """Predict the dish's far field, with the feed where [model] puts it."""
     keys = manifest.model
     assert keys

@@ -4,11 +4,7 @@ import math
 
 import numpy as np
 
-from apertura.campaigns._analyses.prediction import (
-    default_reach,
-    feed_of,
-    refuse_oversize,
-)
+from apertura.campaigns._analyses.prediction import default_reach, feed_of, refuse_oversize
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._kinds.reflector.manifest import DishModel, ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of
@@ -18,33 +14,31 @@ from apertura.engine.models._paraboloid import Paraboloid, PointFeed, paraboloid
 
 
 def aperture_of(manifest: ReflectorManifest, keys: DishModel, reach: float | None) -> Aperture:
-    """As it is measured, out to a sine of `reach`; with None, as it is used."""
+    """Return the aperture field as it is measured, good out to sin(theta) = `reach`.
+
+    If `reach` is None, return it as the dish is used: with a far source, and the feed not refocused.
+    """
     dish, feed, range_m = _optics(manifest, keys, as_measured=reach is not None)
-    hertz, diameter_m, spread = (
-        manifest.source.frequency_ghz * 1e9,
-        dish.outline.width_m,
-        ray_spread(dish, feed, range_m),
-    )
+    hertz, diameter_m = manifest.source.frequency_ghz * 1e9, dish.outline.width_m
+    spread = ray_spread(dish, feed, range_m)
     reach = min(default_reach(diameter_m, hertz, spread) if reach is None else reach, 1)
     refuse_oversize(diameter_m, hertz, (reach + spread) / 2)
     return paraboloid_aperture(dish, feed, keys.polarization, hertz, reach, range_m)
 
 
 def spread_of(manifest: ReflectorManifest, keys: DishModel) -> float:
-    """A refocused feed takes back what the range adds."""
+    """Return how far the rays spread from the axis, as a sine. A near source adds to it, and refocusing lessens it."""
     dish, feed, range_m = _optics(manifest, keys, as_measured=True)
     rho = np.linspace(0, dish.outline.width_m / 2, 17)
     defocus = feed.offset_m[2] * rho / (dish.equivalent_focal_m + rho**2 / (4 * dish.equivalent_focal_m)) ** 2
-    return (
-        float(np.abs(rho / range_m - defocus).max())
-        + math.hypot(*feed.offset_m[:2]) / dish.equivalent_focal_m
-    )
+    sideways = math.hypot(*feed.offset_m[:2]) / dish.equivalent_focal_m
+    return float(np.abs(rho / range_m - defocus).max()) + sideways
 
 
 def _optics(
     manifest: ReflectorManifest, keys: DishModel, *, as_measured: bool
 ) -> tuple[Paraboloid, PointFeed, float]:
-    """The reflector, its feed, and the source's range from the vertex."""
+    """Return the reflector, its feed, and the source's range from the vertex."""
     known, range_m = dish_of(manifest.dish), manifest.source.range_m if as_measured else None
     outline = Outline(2 * known.radius_m, 2 * known.radius_m, True, known.blockage_radius_m, known.struts)
     dish = Paraboloid(outline, known.focal_length_m, 0.0, keys.magnification)
@@ -52,8 +46,5 @@ def _optics(
         raise InputError(
             "dish.refocus_mm is that of a feed at the prime focus. With model.subreflector, remove it."
         )
-    return (
-        dish,
-        feed_of(keys, dish, known.refocus_m * as_measured),
-        range_m + known.pivot_m if range_m else math.inf,
-    )
+    feed = feed_of(keys, dish, known.refocus_m if as_measured else 0.0)
+    return dish, feed, range_m + known.pivot_m if range_m else math.inf
