@@ -10,7 +10,7 @@ from apertura.campaigns._analyses.source import Overlap
 from apertura.campaigns._analyses.summaries import Separation
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._kinds.planar.checks import valid_angle_note
+from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import FarFieldGrid
 from apertura.campaigns._kinds.planar.prepare.cleaning import Cleaning
@@ -130,7 +130,7 @@ class Prepared:
             notes.append(f"Only E{self.near.measured[0]} was scanned, so cross-polar is not measured.")
         if self._grid.window != "none":
             notes.append(f"A {self._grid.window.title()} window was applied, which changes the pattern.")
-        notes += [*self.notes, valid_angle_note(valid_rad, self.manifest.antenna)]
+        notes += [*self.notes, checks.valid_angle_note(valid_rad, self.manifest.antenna)]
         if self.fits and self._grid.extend:
             notes.append(f"Extended by an aperture fit, with a residual of {self.fits.worst_db():.0f} dB.")
             return notes, self.fits.warnings()
