@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,12 +55,15 @@ def polarization(result: Result, selection: Selection) -> Page:
     return Page(_title("Polarisation", result, index), [*views], result.summary["notes"])
 
 
-def cuts(result: Result, selection: Selection) -> Page:
-    return _cuts_page("Principal cuts", result, selection, stored.PRINCIPAL_CUTS)
+def _cuts_page(what: str, planes: slice, result: Result, selection: Selection) -> Page:
+    index = stored.shown(result, selection)
+    return Page(
+        _title(what, result, index), [_cuts(result, index, planes, selection)], result.summary["notes"]
+    )
 
 
-def beam_cuts(result: Result, selection: Selection) -> Page:
-    return _cuts_page("Cuts through the beam", result, selection, stored.BEAM_CUTS)
+cuts = partial(_cuts_page, "Principal cuts", stored.PRINCIPAL_CUTS)
+beam_cuts = partial(_cuts_page, "Cuts through the beam", stored.BEAM_CUTS)
 
 
 def figures(result: Result, selection: Selection) -> Page:
@@ -147,13 +151,6 @@ def _bilinear(table: Real, theta: Real, phi: Real, at_theta: Real, at_phi: Real)
         for ring in (i, i + 1)
     )
     return np.asarray(inner * (1 - (row - i)) + outer * (row - i))
-
-
-def _cuts_page(what: str, result: Result, selection: Selection, planes: slice) -> Page:
-    index = stored.shown(result, selection)
-    return Page(
-        _title(what, result, index), [_cuts(result, index, planes, selection)], result.summary["notes"]
-    )
 
 
 def _cuts(result: Result, index: int, planes: slice, selection: Selection) -> CurveView:

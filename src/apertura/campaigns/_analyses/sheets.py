@@ -1,6 +1,7 @@
 """A stored pattern as rows for CSV."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from apertura.engine.patterns._polarization import Component, FarField
 
 _CONVENTION = "Fields are r exp(+jkr) E in the samples' unit times metres, for time as exp(+jwt)."
 _VALID = "valid is 0 beyond the valid angle."
+_FROM_THE_BEAM = "angle_deg runs from the beam, along the great circle towards x (cut_deg 0) or y (90)."
 _BASES: dict[str, Component] = {
     "e_theta": "theta",
     "e_phi": "phi",
@@ -37,17 +39,6 @@ def polarization(result: Result, selection: Selection) -> Sheet:
         return [*parts(*map(field.component, _BASES.values())), axial_ratio_db]
 
     return _on_sphere(result, selection, [*_names(*_BASES), "axial_ratio_db"], values)
-
-
-def cuts(result: Result, selection: Selection) -> Sheet:
-    return _on_cuts(
-        result, selection, stored.PRINCIPAL_CUTS, "angle_deg is theta in the plane phi = cut_deg."
-    )
-
-
-def beam_cuts(result: Result, selection: Selection) -> Sheet:
-    meaning = "angle_deg runs from the beam, along the great circle towards x (cut_deg 0) or y (90)."
-    return _on_cuts(result, selection, stored.BEAM_CUTS, meaning)
 
 
 def figures(result: Result, selection: Selection) -> Sheet:
@@ -83,7 +74,7 @@ def _on_sphere(
     return Sheet(columns, len(indices), block, [_CONVENTION, _VALID])
 
 
-def _on_cuts(result: Result, selection: Selection, planes: slice, meaning: str) -> Sheet:
+def _on_cuts(planes: slice, meaning: str, result: Result, selection: Selection) -> Sheet:
     indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
     angle = np.degrees(result.read("angle"))
 
@@ -99,3 +90,7 @@ def _on_cuts(result: Result, selection: Selection, planes: slice, meaning: str) 
 
     columns = ["frequency_hz", "cut_deg", "angle_deg", *_names("co", "cross"), "co_db", "cross_db", "valid"]
     return Sheet(columns, len(indices), block, [meaning, _CONVENTION, _VALID])
+
+
+cuts = partial(_on_cuts, stored.PRINCIPAL_CUTS, "angle_deg is theta in the plane phi = cut_deg.")
+beam_cuts = partial(_on_cuts, stored.BEAM_CUTS, _FROM_THE_BEAM)
