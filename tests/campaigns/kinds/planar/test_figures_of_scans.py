@@ -67,7 +67,7 @@ def test_a_difference_beam_shows_its_null(cli, tmp_path):
 
 
 def test_figures_stored_without_the_null_and_the_marks_still_show():
-    row = dict.fromkeys(["frequency_hz", *pages._COLUMNS, "peak_db"], 5.0)
+    row = dict.fromkeys(["frequency_hz", *pages.FIGURE_COLUMNS, "peak_db"], 5.0)
     result = SimpleNamespace(summary={"figures": [row], "notes": []}, read=lambda name: np.array([5.0]))
     assert len(pages.figures(result, Selection()).views) == 1
     assert pages.headline(result).startswith("5.0 x 5.0 deg")
