@@ -10,7 +10,6 @@ from apertura.engine._base import SPEED_OF_LIGHT_M_S, Mask, Real
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import POINTING, SIDEWAYS, weighted_fit
 from apertura.engine.reflector._retrieval import Surface
-from apertura.engine.reflector._ruze import ruze_efficiency as ruze_efficiency
 
 _PEAK_STEPS = 20  # to a beamwidth
 _RUZE_HOLDS_RAD = 1.0  # of rms phase; beyond it, a smooth error loses far less than the formula says

@@ -2,11 +2,10 @@
 
 import math
 
-import numpy as np
-
 from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
+from apertura.engine.reflector._doubts import Doubts, find_doubts
 from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._nominal import FEED, Nominal, weighted_fit
+from apertura.engine.reflector._nominal import FEED
 from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import Surface
 from apertura.engine.reflector._trust import Untrustworthy
@@ -24,15 +23,7 @@ _MISFIT_CAUSES = {
     "dish.struts and source.frequency_ghz",
 }
 
-_FAR_FEED_WAVELENGTHS = 1.5
-_DEEPEST_TAPER = 10 ** (-25 / 20)
-_MOST_UNSEEN = 0.05
-_UNEXPLAINED = 0.2
-_NOTABLE_WAVELENGTHS = 0.4
 _SNR_SLACK_DB = 3.5, 10  # below and above the stated figure
-_FEWEST_HARMONICS = 0.15
-# In wavelengths of path, between neighbours: past this a step could as well be a whole turn less.
-_AMBIGUOUS_STEP = 0.4
 
 
 def refusal(failure: Untrustworthy) -> str:
@@ -77,44 +68,42 @@ def refusal(failure: Untrustworthy) -> str:
 def surface_warnings(
     surface: Surface, merit: Performance, layout: Layout | None, snr_db: float | None, maps: list[BeamMap]
 ) -> list[str]:
-    of_focus = _focus_warnings(surface, len(maps) == 2)
-    warnings = of_focus + _noise_warnings(surface, snr_db, maps)
-    if merit.edge_taper < _DEEPEST_TAPER:
+    doubt = find_doubts(surface, merit, layout)
+    of_focus = _focus_warnings(surface, doubt, len(maps) == 2)
+    warnings = of_focus + _noise_warnings(surface, doubt, snr_db, maps)
+    if doubt.dark_rim:
         warnings.append(
             f"The rim is lit {-20 * math.log10(merit.edge_taper):.0f} dB below the peak, as if the dish were smaller "
             f"than stated. Check {_SCALE}."
         )
-    if (unseen := 1 - surface.valid.sum() / surface.grid.lit.sum()) > _MOST_UNSEEN:
+    if unseen := doubt.unseen:
         warnings.append(
             f"{unseen:.0%} of the dish is dark or radiates past the map's edge, and is marked as not valid. "
             "List any struts in the manifest; else measure a wider map, or refocus the feed."
         )
-    if (misfit := surface.misfit) and not (of_focus or unseen > _MOST_UNSEEN):  # which would be its cause
+    if (misfit := surface.misfit) and not (of_focus or unseen):  # which would be its cause
         warnings.append(
             f"The fitted panels miss the data by {misfit.times_noise:.1f} times the noise "
             f"{_MISFIT_CAUSES[misfit.place]}. The standard deviations of the panels there were widened."
         )
-    return warnings + (_panel_warnings(surface, merit, layout) if layout else [])
+    return warnings + (_panel_warnings(surface, doubt, merit, layout) if layout else [])
 
 
-def _focus_warnings(surface: Surface, has_reference: bool) -> list[str]:
+def _focus_warnings(surface: Surface, doubt: Doubts, has_reference: bool) -> list[str]:
     kernel, change = surface.nominal.kernel, surface.optics[FEED][2]
     focus, wavelength_m = change + surface.reference_focus_m, kernel.source.wavelength_m
-    # Conjugation reverses the curvature that the range gives the phase, which passes for twice that defocus.
-    x, y, ideal = surface.grid.x_m[surface.valid], surface.grid.y_m[surface.valid], Nominal(kernel)
-    if_conjugate = -2 * weighted_fit(ideal.modes(x, y), ideal.lead(x, y), np.ones(x.size))[FEED][2]
     warnings = []
-    if abs(if_conjugate) > _NOTABLE_WAVELENGTHS * wavelength_m and abs(focus / if_conjugate - 1) < 0.3:
+    if doubt.conjugated:
         warnings.append(
             f"The feed seems {focus * 1e3:+.1f} mm out of focus, just as the other time convention would make it. "
             "If so, every sign is wrong: try import.conjugate."
         )
-    elif abs(focus) > _FAR_FEED_WAVELENGTHS * wavelength_m:
+    elif doubt.out_of_focus:
         warnings.append(
             f"The feed seems {focus * 1e3:+.1f} mm out of focus, {abs(focus) / wavelength_m:.1f} wavelengths. If it "
             f"is not, the map is wrong, perhaps in sign: check {_FOCUS}."
         )
-    if has_reference and abs(change) > _NOTABLE_WAVELENGTHS * wavelength_m:
+    if has_reference and doubt.focus_changed:
         warnings.append(
             f"The focus of import.beam and import.reference differs by {change * 1e3:+.1f} mm. Unless the feed was "
             "moved, the reference was taken at another range and the surface is wrong: remove it."
@@ -122,7 +111,7 @@ def _focus_warnings(surface: Surface, has_reference: bool) -> list[str]:
     return warnings
 
 
-def _noise_warnings(surface: Surface, snr_db: float | None, maps: list[BeamMap]) -> list[str]:
+def _noise_warnings(surface: Surface, doubt: Doubts, snr_db: float | None, maps: list[BeamMap]) -> list[str]:
     warnings, shown_db = [], -20 * math.log10(surface.sigmas[0])
     if snr_db is not None and not -_SNR_SLACK_DB[0] < shown_db - snr_db < _SNR_SLACK_DB[1]:
         warnings.append(
@@ -135,7 +124,7 @@ def _noise_warnings(surface: Surface, snr_db: float | None, maps: list[BeamMap])
                 "the standard deviations may be too small. Look there for a dropout or a spike; near the peak, "
                 "for jitter in the gain, the phase or the pointing."
             )
-    if surface.operator and surface.orders.size < _FEWEST_HARMONICS * 2 * len(surface.operator.harmonics):
+    if doubt.few_harmonics:
         warnings.append(
             f"The noise filter left only {surface.orders.size} harmonics, so the map and its rms miss most of the "
             "surface. Measure with less noise, or set analysis.surface.noisy_harmonic_percent = 100."
@@ -143,10 +132,10 @@ def _noise_warnings(surface: Surface, snr_db: float | None, maps: list[BeamMap])
     return warnings
 
 
-def _panel_warnings(surface: Surface, merit: Performance, layout: Layout) -> list[str]:
-    panels, wavelength_m, warnings = surface.panels, surface.nominal.kernel.source.wavelength_m, []
+def _panel_warnings(surface: Surface, doubt: Doubts, merit: Performance, layout: Layout) -> list[str]:
+    panels, warnings = surface.panels, []
     assert panels
-    if (merit.adjusted_m or 0) > max(merit.now_m, wavelength_m / 500):
+    if doubt.noisier_than_the_error:
         warnings.append(
             "The panels' uncertainty exceeds their error, so screws would not help. Measure with less noise."
         )
@@ -155,7 +144,7 @@ def _panel_warnings(surface: Surface, merit: Performance, layout: Layout) -> lis
             "The panel fit did not settle, so do not move screws on it. Check the rings, the panel counts "
             "and dish.first_panel_deg against the surface map."
         )
-    if merit.unexplained_m > max(_UNEXPLAINED * merit.now_m, merit.noise_rms_m / 2, wavelength_m / 500):
+    if doubt.unexplained:
         cause = " Unless the panels are bent, check dish.first_panel_deg, the rings and the struts against the map."
         warnings.append(
             f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is no piston or "
@@ -168,22 +157,9 @@ def _panel_warnings(surface: Surface, merit: Performance, layout: Layout) -> lis
             f"{layout.ring[first] + 1}, panel {layout.number[first] + 1}; their screws are given no move. "
             "Unless they are dark or in a shadow, measure a wider or quieter map."
         )
-    if (step := _largest_step(layout, surface) / wavelength_m) > _AMBIGUOUS_STEP:
+    if step := doubt.ambiguous_step:
         warnings.append(
             f"Neighbouring panels differ by up to {step:.2f} wavelengths of path, where a phase can be a whole "
             "turn off. Check the worst panels mechanically, or at a lower frequency, before moving them."
         )
     return warnings
-
-
-def _largest_step(layout: Layout, surface: Surface) -> float:
-    """The largest jump in path across the middle of an edge between two determined panels."""
-    assert surface.panels
-    planes, known, each = surface.panels.planes, surface.panels.determined, np.arange(len(layout))
-    largest = 0.0
-    for s, t in ((1.001, 0.0), (0.0, 1.001)):
-        x, y = layout.position(each, s, t)
-        jump = layout.axial(planes, x, y) - planes @ [1, s, t]
-        path = np.abs(jump) * surface.nominal.kernel.dish.path_per_axial(np.hypot(x, y))
-        largest = max(largest, float((path * (known & known[layout.panel_at(x, y)])).max()))
-    return largest

@@ -12,18 +12,14 @@ from apertura.campaigns._corrections.drift import Drift, map_without_drift
 from apertura.campaigns._kinds.reflector.manifest import SourceKeys
 from apertura.engine._base import Complex, Index, Mask, Real
 from apertura.engine.corrections._drift import without_pauses
+from apertura.engine.reflector import _trust
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._track import Track
 
-_WIDEST_RAD = math.radians(35)
-_NARROWEST_BEAMS = 6
-_NYQUIST = 1.01
-_HOLES_WARNING, _HOLES_REFUSED = 0.02, 0.25
 _RETURN_SCATTER_BEAMS = 0.3
-_BARELY_RESOLVED = 0.6
 _SAME_EXTENT = 0.1
 
 
@@ -97,7 +93,7 @@ def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
         at = math.radians(source.azimuth_deg), math.radians(source.elevation_deg)
         u, v, w = seen_from_dish(scan.positions["azimuth_rad"], scan.positions["elevation_rad"], at)
         remedy = "Check source.azimuth_deg and source.elevation_deg; the columns hold angles, not offsets."
-    if w.min() < math.cos(_WIDEST_RAD):
+    if w.min() < math.cos(_trust.WIDEST_RAD):
         raise InputError(
             f"{key}: sample {w.argmin() + 1} is {math.degrees(math.acos(max(w.min(), -1))):.0f} deg "
             f"from the source. {remedy}"
@@ -116,30 +112,30 @@ def check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str
             f"{key} does not enclose the source. Check source.azimuth_deg and source.elevation_deg, and that "
             "the file is whole."
         )
-    if coverage.spacing > _NYQUIST * beam:
+    if coverage.spacing > _trust.NYQUIST * beam:
         raise InputError(
             f"{key} is sampled too coarsely for this diameter: every {math.degrees(coverage.spacing):.4g} deg, where "
             f"wavelength / diameter is {math.degrees(beam):.4g} deg, so the dish would overlap its own copies. "
             f"Check {geometry}, or measure in steps of {math.degrees(0.8 * beam):.4g} deg."
         )
-    if (beams := math.floor(10 * coverage.width() / beam + 1e-6) / 10) < _NARROWEST_BEAMS:
+    if (beams := math.floor(10 * coverage.width() / beam + 1e-6) / 10) < _trust.NARROWEST_BEAMS:
         raise InputError(
             f"{key} is too small to resolve the dish: {beams} beamwidths across, where "
-            f"{_NARROWEST_BEAMS} are the least. Check {geometry}, or measure a wider map."
+            f"{_trust.NARROWEST_BEAMS} are the least. Check {geometry}, or measure a wider map."
         )
     if 2 * coverage.reach > _limits.BEAM_WIDTHS * beam:
         raise InputError(
             f"{key} reaches {coverage.reach / beam:,.0f} beamwidths from the source, and the limit is "
             f"{_limits.BEAM_WIDTHS // 2}. Remove the stray samples, or crop the map."
         )
-    widest = max(1.6 * coverage.spacing, _NYQUIST * beam)
+    widest = max(1.6 * coverage.spacing, _trust.NYQUIST * beam)
     gaps = f"of {key} lies in gaps wider than wavelength / diameter"
-    if (holes := coverage.share_coarser_than(widest)) > _HOLES_REFUSED:
+    if (holes := coverage.share_coarser_than(widest)) > _trust.HOLES_REFUSED:
         raise InputError(
             f"{holes:.0%} {gaps}. Measure what is missing, or remove stray samples outside the map."
         )
     # A raster at high elevation has hollow sides, which are no gaps.
-    if (holes := coverage.share_coarser_than(widest, margin=0.1 * coverage.width())) > _HOLES_WARNING:
+    if (holes := coverage.share_coarser_than(widest, margin=0.1 * coverage.width())) > _trust.HOLES_WARNING:
         warnings.append(
             f"{holes:.0%} {gaps}. The map gets streaks; the panel fit allows for it. Measure what is missing."
         )
@@ -153,7 +149,7 @@ def check_resolves(layout: Layout, coverage: Coverage, wavelength_m: float, warn
             f"{resolution:.3g} m, and a typical panel is {panel:.3g} m. Measure a map of "
             f"{math.degrees(2 * wavelength_m / panel):.3g} deg, or remove dish.ring_radii_m and dish.panels_per_ring."
         )
-    if resolution > _BARELY_RESOLVED * panel:
+    if resolution > _trust.BARELY_RESOLVED * panel:
         warnings.append(
             f"The map resolves {resolution:.3g} m and a typical panel is {panel:.3g} m, so tilts are barely seen and "
             "the standard deviations may be too small. Measure a wider map."

@@ -21,14 +21,14 @@ from apertura.engine._threads import small_matrices
 from apertura.engine.reflector._beam import Beam
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._nominal import weighted_fit
-from apertura.engine.reflector._performance import Performance, aperture_gain, performance, ruze_efficiency
-from apertura.engine.reflector._retrieval import STEPS, Method, Surface, retrieve
+from apertura.engine.reflector._performance import Performance, aperture_gain, performance
+from apertura.engine.reflector._retrieval import MANY_PANELS, STEPS, Method, Surface, retrieve
+from apertura.engine.reflector._ruze import ruze_efficiency
 from apertura.engine.reflector._svd import KNEE
 from apertura.engine.reflector._trust import Untrustworthy
 from apertura.engine.reflector._zernike import zernike_basis, zernike_orders
 
 _ZERNIKE_ORDER = 6
-_MANY_PANELS = 600
 
 
 def compute_surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
@@ -57,7 +57,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
     step()
     snr_db = manifest.source.snr_db
     try:
-        with small_matrices(layout is None or len(layout) < _MANY_PANELS):
+        with small_matrices(layout is None or len(layout) < MANY_PANELS):
             beams = [
                 Beam(kernel, beam_map.coverage, beam_map.values, beam_map.track, feed) for beam_map in maps
             ]
