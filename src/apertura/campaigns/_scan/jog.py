@@ -1,7 +1,7 @@
 """Moving a scanner or a mount by hand. Positions are along its axes, in mm or degrees."""
 
 import math
-from typing import Any, Protocol
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,26 +18,6 @@ from apertura.engine._base import Real
 _LONGEST_BLIND_STEP_MM = 10.0
 
 
-class Jog(Protocol):
-    names: tuple[str, ...]
-    unit: str
-    steps: tuple[float, ...]
-    signs: Real  # which way each axis runs when the operator means right and up
-    referenced: bool
-    homing_question: str
-
-    def position(self) -> Real: ...
-
-    def move_to(self, target: Real) -> None: ...
-
-    def home(self) -> None: ...
-
-    def origin_keys(self) -> dict[str, Any]:
-        """Take this spot as the centre; returns the manifest's keys that must change for that."""
-
-    def halt(self) -> None: ...
-
-
 class ScannerJog:
     unit = "mm"
     steps: tuple[float, ...] = (0.1, 0.5, 1.0, 5.0, 10.0, 50.0)
@@ -45,7 +25,7 @@ class ScannerJog:
     def __init__(self, driver: Scanner, keys: ScannerKeys, centre_mm: Real) -> None:
         self._driver, self._keys, self._centre_mm = driver, keys, centre_mm
         self.names, self.referenced = keys.axes, False
-        self.signs: Real = keys.signs
+        self.signs: Real = keys.signs  # which way each axis runs when the operator means right and up
         self.homing_question = homing_question(keys)
         self._offset: Real = np.zeros(len(self.names))
 
@@ -85,6 +65,7 @@ class ScannerJog:
         self.referenced, self._offset = True, np.zeros(len(self.names))
 
     def origin_keys(self) -> dict[str, Any]:
+        """Take this spot as the centre. Return the manifest's keys that must change for that."""
         if self.referenced:
             return {"scan.centre_mm": self.position().round(2).tolist()}
         self._driver.use_unhomed()
@@ -132,6 +113,9 @@ class MountJog:
 
     def halt(self) -> None:
         self._driver.halt()
+
+
+Jog: TypeAlias = ScannerJog | MountJog
 
 
 def _refuse_outside(jog: Jog, target: Real, limits: list[tuple[float, float]]) -> None:
