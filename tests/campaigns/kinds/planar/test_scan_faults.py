@@ -5,10 +5,10 @@ import pytest
 from scans import C, Dipoles, lines_of, read_csv, steered_array, write_manifest
 
 from apertura.campaigns import Campaign
-from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.prepare import _conditioned
+from apertura.campaigns._kinds.planar.prepare.faults import Faults, without_faults
+from apertura.campaigns._kinds.planar.prepare.field import on_grid
 from apertura.engine.planar._backlash import find_backlash
 from apertura.engine.planar._centre import find_centre
 
@@ -100,9 +100,10 @@ def test_the_aperture_fit_gets_samples_without_backlash():
         name: Scan({"x_m": X.ravel(), "y_m": Y.ravel()}, np.array([20e9]), values.reshape(1, -1))
         for name, values in zip("xy", fields, strict=True)
     }
-    ready = _conditioned(PlanarManifest.model_validate(keys), Samples(scans), quiet)
+    manifest, samples = PlanarManifest.model_validate(keys), Samples(scans)
+    _, samples, _ = without_faults(manifest, samples, on_grid(manifest, samples), Faults())
     for component, name in enumerate("xy"):
-        scan = ready.samples.scans[name]
+        scan = samples.scans[name]
         true = ARRAY.near(scan.positions["x_m"], scan.positions["y_m"], 0.05, 20e9)[component]
         assert np.linalg.norm(scan.values[0] - true) < 1e-2 * np.linalg.norm(true)
 

@@ -1,11 +1,12 @@
 """How good a scan is: its valid angle, and warnings with the number and the remedy."""
 
 import math
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from apertura.campaigns._core.units import band, ghz, mm
+from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.antenna import Antenna
 from apertura.campaigns._kinds.planar.prepare.field import POSITION_WAVELENGTHS, NearField
@@ -23,15 +24,11 @@ _ROUNDING = 1.002
 
 
 def valid_angles(near: NearField, antenna: Antenna, centre_m: tuple[float, float] = (0.0, 0.0)) -> Real:
-    """In radians, for each frequency, of an antenna at `centre_m` on the near field's axes."""
+    """Return the valid angle in radians at each frequency, for an antenna at `centre_m` on the near field's axes."""
     x_m, y_m = near.x_m - centre_m[0], near.y_m - centre_m[1]
-    size = {"width_m": (antenna.width_mm or 0) / 1e3, "height_m": (antenna.height_mm or 0) / 1e3}
-    return np.array(
-        [
-            valid_angle(x_m=x_m, y_m=y_m, distance_m=near.distance_m, frequency_hz=hertz, **size)
-            for hertz in near.frequency_hz
-        ]
-    )
+    width_m, height_m = (antenna.width_mm or 0) / 1e3, (antenna.height_mm or 0) / 1e3
+    on_plane = partial(valid_angle, x_m=x_m, y_m=y_m, width_m=width_m, height_m=height_m)
+    return np.array([on_plane(distance_m=near.distance_m, frequency_hz=hertz) for hertz in near.frequency_hz])
 
 
 def edge_levels_db(near: NearField) -> Real:
@@ -47,7 +44,7 @@ def valid_angle_note(valid_rad: Real, antenna: Antenna) -> str:
     return f"Valid angle: {angle}, an upper bound (no antenna size given)."
 
 
-def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_db: Real) -> dict[str, Any]:
+def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_db: Real) -> ScanFacts:
     (step_x, step_y), (width, height) = near.steps_m, near.size_m
     source = "" if manifest.scan.distance_mm else " (the Z column)"
     return {
@@ -71,7 +68,7 @@ def scan_facts(near: NearField, manifest: PlanarManifest, valid_rad: Real, edge_
 
 
 def geometry_warnings(near: NearField, valid_rad: Real | None) -> list[str]:
-    """Those that are known before a scan."""
+    """Return the warnings that need no samples, and so can be given before a scan."""
     lowest, highest = near.frequency_hz[0], near.frequency_hz[-1]
     longest, shortest, step = wavelength(lowest), wavelength(highest), max(near.steps_m)
     warnings = []
@@ -127,10 +124,9 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real | None, edg
             "One probe orientation cannot tell the two hands apart: co and cross come out equal. "
             "Scan the other orientation too."
         )
-    if len(near.measured) == 2 and np.linalg.norm(
-        np.abs(near.ex[0]) - np.abs(near.ey[0])
-    ) < _ALIKE * np.linalg.norm(near.ex[0]):
-        overlap = np.vdot(near.ex[0], near.ey[0])
+    ex, ey = near.ex[0], near.ey[0]
+    if len(near.measured) == 2 and np.linalg.norm(np.abs(ex) - np.abs(ey)) < _ALIKE * np.linalg.norm(ex):
+        overlap = np.vdot(ex, ey)
         if abs(overlap.imag) < _ALIKE * abs(overlap):
             warnings.append(
                 "The two orientations read alike. Unless the antenna is polarised at 45 deg, the probe was not "
@@ -155,7 +151,7 @@ def _wrong_hand(near: NearField, antenna: Antenna) -> list[str]:
 
 
 def _odd_samples(near: NearField) -> list[str]:
-    """Placeholders for a failed reading: a lone giant, or a few exact zeros."""
+    """Warn of values that instruments write for a failed reading: one huge sample, or a few exact zeros."""
     found = []
     for name in near.measured:
         for hertz, field in zip(near.frequency_hz, getattr(near, f"e{name}"), strict=True):

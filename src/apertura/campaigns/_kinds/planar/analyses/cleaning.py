@@ -1,6 +1,6 @@
 """The cleaning result: what each step took out, the time response, and the spikes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -17,36 +17,37 @@ from apertura.campaigns._core.views import (
     cell,
     row_sheet,
 )
+from apertura.campaigns._corrections.spikes import Spike
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.engine._base import SPEED_OF_LIGHT_M_S, decibels
+from apertura.engine._base import SPEED_OF_LIGHT_M_S, Real, decibels
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed:
+class Summary(TypedDict):
+    removed_db: dict[str, list[float]]
+    notes: list[str]
+    gate_mm: NotRequired[list[float]]
+    spikes: NotRequired[list[Spike]]
+
+
+def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
     record = scan.cleaning
     arrays = {"frequency": Array(scan.near.frequency_hz, ("frequency",), "Hz")}
-    summary: dict[str, Any] = {
-        "removed_db": {step: decibels(share).tolist() for step, share in record.removed.items()},
-        "notes": record.drift.notes,
-    }
+    removed_db = {step: decibels(share).tolist() for step, share in record.removed.items()}
+    summary = Summary(removed_db=removed_db, notes=record.drift.notes)
     if response := record.time_response:
-        arrays |= {
-            name: Array(values, ("path",), unit)
-            for name, values, unit in (
-                ("path", response.paths_m, "m"),
-                ("power_before", response.before, "1"),
-                ("power_after", response.after, "1"),
-            )
-        }
+        arrays["path"] = Array(response.paths_m, ("path",), "m")
+        arrays["power_before"] = Array(response.before, ("path",), "1")
+        arrays["power_after"] = Array(response.after, ("path",), "1")
         summary["gate_mm"] = [edge * 1e3 for edge in response.window_m]
     if scan.manifest.clean.spikes:
-        counts = [
-            sum(spike["frequency_hz"] == hertz for spike in record.spikes) for hertz in scan.near.frequency_hz
-        ]
-        arrays["spike_count"], summary["spikes"] = Array(np.array(counts), ("frequency",), "1"), record.spikes
+        found_hz = [spike["frequency_hz"] for spike in record.spikes]
+        counts = np.array([found_hz.count(hertz) for hertz in scan.near.frequency_hz])
+        arrays["spike_count"] = Array(counts, ("frequency",), "1")
+        summary["spikes"] = record.spikes
     return Computed(arrays, summary, [])
 
 
@@ -58,13 +59,12 @@ _SPIKE_COLUMNS = ["frequency_hz", "x_mm", "y_mm", "error_db"]
 def page(result: Result, selection: Selection) -> Page:
     rows = _rows(result, selection)
     headings = ["freq\nGHz", *(key.replace("_db", "\ndB").replace("_", "\n") for key in list(rows[0])[1:])]
-    cells = [
-        [
-            cell(row.pop("frequency_hz") / 1e9, 3),
-            *(cell(value, int("_db" in key)) for key, value in row.items()),
-        ]
-        for row in rows
-    ]
+    cells = []
+    for row in rows:
+        frequency = cell(row.pop("frequency_hz") / 1e9, 3)
+        cells.append(
+            [frequency, *(cell(value, 0 if key == "spikes_found" else 1) for key, value in row.items())]
+        )
     return Page("Cleaning", [TableView(headings, cells)], [_REMOVED, *result.summary["notes"]])
 
 
@@ -74,77 +74,54 @@ def sheet(result: Result, selection: Selection) -> Sheet:
 
 def time_page(result: Result, selection: Selection) -> Page:
     path_mm, (early, late) = result.read("path") * 1e3, result.summary["gate_mm"]
-    curves = [
-        Curve(when, path_mm, decibels(np.sqrt(result.read(f"power_{when}"))), np.ones(path_mm.size, bool))
-        for when in ("before", "after")
-    ]
-    view = CurveView(
-        "All points",
-        "path behind the direct signal (mm)",
-        "level (dB)",
-        curves,
-        (-max(selection.range_db, 60), 0),
-    )
+    everywhere = np.ones(path_mm.size, bool)
+    curves = [Curve(when, path_mm, _level_db(result, when), everywhere) for when in ("before", "after")]
+    limits = -max(selection.range_db, 60), 0
+    view = CurveView("All points", "path behind the direct signal (mm)", "level (dB)", curves, limits)
     return Page("Time response", [view], [f"The gate passes {early:.0f} to {late:.0f} mm; 300 mm is 1 ns."])
 
 
 def time_sheet(result: Result, selection: Selection) -> Sheet:
-    path_m, levels = (
-        result.read("path"),
-        [decibels(np.sqrt(result.read(f"power_{when}"))) for when in ("before", "after")],
-    )
-    return Sheet(
-        ["path_m", "delay_s", "before_db", "after_db"],
-        1,
-        lambda _: [path_m, path_m / SPEED_OF_LIGHT_M_S, *levels],
-        [],
-    )
+    path_m = result.read("path")
+    columns = [path_m, path_m / SPEED_OF_LIGHT_M_S, _level_db(result, "before"), _level_db(result, "after")]
+    return Sheet(["path_m", "delay_s", "before_db", "after_db"], 1, lambda _: columns, [])
+
+
+def _level_db(result: Result, when: str) -> Real:
+    return decibels(np.sqrt(result.read(f"power_{when}")))
 
 
 def spikes_page(result: Result, selection: Selection) -> Page:
-    rows = [
-        [
-            spike["orientation"],
-            cell(spike["frequency_hz"] / 1e9, 3),
-            *(cell(spike[key], 2) for key in _SPIKE_COLUMNS[1:]),
-        ]
-        for spike in _spikes(result, selection)
-    ]
+    rows = []
+    for spike in _spikes(result, selection):
+        numbers = (cell(spike[key], 2) for key in _SPIKE_COLUMNS[1:])
+        rows.append([spike["orientation"], cell(spike["frequency_hz"] / 1e9, 3), *numbers])
     table = TableView(["scan", "freq\nGHz", "x\nmm", "y\nmm", "error\ndB"], rows, brief=16)
-    return Page(
-        f"Spikes: {len(rows)}", [table], [_SPIKES if rows else "No sample contradicts its neighbours."]
-    )
+    note = _SPIKES if rows else "No sample contradicts its neighbours."
+    return Page(f"Spikes: {len(rows)}", [table], [note])
 
 
 def spikes_sheet(result: Result, selection: Selection) -> Sheet:
     spikes = _spikes(result, selection)
     columns = [[spike[key] for spike in spikes] for key in _SPIKE_COLUMNS]
-    return Sheet(
-        [*_SPIKE_COLUMNS, "orientation"],
-        int(bool(spikes)),
-        lambda _: columns,
-        [_SPIKES],
-        [s["orientation"] for s in spikes],
-    )
+    labels = [spike["orientation"] for spike in spikes]
+    return Sheet([*_SPIKE_COLUMNS, "orientation"], 1 if spikes else 0, lambda _: columns, [_SPIKES], labels)
 
 
 def _rows(result: Result, selection: Selection) -> list[dict[str, float]]:
-    columns = {"frequency_hz": result.read("frequency")} | {
-        f"{step}_db": v for step, v in result.summary["removed_db"].items()
-    }
+    columns = {"frequency_hz": result.read("frequency")}
+    columns |= {f"{step}_db": levels for step, levels in result.summary["removed_db"].items()}
     if "spike_count" in result.arrays:
         columns["spikes_found"] = result.read("spike_count")
-    return [
-        {key: float(values[i]) for key, values in columns.items()} for i in stored.selected(result, selection)
-    ]
+    indices = stored.selected(result, selection)
+    return [{key: float(values[i]) for key, values in columns.items()} for i in indices]
 
 
 def _spikes(result: Result, selection: Selection) -> list[dict[str, Any]]:
-    """The worst first."""
+    """Return the spikes at the selected frequencies, with the worst first."""
     shown = set(result.read("frequency")[stored.selected(result, selection)].tolist())
-    return sorted(
-        (s for s in result.summary["spikes"] if s["frequency_hz"] in shown), key=lambda s: -s["error_db"]
-    )
+    spikes = [spike for spike in result.summary["spikes"] if spike["frequency_hz"] in shown]
+    return sorted(spikes, key=lambda spike: -spike["error_db"])
 
 
 def _settings(manifest: PlanarManifest) -> Settings | None:
@@ -153,7 +130,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 
 CLEANING = Analysis(
     "cleaning",
-    dict[str, Any],
+    Summary,
     _settings,
     _compute,
     {

@@ -1,6 +1,7 @@
 """The near field: the samples on their grid, as maps and as rows."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import MapView, Page, Selection, Sheet
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
+from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.engine._base import decibels
 from apertura.engine.patterns._polarization import project
 
@@ -21,10 +23,34 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed:
+class Summary(ScanFacts):
+    polarization: str
+
+
+def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
     from apertura.campaigns._kinds.planar.prepare.field import nearfield_arrays
 
-    return Computed(nearfield_arrays(scan.near), {**scan.facts, "polarization": scan.polarization}, [])
+    summary = cast(Summary, {**scan.facts, "polarization": scan.polarization})
+    return Computed(nearfield_arrays(scan.near), summary, [])
+
+
+def shown_ghz(result: Result, selection: Selection) -> str:
+    """Return the frequency that a page shows, as text for its title."""
+    return ghz(result.read("frequency")[stored.shown(result, selection)])
+
+
+def frequency_sheet(
+    result: Result,
+    selection: Selection,
+    columns: list[str],
+    block: Callable[[int], list[ArrayLike]],
+    notes: list[str],
+) -> Sheet:
+    """Return a table with frequency_hz first. `block(index)` gives the other columns at one frequency."""
+    indices, hertz = stored.selected(result, selection), result.read("frequency")
+    return Sheet(
+        ["frequency_hz", *columns], len(indices), lambda n: [hertz[indices[n]], *block(indices[n])], notes
+    )
 
 
 def nearfield_page(result: Result, selection: Selection) -> Page:
@@ -36,22 +62,20 @@ def nearfield_page(result: Result, selection: Selection) -> Page:
     # An unfinished scan has NaN where it has not been.
     level = decibels(values / max(np.hypot(*np.nan_to_num(np.abs([ex, ey]))).max(), 1e-300))
     phase = np.where(values != 0, np.degrees(np.angle(values)), np.nan)
+    amplitude_map = MapView(f"{label} amplitude", *axes, level, "dB", (-selection.range_db, 0))
+    phase_map = MapView(f"{label} phase", *axes, phase, "deg", (-180, 180), "phase")
     return Page(
-        f"Near field at {ghz(result.summary['frequencies_hz'][index])}",
-        [
-            MapView(f"{label} amplitude", *axes, level, "dB", (-selection.range_db, 0)),
-            MapView(f"{label} phase", *axes, phase, "deg", (-180, 180), "phase"),
-        ],
-        result.summary["notes"],
+        f"Near field at {shown_ghz(result, selection)}", [amplitude_map, phase_map], result.summary["notes"]
     )
 
 
 def nearfield_sheet(result: Result, selection: Selection) -> Sheet:
-    """The lab's layout, in metres. It has no frequency, so several get a last column for it."""
+    """Return the table in the lab's layout, in metres. With several frequencies, a last column gives each."""
     indices = stored.selected(result, selection)
     x, y, z = result.read("x").round(12), result.read("y").round(12), result.summary["distance_mm"] / 1e3
     columns = ["X", "Y", "Z", "ExReal", "ExImg", "EyReal", "EyImg", "EzReal", "EzImg"]
-    columns += ["frequency_hz"] * (len(indices) > 1)
+    if len(indices) > 1:
+        columns.append("frequency_hz")
 
     def block(number: int) -> list[ArrayLike]:
         index = indices[number]
@@ -63,7 +87,7 @@ def nearfield_sheet(result: Result, selection: Selection) -> Sheet:
 
 NEARFIELD = Analysis(
     "nearfield",
-    dict[str, Any],
+    Summary,
     of_the_scan,
     _compute,
     {"nearfield": Output(nearfield_page, nearfield_sheet, NEAR_COMPONENTS, by_frequency=True)},

@@ -21,23 +21,23 @@ def overview(results: Mapping[str, Result]) -> Page:
         notes.append(elements.verdict(found, stored.shown(found, Selection())))
     if found := results.get("comparison"):
         notes += [verdict(found, stored.shown(found, Selection())), *found.summary["notes"]]
-    if (gain := results.get("gain")) or "uncertainty" in results:
-        notes.append(" ".join([*_gain(gain), *_uncertainty(results.get("uncertainty"))]))
+    accuracy = []
+    if found := results.get("gain"):
+        accuracy.append(
+            f"Gain {found.summary['gains'][stored.shown(found, Selection())]['gain_dbi']:.2f} dBi."
+        )
+    if found := results.get("uncertainty"):
+        accuracy.append(_uncertainty(found))
+    if accuracy:
+        notes.append(" ".join(accuracy))
     return replace(page, notes=[*page.notes, *notes])
 
 
-def _gain(result: Result | None) -> list[str]:
-    rows = [result.summary["gains"][stored.shown(result, Selection())]] if result else []
-    return [f"Gain {row['gain_dbi']:.2f} dBi." for row in rows]
-
-
-def _uncertainty(result: Result | None) -> list[str]:
-    if result is None:
-        return []
+def _uncertainty(result: Result) -> str:
     budget = result.summary["budgets"][stored.shown(result, Selection())]
     total, count = budget["total"], sum(bool(term["evidence"]) for term in budget["terms"])
-    return [
+    return (
         f"At 95 %, from {count} of 18 terms: gain +-{max(total['gain_db'], 0.01):.2f} dB, pointing "
         f"+-{total['pointing_deg']:.3f} deg, a {result.summary['sidelobe_db']:g} dB sidelobe "
         f"+-{cell(total['sidelobe_db'], 1)} dB."
-    ]
+    )

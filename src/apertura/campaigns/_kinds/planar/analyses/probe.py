@@ -1,7 +1,7 @@
 """The probe result: how well each direction can be corrected."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,8 @@ from apertura.campaigns._analyses.pages import polar_map
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.progress import tracked
 from apertura.campaigns._core.result import Array, Result
-from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import Page, Selection, Sheet
+from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.engine._base import decibels
@@ -24,11 +24,15 @@ if TYPE_CHECKING:
 _THETA_RAD, _PHI_RAD = np.radians(np.arange(0, 89.0, 2)), np.radians(np.arange(0, 360.0, 5))
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed:
-    models, theta = scan.probes.models, _THETA_RAD[:, None]
-    singular = np.array(
-        [model.sensitivities(theta, _PHI_RAD) for model in tracked(models, "Probe", context.progress)]
-    )
+class Summary(TypedDict):
+    sight_deg: list[float]
+    notes: list[str]
+
+
+def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
+    models = scan.probes.models
+    counted = tracked(models, "Probe", context.progress)
+    singular = np.array([model.sensitivities(_THETA_RAD[:, None], _PHI_RAD) for model in counted])
     singular[np.array([model.known_rad < _THETA_RAD - 1e-9 for model in models])] = np.nan
     on_sphere = ("frequency", "theta", "phi")
     arrays = {
@@ -38,9 +42,8 @@ def _compute(scan: "Prepared", context: Context) -> Computed:
         "strongest": Array(singular[..., 0], on_sphere, "1"),
         "weakest": Array(singular[..., 1], on_sphere, "1"),
     }
-    return Computed(
-        arrays, {"sight_deg": np.degrees(scan.sight_rad).tolist(), "notes": scan.probes.notes[:1]}, []
-    )
+    summary = Summary(sight_deg=np.degrees(scan.sight_rad).tolist(), notes=scan.probes.notes[:1])
+    return Computed(arrays, summary, [])
 
 
 _MEANING = (
@@ -57,20 +60,18 @@ def page(result: Result, selection: Selection) -> Page:
     seen = response.values >= decibels(np.array(BLIND))
     note = f"The probe is nowhere blind out to {result.summary['sight_deg'][index]:.0f} deg. {_MEANING}"
     views = [replace(view, trusted=seen, untrusted_label="blind") for view in (response, condition)]
-    return Page(f"Probe at {ghz(result.read('frequency')[index])}", [*views], [note])
+    return Page(f"Probe at {shown_ghz(result, selection)}", [*views], [note])
 
 
 def sheet(result: Result, selection: Selection) -> Sheet:
-    indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
     theta, phi = np.degrees(result.read("theta"))[:, None], np.degrees(result.read("phi"))
 
-    def block(number: int) -> list[ArrayLike]:
-        weakest, strongest = (result.read(name, indices[number]) for name in ("weakest", "strongest"))
-        levels = decibels(weakest), decibels(strongest) - decibels(weakest)
-        return [frequency_hz[indices[number]], theta, phi, *levels, ~(weakest >= BLIND)]
+    def block(index: int) -> list[ArrayLike]:
+        weakest, strongest = result.read("weakest", index), result.read("strongest", index)
+        return [theta, phi, decibels(weakest), decibels(strongest) - decibels(weakest), ~(weakest >= BLIND)]
 
-    columns = ["frequency_hz", "theta_deg", "phi_deg", "weakest_db", "condition_db", "blind"]
-    return Sheet(columns, len(indices), block, [_MEANING])
+    columns = ["theta_deg", "phi_deg", "weakest_db", "condition_db", "blind"]
+    return frequency_sheet(result, selection, columns, block, [_MEANING])
 
 
 def _settings(manifest: PlanarManifest) -> Settings | None:
@@ -79,7 +80,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 
 PROBE = Analysis(
     "probe",
-    dict[str, Any],
+    Summary,
     _settings,
     _compute,
     {"probe": Output(page, sheet, by_frequency=True)},

@@ -1,43 +1,33 @@
 """From raw samples to a field on a grid that is cleaned, corrected and checked."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.samples import Samples
-from apertura.campaigns._kinds.planar import checks as quality
+from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.prepare.alignment import aligned
 from apertura.campaigns._kinds.planar.prepare.cleaning import Cleaning, cleaned
-from apertura.campaigns._kinds.planar.prepare.faults import Faults, backlash_removed, centred, tilt_removed
-from apertura.campaigns._kinds.planar.prepare.field import (
-    NearField,
-    order_taken,
-    refuse_nonsense,
-)
+from apertura.campaigns._kinds.planar.prepare.faults import Faults, without_faults
+from apertura.campaigns._kinds.planar.prepare.field import NearField, order_taken, refuse_nonsense
 from apertura.campaigns._kinds.planar.prepare.fitting import Fits, regular_field
 from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 
 
-@dataclass(frozen=True)
-class _Conditioned:
-    """`manifest` has the antenna's centre as the data gave it, if it stated none."""
-
-    manifest: PlanarManifest
-    samples: Samples
-    near: NearField
-    fits: Fits | None
-    cleaning: Cleaning
-    faults: Faults
-
-
-def prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> Prepared:
-    ready = _conditioned(manifest, samples, context)
-    near, fits, cleaning, faults = ready.near, ready.fits, ready.cleaning, ready.faults
-    scan, edge_db = _prepared(ready), quality.edge_levels_db(near)
-    facts = quality.scan_facts(near, manifest, scan.valid_rad, edge_db) | faults.facts
+def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> Prepared:
+    samples, cleaning, near, fits = _on_a_grid(manifest, raw, context)
+    placed, faults = manifest, Faults()
+    if not fits:  # a fit takes each point where it was recorded, so it needs none of this
+        placed, samples, near = without_faults(manifest, samples, near, faults)
+    # The gate follows each path from the antenna, so it is applied again once the antenna has been found.
+    if manifest.clean.gate and placed is not manifest:
+        samples, cleaning, near, fits = _on_a_grid(placed, raw, context)
+        _, samples, near = without_faults(placed, samples, near, Faults())
+    scan, edge_db = _with_probe(placed, samples, near, fits, faults), checks.edge_levels_db(near)
+    facts = checks.scan_facts(near, manifest, scan.valid_rad, edge_db)
     facts["notes"] += faults.notes + cleaning.drift.notes
     if cleaning.removed:
         facts["notes"].append(f"Cleaned by: {', '.join(cleaning.removed)}.")
@@ -46,55 +36,44 @@ def prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> Pre
             f"The {fits.points_m.shape[1]:,} points fill no grid: an aperture fit, with a residual of "
             f"{fits.worst_db():.0f} dB, gives the field on this one."
         )
-    # A poor fit is then the cause if no direction is valid, and the plane itself is not at fault.
+    # If a poor fit leaves no direction valid, the warning must blame the fit and not the plane.
     of_the_fit = fits.warnings() if fits else []
     warnings = [
         *of_the_fit,
-        *ready.samples.warnings,
+        *samples.warnings,
         *cleaning.warnings,
         *faults.warnings,
-        *quality.scan_warnings(near, manifest.antenna, None if of_the_fit else scan.valid_rad, edge_db),
-        *quality.manifest_warnings(manifest, scan.valid_rad),
+        *checks.scan_warnings(near, manifest.antenna, None if of_the_fit else scan.valid_rad, edge_db),
+        *checks.manifest_warnings(manifest, scan.valid_rad),
         *scan.probes.warnings,
     ]
-    return replace(scan, cleaning=cleaning, notes=faults.notes, facts=facts, warnings=warnings)
+    all_facts = {**facts, **faults.facts}
+    return replace(scan, cleaning=cleaning, notes=faults.notes, facts=all_facts, warnings=warnings)
 
 
-def _conditioned(manifest: PlanarManifest, raw: Samples, context: Context) -> _Conditioned:
+def _on_a_grid(
+    manifest: PlanarManifest, raw: Samples, context: Context
+) -> tuple[Samples, Cleaning, NearField, Fits | None]:
     samples, cleaning = cleaned(manifest, raw, context)
     near, fits = regular_field(manifest, samples, context.progress)
     refuse_nonsense(near, manifest)
-    faults = Faults()
-    if fits:  # the field is a fit's, which takes each point where it was recorded
-        return _Conditioned(manifest, samples, near, fits, cleaning, faults)
-    samples, near = backlash_removed(manifest, samples, near, faults)
-    near = tilt_removed(samples, near, faults)
-    placed, near = centred(manifest, samples, near, faults)
-    if manifest.clean.gate and placed is not manifest:  # the gate follows each path from the antenna
-        return replace(_conditioned(placed, raw, context), faults=faults)
-    return _Conditioned(placed, samples, near, None, cleaning, faults)
+    return samples, cleaning, near, fits
 
 
-def _prepared(ready: _Conditioned) -> Prepared:
-    manifest, samples, near, fits = ready.manifest, ready.samples, ready.near, ready.fits
+def _with_probe(
+    manifest: PlanarManifest, samples: Samples, near: NearField, fits: Fits | None, faults: Faults
+) -> Prepared:
+    """Return the scan with its probe's models and its valid angle."""
     probes = probes_for(manifest, near.frequency_hz, near.measured)
     sight_rad = probes.sight_rad()
-    valid_rad = np.minimum(quality.valid_angles(near, manifest.antenna, ready.faults.antenna_m), sight_rad)
+    valid_rad = np.minimum(checks.valid_angles(near, manifest.antenna, faults.antenna_m), sight_rad)
     if fits:
         valid_rad = np.minimum(valid_rad, [fits.reach_rad(index) for index in range(valid_rad.size)])
     polarization = manifest.antenna.polarization or near.strongest_polarization()
-    scan = Prepared(
-        near,
-        manifest,
-        probes,
-        polarization,
-        valid_rad,
-        sight_rad,
-        fits,
-        order=None if fits else order_taken(samples, near),
-    )
+    order = None if fits else order_taken(samples, near)
+    scan = Prepared(near, manifest, probes, polarization, valid_rad, sight_rad, fits, order=order)
     probes = aligned(scan)
-    slip_m = max(map(abs, probes.models[0].slip_m))
-    if manifest.fits_an_aperture and (fits is None or slip_m):
-        fits = Fits(manifest, samples, 2 * slip_m)
+    probe_offset_m = max(map(abs, probes.models[0].slip_m))
+    if manifest.fits_an_aperture and (fits is None or probe_offset_m):
+        fits = Fits(manifest, samples, 2 * probe_offset_m)
     return replace(scan, probes=probes, fits=fits)

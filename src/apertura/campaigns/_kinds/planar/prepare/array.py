@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from apertura.campaigns._analyses.choice import pattern_for_each
-from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.units import ANGLE_RAD, LENGTH_M, mm
@@ -55,7 +55,10 @@ class Elements:
     weights: Complex
 
     def intended(self, frequency_hz: float) -> Complex:
-        """1 at most. Phase shifters keep the phases of their design frequency; delay lines follow it."""
+        """Return the weights with their steering, scaled so that the largest is 1.
+
+        Phase shifters keep the phases of their design frequency. With delay lines, the phases follow the frequency.
+        """
         theta, phi = np.radians(self.keys.steer_deg)
         hertz = self.keys.design_ghz * 1e9 if self.keys.design_ghz else frequency_hz
         towards = math.sin(theta) * math.cos(phi), math.sin(theta) * math.sin(phi)
@@ -83,7 +86,7 @@ def elements_of(manifest: PlanarManifest) -> Elements:
 def element_patterns(
     manifest: PlanarManifest, frequency_hz: Real, polarization: Polarization, out_to_rad: float
 ) -> tuple[list[Pattern], list[str]]:
-    """One for each frequency, and warnings."""
+    """Return an element's pattern at each frequency, and warnings."""
     keys = manifest.antenna.array
     assert keys
     if keys.element_file is None:
@@ -92,10 +95,8 @@ def element_patterns(
     tables, warnings = pattern_for_each(manifest, key, [keys.element_file], frequency_hz, polarization)
     known = {table: covering(table, out_to_rad).pattern for table in dict.fromkeys(tables)}
     for table in known:
-        if (
-            np.abs(project(table.ludwig[0], table.ludwig[1], polarization)).max()
-            < np.abs(table.ludwig).max() / 2
-        ):
+        co_polar = project(table.ludwig[0], table.ludwig[1], polarization)
+        if np.abs(co_polar).max() < np.abs(table.ludwig).max() / 2:
             raise InputError(f'{key} is not polarised "{polarization}", as the antenna is. Turn its axes so.')
     return [known[table] for table in tables], warnings
 
@@ -142,7 +143,7 @@ def _weights_on_grid(path: Path, x_m: Real, y_m: Real) -> Complex:
 
 
 def _read(path: Path, needed: tuple[str, str], spelled: str) -> tuple[dict[str, Real], Complex | None, Index]:
-    """Positions in metres, rows and columns; any weights; and the line of each."""
+    """Return the table's columns by role (lengths in metres), its weights if any, and each row's line number."""
     table = table_with_header(
         Text(path), lambda names: {c.role for c in recognise(names, _VOCABULARY, {})} >= set(needed)
     )
@@ -169,12 +170,12 @@ def _read(path: Path, needed: tuple[str, str], spelled: str) -> tuple[dict[str, 
                 f"{header.place}: the unit of {quoted(column.heading)} cannot be told. Put it in the heading, as in "
                 "x_mm, amplitude_db and phase_deg."
             )
-    numbers = read_columns(table, [c.index for c in named], quiet, _limits.ARRAY_ELEMENTS)
+    numbers = read_columns(table, [c.index for c in named], quiet, limits.ARRAY_ELEMENTS)
     read, lines = dict(zip(columns, numbers.table.T, strict=True)), numbers.lines
     for role in read.keys() & {"x", "y"}:
         read[role] = read[role] * LENGTH_M[columns[role].unit or ""]
     for role in read.keys() & {"row", "column"}:
-        for line in lines[(read[role] % 1 != 0) | (read[role] < 1) | (read[role] > _limits.ARRAY_ELEMENTS)]:
+        for line in lines[(read[role] % 1 != 0) | (read[role] < 1) | (read[role] > limits.ARRAY_ELEMENTS)]:
             raise InputError(f"{path}, line {line}: the {role} is not a whole number from 1. Correct it.")
     return read, _weights(path, read, columns, lines), lines
 

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from apertura.campaigns._core.samples import Samples, Scan
+from apertura.campaigns._kinds.planar.facts import FaultFacts
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.prepare.field import NearField, centre_of, grid_of, polarity
 from apertura.engine._base import Complex, Real, wavelength
@@ -23,12 +23,21 @@ _STEEPEST_TILT = math.tan(math.radians(15))
 class Faults:
     """What was found. `antenna_m` is the antenna's place on the near field's axes."""
 
-    facts: dict[str, Any] = field(
-        default_factory=lambda: {"backlash_mm": None, "tilt_deg": None, "antenna_offset_mm": None}
+    facts: FaultFacts = field(
+        default_factory=lambda: FaultFacts(backlash_mm=None, tilt_deg=None, antenna_offset_mm=None)
     )
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     antenna_m: tuple[float, float] = (0.0, 0.0)
+
+
+def without_faults(
+    manifest: PlanarManifest, samples: Samples, near: NearField, faults: Faults
+) -> tuple[PlanarManifest, Samples, NearField]:
+    """Return all three without backlash and tilt, and centred on the antenna. `faults` records what was found."""
+    samples, near = backlash_removed(manifest, samples, near, faults)
+    placed, near = centred(manifest, samples, tilt_removed(samples, near, faults), faults)
+    return placed, samples, near
 
 
 def backlash_removed(
@@ -54,9 +63,8 @@ def backlash_removed(
     scans = dict(samples.scans)
     for name, own in found[axis].items():
         if steps := _steps_to_remove(own, best):
-            fields[name] = np.array(
-                [_rows_along(axis, without_backlash(_rows_along(axis, one), steps)) for one in fields[name]]
-            )
+            corrected = [without_backlash(_rows_along(axis, one), steps) for one in fields[name]]
+            fields[name] = np.array([_rows_along(axis, one) for one in corrected])
             if manifest.fits_an_aperture:  # the fit reads the samples
                 scans[name] = _with_field(scans[name], fields[name] * polarity(manifest, name), axis)
     size_mm = abs(best.steps) * step_m[axis] * 1e3
@@ -143,11 +151,9 @@ def centred(
     faults.facts["antenna_offset_mm"] = [x_mm, y_mm]
     where = f"The data put the antenna at x = {x_mm:+z.1f}, y = {y_mm:+z.1f} mm from"
     if manifest.scan.centre_mm:
-        remedy = (
-            "Check the centre before the next scan"
-            if manifest.bench  # the key cannot change any more
-            else f"Set it to [{centre_mm[0]:z.1f}, {centre_mm[1]:z.1f}]"
-        )
+        remedy = f"Set it to [{centre_mm[0]:z.1f}, {centre_mm[1]:z.1f}]"
+        if manifest.bench:  # the key cannot change once the bench has scanned
+            remedy = "Check the centre before the next scan"
         faults.antenna_m = offset_m
         faults.warnings.append(
             f"{where} scan.centre_mm. The valid angle counts from there; phases and maps still refer to "

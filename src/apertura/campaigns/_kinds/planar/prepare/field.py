@@ -1,4 +1,4 @@
-"""Conditioning: raw samples become the field on a grid in the antenna's frame."""
+"""The samples as a field on a grid, in the antenna's frame."""
 
 from dataclasses import dataclass, replace
 
@@ -44,15 +44,15 @@ class NearField:
         return bool(np.isnan(self.ex[0]).any() or np.isnan(self.ey[0]).any())
 
     def at(self, index: int) -> Complex:
-        """[2, y, x] at one frequency."""
+        """Return Ex and Ey at one frequency, as [2, y, x]."""
         return np.array([self.ex[index], self.ey[index]])
 
     def across_the_band(self, most: int) -> list[int]:
-        """Indices of up to so many frequencies, evenly spread from the first to the last."""
+        """Return the indices of up to `most` frequencies, evenly spread from the first to the last."""
         return sorted({round(at) for at in np.linspace(0, self.frequency_hz.size - 1, most).tolist()})
 
     def resolution(self, hertz: float) -> tuple[float, float]:
-        """The steps in u and v between directions that the plane tells apart."""
+        """Return the steps in u and v between directions that the plane tells apart."""
         return wavelength(hertz) / self.size_m[0], wavelength(hertz) / self.size_m[1]
 
     def strongest_polarization(self) -> Polarization:
@@ -73,7 +73,7 @@ def nearfield_arrays(near: NearField) -> dict[str, Array]:
 
 
 def chosen_samples(manifest: PlanarManifest, samples: Samples) -> Samples:
-    """Those at the frequencies that are analysed."""
+    """Return the samples at the frequencies that are analysed."""
     measured_hz = next(iter(samples.scans.values())).frequency_hz
     chosen = chosen_frequencies(measured_hz, manifest)
     if len(chosen) == measured_hz.size:
@@ -86,9 +86,9 @@ def chosen_samples(manifest: PlanarManifest, samples: Samples) -> Samples:
 
 
 def on_grid(manifest: PlanarManifest, samples: Samples) -> NearField:
-    """NaN where the grid has a hole."""
+    """Return the field on the grid that the samples lie on, with NaN where a point is missing."""
     scans = list(samples.scans.values())
-    x, y = (np.concatenate([scan.positions[name] for scan in scans]) for name in ("x_m", "y_m"))
+    x, y = np.concatenate([places_of(scan) for scan in scans]).T
     grid = fit_grid(x, y, Origin("The stored scan", lambda row: f"point {row + 1}"))
     field = np.zeros((2, scans[0].frequency_hz.size, grid.size), np.complex128)
     for name, scan in samples.scans.items():
@@ -124,7 +124,7 @@ def grid_of(scan: Scan) -> tuple[Grid, Index]:
 
 
 def polarity(manifest: PlanarManifest, orientation: str) -> int:
-    """Turned the other way, the probe points along -y."""
+    """Return the sign of a scan's values: -1 if the probe was turned so that it points along -y."""
     return -1 if orientation == "y" and manifest.probe.turn_deg < 0 else 1
 
 
@@ -133,10 +133,9 @@ def measured_in(samples: Samples) -> list[str]:
 
 
 def centre_of(manifest: PlanarManifest, x_m: Real, y_m: Real) -> Real:
-    stated = manifest.scan.centre_mm
-    return np.asarray(
-        np.array(stated) / 1e3 if stated else np.array([x_m.min() + x_m.max(), y_m.min() + y_m.max()]) / 2
-    )
+    if manifest.scan.centre_mm:
+        return np.array([place_mm / 1e3 for place_mm in manifest.scan.centre_mm])
+    return np.array([(x_m.min() + x_m.max()) / 2, (y_m.min() + y_m.max()) / 2])
 
 
 def chosen_frequencies(measured_hz: Real, manifest: PlanarManifest) -> list[int]:
@@ -167,7 +166,7 @@ def no_signal(hertz: float) -> InputError:
 
 
 def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
-    """What no warning could make right: most often a wrong unit."""
+    """Refuse a scan that can give no sensible result. The cause is most often a wrong unit."""
     longest, shortest = wavelength(near.frequency_hz[0]), wavelength(near.frequency_hz[-1])
     units = "Check the units of the positions (import.length_unit, for a table) and of the frequency."
     if max(near.steps_m) > 20 * shortest:
@@ -195,7 +194,7 @@ def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
 
 
 def order_taken(samples: Samples, near: NearField) -> Real:
-    """[2, y, x]: each point's place in its scan, from 0 to 1, for samples that fill the grid."""
+    """Return when each point was taken, from 0 to 1, as [2, y, x]. The samples must fill the grid."""
     order = np.zeros((2, near.ex[0].size))
     for name, scan in samples.scans.items():
         _, cells = grid_of(scan)

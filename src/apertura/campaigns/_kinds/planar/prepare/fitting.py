@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.parallel import spread
 from apertura.campaigns._core.progress import Progress
@@ -35,17 +35,14 @@ _WORST_RESIDUAL, _WORST_NOISE = 0.03, 0.3
 
 
 class Fits:
-    """Each is made when it is first needed. `spread_m` widens the outline, for what a probe's size and slip add."""
+    """One aperture fit for each frequency, made when first needed. `spread_m` widens the antenna's outline."""
 
     def __init__(self, manifest: PlanarManifest, samples: Samples, spread_m: float = 0.0) -> None:
         size_m, scans = manifest.antenna.size_m, list(samples.scans.values())
         assert size_m
         spread_m += manifest.probe.width_m
-        self._manifest, self._samples, self._size_m = (
-            manifest,
-            samples,
-            (size_m[0] + spread_m, size_m[1] + spread_m),
-        )
+        self._manifest, self._samples = manifest, samples
+        self._size_m = size_m[0] + spread_m, size_m[1] + spread_m
         self.frequency_hz, self.distance_m = scans[0].frequency_hz, distance_of(manifest, scans)
         places = np.concatenate([self._places(scan) for scan in scans], axis=1).round(9)
         self.points_m, columns = np.unique(places, axis=1, return_inverse=True)
@@ -62,9 +59,8 @@ class Fits:
 
     def make_all(self, progress: Progress) -> None:
         due = [index for index in range(self.frequency_hz.size) if index not in self._made]
-        self._made.update(
-            zip(due, spread(map(self._fitting, due), len(due), "Aperture fit", progress), strict=True)
-        )
+        made = spread(map(self._fitting, due), len(due), "Aperture fit", progress)
+        self._made.update(zip(due, made, strict=True))
 
     def _fitting(self, index: int) -> Callable[[], ApertureFit]:
         values = np.zeros((2, self.points_m.shape[1]), complex)
@@ -76,7 +72,7 @@ class Fits:
         return partial(fit_aperture, values, self.points_m, self._size_m, float(self.frequency_hz[index]))
 
     def reach_rad(self, index: int, correction: Correction | None = None) -> float:
-        """A fit that does not explain the scan vouches for nothing."""
+        """Return the fit's valid angle, which is zero if the fit does not explain the scan."""
         fit = self.at(index)
         return fit.reach_rad(correction) if _explains(fit) else 0.0
 
@@ -94,7 +90,7 @@ class Fits:
         ]
 
     def _places(self, scan: Scan) -> Real:
-        """A Z column says how far each point lies off the plane."""
+        """Return x, y and z as [3, point]. A Z column says how far each point lies off the plane."""
         x, y = scan.positions["x_m"], scan.positions["y_m"]
         z = scan.positions.get("z_m", 0 * x)
         return np.array([x, y, self.distance_m + z - np.median(z)])
@@ -107,13 +103,13 @@ def refuse_misfit(size_m: tuple[float, float], points_m: Real, points: int, freq
         raise InputError(
             f"an aperture fit needs every point a quarter wavelength or more in front. {remedy}."
         )
-    if math.prod(1 + size / wavelength(highest) for size in size_m) * 5 > _limits.FIT_SOURCES:
+    if math.prod(1 + size / wavelength(highest) for size in size_m) * 5 > limits.FIT_SOURCES:
         raise InputError(
-            f"an aperture fit takes {_limits.FIT_SOURCES:,} sources, five to a square wavelength, and this "
+            f"an aperture fit takes {limits.FIT_SOURCES:,} sources, five to a square wavelength, and this "
             f"antenna needs more at {ghz(highest)}. {remedy}, or do without analysis.farfield.extend."
         )
     x_m, y_m = (source_axis(size, highest) for size in size_m)
-    if spectral_size(x_m, y_m, points_m, highest) > _limits.FIT_SPECTRUM:
+    if spectral_size(x_m, y_m, points_m, highest) > limits.FIT_SPECTRUM:
         raise InputError(f"the scan is too wide or too deep for an aperture fit at {ghz(highest)}. {remedy}.")
     if points < x_m.size * y_m.size / 2:
         raise InputError(
@@ -129,7 +125,7 @@ def _explains(fit: ApertureFit) -> bool:
 def regular_field(
     manifest: PlanarManifest, samples: Samples, progress: Progress
 ) -> tuple[NearField, Fits | None]:
-    """The samples on a grid, and the fits if it took them to get there."""
+    """Return the field on a grid. If the samples fill none, aperture fits give it, and are returned too."""
     try:
         near = on_grid(manifest, samples)
     except InputError:
@@ -156,7 +152,7 @@ def regular_field(
 
 
 def _empty_grid(fits: Fits, measured: list[str]) -> NearField:
-    """Over all the points, at half a wavelength or less."""
+    """Return a grid that covers all the points, in steps of half a wavelength or less."""
     step_m = wavelength(float(fits.frequency_hz[-1])) / 2
     x_m, y_m = (
         np.linspace(at.min(), at.max(), max(math.ceil(np.ptp(at) / step_m - 1e-6), 1) + 1)

@@ -44,7 +44,7 @@ def polarization_of(manifest: PlanarManifest) -> Polarization:
 def models_of(
     manifest: PlanarManifest, polarization: Polarization, *, near: bool = False
 ) -> Callable[[float], Modelled]:
-    """The antenna at any frequency. With `near`, it holds at all angles and close by."""
+    """Return the antenna's model as a function of frequency. With `near`, it holds at all angles and close by."""
     keys = manifest.model or (Model(kind="array") if manifest.antenna.array else None)
     if keys is None:
         raise InputError("there is no [model] to predict from. Add one, or name what to compare with.")
@@ -66,13 +66,11 @@ def models_of(
                 f"antenna.width_mm or height_mm is under a quarter wavelength at {ghz(hertz)}. Check both."
             )
         if dish and feed:
-            return from_aperture(
-                paraboloid_aperture(dish, feed, polarization, hertz, reach), keys, polarization
-            )
-        pedestal = 10 ** (-(keys.taper_db or 0) / 20)
-        return from_aperture(
-            flat_aperture(outline, pedestal, keys.taper_power, polarization, hertz, reach), keys, polarization
-        )
+            aperture = paraboloid_aperture(dish, feed, polarization, hertz, reach)
+        else:
+            pedestal = 10 ** (-(keys.taper_db or 0) / 20)
+            aperture = flat_aperture(outline, pedestal, keys.taper_power, polarization, hertz, reach)
+        return from_aperture(aperture, keys, polarization)
 
     return model_at
 
@@ -88,11 +86,8 @@ def compute_prediction(manifest: PlanarManifest, progress: Progress) -> Computed
     if array.design_ghz and array.steer_deg[0] and frequency_hz.size > 1:
         first, last = (made.summary["figures"][end]["beam_theta_deg"] for end in (0, -1))
         made.summary["notes"].append(f"The beam squints from {first:.2f} to {last:.2f} deg across the band.")
-    return replace(
-        made,
-        warnings=_grating_warnings(array, frequency_hz)
-        + element_patterns(manifest, frequency_hz, polarization, math.pi / 2)[1],
-    )
+    _, of_elements = element_patterns(manifest, frequency_hz, polarization, math.pi / 2)
+    return replace(made, warnings=_grating_warnings(array, frequency_hz) + of_elements)
 
 
 def _outline(manifest: PlanarManifest, keys: Model) -> Outline:
@@ -104,11 +99,9 @@ def _outline(manifest: PlanarManifest, keys: Model) -> Outline:
         )
     if keys.blockage_diameter_mm / 1e3 > 0.8 * min(width_m, height_m):
         raise InputError("model.blockage_diameter_mm hides most of the antenna. Check it.")
-    struts = (
-        Struts(keys.struts.count, keys.struts.width_mm / 1e3, math.radians(keys.struts.first_deg))
-        if keys.struts
-        else Struts()
-    )
+    struts = Struts()
+    if keys.struts:
+        struts = Struts(keys.struts.count, keys.struts.width_mm / 1e3, math.radians(keys.struts.first_deg))
     if struts.count * struts.width_m > min(width_m, height_m) / 2:
         raise InputError("model.struts hide most of the antenna. Check model.struts.width_mm.")
     return Outline(width_m, height_m, is_round, keys.blockage_diameter_mm / 2e3, struts)
@@ -124,30 +117,20 @@ def _array(
     array = PhasedArray(x_m, y_m, weights, element, hertz)
 
     def budget(figures: BeamFigures) -> tuple[float, dict[str, float]]:
-        """Against the same elements driven alike. The directivity itself comes from the pattern."""
+        """Return the pattern's directivity, and each efficiency against the same elements driven uniformly."""
         theta, phi = np.array([0, figures.theta_rad]), np.array([0, figures.phi_rad])
         ahead, at_beam = element(theta, phi).magnitude()
-        unrounded = (
-            replace(elements, keys=elements.keys.model_copy(update={"phase_bits": None}))
-            .intended(hertz)
-            .ravel()
-        )
+        unrounded = replace(elements, keys=elements.keys.model_copy(update={"phase_bits": None}))
+        rounding_rad = np.angle(weights * unrounded.intended(hertz).ravel().conj())
+        total = np.abs(weights).sum()
         shares = {
-            "illumination": np.abs(weights).sum() ** 2 / (weights.size * np.vdot(weights, weights).real),
-            "quantisation": (
-                abs(np.abs(weights) @ np.exp(1j * np.angle(weights * unrounded.conj())))
-                / np.abs(weights).sum()
-            )
-            ** 2,
+            "illumination": total**2 / (weights.size * np.vdot(weights, weights).real),
+            "quantisation": (abs(np.abs(weights) @ np.exp(1j * rounding_rad)) / total) ** 2,
             "scan": (at_beam / max(ahead, 1e-9 * at_beam)) ** 2,
         }
         directivity = 4 * math.pi * figures.peak**2 / radiated_power(array, size_m)
-        uniform = (
-            4
-            * math.pi
-            * (ahead * weights.size) ** 2
-            / radiated_power(replace(array, weights=np.ones_like(weights)), size_m)
-        )
+        uniform_power = radiated_power(replace(array, weights=np.ones_like(weights)), size_m)
+        uniform = 4 * math.pi * (ahead * weights.size) ** 2 / uniform_power
         shares["lobes"] = directivity / max(uniform * math.prod(shares.values()), 1e-9 * directivity)
         return directivity, {name: float(share) for name, share in shares.items()}
 
@@ -157,15 +140,12 @@ def _array(
 def _grating_warnings(array: ElementArray, frequency_hz: Real) -> list[str]:
     if not (array.pitch_x_mm and array.pitch_y_mm):
         return []
-    pitch_m = (
-        array.pitch_x_mm / 1e3 if array.columns != 1 else math.inf,
-        array.pitch_y_mm / 1e3 if array.rows != 1 else math.inf,
-    )
+    pitch_x_m = array.pitch_x_mm / 1e3 if array.columns != 1 else math.inf
+    pitch_y_m = array.pitch_y_mm / 1e3 if array.rows != 1 else math.inf
     for hertz in frequency_hz:
-        u, v = np.array(cosines(*np.radians(array.steer_deg))) * (
-            array.design_ghz * 1e9 / hertz if array.design_ghz else 1
-        )
-        if (lobes := grating_lobes(pitch_m, (u, v), hertz)).size:
+        squint = array.design_ghz * 1e9 / hertz if array.design_ghz else 1
+        u, v = np.array(cosines(*np.radians(array.steer_deg))) * squint
+        if (lobes := grating_lobes((pitch_x_m, pitch_y_m), (u, v), hertz)).size:
             theta, phi = np.degrees(angles(*lobes[:, np.hypot(*lobes).argmin()]))
             return [
                 f"At {ghz(hertz)} there are {lobes.shape[1]} grating lobe(s), the nearest at theta = {theta:.1f}, "

@@ -25,7 +25,7 @@ class Probes:
     warnings: list[str]
 
     def sight_rad(self) -> Real:
-        """It depends on the pattern alone, and a file's pattern may serve many frequencies."""
+        """Return the angle at which the probe goes blind, by frequency. Models that share a pattern share it."""
         distinct = {model.pattern: model for model in self.models}
         found = {pattern: model.sight_rad() for pattern, model in distinct.items()}
         return np.array([found[model.pattern] for model in self.models])
@@ -33,12 +33,10 @@ class Probes:
 
 def probes_for(manifest: PlanarManifest, frequency_hz: Real, measured: list[str]) -> Probes:
     keys, limits = manifest.probe, manifest.probe.gain_limits_db
-    inversion = Inversion(
-        keys.damping, limits and (10 ** (limits[0] / 20), 10 ** (limits[1] / 20)), keys.blend
-    )
+    gain_limits = limits and (10 ** (limits[0] / 20), 10 ** (limits[1] / 20))
+    inversion, turn_rad = Inversion(keys.damping, gain_limits, keys.blend), math.radians(keys.turn_deg)
     models = [
-        ProbeModel(None, float(hertz), math.radians(keys.turn_deg), "".join(measured), inversion=inversion)
-        for hertz in frequency_hz
+        ProbeModel(None, f, turn_rad, "".join(measured), inversion=inversion) for f in frequency_hz.tolist()
     ]
     if keys.file:
         found, warnings = pattern_for_each(
@@ -57,14 +55,12 @@ def probes_for(manifest: PlanarManifest, frequency_hz: Real, measured: list[str]
                 "Correct its size, or choose analysis.frequencies_ghz."
             )
         models = [replace(model, pattern=waveguide_pattern(*sides, model.frequency_hz)) for model in models]
-        overmoded = (
-            f"The probe's waveguide carries a second mode above {ghz(2 * cut_off)}, which its model lacks. Check "
-            "its size."
-        )
-        note, warnings = (
-            "Corrected for an open waveguide probe.",
-            [overmoded] * bool(frequency_hz[-1] > 2 * cut_off),
-        )
+        note, warnings = "Corrected for an open waveguide probe.", []
+        if frequency_hz[-1] > 2 * cut_off:
+            warnings.append(
+                f"The probe's waveguide carries a second mode above {ghz(2 * cut_off)}, which its model lacks. "
+                "Check its size."
+            )
     else:
         return Probes(models, ["Ideal probe."], [])
     if keys.blend < 1:

@@ -1,20 +1,18 @@
 """The field carried back to the antenna."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from apertura.campaigns._analyses.stored import NEAR_COMPONENTS
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._kinds.planar.analyses.aperture import views
-from apertura.campaigns._kinds.planar.analyses.settings import (
-    of_a_table,
-)
+from apertura.campaigns._kinds.planar.analyses.settings import of_a_table
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed:
+def _compute(scan: "Prepared", context: Context) -> Computed[views.Summary]:
     from apertura.campaigns._kinds.planar.analyses.aperture.compute import compute_aperture
 
     return compute_aperture(scan, context.progress)
@@ -24,7 +22,7 @@ _PICTURE = ("picture", "Set analysis.aperture.sharpen_iterations")
 _FOCUS = ("sharpness", "Set analysis.aperture.focus = true")
 APERTURE = Analysis(
     "aperture",
-    dict[str, Any],
+    views.Summary,
     partial(of_a_table, name="aperture"),
     _compute,
     {

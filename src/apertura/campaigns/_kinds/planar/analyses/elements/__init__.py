@@ -1,19 +1,17 @@
 """The excitation of each of an array's elements."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._kinds.planar.analyses.elements import views
-from apertura.campaigns._kinds.planar.analyses.settings import (
-    of_a_table,
-)
+from apertura.campaigns._kinds.planar.analyses.settings import of_a_table
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed:
+def _compute(scan: "Prepared", context: Context) -> Computed[views.Summary]:
     from apertura.campaigns._kinds.planar.analyses.elements.compute import compute_elements
 
     return compute_elements(scan, context.progress)
@@ -32,7 +30,7 @@ def _check(scan: "Prepared") -> None:
 
 ELEMENTS = Analysis(
     "elements",
-    dict[str, Any],
+    views.Summary,
     _settings,
     _compute,
     {

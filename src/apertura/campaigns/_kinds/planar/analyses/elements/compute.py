@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.parallel import spread
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ghz, mm
+from apertura.campaigns._kinds.planar.analyses.elements.views import DEAD, Fault, Summary
 from apertura.campaigns._kinds.planar.prepare.array import Elements, element_patterns, elements_of
 from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 from apertura.engine._base import Complex, Real, decibels, wavelength
@@ -25,12 +26,11 @@ _SIGMAS, _LOOSE = 3.0, 0.1
 _OFF = 1e-3
 
 
-def compute_elements(scan: Prepared, progress: Progress) -> Computed:
+def compute_elements(scan: Prepared, progress: Progress) -> Computed[Summary]:
     near, elements = scan.near, elements_of(scan.manifest)
     _refuse_outside(elements, scan)
-    patterns, warnings = element_patterns(
-        scan.manifest, near.frequency_hz, scan.polarization, float(scan.valid_rad.max())
-    )
+    widest_rad = float(scan.valid_rad.max())
+    patterns, warnings = element_patterns(scan.manifest, near.frequency_hz, scan.polarization, widest_rad)
     intended = np.array([elements.intended(hertz) for hertz in near.frequency_hz])
     weights, sigma = np.empty(intended.shape, complex), np.empty(intended.shape)
     calls = (_fitting(scan, i, elements, element) for i, element in enumerate(patterns))
@@ -49,21 +49,19 @@ def compute_elements(scan: Prepared, progress: Progress) -> Computed:
     if elements.keys.is_grid:
         arrays |= {"x": Array(elements.x_m[0], ("x",), "m"), "y": Array(elements.y_m[:, 0], ("y",), "m")}
     else:
-        places = {
-            "element_x": elements.x_m,
-            "element_y": elements.y_m,
-            "row": elements.row,
-            "column": elements.column,
-        }
-        arrays |= {name: Array(at, ("y", "x"), "m" if "_" in name else "1") for name, at in places.items()}
+        arrays["element_x"] = Array(elements.x_m, ("y", "x"), "m")
+        arrays["element_y"] = Array(elements.y_m, ("y", "x"), "m")
+        arrays["row"] = Array(elements.row, ("y", "x"), "1")
+        arrays["column"] = Array(elements.column, ("y", "x"), "1")
     if sigma.max() > _LOOSE:
+        size = "100% or more" if sigma.max() > 1 else f"{sigma.max():.0%}"
         warnings.append(
-            f"The excitations are uncertain by {min(sigma.max(), 1):.0%}{' or more' * bool(sigma.max() > 1)}, "
+            f"The excitations are uncertain by {size}, "
             "so faults may be missed or invented. Check antenna.array, its element_cos_power or "
             "element_file, and scan.centre_mm, or scan a larger plane."
         )
     against = "a uniform array" if elements.are_uniform else "the intended weights"
-    summary = {
+    summary: Summary = {
         "faults": [_faults(elements, *each) for each in zip(weights, sigma, intended, strict=True)],
         "against": against,
         "notes": [f"Scaled so that the median element matches {against}.", " ".join(scan.probes.notes)],
@@ -100,32 +98,32 @@ def _fitting(
     )
 
 
-def _faults(
-    elements: Elements, weights: Complex, sigma: Real, intended: Complex
-) -> list[dict[str, int | str]]:
-    faults: list[dict[str, int | str]] = []
+def _faults(elements: Elements, weights: Complex, sigma: Real, intended: Complex) -> list[Fault]:
+    faults = []
     for at in np.ndindex(weights.shape):
+        level, fault = float(decibels(weights[at])), ""
         if abs(intended[at]) > _OFF:
             fault = _fault(complex(weights[at] / intended[at]), float(sigma[at] / abs(intended[at])))
-        else:
-            level = float(decibels(weights[at]))
-            fault = f"radiating ({level:.0f} dB), though off" * bool(
-                level > _DEAD_DB and abs(weights[at]) > _SIGMAS * sigma[at]
-            )
+        elif level > _DEAD_DB and abs(weights[at]) > _SIGMAS * sigma[at]:
+            fault = f"radiating ({level:.0f} dB), though off"
         if fault:
-            faults.append({"row": int(elements.row[at]), "column": int(elements.column[at]), "fault": fault})
+            faults.append(Fault(row=int(elements.row[at]), column=int(elements.column[at]), fault=fault))
     return faults
 
 
 def _fault(ratio: complex, sigma: float) -> str:
+    """Describe an element whose excitation is `ratio` times the intended one. A sound one gives an empty text."""
     level, phase = float(decibels(np.array(ratio))), float(np.angle(ratio, True))
     differs = abs(1 - abs(ratio)) > _SIGMAS * sigma
-    # What cannot be told from nothing has no phase to correct.
+    # An excitation that is lost in its own uncertainty has no phase to correct.
     if differs and (level < _DEAD_DB or abs(ratio) < min(_SIGMAS * sigma, 0.5)):
-        return f"dead ({level:.0f} dB)"
-    size = [f"{'weak' if level < 0 else 'strong'} ({level:+.1f} dB)"] * (differs and abs(level) > -_WEAK_DB)
-    turned = abs(phase) > _MISPHASED_DEG and abs(math.radians(phase) * ratio) > _SIGMAS * sigma
-    return " and ".join(size + [f"mis-phased ({phase:+.0f} deg)"] * turned)
+        return f"{DEAD} ({level:.0f} dB)"
+    found = []
+    if differs and abs(level) > -_WEAK_DB:
+        found.append(f"{'weak' if level < 0 else 'strong'} ({level:+.1f} dB)")
+    if abs(phase) > _MISPHASED_DEG and abs(math.radians(phase) * ratio) > _SIGMAS * sigma:
+        found.append(f"mis-phased ({phase:+.0f} deg)")
+    return " and ".join(found)
 
 
 def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:
@@ -134,8 +132,8 @@ def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:
             f"at {ghz(hertz)} the valid angle holds {directions:,} independent directions, too few for "
             f"{elements:,} elements. Scan a larger or nearer plane, or remove [analysis.elements]."
         )
-    if elements > _limits.ELEMENTS or directions * elements > _limits.FIT_VALUES:
+    if elements > limits.ELEMENTS or directions * elements > limits.FIT_VALUES:
         raise InputError(
             f"{elements:,} elements in {directions:,} directions are past the fit's limits, "
-            f"{_limits.ELEMENTS:,} elements and {_limits.FIT_VALUES:,} for the product. Remove [analysis.elements]."
+            f"{limits.ELEMENTS:,} elements and {limits.FIT_VALUES:,} for the product. Remove [analysis.elements]."
         )

@@ -1,30 +1,47 @@
 """An array's excitations, its faults, and the weights that correct them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import MapView, Page, Palette, Selection, Sheet, TableView, View, cell
+from apertura.campaigns._core.views import MapView, Page, Selection, Sheet, TableView, View, cell
+from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.engine._base import Complex, Index, Mask, Real, decibels
 
 _MOST_NAMED = 6
 _MEANINGLESS = 0.3
 _DOTS_ACROSS = 81
-_PLACE = ["frequency_hz", "row", "column", "x_m", "y_m"]
+_PLACE = ["row", "column", "x_m", "y_m"]
 _WEIGHTS = (
     "Drive each element with amplitude_db and phase_deg, where it had its intended weight. That is a change by "
     "correction_db and correction_deg. A dead one cannot be corrected, and keeps its weight."
 )
 
 
+DEAD = "dead"
+
+
+class Fault(TypedDict):
+    """The first word of `fault` is its kind, such as `DEAD`. Stored results rely on that."""
+
+    row: int
+    column: int
+    fault: str
+
+
+class Summary(TypedDict):
+    faults: list[list[Fault]]
+    against: NotRequired[str]
+    notes: list[str]
+
+
 @dataclass(frozen=True)
 class _Stored:
-    """One frequency. Arrays are [y, x] on a grid, and else [1, element]."""
+    """The stored result at one frequency. Arrays are [y, x] for a grid, and [1, element] for a table of places."""
 
     row: Index
     column: Index
@@ -40,7 +57,8 @@ class _Stored:
         return [self.row, self.column, self.x_m.round(12), self.y_m.round(12)]
 
     def correction(self) -> tuple[Complex, Mask]:
-        can = (self.fault != "dead") & (np.abs(self.intended) > 0) & (np.abs(self.excitation) > 0)
+        """Return the factor that gives each element its intended weight, and which elements can be corrected."""
+        can = (self.fault != DEAD) & (np.abs(self.intended) > 0) & (np.abs(self.excitation) > 0)
         return np.divide(self.intended, self.excitation, out=np.ones(can.shape, complex), where=can), can
 
 
@@ -60,39 +78,28 @@ def _read(result: Result, index: int) -> _Stored:
 def verdict(result: Result, index: int) -> str:
     faults = result.summary["faults"][index]
     named = [f"row {f['row']} column {f['column']} {f['fault']}" for f in faults[:_MOST_NAMED]]
-    more = [f"{len(faults) - _MOST_NAMED} more"] * (len(faults) > _MOST_NAMED)
+    if len(faults) > _MOST_NAMED:
+        named.append(f"{len(faults) - _MOST_NAMED} more")
     if (sigma := float(result.read("sigma", index).max())) > _MEANINGLESS:
         return f"The fit is uncertain by {min(sigma, 1):.0%}, too loose to name faults."
-    return f"Against {result.summary.get('against', 'a uniform array')}: {'; '.join(named + more) or 'no fault found'}."
+    return (
+        f"Against {result.summary.get('against', 'a uniform array')}: {'; '.join(named) or 'no fault found'}."
+    )
 
 
 def page(result: Result, selection: Selection) -> Page:
     index = stored.shown(result, selection)
     found = _read(result, index)
     level, phase = decibels(found.excitation), np.angle(found.excitation, True)
-    columns = {
-        "dB": _cells(level, 1),
-        "deg": _cells(phase, 0),
-        "sigma": [f"{s:.0%}" for s in found.sigma.flat],
-    }
-    views = [
-        *_maps(
-            result,
-            found,
-            [("Amplitude", level, "dB", (-18, 2), "level"), ("Phase", phase, "deg", (-180, 180), "phase")],
-        ),
-        _table(found, columns, brief=4),
-    ]
-    return Page(
-        f"Elements at {ghz(result.read('frequency')[index])}",
-        views,
-        [verdict(result, index), *result.summary["notes"]],
-    )
+    sigma = [f"{each:.0%}" for each in found.sigma.flat]
+    table = _table(found, {"dB": _cells(level, 1), "deg": _cells(phase, 0), "sigma": sigma}, brief=4)
+    views = [*_maps(result, found, level, phase), table]
+    notes = [verdict(result, index), *result.summary["notes"]]
+    return Page(f"Elements at {shown_ghz(result, selection)}", views, notes)
 
 
 def weights_page(result: Result, selection: Selection) -> Page:
-    index = stored.shown(result, selection)
-    found = _read(result, index)
+    found = _read(result, stored.shown(result, selection))
     correction, _ = found.correction()
     columns = {
         "drive\ndB": _cells(decibels(correction * found.intended), 1),
@@ -101,43 +108,26 @@ def weights_page(result: Result, selection: Selection) -> Page:
         "change\ndeg": _cells(np.angle(correction, True), 0),
     }
     note = "Drive the elements so, to get the intended weights. A dead one cannot be corrected."
-    return Page(
-        f"Correcting weights at {ghz(result.read('frequency')[index])}", [_table(found, columns, 16)], [note]
-    )
+    return Page(f"Correcting weights at {shown_ghz(result, selection)}", [_table(found, columns, 16)], [note])
 
 
 def sheet(result: Result, selection: Selection) -> Sheet:
-    def values(found: _Stored) -> list[ArrayLike]:
-        return [*_polar(found.excitation), found.sigma, *_polar(found.intended)]
+    def block(index: int) -> list[ArrayLike]:
+        found = _read(result, index)
+        return [*found.place, *_polar(found.excitation), found.sigma, *_polar(found.intended)]
 
-    return _sheet(
-        result, selection, ["amplitude_db", "phase_deg", "sigma", "intended_db", "intended_deg"], values, []
-    )
+    columns = [*_PLACE, "amplitude_db", "phase_deg", "sigma", "intended_db", "intended_deg"]
+    return frequency_sheet(result, selection, columns, block, [])
 
 
 def weights_sheet(result: Result, selection: Selection) -> Sheet:
-    def values(found: _Stored) -> list[ArrayLike]:
+    def block(index: int) -> list[ArrayLike]:
+        found = _read(result, index)
         correction, can = found.correction()
-        return [*_polar(correction * found.intended), *_polar(correction), can]
+        return [*found.place, *_polar(correction * found.intended), *_polar(correction), can]
 
-    names = ["amplitude_db", "phase_deg", "correction_db", "correction_deg", "corrected"]
-    return _sheet(result, selection, names, values, [_WEIGHTS])
-
-
-def _sheet(
-    result: Result,
-    selection: Selection,
-    names: list[str],
-    values: Callable[[_Stored], list[ArrayLike]],
-    comments: list[str],
-) -> Sheet:
-    indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
-
-    def block(number: int) -> list[ArrayLike]:
-        found = _read(result, indices[number])
-        return [frequency_hz[indices[number]], *found.place, *values(found)]
-
-    return Sheet([*_PLACE, *names], len(indices), block, comments)
+    columns = [*_PLACE, "amplitude_db", "phase_deg", "correction_db", "correction_deg", "corrected"]
+    return frequency_sheet(result, selection, columns, block, [_WEIGHTS])
 
 
 def _polar(values: Complex) -> list[ArrayLike]:
@@ -149,53 +139,36 @@ def _cells(values: Real, decimals: int) -> list[str]:
 
 
 def _table(found: _Stored, columns: dict[str, list[str]], brief: int) -> TableView:
-    """The faults first."""
+    """Return a row for each element, with the faulty ones first."""
     cells = {"row": _cells(found.row * 1.0, 0), "col": _cells(found.column * 1.0, 0), **columns}
     order = np.argsort(found.fault.ravel() == "", kind="stable")
     rows = [[*(column[n] for column in cells.values()), str(found.fault.flat[n])] for n in order]
-    return TableView(
-        [*cells, "fault"], rows, np.column_stack([found.x_m.ravel(), found.y_m.ravel()])[order] * 1e3, brief
-    )
+    places_mm = np.column_stack([found.x_m.ravel(), found.y_m.ravel()])[order] * 1e3
+    return TableView([*cells, "fault"], rows, places_mm, brief)
 
 
-def _maps(
-    result: Result, found: _Stored, wanted: list[tuple[str, Real, str, tuple[float, float], Palette]]
-) -> list[View]:
+def _maps(result: Result, found: _Stored, level_db: Real, phase_deg: Real) -> list[View]:
     nearest: Index
     if "x" in result.arrays and min(found.x_m.shape) > 1:
-        x, y, nearest, near = (
-            found.x_m[0],
-            found.y_m[:, 0],
-            np.arange(found.x_m.size).reshape(found.x_m.shape),
-            np.array(True),
-        )
+        x, y = found.x_m[0], found.y_m[:, 0]
+        nearest, near = np.arange(found.x_m.size).reshape(found.x_m.shape), np.array(True)
     elif found.x_m.size > 1:
         x, y, nearest, near = _dots(found.x_m.ravel() + 1j * found.y_m.ravel())
     else:
         return []
+    level, phase = (np.where(near, values.ravel()[nearest], np.nan) for values in (level_db, phase_deg))
+    axes = "x (mm)", "y (mm)", x * 1e3, y * 1e3
     return [
-        MapView(
-            title,
-            "x (mm)",
-            "y (mm)",
-            x * 1e3,
-            y * 1e3,
-            np.where(near, values.ravel()[nearest], np.nan),
-            unit,
-            limits,
-            palette,
-        )
-        for title, values, unit, limits, palette in wanted
+        MapView("Amplitude", *axes, level, "dB", (-18, 2)),
+        MapView("Phase", *axes, phase, "deg", (-180, 180), "phase"),
     ]
 
 
 def _dots(places: Complex) -> tuple[Real, Real, Index, Mask]:
-    """A canvas, the element nearest to each of its points, and whether that is near enough to draw."""
+    """Return a map's x and y, the element nearest to each pixel, and whether that is near enough to draw."""
     gap = float(np.median(np.partition(np.abs(places - places[:, None]), 1, axis=1)[:, 1]))
     step = (max(np.ptp(places.real), np.ptp(places.imag)) + gap) / _DOTS_ACROSS
-    x, y = (
-        np.arange(at.min() - gap / 2, at.max() + gap / 2 + 2 * step, step)
-        for at in (places.real, places.imag)
-    )
+    x = np.arange(places.real.min() - gap / 2, places.real.max() + gap / 2 + 2 * step, step)
+    y = np.arange(places.imag.min() - gap / 2, places.imag.max() + gap / 2 + 2 * step, step)
     distance = np.abs((x + 1j * y[:, None])[..., None] - places)
     return x, y, distance.argmin(axis=2), distance.min(axis=2) <= max(gap / 2, step)

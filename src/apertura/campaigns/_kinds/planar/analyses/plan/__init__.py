@@ -1,19 +1,13 @@
 """The plane that an antenna needs."""
 
-from typing import TYPE_CHECKING, Any
-
 from apertura.campaigns._analyses import expected_views
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Settings
-from apertura.campaigns._kinds.planar.analyses.settings import (
-    of_the_model,
-)
+from apertura.campaigns._kinds.planar.analyses.plan.summary import Summary
+from apertura.campaigns._kinds.planar.analyses.settings import of_the_model
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
-if TYPE_CHECKING:
-    pass
 
-
-def _compute(manifest: PlanarManifest, context: Context) -> Computed:
+def _compute(manifest: PlanarManifest, context: Context) -> Computed[Summary]:
     from apertura.campaigns._kinds.planar.analyses.plan.compute import compute_plan
 
     return compute_plan(manifest, context.progress)
@@ -28,7 +22,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 
 PLAN = Analysis(
     "plan",
-    dict[str, Any],
+    Summary,
     _settings,
     _compute,
     expected_views.PLAN_OUTPUTS,

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._kinds.planar.analyses.plan.summary import Plane, Summary
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.expected import Model
 from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
@@ -21,18 +22,17 @@ _GROWTH = 1.15
 _MOST_PAIRS = 100_000_000  # of sources and points, in all the simulated scans
 
 
-def compute_plan(manifest: PlanarManifest, progress: Progress) -> Computed:
+def compute_plan(manifest: PlanarManifest, progress: Progress) -> Computed[Summary]:
     keys, size_m = manifest.plan, manifest.antenna.size_m
     assert keys and size_m
     frequency_hz = np.array(manifest.stated_ghz(keys.frequencies_ghz)) * 1e9
-    distance_mm = manifest.scan.distance_mm or math.ceil(
-        _WAVELENGTHS_AWAY * wavelength(frequency_hz[0]) * 1e3
-    )
+    nearest_mm = math.ceil(_WAVELENGTHS_AWAY * wavelength(frequency_hz[0]) * 1e3)
+    distance_mm = manifest.scan.distance_mm or nearest_mm
     step_mm = max(math.floor(wavelength(frequency_hz[-1]) / 2 * 1e5) / 100, 0.01)
     margin_m = distance_mm / 1e3 * math.tan(math.radians(keys.angle_deg))
-    if math.prod(_counts(size_m, margin_m, step_mm)) > _limits.POINTS:
+    if math.prod(_counts(size_m, margin_m, step_mm)) > limits.POINTS:
         raise InputError(
-            f"plan.angle_deg needs more than {_limits.POINTS:,} points. Lower it, or scan.distance_mm."
+            f"plan.angle_deg needs more than {limits.POINTS:,} points. Lower it, or scan.distance_mm."
         )
     counts, error_db = _search(manifest, frequency_hz, distance_mm / 1e3, step_mm, margin_m, progress)
     width_mm, height_mm = (round((count - 1) * step_mm, 2) for count in counts)
@@ -40,7 +40,7 @@ def compute_plan(manifest: PlanarManifest, progress: Progress) -> Computed:
         sparse_axis(plane / 1e3, side, distance_mm / 1e3, frequency_hz[-1]).size
         for plane, side in zip((width_mm, height_mm), size_m, strict=True)
     )
-    plan = {
+    plan: Plane = {
         "width_mm": width_mm,
         "height_mm": height_mm,
         "distance_mm": distance_mm,
@@ -61,9 +61,8 @@ def compute_plan(manifest: PlanarManifest, progress: Progress) -> Computed:
         f"The planes that could be simulated do not reach plan.accuracy_db = {keys.accuracy_db:g}. Scan a larger one, "
         "add a [model] with the real taper, or use analysis.farfield.extend."
     )
-    return Computed(
-        {}, {"plan": plan, "notes": notes}, [warning] * bool(error_db and error_db > keys.accuracy_db)
-    )
+    falls_short = error_db and error_db > keys.accuracy_db
+    return Computed({}, Summary(plan=plan, notes=notes), [warning] if falls_short else [])
 
 
 def _counts(size_m: tuple[float, float], margin_m: float, step_mm: float) -> list[int]:
@@ -78,30 +77,28 @@ def _search(
     margin_m: float,
     progress: Progress,
 ) -> tuple[list[int], float | None]:
-    """From the geometric size upwards, at both ends of the band."""
+    """Return the numbers of points along x and y, and the truncation error in dB if it could be simulated.
+
+    The plane grows from its geometric size until the error is small enough at both ends of the band.
+    """
     keys, size_m = manifest.plan, manifest.antenna.size_m
     assert keys and size_m
     found: tuple[list[int], float | None] = _counts(size_m, margin_m, step_mm), None
     if math.prod(found[0]) * math.prod(side * 2e3 / step_mm for side in size_m) > 4 * _MOST_PAIRS:
         return found
-    modelled = (
-        manifest if manifest.model else manifest.model_copy(update={"model": Model(kind="rectangular")})
-    )
+    modelled = manifest.model_copy(update={"model": manifest.model or Model(kind="rectangular")})
     model_at = models_of(modelled, polarization_of(manifest), near=True)
     antennas, pairs = [model_at(float(hertz)).radiator for hertz in np.unique(frequency_hz[[0, -1]])], 0
+    sources = sum(each.x_m.size * (10 if isinstance(each, PhasedArray) else 1) for each in antennas)
+    angle_rad = math.radians(keys.angle_deg)
     while True:
         counts = _counts(size_m, margin_m, step_mm)
-        pairs += math.prod(counts) * sum(
-            a.x_m.size * (10 if isinstance(a, PhasedArray) else 1) for a in antennas
-        )
-        if pairs > _MOST_PAIRS or math.prod(counts) > _limits.POINTS:
+        pairs += math.prod(counts) * sources
+        if pairs > _MOST_PAIRS or math.prod(counts) > limits.POINTS:
             return found
         progress("Planning", pairs, _MOST_PAIRS)
         x_m, y_m = ((np.arange(count) - (count - 1) / 2) * step_mm / 1e3 for count in counts)
-        error = max(
-            truncation_error(antenna, x_m, y_m, distance_m, math.radians(keys.angle_deg))
-            for antenna in antennas
-        )
+        error = max(truncation_error(antenna, x_m, y_m, distance_m, angle_rad) for antenna in antennas)
         found = counts, 20 * math.log10(error)
         if error <= 10 ** (keys.accuracy_db / 20):
             return found

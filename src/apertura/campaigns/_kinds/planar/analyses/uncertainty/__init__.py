@@ -1,14 +1,11 @@
 """The uncertainty budget, and the band around the cuts."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._kinds.planar.analyses.settings import (
-    of_a_table,
-    tolerances_of,
-)
+from apertura.campaigns._kinds.planar.analyses.settings import of_a_table, tolerances_of
 from apertura.campaigns._kinds.planar.analyses.uncertainty import views
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
@@ -16,7 +13,7 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed:
+def _compute(scan: "Prepared", context: Context) -> Computed[views.Summary]:
     from apertura.campaigns._kinds.planar.analyses.uncertainty.compute import compute_uncertainty
 
     return compute_uncertainty(scan, context)
@@ -33,7 +30,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 
 UNCERTAINTY = Analysis(
     "uncertainty",
-    dict[str, Any],
+    views.Summary,
     _settings,
     _compute,
     {

@@ -1,7 +1,7 @@
 """The uncertainty budget, and its band on the cuts."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,35 @@ from apertura.campaigns._core.views import (
     cell,
     row_sheet,
 )
+from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet
 from apertura.engine._base import decibels
+
+
+class Figures(TypedDict):
+    """The 95 % uncertainty of each figure, or None if it is not assessed."""
+
+    gain_db: float | None
+    sidelobe_db: float | None
+    cross_polar_db: float | None
+    pointing_deg: float | None
+
+
+class TermRow(Figures):
+    term: str
+    evidence: str | None
+
+
+class Budget(TypedDict):
+    frequency_hz: float
+    terms: list[TermRow]
+    total: Figures
+
+
+class Summary(TypedDict):
+    sidelobe_db: float
+    budgets: list[Budget]
+    notes: list[str]
+
 
 _HEADINGS = {
     "gain_db": "gain dB",
@@ -35,49 +63,36 @@ def page(result: Result, selection: Selection) -> Page:
         [row["term"], row["evidence"] or "not assessed", *(_small(row[key]) for key in _HEADINGS)]
         for row in _rows(budget)
     ]
-    return Page(
-        f"Uncertainty at {ghz(budget['frequency_hz'])}",
-        [TableView(["term", "from", *_HEADINGS.values()], rows)],
-        result.summary["notes"],
-    )
+    table = TableView(["term", "from", *_HEADINGS.values()], rows)
+    return Page(f"Uncertainty at {ghz(budget['frequency_hz'])}", [table], result.summary["notes"])
 
 
 def sheet(result: Result, selection: Selection) -> Sheet:
-    budgets = [result.summary["budgets"][index] for index in stored.selected(result, selection)]
-    rows = [(budget, number, row) for budget in budgets for number, row in enumerate(_rows(budget), 1)]
-    numbers = row_sheet(
-        [
-            {
+    rows, names = [], []
+    for index in stored.selected(result, selection):
+        budget = result.summary["budgets"][index]
+        for number, row in zip([*range(1, len(budget["terms"]) + 1), None], _rows(budget), strict=True):
+            first = {
                 "frequency_hz": budget["frequency_hz"],
-                "number": number if row["term"] != "total" else None,
+                "number": number,
                 "assessed": bool(row["evidence"]),
             }
-            | {key: row[key] for key in _HEADINGS}
-            for budget, number, row in rows
-        ],
-        ["An empty cell is not assessed, which is not zero."],
-    )
-    return replace(numbers, columns=[*numbers.columns, "term"], labels=[row["term"] for _, _, row in rows])
+            rows.append(first | {key: row[key] for key in _HEADINGS})
+            names.append(row["term"])
+    numbers = row_sheet(rows, ["An empty cell is not assessed, which is not zero."])
+    return replace(numbers, columns=[*numbers.columns, "term"], labels=names)
 
 
 def band_sheet(result: Result, selection: Selection) -> Sheet:
-    indices, frequency_hz, angle = (
-        stored.selected(result, selection),
-        result.read("frequency"),
-        np.degrees(result.read("angle")),
-    )
+    angle = np.degrees(result.read("angle"))
 
-    def block(number: int) -> list[ArrayLike]:
-        bands = (result.read(name, indices[number]) for name in ("band_co", "band_cross"))
-        return [frequency_hz[indices[number]], [[0], [0], [1], [1]], [[0], [90], [0], [90]], angle, *bands]
+    def block(index: int) -> list[ArrayLike]:
+        bands = (result.read(name, index) for name in ("band_co", "band_cross"))
+        return [[[0], [0], [1], [1]], [[0], [90], [0], [90]], angle, *bands]
 
     meaning = "The 95 % half-width of the amplitude, as a fraction of the co-polar peak; empty beyond the valid angle."
-    return Sheet(
-        ["frequency_hz", "through_beam", "cut_deg", "angle_deg", "co", "cross"],
-        len(indices),
-        block,
-        [meaning],
-    )
+    columns = ["through_beam", "cut_deg", "angle_deg", "co", "cross"]
+    return frequency_sheet(result, selection, columns, block, [meaning])
 
 
 def band_page(result: Result, selection: Selection) -> Page:
@@ -87,36 +102,24 @@ def band_page(result: Result, selection: Selection) -> Page:
         Curve(f"phi = {phi} deg", angle, decibels(band), np.ones(angle.size, bool))
         for phi, band in zip((0, 90), bands, strict=True)
     ]
-    view = CurveView(
-        "The 95 % error",
-        "theta (deg)",
-        "against the peak (dB)",
-        curves,
-        (-20 - max(selection.range_db, 60), -20),
-    )
+    limits = -20 - max(selection.range_db, 60), -20
+    view = CurveView("The 95 % error", "theta (deg)", "against the peak (dB)", curves, limits)
     return Page(f"Error band at {ghz(result.read('frequency')[index])}", [view], result.summary["notes"])
 
 
 def with_band(planes: slice, cuts: Page, result: Result, selection: Selection) -> Page:
-    """A page of cuts with the band around them, if there is one for its frequency and component."""
+    """Return the page of cuts with the error band, if there is one for its frequency and component."""
     component, (view,) = selection.component or "co", cuts.views
     shown = [i for i, hertz in enumerate(result.read("frequency")) if hertz / 1e9 == selection.frequency_ghz]
     if not shown or component not in ("co", "cross") or not isinstance(view, CurveView):
         return cuts
-    curves = [
-        replace(
-            curve,
-            band=(
-                decibels(np.maximum(10 ** (curve.y / 20) - half, 0)),
-                decibels(10 ** (curve.y / 20) + half),
-            ),
-        )
-        for curve, half in zip(view.curves, result.read(f"band_{component}", shown[0])[planes], strict=True)
-    ]
+    curves = []
+    for curve, half in zip(view.curves, result.read(f"band_{component}", shown[0])[planes], strict=True):
+        level = 10 ** (curve.y / 20)
+        curves.append(replace(curve, band=(decibels(np.maximum(level - half, 0)), decibels(level + half))))
     missing = sum(row["evidence"] is None for row in result.summary["budgets"][shown[0]]["terms"])
-    note = "The band is the 95 % error against the peak" + (
-        f", but for {missing} terms that are not assessed." if missing else "."
-    )
+    lacking = f", but for {missing} terms that are not assessed" if missing else ""
+    note = f"The band is the 95 % error against the peak{lacking}."
     return Page(cuts.title, [replace(view, curves=curves)], [note, *cuts.notes])
 
 
