@@ -1,11 +1,14 @@
 """The references are checked against the code."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 import typer.main
 
+from apertura.campaigns import Campaign
 from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._run.kinds import KINDS
 from apertura.console._commands import app
@@ -36,6 +39,29 @@ def test_the_python_example_runs(cli, tmp_path, monkeypatch):
     cli("new", "apertura-demo/planar", "--from", "planar-simulated")
     exec(example[1], {})
     assert (tmp_path / "cuts.png").exists()
+
+
+def test_the_worked_analysis_runs_once_it_is_in_its_kinds_list(cli, tmp_path, monkeypatch):
+    text = (DOCS / "architecture.md").read_text(encoding="utf-8")
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
+    planar = KINDS["planar"]
+    monkeypatch.setitem(KINDS, "planar", replace(planar, analyses=[*planar.analyses, names["NOISE"]]))
+    x, y = (axis.ravel() for axis in np.meshgrid(np.arange(-200, 201, 8), np.arange(-200, 201, 8)))
+    noise = np.random.default_rng(0).normal(size=(2, x.size)) * 1e-3 / np.sqrt(2)
+    rows = np.column_stack([x, y, np.exp(-(x**2 + y**2) / 60**2) + noise[0], noise[1]])
+    np.savetxt(tmp_path / "scan.csv", rows, delimiter=",", header="x_mm,y_mm,re,im", comments="")
+    (tmp_path / "campaign.toml").write_text(
+        'format = 1\nkind = "planar"\nscan.distance_mm = 100\n'
+        'import = { x = "scan.csv", frequency_ghz = 10 }\n[analysis.noise]\n'
+    )
+    campaign = Campaign(tmp_path)
+    campaign.run()
+    assert campaign.result("noise").summary["rows"][0]["noise_rms"] == pytest.approx(1e-3, rel=0.1)
+    campaign.export("noise", tmp_path / "noise.csv")
+    assert "frequency_hz,noise_rms" in (tmp_path / "noise.csv").read_text()
+    campaign.export_report(tmp_path / "report.html")
+    assert "The noise is that of Ex" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
