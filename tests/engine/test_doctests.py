@@ -1,4 +1,4 @@
-"""Every public name of the engine has an example that runs, with the names of its own module in scope."""
+"""Every public name of the engine has an example that runs as it stands."""
 
 import doctest
 import importlib
@@ -19,7 +19,7 @@ NAMES = [f"{folder}.{name}" for folder in FOLDERS for name in importlib.import_m
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_public_name_has_an_example_that_runs(name):
-    found = doctest.DocTestFinder().find(pkgutil.resolve_name(name), name)
+    found = doctest.DocTestFinder().find(pkgutil.resolve_name(name), name, globs={})
     assert any(test.examples for test in found if test.name == name), "its docstring has no example"
     report = []
     for test in found:

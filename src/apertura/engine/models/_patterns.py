@@ -50,6 +50,7 @@ def circular_aperture_pattern(
 
     Source: C. A. Balanis, Antenna Theory, the chapter on aperture antennas.
 
+    >>> from apertura.engine.models import circular_aperture_pattern
     >>> far = circular_aperture_pattern(0, 0, frequency_hz=10e9, diameter_m=0.3)
     >>> round(float(far.magnitude()), 2)  # area / wavelength
     2.36
@@ -81,6 +82,8 @@ def rectangular_aperture_pattern(
 
     Source: C. A. Balanis, Antenna Theory, the chapter on aperture antennas.
 
+    >>> import math
+    >>> from apertura.engine.models import rectangular_aperture_pattern
     >>> first_null = math.asin(0.03 / 0.2)  # wavelength / width
     >>> far = rectangular_aperture_pattern([0, first_null], 0, frequency_hz=10e9, width_m=0.2, height_m=0.1)
     >>> far.magnitude().round(2).tolist()
@@ -114,6 +117,8 @@ def array_pattern(
 
     Source: C. A. Balanis, Antenna Theory, the chapter on arrays.
 
+    >>> import numpy as np
+    >>> from apertura.engine.models import array_pattern
     >>> x = 0.015 * np.arange(8)
     >>> weights = np.exp(-2j * np.pi / 0.03 * x * np.sin(np.radians(20)))
     >>> far = array_pattern(np.radians(np.arange(90)), 0, frequency_hz=10e9, x_m=x, y_m=0, weights=weights)
@@ -150,6 +155,9 @@ def paraboloid_pattern(
 
     Source: C. A. Balanis, Antenna Theory, the aperture distribution method in the chapter on reflectors.
 
+    >>> import numpy as np
+    >>> from apertura.engine.models import paraboloid_pattern
+    >>> from apertura.engine.reflector import Reflector
     >>> far = paraboloid_pattern(0, 0, frequency_hz=10e9, reflector=Reflector(diameter_m=3, focal_length_m=1.2))
     >>> print(f"{20 * np.log10(far.magnitude()):.1f} dBi")
     48.9 dBi
@@ -190,6 +198,9 @@ def dish_beam_map(
 
     Source: C. A. Balanis, Antenna Theory, the current distribution method in the chapter on reflectors.
 
+    >>> import numpy as np
+    >>> from apertura.engine.models import dish_beam_map
+    >>> from apertura.engine.reflector import Reflector
     >>> dish = Reflector(diameter_m=3.0, focal_length_m=1.2)
     >>> values = dish_beam_map([0, 0.002], 0, frequency_hz=30e9, reflector=dish)
     >>> print(f"{20 * np.log10(abs(values[1] / values[0])):.0f} dB")

@@ -23,6 +23,7 @@ class Reflector:
     - `strut_count`, `strut_width_m`, `first_strut_rad`: straight radial shadows, evenly spaced. The angle
       runs anticlockwise from +x.
 
+    >>> from apertura.engine.reflector import Reflector
     >>> dish = Reflector(diameter_m=3.0, focal_length_m=1.2, strut_count=4, strut_width_m=0.03)
     >>> round(dish.focal_length_m / dish.diameter_m, 2)
     0.4
@@ -55,6 +56,7 @@ class RingPanels:
 
     Arrays with one entry for each panel run ring by ring from the inside, and anticlockwise within a ring.
 
+    >>> from apertura.engine.reflector import RingPanels
     >>> panels = RingPanels(radii_m=[0.2, 0.85, 1.5], counts=[6, 12])
     >>> sum(panels.counts)  # entries 0 to 5 are the inner ring, and 6 to 17 the outer
     18

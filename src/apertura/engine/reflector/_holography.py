@@ -65,6 +65,7 @@ class PanelErrors:
 
     >>> import numpy as np
     >>> from apertura.engine.models import dish_beam_map
+    >>> from apertura.engine.reflector import Reflector, RingPanels, retrieve_surface
     >>> setup = dict(
     ...     frequency_hz=30e9,
     ...     reflector=Reflector(diameter_m=3.0, focal_length_m=1.2),
@@ -104,6 +105,7 @@ class SurfaceMap:
 
     >>> import numpy as np
     >>> from apertura.engine.models import dish_beam_map
+    >>> from apertura.engine.reflector import Reflector, retrieve_surface
     >>> setup = dict(frequency_hz=30e9, reflector=Reflector(diameter_m=3.0, focal_length_m=1.2))
     >>> u, v = np.meshgrid(*2 * [np.linspace(-0.02, 0.02, 17)])
     >>> surface = retrieve_surface(u, v, dish_beam_map(u, v, feed_offset_m=(0, 0, 2e-3), **setup), **setup)
@@ -167,6 +169,7 @@ def retrieve_surface(
 
     >>> import numpy as np
     >>> from apertura.engine.models import dish_beam_map
+    >>> from apertura.engine.reflector import Reflector, RingPanels, retrieve_surface
     >>> setup = dict(
     ...     frequency_hz=30e9,
     ...     reflector=Reflector(diameter_m=3.0, focal_length_m=1.2),

@@ -16,6 +16,7 @@ def ruze_efficiency(half_path_rms_m: Real | float, frequency_hz: Real | float) -
 
     Source: J. Ruze, "Antenna tolerance theory: a review", Proc. IEEE 54, 1966.
 
+    >>> from apertura.engine.reflector import ruze_efficiency
     >>> round(float(ruze_efficiency(0.5e-3, 30e9)), 2)
     0.67
     """
