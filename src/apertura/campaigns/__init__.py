@@ -1,6 +1,6 @@
 """Campaigns: a manifest, the samples stored beside it, and the results made from them."""
 
-from apertura.campaigns._campaign import Campaign
+from apertura.campaigns._campaign import Campaign, NoResultsError
 from apertura.campaigns._core.errors import (
     AperturaError,
     BusyError,
@@ -13,8 +13,9 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._run.pipeline import Outcome, Plan
 from apertura.campaigns._run.scan_control import ScanControl
 from apertura.campaigns._scan.channel import ScanStatus
-from apertura.campaigns._tasks.create import create, templates
-from apertura.campaigns._tasks.workers import workers
+from apertura.campaigns._tasks.create import create, create_copy, templates
+from apertura.campaigns._tasks.demo import create_demos
+from apertura.campaigns._tasks.workers import start_runs, workers
 
 __all__ = [
     "AperturaError",
@@ -22,6 +23,7 @@ __all__ = [
     "Campaign",
     "DeviceFault",
     "InputError",
+    "NoResultsError",
     "OperatorNeeded",
     "Outcome",
     "Plan",
@@ -30,6 +32,9 @@ __all__ = [
     "ScanStatus",
     "StoreError",
     "create",
+    "create_copy",
+    "create_demos",
+    "start_runs",
     "templates",
     "workers",
 ]

@@ -1,7 +1,8 @@
 """A campaign folder: the one way in for the commands and for scripts."""
 
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._analyses import stored as stored_patterns
-from apertura.campaigns._analyses.comparison_views import OUTPUTS, WHOLE
+from apertura.campaigns._analyses.comparison_views import WHOLE
+from apertura.campaigns._analyses.files import PATTERN_WRITERS
 from apertura.campaigns._analyses.keys import keys_from_flags
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Computed, Output
@@ -28,6 +30,7 @@ from apertura.campaigns._core.views import Page, Selection, printable_lines
 from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._manifest import editing as _editing
+from apertura.campaigns._manifest.messages import known_keys, lines_named
 from apertura.campaigns._manifest.named import is_campaign
 from apertura.campaigns._run.export import Presenter, export
 from apertura.campaigns._run.kinds import KINDS
@@ -44,6 +47,12 @@ _REMEDIES = {
     "report": "It is a file: apertura export CAMPAIGN report --to FILE.html",
     "touchstone": "It is a folder: apertura export CAMPAIGN touchstone --to FOLDER",
 }
+
+
+class NoResultsError(InputError):
+    """The campaign has not been run yet, so there is nothing to show or export."""
+
+    folder: Path
 
 
 class Campaign:
@@ -84,7 +93,7 @@ class Campaign:
         return read_text(self.manifest_path, _limits.MANIFEST_BYTES)
 
     def write_manifest(self, text: str) -> None:
-        """Whole or not at all, and valid or not."""
+        """Replace the manifest in one step. The text is not checked."""
         _editing.save(self.manifest_path, text)
 
     def set_keys(self, values: Mapping[str, Any]) -> None:
@@ -93,10 +102,21 @@ class Campaign:
         for key, value in values.items():
             text = _editing.with_value(text, key, value)
         if values:
-            _ = Pipeline(
-                self.manifest_path, self._store, text
-            ).live  # which also holds it to the points measured
+            _ = Pipeline(self.manifest_path, self._store, text).live  # raises if the points do not match
             self.write_manifest(text)
+
+    def set_key(self, key: str, text: str) -> None:
+        """Change one key as `set_keys` does, to a value as it is typed in TOML. A bare word is taken as text."""
+        self.set_keys({key: _editing.parse_value(text)})
+
+    def known_keys(self) -> list[str]:
+        """Return every dotted key that a manifest of this campaign's kind may have."""
+        return list(known_keys(type(self._pipeline().manifest)))
+
+    def locate_error(self, message: str, text: str) -> tuple[str, list[int]]:
+        """Return an error of `check(text=text)` without the file's name, and the lines it is about, from 1."""
+        message = re.sub(re.escape(str(self.manifest_path)) + "[:,]? ", "", message)
+        return message, lines_named(message, text)
 
     def check(self, *, progress: Progress = quiet, text: str | None = None) -> Plan:
         """Validate the manifest, or a `text` in its place, and say what `run` would do. Writes nothing."""
@@ -111,6 +131,10 @@ class Campaign:
         """
         self.scan.recover()
         return self._pipeline().run(checked_homing(home, origin_here), progress)
+
+    def can_predict(self) -> bool:
+        """Return whether the manifest asks for a result that needs no samples."""
+        return bool(self._pipeline()._expected)
 
     def predict(self, *, progress: Progress = quiet) -> Outcome:
         """Make the results that need no samples: the prediction, the plan and the codebook. Nothing is measured."""
@@ -157,12 +181,25 @@ class Campaign:
         component: str | None = None,
         range_db: float = Selection.range_db,
         progress: Progress = quiet,
+        warn: Callable[[str], object] | None = None,
     ) -> Result:
-        """Write one of `outputs` in the format of the file's extension, and return its result."""
+        """Write one of `outputs` in the format of the file's extension, and return its result.
+
+        `warn` is called with any warning about the file that was written.
+        """
         result, target = self.result(name), Path(to)
         selection = self._checked(name, Selection(frequency_ghz, component, range_db))
         self._protect(target)
         export(target, self._output(name), result, selection, self.title, progress)
+        if (
+            warn
+            and target.suffix.lower() in PATTERN_WRITERS
+            and target.stat().st_size > _limits.PATTERN_BYTES
+        ):
+            warn(
+                f"{target} is past the {_limits.PATTERN_BYTES / 1e6:.0f} MB that apertura reads back. "
+                "For a smaller one, give --frequency-ghz."
+            )
         return result
 
     def compare(
@@ -218,18 +255,6 @@ class Campaign:
             export(Path(to), output, result, Selection(), title, progress)
         return result
 
-    def _compared(self, change: Result) -> list[Page]:
-        """The pages of what `compare` returned."""
-        if change.name == "difference" and (surfaces := self._kind().difference):
-            return [surfaces[1].page(change, Selection())]
-        return [output.page(change, Selection()) for output in reversed(OUTPUTS.values())]
-
-    def _tour(self, component: str | None) -> list[str]:
-        """What `show` draws when no name is given: the main outputs that have the component."""
-        kind, stored = self._kind(), self.outputs()
-        names = [name for name in (kind.lead, *kind.tour) if name and name in stored] or [kind.tour[0]]
-        return [name for name in names if folded(component or "") in kind.outputs[name].components] or names
-
     def _preview(self, name: str) -> Computed[Any]:
         """Return the points of an unfinished scan, for a campaign that has no stored result."""
         pipeline, first = self._pipeline(), self._kind().tour[0]
@@ -280,10 +305,12 @@ class Campaign:
         )
         write_report(Path(to), contents, selection, progress)
 
-    def _nothing_stored(self) -> InputError:
-        return InputError(
+    def _nothing_stored(self) -> NoResultsError:
+        error = NoResultsError(
             f"{self.folder} has no results yet. Make them with: apertura run {argument(self.folder)}"
         )
+        error.folder = self.folder
+        return error
 
     def _page(self, name: str, result: Result, selection: Selection) -> Page:
         """Return an output's page, with what a current companion result adds to it, such as an error band."""
@@ -309,9 +336,14 @@ class Campaign:
                 damage.append(str(error))
         return groups, damage
 
-    def _damage(self) -> list[str]:
-        """A message for each stored result that cannot be read whole, and for the scan's lost points."""
+    def damage(self, *, quick: bool = False) -> list[str]:
+        """Return a message for each stored result that cannot be read whole, and for a scan's lost points.
+
+        A `quick` check reads only the results' descriptions.
+        """
         groups, damage = self._groups() if self._store.kind() else ({}, [])
+        if quick:
+            return damage
         for group in filter(None, groups.values()):
             try:
                 for name in group.attributes["arrays"]:
@@ -328,14 +360,6 @@ class Campaign:
     def _has_measured_results(self) -> bool:
         kind = self._kind()
         return any(kind.outputs[name].result not in kind.expected for name in self.outputs())
-
-    def _overview(self, results: Mapping[str, Result]) -> list[Page]:
-        """What ends `run` and `predict`."""
-        kind = self._kind()
-        if results.keys() - set(kind.expected):
-            return [kind.overview(results)]
-        shown = [output for output in kind.outputs.values() if output.result in results]
-        return [output.page(results[output.result], Selection()) for output in reversed(shown)]
 
     def _pipeline(self) -> Pipeline:
         return Pipeline(self.manifest_path, self._store)

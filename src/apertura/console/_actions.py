@@ -5,14 +5,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns import Campaign, InputError, Result
-from apertura.campaigns._analyses.files import PATTERN_WRITERS
-from apertura.campaigns._core.errors import StoreError, argument
-from apertura.campaigns._core.limits import PATTERN_BYTES
-from apertura.campaigns._core.views import Selection
-from apertura.campaigns._manifest.named import is_campaign
+from apertura.campaigns import Campaign, InputError, Result, StoreError
+from apertura.campaigns.listing import is_campaign
+from apertura.campaigns.views import Selection, comparison_pages, look_at, main_outputs
 from apertura.console._exit import Exit, guarded
-from apertura.console._output import progress_bar, say, say_json, tell
+from apertura.console._output import argument, progress_bar, say, say_json, tell
 from apertura.console._report import identity, report, warn
 
 
@@ -42,7 +39,7 @@ def check(path: Path, as_json: bool) -> Exit:
             say(note)
         say(f"Results: {', '.join(f'{name} ({state})' for name, state in plan.results.items())}.")
     warn(plan.warnings)
-    return _named(campaign._damage())
+    return _report_damage(campaign.damage())
 
 
 @guarded
@@ -55,15 +52,16 @@ def show(
     as_json: bool,
 ) -> Exit:
     """A damaged result is named, and the others are shown."""
+    selection = Selection(frequency_ghz, component, range_db)
     if path.is_file() and not is_campaign(path):
-        return _show_file(path, name, Selection(frequency_ghz, component, range_db), as_json)
+        return _show_file(path, name, selection, as_json)
     campaign, results, pages = Campaign(path), [], []
-    damage = list[str]() if name else campaign._groups()[1]
-    for each in [name] if name else campaign._tour(component):
+    damage = list[str]() if name else campaign.damage(quick=True)
+    for each in [name] if name else main_outputs(campaign, component):
         try:
             results.append(result := campaign.result(each))
             if not as_json:
-                pages.append((result.page(Selection(frequency_ghz, component, range_db)), result.stale))
+                pages.append((result.page(selection), result.stale))
         except StoreError as error:
             damage.append(str(error))
     warnings = [text for result in results for text in [*result.warnings, *_staleness(campaign, result)]]
@@ -72,12 +70,10 @@ def show(
         warn(warnings)
     elif pages:
         report(campaign.title, pages, warnings)
-    return _named(damage)
+    return _report_damage(damage)
 
 
 def _show_file(path: Path, name: str | None, selection: Selection, as_json: bool) -> Exit:
-    from apertura.campaigns._tasks.importing.quick_look import look_at  # which loads scipy
-
     with progress_bar() as progress:
         result, pages = look_at(path, name, selection, progress)
     if as_json:
@@ -93,27 +89,21 @@ def export(
     path: Path, name: str, to: Path, frequency_ghz: float | None, component: str | None, range_db: float
 ) -> Exit:
     campaign = Campaign(path)
-    warnings, damage = [], []
+    warnings, damage = list[str](), []
     with progress_bar() as progress:
         if name.lower() == "touchstone":
             campaign.export_touchstone(to, progress=progress)
-            damage = campaign._damage()
+            damage = campaign.damage()
         elif name.lower() == "report":
             campaign.export_report(to, frequency_ghz=frequency_ghz, range_db=range_db, progress=progress)
-            damage = campaign._damage()
+            damage = campaign.damage()
         else:
-            result = campaign.export(
-                name,
-                to,
-                frequency_ghz=frequency_ghz,
-                component=component,
-                range_db=range_db,
-                progress=progress,
-            )
-            warnings = _staleness(campaign, result) + _too_large_to_read(to)
+            options: dict[str, Any] = vars(Selection(frequency_ghz, component, range_db))
+            result = campaign.export(name, to, **options, progress=progress, warn=warnings.append)
+            warnings = _staleness(campaign, result) + warnings
     warn(warnings)
     tell("Wrote", str(to))
-    return _named(damage)
+    return _report_damage(damage)
 
 
 @guarded
@@ -129,24 +119,15 @@ def compare(first: Path, others: list[Path], to: Path | None, as_json: bool, **o
         warn(warnings)
     else:
         title = f"{others[0]} less {before.folder}" if change.name == "difference" else before.title
-        report(title, [(page, change.stale) for page in before._compared(change)], warnings)
+        report(title, [(page, change.stale) for page in comparison_pages(change)], warnings)
     if to:
         tell("Wrote", str(to))
 
 
-def _named(damage: list[str]) -> Exit:
+def _report_damage(damage: list[str]) -> Exit:
     for message in dict.fromkeys(damage):
         tell("Error", message)
     return Exit.FAILURE if damage else Exit.OK
-
-
-def _too_large_to_read(file: Path) -> list[str]:
-    if file.suffix.lower() not in PATTERN_WRITERS or file.stat().st_size <= PATTERN_BYTES:
-        return []
-    return [
-        f"{file} is past the {PATTERN_BYTES / 1e6:.0f} MB that apertura reads back. "
-        "For a smaller one, give --frequency-ghz."
-    ]
 
 
 def _staleness(campaign: Campaign, result: Result) -> list[str]:

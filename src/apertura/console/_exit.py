@@ -40,7 +40,7 @@ def explain(error: Exception) -> tuple[str, Exit]:
         )
     if isinstance(error, OSError):
         return f"{error.filename or 'Output'}: {error.strerror}. Check the path and the disk.", Exit.FAILURE
-    return str(error), _CODES.get(type(error), Exit.FAILURE)
+    return str(error), next((code for kind, code in _CODES.items() if isinstance(error, kind)), Exit.FAILURE)
 
 
 def complain(error: Exception) -> tuple[str, Exit]:

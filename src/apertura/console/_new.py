@@ -4,15 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from apertura.campaigns import InputError, create, templates
-from apertura.campaigns._core.errors import argument
-from apertura.campaigns._core.needs import Need
-from apertura.campaigns._tasks.create import refuse_existing, write_manifest
 from apertura.console._exit import Exit, guarded
-from apertura.console._output import ask, has_operator, progress_bar, say, tell
+from apertura.console._output import argument, ask, has_operator, progress_bar, say, tell
 from apertura.console._report import warn
 
 if TYPE_CHECKING:
-    from apertura.campaigns._tasks.importing.draft import Draft
+    from apertura.campaigns.importing import Draft, Need
 
 
 @guarded
@@ -36,18 +33,17 @@ def new(folder: Path | None, template: str | None, paths: list[Path], more_paths
 
 
 def _from_files(folder: Path, paths: list[Path]) -> Exit:
-    from apertura.campaigns._tasks.importing.draft import Draft  # which loads scipy
+    from apertura.campaigns.importing import start_draft  # it loads scipy
     from apertura.console._run_actions import run
 
-    refuse_existing(folder)
-    draft, is_terminal = Draft(folder, paths), has_operator()
+    draft, is_terminal = start_draft(folder, paths), has_operator()
     needs = _needs(draft)
     goes_on = is_terminal
     while goes_on and needs:
         goes_on = _answer(draft, needs)
         needs = _needs(draft)
     missing = [need for need in needs if need.required]
-    campaign = write_manifest(folder, draft.text(missing))
+    campaign = draft.write(missing)
     files = ", ".join(f"import.{key} = {Path(name).name}" for key, name in draft.files.items())
     say(f"Wrote {campaign.manifest_path}, with {files}.")
     if missing:
@@ -67,12 +63,12 @@ def _from_files(folder: Path, paths: list[Path]) -> Exit:
     return Exit.OK
 
 
-def _needs(draft: "Draft") -> list[Need]:
+def _needs(draft: "Draft") -> list["Need"]:
     with progress_bar() as progress:
         return draft.needs(progress)
 
 
-def _answer(draft: "Draft", needs: list[Need]) -> bool:
+def _answer(draft: "Draft", needs: list["Need"]) -> bool:
     """Ask until an answer changes what is needed. False if the operator ends the input."""
     for need in needs:
         choices = f" ({', '.join(need.choices)})" if need.choices else ""
@@ -82,10 +78,9 @@ def _answer(draft: "Draft", needs: list[Need]) -> bool:
             if text is None:
                 return False
             try:
-                draft.answer(need, text)
+                if draft.answer(need, text):
+                    return True
                 break
             except InputError as error:
                 tell("Error", str(error))
-        if need.key in ("kind", "import.header", "import.length_unit", "import.axes"):
-            break  # the later questions depend on this answer
     return True

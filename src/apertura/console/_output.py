@@ -2,15 +2,17 @@
 
 import json
 import os
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
-from apertura.campaigns._core.views import printable, printable_lines
+from apertura.campaigns.views import printable, printable_lines
 
 _STYLES = {"Error": "bold red", "FAILED": "bold red", "Warning": "bold yellow"}
 
@@ -55,6 +57,11 @@ def tell(label: str, message: str) -> None:
     console = terminal(stderr=True)
     text = Text.assemble((f"{label}: ", _STYLES.get(label, "bold")), printable_lines(message))
     console.print(text, soft_wrap=not console.is_terminal)
+
+
+def argument(path: Path) -> str:
+    """Return a path as it must be typed in a shell."""
+    return shlex.quote(str(path))
 
 
 def has_operator() -> bool:

@@ -8,15 +8,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._campaign import Campaign
-from apertura.campaigns._core.errors import AperturaError, InputError, argument
-from apertura.campaigns._run.pipeline import Outcome
-from apertura.campaigns._tasks.demo import create_demos
-from apertura.campaigns._tasks.listing import describe
-from apertura.campaigns._tasks.workers import running, workers
+from apertura.campaigns import AperturaError, Campaign, InputError, Outcome, create_demos, start_runs, workers
+from apertura.campaigns.listing import describe
+from apertura.campaigns.views import overview
 from apertura.console._exit import FAILURES, Exit, complain, guarded
-from apertura.console._output import progress_bar, say, say_json, say_table, tell
-from apertura.console._report import identity, report, warn
+from apertura.console._output import argument, progress_bar, say, say_json, say_table, tell
+from apertura.console._report import count_of, identity, report, warn
 from apertura.console._scan_actions import axes, see_through, wait_for_start
 
 _HEADINGS = ["campaign", "state", "result"]
@@ -34,12 +31,9 @@ def run(
 ) -> Exit:
     """One campaign's failure does not stop the next; the exit code is that of the first."""
     reports, rows, codes = [], [], []
-    together = (
-        []
-        if detach or home or origin_here or not (scheduler or jobs > 1)
-        else filter(_needs_no_devices, paths)
-    )
-    with workers(jobs=jobs, scheduler=scheduler), running(list(together)) as started:
+    one_by_one = detach or home or origin_here or not (scheduler or jobs > 1)
+    together = [] if one_by_one else [path for path in paths if _needs_no_devices(path)]
+    with workers(jobs=jobs, scheduler=scheduler), start_runs(together) as started:
         for path in paths:
             if len(paths) > 1:
                 tell("Campaign", str(path))
@@ -89,7 +83,7 @@ def _awaited(outcome: Callable[[], Outcome], path: Path) -> Outcome:
 def _row(path: Path, found: dict[str, Any]) -> list[str]:
     if "computed" not in found:
         return [str(path), "scanning", ""]
-    doubts = f"{len(found['warnings'])} warning(s)" * bool(found["warnings"])
+    doubts = count_of(found["warnings"]) if found["warnings"] else ""
     return [
         str(path),
         "done" if found["computed"] else "up to date",
@@ -178,6 +172,6 @@ def _summed_up(campaign: Campaign, outcome: Outcome, scanned: bool, as_json: boo
     else:
         state = "" if outcome.computed or scanned else "up to date - "
         report(
-            state + campaign.title, [(page, None) for page in campaign._overview(results)], outcome.warnings
+            state + campaign.title, [(page, None) for page in overview(campaign, results)], outcome.warnings
         )
     return {**identity(campaign), **asdict(outcome), "results": {n: r.as_dict() for n, r in results.items()}}

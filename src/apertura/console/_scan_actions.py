@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from enum import StrEnum
 from pathlib import Path
 
 from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
@@ -20,6 +21,14 @@ from apertura.console._report import warn
 from apertura.devices import serial_ports
 
 _POLL_S = 0.2
+
+
+class Rf(StrEnum):
+    ON = "RF on"
+    OFF = "RF off"
+    MAY_BE_ON = "RF MAY BE ON"
+    NO_SWITCH = "RF cannot be switched"
+    UNKNOWN = "RF not yet known"
 
 
 def axes(home: str | None) -> list[str]:
@@ -98,19 +107,20 @@ def report_status(campaign: Campaign, found: ScanStatus, as_json: bool) -> None:
         say_json({"campaign": str(campaign.folder), **asdict(found)})
     else:
         left = f", about {found.time_left} left" if found.time_left else ""
-        say(f"{found.state}: {found.done:,} of {found.total:,} points{left}; {rf_state(found)}")
+        remedy = " (apertura stop turns it off)" if rf_state(found) is Rf.MAY_BE_ON else ""
+        say(f"{found.state}: {found.done:,} of {found.total:,} points{left}; {rf_state(found)}{remedy}")
         for line in _with_folder(campaign, found.message, found.next_step).splitlines():
             say(line)
     warn(found.warnings)
 
 
-def rf_state(found: ScanStatus) -> str:
+def rf_state(found: ScanStatus) -> Rf:
     analyser = found.instruments.get("analyser")
     if analyser and analyser["power_dbm"] is None:
-        return "RF cannot be switched"
+        return Rf.NO_SWITCH
     if found.rf_on:
-        return "RF on" if found.running else "RF MAY BE ON (apertura stop turns it off)"
-    return "RF off" if analyser else "RF not yet known"
+        return Rf.ON if found.running else Rf.MAY_BE_ON
+    return Rf.OFF if analyser else Rf.UNKNOWN
 
 
 def _report_request(campaign: Campaign, what: str) -> None:

@@ -11,8 +11,8 @@ from apertura.campaigns import Campaign, OperatorNeeded, StoreError
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._corrections.drift import map_without_drift, without_drift
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._tasks.listing import describe
 from apertura.campaigns.bench import watch
+from apertura.campaigns.listing import describe
 
 S11 = {"extra_parameters": ["S11"]}  # which stored samples lack, so that lost points must be measured
 
@@ -103,7 +103,7 @@ def test_zeros_at_the_end_are_no_points(tmp_path, bench, torn):
     stop_at(campaign := Campaign(write_scan(tmp_path, bench)), 9)
     path = journal_of(campaign).path
     path.write_bytes(path.read_bytes() + torn + bytes(4096))
-    assert (campaign.scan.status().done, campaign._damage()) == (9, [])
+    assert (campaign.scan.status().done, campaign.damage()) == (9, [])
     campaign.run()
     assert_true_field(campaign)
     path.write_bytes(path.read_bytes() + bytes(4096))

@@ -28,8 +28,8 @@ def create(folder: str | os.PathLike[str], template: str) -> Campaign:
     return write_manifest(Path(folder), template_text(folded(template)))
 
 
-def copy(campaign: Campaign, folder: Path) -> Campaign:
-    """A new campaign with the same manifest and no data. Its paths are changed to reach the same files."""
+def create_copy(campaign: Campaign, folder: Path) -> Campaign:
+    """Start a campaign with the same manifest and no data. Its paths are changed to reach the same files."""
 
     def moved(name: str) -> str:
         return Path(os.path.relpath(locate(campaign.folder, name), folder)).as_posix()

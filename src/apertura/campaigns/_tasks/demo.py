@@ -13,11 +13,12 @@ _MARK = "# Made by apertura demo. Edit it and run it again, as any campaign.\n"
 
 
 def create_demos(folder: Path) -> list[Campaign]:
+    """Write a planar and a dish campaign for the simulated bench, in two folders inside `folder`."""
     return [_create(folder / name, f"{name}-simulated") for name in ("planar", "dish")]
 
 
 def _create(folder: Path, template: str) -> Campaign:
-    """A second demo keeps the user's edits."""
+    """If the demo exists already, it is kept with the user's edits."""
     existing = locate(folder, MANIFEST_NAME)
     if not (folder.is_dir() and any(folder.iterdir())):
         return write_manifest(folder, _MARK + template_text(template))

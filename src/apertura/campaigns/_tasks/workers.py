@@ -47,12 +47,15 @@ def workers(*, jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
 
 
 @contextmanager
-def running(folders: Sequence[Path]) -> Iterator[dict[Path, Callable[[], Outcome]]]:
-    """With workers, several campaigns start at once. For each of them, what waits for its outcome."""
-    pool, distinct = (
-        POOL.get(),
-        list({folder.resolve(): folder for folder in reversed(folders)}.values())[::-1],
-    )
+def start_runs(folders: Sequence[Path]) -> Iterator[dict[Path, Callable[[], Outcome]]]:
+    """Inside `workers`, run several campaigns at once. Each folder maps to a function that waits for its outcome.
+
+    With no workers, or fewer than two campaigns, nothing is started and the mapping is empty.
+    """
+    pool, first_names = POOL.get(), dict[Path, Path]()
+    for folder in folders:
+        first_names.setdefault(folder.resolve(), folder)
+    distinct = list(first_names.values())
     if pool is None or len(distinct) < 2:
         yield {}
     elif pool.is_local:  # whole campaigns, since reading their files is much of the work

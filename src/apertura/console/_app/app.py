@@ -16,7 +16,7 @@ from textual.screen import Screen
 from textual.widgets import ContentSwitcher, Footer
 
 from apertura.campaigns import AperturaError, Campaign
-from apertura.campaigns._tasks.listing import Entry, campaigns_in, describe, fingerprint
+from apertura.campaigns.listing import Entry, campaigns_in, describe, fingerprint
 from apertura.console._app.bench_pane import BenchPane
 from apertura.console._app.campaigns_pane import CampaignsPane
 from apertura.console._app.dialogs import Confirm, Page
@@ -24,7 +24,7 @@ from apertura.console._app.manifest_pane import ManifestPane
 from apertura.console._app.pane import Line, Pane, described, plain
 from apertura.console._app.results_pane import ResultsPane
 from apertura.console._app.scan_pane import ScanPane
-from apertura.console._scan_actions import rf_state
+from apertura.console._scan_actions import Rf, rf_state
 
 _TABS = ("campaigns", "manifest", "bench", "scan", "results")
 _POLL_S = 1.0
@@ -93,14 +93,14 @@ class Console(App[None]):
         self.let_go()
 
     def let_go(self) -> None:
-        """Whatever ends the console, the bench that it holds is left still and silent."""
+        """Stop the bench and turn its RF off, however the console ends."""
         if not self.closing:
             self.closing = True
             self.bench.shut_down()
             self.threads.shutdown(wait=False, cancel_futures=True)
 
     def later(self, callback: Callable[..., Any], *arguments: Any) -> None:
-        """From any thread, without waiting for the interface."""
+        """Have the interface's thread call `callback`. Any thread may ask, and does not wait."""
 
         def call() -> None:
             if self.is_running and not self.closing:
@@ -108,6 +108,14 @@ class Console(App[None]):
 
         with suppress(RuntimeError):
             self.call_later(call)
+
+    def unsaved(self) -> list[Path]:
+        return self.manifest.unsaved()
+
+    def hand_over(
+        self, campaign: Campaign, start: Callable[[bool], None], failed: Callable[[str], None]
+    ) -> None:
+        self.bench.hand_over(campaign, start, failed)
 
     def choose(self, folder: Path) -> None:
         if not (self.campaign and self.campaign.folder == folder):
@@ -219,26 +227,19 @@ class Console(App[None]):
         self.show_state()
 
     def _rf(self) -> Text:
-        """The most alarming of the bench in hand and every scan in the folder."""
+        """Return the RF badge. It is red if the Bench tab or any scan in the folder may have RF on."""
         states = [
             rf_state(entry.scan)
             for entry in self.entries
             if entry.scan and (entry.scan.rf_on or entry is self.entry)
         ]
         if bench := self.bench.bench:
-            states.insert(
-                0,
-                "RF cannot be switched"
-                if not bench.rf_is_switchable
-                else "RF on"
-                if bench.rf_on
-                else "RF off",
-            )
-        states += ["RF MAY BE ON"] * bool(self.farewell)
-        alarm = next((state for state in states if state not in ("RF off", "RF not yet known")), None)
-        if alarm:
-            return Text(f" {alarm.split(' (')[0].upper()} ", "bold white on red")
-        return Text(" RF off ", "green") if "RF off" in states else Text(" RF ? ", "dim")
+            states.insert(0, (Rf.ON if bench.rf_on else Rf.OFF) if bench.rf_is_switchable else Rf.NO_SWITCH)
+        if self.farewell:
+            states.append(Rf.MAY_BE_ON)
+        if alarms := [state for state in states if state not in (Rf.OFF, Rf.UNKNOWN)]:
+            return Text(f" {alarms[0].upper()} ", "bold white on red")
+        return Text(" RF off ", "green") if Rf.OFF in states else Text(" RF ? ", "dim")
 
 
 def open_console(folder: Path) -> str:

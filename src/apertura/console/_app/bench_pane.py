@@ -10,8 +10,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from apertura.campaigns import AperturaError, Campaign
-from apertura.campaigns._tasks.listing import Entry
 from apertura.campaigns.bench import ManualBench, connect, latest_activity
+from apertura.campaigns.listing import Entry
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing
 from apertura.console._app.pane import Line, Pane, plain, why_no_devices

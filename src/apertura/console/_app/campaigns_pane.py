@@ -9,10 +9,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import DataTable
 
-from apertura.campaigns import Campaign, create, templates
-from apertura.campaigns._tasks.create import copy
-from apertura.campaigns._tasks.demo import create_demos
-from apertura.campaigns._tasks.listing import Entry
+from apertura.campaigns import Campaign, create, create_copy, create_demos, templates
+from apertura.campaigns.listing import Entry
 from apertura.console._app.dialogs import Ask, Choose
 from apertura.console._app.pane import Line, Pane, plain
 
@@ -61,7 +59,9 @@ class CampaignsPane(Pane):
 
     def observe(self, entry: Entry | None) -> None:
         empty = "There are no campaigns here. Press d for a demo on the simulated bench, or n to start one."
-        self.line("detail").say(f"{entry.title}\n{entry.detail}" if entry else empty * (self._entries == []))
+        self.line("detail").say(
+            f"{entry.title}\n{entry.detail}" if entry else empty if self._entries == [] else ""
+        )
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
         if event.row_key.value and event.cursor_row == event.data_table.cursor_row:
@@ -84,7 +84,9 @@ class CampaignsPane(Pane):
 
     def action_copy(self) -> None:
         if original := self.campaign:
-            self._ask_name(f"{original.folder.resolve().name}-2", lambda folder: copy(original, folder))
+            self._ask_name(
+                f"{original.folder.resolve().name}-2", lambda folder: create_copy(original, folder)
+            )
 
     def action_demo(self) -> None:
         def start() -> Campaign:

@@ -8,7 +8,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from apertura.campaigns._core.views import CurveView, MapView, printable
+from apertura.campaigns.views import CurveView, MapView, printable
 from apertura.console._draw.heatmap import draw_map
 from apertura.console._draw.palettes import Depth, depth_of
 

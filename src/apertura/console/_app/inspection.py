@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from apertura.campaigns._core.views import Curve, CurveView, MapView
+from apertura.campaigns.views import Curve, CurveView, MapView
 from apertura.engine._base import Real
 
 _STEPS_ACROSS = 40
@@ -52,14 +52,16 @@ def zoomed(view: MapView, cursor: Cursor) -> MapView:
 
 
 def readout(view: MapView, cursor: Cursor) -> str:
-    (x, y), at = cursor.snapped(view), cursor.indices(view)
-    value = "no value" if np.isnan(view.values[at]) else f"{round(view.values[at], 7) + 0.0:.4g} {view.unit}"
-    doubt = (
-        f" ({view.untrusted_label})"
-        if view.trusted is not None and not view.trusted[at] and value != "no value"
-        else ""
-    )
-    return f"{view.x_label} {round(x, 9):.4g}, {view.y_label} {round(y, 9):.4g}: {value}{doubt}"
+    x, y = cursor.snapped(view)
+    return f"{view.x_label} {round(x, 9):.4g}, {view.y_label} {round(y, 9):.4g}: {value_at(view, cursor)}"
+
+
+def value_at(view: MapView, cursor: Cursor) -> str:
+    at = cursor.indices(view)
+    if np.isnan(view.values[at]):
+        return "no value"
+    value = f"{round(view.values[at], 7) + 0.0:.4g} {view.unit}"
+    return value if view.trusted is None or view.trusted[at] else f"{value} ({view.untrusted_label})"
 
 
 def cuts(view: MapView, cursor: Cursor) -> CurveView:

@@ -12,7 +12,6 @@ from textual.timer import Timer
 from textual.widgets import TextArea
 
 from apertura.campaigns import AperturaError, Campaign, Plan
-from apertura.campaigns._manifest.messages import lines_named
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.pane import Line, Pane, plain
 
@@ -77,7 +76,8 @@ class ManifestPane(Pane):
     def on_text_area_changed(self, event: TextArea.Changed) -> None:
         if self._shown:
             self._drafts[self._shown.folder] = self._drafts[self._shown.folder][0], event.text_area.text
-            self.line("message").say("Not saved." * (self._shown.folder in self.unsaved()), "dark_orange3")
+            is_edited = self._shown.folder in self.unsaved()
+            self.line("message").say("Not saved." if is_edited else "", "dark_orange3")
             self._version += 1
             if self._timer:
                 self._timer.stop()
@@ -141,9 +141,9 @@ class ManifestPane(Pane):
 
         def refused(message: str) -> None:
             if version == self._version:
-                message = re.sub(re.escape(str(campaign.manifest_path)) + "[:,]? ", "", message)
+                message, lines = campaign.locate_error(message, text)
                 self.line("plan").say(message, "red")
-                self.query_one(Editor).mark(frozenset(line - 1 for line in lines_named(message, text)))
+                self.query_one(Editor).mark(frozenset(line - 1 for line in lines))
 
         self.work(lambda: campaign.check(progress=unless_outdated, text=text), planned, failed=refused)
 

@@ -3,24 +3,22 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from pathlib import Path
+from typing import Any, Protocol, TypeVar, cast
 
 from rich.text import Text
 from textual.containers import Vertical
 from textual.widgets import Static
 
 from apertura.campaigns import AperturaError, Campaign
-from apertura.campaigns._core.views import printable_lines
-from apertura.campaigns._tasks.listing import Entry
-
-if TYPE_CHECKING:
-    from apertura.console._app.app import Console
+from apertura.campaigns.listing import Entry
+from apertura.campaigns.views import printable_lines
 
 _Value = TypeVar("_Value")
 
 
 def plain(text: str, style: str = "") -> Text:
-    """Never markup, and never an escape code."""
+    """Return the text so that neither markup nor escape codes in it have any effect."""
     return Text(printable_lines(text), style)
 
 
@@ -32,6 +30,28 @@ def why_no_devices(entry: Entry | None) -> str:
     if entry is None:
         return "There is no campaign here yet. See tab 1."
     return entry.detail if entry.state == "broken" else "This campaign names no devices."
+
+
+class Frame(Protocol):
+    """What a pane may use of the console around it."""
+
+    folder: Path
+    threads: Executor
+    campaign: Campaign | None
+    entries: list[Entry]
+    entry: Entry | None
+    closing: bool
+    farewell: str
+
+    def later(self, callback: Callable[..., Any], *arguments: Any) -> None: ...
+    def choose(self, folder: Path) -> None: ...
+    def poll(self) -> None: ...
+    def show_state(self) -> None: ...
+    def action_go(self, tab: str) -> None: ...
+    def unsaved(self) -> list[Path]: ...
+    def hand_over(
+        self, campaign: Campaign, start: Callable[[bool], None], failed: Callable[[str], None]
+    ) -> None: ...
 
 
 class Line(Static):
@@ -52,8 +72,8 @@ class Pane(Vertical, can_focus=True):
     HELP = ""
 
     @property
-    def frame(self) -> "Console":
-        return cast("Console", self.app)
+    def frame(self) -> Frame:
+        return cast(Frame, self.app)
 
     @property
     def campaign(self) -> Campaign | None:

@@ -1,4 +1,4 @@
-"""Every result of a campaign, through the pages that it describes itself by."""
+"""The Results tab: it draws the page of any result, and its keys move through them."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +9,11 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import DataTable
 
-from apertura.campaigns._core.views import CurveView, MapView, Page, Selection, TableView
-from apertura.campaigns._tasks.listing import Entry, fingerprint
+from apertura.campaigns.listing import Entry, fingerprint
+from apertura.campaigns.views import CurveView, MapView, Page, ResultView, Selection, TableView
 from apertura.console._app import dialogs, inspection
 from apertura.console._app.drawing import Drawing, plot
-from apertura.console._app.loaded import PREDICTION, Loaded, heading_of, load, table_of
+from apertura.console._app.loaded import PREDICTION, heading_of, load, table_of
 from apertura.console._app.pane import Line
 from apertura.console._app.results_work import ResultsWork
 from apertura.console._app.table import ResultTable
@@ -105,12 +105,8 @@ class ResultsPane(ResultsWork):
             and not (self._seen and entry and entry.state == "measuring")
         ):
             if seen[0] != self._folder:
-                self._result, self._selection, self._view, self.cursor = (
-                    "",
-                    Selection(),
-                    0,
-                    inspection.Cursor(),
-                )
+                self._result, self._selection = "", Selection()
+                self._view, self.cursor = 0, inspection.Cursor()
                 self.line("message").say("")
             self._seen, self._folder = seen, seen[0]
             self._load()
@@ -229,17 +225,14 @@ class ResultsPane(ResultsWork):
         campaign, name, selection = self.campaign, self._result, self._selection
         other, version = self._other, self._version
 
-        def show(loaded: Loaded | None, why: str = "") -> None:
+        def show(loaded: ResultView | None, why: str = "") -> None:
             if version == self._version:
                 if not loaded and self._loaded and name:  # the keys must still lead on to the next result
-                    loaded = replace(self._loaded, name=name, page=Page(name, []), other=None)
+                    loaded = replace(self._loaded, name=name, page=Page(name, []), overlay=None)
                 self._loaded = loaded
                 self._draw()
                 if why:
-                    self.line("readout").say(
-                        why.split(" Make them with")[0] + " Press r to run." * ("no results" in why),
-                        "bold red",
-                    )
+                    self.line("readout").say(why, "bold red")
 
         if campaign is None:
             show(None)
@@ -256,10 +249,8 @@ class ResultsPane(ResultsWork):
     def _draw(self) -> None:
         loaded, view, table = self._loaded, self._plot(), self.query_one(ResultTable)
         main, side = self.query_one("#main", Drawing), self.query_one("#side", Drawing)
-        other, label = (
-            self._plot(loaded.other) if loaded and loaded.other else None,
-            self._other.name if self._other else "",
-        )
+        other = self._plot(loaded.overlay) if loaded and loaded.overlay else None
+        label = self._other.name if self._other else ""
         rows = table_of(loaded, label) if loaded else None
         main.display, table.display = view is not None, rows is not None
         side.display = isinstance(view, MapView) and (rows is None or other is not None)
@@ -277,7 +268,7 @@ class ResultsPane(ResultsWork):
                 through = inspection.overlaid(
                     through, inspection.cuts(inspection.zoomed(other, self.cursor), self.cursor), label
                 )
-                words += f"; {label}: {inspection.readout(other, self.cursor).rpartition(': ')[2]}"
+                words += f"; {label}: {inspection.value_at(other, self.cursor)}"
             side.draw(plot(through) if side.display else None)
         else:
             if view and isinstance(other, CurveView):

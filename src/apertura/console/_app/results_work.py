@@ -4,17 +4,15 @@ import os
 import threading
 from pathlib import Path
 
-from apertura.campaigns._core.errors import OperatorNeeded
-from apertura.campaigns._core.views import Selection
-from apertura.campaigns._manifest.editing import parse_value
-from apertura.campaigns._manifest.messages import known_keys
+from apertura.campaigns import OperatorNeeded
+from apertura.campaigns.views import ResultView, Selection
 from apertura.console._app import dialogs
-from apertura.console._app.loaded import PREDICTION, Loaded
+from apertura.console._app.loaded import PREDICTION
 from apertura.console._app.pane import Pane
 
 
 class ResultsWork(Pane):
-    _loaded: Loaded | None = None
+    _loaded: ResultView | None = None
     _result, _selection = "", Selection()
     _seen: tuple[object, ...] = ()
     _cancel: threading.Event | None = None
@@ -47,11 +45,9 @@ class ResultsWork(Pane):
             if line and not equals:
                 self.complain("Write it as key = value.")
             elif line:
-                self.work(
-                    lambda: campaign.set_keys({key.strip(): parse_value(value)}), lambda _: self.action_run()
-                )
+                self.work(lambda: campaign.set_key(key.strip(), value), lambda _: self.action_run())
 
-        self.work(lambda: list(known_keys(type(campaign._pipeline().manifest))), ask)
+        self.work(campaign.known_keys, ask)
 
     def action_run(self) -> None:
         campaign, cancel = self.campaign, threading.Event()
@@ -68,7 +64,7 @@ class ResultsWork(Pane):
 
         def run() -> None:
             if campaign.scan.is_due():
-                if campaign._pipeline()._expected:
+                if campaign.can_predict():
                     campaign.predict(progress=progress)
                 raise OperatorNeeded("There are points still to measure. Start the scan on tab 4.")
             campaign.run(progress=progress)

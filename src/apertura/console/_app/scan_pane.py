@@ -9,9 +9,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from apertura.campaigns import AperturaError, Campaign, ScanStatus
-from apertura.campaigns._core.views import CurveView, MapView, Page, TableView
-from apertura.campaigns._tasks.listing import Entry
 from apertura.campaigns.bench import ScanWatch, watch
+from apertura.campaigns.listing import Entry
+from apertura.campaigns.views import CurveView, MapView, Page, TableView
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing, plot
 from apertura.console._app.pane import Line, Pane, why_no_devices
@@ -145,11 +145,11 @@ class ScanPane(Pane):
     def _begin(self, start: Callable[[Campaign, bool], None]) -> None:
         if (campaign := self.campaign) is None:
             return
-        if campaign.folder in self.frame.manifest.unsaved():
+        if campaign.folder in self.frame.unsaved():
             self.complain("The manifest has edits that are not saved. Save or revert them first.")
             return
         self.line("message").say("")
-        self.frame.bench.hand_over(campaign, lambda at_origin: start(campaign, at_origin), self.complain)
+        self.frame.hand_over(campaign, lambda at_origin: start(campaign, at_origin), self.complain)
 
     def _after_this_point(self, doing: str, request: Callable[[Campaign], Any]) -> None:
         entry = self.frame.entry

@@ -3,8 +3,7 @@
 from rich.text import Text
 from textual.widgets import DataTable
 
-from apertura.campaigns._core.views import TableView
-from apertura.campaigns._formats.cells import as_number
+from apertura.campaigns.views import TableView
 from apertura.console._app.pane import plain
 
 
@@ -28,9 +27,16 @@ class ResultTable(DataTable[Text]):
 
     def sort_by(self, column: int) -> None:
         """The largest first, whatever the sign."""
-        self.sort(str(column), key=lambda cell: abs(as_number(cell.plain) or 0), reverse=True)
+        self.sort(str(column), key=_size, reverse=True)
         self.move_cursor(row=0, column=column)
         self.post_message(self.RowHighlighted(self, 0, self.ordered_rows[0].key))
 
     def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
         self.sort_by(event.column_index)
+
+
+def _size(cell: Text) -> float:
+    try:
+        return abs(float(cell.plain.replace(",", ".")))
+    except ValueError:
+        return 0

@@ -6,7 +6,7 @@ import numpy as np
 import plotext
 from rich.text import Text
 
-from apertura.campaigns._core.views import CurveView, printable
+from apertura.campaigns.views import CurveView, printable
 from apertura.console._draw.palettes import Depth
 from apertura.engine._base import Mask, Real
 

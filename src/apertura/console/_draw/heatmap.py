@@ -9,7 +9,7 @@ from rich.color import Color
 from rich.style import Style
 from rich.text import Text
 
-from apertura.campaigns._core.views import MapView
+from apertura.campaigns.views import MapView
 from apertura.console._draw.palettes import CHARACTERS, UNTRUSTED_CHARACTER, Depth, colours
 from apertura.engine._base import Index, Mask, Real
 

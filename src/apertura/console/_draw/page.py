@@ -5,7 +5,7 @@ from itertools import zip_longest
 from rich.console import Console
 from rich.text import Text
 
-from apertura.campaigns._core.views import CurveView, MapView, Page, TableView, aligned, printable
+from apertura.campaigns.views import CurveView, MapView, Page, TableView, aligned, printable
 from apertura.console._draw.heatmap import draw_map
 from apertura.console._draw.palettes import Depth, depth_of
 

@@ -7,7 +7,7 @@ import numpy as np
 from rich.color import Color
 from rich.console import Console
 
-from apertura.campaigns._core.views import Palette
+from apertura.campaigns.views import Palette
 
 Depth: TypeAlias = Literal["ascii", "16", "full"]
 

@@ -7,8 +7,7 @@ import pytest
 from probes import GRID, HERTZ, PROBE, cst_text, error_db, measure
 from scans import C, Dipoles, lines_of, read_csv, steered_array, write_manifest
 
-from apertura.campaigns import Campaign, InputError
-from apertura.campaigns._tasks.create import copy
+from apertura.campaigns import Campaign, InputError, create_copy
 from apertura.engine.planar._probe import Inversion, waveguide_pattern
 
 X, Y = (g.ravel() for g in np.meshgrid((np.arange(4) - 1.5) * 0.009, (np.arange(3) - 1) * 0.008))
@@ -116,7 +115,7 @@ def test_faulty_elements_are_named(cli, tmp_path, faults):
 def test_a_copy_still_finds_the_probes_pattern(folder):
     (folder / "p.txt").write_text(cst_text())
     original = Campaign(write_manifest(folder, probe={"model": "pattern", "file": "p.txt"}))
-    assert "farfield" in copy(original, folder / "copy").run().computed
+    assert "farfield" in create_copy(original, folder / "copy").run().computed
 
 
 def test_each_frequency_takes_its_own_probe_file(tmp_path):

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._core.errors import InputError, choose_from
 from apertura.campaigns._core.needs import Need, Reading
 from apertura.campaigns._core.progress import Progress, quiet
@@ -21,6 +22,7 @@ from apertura.campaigns._kinds.reflector.manifest import BeamImport
 from apertura.campaigns._manifest.editing import parse_value
 from apertura.campaigns._manifest.messages import sentence_for
 from apertura.campaigns._run.kinds import KINDS
+from apertura.campaigns._tasks.create import write_manifest
 from apertura.campaigns._tasks.importing import questions
 from apertura.campaigns._tasks.importing.commented import commented_manifest
 from apertura.campaigns._tasks.importing.finding import named_role, scans_in
@@ -51,13 +53,13 @@ class Draft:
         return {key: self.keys[f"import.{key}"] for key in _FILE_KEYS if f"import.{key}" in self.keys}
 
     @property
-    def paths(self) -> dict[str, Path]:
+    def _paths(self) -> dict[str, Path]:
         by_name = {self._name(scan): scan for scan in self._scans}
         return {key: by_name[name] for key, name in self.files.items()}
 
     def needs(self, progress: Progress = quiet) -> list[Need]:
         """Read the files with the keys so far, and say what is still to be asked."""
-        reading, paths = Reading(progress), self.paths
+        reading, paths = Reading(progress), self._paths
         imported = _nested(self.keys)["import"]
         if self.keys["kind"] == "planar":
             questions.planar_needs(PlanarImport.model_validate(imported), paths, reading)
@@ -73,8 +75,11 @@ class Draft:
             and (need.required or need.key not in self._asked)
         ]
 
-    def answer(self, need: Need, text: str) -> None:
-        """An empty answer takes the suggestion, or skips a need that is not required. A bad one changes nothing."""
+    def answer(self, need: Need, text: str) -> bool:
+        """Take an answer, and return whether the other needs depend on it and must be fetched again.
+
+        An empty answer takes the suggestion, or skips a need that is not required. A bad one changes nothing.
+        """
         text = text.strip() or need.suggested or ""
         if not text and need.required:
             raise InputError(f"This is needed. Give a value, such as {need.example}.")
@@ -85,9 +90,11 @@ class Draft:
         self._asked.add(need.key)
         if need.key in ("kind", "import.header"):
             self._assign_files()
+        return need.key in ("kind", "import.header", "import.length_unit", "import.axes")
 
-    def text(self, missing: Sequence[Need] = ()) -> str:
-        return commented_manifest(self.keys, missing)
+    def write(self, missing: Sequence[Need] = ()) -> Campaign:
+        """Write the manifest, with a line marked MISSING for each of these needs."""
+        return write_manifest(self.folder, commented_manifest(self.keys, missing))
 
     def _name(self, scan: Path) -> str:
         try:

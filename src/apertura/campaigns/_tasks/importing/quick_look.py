@@ -13,6 +13,7 @@ from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._manifest.load import load_manifest
 from apertura.campaigns._run.kinds import KINDS
+from apertura.campaigns._tasks.importing.commented import commented_manifest
 from apertura.campaigns._tasks.importing.draft import Draft
 
 _SCAN_OUTPUTS = ("nearfield", "farfield", "cuts", "beam-cuts", "polarization", "figures")
@@ -54,13 +55,13 @@ def _look_at_scan(
             f"{'Give --frequency-ghz, or make' if only_frequency else 'Make'} a campaign of it, which asks: "
             f"apertura new FOLDER --import {argument(path)}"
         )
-    manifest = load_manifest(path, {"planar": kind.manifest}, draft.text())[0]
-    samples = kind.load(manifest, draft.paths, progress)
+    manifest = load_manifest(path, {"planar": kind.manifest}, commented_manifest(draft.keys, ()))[0]
+    samples = kind.load(manifest, draft._paths, progress)
     hertz = next(iter(samples.scans.values())).frequency_hz
     # Only the frequency that is shown is analysed.
     shown_ghz = selection.frequency_ghz or float(hertz[hertz.size // 2]) / 1e9
     draft.keys["analysis.frequencies_ghz"] = [shown_ghz]
-    manifest = load_manifest(path, {"planar": kind.manifest}, draft.text())[0]
+    manifest = load_manifest(path, {"planar": kind.manifest}, commented_manifest(draft.keys, ()))[0]
     context = alone(progress)
     made = kind.compute(output.result, kind.prepare(manifest, samples, context), context)
     result = made.as_result(output.result, digest=samples.digest())

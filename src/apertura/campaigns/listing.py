@@ -1,4 +1,4 @@
-"""The campaigns in a folder, each in a line."""
+"""Finding the campaigns in a folder, and saying in one line where each of them stands."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,13 +7,15 @@ from pathlib import Path
 from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._core.errors import AperturaError
 from apertura.campaigns._formats.text import locate
-from apertura.campaigns._manifest.named import MANIFEST_NAME
+from apertura.campaigns._manifest.named import MANIFEST_NAME, is_campaign
 from apertura.campaigns._scan.channel import ScanStatus
+
+__all__ = ["Entry", "campaigns_in", "describe", "fingerprint", "is_campaign"]
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`detail` is the headline figures, or what is wrong."""
+    """`state` is new, ready, stale, broken or the scan's state. `detail` is the main figures, or what is wrong."""
 
     folder: Path
     title: str
@@ -24,17 +26,18 @@ class Entry:
 
 
 def campaigns_in(folder: Path) -> list[Path]:
-    """The folder itself if it is a campaign, and those directly in it."""
+    """Return the folder itself if it is a campaign, and the campaigns directly inside it."""
     found = []
     with suppress(OSError):
         for candidate in [folder, *sorted(path for path in folder.iterdir() if path.is_dir())]:
             with suppress(AperturaError, OSError):
-                found += [candidate] * locate(candidate, MANIFEST_NAME).is_file()
+                if locate(candidate, MANIFEST_NAME).is_file():
+                    found.append(candidate)
     return found
 
 
 def fingerprint(folder: Path) -> tuple[int, ...]:
-    """Changes when the manifest, the scan or a result does."""
+    """Return a value that changes when the manifest, the scan or a result does. It is quick to get."""
     scan = [folder / "data/scan" / name for name in ("state.json", "points.bin", "again.bin")]
     paths = [locate(folder, MANIFEST_NAME), *scan, *folder.glob("data/results/*")]
     times = []
@@ -45,6 +48,7 @@ def fingerprint(folder: Path) -> tuple[int, ...]:
 
 
 def describe(folder: Path) -> Entry:
+    """Return where a campaign stands. One that cannot be read has the state "broken"; nothing is raised."""
     title, kind, scan = folder.resolve().name, "", None
     try:
         campaign = Campaign(folder)

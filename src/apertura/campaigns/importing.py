@@ -1,0 +1,16 @@
+"""A new campaign from data files: start a draft, answer its needs, and write it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from apertura.campaigns._core.needs import Need
+from apertura.campaigns._tasks.create import refuse_existing
+from apertura.campaigns._tasks.importing.draft import Draft
+
+__all__ = ["Draft", "Need", "start_draft"]
+
+
+def start_draft(folder: Path, paths: Sequence[Path]) -> Draft:
+    """Return a draft manifest for the data files at `paths`. The folder must not be a campaign already."""
+    refuse_existing(folder)
+    return Draft(folder, paths)
