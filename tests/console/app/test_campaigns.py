@@ -46,7 +46,7 @@ async def test_the_plan_and_the_errors_follow_the_typing(tmp_path):
         assert any("stepp_mm" in part.text and part.style.underline for part in drawn)
         await operator.press("ctrl+g", "delete", "delete", "delete", "delete", *"ste", sees="steps of 5 mm")
         assert not editor.faults
-        await operator.press("ctrl+q", sees="not saved")
+        await operator.press("ctrl+q", sees="The manifest of")
         await operator.press("n", "ctrl+s", sees="Saved.")
     assert path.read_text() == before.replace("[scan]\n", "[scan]\nstep_mm = 5\n")
 
