@@ -9,7 +9,7 @@ from apertura.campaigns._core.units import band, ghz, mm
 from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.antenna import Antenna
-from apertura.campaigns._kinds.planar.prepare.field import POSITION_WAVELENGTHS, NearField
+from apertura.campaigns._kinds.planar.near_field import POSITION_WAVELENGTHS, NearField
 from apertura.engine._base import Real, decibels, wavelength
 from apertura.engine.patterns._polarization import ORTHOGONAL, project
 from apertura.engine.planar._validity import edge_level, valid_angle

@@ -16,6 +16,7 @@ from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import MapView, Page, Selection, Sheet
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.facts import ScanFacts
+from apertura.campaigns._kinds.planar.near_field import nearfield_arrays
 from apertura.engine._base import decibels
 from apertura.engine.patterns._polarization import project
 
@@ -28,8 +29,6 @@ class Summary(ScanFacts):
 
 
 def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
-    from apertura.campaigns._kinds.planar.prepare.field import nearfield_arrays
-
     summary = cast(Summary, {**scan.facts, "polarization": scan.polarization})
     return Computed(nearfield_arrays(scan.near), summary, [])
 

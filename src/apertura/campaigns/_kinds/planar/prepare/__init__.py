@@ -8,10 +8,11 @@ from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._kinds.planar.near_field import NearField
 from apertura.campaigns._kinds.planar.prepare.alignment import aligned
 from apertura.campaigns._kinds.planar.prepare.cleaning import Cleaning, cleaned
 from apertura.campaigns._kinds.planar.prepare.faults import Faults, without_faults
-from apertura.campaigns._kinds.planar.prepare.field import NearField, order_taken, refuse_nonsense
+from apertura.campaigns._kinds.planar.prepare.field import order_taken, refuse_nonsense
 from apertura.campaigns._kinds.planar.prepare.fitting import Fits, regular_field
 from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 from apertura.campaigns._kinds.planar.prepare.probe import probes_for

@@ -16,7 +16,8 @@ from apertura.campaigns._kinds.planar import checks as quality
 from apertura.campaigns._kinds.planar.load.rows import check_size
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import Analysis, FarFieldGrid
-from apertura.campaigns._kinds.planar.prepare.field import NearField, chosen_frequencies, nearfield_arrays
+from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
+from apertura.campaigns._kinds.planar.prepare.field import chosen_frequencies
 from apertura.campaigns._kinds.planar.prepare.fitting import refuse_misfit
 from apertura.campaigns._kinds.planar.prepare.gating import gate_for
 from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of

@@ -17,7 +17,7 @@ from apertura.campaigns._core.units import mm
 from apertura.campaigns._kinds.planar.analyses.aperture.views import Summary
 from apertura.campaigns._kinds.planar.checks import edge_levels_db
 from apertura.campaigns._kinds.planar.manifest.analysis import AperturePlane
-from apertura.campaigns._kinds.planar.prepare.field import NearField, nearfield_arrays
+from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
 from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import Polarization, project
