@@ -61,6 +61,7 @@ def test_results_of_an_earlier_release_become_datasets(archive, tmp_path):
         for result in {r.name: r for r in map(campaign.result, campaign.outputs())}.values():
             data = result.to_xarray()
             assert (data.attrs["summary"], data.attrs["warnings"]) == (result.summary, result.warnings)
+            assert ("co" in data) == (result.name in ("farfield", "prediction"))
             for name in result.arrays:
                 np.testing.assert_array_equal(data[name], result.read(name))
                 assert data[name].units
