@@ -32,7 +32,7 @@ from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._manifest import editing as _editing
 from apertura.campaigns._manifest.messages import known_keys, lines_named
 from apertura.campaigns._manifest.named import is_campaign
-from apertura.campaigns._run.export import Presenter, export
+from apertura.campaigns._run.export import export, presented
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._run.pipeline import Outcome, Pipeline, Plan, find_manifest
 from apertura.campaigns._run.scan_control import ScanControl, checked_homing
@@ -156,7 +156,7 @@ class Campaign:
         group = self._store.result(stored)
         if group is None and not self._has_measured_results():
             made = self._preview(stored)
-            return Presenter(draw, self._title, made.arrays.__getitem__).attach(made.as_result(stored))
+            return presented(made.as_result(stored), draw, self._title, made.arrays.__getitem__)
         if group is None:
             raise InputError(
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest with "
@@ -168,9 +168,7 @@ class Campaign:
             stale = self._pipeline().staleness(stored, group)
         except AperturaError:
             stale = "the manifest is no longer valid (apertura check says why)"
-        return Presenter(draw, self._title, group.array).attach(
-            Result(stored, group.attributes, group.read, stale)
-        )
+        return presented(Result(stored, group.attributes, group.read, stale), draw, self._title, group.array)
 
     def export(
         self,
@@ -218,13 +216,9 @@ class Campaign:
         Two dishes are compared by their surfaces, and all else by its patterns; with no other, against the
         prediction. The keywords are as the flags.
         """
-        given = (
-            [later.folder]
-            if isinstance(later, Campaign)
-            else [later]
-            if isinstance(later, str | os.PathLike)
-            else later
-        )
+        if isinstance(later, Campaign):
+            later = later.folder
+        given = [later] if isinstance(later, str | os.PathLike) else later
         paths, pipeline = [Path(path) for path in given], self._pipeline()
         others = [Campaign(path) for path in paths if is_campaign(path)]
         keys = keys_from_flags(paths, frequency_ghz, cut_deg, set_number, align_peaks)
@@ -248,7 +242,7 @@ class Campaign:
         else:
             made, output, title = pipeline.compare(keys, progress), WHOLE, self.title
             result = made.as_result("comparison", digest="not stored")
-        Presenter(output.page, partial(str, title), made.arrays.__getitem__).attach(result)
+        presented(result, output.page, partial(str, title), made.arrays.__getitem__)
         if to is not None:
             for campaign in (self, *others):
                 campaign._protect(Path(to), paths)

@@ -4,14 +4,14 @@ import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 from apertura import __version__
 from apertura.campaigns._core.code import code_digest
 from apertura.campaigns._core.errors import InputError, choose_from
-from apertura.campaigns._core.views import Page, Selection, counted, with_warning_lines
+from apertura.campaigns._core.views import Page, Selection, with_warning_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,14 +33,13 @@ def provenance() -> dict[str, str]:
     return {"version": __version__, "code": code_digest(), "created": now}
 
 
-class Presenter(Protocol):
+@dataclass(frozen=True)
+class Presenter:
     """What a result needs from its campaign in order to be drawn or converted."""
 
-    def page(self, result: "Result", selection: Selection) -> Page: ...
-
-    def figure(self, result: "Result", selection: Selection) -> "Figure": ...
-
-    def arrays(self, result: "Result") -> dict[str, Array]: ...
+    page: Callable[["Result", Selection], Page]
+    figure: Callable[["Result", Selection], "Figure"]
+    arrays: Callable[["Result"], dict[str, Array]]
 
 
 class Result:
@@ -66,7 +65,8 @@ class Result:
 
     def __repr__(self) -> str:
         state = f"stale: {self.stale}" if self.stale else "current"
-        return f"<Result {self.name}, {state}; arrays: {', '.join(self.arrays) or 'none'}; {counted(self.warnings)}>"
+        arrays = ", ".join(self.arrays) or "none"
+        return f"<Result {self.name}, {state}; arrays: {arrays}; warnings: {len(self.warnings)}>"
 
     def __str__(self) -> str:
         heading = f"The {self.name} result, made by apertura {self.version} at {self.created}"

@@ -24,11 +24,6 @@ def printable_lines(text: str) -> str:
     return "\n".join(map(printable, text.split("\n")))
 
 
-def counted(warnings: Sequence[str]) -> str:
-    """Return "1 warning", "2 warnings" and so on."""
-    return "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
-
-
 def with_warning_lines(lines: Sequence[str], warnings: Sequence[str]) -> str:
     """Return the lines and then one line for each warning, as text that is safe to print."""
     return "\n".join(map(printable, [*lines, *(f"Warning: {text}" for text in warnings)]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,7 @@ from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.analysis import Output
 from apertura.campaigns._core.errors import InputError, StoreError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._core.result import Array, Result
+from apertura.campaigns._core.result import Array, Presenter, Result
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._formats.csv_out import write_csv
 from apertura.campaigns._store.durable import replacing
@@ -24,30 +24,27 @@ if TYPE_CHECKING:
 _FIGURES = (".png", ".svg", ".pdf")
 
 
-@dataclass(frozen=True)
-class Presenter:
-    """Draws and converts one result. `title` gives the campaign's title, and `array` reads an array by name."""
+def presented(
+    result: Result,
+    page: Callable[[Result, Selection], Page],
+    title: Callable[[], str],
+    array: Callable[[str], Array],
+) -> Result:
+    """Let a result be drawn and converted. `title` gives its campaign's title, and `array` reads an array by name."""
+    result._presenter = Presenter(page, partial(_figure, title), partial(_arrays, array))
+    return result
 
-    draw: Callable[[Result, Selection], Page]
-    title: Callable[[], str]
-    array: Callable[[str], Array]
 
-    def attach(self, result: Result) -> Result:
-        result._presenter = self
-        return result
+def _figure(title: Callable[[], str], result: Result, selection: Selection) -> "Figure":
+    from apertura.campaigns._formats.figure import page_figure, styled  # matplotlib is slow to import
 
-    def page(self, result: Result, selection: Selection) -> Page:
-        return self.draw(result, selection)
+    with styled():
+        return page_figure(result.page(selection), *_captions(result, title()))
 
-    def figure(self, result: Result, selection: Selection) -> "Figure":
-        from apertura.campaigns._formats.figure import page_figure, styled  # matplotlib is slow to import
 
-        with styled():
-            return page_figure(self.page(result, selection), *_captions(result, self.title()))
-
-    def arrays(self, result: Result) -> dict[str, Array]:
-        arrays = {name: self.array(name) for name in result.arrays}
-        return arrays | _polarized(result, arrays) if "cut_e_theta" in arrays else arrays
+def _arrays(array: Callable[[str], Array], result: Result) -> dict[str, Array]:
+    arrays = {name: array(name) for name in result.arrays}
+    return arrays | _polarized(result, arrays) if "cut_e_theta" in arrays else arrays
 
 
 def _polarized(result: Result, arrays: dict[str, Array]) -> dict[str, Array]:

@@ -17,7 +17,7 @@ from apertura.campaigns._core.errors import AperturaError, InputError, StoreErro
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.settings import changed_keys, has_key
-from apertura.campaigns._core.views import counted, with_warning_lines
+from apertura.campaigns._core.views import with_warning_lines
 from apertura.campaigns._formats.text import folded, locate
 from apertura.campaigns._kinds.kind import with_warnings
 from apertura.campaigns._manifest.load import load_manifest
@@ -49,7 +49,7 @@ class Plan:
         return with_warning_lines([*self.facts["notes"], f"Results: {results}."], self.warnings)
 
     def __repr__(self) -> str:
-        return f"<Plan {self.results}; {counted(self.warnings)}>"
+        return f"<Plan {self.results}; warnings: {len(self.warnings)}>"
 
 
 @dataclass(frozen=True)
