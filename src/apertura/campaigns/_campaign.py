@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._analyses import stored as stored_patterns
-from apertura.campaigns._analyses.comparison_views import WHOLE
+from apertura.campaigns._analyses.comparison.views import WHOLE
 from apertura.campaigns._analyses.files import PATTERN_WRITERS
 from apertura.campaigns._analyses.keys import keys_from_flags
 from apertura.campaigns._core import limits as _limits

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from apertura.campaigns._analyses.comparison_views import OUTPUTS
+from apertura.campaigns._analyses.comparison.views import OUTPUTS
 from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Result

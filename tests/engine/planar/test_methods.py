@@ -21,7 +21,7 @@ from apertura.engine.planar._separation import Pair, fit_displacement
 from apertura.engine.planar._sharpness import sharpened, sharpness
 from apertura.engine.planar._tilt import levelled
 from apertura.engine.planar._travel import grazing_sine, outward_correlation
-from apertura.engine.planar._truncation import truncation_error
+from apertura.engine.uncertainty._truncation import truncation_error
 
 K = 2 * np.pi
 X, Y = np.arange(-24, 25) * 0.4, np.arange(-22, 23) * 0.4

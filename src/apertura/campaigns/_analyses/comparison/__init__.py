@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from apertura.campaigns._analyses.comparison_views import OUTPUTS
+from apertura.campaigns._analyses.comparison.views import OUTPUTS
 from apertura.campaigns._analyses.keys import ComparisonKeys
 from apertura.campaigns._analyses.source import PatternSource
 from apertura.campaigns._analyses.summaries import ComparisonSummary

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from apertura.campaigns._analyses import pages, stored
-from apertura.campaigns._analyses.comparison_views import verdict
+from apertura.campaigns._analyses.comparison.views import verdict
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Page, Selection, cell
 from apertura.campaigns._kinds.planar.analyses.elements import views as elements

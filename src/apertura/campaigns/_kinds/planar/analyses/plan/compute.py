@@ -15,7 +15,7 @@ from apertura.campaigns._kinds.planar.prepare.model import models_of, polarizati
 from apertura.engine._base import Real, wavelength
 from apertura.engine.models._radiators import PhasedArray
 from apertura.engine.planar._sampling import sparse_axis
-from apertura.engine.planar._truncation import truncation_error
+from apertura.engine.uncertainty._truncation import truncation_error
 
 _WAVELENGTHS_AWAY = 3
 _GROWTH = 1.15
