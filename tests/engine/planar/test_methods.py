@@ -8,7 +8,7 @@ from scans import C
 
 from apertura.engine import planar
 from apertura.engine.patterns import FarField, from_ludwig
-from apertura.engine.planar._alignment import find_slip, lobe_centroid, shifted
+from apertura.engine.planar._alignment import find_probe_offset, lobe_centroid, shifted
 from apertura.engine.planar._backlash import find_backlash, without_backlash
 from apertura.engine.planar._beyond import beyond_the_edge
 from apertura.engine.planar._centre import find_centre
@@ -189,7 +189,7 @@ def test_the_field_beyond_the_edge_continues_a_point_source():
 def test_phase_slopes_give_the_probe_offset_and_the_distance_between_planes():
     u, v = (axis.ravel() for axis in np.meshgrid(*2 * [np.linspace(-0.5, 0.5, 15)]))
     first = np.exp(-4 * (u**2 + v**2)) + 0j
-    slip = find_slip(first, first * np.exp(-1j * K * (0.3 * u - 0.1 * v)), u, v, C)
+    slip = find_probe_offset(first, first * np.exp(-1j * K * (0.3 * u - 0.1 * v)), u, v, C)
     assert (slip.x_m, slip.y_m, slip.coherence) == pytest.approx((0.3, -0.1, 1), abs=1e-3)
     path = -0.27 * np.sqrt(1 - u**2 - v**2) + 0.05 * u
     pairs = [Pair(first, first * np.exp(1j * K * f * path), u, v, f * C) for f in (0.9, 1, 1.1)]

@@ -9,8 +9,8 @@ from scans import C
 from apertura.engine.uncertainty import _errors as errors
 from apertura.engine.uncertainty import _figures as figures
 from apertura.engine.uncertainty import noise_level
+from apertura.engine.uncertainty._error_model import ErrorModel
 from apertura.engine.uncertainty._evidence import aliasing, truncation
-from apertura.engine.uncertainty._scene import Scene
 
 K, X, Y = 2 * np.pi, np.arange(-12, 13) * 0.5, np.arange(-11, 12) * 0.5
 FIELD = np.exp(-(X**2 + Y[:, None] ** 2) / 2) + 0j
@@ -19,7 +19,7 @@ SUMS = np.array(
     [(FIELD * np.exp(1j * K * (u * X + v * Y[:, None]))).sum() for u, v in zip(U, V, strict=True)]
 )
 PEAK, NORM = SUMS[0].real, np.linalg.norm(FIELD)
-SCENE = Scene(
+MODEL = ErrorModel(
     np.array([FIELD, 0.1 * FIELD]),
     np.array([np.linspace(0, 1, FIELD.size).reshape(FIELD.shape)] * 2),
     *(X, Y, 3.0, C, U, V),
@@ -29,10 +29,10 @@ SCENE = Scene(
 
 
 def test_sums_and_slopes_are_those_of_the_field():
-    assert SCENE.radiated(SCENE.field) == pytest.approx(SCENE.far, abs=1e-4)
-    assert SCENE.slopes[:2, 0] == pytest.approx(np.array([-X * FIELD, -Y[:, None] * FIELD]), abs=1e-5)
+    assert MODEL.radiated(MODEL.field) == pytest.approx(MODEL.far, abs=1e-4)
+    assert MODEL.slopes[:2, 0] == pytest.approx(np.array([-X * FIELD, -Y[:, None] * FIELD]), abs=1e-5)
     # To second order kz = k - (kx^2 + ky^2) / 2k, and the Laplacian at the centre is -2.
-    assert SCENE.slopes[2, 0, 11, 12] == pytest.approx(-1j * (K - 1 / K), rel=2e-3)
+    assert MODEL.slopes[2, 0, 11, 12] == pytest.approx(-1j * (K - 1 / K), rel=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -58,14 +58,14 @@ def test_sums_and_slopes_are_those_of_the_field():
     ],
 )
 def test_an_error_has_its_rms(draw, size, at, rms):
-    drawn = errors.draws(SCENE, draw, size, [0], 300)[:, at[0], at[1]]
+    drawn = errors.draws(MODEL, draw, size, [0], 300)[:, at[0], at[1]]
     assert np.sqrt(np.mean(np.abs(drawn) ** 2)) == pytest.approx(
         rms, rel=0.25 if draw is errors.room else 0.12
     )
 
 
 def test_figures_cover_95_percent_of_the_draws():
-    far, signs, to_db = SCENE.far, np.array([1, -1])[:, None, None], 20 / np.log(10)
+    far, signs, to_db = MODEL.far, np.array([1, -1])[:, None, None], 20 / np.log(10)
     assert figures.gain_db(far, 1e-3 * signs * far) == pytest.approx(1.96e-3 * to_db, rel=1e-3)
     away = 1e-3 * signs * far * (np.arange(6) == 5)
     level = abs(SUMS[5]) / PEAK
@@ -89,9 +89,9 @@ def test_truncation_is_what_a_point_source_sends_past_the_edge():
     r = np.sqrt(X**2 + Y[:, None] ** 2 + 9)
     field = 3 * (1j * K + 1 / r) * np.exp(-1j * K * r) / (2 * np.pi * r**2)
     missing = np.exp(-3j * K) / 0.25 - field.sum()
-    assert truncation(replace(SCENE, field=np.array([field, field])))[0, 0] == pytest.approx(missing, rel=0.1)
+    assert truncation(replace(MODEL, field=np.array([field, field])))[0, 0] == pytest.approx(missing, rel=0.1)
 
 
 def test_aliasing_falls_as_the_evanescent_copy_decays():
-    found = aliasing(replace(SCENE, distance_m=1.0), np.radians(50))[0, 5]
+    found = aliasing(replace(MODEL, distance_m=1.0), np.radians(50))[0, 5]
     assert found == pytest.approx(abs(SUMS[5]) * np.exp(-K * np.sqrt((2 - U[5]) ** 2 - 1)), rel=0.05)

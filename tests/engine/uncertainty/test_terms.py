@@ -7,7 +7,7 @@ import pytest
 from scans import C
 
 from apertura.engine.uncertainty._budget import Measured, budget_terms, peak_error, sum_weights
-from apertura.engine.uncertainty._scene import Scene
+from apertura.engine.uncertainty._error_model import ErrorModel
 
 X, Y = np.arange(-40, 41) * 0.4, np.arange(-38, 39) * 0.4
 U, V = np.array([0, 0.1, 0.3]), np.array([0, -0.2, 0.1])
@@ -22,7 +22,7 @@ def sums(field):
 
 def model_of(field):
     weights = np.eye(2)[..., None] * np.ones(U.size)
-    return Scene(field, np.zeros(field.shape), X, Y, 5.0, C, U, V, weights, sums(field))
+    return ErrorModel(field, np.zeros(field.shape), X, Y, 5.0, C, U, V, weights, sums(field))
 
 
 def terms_of(field, removed=None, **stated):

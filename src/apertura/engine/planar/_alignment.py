@@ -12,10 +12,10 @@ _SEARCH_WAVELENGTHS, _SEARCH_POINTS, _REFINEMENTS = 2.0, 41, 4
 
 
 @dataclass(frozen=True)
-class Slip:
-    """`coherence` is 1 when the two scans are one field but for the slip.
+class ProbeOffset:
+    """`coherence` is 1 when the two scans are one field but for the offset.
 
-    Off boresight an antenna's own polarisation changes across its beam, and mimics a slip of about `bias_m`.
+    Off boresight an antenna's own polarisation changes across its beam, and mimics an offset of about `bias_m`.
     """
 
     x_m: float
@@ -24,7 +24,7 @@ class Slip:
     bias_m: float
 
 
-def find_slip(from_x: Complex, from_y: Complex, u: Real, v: Real, frequency_hz: float) -> Slip:
+def find_probe_offset(from_x: Complex, from_y: Complex, u: Real, v: Real, frequency_hz: float) -> ProbeOffset:
     """Return the probe's offset between the two scans.
 
     `from_x` and `from_y` are what each scan adds to the cross-polar field in the directions (u, v). An offset puts a
@@ -41,7 +41,7 @@ def find_slip(from_x: Complex, from_y: Complex, u: Real, v: Real, frequency_hz: 
         x, y, reach, best = x + steps[column], y + steps[row], steps[1] - steps[0], match.max()
     power, scale = np.abs(product) + 1e-300, float(np.linalg.norm(from_x) * np.linalg.norm(from_y))
     steering = math.hypot(np.average(u, weights=power), np.average(v, weights=power))
-    return Slip(float(x), float(y), float(best / max(scale, 1e-300)), steering / k)
+    return ProbeOffset(float(x), float(y), float(best / max(scale, 1e-300)), steering / k)
 
 
 def lobe_centroid(amplitude: Real, x_m: Real, y_m: Real) -> Real:

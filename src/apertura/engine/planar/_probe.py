@@ -77,7 +77,7 @@ class Inversion:
 class ProbeModel:
     """`pattern` is the probe's own, transmitting: z its boresight and x its polarisation. None is the ideal probe.
 
-    The y samples are taken to be signed as if the probe pointed along +y. `slip_m` is where it really was in
+    The y samples are taken to be signed as if the probe pointed along +y. `offset_m` is where it really was in
     that scan, from where it was recorded.
     """
 
@@ -85,14 +85,14 @@ class ProbeModel:
     frequency_hz: float
     turn_rad: float = math.pi / 2
     measured: str = "xy"
-    slip_m: tuple[float, float] = (0.0, 0.0)
+    offset_m: tuple[float, float] = (0.0, 0.0)
     inversion: Inversion = field(default_factory=Inversion)
     known_rad: float = math.pi / 2  # how far from boresight the pattern is known
 
     @property
     def correction(self) -> Correction | None:
         """The correction for the probe, or None if there is nothing to correct."""
-        return self.matrices if self.pattern or any(self.slip_m) else None
+        return self.matrices if self.pattern or any(self.offset_m) else None
 
     def matrices(self, u: Real, v: Real, held_from: float = 1.0) -> Complex:
         """Return the matrices `[..., 2, 2]` that take the measured spectrum (fx, fy) to the antenna's.
@@ -103,7 +103,7 @@ class ProbeModel:
         inverse: Complex = np.broadcast_to(np.eye(2, dtype=complex), (*theta.shape, 2, 2))
         if self.pattern:
             inverse = self.inversion.of(self._response(np.minimum(theta, math.asin(held_from)), phi))
-        slope = np.exp(1j * wavenumber(self.frequency_hz) * (u * self.slip_m[0] + v * self.slip_m[1]))
+        slope = np.exp(1j * wavenumber(self.frequency_hz) * (u * self.offset_m[0] + v * self.offset_m[1]))
         return np.asarray(inverse * np.stack([np.ones_like(slope), slope], -1)[..., None, :])
 
     def sensitivities(self, theta_rad: Real, phi_rad: Real) -> Real:

@@ -9,8 +9,8 @@ import numpy as np
 
 from apertura.engine._base import Complex, Real, wavenumber
 from apertura.engine.uncertainty import _errors as errors
+from apertura.engine.uncertainty._error_model import ErrorModel
 from apertura.engine.uncertainty._evidence import aliasing, truncation, white_noise
-from apertura.engine.uncertainty._scene import Scene
 
 # What a correction leaves of the error that it removed. A filter leaves more than a subtraction does.
 _LEFT_DB = {"gate": -15, "average": -15, "leakage": -30, "loopback": -30}
@@ -49,15 +49,15 @@ class Measured:
 
 
 def budget_terms(
-    scene: Scene, valid_rad: float, tolerances: Mapping[str, float | None], measured: Measured
+    model: ErrorModel, valid_rad: float, tolerances: Mapping[str, float | None], measured: Measured
 ) -> list[Term]:
     """Return the 18 terms. What was measured counts before what is stated.
 
     `tolerances` are standard deviations, or None if unknown. Each name ends in its unit: nepers (np), radians,
     metres, or a ratio of amplitudes.
     """
-    peak = float(np.abs(scene.field).max())
-    rms = math.sqrt(float(np.mean(np.abs(scene.field[scene.measured[:, 0, 0]]) ** 2)))
+    peak = float(np.abs(model.field).max())
+    rms = math.sqrt(float(np.mean(np.abs(model.field[model.measured[:, 0, 0]]) ** 2)))
 
     def known(evidence: str, draw: errors.Draw, size: Any) -> list[Part]:
         return [] if size is None else [Part(evidence, draw, size)]
@@ -76,10 +76,10 @@ def budget_terms(
     amplitude, phase = tolerances["random_np"], tolerances["random_rad"]
     scatter = None if amplitude is None and phase is None else (amplitude or 0.0, phase or 0.0)
     noise, unshared = known("fit", errors.noise, measured.fit_noise), None
-    if not noise and (level := white_noise(scene, scene.field)) is not None:
+    if not noise and (level := white_noise(model, model.field)) is not None:
         noise = [Part("scan", errors.noise, level[:, None, None])]
-        unshared = [Part("scan", errors.noise, _unexplained(scene, level, tolerances)[:, None, None])]
-    truncated = truncation(scene) if measured.fit_error is None else measured.fit_error
+        unshared = [Part("scan", errors.noise, _unexplained(model, level, tolerances)[:, None, None])]
+    truncated = truncation(model) if measured.fit_error is None else measured.fit_error
     standard = known("its scan", errors.scale, measured.standard_error)
     reflections = after("average", errors.reflections) or stated("reflections_ratio", errors.reflections)
     cable = after("loopback", errors.cable) or stated("cable_rad", errors.cable)
@@ -92,7 +92,7 @@ def budget_terms(
         Term("normalisation", stated("normalization_np", errors.scale)),
         Term("mismatch", stated("mismatch_np", errors.scale)),
         Term("antenna alignment", stated("antenna_alignment_rad", errors.antenna_alignment)),
-        Term("aliasing", known("scan", errors.estimated, aliasing(scene, valid_rad))),
+        Term("aliasing", known("scan", errors.estimated, aliasing(model, valid_rad))),
         Term("truncation", known("scan", errors.estimated, truncated)),
         Term("x and y position", stated("position_m", errors.position)),
         Term("z position", stated("depth_m", errors.depth) + stated("bow_m", errors.bow)),
@@ -106,20 +106,20 @@ def budget_terms(
     ]
 
 
-def _unexplained(scene: Scene, level: Real, tolerances: Mapping[str, float | None]) -> Real:
+def _unexplained(model: ErrorModel, level: Real, tolerances: Mapping[str, float | None]) -> Real:
     """Return the part of each orientation's noise `level` that scatter and position errors do not explain."""
     amplitude, phase, across_m, depth_m = (
         tolerances[name] or 0 for name in ("random_np", "random_rad", "position_m", "depth_m")
     )
-    variance = np.abs(scene.field) ** 2 * (amplitude**2 + phase**2)
-    for slope, size_m in zip(scene.slopes, (across_m, across_m, depth_m), strict=True):
+    variance = np.abs(model.field) ** 2 * (amplitude**2 + phase**2)
+    for slope, size_m in zip(model.slopes, (across_m, across_m, depth_m), strict=True):
         variance = variance + np.abs(slope * size_m) ** 2
     random = np.random.default_rng(0)
-    explained = white_noise(scene, np.sqrt(variance) * np.exp(2j * math.pi * random.random(variance.shape)))
+    explained = white_noise(model, np.sqrt(variance) * np.exp(2j * math.pi * random.random(variance.shape)))
     assert explained is not None
     left = np.sqrt(np.maximum(level**2 - explained**2, 0))
     # The receiver's own noise is the same in both orientations, and the weaker shows it best.
-    weaker = np.where(scene.measured.ravel(), explained, np.inf).argmin()
+    weaker = np.where(model.measured.ravel(), explained, np.inf).argmin()
     return np.asarray(np.maximum(left, left[weaker]))
 
 
@@ -137,10 +137,10 @@ def sum_weights(
     return np.asarray(weights * np.exp(-1j * wavenumber(frequency_hz) * (u * x_m[0] + v * y_m[0])))
 
 
-def peak_error(scene: Scene, fit_error: Complex | None = None) -> float:
+def peak_error(model: ErrorModel, fit_error: Complex | None = None) -> float:
     """Return the relative standard deviation of the amplitude in the first direction, from truncation and noise."""
-    truncated, noise = truncation(scene) if fit_error is None else fit_error, 0.0
-    if (level := white_noise(scene, scene.field)) is not None:
-        noise = float(np.linalg.norm(scene.weights[0, :, 0] * level)) * math.sqrt(scene.field[0].size)
+    truncated, noise = truncation(model) if fit_error is None else fit_error, 0.0
+    if (level := white_noise(model, model.field)) is not None:
+        noise = float(np.linalg.norm(model.weights[0, :, 0] * level)) * math.sqrt(model.field[0].size)
     # All of the truncation counts, and not half its power, since the four edges add in phase at boresight.
-    return float(math.hypot(abs(truncated[0, 0]), noise / math.sqrt(2)) / abs(scene.far[0, 0]))
+    return float(math.hypot(abs(truncated[0, 0]), noise / math.sqrt(2)) / abs(model.far[0, 0]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from apertura.engine._base import Complex, Real, wavelength, wavenumber
 from apertura.engine.planar._beyond import beyond_the_edge
-from apertura.engine.uncertainty._scene import Scene
+from apertura.engine.uncertainty._error_model import ErrorModel
 
 _INVISIBLE = 1.15  # of the wavenumber
 _FEWEST_BINS = 30
@@ -43,33 +43,33 @@ def noise_level(
     return np.asarray(np.sqrt(np.median(power, axis=-1) / math.log(2) / (window**2).sum()))
 
 
-def white_noise(scene: Scene, field: Complex) -> Real | None:
-    """Return `noise_level` of a field on the scene's grid."""
+def white_noise(model: ErrorModel, field: Complex) -> Real | None:
+    """Return `noise_level` of a field on the model's grid."""
     return noise_level(
-        field, x_m=scene.x_m, y_m=scene.y_m, distance_m=scene.distance_m, frequency_hz=scene.frequency_hz
+        field, x_m=model.x_m, y_m=model.y_m, distance_m=model.distance_m, frequency_hz=model.frequency_hz
     )
 
 
-def truncation(scene: Scene) -> Complex:
+def truncation(model: ErrorModel) -> Complex:
     """What the field outside the plane would have added, if it goes on as it crosses the edge."""
-    beyond = beyond_the_edge(scene.field, scene.x_m, scene.y_m, scene.distance_m, scene.frequency_hz)
-    return replace(scene, field=beyond.field, x_m=beyond.x_m, y_m=beyond.y_m).radiated(beyond.field)
+    beyond = beyond_the_edge(model.field, model.x_m, model.y_m, model.distance_m, model.frequency_hz)
+    return replace(model, field=beyond.field, x_m=beyond.x_m, y_m=beyond.y_m).radiated(beyond.field)
 
 
-def aliasing(scene: Scene, valid_rad: float) -> Complex:
+def aliasing(model: ErrorModel, valid_rad: float) -> Complex:
     """Return the error from the spectrum's four nearest copies, as `[2, direction]`.
 
     Beyond the valid angle, the spectrum is taken to keep the level that it has there.
     """
-    radius, length = np.hypot(scene.u, scene.v), wavelength(scene.frequency_hz)
+    radius, length = np.hypot(model.u, model.v), wavelength(model.frequency_hz)
     outer = (radius <= math.sin(valid_rad)) & (radius >= 0.8 * min(math.sin(valid_rad), radius.max()))
-    level = np.sqrt(np.mean(np.abs(scene.sums(scene.field)[:, outer]) ** 2, axis=1))
-    du, dv = (length / (axis[1] - axis[0]) for axis in (scene.x_m, scene.y_m))
-    copies = [np.hypot(scene.u + a, scene.v + b) for a, b in ((du, 0), (-du, 0), (0, dv), (0, -dv))]
+    level = np.sqrt(np.mean(np.abs(model.sums(model.field)[:, outer]) ** 2, axis=1))
+    du, dv = (length / (axis[1] - axis[0]) for axis in (model.x_m, model.y_m))
+    copies = [np.hypot(model.u + a, model.v + b) for a, b in ((du, 0), (-du, 0), (0, dv), (0, -dv))]
     share = np.linalg.norm(
-        np.exp(-scene.k * scene.distance_m * np.sqrt(np.maximum(np.square(copies) - 1, 0))), axis=0
+        np.exp(-model.k * model.distance_m * np.sqrt(np.maximum(np.square(copies) - 1, 0))), axis=0
     )
-    return np.asarray(np.linalg.norm(scene.weights * level[:, None], axis=1) * share + 0j)
+    return np.asarray(np.linalg.norm(model.weights * level[:, None], axis=1) * share + 0j)
 
 
 def _faded(axis_m: Real, width_m: float) -> Real:

@@ -12,7 +12,7 @@ _DB = 20 / math.log(10)
 
 
 def stencil(u: float, v: float, step: float) -> Real:
-    """u and v of the beam and of a step to each side of it. A scene's directions begin with these five."""
+    """u and v of the beam and of a step to each side of it. An error model's directions begin with these five."""
     return np.array([u + step * np.array([0, -1, 1, 0, 0]), v + step * np.array([0, 0, 0, -1, 1])])
 
 

@@ -41,7 +41,7 @@ def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
     }
     if len(near.measured) == 1:
         return Computed(arrays, Summary(notes=["One orientation has nothing to be aligned with."]), [])
-    offset_m, slope = scan.probes.models[0].slip_m, phase_slope(scan)
+    offset_m, slope = scan.probes.models[0].offset_m, phase_slope(scan)
     steps = offset_m[0] / near.steps_m[0], offset_m[1] / near.steps_m[1]
     maps = {"x_scan": np.abs(near.ex), "y_scan": np.abs(near.ey)}
     maps["y_aligned"] = np.abs([shifted(field, steps) for field in near.ey])

@@ -74,7 +74,7 @@ def _with_probe(
     order = None if fits else order_taken(samples, near)
     scan = Prepared(near, manifest, probes, polarization, valid_rad, sight_rad, fits, order=order)
     probes = aligned(scan)
-    probe_offset_m = max(map(abs, probes.models[0].slip_m))
+    probe_offset_m = max(map(abs, probes.models[0].offset_m))
     if manifest.fits_an_aperture and (fits is None or probe_offset_m):
         fits = Fits(manifest, samples, 2 * probe_offset_m)
     return replace(scan, probes=probes, fits=fits)

@@ -12,7 +12,7 @@ from apertura.campaigns._kinds.planar.prepare.probe import Probes
 from apertura.engine._base import Real, wavelength
 from apertura.engine.patterns._directions import angles, cosines_within
 from apertura.engine.patterns._polarization import ORTHOGONAL
-from apertura.engine.planar._alignment import find_slip
+from apertura.engine.planar._alignment import find_probe_offset
 
 _LEAST_COHERENCE = 0.9
 _LOOSEST_WAVELENGTHS = 0.05
@@ -68,7 +68,7 @@ def aligned(scan: Prepared) -> Probes:
         if max(abs(x_m) / scan.near.size_m[0], abs(y_m) / scan.near.size_m[1]) > 0.5:
             raise InputError("probe.align is more than half the scan's size. Give the slip in mm.")
     note = f"The y scan's slip of {x_m * 1e3:+.2f}, {y_m * 1e3:+.2f} mm{doubt} is removed."
-    models = [replace(model, slip_m=(x_m, y_m)) for model in probes.models]
+    models = [replace(model, offset_m=(x_m, y_m)) for model in probes.models]
     return Probes(models, [*probes.notes, note], probes.warnings)
 
 
@@ -76,7 +76,7 @@ def _probe_offsets(scan: Prepared) -> Real:
     """Return estimates as rows of x, y, coherence and bias: one for each cone, at a few frequencies."""
     near, cross, rows = scan.near, ORTHOGONAL[scan.polarization], []
     for i in near.across_the_band(_MOST_FREQUENCIES):
-        probe, nothing = replace(scan.probes.models[i], slip_m=(0.0, 0.0)), np.zeros_like(near.ex[i])
+        probe, nothing = replace(scan.probes.models[i], offset_m=(0.0, 0.0)), np.zeros_like(near.ex[i])
         hertz, each_alone = probe.frequency_hz, ((near.ex[i], nothing), (nothing, near.ey[i]))
         for cone in _CONES:
             u, v = cosines_within(cone * math.sin(scan.valid_rad[i]), near.resolution(hertz))
@@ -84,6 +84,6 @@ def _probe_offsets(scan: Prepared) -> Real:
                 return np.zeros(0)
             patterns = (scan.transform.pattern(*field, hertz, probe.correction) for field in each_alone)
             from_x, from_y = (pattern(*angles(u, v)).component(cross) for pattern in patterns)
-            offset = find_slip(from_x, from_y, u, v, hertz)
+            offset = find_probe_offset(from_x, from_y, u, v, hertz)
             rows.append([offset.x_m, offset.y_m, offset.coherence, offset.bias_m])
     return np.array(rows)

@@ -77,7 +77,7 @@ def _projecting(scan: Prepared, keys: AperturePlane, index: int) -> Callable[[],
     near, probe, size_m = scan.near, scan.probes.models[index], scan.manifest.antenna.size_m or (0, 0)
     filters = Filters(keys.padding, keys.taper, keys.evanescent_beta, keys.tikhonov_gamma)
     arguments = near.at(index), near.x_m, near.y_m, near.distance_m, probe.frequency_hz, filters
-    spread_m = scan.manifest.probe.width_m + 2 * max(map(abs, probe.slip_m))
+    spread_m = scan.manifest.probe.width_m + 2 * max(map(abs, probe.offset_m))
     iterations = keys.papoulis_iterations
     outline_m = min(size_m[0] + spread_m, near.size_m[0]), min(size_m[1] + spread_m, near.size_m[1])
 

@@ -24,8 +24,8 @@ from apertura.engine.patterns._directions import Pattern, angles, cosines
 from apertura.engine.patterns._polarization import ORTHOGONAL
 from apertura.engine.uncertainty import _figures as figures
 from apertura.engine.uncertainty._budget import Measured, budget_terms, peak_error, sum_weights
+from apertura.engine.uncertainty._error_model import ErrorModel
 from apertura.engine.uncertainty._errors import antenna_alignment, draws, estimated
-from apertura.engine.uncertainty._scene import Scene
 
 _DEFAULT_FREQUENCIES = 3
 _STENCIL = 0.05  # of the beam's width
@@ -84,18 +84,18 @@ def _at_frequency(
     centre_u, centre_v = cosines(np.array(found.theta_rad), np.array(found.phi_rad))
     near_beam = angles(*figures.stencil(float(centre_u), float(centre_v), step))
     theta, phi = np.hstack([near_beam, along.reshape(2, -1)])
-    scene, fit_error = _error_model(scan, index, beam, np.minimum(theta, math.pi / 2), phi)
+    model, fit_error = _error_model(scan, index, beam, np.minimum(theta, math.pi / 2), phi)
     valid = theta <= beam.valid_rad
     widest_rad = max(found.width_x_rad or 0, found.width_y_rad or 0, width_rad)
-    outside_beam = valid & (np.hypot(scene.u - centre_u, scene.v - centre_v) > 1.2 * widest_rad)
+    outside_beam = valid & (np.hypot(model.u - centre_u, model.v - centre_v) > 1.2 * widest_rad)
     measured = _measured(scan, index, fit_error, standard_error)
-    terms = budget_terms(scene, beam.valid_rad, _tolerances(scan), measured)
+    terms = budget_terms(model, beam.valid_rad, _tolerances(scan), measured)
     # The last group is the noise that no other term explains. In the total it replaces the noise term.
     groups = [term.parts for term in terms] + [[part for term in terms for part in term.unshared or ()]]
     jobs = [(n, m, part) for n, group in enumerate(groups) for m, part in enumerate(group)]
     # Each call gets a copy, since what the model has cached cannot be sent to a worker.
     calls = (
-        partial(draws, replace(scene), part.draw, part.size, (keys.seed, index, n, m), keys.draws)
+        partial(draws, replace(model), part.draw, part.size, (keys.seed, index, n, m), keys.draws)
         for n, m, part in jobs
     )
     changes: dict[int, Complex] = {}
@@ -104,7 +104,7 @@ def _at_frequency(
 
     def figures_of(change: Complex, slide: Complex | int) -> Figures:
         """`slide` is the part of the change that only moves the pattern, and so leaves its levels alone."""
-        far, levels, has_cross = scene.far, change - slide, len(scan.near.measured) == 2
+        far, levels, has_cross = model.far, change - slide, len(scan.near.measured) == 2
         return Figures(
             gain_db=figures.gain_db(far, levels),
             sidelobe_db=figures.sidelobe_db(far, levels, outside_beam, 10 ** (keys.sidelobe_db / 20)),
@@ -121,7 +121,7 @@ def _at_frequency(
     counted = [change for n, change in changes.items() if n == len(terms) or terms[n].unshared is None]
     everything = np.sum(counted, axis=0)
     of_plane = np.sum([changes[n] for n, term in enumerate(terms) if term.is_drawn_by(estimated)], axis=0)
-    half_widths = np.where(valid, figures.band(scene.far, everything, of_plane), np.nan)
+    half_widths = np.where(valid, figures.band(model.far, everything, of_plane), np.nan)
     total = figures_of(everything, sum(slides.values()))
     budget = Budget(frequency_hz=beam.frequency_hz, terms=rows, total=total)
     return budget, half_widths[:, 5:].reshape(2, *along.shape[1:])
@@ -155,7 +155,7 @@ def _measured(
 
 def _error_model(
     scan: Prepared, index: int, beam: Beam, theta: Real, phi: Real
-) -> tuple[Scene, Complex | None]:
+) -> tuple[ErrorModel, Complex | None]:
     """Return the error model of one frequency, and with extend = true also the aperture fit's error."""
     near, hertz, hands = scan.near, beam.frequency_hz, (scan.polarization, ORTHOGONAL[scan.polarization])
 
@@ -167,11 +167,13 @@ def _error_model(
     weights = sum_weights(lambda one: far(scan.pattern_of(one, index)), near.x_m, near.y_m, hertz, u, v)
     by_rows = np.broadcast_to(np.linspace(0, 1, near.y_m.size)[:, None], field.shape)
     order = by_rows if scan.order is None else scan.order
-    scene = Scene(field, order, near.x_m, near.y_m, near.distance_m, hertz, u, v, weights, far(beam.pattern))
+    model = ErrorModel(
+        field, order, near.x_m, near.y_m, near.distance_m, hertz, u, v, weights, far(beam.pattern)
+    )
     if not (scan.fits and scan.manifest.analysis.farfield and scan.manifest.analysis.farfield.extend):
-        return scene, None
+        return model, None
     errors = scan.fits.at(index).errors(theta, phi, scan.probes.models[index].correction)
-    return scene, np.linalg.norm([[error.component(hand) for hand in hands] for error in errors], axis=0) + 0j
+    return model, np.linalg.norm([[error.component(hand) for hand in hands] for error in errors], axis=0) + 0j
 
 
 def _boresight_error(scan: Prepared, index: int) -> float:

@@ -12,7 +12,7 @@ from apertura.engine._spectrum import axial_wavenumber, filtered
 
 
 @dataclass(frozen=True)
-class Scene:
+class ErrorModel:
     """It holds only arrays, so that it can be sent to another machine.
 
     `field[2, y, x]` is the scan, and `order` when each point was taken, from 0 to 1. `weights[2, 2, direction]` take
