@@ -7,7 +7,7 @@ from scans import C
 from apertura.engine.corrections import remove_drift, time_gate
 from apertura.engine.corrections._drift import odd_visit
 from apertura.engine.corrections._gate import aperture_paths, time_response
-from apertura.engine.corrections._planes import carried, plane_weights
+from apertura.engine.corrections._planes import plane_weights, propagated
 from apertura.engine.corrections._spikes import find_spikes
 
 HERTZ = np.linspace(8e9, 12e9, 101)
@@ -74,7 +74,7 @@ def test_one_wrong_return_stands_out():
 
 
 def test_a_field_is_moved_along_z_and_four_planes_cancel_the_bounce():
-    assert np.abs(carried(beam(3), (0.4, 0.4), 0.3, C) - beam(3.3)).max() < 1e-3 * np.abs(beam(3)).max()
+    assert np.abs(propagated(beam(3), (0.4, 0.4), 0.3, C) - beam(3.3)).max() < 1e-3 * np.abs(beam(3)).max()
     assert plane_weights(np.arange(4) / 8, C) == pytest.approx(np.full(4, 0.25))
     offsets = np.array([0, 0.1, 0.17])
     assert abs(plane_weights(offsets, C) @ np.exp(-4j * np.pi * offsets)) < 1e-3

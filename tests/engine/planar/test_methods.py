@@ -12,7 +12,7 @@ from apertura.engine.planar._alignment import find_probe_offset, lobe_centroid, 
 from apertura.engine.planar._backlash import find_backlash, without_backlash
 from apertura.engine.planar._beyond import beyond_the_edge
 from apertura.engine.planar._centre import find_centre
-from apertura.engine.planar._elements import against_the_typical
+from apertura.engine.planar._elements import median_excitation
 from apertura.engine.planar._probe import Inversion, ProbeModel
 from apertura.engine.planar._projection import Filters, Projector
 from apertura.engine.planar._radiation import SpectralRadiation
@@ -148,7 +148,7 @@ def test_excitations_are_found_from_the_array_factor():
     assert found == pytest.approx(weights, abs=1e-6) and sigma.max() < 1e-6
     with pytest.raises(ValueError, match="too few"):
         planar.fit_elements(pattern, "y", **keys, valid_angle_rad=0.01)
-    assert against_the_typical(np.array([2j, 2j, 0.1j, 2j, -2])) == pytest.approx(2j)
+    assert median_excitation(np.array([2j, 2j, 0.1j, 2j, -2])) == pytest.approx(2j)
 
 
 def test_a_field_is_shifted_between_its_samples():

@@ -15,7 +15,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import quiet, tracked
 from apertura.campaigns._core.result import Array, Result
 from apertura.campaigns._core.units import band, ghz, same_frequencies
-from apertura.campaigns._core.views import Page, Selection, Sheet, TableView, cell, printable, row_sheet
+from apertura.campaigns._core.views import CsvTable, Page, Selection, TableView, cell, printable, row_table
 from apertura.campaigns._manifest.common import Manifest, analysis_keys
 from apertura.engine._base import Real
 from apertura.engine.patterns._directions import angles
@@ -103,9 +103,9 @@ def _page(result: Result, selection: Selection) -> Page:
     return Page(f"Codebook at {ghz(beams[0]['frequency_hz'])}", [table], notes)
 
 
-def _sheet(result: Result, selection: Selection) -> Sheet:
+def _sheet(result: Result, selection: Selection) -> CsvTable:
     table = stored.rows(result, "beams", selection)
-    sheet = row_sheet([beam for beams in table for beam in beams], [])
+    sheet = row_table([beam for beams in table for beam in beams], [])
     return replace(sheet, columns=[*sheet.columns, "beam"], labels=result.summary["names"] * len(table))
 
 

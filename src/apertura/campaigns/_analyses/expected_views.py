@@ -12,7 +12,7 @@ from apertura.campaigns._analyses.summaries import PredictionSummary
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import Page, Selection, Sheet, TableView, cell, row_sheet
+from apertura.campaigns._core.views import CsvTable, Page, Selection, TableView, cell, row_table
 
 
 def prediction_analysis(
@@ -56,8 +56,8 @@ def _budget_page(result: Result, selection: Selection) -> Page:
     return Page(title, [TableView(["efficiency", "%", "dB"], rows + levels)])
 
 
-def _budget_sheet(result: Result, selection: Selection) -> Sheet:
-    return row_sheet(stored.rows(result, "budgets", selection), ["Efficiencies are power ratios."])
+def _budget_sheet(result: Result, selection: Selection) -> CsvTable:
+    return row_table(stored.rows(result, "budgets", selection), ["Efficiencies are power ratios."])
 
 
 def plan_page(result: Result, selection: Selection) -> Page:
@@ -65,8 +65,8 @@ def plan_page(result: Result, selection: Selection) -> Page:
     return Page("Plan", [TableView(["", "value"], rows)], result.summary["notes"])
 
 
-def plan_sheet(result: Result, selection: Selection) -> Sheet:
-    return row_sheet([result.summary["plan"]], [])
+def plan_sheet(result: Result, selection: Selection) -> CsvTable:
+    return row_table([result.summary["plan"]], [])
 
 
 PLAN_OUTPUTS = {"plan": Output(plan_page, plan_sheet)}

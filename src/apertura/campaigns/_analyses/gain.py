@@ -15,7 +15,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import tracked
 from apertura.campaigns._core.result import Array, Result
 from apertura.campaigns._core.units import band, ghz
-from apertura.campaigns._core.views import Page, Selection, Sheet, row_sheet
+from apertura.campaigns._core.views import CsvTable, Page, Selection, row_table
 from apertura.campaigns._formats.touchstone import read_touchstone
 from apertura.campaigns._manifest.common import Manifest, analysis_keys
 from apertura.campaigns._manifest.named import named_file, refuse_itself
@@ -163,5 +163,5 @@ def _page(result: Result, selection: Selection) -> Page:
     )
 
 
-def _sheet(result: Result, selection: Selection) -> Sheet:
-    return row_sheet(stored.rows(result, "gains", selection), [])
+def _sheet(result: Result, selection: Selection) -> CsvTable:
+    return row_table(stored.rows(result, "gains", selection), [])

@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.campaigns._analyses.stored import LINEAR_DB
 from apertura.campaigns._analyses.summaries import FigureRow, Row
-from apertura.campaigns._core.parallel import spread
+from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array
 from apertura.engine._base import Complex, Real
@@ -77,7 +77,7 @@ def pattern_arrays(
     cut_field = np.empty((2, count, 4, at.offset_rad.size), np.complex128)
     along, figures = np.empty(cut_field.shape), []
     calls = (partial(_sampled, beam, at, polarization, both) for beam in beams)
-    for i, (row, on_grid, cuts, on_cuts) in enumerate(spread(calls, count, "Pattern", progress)):
+    for i, (row, on_grid, cuts, on_cuts) in enumerate(parallel_map(calls, count, "Pattern", progress)):
         field[:, i], along[:, i], cut_field[:, i] = on_grid, cuts, on_cuts
         figures.append(row)
     on_sphere, on_cut = ("frequency", "theta", "phi"), ("frequency", "cut", "angle")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from apertura.campaigns._analyses import marks, stored
 from apertura.campaigns._analyses.pages import ESTIMATE
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import Selection, Sheet, row_sheet
+from apertura.campaigns._core.views import CsvTable, Selection, row_table
 from apertura.engine._base import Complex
 from apertura.engine.patterns._polarization import Component, FarField
 
@@ -26,14 +26,14 @@ _BASES: dict[str, Component] = {
 }
 
 
-def farfield(result: Result, selection: Selection) -> Sheet:
+def farfield(result: Result, selection: Selection) -> CsvTable:
     def values(index: int, field: FarField) -> list[ArrayLike]:
         return parts(*stored.co_and_cross(result, field))
 
     return _on_sphere(result, selection, _names("co", "cross"), values)
 
 
-def polarization(result: Result, selection: Selection) -> Sheet:
+def polarization(result: Result, selection: Selection) -> CsvTable:
     def values(index: int, field: FarField) -> list[ArrayLike]:
         axial_ratio_db = stored.level_db(result, index, field, "axial-ratio")
         return [*parts(*map(field.component, _BASES.values())), axial_ratio_db]
@@ -41,14 +41,14 @@ def polarization(result: Result, selection: Selection) -> Sheet:
     return _on_sphere(result, selection, [*_names(*_BASES), "axial_ratio_db"], values)
 
 
-def figures(result: Result, selection: Selection) -> Sheet:
+def figures(result: Result, selection: Selection) -> CsvTable:
     rows = stored.rows(result, "figures", selection)
     comments = [ESTIMATE, "An empty cell: not measured, or not inside the valid angle."]
     if any(map(marks.has_truncated_width, rows)):
         comments.append(f"Where width_x_truncated or width_y_truncated is 1: {marks.TRUNCATED}")
     if any(map(marks.has_null, rows)):
         comments.append(f"A row with a null is of a difference or vortex beam. {marks.NULL_LEGEND}")
-    return row_sheet(rows, comments)
+    return row_table(rows, comments)
 
 
 def _names(*components: str) -> list[str]:
@@ -61,7 +61,7 @@ def parts(*components: Complex) -> list[ArrayLike]:
 
 def _on_sphere(
     result: Result, selection: Selection, names: list[str], values: Callable[[int, FarField], list[ArrayLike]]
-) -> Sheet:
+) -> CsvTable:
     indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
     theta, phi = result.read("theta")[:, None], result.read("phi")
 
@@ -71,10 +71,10 @@ def _on_sphere(
         return [frequency_hz[index], np.degrees(theta), np.degrees(phi), *values(index, field), valid]
 
     columns = ["frequency_hz", "theta_deg", "phi_deg", *names, "valid"]
-    return Sheet(columns, len(indices), block, [_CONVENTION, _VALID])
+    return CsvTable(columns, len(indices), block, [_CONVENTION, _VALID])
 
 
-def _on_cuts(planes: slice, meaning: str, result: Result, selection: Selection) -> Sheet:
+def _on_cuts(planes: slice, meaning: str, result: Result, selection: Selection) -> CsvTable:
     indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
     angle = np.degrees(result.read("angle"))
 
@@ -89,7 +89,7 @@ def _on_cuts(planes: slice, meaning: str, result: Result, selection: Selection) 
         return [frequency_hz[index], [[0], [90]], angle, *complex_parts, *levels, valid]
 
     columns = ["frequency_hz", "cut_deg", "angle_deg", *_names("co", "cross"), "co_db", "cross_db", "valid"]
-    return Sheet(columns, len(indices), block, [meaning, _CONVENTION, _VALID])
+    return CsvTable(columns, len(indices), block, [meaning, _CONVENTION, _VALID])
 
 
 cuts = partial(_on_cuts, stored.PRINCIPAL_CUTS, "angle_deg is theta in the plane phi = cut_deg.")

@@ -15,7 +15,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array, Result, provenance
 from apertura.campaigns._core.samples import Samples
-from apertura.campaigns._core.views import Page, Selection, Sheet
+from apertura.campaigns._core.views import CsvTable, Page, Selection
 
 Settings: TypeAlias = dict[str, Any]
 """Manifest keys and their values, in nested tables."""
@@ -101,7 +101,7 @@ class Output:
     """
 
     page: Callable[[Result, Selection], Page]
-    sheet: Callable[[Result, Selection], Sheet]
+    sheet: Callable[[Result, Selection], CsvTable]
     components: tuple[str, ...] = ()
     writers: Mapping[str, Callable[[Path, Result, Selection, list[str]], None]] = field(default_factory=dict)
     by_frequency: bool = False

@@ -31,7 +31,7 @@ class Pool:
 POOL: ContextVar[Pool | None] = ContextVar("pool", default=None)
 
 
-def spread(
+def parallel_map(
     calls: Iterable[Callable[[], _Made]], count: int, task: str, progress: Progress
 ) -> Iterator[_Made]:
     """Run `count` calls, on the workers if there are any, and yield their results in order. The calls must touch no

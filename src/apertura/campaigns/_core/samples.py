@@ -53,7 +53,7 @@ def with_values(samples: Samples, values: Mapping[str, Complex]) -> Samples:
 
 
 @dataclass(frozen=True)
-class Supply:
+class SampleSource:
     """Where a manifest's samples come from: its table's name, its files by key, and every setting that counts."""
 
     table: str

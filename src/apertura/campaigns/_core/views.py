@@ -108,7 +108,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CsvTable:
     """Numbers for a CSV file, a block at a time. A block's columns broadcast against each other.
 
     `comments` is None for a layout that other programs read, which allows no comment lines. `labels` are words for a
@@ -122,10 +122,10 @@ class Sheet:
     labels: Sequence[str] = ()
 
 
-def row_sheet(rows: Sequence[Mapping[str, float | None]], comments: list[str]) -> Sheet:
+def row_table(rows: Sequence[Mapping[str, float | None]], comments: list[str]) -> CsvTable:
     """Rows with the same keys; None is an empty cell."""
     table = np.array([list(row.values()) for row in rows], dtype=float)
-    return Sheet(list(rows[0]), 1, lambda _: list(table.T), comments)
+    return CsvTable(list(rows[0]), 1, lambda _: list(table.T), comments)
 
 
 def aligned(rows: list[list[str]]) -> list[str]:

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from apertura.campaigns._core.progress import Progress, tracked
-from apertura.campaigns._core.views import Sheet, printable
+from apertura.campaigns._core.views import CsvTable, printable
 
 _ROWS_AT_ONCE = 50_000
 # A spreadsheet splits a comment at these marks and would run what follows as a formula.
 _FORMULA = re.compile(r'([,;\t][ "]*)([=+@-])')
 
 
-def write_csv(path: Path, sheet: Sheet, comments: list[str], progress: Progress) -> None:
+def write_csv(path: Path, sheet: CsvTable, comments: list[str], progress: Progress) -> None:
     with path.open("w", encoding="utf-8", newline="\n") as file:
         if sheet.comments is not None:
             for comment in [*comments, *sheet.comments]:

@@ -13,7 +13,7 @@ from apertura.campaigns._core.analysis import Analysis, Computed, Context, Data,
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.samples import Samples, Supply
+from apertura.campaigns._core.samples import Samples, SampleSource
 from apertura.campaigns._core.views import Page
 from apertura.campaigns._manifest.common import Manifest, imported
 
@@ -39,7 +39,7 @@ class Kind:
     tour: tuple[str, ...]
     overview: Callable[[Mapping[str, Result]], Page]
     headline: Callable[[Result], str]
-    supply: Callable[[Any], Supply | None] = imported
+    supply: Callable[[Any], SampleSource | None] = imported
     difference: tuple[Callable[[Result, Result], Computed[Any]], Output] | None = None
     lead: str | None = None
 

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from apertura.campaigns._core.errors import choose_from
-from apertura.campaigns._core.samples import Supply
+from apertura.campaigns._core.samples import SampleSource
 from apertura.campaigns._formats.columns import Vocabulary, understand
 from apertura.campaigns._formats.text import folded
 
@@ -163,11 +163,11 @@ class Manifest(Section):
         return getattr(self, "bench", None) is not None
 
 
-def imported(manifest: Manifest) -> Supply | None:
+def imported(manifest: Manifest) -> SampleSource | None:
     section = manifest.source_files
     if section is None:
         return None
-    return Supply(
+    return SampleSource(
         "import", section.files(), {"import": section.model_dump(mode="json", exclude_defaults=True)}
     )
 

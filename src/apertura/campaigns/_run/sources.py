@@ -11,13 +11,13 @@ from apertura import __version__
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.code import code_digest
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.samples import Supply
+from apertura.campaigns._core.samples import SampleSource
 from apertura.campaigns._formats.text import absence, locate, unreadable
 from apertura.campaigns._formats.touchstone import touchstone_files
 
 
 class Sources:
-    def __init__(self, folder: Path, supply: Supply) -> None:
+    def __init__(self, folder: Path, supply: SampleSource) -> None:
         self._supply = supply
         self.table = supply.table
         self.paths = {key: locate(folder, name) for key, name in supply.files.items()}

@@ -7,7 +7,7 @@ from typing import Any
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import BusyError, InputError, StoreError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._core.samples import Samples, Supply
+from apertura.campaigns._core.samples import Samples, SampleSource
 from apertura.campaigns._core.settings import changed_keys
 from apertura.campaigns._core.views import Page
 from apertura.campaigns._scan.bench import resolve
@@ -59,13 +59,13 @@ class LiveScan:
         journal = self.journal()
         return journal.reached < self.plan.total or bool(journal.lost)
 
-    def supply(self) -> Supply:
+    def supply(self) -> SampleSource:
         journal = self.journal()
         files = {"points": journal.path}
         if journal.again_path.exists():
             files["again"] = journal.again_path
         names = {key: path.relative_to(self._folder).as_posix() for key, path in files.items()}
-        return Supply("scan", names, {"scan": {"points": self.plan.total}})
+        return SampleSource("scan", names, {"scan": {"points": self.plan.total}})
 
     def outlook(self) -> tuple[dict[str, Any], list[str]]:
         bench, journal = self.bench(), self.journal()

@@ -19,7 +19,7 @@ def plane_weights(offsets_m: Real, frequency_hz: float) -> Complex:
     return np.asarray(weights / weights.sum())
 
 
-def carried(field: Complex, steps_m: tuple[float, float], travel_m: float, frequency_hz: float) -> Complex:
+def propagated(field: Complex, steps_m: tuple[float, float], travel_m: float, frequency_hz: float) -> Complex:
     """Return `field[y, x]` on a plane `travel_m` further along +z. Evanescent waves stay as they are."""
     k = wavenumber(frequency_hz)
     return filtered(field, steps_m, lambda kx, ky: np.exp(-1j * axial_wavenumber(k, kx, ky) * travel_m))

@@ -74,7 +74,7 @@ def fit_elements(
     return excitations, np.sqrt(variance * inverse.diagonal().real)
 
 
-def against_the_typical(excitations: Complex) -> complex:
+def median_excitation(excitations: Complex) -> complex:
     """Return the median amplitude and phase as one complex number. A few faulty elements do not change it."""
     mean = np.exp(1j * np.angle(excitations.sum()))
     return complex(

@@ -11,7 +11,7 @@ from apertura.campaigns._analyses import marks, stored
 from apertura.campaigns._core.analysis import Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import Curve, CurveView, Page, Selection, Sheet, TableView, View, cell
+from apertura.campaigns._core.views import CsvTable, Curve, CurveView, Page, Selection, TableView, View, cell
 from apertura.engine._base import Mask, Real, decibels
 
 _STRAY = "The stray signal is the difference of the two amplitudes, against the peak."
@@ -76,7 +76,7 @@ def verdict(result: Result, index: int) -> str:
     return words
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
+def sheet(result: Result, selection: Selection) -> CsvTable:
     indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
 
     def block(number: int) -> list[ArrayLike]:
@@ -98,7 +98,7 @@ def sheet(result: Result, selection: Selection) -> Sheet:
             names = " and ".join(name for name, is_truncated in zip("AB", sides, strict=True) if is_truncated)
             verdicts.append(f"{ghz(frequency_hz[index])}, {key} of {names}: {marks.TRUNCATED}")
     columns = ["frequency_hz", "cut_deg", "angle_deg", *_LEVELS, "valid"]
-    return Sheet(columns, len(indices), block, [_STRAY, *verdicts])
+    return CsvTable(columns, len(indices), block, [_STRAY, *verdicts])
 
 
 def _truncated(result: Result, index: int) -> dict[str, list[bool]]:

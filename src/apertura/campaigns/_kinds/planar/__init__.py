@@ -15,7 +15,7 @@ from apertura.campaigns._kinds.planar.analyses.overview import overview
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
     from apertura.campaigns._scan.plan import ScanPlan
 
 # These import their numerics when they are called, so that looking at a result stays quick.
@@ -33,7 +33,7 @@ def _scan(manifest: PlanarManifest) -> "ScanPlan":
     return PlanarScanPlan(manifest)
 
 
-def _prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> "Prepared":
+def _prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> "PlanarData":
     from apertura.campaigns._kinds.planar.prepare import prepare
 
     return prepare(manifest, samples, context)

@@ -8,14 +8,23 @@ import numpy as np
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.result import Array, Result
-from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, Sheet, TableView, cell
+from apertura.campaigns._core.views import (
+    CsvTable,
+    Curve,
+    CurveView,
+    MapView,
+    Page,
+    Selection,
+    TableView,
+    cell,
+)
 from apertura.campaigns._kinds.planar.analyses.nearfield import shown_ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_a_table, of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.engine._base import Real, decibels
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
 class Summary(TypedDict, total=False):
@@ -29,7 +38,7 @@ class Summary(TypedDict, total=False):
     notes: list[str]
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
     from apertura.campaigns._kinds.planar.prepare.alignment import phase_slope
     from apertura.engine.planar._alignment import lobe_centroid, shifted
 
@@ -102,11 +111,11 @@ def cuts_page(result: Result, selection: Selection) -> Page:
     return Page(f"The two scans at {shown_ghz(result, selection)}", [*cuts])
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
+def sheet(result: Result, selection: Selection) -> CsvTable:
     methods = ("centroids", "phase_slope", "applied")
     names = [f"{method}_{part}_mm" for method in methods for part in ("x", "y", "uncertainty")]
     values = np.array([value for method in _METHODS for value in _found(result, method)], float)
-    return Sheet(names[:-1], 1, lambda _: list(values[:-1]), [])
+    return CsvTable(names[:-1], 1, lambda _: list(values[:-1]), [])
 
 
 def _found(result: Result, method: str) -> list[float | None]:

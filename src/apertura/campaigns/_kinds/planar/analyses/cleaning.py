@@ -8,14 +8,14 @@ from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.result import Array, Result
 from apertura.campaigns._core.views import (
+    CsvTable,
     Curve,
     CurveView,
     Page,
     Selection,
-    Sheet,
     TableView,
     cell,
-    row_sheet,
+    row_table,
 )
 from apertura.campaigns._corrections.spikes import Spike
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
@@ -23,7 +23,7 @@ from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.engine._base import SPEED_OF_LIGHT_M_S, Real, decibels
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
 class Summary(TypedDict):
@@ -33,7 +33,7 @@ class Summary(TypedDict):
     spikes: NotRequired[list[Spike]]
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
     record = scan.cleaning
     arrays = {"frequency": Array(scan.near.frequency_hz, ("frequency",), "Hz")}
     removed_db = {step: decibels(share).tolist() for step, share in record.removed.items()}
@@ -68,8 +68,8 @@ def page(result: Result, selection: Selection) -> Page:
     return Page("Cleaning", [TableView(headings, cells)], [_REMOVED, *result.summary["notes"]])
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
-    return row_sheet(_rows(result, selection), [_REMOVED])
+def sheet(result: Result, selection: Selection) -> CsvTable:
+    return row_table(_rows(result, selection), [_REMOVED])
 
 
 def time_page(result: Result, selection: Selection) -> Page:
@@ -81,10 +81,10 @@ def time_page(result: Result, selection: Selection) -> Page:
     return Page("Time response", [view], [f"The gate passes {early:.0f} to {late:.0f} mm; 300 mm is 1 ns."])
 
 
-def time_sheet(result: Result, selection: Selection) -> Sheet:
+def time_sheet(result: Result, selection: Selection) -> CsvTable:
     path_m = result.read("path")
     columns = [path_m, path_m / SPEED_OF_LIGHT_M_S, _level_db(result, "before"), _level_db(result, "after")]
-    return Sheet(["path_m", "delay_s", "before_db", "after_db"], 1, lambda _: columns, [])
+    return CsvTable(["path_m", "delay_s", "before_db", "after_db"], 1, lambda _: columns, [])
 
 
 def _level_db(result: Result, when: str) -> Real:
@@ -101,11 +101,13 @@ def spikes_page(result: Result, selection: Selection) -> Page:
     return Page(f"Spikes: {len(rows)}", [table], [note])
 
 
-def spikes_sheet(result: Result, selection: Selection) -> Sheet:
+def spikes_sheet(result: Result, selection: Selection) -> CsvTable:
     spikes = _spikes(result, selection)
     columns = [[spike[key] for spike in spikes] for key in _SPIKE_COLUMNS]
     labels = [spike["orientation"] for spike in spikes]
-    return Sheet([*_SPIKE_COLUMNS, "orientation"], 1 if spikes else 0, lambda _: columns, [_SPIKES], labels)
+    return CsvTable(
+        [*_SPIKE_COLUMNS, "orientation"], 1 if spikes else 0, lambda _: columns, [_SPIKES], labels
+    )
 
 
 def _rows(result: Result, selection: Selection) -> list[dict[str, float]]:

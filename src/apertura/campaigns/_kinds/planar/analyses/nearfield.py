@@ -13,7 +13,7 @@ from apertura.campaigns._analyses.stored import NEAR_COMPONENTS
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import MapView, Page, Selection, Sheet
+from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.campaigns._kinds.planar.near_field import nearfield_arrays
@@ -21,14 +21,14 @@ from apertura.engine._base import decibels
 from apertura.engine.patterns._polarization import project
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
 class Summary(ScanFacts):
     polarization: str
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
     summary = cast(Summary, {**scan.facts, "polarization": scan.polarization})
     return Computed(nearfield_arrays(scan.near), summary, [])
 
@@ -44,10 +44,10 @@ def frequency_sheet(
     columns: list[str],
     block: Callable[[int], list[ArrayLike]],
     notes: list[str],
-) -> Sheet:
+) -> CsvTable:
     """Return a table with frequency_hz first. `block(index)` gives the other columns at one frequency."""
     indices, hertz = stored.selected(result, selection), result.read("frequency")
-    return Sheet(
+    return CsvTable(
         ["frequency_hz", *columns], len(indices), lambda n: [hertz[indices[n]], *block(indices[n])], notes
     )
 
@@ -68,7 +68,7 @@ def nearfield_page(result: Result, selection: Selection) -> Page:
     )
 
 
-def nearfield_sheet(result: Result, selection: Selection) -> Sheet:
+def nearfield_sheet(result: Result, selection: Selection) -> CsvTable:
     """Return the table in the lab's layout, in metres. With several frequencies, a last column gives each."""
     indices = stored.selected(result, selection)
     x, y, z = result.read("x").round(12), result.read("y").round(12), result.summary["distance_mm"] / 1e3
@@ -81,7 +81,7 @@ def nearfield_sheet(result: Result, selection: Selection) -> Sheet:
         field = parts(result.read("ex", index), result.read("ey", index))
         return [x, y[:, None], z, *field, 0, 0, result.summary["frequencies_hz"][index]][: len(columns)]
 
-    return Sheet(columns, len(indices), block, None)
+    return CsvTable(columns, len(indices), block, None)
 
 
 NEARFIELD = Analysis(

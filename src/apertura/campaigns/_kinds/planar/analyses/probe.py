@@ -11,7 +11,7 @@ from apertura.campaigns._analyses.pages import polar_map
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.progress import tracked
 from apertura.campaigns._core.result import Array, Result
-from apertura.campaigns._core.views import Page, Selection, Sheet
+from apertura.campaigns._core.views import CsvTable, Page, Selection
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
@@ -19,7 +19,7 @@ from apertura.engine._base import decibels
 from apertura.engine.planar._probe import BLIND
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 _THETA_RAD, _PHI_RAD = np.radians(np.arange(0, 89.0, 2)), np.radians(np.arange(0, 360.0, 5))
 
@@ -29,7 +29,7 @@ class Summary(TypedDict):
     notes: list[str]
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed[Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
     models = scan.probes.models
     counted = tracked(models, "Probe", context.progress)
     singular = np.array([model.sensitivities(_THETA_RAD[:, None], _PHI_RAD) for model in counted])
@@ -63,7 +63,7 @@ def page(result: Result, selection: Selection) -> Page:
     return Page(f"Probe at {shown_ghz(result, selection)}", [*views], [note])
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
+def sheet(result: Result, selection: Selection) -> CsvTable:
     theta, phi = np.degrees(result.read("theta"))[:, None], np.degrees(result.read("phi"))
 
     def block(index: int) -> list[ArrayLike]:

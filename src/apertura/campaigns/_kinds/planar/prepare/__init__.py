@@ -11,14 +11,14 @@ from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import NearField
 from apertura.campaigns._kinds.planar.prepare.alignment import aligned
 from apertura.campaigns._kinds.planar.prepare.cleaning import Cleaning, cleaned
+from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.campaigns._kinds.planar.prepare.faults import Faults, without_faults
 from apertura.campaigns._kinds.planar.prepare.field import order_taken, refuse_nonsense
 from apertura.campaigns._kinds.planar.prepare.fitting import Fits, regular_field
-from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 
 
-def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> Prepared:
+def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> PlanarData:
     samples, cleaning, near, fits = _on_a_grid(manifest, raw, context)
     placed, faults = manifest, Faults()
     if not fits:  # a fit takes each point where it was recorded, so it needs none of this
@@ -63,7 +63,7 @@ def _on_a_grid(
 
 def _with_probe(
     manifest: PlanarManifest, samples: Samples, near: NearField, fits: Fits | None, faults: Faults
-) -> Prepared:
+) -> PlanarData:
     """Return the scan with its probe's models and its valid angle."""
     probes = probes_for(manifest, near.frequency_hz, near.measured)
     sight_rad = probes.sight_rad()
@@ -72,7 +72,7 @@ def _with_probe(
         valid_rad = np.minimum(valid_rad, [fits.reach_rad(index) for index in range(valid_rad.size)])
     polarization = manifest.antenna.polarization or near.strongest_polarization()
     order = None if fits else order_taken(samples, near)
-    scan = Prepared(near, manifest, probes, polarization, valid_rad, sight_rad, fits, order=order)
+    scan = PlanarData(near, manifest, probes, polarization, valid_rad, sight_rad, fits, order=order)
     probes = aligned(scan)
     probe_offset_m = max(map(abs, probes.models[0].offset_m))
     if manifest.fits_an_aperture and (fits is None or probe_offset_m):

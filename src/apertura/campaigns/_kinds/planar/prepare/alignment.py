@@ -7,7 +7,7 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import mm
-from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.campaigns._kinds.planar.prepare.probe import Probes
 from apertura.engine._base import Real, wavelength
 from apertura.engine.patterns._directions import angles, cosines_within
@@ -31,7 +31,7 @@ class PhaseSlope:
     why_not: str = ""
 
 
-def phase_slope(scan: Prepared) -> PhaseSlope:
+def phase_slope(scan: PlanarData) -> PhaseSlope:
     if scan.polarization not in ("rhcp", "lhcp"):
         return PhaseSlope(why_not="a linear antenna's weak scan does not determine the slip")
     found, shortest = _probe_offsets(scan), wavelength(scan.near.frequency_hz[-1])
@@ -45,7 +45,7 @@ def phase_slope(scan: Prepared) -> PhaseSlope:
     return PhaseSlope((float(x_m), float(y_m)), uncertainty_m)
 
 
-def aligned(scan: Prepared) -> Probes:
+def aligned(scan: PlanarData) -> Probes:
     """Return the probe's models with the offset that probe.align states or asks to be found."""
     probes, align, doubt = scan.probes, scan.manifest.probe.align, ""
     if align is None:
@@ -72,7 +72,7 @@ def aligned(scan: Prepared) -> Probes:
     return Probes(models, [*probes.notes, note], probes.warnings)
 
 
-def _probe_offsets(scan: Prepared) -> Real:
+def _probe_offsets(scan: PlanarData) -> Real:
     """Return estimates as rows of x, y, coherence and bias: one for each cone, at a few frequencies."""
     near, cross, rows = scan.near, ORTHOGONAL[scan.polarization], []
     for i in near.across_the_band(_MOST_FREQUENCIES):

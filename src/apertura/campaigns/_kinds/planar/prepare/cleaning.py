@@ -19,7 +19,7 @@ from apertura.campaigns._kinds.planar.prepare import field as plane
 from apertura.campaigns._kinds.planar.prepare.gating import gated_plane
 from apertura.campaigns._manifest.named import refuse_itself
 from apertura.engine._base import Real, decibels, wavelength, wavenumbers
-from apertura.engine.corrections._planes import carried, plane_weights
+from apertura.engine.corrections._planes import plane_weights, propagated
 
 _LARGE = 0.3
 _IF_LARGE = {
@@ -161,5 +161,5 @@ def _averaged(manifest: PlanarManifest, own: Samples, others: list[tuple[Samples
         for i, hertz in enumerate(frequency_hz):
             for samples, offset_m, weight in zip(planes, offsets_m, weights[i], strict=True):
                 there = samples.scans[name].values[i, points]
-                values[name][i, points] += weight * carried(there, steps_m, -offset_m, hertz)
+                values[name][i, points] += weight * propagated(there, steps_m, -offset_m, hertz)
     return with_values(own, values)

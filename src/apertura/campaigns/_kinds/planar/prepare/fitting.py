@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.parallel import spread
+from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import ghz
@@ -58,7 +58,7 @@ class Fits:
 
     def make_all(self, progress: Progress) -> None:
         due = [index for index in range(self.frequency_hz.size) if index not in self._made]
-        made = spread(map(self._fitting, due), len(due), "Aperture fit", progress)
+        made = parallel_map(map(self._fitting, due), len(due), "Aperture fit", progress)
         self._made.update(zip(due, made, strict=True))
 
     def _fitting(self, index: int) -> Callable[[], ApertureFit]:

@@ -12,16 +12,16 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._core.views import Page, Selection
-from apertura.campaigns._kinds.planar import checks as quality
+from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.load.rows import check_size
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import Analysis, FarFieldGrid
 from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
+from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.campaigns._kinds.planar.prepare.field import chosen_frequencies
 from apertura.campaigns._kinds.planar.prepare.fitting import refuse_misfit
 from apertura.campaigns._kinds.planar.prepare.gating import gate_for
 from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
-from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
 from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 from apertura.campaigns._kinds.planar.scan.modelled import modelled_bench
 from apertura.campaigns._scan.bench import require
@@ -108,7 +108,7 @@ class PlanarScanPlan:
             directions_of(manifest.analysis.farfield, chosen)
         # A bad probe is better found before the scan than after it.
         probes_for(manifest, chosen.frequency_hz, [])
-        valid_rad, facts = quality.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
+        valid_rad, facts = checks.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
         counts = [axis.size for axis in self._stops]
         spacing = f"in steps of {mm(near.steps_m[0])}"
         if manifest.scan.sampling == "minimum":
@@ -125,11 +125,11 @@ class PlanarScanPlan:
             f"Scan: {counts[0]} x {counts[1]} points {spacing}, probe along "
             f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
         )
-        facts["notes"] = [grid, *facts["notes"], quality.valid_angle_note(valid_rad, manifest.antenna)]
+        facts["notes"] = [grid, *facts["notes"], checks.valid_angle_note(valid_rad, manifest.antenna)]
         scanner = require(bench, "scanner")
         facts["notes"].append(what_may_move(scanner, homing_axes(scanner)))
         facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
-        return facts, quality.geometry_warnings(near, valid_rad) + quality.manifest_warnings(
+        return facts, checks.geometry_warnings(near, valid_rad) + checks.manifest_warnings(
             manifest, valid_rad
         )
 
@@ -156,11 +156,11 @@ class PlanarScanPlan:
         )
         manifest = self._manifest.model_copy(update={"analysis": Analysis(farfield=FarFieldGrid())})
         stated = manifest.antenna.polarization if len(near.measured) == 2 else None
-        valid_rad = quality.valid_angles(near, manifest.antenna)
+        valid_rad = checks.valid_angles(near, manifest.antenna)
         probes = probes_for(manifest, near.frequency_hz, near.measured)
         polarization = stated or near.strongest_polarization()
         made = compute_farfield(
-            Prepared(near, manifest, probes, polarization, valid_rad, probes.sight_rad()), quiet
+            PlanarData(near, manifest, probes, polarization, valid_rad, probes.sight_rad()), quiet
         )
         return pages.summary(made.as_result("farfield"), Selection())
 

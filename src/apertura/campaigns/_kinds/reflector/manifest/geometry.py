@@ -4,7 +4,7 @@ import math
 
 from apertura.campaigns._core.analysis import Settings
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.samples import Supply
+from apertura.campaigns._core.samples import SampleSource
 from apertura.campaigns._kinds.reflector.manifest import DishKeys, ReflectorManifest
 from apertura.campaigns._manifest.common import imported
 from apertura.campaigns._manifest.named import file_digest
@@ -15,18 +15,20 @@ from apertura.engine.reflector._layout import Layout
 _SMALLEST_WAVELENGTHS = 10
 
 
-def supply(manifest: ReflectorManifest) -> Supply | None:
+def supply(manifest: ReflectorManifest) -> SampleSource | None:
     if simulation := manifest.simulation:
         left_out = {"dish": {"screws"}, "source": {"snr_db", "azimuth_deg", "elevation_deg"}}
         keys = manifest.model_dump(mode="json", include={"simulation", "dish", "source"}, exclude=left_out)
         if feed_file := manifest.dish.feed_file:
             keys["dish"]["feed_file_contents"] = file_digest(manifest._folder, feed_file)
-        return Supply("simulation", {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}, keys)
+        return SampleSource(
+            "simulation", {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}, keys
+        )
     files = imported(manifest)
     if files is None:
         return None
     # A beam map does not say its frequency, so the samples take the manifest's.
-    return Supply(
+    return SampleSource(
         files.table,
         files.files,
         {**files.settings, "source": {"frequency_ghz": manifest.source.frequency_ghz}},

@@ -9,10 +9,10 @@ from apertura.campaigns._kinds.planar.analyses.aperture import views
 from apertura.campaigns._kinds.planar.analyses.settings import of_a_table
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed[views.Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[views.Summary]:
     from apertura.campaigns._kinds.planar.analyses.aperture.compute import compute_aperture
 
     return compute_aperture(scan, context.progress)

@@ -10,7 +10,7 @@ import numpy as np
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.parallel import spread
+from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress, tracked
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import mm
@@ -18,7 +18,7 @@ from apertura.campaigns._kinds.planar.analyses.aperture.views import Summary
 from apertura.campaigns._kinds.planar.checks import edge_levels_db
 from apertura.campaigns._kinds.planar.manifest.analysis import AperturePlane
 from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
-from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import Polarization, project
 from apertura.engine.planar._focus import Focus, find_focus
@@ -31,7 +31,7 @@ _FOCUS_REACH = 0.8
 _FOCUS_PLANES, _FOCUS_FREQUENCIES = 65, 3
 
 
-def compute_aperture(scan: Prepared, progress: Progress) -> Computed[Summary]:
+def compute_aperture(scan: PlanarData, progress: Progress) -> Computed[Summary]:
     near, antenna, keys = scan.near, scan.manifest.antenna, scan.manifest.analysis.aperture
     assert keys
     _refuse_misfit(near, keys)
@@ -40,7 +40,7 @@ def compute_aperture(scan: Prepared, progress: Progress) -> Computed[Summary]:
     field = np.empty((2, near.frequency_hz.size, y_m.size, x_m.size), complex)
     plane_m = keys.plane_mm / 1e3
     calls = (partial(_image, _projecting(scan, keys, i), plane_m, x_m, y_m) for i in range(field.shape[1]))
-    for i, image in enumerate(spread(calls, field.shape[1], "Aperture", progress)):
+    for i, image in enumerate(parallel_map(calls, field.shape[1], "Aperture", progress)):
         field[:, i] = image
     imaged = replace(near, x_m=x_m, y_m=y_m, ex=field[0], ey=field[1])
     arrays, warnings = nearfield_arrays(imaged), []
@@ -72,7 +72,7 @@ def compute_aperture(scan: Prepared, progress: Progress) -> Computed[Summary]:
     return Computed(arrays, summary, warnings)
 
 
-def _projecting(scan: Prepared, keys: AperturePlane, index: int) -> Callable[[], Projector]:
+def _projecting(scan: PlanarData, keys: AperturePlane, index: int) -> Callable[[], Projector]:
     """Return a function that makes the projector. It holds only one frequency, so it is quick to send to a worker."""
     near, probe, size_m = scan.near, scan.probes.models[index], scan.manifest.antenna.size_m or (0, 0)
     filters = Filters(keys.padding, keys.taper, keys.evanescent_beta, keys.tikhonov_gamma)
@@ -112,10 +112,12 @@ def _pictures(
     cut_offs = ((step_x / detail / 2, step_y / detail / 2) for detail in finest_m.tolist())
     pairs = zip(powers, cut_offs, strict=True)
     calls = (partial(sharpened, *pair, keys.sharpen_iterations, keys.sharpen_tv) for pair in pairs)
-    return np.sqrt(list(spread(calls, finest_m.size, "Sharpening", progress)))
+    return np.sqrt(list(parallel_map(calls, finest_m.size, "Sharpening", progress)))
 
 
-def _focus(scan: Prepared, keys: AperturePlane, imaged: NearField, progress: Progress) -> tuple[Real, Focus]:
+def _focus(
+    scan: PlanarData, keys: AperturePlane, imaged: NearField, progress: Progress
+) -> tuple[Real, Focus]:
     """Return the planes searched, and the focus. Filters that assume the antenna at z = 0 are left off."""
     plain = AperturePlane(padding=keys.padding, taper=keys.taper)
     chosen = imaged.across_the_band(_FOCUS_FREQUENCIES)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._analyses.sheets import parts
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, Sheet
+from apertura.campaigns._core.views import CsvTable, Curve, CurveView, MapView, Page, Selection
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, nearfield_page, shown_ghz
 from apertura.engine._base import decibels
 
@@ -35,7 +35,7 @@ def page(result: Result, selection: Selection) -> Page:
     return Page(title, [*maps], plain.notes)
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
+def sheet(result: Result, selection: Selection) -> CsvTable:
     x, y = result.read("x").round(12), result.read("y").round(12)
 
     def block(index: int) -> list[ArrayLike]:
@@ -55,7 +55,7 @@ def picture_page(result: Result, selection: Selection) -> Page:
     return Page(plain.title, [amplitude, sharp], [_PICTURE])
 
 
-def picture_sheet(result: Result, selection: Selection) -> Sheet:
+def picture_sheet(result: Result, selection: Selection) -> CsvTable:
     x, y = result.read("x").round(12), result.read("y").round(12)
 
     def block(index: int) -> list[ArrayLike]:
@@ -71,6 +71,6 @@ def focus_page(result: Result, selection: Selection) -> Page:
     return Page("Focus search", [view], [result.summary["focus_note"]])
 
 
-def focus_sheet(result: Result, selection: Selection) -> Sheet:
+def focus_sheet(result: Result, selection: Selection) -> CsvTable:
     columns = [result.read("focus_plane"), result.read("sharpness")]
-    return Sheet(["z_m", "sharpness"], 1, lambda _: columns, [])
+    return CsvTable(["z_m", "sharpness"], 1, lambda _: columns, [])

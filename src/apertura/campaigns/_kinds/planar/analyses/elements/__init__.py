@@ -8,10 +8,10 @@ from apertura.campaigns._kinds.planar.analyses.settings import of_a_table
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed[views.Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[views.Summary]:
     from apertura.campaigns._kinds.planar.analyses.elements.compute import compute_elements
 
     return compute_elements(scan, context.progress)
@@ -22,7 +22,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
     return settings and settings | {"antenna": manifest.antenna.model_dump(mode="json")}
 
 
-def _check(scan: "Prepared") -> None:
+def _check(scan: "PlanarData") -> None:
     from apertura.campaigns._kinds.planar.prepare.array import elements_of
 
     elements_of(scan.manifest)

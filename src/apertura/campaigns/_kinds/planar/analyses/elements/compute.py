@@ -9,16 +9,16 @@ import numpy as np
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.parallel import spread
+from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._kinds.planar.analyses.elements.views import DEAD, Fault, Summary
 from apertura.campaigns._kinds.planar.prepare.array import Elements, element_patterns, elements_of
-from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.engine._base import Complex, Real, decibels, wavelength
 from apertura.engine.patterns._directions import Pattern, cosines_within
-from apertura.engine.planar._elements import against_the_typical, fit_elements
+from apertura.engine.planar._elements import fit_elements, median_excitation
 
 # An undriven element still radiates what its neighbours couple into it, at about -10 dB.
 _DEAD_DB, _WEAK_DB, _MISPHASED_DEG = -8.0, -3.0, 30.0
@@ -26,7 +26,7 @@ _SIGMAS, _LOOSE = 3.0, 0.1
 _OFF = 1e-3
 
 
-def compute_elements(scan: Prepared, progress: Progress) -> Computed[Summary]:
+def compute_elements(scan: PlanarData, progress: Progress) -> Computed[Summary]:
     near, elements = scan.near, elements_of(scan.manifest)
     _refuse_outside(elements, scan)
     widest_rad = float(scan.valid_rad.max())
@@ -34,10 +34,10 @@ def compute_elements(scan: Prepared, progress: Progress) -> Computed[Summary]:
     intended = np.array([elements.intended(hertz) for hertz in near.frequency_hz])
     weights, sigma = np.empty(intended.shape, complex), np.empty(intended.shape)
     calls = (_fitting(scan, i, elements, element) for i, element in enumerate(patterns))
-    for i, fitted in enumerate(spread(calls, len(patterns), "Elements", progress)):
+    for i, fitted in enumerate(parallel_map(calls, len(patterns), "Elements", progress)):
         found, error = (each.reshape(elements.x_m.shape) for each in fitted)
         strong = np.abs(intended[i]) >= np.median(np.abs(intended[i])[np.abs(intended[i]) > _OFF])
-        typical = against_the_typical(found[strong] / intended[i][strong])
+        typical = median_excitation(found[strong] / intended[i][strong])
         weights[i], sigma[i] = found / typical, error / abs(typical)
     on_array = ("frequency", "y", "x")
     arrays = {
@@ -69,7 +69,7 @@ def compute_elements(scan: Prepared, progress: Progress) -> Computed[Summary]:
     return Computed(arrays, summary, warnings)
 
 
-def _refuse_outside(elements: Elements, scan: Prepared) -> None:
+def _refuse_outside(elements: Elements, scan: PlanarData) -> None:
     size_m, slack_m = scan.manifest.antenna.size_m, wavelength(float(scan.near.frequency_hz[0]))
     reach_m = 2 * float(np.abs(elements.x_m).max()), 2 * float(np.abs(elements.y_m).max())
     if any(own > most + slack_m for own, most in zip(reach_m, size_m or scan.near.size_m, strict=True)):
@@ -80,7 +80,7 @@ def _refuse_outside(elements: Elements, scan: Prepared) -> None:
 
 
 def _fitting(
-    scan: Prepared, index: int, elements: Elements, element: Pattern
+    scan: PlanarData, index: int, elements: Elements, element: Pattern
 ) -> Callable[[], tuple[Complex, Real]]:
     hertz, valid_rad = float(scan.near.frequency_hz[index]), float(scan.valid_rad[index])
     resolution, co = scan.near.resolution(hertz), scan.polarization

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import MapView, Page, Selection, Sheet, TableView, View, cell
+from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, TableView, View, cell
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.engine._base import Complex, Index, Mask, Real, decibels
 
@@ -111,7 +111,7 @@ def weights_page(result: Result, selection: Selection) -> Page:
     return Page(f"Correcting weights at {shown_ghz(result, selection)}", [_table(found, columns, 16)], [note])
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
+def sheet(result: Result, selection: Selection) -> CsvTable:
     def block(index: int) -> list[ArrayLike]:
         found = _read(result, index)
         return [*found.place, *_polar(found.excitation), found.sigma, *_polar(found.intended)]
@@ -120,7 +120,7 @@ def sheet(result: Result, selection: Selection) -> Sheet:
     return frequency_sheet(result, selection, columns, block, [])
 
 
-def weights_sheet(result: Result, selection: Selection) -> Sheet:
+def weights_sheet(result: Result, selection: Selection) -> CsvTable:
     def block(index: int) -> list[ArrayLike]:
         found = _read(result, index)
         correction, can = found.correction()

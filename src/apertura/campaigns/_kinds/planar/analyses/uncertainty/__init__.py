@@ -10,10 +10,10 @@ from apertura.campaigns._kinds.planar.analyses.uncertainty import views
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
-def _compute(scan: "Prepared", context: Context) -> Computed[views.Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[views.Summary]:
     from apertura.campaigns._kinds.planar.analyses.uncertainty.compute import compute_uncertainty
 
     return compute_uncertainty(scan, context)

@@ -11,13 +11,13 @@ from apertura.campaigns._analyses.gain import standard_of
 from apertura.campaigns._analyses.result import cut_directions
 from apertura.campaigns._core.analysis import Computed, Context
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.parallel import spread
+from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import frequency_index, ghz
 from apertura.campaigns._kinds.planar.analyses.settings import tolerances_of
 from apertura.campaigns._kinds.planar.analyses.uncertainty.views import Budget, Figures, Summary, TermRow
-from apertura.campaigns._kinds.planar.prepare.prepared import Prepared
+from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import Pattern, angles, cosines
@@ -35,7 +35,7 @@ _IN_SI = {"db": ("np", math.log(10) / 20), "deg": ("rad", math.pi / 180), "mm": 
 _LEVELS = ("probe_cross", "reflections", "noise", "room", "leakage")
 
 
-def compute_uncertainty(scan: Prepared, context: Context) -> Computed[Summary]:
+def compute_uncertainty(scan: PlanarData, context: Context) -> Computed[Summary]:
     keys, grid = scan.manifest.analysis.uncertainty, scan.manifest.analysis.farfield
     frequency_hz = scan.near.frequency_hz
     assert keys and grid
@@ -68,7 +68,7 @@ def compute_uncertainty(scan: Prepared, context: Context) -> Computed[Summary]:
 
 
 def _at_frequency(
-    scan: Prepared, index: int, offset_rad: Real, standard_error: float | None, progress: Progress
+    scan: PlanarData, index: int, offset_rad: Real, standard_error: float | None, progress: Progress
 ) -> tuple[Budget, Real]:
     """Return the budget, and the half-width of the band as [co or cross, cut, angle]."""
     beam, keys = scan.beam(index), scan.manifest.analysis.uncertainty
@@ -99,7 +99,7 @@ def _at_frequency(
         for n, m, part in jobs
     )
     changes: dict[int, Complex] = {}
-    for (n, _, _), change in zip(jobs, spread(calls, len(jobs), "Uncertainty", progress), strict=True):
+    for (n, _, _), change in zip(jobs, parallel_map(calls, len(jobs), "Uncertainty", progress), strict=True):
         changes[n] = changes.get(n, 0) + change
 
     def figures_of(change: Complex, slide: Complex | int) -> Figures:
@@ -127,7 +127,7 @@ def _at_frequency(
     return budget, half_widths[:, 5:].reshape(2, *along.shape[1:])
 
 
-def _tolerances(scan: Prepared) -> dict[str, float | None]:
+def _tolerances(scan: PlanarData) -> dict[str, float | None]:
     """Return the bench's tolerances with the names and units that `budget_terms` takes."""
     sizes = {}
     for key, value in tolerances_of(scan.manifest):
@@ -140,7 +140,7 @@ def _tolerances(scan: Prepared) -> dict[str, float | None]:
 
 
 def _measured(
-    scan: Prepared, index: int, fit_error: Complex | None, standard_error: float | None
+    scan: PlanarData, index: int, fit_error: Complex | None, standard_error: float | None
 ) -> Measured:
     removed = {step: float(share[index]) for step, share in scan.cleaning.removed.items()}
     left_rad = scan.cleaning.drift.left_rad.get(float(scan.near.frequency_hz[index]))
@@ -154,7 +154,7 @@ def _measured(
 
 
 def _error_model(
-    scan: Prepared, index: int, beam: Beam, theta: Real, phi: Real
+    scan: PlanarData, index: int, beam: Beam, theta: Real, phi: Real
 ) -> tuple[ErrorModel, Complex | None]:
     """Return the error model of one frequency, and with extend = true also the aperture fit's error."""
     near, hertz, hands = scan.near, beam.frequency_hz, (scan.polarization, ORTHOGONAL[scan.polarization])
@@ -176,5 +176,5 @@ def _error_model(
     return model, np.linalg.norm([[error.component(hand) for hand in hands] for error in errors], axis=0) + 0j
 
 
-def _boresight_error(scan: Prepared, index: int) -> float:
+def _boresight_error(scan: PlanarData, index: int) -> float:
     return peak_error(*_error_model(scan, index, scan.beam(index), np.zeros(1), np.zeros(1)))

@@ -10,14 +10,14 @@ from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import (
+    CsvTable,
     Curve,
     CurveView,
     Page,
     Selection,
-    Sheet,
     TableView,
     cell,
-    row_sheet,
+    row_table,
 )
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet
 from apertura.engine._base import decibels
@@ -67,7 +67,7 @@ def page(result: Result, selection: Selection) -> Page:
     return Page(f"Uncertainty at {ghz(budget['frequency_hz'])}", [table], result.summary["notes"])
 
 
-def sheet(result: Result, selection: Selection) -> Sheet:
+def sheet(result: Result, selection: Selection) -> CsvTable:
     rows, names = [], []
     for index in stored.selected(result, selection):
         budget = result.summary["budgets"][index]
@@ -79,11 +79,11 @@ def sheet(result: Result, selection: Selection) -> Sheet:
             }
             rows.append(first | {key: row[key] for key in _HEADINGS})
             names.append(row["term"])
-    numbers = row_sheet(rows, ["An empty cell is not assessed, which is not zero."])
+    numbers = row_table(rows, ["An empty cell is not assessed, which is not zero."])
     return replace(numbers, columns=[*numbers.columns, "term"], labels=names)
 
 
-def band_sheet(result: Result, selection: Selection) -> Sheet:
+def band_sheet(result: Result, selection: Selection) -> CsvTable:
     angle = np.degrees(result.read("angle"))
 
     def block(index: int) -> list[ArrayLike]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.parallel import POOL, spread
+from apertura.campaigns._core.parallel import POOL, parallel_map
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._kinds.reflector.analyses.surface import findings
@@ -34,7 +34,7 @@ _ZERNIKE_ORDER = 6
 def compute_surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
     """One task, so local workers would gain nothing. It is sent out only to a cluster."""
     if (pool := POOL.get()) and not pool.is_local:
-        return next(spread([partial(_surface, data, quiet)], 1, "Surface", progress))
+        return next(parallel_map([partial(_surface, data, quiet)], 1, "Surface", progress))
     return _surface(data, progress)
 
 

@@ -5,15 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import Selection, Sheet
+from apertura.campaigns._core.views import CsvTable, Selection
 from apertura.campaigns._formats.fits import write_fits
 from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
 
 GAIN = "Gain counts taper, shadows and the surface, but no spillover or ohmic loss."
 
 
-def _sheet(columns: stored.Columns, *comments: str) -> Sheet:
-    return Sheet(list(columns), 1, lambda _: list(columns.values()), list(comments))
+def _sheet(columns: stored.Columns, *comments: str) -> CsvTable:
+    return CsvTable(list(columns), 1, lambda _: list(columns.values()), list(comments))
 
 
 def _flags(result: Result) -> str:
@@ -25,12 +25,12 @@ def _flags(result: Result) -> str:
     return f"{significant} determined is 0, with no move, where the data cannot tell."
 
 
-def beam(result: Result, selection: Selection) -> Sheet:
+def beam(result: Result, selection: Selection) -> CsvTable:
     value = result.read("value")
     return _sheet({"u": result.read("u"), "v": result.read("v"), "re": value.real, "im": value.imag})
 
 
-def surface(result: Result, selection: Selection) -> Sheet:
+def surface(result: Result, selection: Selection) -> CsvTable:
     axial = result.read("axial")
     inside = np.isfinite(axial)
     x, y = np.meshgrid(result.read("x").round(12), result.read("y").round(12))
@@ -46,31 +46,31 @@ def surface_fits(path: Path, result: Result, selection: Selection, comments: lis
     write_fits(path, result.read("x"), images, comments)
 
 
-def panels(result: Result, selection: Selection) -> Sheet:
+def panels(result: Result, selection: Selection) -> CsvTable:
     tilts = "radial_mm and around_mm: the error at the outer and at the anticlockwise edge, less the piston."
     return _sheet(stored.panel_columns(result), tilts, "determined is 0 where the data cannot tell.")
 
 
-def work_list(result: Result, selection: Selection) -> Sheet:
+def work_list(result: Result, selection: Selection) -> CsvTable:
     heading = f"Work list: {worklist.count(result)}; the largest gain comes first."
     return _sheet(worklist.columns(result), heading, *worklist.notes(result))
 
 
-def screws(result: Result, selection: Selection) -> Sheet:
+def screws(result: Result, selection: Selection) -> CsvTable:
     return _sheet(stored.screw_columns(result), *stored.move_notes(result, "screw"), _flags(result))
 
 
-def actuators(result: Result, selection: Selection) -> Sheet:
+def actuators(result: Result, selection: Selection) -> CsvTable:
     return _sheet(stored.actuator_columns(result), *stored.move_notes(result, "actuator"), _flags(result))
 
 
-def zernike(result: Result, selection: Selection) -> Sheet:
+def zernike(result: Result, selection: Selection) -> CsvTable:
     n, m = result.read("zernike_orders").T
     terms = "Each polynomial has an rms of 1 on the whole disc; m >= 0 goes with cos(m phi), m < 0 with sin."
     return _sheet({"n": n, "m": m, "axial_mm": result.read("zernike") * 1e3}, terms)
 
 
-def efficiency(result: Result, selection: Selection) -> Sheet:
+def efficiency(result: Result, selection: Selection) -> CsvTable:
     columns = {"frequency_hz": result.read("frequency")}
     for state, ruze, gain in zip(
         ("", "_adjusted"), result.read("ruze_efficiency"), result.read("gain"), strict=False
@@ -82,7 +82,7 @@ def efficiency(result: Result, selection: Selection) -> Sheet:
     return _sheet(columns, GAIN)
 
 
-def singular_values(result: Result, selection: Selection) -> Sheet:
+def singular_values(result: Result, selection: Selection) -> CsvTable:
     values = result.read("singular_values")
     harmonic, rank = np.nonzero(np.isfinite(values))
     kept = (rank < result.read("singular_values_kept")[harmonic]) & (
@@ -92,5 +92,5 @@ def singular_values(result: Result, selection: Selection) -> Sheet:
     return _sheet(columns, "Values are relative to harmonic 0's largest. Harmonics i and -i share them.")
 
 
-def figures(result: Result, selection: Selection) -> Sheet:
+def figures(result: Result, selection: Selection) -> CsvTable:
     return _sheet({key: np.array([value], float) for key, value in result.summary["figures"].items()}, GAIN)

@@ -29,7 +29,7 @@ from apertura.engine.planar._windows import scan_window
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PlanarData:
     """A planar scan, ready for analysis. It is a `PatternSource`, which describes the methods.
 
     For each frequency, `valid_rad` is the valid angle, and `sight_rad` is the angle beyond which the probe
