@@ -16,7 +16,7 @@ async def test_an_empty_folder_offers_the_demo(tmp_path):
             await operator.press(tab)
         await operator.press("d", sees="Complete.")
         await operator.press("1", sees="planar planar ready 100%")
-        await operator.sees("dish reflector new 0%", "SLL")
+        await operator.sees("dish reflector new 0%", "sidelobes")
 
 
 async def test_new_and_copy(tmp_path):

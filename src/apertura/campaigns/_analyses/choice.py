@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.units import band, ghz
 from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.patterns.tables import PatternTable
@@ -65,7 +65,8 @@ def pattern_for_each(
 def _with_frequencies(tables: list[PatternTable], stated_ghz: Sequence[float]) -> list[PatternTable]:
     if len(stated_ghz) != len(tables):
         raise InputError(
-            f"probe.frequencies_ghz has {len(stated_ghz)} value(s) for {len(tables)} pattern(s). Give one for each."
+            f"probe.frequencies_ghz has {counted(len(stated_ghz), 'value')} for {counted(len(tables), 'pattern')}. "
+            "Give one for each."
         )
     for table, stated in zip(tables, stated_ghz, strict=True):
         if table.frequency_hz and abs(stated * 1e9 / table.frequency_hz - 1) > 1e-3:

@@ -106,7 +106,8 @@ def headline(result: Result) -> str:
         return "no direction is valid"
     widths = " x ".join(marks.figure_cell(row, key, 1) for key in marks.WIDTHS)
     null = f"null {row['null_depth_db']:.1f} dB, " if marks.has_null(row) else ""
-    return f"{null}{widths} deg, SLL {cell(row['sidelobe_db'], 1)} dB, D {row['directivity_estimate_dbi']:.1f} dBi est."
+    directivity = f"directivity about {row['directivity_estimate_dbi']:.1f} dBi"
+    return f"{null}{widths} deg, sidelobes {cell(row['sidelobe_db'], 1)} dB, {directivity}"
 
 
 def _title(what: str, result: Result, index: int) -> str:

@@ -72,6 +72,11 @@ def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 
+def counted(number: int, noun: str) -> str:
+    """As in "1 file" and "1,200 files"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def argument(path: Path) -> str:
     """A path for a command that a message suggests."""
     return shlex.quote(str(path))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.errors import InputError, counted, quoted
 from apertura.campaigns._core.units import FREQUENCY_HZ, SURELY_HZ
 from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.text import folded
@@ -60,7 +60,7 @@ def sweep_columns(header: Header, above: list[str]) -> Sweep:
         marks = [part for part, _ in pair]
         if marks not in ([None, None], ["r", "i"], ["i", "r"]):
             raise InputError(
-                f"{header.place}: {quoted(header.headings[pair[0][1]])} has {len(pair)} column(s). "
+                f"{header.place}: {quoted(header.headings[pair[0][1]])} has {counted(len(pair), 'column')}. "
                 "Give each frequency two: its real part, then its imaginary part."
             )
         first, second = pair if marks[0] != "i" else pair[::-1]

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from apertura import __version__
-from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded, StoreError
+from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded, StoreError, counted
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.settings import changed_keys
 from apertura.campaigns._scan.bench import require
@@ -93,7 +93,7 @@ def measure(plan: ScanPlan, bench: Bench, channel: Channel, homing: Homing, prog
                 journal.warn(text)
         loop.run()
         if faults := journal.facts.get("faults"):
-            journal.warn(f"The scan rode out {len(faults)} device fault(s), the last {faults[-1]}.")
+            journal.warn(f"The scan rode out {counted(len(faults), 'device fault')}, the last {faults[-1]}.")
 
 
 def _begin(journal: Journal, plan: ScanPlan, route: Route, bench: Bench) -> None:

@@ -202,7 +202,7 @@ def test_hidden_panels_are_marked_and_not_moved(tmp_path):
     campaign = ran(tmp_path, Dish(random_planes()), dish=dish)
     assert exported(campaign, "panels")["determined"].tolist() == [0] * 3 + [1] * 18
     assert not exported(campaign, "screws")["adjust_mm"][:12].any()
-    assert "cannot determine 3 panel(s)" in campaign.result("surface").warnings[0]
+    assert "cannot determine 3 panels" in campaign.result("surface").warnings[0]
 
 
 def test_noise_brings_in_the_harmonic_filter_and_costs_resolution(tmp_path):

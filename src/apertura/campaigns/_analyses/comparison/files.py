@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.campaigns._analyses.comparison.references import ReferencePattern, from_chamber, from_table
 from apertura.campaigns._analyses.keys import ComparisonKeys
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.units import band, frequency_index
 from apertura.campaigns._formats.patterns import read_file
 from apertura.campaigns._formats.patterns.tables import ChamberCut, PatternTable
@@ -50,8 +50,9 @@ def file_references(
     if chamber := [cut for cut in read if isinstance(cut, ChamberCut)]:
         if not len(chamber) == len(read) == len(keys.cut_deg):
             raise InputError(
-                f"A two-column cut does not say its plane, and there are {len(read)} file(s) for {len(keys.cut_deg)} "
-                f"angle(s). Name only such cuts, and give each one's phi, in order, with {keys.named('cut_deg')}."
+                f"A two-column cut does not say its plane, and you named {counted(len(read), 'file')} for "
+                f"{counted(len(keys.cut_deg), 'angle')}. Name only such cuts, and give each one's phi, in order, "
+                f"with {keys.named('cut_deg')}."
             )
         index = _chamber_frequency(chamber, own_hz, keys)
         return {index: lambda own: from_chamber(chamber, keys.cut_deg)}, []
@@ -59,7 +60,7 @@ def file_references(
     if keys.set:
         if keys.set > len(tables):
             raise InputError(
-                f"{keys.named('set')} is {keys.set}, and there are {len(tables)} set(s). Count from 1."
+                f"{keys.named('set')} is {keys.set}, and the file has {counted(len(tables), 'set')}. Count from 1."
             )
         tables = [tables[keys.set - 1]]
     if all(table.frequency_hz for table in tables):

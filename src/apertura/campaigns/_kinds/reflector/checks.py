@@ -2,6 +2,7 @@
 
 import math
 
+from apertura.campaigns._core.errors import counted
 from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
 from apertura.engine.reflector._doubts import Doubts, find_doubts
 from apertura.engine.reflector._layout import Layout
@@ -153,7 +154,7 @@ def _panel_warnings(surface: Surface, doubt: Doubts, merit: Performance, layout:
     if not panels.determined.all():
         first = int(panels.determined.argmin())
         warnings.append(
-            f"The data cannot determine {(~panels.determined).sum()} panel(s), the first being ring "
+            f"The data cannot determine {counted((~panels.determined).sum(), 'panel')}, the first being ring "
             f"{layout.ring[first] + 1}, panel {layout.number[first] + 1}; their screws are given no move. "
             "Unless they are dark or in a shadow, measure a wider or quieter map."
         )

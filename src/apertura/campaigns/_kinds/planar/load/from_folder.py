@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.needs import Need, Reading, one_of
 from apertura.campaigns._core.progress import tracked
 from apertura.campaigns._core.units import LENGTH_M, band
@@ -43,7 +43,7 @@ def read_folder(folder: Path, orientation: str, settings: PlanarImport, reading:
         )
     if left_out := [file.name for file, position in named.items() if len(position) < 2]:
         reading.warnings.append(
-            f"Left out {len(left_out)} file(s) of {folder.name} with no position in the name, such as "
+            f"Left out {counted(len(left_out), 'file')} of {folder.name} with no position in the name, such as "
             f"{left_out[0]}. Rename them if they belong to the scan."
         )
     placed = place(folder, _plane(folder, {file: named[file] for file in files}), {}, settings, reading)
@@ -106,7 +106,7 @@ def _sweeps(folder: Path, files: list[Path], parameter: str | None, reading: Rea
         hertz, s = reader.read(file)
         if s.shape != first.shape or np.abs(hertz / frequency_hz - 1).max() > 1e-7:
             raise InputError(
-                f"{file} has {s.shape[1]} port(s) and {band(hertz)}, but {files[0].name} has {first.shape[1]} "
+                f"{file} has {counted(s.shape[1], 'port')} and {band(hertz)}, but {files[0].name} has {first.shape[1]} "
                 f"and {band(frequency_hz)}. If one is cut off, copy it again; all files need the same sweep."
             )
         values[:, row] = s[:, to_port, from_port].T
@@ -120,7 +120,7 @@ def _ports(file: Path, parameter: str | None, ports: int) -> tuple[list[int], li
         return ([0], [0]) if ports == 1 else ([1, 0], [0, 1])
     if parameter is None or max(int(parameter[1]), int(parameter[2])) > ports:
         raise InputError(
-            f"{file} has {ports} port(s). Set import.parameter to one of S11 to S{ports}{ports}."
+            f"{file} has {counted(ports, 'port')}. Set import.parameter to one of S11 to S{ports}{ports}."
         )
     return [int(parameter[1]) - 1], [int(parameter[2]) - 1]
 

@@ -30,8 +30,6 @@ from apertura.engine.planar._extension import ApertureFit, fit_aperture, source_
 from apertura.engine.planar._probe import Correction
 from apertura.engine.planar._radiation import spectral_size
 
-_WORST_RESIDUAL, _WORST_NOISE = 0.03, 0.3
-
 
 class Fits:
     """One aperture fit for each frequency, made when first needed. `spread_m` widens the antenna's outline."""
@@ -73,13 +71,15 @@ class Fits:
     def reach_rad(self, index: int, correction: Correction | None = None) -> float:
         """Return the fit's valid angle, which is zero if the fit does not explain the scan."""
         fit = self.at(index)
-        return fit.reach_rad(correction) if _explains(fit) else 0.0
+        return fit.reach_rad(correction) if fit.explains_scan else 0.0
 
     def worst_db(self) -> float:
         return float(decibels(np.array(max(fit.residual for fit in self._made.values()))))
 
     def warnings(self) -> list[str]:
-        failed = [(self.frequency_hz[index], fit) for index, fit in self._made.items() if not _explains(fit)]
+        failed = [
+            (self.frequency_hz[index], fit) for index, fit in self._made.items() if not fit.explains_scan
+        ]
         return [
             f"At {ghz(hertz)} a field inside the antenna's outline leaves {20 * math.log10(fit.residual):.0f} "
             "dB of the scan unexplained, so no direction is valid. Check antenna.width_mm and height_mm, "
@@ -115,10 +115,6 @@ def refuse_misfit(size_m: tuple[float, float], points_m: Real, points: int, freq
             f"an aperture fit at {ghz(highest)} has {x_m.size * y_m.size:,} unknowns, and the scan only "
             f"{points:,} points. {remedy}, or scan more points."
         )
-
-
-def _explains(fit: ApertureFit) -> bool:
-    return fit.residual <= (_WORST_RESIDUAL if fit.misses_sources else _WORST_NOISE)
 
 
 def regular_field(

@@ -16,7 +16,7 @@ from apertura.campaigns._analyses.prediction import (
     refuse_oversize,
 )
 from apertura.campaigns._core.analysis import Computed
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
@@ -148,7 +148,7 @@ def _grating_warnings(array: ElementArray, frequency_hz: Real) -> list[str]:
         if (lobes := grating_lobes((pitch_x_m, pitch_y_m), (u, v), hertz)).size:
             theta, phi = np.degrees(angles(*lobes[:, np.hypot(*lobes).argmin()]))
             return [
-                f"At {ghz(hertz)} there are {lobes.shape[1]} grating lobe(s), the nearest at theta = {theta:.1f}, "
-                f"phi = {phi % 360:.0f} deg. Use a finer pitch, or steer less."
+                f"At {ghz(hertz)} the array has {counted(lobes.shape[1], 'grating lobe')}, the nearest at "
+                f"theta = {theta:.1f}, phi = {phi % 360:.0f} deg. Use a finer pitch, or steer less."
             ]
     return []

@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Computed
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress, tracked
 from apertura.campaigns._core.result import Array
@@ -100,7 +100,7 @@ def _resolution_note(keys: AperturePlane, finest_m: float) -> str:
     if keys.evanescent_beta is not None or keys.tikhonov_gamma is not None:
         note += " Evanescent waves are kept."
     if keys.papoulis_iterations:
-        note += f" Gerchberg-Papoulis: {keys.papoulis_iterations} iteration(s)."
+        note += f" Gerchberg-Papoulis: {counted(keys.papoulis_iterations, 'iteration')}."
     return note
 
 

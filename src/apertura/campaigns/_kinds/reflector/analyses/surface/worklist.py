@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from apertura.campaigns._core.errors import counted
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._kinds.reflector.analyses.surface import stored
 
@@ -46,15 +47,11 @@ def notes(result: Result) -> list[str]:
     if found["below_smallest_move"]:
         smallest_mm = stored.dish_keys(result).screws.smallest_move_mm
         said.append(
-            f"Left out: {_panels(found['below_smallest_move'])} with no move as large as "
+            f"Left out: {counted(found['below_smallest_move'], 'panel')} with no move as large as "
             f"dish.screws.smallest_move_mm ({smallest_mm:g} mm)."
         )
     if undetermined := int((~result.read("determined")).sum()):
-        said.append(f"Not judged: {_panels(undetermined)} that the data cannot determine.")
+        said.append(f"Not judged: {counted(undetermined, 'panel')} that the data cannot determine.")
     if not found["panels"]:
         return [*said, *stored.optics_notes(result)]
     return [*said, *stored.move_notes(result, "screw")]
-
-
-def _panels(number: int) -> str:
-    return "1 panel" if number == 1 else f"{number:,} panels"
