@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -107,8 +106,8 @@ def prediction(
     keys: Optics,
     polarization: Polarization,
     progress: Progress,
-) -> Computed[Any]:
-    """Return the prediction result, with a `PredictionSummary`. `model_at` gives the antenna at a frequency in Hz."""
+) -> Computed[PredictionSummary]:
+    """Return the prediction result. `model_at` gives the antenna at a frequency in Hz."""
     finest, budgets = model_at(float(frequency_hz[-1])).beam, list[dict[str, float]]()
     lobe_rad, widest_deg = min(finest.resolution), math.degrees(finest.valid_rad)
     step_deg = min(round_step(math.degrees(lobe_rad) / 4), 1.0)

@@ -43,6 +43,11 @@ class PredictionSummary(TypedDict):
     notes: list[str]
 
 
+class MapPlanSummary(TypedDict):
+    plan: Row
+    notes: list[str]
+
+
 class GainSummary(TypedDict):
     gains: list[Row]
     notes: list[str]

@@ -73,9 +73,8 @@ def cuts(view: MapView, cursor: Cursor) -> CurveView:
         Curve("across", view.x, view.values[row], trusted[row]),
         Curve("up", view.y, view.values[:, column], trusted[:, column]),
     ]
-    return CurveView(
-        "Through the cursor", _unit_of(view.x_label), view.unit, curves, view.limits, view.untrusted_label
-    )
+    along = f"{view.x_label} or {view.y_label}"
+    return CurveView("Through the cursor", along, view.unit, curves, view.limits, view.untrusted_label)
 
 
 def overlaid(view: CurveView, other: CurveView, name: str) -> CurveView:
@@ -86,7 +85,3 @@ def overlaid(view: CurveView, other: CurveView, name: str) -> CurveView:
 
 def nearest(places: Real, cursor: Cursor) -> int:
     return int(np.hypot(places[:, 0] - cursor.x, places[:, 1] - cursor.y).argmin())
-
-
-def _unit_of(label: str) -> str:
-    return label.rpartition("(")[2].rstrip(")")

@@ -15,6 +15,7 @@ from apertura.campaigns._analyses.prediction import (
     prediction,
     refuse_oversize,
 )
+from apertura.campaigns._analyses.summaries import PredictionSummary
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.progress import Progress
@@ -75,7 +76,7 @@ def models_of(
     return model_at
 
 
-def compute_prediction(manifest: PlanarManifest, progress: Progress) -> Computed:
+def compute_prediction(manifest: PlanarManifest, progress: Progress) -> Computed[PredictionSummary]:
     keys, polarization = manifest.model, polarization_of(manifest)
     assert keys
     frequency_hz = np.array(manifest.stated_ghz(keys.frequencies_ghz)) * 1e9

@@ -1,7 +1,7 @@
 """The plane that an antenna needs."""
 
-from apertura.campaigns._analyses import expected_views
-from apertura.campaigns._core.analysis import Analysis, Computed, Context, Settings
+from apertura.campaigns._analyses import expected as expected
+from apertura.campaigns._core.analysis import Computed, Context, Settings
 from apertura.campaigns._kinds.planar.analyses.plan.summary import Summary
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_model
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
@@ -20,13 +20,4 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
     return of_the_model(manifest) | {"frequencies_ghz": manifest.stated_ghz(plan.frequencies_ghz)} | own
 
 
-PLAN = Analysis(
-    "plan",
-    Summary,
-    _settings,
-    _compute,
-    expected_views.PLAN_OUTPUTS,
-    needs_samples=False,
-    in_check=True,
-    asked_by="a [plan] table",
-)
+PLAN = expected.plan_analysis(Summary, _settings, _compute)

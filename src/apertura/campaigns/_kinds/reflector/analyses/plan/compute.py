@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from apertura.campaigns._analyses.summaries import MapPlanSummary
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
@@ -16,7 +17,7 @@ from apertura.engine.reflector._planning import map_noise, piston_noise, rim_blu
 _STEP_BEAMS = 0.75
 
 
-def compute_plan(manifest: ReflectorManifest, progress: Progress) -> Computed:
+def compute_plan(manifest: ReflectorManifest, progress: Progress) -> Computed[MapPlanSummary]:
     keys, optics = manifest.plan, manifest.model or DishModel()
     kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
     assert keys

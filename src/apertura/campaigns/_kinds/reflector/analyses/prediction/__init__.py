@@ -1,14 +1,13 @@
 """The pattern of the modelled dish."""
 
-from typing import Any
-
-from apertura.campaigns._analyses.expected_views import prediction_analysis
+from apertura.campaigns._analyses.expected import prediction_analysis
+from apertura.campaigns._analyses.summaries import PredictionSummary
 from apertura.campaigns._core.analysis import Computed, Context, Settings
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import settings_of
 
 
-def _compute(manifest: ReflectorManifest, context: Context) -> Computed[Any]:
+def _compute(manifest: ReflectorManifest, context: Context) -> Computed[PredictionSummary]:
     from apertura.campaigns._kinds.reflector.analyses.prediction.compute import compute_prediction
 
     return compute_prediction(manifest, context.progress)

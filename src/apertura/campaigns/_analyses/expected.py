@@ -9,14 +9,14 @@ from apertura.campaigns._analyses import pages, sheets, stored
 from apertura.campaigns._analyses.files import PATTERN_WRITERS
 from apertura.campaigns._analyses.stored import FAR_COMPONENTS
 from apertura.campaigns._analyses.summaries import PredictionSummary
-from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
+from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings, Summary
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import CsvTable, Page, Selection, TableView, cell, row_table
 
 
 def prediction_analysis(
-    settings: Callable[[Any], Settings | None], compute: Callable[[Any, Context], Computed[Any]]
+    settings: Callable[[Any], Settings | None], compute: Callable[[Any, Context], Computed[PredictionSummary]]
 ) -> Analysis[PredictionSummary]:
     """Declare the prediction for a kind. `compute` takes the manifest."""
     outputs = {
@@ -60,13 +60,29 @@ def _budget_sheet(result: Result, selection: Selection) -> CsvTable:
     return row_table(stored.rows(result, "budgets", selection), ["Efficiencies are power ratios."])
 
 
-def plan_page(result: Result, selection: Selection) -> Page:
+def _plan_page(result: Result, selection: Selection) -> Page:
     rows = [[key, "-" if value is None else f"{value:.5g}"] for key, value in result.summary["plan"].items()]
     return Page("Plan", [TableView(["", "value"], rows)], result.summary["notes"])
 
 
-def plan_sheet(result: Result, selection: Selection) -> CsvTable:
+def _plan_sheet(result: Result, selection: Selection) -> CsvTable:
     return row_table([result.summary["plan"]], [])
 
 
-PLAN_OUTPUTS = {"plan": Output(plan_page, plan_sheet)}
+def plan_analysis(
+    summary: type[Summary],
+    settings: Callable[[Any], Settings | None],
+    compute: Callable[[Any, Context], Computed[Summary]],
+) -> Analysis[Summary]:
+    """Declare the plan for a kind. `compute` takes the manifest, and its summary has a table "plan"."""
+    outputs = {"plan": Output(_plan_page, _plan_sheet)}
+    return Analysis(
+        "plan",
+        summary,
+        settings,
+        compute,
+        outputs,
+        needs_samples=False,
+        in_check=True,
+        asked_by="a [plan] table",
+    )
