@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.result import Array
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
@@ -64,3 +66,11 @@ def nearfield_arrays(near: NearField) -> dict[str, Array]:
         "ex": Array(near.ex, ("frequency", "y", "x"), "1"),
         "ey": Array(near.ey, ("frequency", "y", "x"), "1"),
     }
+
+
+def check_size(name: str, points: int, frequencies: int) -> None:
+    if frequencies > _limits.FREQUENCIES or points * frequencies > _limits.SAMPLES:
+        raise InputError(
+            f"{name} has {points:,} points at {frequencies:,} frequencies. The limits are "
+            f"{_limits.FREQUENCIES:,} frequencies and {_limits.SAMPLES:,} samples: import fewer frequencies."
+        )

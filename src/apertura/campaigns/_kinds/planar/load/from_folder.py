@@ -17,8 +17,9 @@ from apertura.campaigns._formats.touchstone import (
 )
 from apertura.campaigns._kinds.planar.load.axes import place
 from apertura.campaigns._kinds.planar.load.grid import Origin
-from apertura.campaigns._kinds.planar.load.rows import Rows, check_size
+from apertura.campaigns._kinds.planar.load.rows import Rows
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
+from apertura.campaigns._kinds.planar.near_field import check_size
 from apertura.engine._base import Complex, Real
 
 _NUMBER = r"[-+]?\d{1,9}(?:[.,p]\d+)?(?:e[-+]\d\d?)?"

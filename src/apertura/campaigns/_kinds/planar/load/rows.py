@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._kinds.planar.load.grid import LOOSE_REMEDY, Origin, fit_grid
+from apertura.campaigns._kinds.planar.near_field import check_size
 from apertura.engine._base import Complex, Index, Real
 
 _SAME_FREQUENCY = 1e-8  # read-backs of one setting differ in their last digits
@@ -28,14 +28,6 @@ class Rows:
     values: dict[str, Complex]
     unused: dict[str, Complex] = field(default_factory=dict)
     is_assumed: bool = False
-
-
-def check_size(name: str, points: int, frequencies: int) -> None:
-    if frequencies > _limits.FREQUENCIES or points * frequencies > _limits.SAMPLES:
-        raise InputError(
-            f"{name} has {points:,} points at {frequencies:,} frequencies. The limits are "
-            f"{_limits.FREQUENCIES:,} frequencies and {_limits.SAMPLES:,} samples: import fewer frequencies."
-        )
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,8 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.planar.load.grid import LOOSE_REMEDY
-from apertura.campaigns._kinds.planar.load.rows import check_size
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.near_field import POSITION_WAVELENGTHS, NearField
+from apertura.campaigns._kinds.planar.near_field import POSITION_WAVELENGTHS, NearField, check_size
 from apertura.campaigns._kinds.planar.prepare.field import (
     centre_of,
     distance_of,

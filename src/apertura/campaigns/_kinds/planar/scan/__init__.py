@@ -1,4 +1,7 @@
-"""A planar scan with a scanner and an analyser."""
+"""A planar scan with a scanner and an analyser.
+
+`show` builds the plan to learn whether a result is stale, so the methods import their numerics when they are called.
+"""
 
 import math
 from typing import Any
@@ -13,17 +16,9 @@ from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.planar import checks
-from apertura.campaigns._kinds.planar.load.rows import check_size
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import Analysis, FarFieldGrid
-from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
-from apertura.campaigns._kinds.planar.prepare.data import PlanarData
-from apertura.campaigns._kinds.planar.prepare.field import chosen_frequencies
-from apertura.campaigns._kinds.planar.prepare.fitting import refuse_misfit
-from apertura.campaigns._kinds.planar.prepare.gating import gate_for
-from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
-from apertura.campaigns._kinds.planar.prepare.probe import probes_for
-from apertura.campaigns._kinds.planar.scan.modelled import modelled_bench
+from apertura.campaigns._kinds.planar.near_field import NearField, check_size, nearfield_arrays
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.homing import homing_axes, what_may_move
 from apertura.campaigns._scan.journal import Journal
@@ -101,6 +96,12 @@ class PlanarScanPlan:
         )
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
+        from apertura.campaigns._kinds.planar.prepare.field import chosen_frequencies
+        from apertura.campaigns._kinds.planar.prepare.fitting import refuse_misfit
+        from apertura.campaigns._kinds.planar.prepare.gating import gate_for
+        from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
+        from apertura.campaigns._kinds.planar.prepare.probe import probes_for
+
         manifest, hertz = (self._manifest, frequencies_of(self.sweep))
         near = self._near(hertz, np.zeros((2, 0, 0, 0), complex), [])
         chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
@@ -145,6 +146,9 @@ class PlanarScanPlan:
 
     def quick_look(self, journal: Journal, frequency_index: int) -> Page:
         """Return the far field, with zeros where the probe has not been."""
+        from apertura.campaigns._kinds.planar.prepare.data import PlanarData
+        from apertura.campaigns._kinds.planar.prepare.probe import probes_for
+
         if self._manifest.scan.sampling == "minimum":
             raise InputError("a scan at minimum redundancy has a pattern only when it is complete.")
         so_far, one = self.preview(journal)[0], slice(frequency_index, frequency_index + 1)
@@ -173,6 +177,8 @@ class PlanarScanPlan:
         )
 
     def simulated(self, bench: Bench) -> SimulatedBench:
+        from apertura.campaigns._kinds.planar.scan.modelled import modelled_bench
+
         middle_hz = (self.sweep.start_hz + self.sweep.stop_hz) / 2
         return modelled_bench(self._manifest, bench, self.centre(bench), middle_hz)
 
