@@ -21,7 +21,7 @@ from apertura.engine._threads import small_matrices
 from apertura.engine.models._turbulence import turbulent_phase
 from apertura.engine.patterns._polarization import from_ludwig
 from apertura.engine.reflector._adjustment import actuator_moves, screw_moves
-from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._feed_phase import FeedPhase
 from apertura.engine.reflector._geometry import Dish, Source, seen_from_dish
@@ -31,18 +31,18 @@ from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._performance import aperture_gain, gains_beyond_ruze
 from apertura.engine.reflector._planning import map_noise, piston_noise
 from apertura.engine.reflector._retrieval import Method, retrieve
-from apertura.engine.reflector._track import Track
+from apertura.engine.reflector._track import MountTrack
 from apertura.engine.reflector._unwrap import unwrapped
 
 DISH, LAYOUT = Dish(1.5, FOCAL, RADII[0]), Layout(tuple(RADII), tuple(COUNTS))
 KERNEL = Kernel(DISH, Source(HERTZ))
 U, V = raster(23)
 EVERY = np.ones(PANELS, bool)
-IN_ORDER = Track(np.arange(U.size, dtype=float), np.zeros(0))
+IN_ORDER = MountTrack(np.arange(U.size, dtype=float), np.zeros(0))
 
 
 def surface_of(*maps, track=None):
-    beams = [Beam(KERNEL, Coverage(U, V), values, track) for values in maps]
+    beams = [SampledBeam(KERNEL, Coverage(U, V), values, track) for values in maps]
     with small_matrices():
         return retrieve(beams, LAYOUT, Method("svd", 0.06, False, False), None, lambda: None)
 
@@ -99,7 +99,7 @@ def test_a_slope_of_many_turns_is_unwrapped_across_a_shadow():
 def test_a_lag_behind_the_mount_is_found():
     along_row = np.gradient(U.reshape(23, 23), axis=1).ravel()
     values = noisy(TrueDish(random_planes()).pattern(U - 0.2 * along_row, V), 70)
-    beam, lag = without_lag(Beam(KERNEL, Coverage(U, V), values, IN_ORDER))
+    beam, lag = without_lag(SampledBeam(KERNEL, Coverage(U, V), values, IN_ORDER))
     assert lag.steps == pytest.approx(0.2, abs=0.005)
     assert beam.coverage.u == pytest.approx(U - 0.2 * along_row, abs=0.01 * along_row.max())
 

@@ -12,7 +12,7 @@ from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._panel_gram import panel_gram
 from apertura.engine.reflector._quadrature import plain_layout, quadrature
-from apertura.engine.reflector._radiation import Radiation
+from apertura.engine.reflector._radiation import DishRadiation
 from apertura.engine.reflector._svd import ring_operator
 from apertura.engine.reflector._zernike import zernike_basis, zernike_orders
 
@@ -32,7 +32,9 @@ def direct_kernel(u, v, x, y, range_m, pivot_m):
 def test_fast_sum_and_its_adjoint_equal_the_direct_ones(range_m, pivot_m, seed):
     rng = np.random.default_rng(seed)
     (u, v), (x, y) = rng.uniform(-0.04, 0.04, (2, 300)), rng.uniform(-1, 1, (2, 400))
-    radiation = Radiation(Kernel(Dish(1.5, 1.2, pivot_m=pivot_m), Source(C / 0.01, (range_m,))), u, v, x, y)
+    radiation = DishRadiation(
+        Kernel(Dish(1.5, 1.2, pivot_m=pivot_m), Source(C / 0.01, (range_m,))), u, v, x, y
+    )
     matrix, sources = direct_kernel(u, v, x, y, range_m, pivot_m), rng.normal(size=(400, 2)) @ [1, 1j]
     assert radiation.forward(sources) == pytest.approx(matrix @ sources, abs=0.01)
     assert radiation.adjoint(sources[:300]) == pytest.approx(matrix.conj().T @ sources[:300], abs=0.01)

@@ -19,7 +19,7 @@ from apertura.engine.corrections._drift_jumps import (
     from_the_start,
     stretches,
 )
-from apertura.engine.reflector._track import Track
+from apertura.engine.reflector._track import MountTrack
 
 # Weaker returns than this, against the strongest sample, would add more noise than they remove drift.
 _WEAKEST_RETURN = 0.03
@@ -114,7 +114,7 @@ def _last_before(time_s: Real, second: Scan) -> int:
 
 def map_without_drift(
     key: str, time_s: Real | None, values: Complex, is_return: Mask, warnings: list[str]
-) -> tuple[Complex, Drift | None, Track]:
+) -> tuple[Complex, Drift | None, MountTrack]:
     """Return `values[sample]` without drift, its size, and the times of samples and returns. `key` names the map."""
     clock = _clock(key, time_s, values.size)
     if _are_strong(values, is_return, np.abs(values).max()):
@@ -125,7 +125,7 @@ def map_without_drift(
     times, readings = visits(clock, values, is_return)
     if times.size < 2:
         warnings.append(f"{key} has only one return to the source, so drift stays in. Return every few rows.")
-        return values, None, Track(clock, np.zeros(0))
+        return values, None, MountTrack(clock, np.zeros(0))
     weakest = int(np.abs(readings).argmin())
     if abs(readings[weakest]) < _WEAKEST_RETURN * np.abs(values).max():
         raise InputError(
@@ -153,7 +153,7 @@ def map_without_drift(
         )
     swing_db = float(np.ptp(decibels(readings / abs(readings[0]))))
     found = Drift(times.size, swing_db, math.degrees(np.ptp(phase)))
-    return values / drift_between_breaks(clock, breaks, times, readings), found, Track(clock, times)
+    return values / drift_between_breaks(clock, breaks, times, readings), found, MountTrack(clock, times)
 
 
 def _odd_return(times: Real, readings: Complex, breaks: Real) -> int | None:

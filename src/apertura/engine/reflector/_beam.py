@@ -19,8 +19,8 @@ from apertura.engine.reflector._nominal import Nominal
 from apertura.engine.reflector._nominal_fit import find_optics, refine
 from apertura.engine.reflector._panel_fit import PanelFit, PanelProblem
 from apertura.engine.reflector._quadrature import plain_layout, quadrature
-from apertura.engine.reflector._radiation import Radiation
-from apertura.engine.reflector._track import Track
+from apertura.engine.reflector._radiation import DishRadiation
+from apertura.engine.reflector._track import MountTrack
 from apertura.engine.reflector._unwrap import unwrapped
 from apertura.engine.reflector._weather import is_calmed, is_restless, weather_modes
 
@@ -56,7 +56,7 @@ class PathMap:
     coherence: float
 
 
-class Beam:
+class SampledBeam:
     """The samples of one map, scaled to a peak of 1, and the band-limited pattern through them.
 
     `track` is when they were taken, and `feed` the phase of the feed that they were taken with, if those are known.
@@ -67,7 +67,7 @@ class Beam:
         kernel: Kernel,
         coverage: Coverage,
         values: Complex,
-        track: Track | None = None,
+        track: MountTrack | None = None,
         feed: Callable[[Real, Real], Real] | None = None,
     ) -> None:
         self.kernel, self.coverage, self.track, self.feed = kernel, coverage, track, feed
@@ -85,11 +85,13 @@ class Beam:
         self.unit_noise: Pattern = partial(self._interpolator.at, noise_coefficients)
         self._unit_misfit = self._interpolator.misfit(noise_coefficients, noise)
 
-    def at_directions(self, u: Real, v: Real) -> "Beam":
-        return Beam(self.kernel, Coverage(u, v), self._values, self.track, self.feed)
+    def at_directions(self, u: Real, v: Real) -> "SampledBeam":
+        return SampledBeam(self.kernel, Coverage(u, v), self._values, self.track, self.feed)
 
-    def without_phase(self, phase_rad: Real) -> "Beam":
-        return Beam(self.kernel, self.coverage, self._values * np.exp(-1j * phase_rad), self.track, self.feed)
+    def without_phase(self, phase_rad: Real) -> "SampledBeam":
+        return SampledBeam(
+            self.kernel, self.coverage, self._values * np.exp(-1j * phase_rad), self.track, self.feed
+        )
 
     def unexplained(self) -> Complex:
         """The part of each sample that no source within the rim can have made."""
@@ -123,7 +125,7 @@ class BeamModel:
     `sigma` is the noise on the real and on the imaginary part: 1 / `snr`, or else the estimate.
     """
 
-    def __init__(self, beam: Beam, layout: Layout | None, snr: float | None) -> None:
+    def __init__(self, beam: SampledBeam, layout: Layout | None, snr: float | None) -> None:
         self.beam, self._layout = beam, layout
         kernel, coverage = beam.kernel, beam.coverage
         rough = map_grid(kernel.dish, beam.resolution_m / 2, beam.resolution_m)
@@ -137,7 +139,7 @@ class BeamModel:
         spread = min(float(np.hypot(*nominal.rays(lit_x, lit_y)).max()), 1.5 * coverage.reach)
         cells = layout or plain_layout(kernel.dish)
         self.points = quadrature(kernel.dish, cells, kernel.source.k * (coverage.reach + spread))
-        self._radiation = Radiation(kernel, coverage.u, coverage.v, self.points.x_m, self.points.y_m)
+        self._radiation = DishRadiation(kernel, coverage.u, coverage.v, self.points.x_m, self.points.y_m)
         self.nominal = refine(nominal, beam.samples, beam.weights, self.points, self._radiation)
         x, y = self.points.x_m, self.points.y_m
         perfect = self.points.area_m2 * self.nominal.amplitude(x, y) * self.nominal.phasor(x, y)

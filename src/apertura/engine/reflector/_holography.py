@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from apertura.engine._base import Complex, Mask, Real
 from apertura.engine._threads import small_matrices
-from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._description import (
     Reflector,
@@ -195,7 +195,7 @@ def retrieve_surface(
     settings = Method(method, step_m, remove_pointing, remove_focus)
     try:
         with small_matrices(layout is None or len(layout) < MANY_PANELS):
-            beam = Beam(Kernel(dish, source), coverage, samples)
+            beam = SampledBeam(Kernel(dish, source), coverage, samples)
             surface = retrieve([beam], layout, settings, None, lambda: None)
     except Untrustworthy as failure:
         raise ValueError(_REFUSALS[failure.cause]) from None

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.engine._base import Index, Real
-from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._beam import SampledBeam
 
 _MOST_ROUNDS = 8
 _SIGNIFICANT = 5  # standard deviations
@@ -25,7 +25,7 @@ class Lag:
     steps: float
 
 
-def without_lag(beam: Beam) -> tuple[Beam, Lag | None]:
+def without_lag(beam: SampledBeam) -> tuple[SampledBeam, Lag | None]:
     """The beam with its samples at their true directions, and the lag, if the data show one."""
     u, v = beam.coverage.u, beam.coverage.v
     if beam.track is None:
@@ -51,7 +51,7 @@ def without_lag(beam: Beam) -> tuple[Beam, Lag | None]:
     return moved, Lag(lag, lag * steps_per_time)
 
 
-def _lag_left(beam: Beam, velocity: Real, row: Index) -> tuple[float, float]:
+def _lag_left(beam: SampledBeam, velocity: Real, row: Index) -> tuple[float, float]:
     """One Gauss-Newton step, and its standard deviation from the scatter of the samples and of the rows."""
     left, signature = beam.unexplained(), -beam.unexplained_slope(velocity)
     energy = float(np.vdot(signature, signature).real)

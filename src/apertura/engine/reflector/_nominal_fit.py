@@ -8,7 +8,7 @@ from apertura.engine._base import Complex, Mask, Real
 from apertura.engine.reflector._nominal import ILLUMINATION_ORDERS, Nominal, weighted_fit
 from apertura.engine.reflector._optics import is_sag
 from apertura.engine.reflector._quadrature import Quadrature
-from apertura.engine.reflector._radiation import Radiation
+from apertura.engine.reflector._radiation import DishRadiation
 
 _NOTABLE_GAIN = 1.04  # of the coherent sum, as when 0.3 rad rms is taken out
 _ROUNDS = 4
@@ -59,7 +59,7 @@ def _by_phase_steps(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit:
 
 
 def refine(
-    nominal: Nominal, samples: Complex, weights: Real, points: Quadrature, radiation: Radiation
+    nominal: Nominal, samples: Complex, weights: Real, points: Quadrature, radiation: DishRadiation
 ) -> Nominal:
     """Fit illumination and optics together. Only the residual is projected back, which avoids edge ringing.
 

@@ -16,7 +16,7 @@ from apertura.engine.reflector._layout import Layout, PlaneFitter
 from apertura.engine.reflector._nominal import Nominal
 from apertura.engine.reflector._panel_gram import panel_gram
 from apertura.engine.reflector._quadrature import Quadrature
-from apertura.engine.reflector._radiation import Radiation
+from apertura.engine.reflector._radiation import DishRadiation
 from apertura.engine.reflector._weather import WeatherModes, restricted_likelihood
 
 # Weak priors, which only hold what the data leave free: in wavelengths, and in nepers or radians.
@@ -92,7 +92,12 @@ class PanelProblem:
     """
 
     def __init__(
-        self, nominal: Nominal, layout: Layout, points: Quadrature, radiation: Radiation, coverage: Coverage
+        self,
+        nominal: Nominal,
+        layout: Layout,
+        points: Quadrature,
+        radiation: DishRadiation,
+        coverage: Coverage,
     ) -> None:
         self._nominal, self._layout, self._points = nominal, layout, points
         self._radiation, self._coverage = radiation, coverage

@@ -16,7 +16,7 @@ _TOLERANCE = 2e-5
 _PROBES = 240
 
 
-class Radiation:
+class DishRadiation:
     def __init__(self, kernel: Kernel, u: Real, v: Real, x_m: Real, y_m: Real) -> None:
         stretch = kernel.source.k * kernel.scale(np.hypot(x_m, y_m))
         kx, ky = stretch * x_m, stretch * y_m

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from apertura.engine._base import Complex, Index, Mask, Real
-from apertura.engine.reflector._beam import Beam, BeamModel, Inversion, PathMap, Pattern
+from apertura.engine.reflector._beam import BeamModel, Inversion, PathMap, Pattern, SampledBeam
 from apertura.engine.reflector._fft import fft_aperture
 from apertura.engine.reflector._grid import MapGrid, map_grid
 from apertura.engine.reflector._lag import Lag, without_lag
@@ -91,7 +91,11 @@ class _Maps:
 
 
 def retrieve(
-    beams: list[Beam], layout: Layout | None, method: Method, snr: float | None, step: Callable[[], None]
+    beams: list[SampledBeam],
+    layout: Layout | None,
+    method: Method,
+    snr: float | None,
+    step: Callable[[], None],
 ) -> Surface:
     """`beams` is the map, whose `snr` may be known, then any reference. Raises `Untrustworthy`.
 
@@ -163,7 +167,7 @@ def retrieve(
     )
 
 
-def _models(beams: list[Beam], layout: Layout | None, snr: float | None) -> list[BeamModel]:
+def _models(beams: list[SampledBeam], layout: Layout | None, snr: float | None) -> list[BeamModel]:
     models = [BeamModel(beam, layout, None if which else snr) for which, beam in enumerate(beams)]
     for which, model in enumerate(models):
         check_model(model, which)
@@ -213,7 +217,7 @@ def _left_by_fits(
     return left, misfit
 
 
-def _rms_phase(beam: Beam, phase_rad: Real | None) -> float | None:
+def _rms_phase(beam: SampledBeam, phase_rad: Real | None) -> float | None:
     return None if phase_rad is None else math.sqrt(np.average(phase_rad**2, weights=np.abs(beam.samples)))
 
 
@@ -230,7 +234,7 @@ def _mostly_noise(paths: list[PathMap], valid: Mask) -> bool:
 
 
 def _inversion(
-    beam: Beam, grid: MapGrid, method: Method, operator: RingOperator | None, orders: Index
+    beam: SampledBeam, grid: MapGrid, method: Method, operator: RingOperator | None, orders: Index
 ) -> Inversion:
     x, y = grid.x_m[grid.inside], grid.y_m[grid.inside]
 

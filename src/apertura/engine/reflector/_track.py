@@ -11,7 +11,7 @@ _SMOOTHING = 4  # steps on each side, so that jitter in the positions does not p
 
 
 @dataclass(frozen=True)
-class Track:
+class MountTrack:
     """`time` is of each sample, and `returns` of each return to the source that was used to remove drift.
 
     They are in seconds, or else count the samples.

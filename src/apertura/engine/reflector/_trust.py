@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from apertura.engine.reflector._beam import Beam, BeamModel, PathMap
+from apertura.engine.reflector._beam import BeamModel, PathMap, SampledBeam
 from apertura.engine.reflector._grid import MapGrid
 from apertura.engine.reflector._nominal import FEED, Nominal
 
@@ -39,7 +39,7 @@ class Untrustworthy(Exception):
         self.cause, self.which, self.value = cause, which, value
 
 
-def check_signal(beam: Beam, which: int) -> None:
+def check_signal(beam: SampledBeam, which: int) -> None:
     if (share := beam.noise_share()) > _MOST_NOISE:
         raise Untrustworthy("noise", which, min(share, 1.0))
 

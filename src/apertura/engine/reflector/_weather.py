@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 from scipy.interpolate import CubicSpline
 
 from apertura.engine._base import Complex, Real
-from apertura.engine.reflector._track import Track
+from apertura.engine.reflector._track import MountTrack
 
 _KNOTS = 900
 _BRIGHTEST = 0.02  # of the samples
@@ -65,7 +65,7 @@ def _is_above_noise(errors: Real, unexplained: Complex) -> bool:
     return bool(np.mean(errors**2) > max(_RESTLESS * of_noise, _SLIGHT**2))
 
 
-def weather_modes(track: Track, amplitude: Real) -> WeatherModes | None:
+def weather_modes(track: MountTrack, amplitude: Real) -> WeatherModes | None:
     """Return the modes of the phase. Knots are closest where the beam is bright and a phase error matters most."""
     knots = _knots(track, amplitude)
     if knots.size < 4:
@@ -104,7 +104,7 @@ def restricted_likelihood(
     return noise * float(np.sqrt(ratios[best, 0])), noise
 
 
-def _knots(track: Track, amplitude: Real) -> Real:
+def _knots(track: MountTrack, amplitude: Real) -> Real:
     order = np.argsort(track.time, kind="stable")
     level = amplitude[order] + 1e-6 * amplitude.max()
     density = np.ones(level.size)

@@ -21,7 +21,7 @@ from scans import lines_of
 from apertura.campaigns import Campaign, InputError
 from apertura.engine.models._turbulence import turbulent_phase
 from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._track import Track
+from apertura.engine.reflector._track import MountTrack
 
 PLANES = random_planes()
 X, Y = Layout(tuple(RADII), tuple(COUNTS)).centres()
@@ -82,7 +82,7 @@ def test_a_lag_is_found_and_corrected(tmp_path, steps, rows_along):
 
 def test_velocity_is_taken_within_rows_only():
     u, v = np.array([0, 1, 2, 3, 3, 2, 1, 0, 7.0]), np.array([0, 0, 0, 0, 1, 1, 1, 1, 5.0])
-    velocity, row = Track(np.arange(9.0) * 2, np.zeros(0)).rows(u, v)
+    velocity, row = MountTrack(np.arange(9.0) * 2, np.zeros(0)).rows(u, v)
     assert velocity.tolist() == [[0.5] * 4 + [-0.5] * 4 + [0], [0] * 9]
     assert row.tolist() == [0] * 4 + [1] * 4 + [2]
 

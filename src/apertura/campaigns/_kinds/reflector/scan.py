@@ -12,7 +12,12 @@ from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.reflector.analyses.surface import pages
-from apertura.campaigns._kinds.reflector.manifest import Analysis, ReflectorManifest, Simulation, SurfaceKeys
+from apertura.campaigns._kinds.reflector.manifest import (
+    DishAnalyses,
+    ReflectorManifest,
+    Simulation,
+    SurfaceKeys,
+)
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.journal import Journal
@@ -148,7 +153,7 @@ class ReflectorScanPlan:
         bare = {"ring_radii_m": (), "panels_per_ring": (), "blockage_diameter_m": 2 * dish.blockage_radius_m}
         changes = {
             "dish": dish.model_copy(update=bare),
-            "analysis": Analysis(surface=SurfaceKeys(method="fft")),
+            "analysis": DishAnalyses(surface=SurfaceKeys(method="fft")),
         }
         if journal.done < _QUICK_LOOK_FROM * self.total:
             raise InputError(

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from apertura.campaigns._analyses.keys import ComparisonKeys, Optics
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._formats.columns import value_names
-from apertura.campaigns._kinds.reflector.manifest.raster import Raster
+from apertura.campaigns._kinds.reflector.manifest.raster import RasterKeys
 from apertura.campaigns._kinds.reflector.manifest.screws import Screws
 from apertura.campaigns._manifest.common import (
     AnyCase,
@@ -50,7 +50,7 @@ Decibels = Annotated[float, Numeric, Field(ge=0, le=200)]
 Displacement = Annotated[float, Numeric, Field(ge=-1000, le=1000)]
 
 
-class Struts(Section):
+class StrutKeys(Section):
     count: Annotated[int, Numeric, Field(ge=0, le=16)]
     width_m: NotNegative
     first_deg: Number = 0.0
@@ -65,7 +65,7 @@ class DishKeys(Section):
     ring_radii_m: tuple[NotNegative, ...] = ()
     panels_per_ring: Annotated[tuple[Count, ...], AsList] = ()
     first_panel_deg: Number = 0.0
-    struts: Struts | None = None
+    struts: StrutKeys | None = None
     feed_file: FileName | None = None
     screws: Screws = Field(default_factory=Screws)
 
@@ -229,7 +229,7 @@ class MapPlan(Section):
     resolution_m: Positive | None = None
 
 
-class Analysis(Section):
+class DishAnalyses(Section):
     surface: SurfaceKeys | None = None
     comparison: ComparisonKeys | None = None
 
@@ -242,9 +242,9 @@ class ReflectorManifest(Manifest):
     model: DishModel | None = None
     plan: MapPlan | None = None
     bench: Bench | None = None
-    scan: Raster = Field(default_factory=Raster)
+    scan: RasterKeys = Field(default_factory=RasterKeys)
     sweep: ReceiverKeys = Field(default_factory=ReceiverKeys)
-    analysis: Analysis = Field(default_factory=Analysis)
+    analysis: DishAnalyses = Field(default_factory=DishAnalyses)
 
     @model_validator(mode="after")
     def _has_one_supply(self) -> "ReflectorManifest":

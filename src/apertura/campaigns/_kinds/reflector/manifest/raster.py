@@ -8,7 +8,7 @@ from apertura.campaigns._manifest.common import Numeric, Positive, Section
 from apertura.campaigns._scan.keys import Notes, Seconds
 
 
-class Raster(Section):
+class RasterKeys(Section):
     points: Annotated[int, Numeric, Field(ge=9, le=501)] = 65
     step_deg: Positive | None = None
     settle_s: Seconds = 0.2

@@ -17,7 +17,7 @@ from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._track import Track
+from apertura.engine.reflector._track import MountTrack
 
 _RETURN_SCATTER_BEAMS = 0.3
 _SAME_EXTENT = 0.1
@@ -29,7 +29,7 @@ class BeamMap:
     values: Complex
     numbers: Index  # of the samples in their file or scan, from 1
     drift: Drift | None
-    track: Track
+    track: MountTrack
     has_times: bool
     warnings: list[str]
 
@@ -55,7 +55,7 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         )
     has_times = scan.time_s is not None and bool(np.ptp(scan.time_s) > 0)
     clock = scan.time_s if scan.time_s is not None and has_times else np.arange(values.size, dtype=float)
-    found, track = None, Track(without_pauses(clock), np.zeros(0))
+    found, track = None, MountTrack(without_pauses(clock), np.zeros(0))
     if is_return.any():
         if max(np.std(u[is_return]), np.std(v[is_return])) > _RETURN_SCATTER_BEAMS * beam:
             raise InputError(
@@ -70,7 +70,7 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
             f"{key}: the samples lie on a line, and a map needs an area. Check the file."
         ) from None
     check_coverage(key, coverage, beam, warnings)
-    track = Track(track.time[kept], track.returns)
+    track = MountTrack(track.time[kept], track.returns)
     return BeamMap(coverage, values[kept], np.flatnonzero(kept) + 1, found, track, has_times, warnings)
 
 

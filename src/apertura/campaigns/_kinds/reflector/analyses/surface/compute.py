@@ -18,7 +18,7 @@ from apertura.campaigns._kinds.reflector.checks import refusal, surface_warnings
 from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
 from apertura.campaigns._kinds.reflector.prepare import ReflectorData
 from apertura.engine._threads import small_matrices
-from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._nominal import weighted_fit
 from apertura.engine.reflector._performance import Performance, aperture_gain, performance
@@ -59,7 +59,8 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
     try:
         with small_matrices(layout is None or len(layout) < MANY_PANELS):
             beams = [
-                Beam(kernel, beam_map.coverage, beam_map.values, beam_map.track, feed) for beam_map in maps
+                SampledBeam(kernel, beam_map.coverage, beam_map.values, beam_map.track, feed)
+                for beam_map in maps
             ]
             step()
             surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
@@ -145,7 +146,7 @@ def _singular_values(surface: Surface) -> dict[str, Array]:
 
 
 def _figures(
-    surface: Surface, merit: Performance, beam: Beam, step_m: float, snr_db: float | None
+    surface: Surface, merit: Performance, beam: SampledBeam, step_m: float, snr_db: float | None
 ) -> Figures:
     kernel, operator, fit = beam.kernel, surface.operator, surface.panels
     hertz = np.array(kernel.source.frequency_hz)
