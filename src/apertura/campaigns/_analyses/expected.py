@@ -84,5 +84,6 @@ def plan_analysis(
         outputs,
         needs_samples=False,
         in_check=True,
+        notes_in_check=True,
         asked_by="a [plan] table",
     )

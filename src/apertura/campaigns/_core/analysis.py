@@ -130,7 +130,8 @@ class Analysis(Generic[Summary]):
     called, so that `show` starts quickly.
 
     `keys` is the model of the table [analysis.NAME], unless the kind's manifest has that table already. `check`
-    refuses bad input before anything is stored. With `in_check`, the command `check` reports the result too.
+    refuses bad input before anything is stored. With `in_check`, the command `check` reports the result too,
+    and with `notes_in_check` it also prints the result's notes.
     """
 
     name: str
@@ -142,4 +143,5 @@ class Analysis(Generic[Summary]):
     check: Callable[[Any], object] | None = None
     needs_samples: bool = True
     in_check: bool = False
+    notes_in_check: bool = False
     asked_by: str = ""  # if not by a table of its name under [analysis]

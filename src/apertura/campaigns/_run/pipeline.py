@@ -205,9 +205,9 @@ class Pipeline:
             data, digest = self._prepare(samples, progress), stored.digest if stored else samples.digest()
             facts, warnings = data.facts, data.warnings
         for name in self._expected:
-            if self._kind.by_name[name].in_check:
+            if (analysis := self._kind.by_name[name]).in_check:
                 made = self._make_expected(name, progress)
-                notes = made.summary["notes"] if name == "plan" else []
+                notes = made.summary["notes"] if analysis.notes_in_check else []
                 facts = {**facts, name: made.summary, "notes": facts["notes"] + notes}
                 warnings = warnings + made.warnings
         return Plan(
