@@ -116,6 +116,11 @@ class Campaign:
     def locate_error(self, message: str, text: str) -> tuple[str, list[int]]:
         """Return an error of `check(text=text)` without the file's name, and the lines it is about, from 1."""
         message = re.sub(re.escape(str(self.manifest_path)) + "[:,]? ", "", message)
+        try:
+            Pipeline(self.manifest_path, self._store, text)
+        except AperturaError as error:
+            if error._lines:
+                return message, list(error._lines)
         return message, lines_named(message, text)
 
     def check(self, *, progress: Progress = quiet, text: str | None = None) -> Plan:

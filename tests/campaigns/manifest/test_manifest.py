@@ -128,3 +128,13 @@ def test_template_is_valid_with_and_without_its_commented_keys(tmp_path, name):
 def test_new_never_replaces_a_manifest(folder):
     with pytest.raises(InputError, match="exists already"):
         create(folder, "planar-table")
+
+
+@pytest.mark.parametrize(
+    "line", ['kind = "round"', "kind = planar", "format = 99", "stepp_mm = 5", 'title = ["a"]']
+)
+def test_a_refused_line_is_found_whatever_the_message_says(tmp_path, line):
+    campaign = create(tmp_path, "planar-simulated")
+    others = [each for each in campaign.read_manifest().splitlines() if not each.startswith(line.split()[0])]
+    text = "\n".join(["# a comment", line, *others])
+    assert campaign.locate_error("Other words.", text) == ("Other words.", [2])

@@ -25,6 +25,8 @@ class AperturaError(Exception):
     `next_step` names the advice, as in `ScanStatus`, so that a screen can put it in its own words.
     """
 
+    _lines: tuple[int, ...] = ()  # of a TOML file that is refused, from 1
+
     def __init__(self, cause: object = "", next_step: NextStep = "", flags: str = "") -> None:
         super().__init__(whole_message(str(cause), next_step, flags))
         self.cause, self.next_step, self._flags = str(cause), next_step, flags

@@ -13,7 +13,7 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.text import folded, read_text, uses_code_page
 from apertura.campaigns._manifest.common import FORMAT, Manifest, Section
-from apertura.campaigns._manifest.messages import explain, place
+from apertura.campaigns._manifest.messages import explain, refusal
 
 _Keys = TypeVar("_Keys", bound=Section)
 
@@ -39,7 +39,7 @@ def load_manifest(
     if kind not in kinds:
         what = f"kind {quoted(kind)} is not one that this version handles" if kind else "kind is missing"
         remedy = " or ".join(f'kind = "{name}"' for name in kinds)
-        raise InputError(f"{place(path, text, ('kind',))}: {what}. Write {remedy}.")
+        raise refusal(path, text, (["kind"], f"{what}. Write {remedy}."))
     manifest = _validated(kinds[kind], keys, path, text)
     if draft is None and uses_code_page(path) and not str(keys).isascii():
         return manifest, [f"{path} is not Unicode and was read as Windows-1252. Save it as UTF-8 to be sure."]
@@ -63,7 +63,7 @@ def _validated(model: type[_Keys], keys: dict[str, Any], path: Path, text: str) 
     try:
         return model.model_validate(keys)
     except ValidationError as error:
-        raise InputError(explain(error, model, path, text)) from None
+        raise refusal(path, text, *explain(error, model)) from None
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:
@@ -80,7 +80,9 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         if not line.isascii() and uses_code_page(path):
             hint = "The file is not Unicode: save it as UTF-8."
         reason = str(error).split(" (at ")[0][:100]
-        raise InputError(f"{path}, line {number} is not valid TOML ({reason}): {line[:80]}\n{hint}") from None
+        invalid = InputError(f"{path}, line {number} is not valid TOML ({reason}): {line[:80]}\n{hint}")
+        invalid._lines = (number,)
+        raise invalid from None
     except (RecursionError, ValueError):
         raise InputError(f"{path} has a value that is too long or too deeply nested. Remove it.") from None
 
@@ -106,7 +108,5 @@ def _check_format(keys: dict[str, Any], path: Path, text: str) -> None:
     """A newer manifest is refused as such, before its new keys can be called unknown."""
     number = str(keys.get("format", "")).strip()
     if re.fullmatch(r"[0-9]{1,100}(\.[0-9]+)?", number) and float(number) > FORMAT:
-        raise InputError(
-            f"{place(path, text, ('format',))}: format {number} is newer than this apertura, which reads "
-            f"format {FORMAT}. Upgrade apertura."
-        )
+        sentence = f"format {number} is newer than this apertura, which reads format {FORMAT}."
+        raise refusal(path, text, (["format"], f"{sentence} Upgrade apertura."))

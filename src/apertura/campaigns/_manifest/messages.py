@@ -10,6 +10,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._manifest.common import Section
 
@@ -28,27 +29,31 @@ _WORDING = {
 }
 
 
-def explain(error: ValidationError, model: type[Section], path: Path, text: str) -> str:
+def explain(error: ValidationError, model: type[Section]) -> Iterator[tuple[list[str], str]]:
+    """Yield the first few problems, as `refusal` takes them."""
     problems = error.errors()
     # A misspelt key also makes the right one missing; the misspelling is the cause.
     problems = [problem for problem in problems if problem["type"] == "extra_forbidden"] or problems
-    lines = []
     for problem in problems[:_MOST_PROBLEMS]:
         keys = [part for part in problem["loc"] if isinstance(part, str)]
-        lines.append(f"{place(path, text, keys)}: {sentence_for(problem, '.'.join(keys)[:100], model)}")
-    return "\n".join(dict.fromkeys(lines))
+        yield keys, sentence_for(problem, ".".join(keys)[:100], model)
 
 
-def place(path: Path, text: str, keys: Sequence[str]) -> str:
-    line = _line_of(text, keys)
-    return f"{path}, line {line}" if line else str(path)
+def refusal(path: Path, text: str, *problems: tuple[list[str], str]) -> InputError:
+    """Return one error that carries its lines. A problem is the parts of a dotted key, and a sentence about it."""
+    lines = {}
+    for keys, sentence in problems:
+        line = _line_of(text, keys)
+        lines[f"{path}, line {line}: {sentence}" if line else f"{path}: {sentence}"] = line
+    error = InputError("\n".join(lines))
+    error._lines = tuple(filter(None, lines.values()))
+    return error
 
 
 def lines_named(message: str, text: str) -> list[int]:
-    """The manifest's lines that a message is about: by number, or else by the first key that it names."""
-    numbers = [int(number) for number in re.findall(r"(?m)^line (\d+)", message)]
+    """Return the line of the first key that a message names, for an error that carries no lines."""
     by_key = (_line_of(text, key.split(".")) for key in re.findall(r"\b[a-z]+(?:\.[a-z_]+)+", message))
-    return numbers or list(filter(None, by_key))[:1]
+    return list(filter(None, by_key))[:1]
 
 
 def _line_of(text: str, keys: Sequence[str]) -> int | None:
