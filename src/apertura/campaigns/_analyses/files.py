@@ -9,9 +9,9 @@ import numpy as np
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Selection
-from apertura.campaigns._formats.patterns.cst_source import write_ffs
+from apertura.campaigns._formats.patterns.cst import write_ffs
 from apertura.campaigns._formats.patterns.grasp import write_cut, write_grd
-from apertura.campaigns._formats.patterns.sphere import Sphere
+from apertura.campaigns._formats.patterns.tables import Sphere
 from apertura.engine._base import Complex
 
 

@@ -9,13 +9,11 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.patterns.bases import refuse_broken
 from apertura.campaigns._formats.patterns.chamber import is_chamber_cut, read_chamber_cut
-from apertura.campaigns._formats.patterns.cst_source import read_ffs
-from apertura.campaigns._formats.patterns.cst_text import is_cst_text, read_cst_text
+from apertura.campaigns._formats.patterns.cst import is_cst_text, read_cst_text, read_ffs
 from apertura.campaigns._formats.patterns.exported import is_exported, read_exported
 from apertura.campaigns._formats.patterns.feko import read_ffe
 from apertura.campaigns._formats.patterns.grasp import read_cut, read_grd
-from apertura.campaigns._formats.patterns.hfss import read_ffd
-from apertura.campaigns._formats.patterns.hfss_report import is_hfss_report, read_hfss_report
+from apertura.campaigns._formats.patterns.hfss import is_hfss_report, read_ffd, read_hfss_report
 from apertura.campaigns._formats.patterns.lines import HEAD_LINES, Lines
 from apertura.campaigns._formats.patterns.nsi import is_nsi_listing, read_nsi_listing
 from apertura.campaigns._formats.patterns.others import refuse_by_extension

@@ -66,17 +66,10 @@ def refuse_broken(table: PatternTable) -> None:
     """Refuse a pattern that has more than one value at a pole, or a seam."""
     # The corners of a uv grid are not directions.
     used = table.theta_deg < 89.999 if table.raster else np.full(table.theta_deg.size, True)
-    theta, phi, field = (
-        np.radians(table.theta_deg[used]),
-        np.radians(table.phi_deg[used]),
-        table.ludwig[:, used],
-    )
-    if table.level_of:
-        if table.level_of in ("x", "y"):  # Ludwig 3's levels do change with phi at the back pole
-            ahead = np.cos(theta) > 0
-            theta, phi, field = theta[ahead], phi[ahead], field[:, ahead]
-    else:
-        field = ludwig_vectors(field, theta, phi)
+    if table.level_of in ("x", "y"):  # Ludwig 3's levels do change with phi at the back pole
+        used &= np.cos(np.radians(table.theta_deg)) > 0
+    theta, phi = np.radians(table.theta_deg[used]), np.radians(table.phi_deg[used])
+    field = table.ludwig[:, used] if table.level_of else ludwig_vectors(table.ludwig[:, used], theta, phi)
     if not theta.size or not (found := find_break(field, theta, phi)):
         return
     theta_deg, phi_deg = round(math.degrees(found.theta_rad), 2), round(math.degrees(found.phi_rad), 2)

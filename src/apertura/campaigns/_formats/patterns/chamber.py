@@ -25,12 +25,9 @@ def is_chamber_cut(head: list[str]) -> bool:
     rows = [_two_cells(line[:1000]) for line in head]
     first = next((i for i, row in enumerate(rows) if _is_data(row)), 0)
     heading = " ".join(rows[max(first - 2, 0) : first]).lower()
-    is_headed = (
-        _ANGLE.search(heading)
-        and _LEVEL.search(heading)
-        and not re.search(r"phase|freq\w*\s*[\[(_,;]", heading)
-    )
-    return bool(is_headed) and len(cells_of(rows[first])) == 2
+    if re.search(r"phase|freq\w*\s*[\[(_,;]", heading):
+        return False
+    return bool(_ANGLE.search(heading) and _LEVEL.search(heading)) and len(cells_of(rows[first])) == 2
 
 
 def read_chamber_cut(lines: Lines) -> ChamberCut:
@@ -47,20 +44,14 @@ def read_chamber_cut(lines: Lines) -> ChamberCut:
     while not _is_data(lines.rows[-1][1]) and lines.rows[-1][1][:1] not in "+-.0123456789":
         lines.rows.pop()  # a remark below the data
     angle, level = lines.block(lines.left, 2).T
-    if (
-        (named := _LEVEL.search(heading))
-        and (other := _ANGLE.search(heading))
-        and named.start() < other.start()
-    ):
+    level_word, angle_word = _LEVEL.search(heading), _ANGLE.search(heading)
+    if level_word and angle_word and level_word.start() < angle_word.start():
         angle, level = level, angle
     angle, level = _degrees(lines.path, angle, heading), _decibels(lines.path, level, heading)
     turned, first = np.unique(((angle + 180) % 360 - 180).round(6), return_index=True)
-    is_swept = first.size >= _FEWEST and (
-        (np.diff(angle) > 0).all()
-        or (np.diff(angle) < 0).all()
-        or np.ptp(np.diff(turned)) < np.ptp(turned) / 20
-        or heading
-    )
+    is_in_order = (np.diff(angle) > 0).all() or (np.diff(angle) < 0).all()
+    is_even = first.size >= _FEWEST and np.ptp(np.diff(turned)) < np.ptp(turned) / 20
+    is_swept = first.size >= _FEWEST and (is_in_order or is_even or heading)
     # A full turn ends where it began.
     if first.size < level.size - 1 or np.abs(level).max() > 400 or not is_swept:
         raise InputError(
@@ -83,9 +74,8 @@ def _degrees(path: Path, angle: Real, heading: str) -> Real:
 def _decibels(path: Path, level: Real, heading: str) -> Real:
     if re.search(r"(?<![a-z])db", heading) or level.min() < 0:
         return level
-    if re.search(r"(?<![a-z])lin|v/m", heading) and (
-        kind := re.search("(power|gain|direct)|ampl|mag|field|v/m", heading)
-    ):
+    kind = re.search("(power|gain|direct)|ampl|mag|field|v/m", heading)
+    if kind and re.search(r"(?<![a-z])lin|v/m", heading):
         return decibels(level) / (2 if kind[1] else 1)
     raise InputError(
         f"{path} has no negative level, so its unit cannot be told. Put a heading above the data: angle_deg, then "

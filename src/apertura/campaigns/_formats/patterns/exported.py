@@ -79,7 +79,6 @@ def _ludwig(path: Path, columns: dict[str, Real], notes: str, co: str | None) ->
     said = re.search(r"co-polar is (x|y|rhcp|lhcp)\b", notes)
     name = said[1] if said else co or "x"
     polarization: Polarization = next(each for each in ORTHOGONAL if each == name)
-    doubts = (
-        [] if said else [f"{path.name} has lost the note that says what co-polar is. It is read as {name}."]
-    )
-    return np.outer(jones(polarization), first) + np.outer(jones(ORTHOGONAL[polarization]), second), doubts
+    doubt = f"{path.name} has lost the note that says what co-polar is. It is read as {name}."
+    ludwig = np.outer(jones(polarization), first) + np.outer(jones(ORTHOGONAL[polarization]), second)
+    return ludwig, [] if said else [doubt]

@@ -2,12 +2,9 @@
 
 import re
 
-import numpy as np
-
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.lines import Lines
-from apertura.campaigns._formats.patterns.tables import PatternTable
-from apertura.engine.patterns._polarization import to_ludwig
+from apertura.campaigns._formats.patterns.tables import PatternTable, from_spherical
 
 _COLUMNS = ("theta", "phi", "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)")
 
@@ -39,9 +36,8 @@ def _block(lines: Lines) -> PatternTable:
         )
     counts = (lines.count(_number(lines, keys, f"no. of {axis} samples")) for axis in ("theta", "phi"))
     rows = lines.block(next(counts) * next(counts), len(headings))
-    theta, phi, *parts = (rows[:, headings.index(name)] for name in _COLUMNS)
-    ludwig = to_ludwig(parts[0] + 1j * parts[1], parts[2] + 1j * parts[3], np.radians(phi))
-    return PatternTable(lines.path, _number(lines, keys, "frequency"), theta, phi, ludwig)
+    rows = rows[:, [headings.index(name) for name in _COLUMNS]]
+    return from_spherical(lines.path, _number(lines, keys, "frequency"), rows[:, 0], rows[:, 1], rows[:, 2:])
 
 
 def _number(lines: Lines, keys: dict[str, str], name: str) -> float:

@@ -1,7 +1,8 @@
 """TICRA GRASP's cuts (.cut) and grids (.grd). Capitals are the names in its manual."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +12,14 @@ from apertura.campaigns._core.units import FREQUENCY_HZ
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.bases import from_own_directions, with_middle_settled
 from apertura.campaigns._formats.patterns.lines import Lines, cells_of, complex_pairs
-from apertura.campaigns._formats.patterns.sphere import Sphere, write_rows
-from apertura.campaigns._formats.patterns.tables import PatternTable, Raster
+from apertura.campaigns._formats.patterns.tables import PatternTable, Raster, Sphere, write_rows
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._directions import angles, cosines
 from apertura.engine.patterns._polarization import from_circular, to_ludwig
 
 _SPHERICAL, _CIRCULAR, _LUDWIG = 1, 2, 3
-_UV, _ELEVATION_OVER_AZIMUTH, _ELEVATION_AND_AZIMUTH, _AZIMUTH_OVER_ELEVATION, _THETA_PHI = 1, 4, 5, 6, 7
+_GRIDS = 1, 4, 5, 6, 7
+_UV, _ELEVATION_OVER_AZIMUTH, _ELEVATION_AND_AZIMUTH, _AZIMUTH_OVER_ELEVATION, _THETA_PHI = _GRIDS
 _OTHER_GRIDS = {
     2: "a plane, in rho and phi",
     3: "a plane, in x and y",
@@ -70,13 +71,7 @@ def read_grd(lines: Lines) -> list[PatternTable]:
     if (ktype := lines.numbers(1)[0]) != 1:
         raise lines.refusal(f"KTYPE = {ktype:g} is not read")
     count, icomp, ncomp, igrid = lines.numbers(4)
-    if igrid not in (
-        _UV,
-        _ELEVATION_OVER_AZIMUTH,
-        _ELEVATION_AND_AZIMUTH,
-        _AZIMUTH_OVER_ELEVATION,
-        _THETA_PHI,
-    ):
+    if igrid not in _GRIDS:
         what = f"IGRID = {igrid:g}, a field on {_OTHER_GRIDS.get(int(igrid), 'an unknown grid')}, is not read"
         raise lines.refusal(what, "Export a spherical grid: uv, theta and phi, or azimuth and elevation.")
     _check_components(lines, icomp, ncomp)
@@ -85,7 +80,7 @@ def read_grd(lines: Lines) -> list[PatternTable]:
     tables = []
     for centre, hertz in zip(centres, frequencies, strict=True):
         x, y, at, rows = _read_set(lines, centre, 2 * int(ncomp))
-        theta, phi = _directions(int(igrid), *at)
+        theta, phi = _directions(int(igrid), at[0], at[1])
         if igrid == _THETA_PHI:
             pair = complex_pairs(rows[:, :4]) if icomp == _SPHERICAL else _ludwig(rows, icomp, phi)
             raster, ludwig = None, from_own_directions(pair, theta, phi, is_ludwig=icomp != _SPHERICAL)
@@ -94,7 +89,7 @@ def read_grd(lines: Lines) -> list[PatternTable]:
                 phi = with_middle_settled(complex_pairs(rows[:, :4]), theta, phi)
             # The corners of a wide grid in azimuth and elevation lie past the back pole.
             basis = phi + 180 * (theta > 180)
-            raster, ludwig = Raster(y, x, _placing(int(igrid))), _ludwig(rows, icomp, basis)
+            raster, ludwig = Raster(y, x, partial(_place, int(igrid))), _ludwig(rows, icomp, basis)
         tables.append(PatternTable(lines.path, hertz, theta, phi, ludwig, raster, ncomp == 3))
     lines.finish()
     return tables
@@ -156,7 +151,7 @@ def _frequencies(head: str, count: int) -> list[float | None]:
     return [_frequency_in(one[0]) if one and count == 1 else None] * count
 
 
-def _read_set(lines: Lines, centre: Real, width: int) -> tuple[Real, Real, tuple[Real, Real], Real]:
+def _read_set(lines: Lines, centre: Real, width: int) -> tuple[Real, Real, Real, Real]:
     """The two axes, each sample's place on them, and the samples."""
     limits = np.reshape(lines.numbers(4), (2, 2))
     *counts, ragged = lines.numbers(3)
@@ -167,15 +162,14 @@ def _read_set(lines: Lines, centre: Real, width: int) -> tuple[Real, Real, tuple
     blocks, places = [], []
     for at_y in y:
         first, count = map(int, lines.numbers(2)) if ragged else (1, x.size)
-        if count and not 1 <= first <= first + count - 1 <= x.size:
-            raise lines.refusal("this row does not lie inside the grid")
         if count:
+            if not 1 <= first <= first + count - 1 <= x.size:
+                raise lines.refusal("this row does not lie inside the grid")
             blocks.append(lines.block(count, width))
             places.append(np.stack([x[first - 1 : first - 1 + count], np.full(count, at_y)]))
     if not blocks:
         raise lines.refusal("the grid has no samples")
-    along_x, along_y = np.concatenate(places, axis=1)
-    return x, y, (along_x, along_y), np.concatenate(blocks)
+    return x, y, np.concatenate(places, axis=1), np.concatenate(blocks)
 
 
 def _directions(igrid: int, x: Real, y: Real) -> tuple[Real, Real]:
@@ -193,19 +187,15 @@ def _directions(igrid: int, x: Real, y: Real) -> tuple[Real, Real]:
     return np.degrees(np.arctan2(np.hypot(u, v), np.cos(az) * np.cos(el))), np.degrees(np.arctan2(v, u))
 
 
-def _placing(igrid: int) -> Callable[[Real, Real], tuple[Real, Real]]:
+def _place(igrid: int, theta: Real, phi: Real) -> tuple[Real, Real]:
     """The inverse of `_directions`, from radians to y and x."""
-
-    def place(theta: Real, phi: Real) -> tuple[Real, Real]:
-        (u, v), w = cosines(theta, phi), np.cos(theta)
-        if igrid == _UV:
-            return v, u
-        if igrid == _ELEVATION_AND_AZIMUTH:
-            el, az = theta * np.sin(phi), -theta * np.cos(phi)
-        elif igrid == _ELEVATION_OVER_AZIMUTH:
-            el, az = np.arcsin(v), np.arctan2(-u, w)
-        else:
-            el, az = np.arctan2(v, w), np.arcsin(-u)
-        return np.degrees(el), np.degrees(az)
-
-    return place
+    (u, v), w = cosines(theta, phi), np.cos(theta)
+    if igrid == _UV:
+        return v, u
+    if igrid == _ELEVATION_AND_AZIMUTH:
+        el, az = theta * np.sin(phi), -theta * np.cos(phi)
+    elif igrid == _ELEVATION_OVER_AZIMUTH:
+        el, az = np.arcsin(v), np.arctan2(-u, w)
+    else:
+        el, az = np.arctan2(v, w), np.arcsin(-u)
+    return np.degrees(el), np.degrees(az)

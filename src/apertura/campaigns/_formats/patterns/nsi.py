@@ -11,7 +11,7 @@ from apertura.campaigns._formats.patterns.bases import from_own_directions
 from apertura.campaigns._formats.patterns.lines import Lines
 from apertura.campaigns._formats.patterns.tables import PatternTable
 from apertura.campaigns._formats.text import folded
-from apertura.engine._base import Complex, Real
+from apertura.engine._base import Real
 
 _DATA = "data starts on next line"
 _NUMBER = r"(-?\d+(?:[.,]\d+)?)"
@@ -44,16 +44,11 @@ def read_nsi_listing(lines: Lines) -> list[PatternTable]:
         raise lines.refusal("there is more than one beam's data", _EXPORT_AGAIN)
     if not np.array_equal(principal[:, :2], cross[:, :2]):
         raise InputError(f"{lines.path} lists P-pol and X-pol in different directions. {_EXPORT_AGAIN}")
-    pair: Complex = np.array(
-        [
-            10 ** (np.minimum(part[:, 2], 600) / 20) * np.exp(1j * np.radians(part[:, 3]))
-            for part in (principal, cross)
-        ]
-    )
     theta, phi = principal[:, 0], principal[:, 1]
-    beam = re.search(
-        rf"^\d+[\s,;]+{_NUMBER}\s*([kmg]?hz)\b", head.partition("selected beam")[2], re.MULTILINE
-    )
+    level_db, phase_deg = (np.array([principal[:, column], cross[:, column]]) for column in (2, 3))
+    pair = 10 ** (np.minimum(level_db, 600) / 20) * np.exp(1j * np.radians(phase_deg))
+    beams = head.partition("selected beam")[2]
+    beam = re.search(rf"^\d+[\s,;]+{_NUMBER}\s*([kmg]?hz)\b", beams, re.MULTILINE)
     hertz = (as_number(beam[1]) or 0) * FREQUENCY_HZ[beam[2]] if beam else 0
     directivity = re.search(rf"^directivity\s*=\s*{_NUMBER}", head, re.MULTILINE)
     stated = {"directivity": as_number(directivity[1]) or 0.0} if directivity else {}
@@ -85,15 +80,8 @@ def _directions(lines: Lines, head: str) -> int:
 def _block(lines: Lines, name: str, count: int) -> Real:
     if not lines.left:
         raise InputError(f"{lines.path} has only one polarisation. {_EXPORT_AGAIN}")
-    if re.findall(r"[a-z-]+", folded(lines.take()[:300]))[:7] != [
-        "theta",
-        "deg",
-        "phi",
-        "deg",
-        "amp",
-        "phase",
-        name,
-    ]:
+    words = re.findall(r"[a-z-]+", folded(lines.take()[:300]))
+    if words[:7] != ["theta", "deg", "phi", "deg", "amp", "phase", name]:
         raise lines.refusal(
             f"the columns are not Theta, Phi, Amp and Phase of {name.capitalize()}", _EXPORT_AGAIN
         )

@@ -1,16 +1,18 @@
-"""What the readers return, and the continuous pattern behind it."""
+"""What the readers return, the continuous pattern behind it, and what the writers take."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal, TextIO, TypeAlias
 
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._formats.patterns.lines import complex_pairs
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._directions import Pattern
+from apertura.engine.patterns._polarization import to_ludwig
 from apertura.engine.patterns._sampled import polar_pattern, raster_pattern
 
 _LARGEST_GAP_DEG = 45
@@ -63,6 +65,37 @@ class Interpolated:
     pattern: Pattern
     reach_rad: float
     rings_rad: Real
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """Both axes run from 0 in even steps. `read` gives E_theta and E_phi, [2, theta, phi], whose power is the gain."""
+
+    frequency_hz: float
+    theta_deg: Real
+    phi_deg: Real
+    read: Callable[[], Complex]
+
+    def closed_phi_deg(self) -> Real:
+        """The phi axis with 360 deg added at its end."""
+        phi = np.append(self.phi_deg, 360)
+        if np.ptp(np.diff(phi)) > 1e-6:
+            raise InputError(
+                "This format needs steps that divide 360 deg. Change phi_step_deg, and run again."
+            )
+        return phi
+
+    def closed(self) -> Complex:
+        field = self.read()
+        return np.concatenate([field, field[..., :1]], axis=-1)
+
+
+def from_spherical(
+    path: Path, hertz: float | None, theta_deg: Real, phi_deg: Real, parts: Real
+) -> PatternTable:
+    """`parts[direction, 4]` are the real and imaginary parts of E theta, then those of E phi."""
+    e_theta, e_phi = complex_pairs(parts)
+    return PatternTable(path, hertz, theta_deg, phi_deg, to_ludwig(e_theta, e_phi, np.radians(phi_deg)))
 
 
 def interpolated(table: PatternTable, largest_gap_deg: float = _LARGEST_GAP_DEG) -> Interpolated | None:
@@ -122,3 +155,10 @@ def _on_rings(table: PatternTable, largest_gap_deg: float) -> Interpolated | Non
         return None
     kept = np.radians(theta[:rings])
     return Interpolated(polar_pattern(kept, np.radians(phi), grid[:, :rings]), float(kept[-1]), kept)
+
+
+def write_rows(file: TextIO, field: Complex, *leading: Real) -> None:
+    """A line for each direction of `field[2, ...]`: the leading columns, then real and imaginary parts."""
+    columns = np.broadcast_arrays(*leading, *(part for c in field for part in (c.real, c.imag)))
+    rows = np.column_stack([column.ravel() for column in columns])
+    file.write((" % .10E" * len(columns) + "\n") * len(rows) % tuple(rows.ravel().tolist()))

@@ -1,18 +1,22 @@
-"""A far field as CST exports it in plain text."""
+"""Far fields from CST: its farfield source (.ffs, in version 3.0), and its export in plain text."""
 
+import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.patterns.lines import Lines, noted_frequency
-from apertura.campaigns._formats.patterns.tables import PatternTable
+from apertura.campaigns._formats.patterns.tables import PatternTable, Sphere, from_spherical, write_rows
 from apertura.campaigns._formats.text import folded
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._continuity import ludwig_vectors, pole_spread
 from apertura.engine.patterns._polarization import from_circular, to_ludwig
 
+_WATTS = 0.5  # what CST stimulates a port with
+_VOLTS_PER_ROOT_GAIN = math.sqrt(2 * 376.730313 * _WATTS / (4 * math.pi))
 _HEADING = re.compile(r"([^\[\]]{1,40})\[([^\[\]]{0,20})\]")
 _NEAR_FIELD = re.compile(r"(?<![a-z])[xyz]\s*\[")
 _SPHERICAL, _LUDWIG, _CIRCULAR, _COPOL = _BASES = (
@@ -24,6 +28,50 @@ _SPHERICAL, _LUDWIG, _CIRCULAR, _COPOL = _BASES = (
 _EXPORT_AGAIN = (
     "Export it from CST as plain text against Theta and Phi, with both components and their phases."
 )
+
+
+def read_ffs(lines: Lines) -> list[PatternTable]:
+    """Read the pattern in the source's own frame. The file's position and axes only place it in a CST model."""
+    lines.drop("//")
+    if (version := lines.numbers(1)[0]) != 3:
+        raise lines.refusal(f"a farfield source of version {version:g} is not read", "Export version 3.0.")
+    if (kind := lines.take()).lower().strip(" ,;") != "farfield":
+        raise lines.refusal(f"the data type {quoted(kind)} is not read", "Export the type Farfield.")
+    count = lines.count(lines.numbers(1)[0])
+    lines.block(3, 3)
+    tables = []
+    for hertz in lines.block(4 * count, 1)[3::4, 0]:
+        rows = lines.block(math.prod(map(lines.count, lines.numbers(2))), 6)
+        tables.append(from_spherical(lines.path, float(hertz), rows[:, 1], rows[:, 0], rows[:, 2:]))
+    lines.finish()
+    return tables
+
+
+def write_ffs(path: Path, spheres: Sequence[Sphere]) -> None:
+    """Write the pattern. The format covers the whole sphere, so the field is written as zero beyond the last theta."""
+    step, phi = spheres[0].theta_deg[1], spheres[0].closed_phi_deg()
+    if abs(180 / step - round(180 / step)) > 1e-6:
+        raise InputError("A .ffs file needs steps that divide 180 deg. Change theta_step_deg, and run again.")
+    theta = np.linspace(0, 180, round(180 / step) + 1)
+    head = {
+        "Version:": "3.0",
+        "Data Type": "Farfield",
+        "#Frequencies": len(spheres),
+        "Position": "0 0 0",
+        "zAxis": "0 0 1",
+        "xAxis": "1 0 0",
+        "Radiated/Accepted/Stimulated Power , Frequency": "\n".join(
+            3 * f"{_WATTS:e}\n" + f"{sphere.frequency_hz:.12e}\n" for sphere in spheres
+        ),
+    }
+    with path.open("w", encoding="ascii") as file:
+        file.write("// CST Farfield Source File\n\n" + "".join(f"// {k}\n{v}\n\n" for k, v in head.items()))
+        for sphere in spheres:
+            file.write(f"// >> Total #phi samples, total #theta samples\n{phi.size} {theta.size}\n\n")
+            file.write("// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi):\n")
+            field = np.pad(sphere.closed(), [(0, 0), (0, theta.size - sphere.theta_deg.size), (0, 0)])
+            write_rows(file, field.swapaxes(1, 2) * _VOLTS_PER_ROOT_GAIN, phi[:, None], theta)
+            file.write("\n")
 
 
 def is_cst_text(head: list[str]) -> bool:
@@ -46,13 +94,9 @@ def read_cst_text(lines: Lines, co: str | None) -> PatternTable:
         raise InputError(f"{path} {why}. {_EXPORT_AGAIN}")
     columns = dict(zip(units, lines.block(lines.left, len(units)).T, strict=True))
     theta, phi, doubts = columns["theta"], columns["phi"], list[str]()
-    pair = np.array(
-        [
-            _amplitude(path, columns[f"abs({name})"], units[f"abs({name})"], units)
-            * np.exp(1j * np.radians(columns[f"phase({name})"]))
-            for name in basis
-        ]
-    )
+    amplitudes = [_amplitude(path, columns[f"abs({name})"], units[f"abs({name})"], units) for name in basis]
+    phases_deg = [columns[f"phase({name})"] for name in basis]
+    pair = np.array(amplitudes) * np.exp(1j * np.radians(phases_deg))
     if basis == _COPOL:
         pair, doubts = _from_copol(path, pair, theta, phi, co)
     elif basis == _CIRCULAR:
