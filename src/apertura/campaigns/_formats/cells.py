@@ -1,7 +1,6 @@
 """Lines into cells, and cells into numbers."""
 
 import csv
-import math
 import re
 from collections.abc import Callable, Sequence
 
@@ -96,7 +95,8 @@ class NumberReader:
                 return numbers
         except ValueError:
             pass
-        raise next(error for i, cell in enumerate(cells) if (error := _fault(cell.strip(), place, i)))
+        index = next(i for i, cell in enumerate(cells) if not is_usable(cell.strip()))
+        raise bad_cell(place(index), cells[index].strip())
 
     def finish(self) -> None:
         """Refuse a file in which a comma or a point might separate thousands."""
@@ -112,12 +112,15 @@ class NumberReader:
             )
 
 
-def _fault(cell: str, place: Callable[[int], str], index: int) -> InputError | None:
+def is_usable(cell: str) -> bool:
+    """Whether a cell holds a real number that is neither NaN nor absurdly large."""
     number = as_number(cell)
-    if number is not None and math.isfinite(number) and abs(number) < _LARGEST:
-        return None
+    return number is not None and abs(number) < _LARGEST
+
+
+def bad_cell(place: str, cell: str) -> InputError:
     what = f"{quoted(cell)} is not a usable number" if cell else "the cell is empty"
-    return InputError(f"{place(index)}: {what}. Correct it, or remove the row.")
+    return InputError(f"{place}: {what}. Correct it, or remove the row.")
 
 
 def looks_cut(last: str, earlier: Sequence[str]) -> bool:

@@ -12,19 +12,13 @@ def write_fits(path: Path, axis_m: Real, images: Mapping[str, tuple[Real, str]],
     """Images [y, x] with their units, by name, on one square grid. The first is the primary."""
     from astropy.io import fits  # slow to import
 
-    units = fits.HDUList()
+    units, step_m = fits.HDUList(), axis_m[1] - axis_m[0]
     for name, (values, unit) in images.items():
         image = (fits.ImageHDU if units else fits.PrimaryHDU)(np.asarray(values, np.float32))
         image.header.update(EXTNAME=name, BUNIT=unit)
         for number, label in enumerate("XY", 1):
-            keys = {
-                "CTYPE": label,
-                "CUNIT": "m",
-                "CRPIX": 1.0,
-                "CRVAL": axis_m[0],
-                "CDELT": axis_m[1] - axis_m[0],
-            }
-            image.header.update({f"{key}{number}": value for key, value in keys.items()})
+            axis = {"CTYPE": label, "CUNIT": "m", "CRPIX": 1.0, "CRVAL": axis_m[0], "CDELT": step_m}
+            image.header.update({f"{key}{number}": value for key, value in axis.items()})
         units.append(image)
     for comment in comments:
         units[0].header.add_comment(ascii(comment)[1:-1])  # a header holds printable ASCII only

@@ -1,8 +1,13 @@
-"""What a kind of campaign looks for in a file of samples."""
+"""Where the samples of a file lie: what a kind looks for, and coordinates from import.grid for a file with none."""
 
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+
+import numpy as np
+
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._formats.header import Header
+from apertura.engine._base import Index, Real
 
 
 @dataclass(frozen=True)
@@ -25,29 +30,60 @@ class Geometry:
         return next((pair for pair in self.planes if roles >= set(pair)), None)
 
 
-class Grid(Protocol):
-    """import.grid, with its steps in SI units. `fastest_axis` is 0 or 1, if it is given."""
+@dataclass(frozen=True)
+class Layout:
+    """What a manifest's [import] says about its files. The last three are import.grid, with steps in SI units."""
 
-    @property
-    def points(self) -> tuple[int, int] | None: ...
-
-    @property
-    def steps(self) -> tuple[float, float] | None: ...
-
-    @property
-    def fastest_axis(self) -> int | None: ...
+    vocabulary: Mapping[str, str]
+    columns: Mapping[str, str]
+    header: tuple[str, ...] | None
+    points: tuple[int, int] | None
+    steps: tuple[float, float] | None
+    fastest_axis: int | None  # 0 or 1
 
 
-class TableKeys(Protocol):
-    """What a manifest's [import] says about the layout of its files."""
+def grid_coordinates(
+    header: Header, layout: Layout, shape: tuple[int, ...], rows: int, frequency: Real | None
+) -> tuple[Real, Real]:
+    """Both coordinates of each row, about the grid's middle. A matrix of `shape` has been read row by row."""
+    assert layout.steps
+    point, frequencies = _point_numbers(rows, frequency)
+    fastest = layout.fastest_axis or 0
+    sides = [size for size in shape if size > 1]
+    if frequencies > 1 and frequencies in sides:
+        sides.remove(frequencies)
+    if len(sides) > 2:
+        raise InputError(
+            f"{header.path} holds an array of size {shape}, and not one matrix. Save one plane, or add a vector "
+            "named frequency_ghz for the third dimension."
+        )
+    of_matrix = (tuple(sides) if fastest else tuple(sides[::-1])) if len(sides) == 2 else None
+    points = layout.points or of_matrix
+    if points is None:
+        raise InputError(
+            f"{header.path} is a list of values. Say how many there are on each axis: import.grid.points."
+        )
+    if of_matrix and of_matrix != points:
+        raise InputError(
+            f"{header.path} is a matrix of {sides[0]} rows and {sides[1]} columns, which does not fit "
+            f"import.grid.points = {list(points)}. Remove that key, and check import.grid.fastest."
+        )
+    if rows != points[0] * points[1] * frequencies or point.max() >= points[0] * points[1]:
+        raise InputError(
+            f"{header.path} has {rows / frequencies:,g} values, but import.grid.points makes {points[0]} x "
+            f"{points[1]} = {points[0] * points[1]:,}. Correct the key, or copy the file again if it was cut off."
+        )
+    slow, fast = np.divmod(point, points[fastest])
+    first, second = (slow, fast) if fastest else (fast, slow)
+    return (first - (points[0] - 1) / 2) * layout.steps[0], (second - (points[1] - 1) / 2) * layout.steps[1]
 
-    vocabulary: ClassVar[Mapping[str, str]]
 
-    @property
-    def columns(self) -> Mapping[str, str]: ...
-
-    @property
-    def header(self) -> tuple[str, ...] | None: ...
-
-    @property
-    def grid(self) -> Grid | None: ...
+def _point_numbers(rows: int, frequency: Real | None) -> tuple[Index, int]:
+    """Each row's place among the rows of its frequency, and the number of frequencies."""
+    if frequency is None:
+        return np.arange(rows), 1
+    counts = np.unique(frequency, return_counts=True)[1]
+    starts = np.repeat(np.cumsum(counts) - counts, counts)
+    point = np.empty(rows, np.intp)
+    point[np.argsort(frequency, kind="stable")] = np.arange(rows) - starts
+    return point, counts.size

@@ -1,7 +1,10 @@
 """Any file of samples as a table: headings, and a way to read the columns under them."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -47,9 +50,10 @@ def open_table(
     container = open_container(path)
     if isinstance(container, Contents):
         return variables_of(container, headings)
+    table_in = partial(_text_table, headings=headings, tests=tests, reading=reading)
     if len(container) == 1:
-        return _text_table(next(iter(container.values())), headings, tests, reading)
-    return _only_sheet(path, container, headings, tests, reading)
+        return table_in(next(iter(container.values())))
+    return _only_sheet(path, container, table_in, is_complete=tests[0])
 
 
 def _text_table(
@@ -139,20 +143,14 @@ def _refuse_other_width(text: Text, headings: tuple[str, ...]) -> Table:
 
 
 def _only_sheet(
-    path: Path,
-    sheets: dict[str, Text],
-    headings: tuple[str, ...] | None,
-    tests: list[IsHeader],
-    reading: Reading,
+    path: Path, sheets: dict[str, Text], table_in: Callable[[Text], Table], is_complete: IsHeader
 ) -> Table:
     """The one sheet that holds a scan, among others with notes or plots."""
     tables = {}
     for name, text in sheets.items():
-        try:
-            tables[name] = _text_table(text, headings, tests, reading)
-        except InputError:
-            continue
-    complete = {name: table for name, table in tables.items() if tests[0](table.header.headings)}
+        with suppress(InputError):
+            tables[name] = table_in(text)
+    complete = {name: table for name, table in tables.items() if is_complete(table.header.headings)}
     if len(candidates := complete or tables) == 1:
         return next(iter(candidates.values()))
     names = ", ".join(quoted(name) for name in list(candidates or sheets)[:6])

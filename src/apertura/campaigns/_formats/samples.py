@@ -10,9 +10,8 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._formats.arrays.variables import Variables
 from apertura.campaigns._formats.columns import Column, recognise, understand
-from apertura.campaigns._formats.geometry import Geometry, TableKeys
+from apertura.campaigns._formats.geometry import Geometry, Layout, grid_coordinates
 from apertura.campaigns._formats.header import Header, noted_frequency, part_names
-from apertura.campaigns._formats.implied_grid import grid_coordinates
 from apertura.campaigns._formats.opening import Table, open_table
 from apertura.campaigns._formats.quantities import complex_values, named_columns, only_column, value_roles
 from apertura.campaigns._formats.table import TextTable
@@ -48,7 +47,7 @@ class SampleFile:
 
     table: Table
     geometry: Geometry
-    settings: TableKeys
+    layout: Layout
     columns: list[Column]
     sweep: Sweep | None
     is_understood: bool = False  # if not, it cannot be read until the needs that opening it gave are met
@@ -76,43 +75,34 @@ class SampleFile:
         roles = [*(plane or ()), *(role for role in self.geometry.others if role in self.roles)]
         roles += ["frequency"] if "frequency" in self.roles and not sweep else []
         columns = {role: only_column(header, self.columns, role) for role in dict.fromkeys(roles)}
-        pairs = {} if sweep else {prefix: self._pair(prefix) for prefix in signals}
+        pairs = [] if sweep else [self._pair(prefix) for prefix in signals]
         indices = [column.index for column in columns.values()]
-        indices += (
-            [*sweep.real, *sweep.imaginary] if sweep else [c.index for pair in pairs.values() for c in pair]
-        )
+        indices += [*sweep.real, *sweep.imaginary] if sweep else [c.index for pair in pairs for c in pair]
         read = self._numbers(indices, [columns[role].index for role in plane or ()], reading)
         numbers = dict(zip(columns, read.table.T, strict=False))
         parts = read.table[:, len(columns) :]
+        values = {}
         if sweep:
-            values = {"": parts[:, : len(sweep.real)] + 1j * parts[:, len(sweep.real) :]}
-        else:
-            values = {
-                prefix: complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)[
-                    :, None
-                ]
-                for n, (prefix, pair) in enumerate(pairs.items())
-            }
+            values[""] = parts[:, : len(sweep.real)] + 1j * parts[:, len(sweep.real) :]
+        for n, pair in enumerate(pairs):
+            signal = complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)
+            values[signals[n]] = signal[:, None]
         _check_announced_points(header, len(read.lines))
         if plane is None:
             shape = self.table.shape(indices) if isinstance(self.table, Variables) else ()
             frequency = numbers.get("frequency", read.noted_hz)
-            implied = grid_coordinates(header, self.settings.grid, shape, len(read.lines), frequency)
+            implied = grid_coordinates(header, self.layout, shape, len(read.lines), frequency)
             for role, coordinate in zip(self.geometry.grid_axes, implied, strict=True):
-                columns[role], numbers[role] = (
-                    Column(-1, "import.grid", role, self.geometry.grid_unit),
-                    coordinate,
-                )
-        return SampleRows(
-            header, read.lines, columns, numbers, values, sweep.frequency_hz if sweep else None, read.noted_hz
-        )
+                columns[role] = Column(-1, "import.grid", role, self.geometry.grid_unit)
+                numbers[role] = coordinate
+        swept_hz = sweep.frequency_hz if sweep else None
+        return SampleRows(header, read.lines, columns, numbers, values, swept_hz, read.noted_hz)
 
     def _pair(self, prefix: str) -> tuple[Column, Column]:
         roles = value_roles(self.roles, prefix)
         assert roles
-        return only_column(self.header, self.columns, roles[0]), only_column(
-            self.header, self.columns, roles[1]
-        )
+        first, second = (only_column(self.header, self.columns, role) for role in roles)
+        return first, second
 
     def _numbers(self, indices: list[int], axes: list[int], reading: Reading) -> Numbers:
         table, most = self.table, self.geometry.most_rows
@@ -122,7 +112,7 @@ class SampleFile:
             raise InputError(
                 f"{self.header.path} has more than {most:,} samples, the limit. Import a part of it."
             )
-        fastest = self.settings.grid.fastest_axis if self.settings.grid else None
+        fastest = self.layout.fastest_axis
         if axes and fastest is None and table.is_square_on_vectors(indices, axes):
             reading.need(fastest_need(self.header, self.geometry))
         return table.read(indices, axes[::-1] if fastest else axes, by_rows=not axes)
@@ -130,7 +120,7 @@ class SampleFile:
 
 def open_samples(
     path: Path,
-    settings: TableKeys,
+    layout: Layout,
     geometry: Geometry,
     reading: Reading,
     is_wanted: Callable[[Column], bool] = lambda _: True,
@@ -138,7 +128,7 @@ def open_samples(
     """Open a file of samples. Any manifest keys that are needed to understand it are added to `reading`."""
 
     def roles_of(headings: list[str]) -> set[str]:
-        return {column.role for column in recognise(headings, settings.vocabulary, settings.columns)}
+        return {column.role for column in recognise(headings, layout.vocabulary, layout.columns)}
 
     def has_values(headings: list[str]) -> bool:
         roles = roles_of(headings)
@@ -153,43 +143,41 @@ def open_samples(
     def has_only_values(headings: list[str]) -> bool:
         return not is_wide(headings) and has_values(headings)
 
-    table = open_table(path, settings.header, [is_complete, has_coordinates, has_only_values], reading)
+    table = open_table(path, layout.header, [is_complete, has_coordinates, has_only_values], reading)
     header = table.header
-    columns = [c for c in named_columns(header, settings.vocabulary, settings.columns) if is_wanted(c)]
+    columns = [c for c in named_columns(header, layout.vocabulary, layout.columns) if is_wanted(c)]
     if geometry.plane_in({column.role for column in columns}) is None:
-        columns += _complex_coordinates(header, settings, geometry)
+        columns += _complex_coordinates(header, layout, geometry)
     above = table.row_above_header if isinstance(table, TextTable) else []
     sweep = sweep_columns(header, above) if is_wide(header.headings) else None
-    file = SampleFile(table, geometry, settings, columns, sweep)
+    file = SampleFile(table, geometry, layout, columns, sweep)
     if not file.signals:
-        file = replace(file, columns=columns + _lone_complex_column(header, settings))
+        file = replace(file, columns=columns + _lone_complex_column(header, layout))
     return replace(file, is_understood=_is_understood(file, reading))
 
 
-def _complex_coordinates(header: Header, settings: TableKeys, geometry: Geometry) -> list[Column]:
+def _complex_coordinates(header: Header, layout: Layout, geometry: Geometry) -> list[Column]:
     """MATLAB and NumPy write a coordinate as "14+0i" if it shares a matrix with complex values."""
     roles = {"frequency", *geometry.others, *(role for plane in geometry.planes for role in plane)}
     return [
         replace(column, index=header.headings.index(part_names(column.heading)[0]))
-        for column in recognise(header.complex_names, settings.vocabulary, {})
+        for column in recognise(header.complex_names, layout.vocabulary, {})
         if column.role in roles
     ]
 
 
-def _lone_complex_column(header: Header, settings: TableKeys) -> list[Column]:
+def _lone_complex_column(header: Header, layout: Layout) -> list[Column]:
     """A file's only complex quantity is its value, whatever its name, unless that names another signal."""
-    quantities = [name for name in header.complex_names if not understand(name, settings.vocabulary)]
+    quantities = [name for name in header.complex_names if not understand(name, layout.vocabulary)]
     if len(quantities) != 1 or _OTHER_SIGNAL.match(folded(quantities[0])):
         return []
-    names = part_names(quantities[0])
-    return [
-        Column(header.headings.index(n), n, role, None) for n, role in zip(names, ("re", "im"), strict=True)
-    ]
+    parts = zip(part_names(quantities[0]), ("re", "im"), strict=True)
+    return [Column(header.headings.index(heading), heading, role, None) for heading, role in parts]
 
 
 def _is_understood(file: SampleFile, reading: Reading) -> bool:
-    header, geometry, grid = file.header, file.geometry, file.settings.grid
-    has_plane, has_steps = geometry.plane_in(file.roles) is not None, bool(grid and grid.steps)
+    header, geometry, layout = file.header, file.geometry, file.layout
+    has_plane, has_steps = geometry.plane_in(file.roles) is not None, bool(layout.steps)
     if has_plane and has_steps:
         raise InputError(
             f"{header.place} has coordinates of its own. Remove import.grid.{geometry.step_key}, or skip those "
@@ -201,11 +189,10 @@ def _is_understood(file: SampleFile, reading: Reading) -> bool:
     understood = len(file.columns) + (2 * len(file.sweep.real) if file.sweep else 0)
     may_have_coordinates = not has_steps and understood + 2 <= len(header.headings)
     if not file.signals or may_have_coordinates:
-        reading.need(
-            header_need(file.table, geometry, file.roles, has_plane or has_steps, bool(file.signals))
-        )
+        has_coordinates = has_plane or has_steps
+        reading.need(header_need(file.table, geometry, file.roles, has_coordinates, bool(file.signals)))
         return False
-    has_size = bool(grid and grid.points) or (isinstance(file.table, Variables) and _is_matrix(file.table))
+    has_size = bool(layout.points) or (isinstance(file.table, Variables) and _is_matrix(file.table))
     if not has_steps:
         reading.need(grid_need(header, geometry, "step"))
     if not has_size:

@@ -56,10 +56,10 @@ def _hfss(text: Text, content: re.Match[str], top: str) -> TextTable:
 def _hfss_vector(top: str, name: str) -> Real | None:
     """One of the first line's vectors, in metres."""
     found = re.search(rf"{name}: ?\[([^\]]*)\]", top)
+    if not found:
+        return None
     try:
-        lengths = [
-            float(n) * _HFSS_UNITS_M[unit] for n, unit in _HFSS_LENGTH.findall(found[1] if found else "")
-        ]
+        lengths = [float(number) * _HFSS_UNITS_M[unit] for number, unit in _HFSS_LENGTH.findall(found[1])]
     except (KeyError, ValueError):
         return None
     return np.array(lengths) if len(lengths) == 3 and np.isfinite(lengths).all() else None
@@ -99,10 +99,8 @@ def _feko(text: Text, kind: str, warnings: list[str]) -> TextTable:
             f"{text.path} has the coordinate system {quoted(system)}. Request the near field on one Cartesian plane."
         )
     for name, usual in _FEKO_WORKPLANE.items():
-        if (
-            name in notes
-            and [float(n) for n in re.findall(r"-?\d+\.?\d*(?:e[-+]?\d+)?", notes[name])] != usual
-        ):
+        numbers = re.findall(r"-?\d+\.?\d*(?:e[-+]?\d+)?", notes.get(name, ""))
+        if name in notes and [float(number) for number in numbers] != usual:
             warnings.append(
                 f"{text.path.name} has a workplane of its own ({name} {notes[name][:60]}), and is read in that "
                 "frame. Its Z may not be the distance from the antenna: set scan.distance_mm."

@@ -122,17 +122,13 @@ def table_with_header(text: Text, *tests: IsHeader) -> TextTable:
 def table_headed(text: Text, headings: Sequence[str]) -> TextTable | None:
     """The table whose columns have the given headings, whatever its own are. "" marks a column that is not read."""
     named = [index for index, heading in enumerate(headings) if heading]
-    for number, line in _candidate_rows(text):
-        for separator in separators_in(line):
-            cells = split(line.rstrip("\n"), separator)
-            if len(trimmed(cells)) <= len(headings) <= len(cells) and all(
-                is_numeric(cells[i]) for i in named
-            ):
-                own = _headings_above(text, number, separator, len(headings))
-                header = Header(text.path, 0, list(headings), notes=text.head[: number - 1])
-                written = own[1] if own else list(headings)
-                table = _table(text, header, separator, number, written)
-                return replace(table, is_header=partial(_shares_headings, written))
+    for number, line, separator in _candidate_rows(text):
+        cells = split(line.rstrip("\n"), separator)
+        if len(trimmed(cells)) <= len(headings) <= len(cells) and all(is_numeric(cells[i]) for i in named):
+            own = _headings_above(text, number, separator, len(headings))
+            written = own[1] if own else list(headings)
+            table = _table(text, Header(text.path, 0, list(headings)), separator, number, written)
+            return replace(table, is_header=partial(_shares_headings, written))
     return None
 
 
@@ -144,14 +140,12 @@ def _shares_headings(first: list[str], later: list[str]) -> bool:
 
 def bare_table(text: Text) -> TextTable | None:
     """The first rows that hold only numbers, with their columns numbered."""
-    for number, line in _candidate_rows(text):
-        for separator in separators_in(line):
-            width = _numeric_width(line, separator)
-            below = [other for other in text.head[number : number + 4] if other.strip()][:2]
-            if width and all(_numeric_width(other, separator) == width for other in below):
-                headings = [f"column {index + 1}" for index in range(width)]
-                header = Header(text.path, 0, headings, notes=text.head[: number - 1])
-                return _table(text, header, separator, number, [])
+    for number, line, separator in _candidate_rows(text):
+        width = _numeric_width(line, separator)
+        below = [other for other in text.head[number : number + 4] if other.strip()][:2]
+        if width and all(_numeric_width(other, separator) == width for other in below):
+            headings = [f"column {index + 1}" for index in range(width)]
+            return _table(text, Header(text.path, 0, headings), separator, number, [])
     return None
 
 
@@ -172,9 +166,11 @@ def header_in(line: str, is_header: IsHeader) -> tuple[list[str], str] | None:
     return None
 
 
-def _candidate_rows(text: Text) -> Iterator[tuple[int, str]]:
-    lines = enumerate(text.head[: _limits.LINES_ABOVE_DATA + 1], 1)
-    return ((number, line) for number, line in lines if line.strip() and not COMMENT.match(line))
+def _candidate_rows(text: Text) -> Iterator[tuple[int, str, str]]:
+    """Each line that could be the first row, with its number, once for each separator that it could have."""
+    for number, line in enumerate(text.head[: _limits.LINES_ABOVE_DATA + 1], 1):
+        if line.strip() and not COMMENT.match(line):
+            yield from ((number, line, separator) for separator in separators_in(line))
 
 
 def _numeric_width(line: str, separator: str) -> int:
@@ -191,7 +187,7 @@ def _under_known_header(text: Text, is_header: IsHeader) -> TextTable | None:
         elif header_line and (separator := _data_separator(line, preferred, len(headings))):
             below = (headings_in(other, separator) for other in text.head[header_line : number - 1])
             units = max((cells for cells in below if not count_numbers(cells)), key=len, default=[])
-            header = Header(text.path, header_line, headings, units, text.head[: number - 1])
+            header = Header(text.path, header_line, headings, units)
             return replace(_table(text, header, separator, number, headings), is_header=is_header)
     if header_line:
         raise InputError(f"{text.path} has no data below its header on line {header_line}. Export it again.")
@@ -210,14 +206,11 @@ def _data_separator(line: str, preferred: str, width: int) -> str | None:
 
 
 def _under_any_header(text: Text) -> TextTable | None:
-    for number, line in _candidate_rows(text):
-        for separator in separators_in(line):
-            cells = trimmed(split(line, separator))
-            if count_numbers(cells) < max(3, len(cells) // 2 + 1):
-                continue
-            if own := _headings_above(text, number, separator, len(cells)):
-                header = Header(text.path, *own, notes=text.head[: number - 1])
-                return _table(text, header, separator, number, own[1])
+    for number, line, separator in _candidate_rows(text):
+        cells = trimmed(split(line, separator))
+        is_data = count_numbers(cells) >= max(3, len(cells) // 2 + 1)
+        if is_data and (own := _headings_above(text, number, separator, len(cells))):
+            return _table(text, Header(text.path, *own), separator, number, own[1])
     return None
 
 
@@ -233,11 +226,9 @@ def _headings_above(text: Text, number: int, separator: str, width: int) -> tupl
 def _table(text: Text, header: Header, separator: str, first_data_line: int, written: list[str]) -> TextTable:
     width, lines = len(header.headings), text.head[first_data_line - 1 :][:_ROWS_LOOKED_AT]
     rows = [split(line, separator) for line in lines if re.search("[ijIJ]", line) and not COMMENT.match(line)]
-    complex_cells = sorted({i for row in rows for i, cell in enumerate(row[:width]) if complex_parts(cell)})
-    counts = dict(_STATED_COUNT.findall(folded("".join(header.notes))))
-    if "x" in counts and "y" in counts:
-        header = replace(header, announced_points=(int(counts["x"]), int(counts["y"])))
-    whole = header.with_complex_columns(complex_cells)
-    return TextTable(
-        text, whole, separator, first_data_line, width, written, header.units, tuple(complex_cells)
-    )
+    found = {i for row in rows for i, cell in enumerate(row[:width]) if complex_parts(cell)}
+    complex_cells, notes = tuple(sorted(found)), text.head[: first_data_line - 1]
+    counts = dict(_STATED_COUNT.findall(folded("".join(notes))))
+    announced = (int(counts["x"]), int(counts["y"])) if "x" in counts and "y" in counts else ()
+    whole = replace(header, notes=notes, announced_points=announced).with_complex_columns(complex_cells)
+    return TextTable(text, whole, separator, first_data_line, width, written, header.units, complex_cells)

@@ -14,6 +14,7 @@ from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._formats.cells import (
     NumberReader,
+    bad_cell,
     complex_parts,
     count_numbers,
     is_numeric,
@@ -81,6 +82,12 @@ def _frequency_of_rows(notes: dict[int, float], lines: Index) -> Real | None:
     return np.asarray(hertz[np.searchsorted(note_lines, lines) - 1])
 
 
+def _looks_cut(last: str, earlier: list[str]) -> bool:
+    if earlier and all(map(complex_parts, earlier)):
+        return not complex_parts(last)
+    return looks_cut(last, earlier)
+
+
 class _Rows:
     """Walks the lines below the first header, and gives the wanted cells of each row of data."""
 
@@ -98,11 +105,8 @@ class _Rows:
         self._fault: InputError | None = None  # in a line that is a note only if a header follows it
         self._strange_header = 0  # the line of a later header that names other columns
         self._after_header = False
-        self.frequency_notes = {
-            number: hertz
-            for number, line in enumerate(table.header.notes, 1)
-            if (hertz := noted_frequency(line))
-        }
+        noted = enumerate(map(noted_frequency, table.header.notes), 1)
+        self.frequency_notes = {number: hertz for number, hertz in noted if hertz}
 
     def _follow(self, order: list[int]) -> None:
         """`order` gives the place, in the run that now begins, of each of the first run's cells."""
@@ -128,7 +132,7 @@ class _Rows:
             if self._after_header or self._strange_header or self._fault:
                 self._refuse_what_came_before()
             last = cells[self._last_cell]
-            if not ended and self._last_cell == width - 1 and self._looks_cut(last, list(last_cells)):
+            if not ended and self._last_cell == width - 1 and _looks_cut(last, list(last_cells)):
                 raise InputError(
                     f"{self._path}, line {number} ends in {quoted(last.strip())} with no line break, so the file "
                     "looks cut off. Copy it again, or end the line with a line break if it is complete."
@@ -144,12 +148,6 @@ class _Rows:
             if part is not None:
                 wanted[slot] = (complex_parts(wanted[slot]) or (wanted[slot].strip("() "), "0"))[part]
         return wanted
-
-    @staticmethod
-    def _looks_cut(last: str, earlier: list[str]) -> bool:
-        if earlier and all(map(complex_parts, earlier)):
-            return not complex_parts(last)
-        return looks_cut(last, earlier)
 
     def _refuse_what_came_before(self) -> None:
         self._after_header = False
@@ -190,7 +188,7 @@ class _Rows:
             self._refuse_what_came_before()
         # Blanks do not show which cell is absent; other separators may drop unused ones at the end.
         ended = line[-1] == "\n"
-        least = max(self._cells) + 1 if ended and self._separator != " " else width
+        least = self._last_cell + 1 if ended and self._separator != " " else width
         fits = len(cells) >= least and len(filled) <= width
         if fits and (2 * numbers > len(filled) or all(is_numeric(cells[i]) for i in self._cells)):
             return True
@@ -235,24 +233,18 @@ class _Rows:
         table, count = self._table, len(trimmed(cells))
         if len(cells) >= least and count <= table.width:
             slot = next((n for n, i in enumerate(self._cells) if not is_numeric(cells[i])), 0)
-            cell, name = cells[self._cells[slot]].strip(), self._heading_of(slot)
-            what = f"{quoted(cell)} is not a usable number" if cell else "the cell is empty"
-            return InputError(
-                f"{self._path}, line {number}, column {name}: {what}. Correct it, or remove the row."
-            )
+            cell = self._sources[slot][0]
+            heading = table.header.headings[cell + sum(c < cell for c in table.complex_cells)]
+            place = f"{self._path}, line {number}, column {quoted(heading)}"
+            return bad_cell(place, cells[self._cells[slot]].strip())
         if count > table.width:
             remedy = "Give each column a name; with decimal commas, separate the columns by semicolons."
         elif number == table.first_data_line:
             remedy = "Give each column one name; between blanks, write a name as one word, such as x_mm."
         else:
             remedy = "The file looks cut off: copy or export it again."
-        expected = (
-            f"the header on line {table.header.line} names" if table.header.line else "the rows above have"
-        )
+        line = table.header.line
+        expected = f"the header on line {line} names" if line else "the rows above have"
         return InputError(
             f"{self._path}, line {number} has {count} values, but {expected} {table.width}. {remedy}"
         )
-
-    def _heading_of(self, slot: int) -> str:
-        cell = self._sources[slot][0]
-        return quoted(self._table.header.headings[cell + sum(c < cell for c in self._table.complex_cells)])

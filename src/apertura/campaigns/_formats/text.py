@@ -14,12 +14,6 @@ from typing import TextIO
 from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._formats.signatures import other_format
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _HEAD_BYTES = 512
 
 
@@ -33,9 +27,10 @@ codecs.register_error("apertura-cp1252", _as_windows_1252)
 
 
 def _encoding(head: bytes, path: Path) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 50:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -60,7 +55,7 @@ def check_file(path: Path, limit_bytes: int) -> None:
 @contextmanager
 def open_text(path: Path, limit_bytes: int) -> Iterator[TextIO]:
     """The file as text with "\\n" line ends, whatever it was saved as."""
-    try:
+    with refusing_unreadable(path):
         check_file(path, limit_bytes)
         with path.open("rb") as raw:
             encoding = _encoding(raw.read(_HEAD_BYTES), path)
@@ -68,8 +63,6 @@ def open_text(path: Path, limit_bytes: int) -> Iterator[TextIO]:
             errors = "apertura-cp1252" if encoding == "utf-8-sig" else "replace"
             with io.TextIOWrapper(raw, encoding, errors) as text:
                 yield text
-    except OSError as error:
-        raise unreadable(path, error) from error
 
 
 def read_text(path: Path, limit_bytes: int) -> str:
@@ -87,8 +80,15 @@ def uses_code_page(path: Path) -> bool:
     return False
 
 
-def unreadable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path} cannot be read: {error.strerror}. Check its name and permissions.")
+@contextmanager
+def refusing_unreadable(path: Path) -> Iterator[None]:
+    """Turn a failure to read the file or folder into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check its name and permissions."
+        ) from error
 
 
 def absence(key: str, name: str, path: Path) -> str | None:
@@ -98,9 +98,8 @@ def absence(key: str, name: str, path: Path) -> str | None:
     message = f"{key} names {quoted(name)}, but there is no {path}."
     with suppress(OSError, ValueError):
         names = [entry.name for entry in islice(path.parent.iterdir(), 1000)]
-        message += "".join(
-            f" Did you mean {near}?" for near in get_close_matches(path.name[:255], names, 1, 0.65)
-        )
+        if near := get_close_matches(path.name[:255], names, 1, 0.65):
+            message += f" Did you mean {near[0]}?"
     return message
 
 
@@ -113,12 +112,8 @@ def locate(folder: Path, relative: str) -> Path:
     """A path as Windows or macOS would find it: with either slash, in any letter case if that is unique."""
     path = folder
     for part in Path(relative.replace("\\", "/")).parts:
-        try:
-            missing = path.is_dir() and not (path / part).exists()
-            alike = (
-                [entry for entry in path.iterdir() if folded(entry.name) == folded(part)] if missing else []
-            )
-        except OSError as error:
-            raise unreadable(path / part, error) from error
+        with refusing_unreadable(path / part):
+            entries = path.iterdir() if path.is_dir() and not (path / part).exists() else ()
+            alike = [entry for entry in entries if folded(entry.name) == folded(part)]
         path = alike[0] if len(alike) == 1 else path / part
     return path

@@ -11,8 +11,8 @@ import numpy as np
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._core.units import FREQUENCY_HZ
-from apertura.campaigns._formats.cells import as_number, looks_cut
-from apertura.campaigns._formats.text import read_text, unreadable
+from apertura.campaigns._formats.cells import as_number, is_usable, looks_cut
+from apertura.campaigns._formats.text import read_text, refusing_unreadable
 from apertura.campaigns._formats.touchstone_keywords import split_keywords
 from apertura.engine._base import Complex, Real
 
@@ -24,11 +24,9 @@ _NOISE_COLUMNS = 5
 
 
 def touchstone_files(folder: Path) -> list[Path]:
-    try:
+    with refusing_unreadable(folder):
         # A leading dot marks the companion files that macOS leaves on a memory stick.
         names = [file.name for file in folder.iterdir() if SUFFIX.search(file.name) and file.name[0] != "."]
-    except OSError as error:
-        raise unreadable(folder, error) from error
     if len(names) > _limits.POINTS:
         raise InputError(f"{folder} has more than {_limits.POINTS:,} files. Import a smaller scan.")
     return [folder / name for name in sorted(names)]
@@ -95,10 +93,8 @@ class LikeFiles:
             options, numbers = _plain_table(path)
             if options == self._options and numbers.size == self._table.size:
                 table = numbers.reshape(self._table.shape)
-                if (
-                    np.array_equal(table[:, 0], self._table[:, 0])
-                    and (np.abs(s := self._values(table)) < 1e30).all()
-                ):
+                s = self._values(table)
+                if np.array_equal(table[:, 0], self._table[:, 0]) and (np.abs(s) < 1e30).all():
                     return self.first[0], s
         return read_touchstone(path)
 
@@ -108,9 +104,8 @@ class LikeFiles:
             if "ri" in self._options:
                 values = first + 1j * second
             else:
-                values = (10 ** (first / 20) if "db" in self._options else first) * np.exp(
-                    1j * np.radians(second)
-                )
+                amplitude = 10 ** (first / 20) if "db" in self._options else first
+                values = amplitude * np.exp(1j * np.radians(second))
         return np.asarray(values.reshape(-1, ports, ports).swapaxes(1, 2))
 
 
@@ -191,11 +186,10 @@ def _diagnosis(path: Path, body: str, first_line: int, width: int | None) -> Inp
         cells = text.split()
         if not cells or cells[0][0] in "#[":
             continue
-        numbers = [as_number(cell) for cell in cells]
-        for cell, number in zip(cells, numbers, strict=True):
-            if number is None or not abs(number) < 1e30:
+        for cell in cells:
+            if not is_usable(cell):
                 return InputError(f"{path}, line {line}: {quoted(cell)} is not a usable number. {remedy}")
-        frequency = numbers[0] or 0.0
+        frequency = as_number(cells[0]) or 0.0
         if width is None or (len(cells) == _NOISE_COLUMNS and frequency <= previous):
             continue
         if len(cells) != width:

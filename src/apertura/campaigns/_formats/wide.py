@@ -28,19 +28,14 @@ class Sweep:
 
 def _parsed(headings: list[str]) -> list[tuple[int, float, str | None, str | None]]:
     """Index, number, unit and part ("r" or "i") of each heading that names a frequency."""
-    found = (
-        (index, _HEADING.fullmatch(folded(text))) for index, text in enumerate(headings) if len(text) < 50
-    )
+    found = [(i, _HEADING.fullmatch(folded(text))) for i, text in enumerate(headings) if len(text) < 50]
     return [(i, float(m[2].replace(",", ".")), m[3], (m[1] or m[4] or "")[:1] or None) for i, m in found if m]
 
 
 def is_wide(headings: list[str]) -> bool:
     numbers = [number for _, number, _, _ in _parsed(headings)]
-    return (
-        0 < len(set(numbers)) < len(numbers)
-        and max(numbers) > 0
-        and len(numbers) <= 2 * len(set(numbers)) + 2
-    )
+    distinct = len(set(numbers))
+    return 0 < distinct < len(numbers) <= 2 * distinct + 2 and max(numbers) > 0
 
 
 def sweep_columns(header: Header, above: list[str]) -> Sweep:
@@ -52,9 +47,8 @@ def sweep_columns(header: Header, above: list[str]) -> Sweep:
                 f"{header.place}: the frequency in heading {quoted(header.headings[index])} cannot be told. "
                 'Write each in Hz, or with its unit, as in "18.5 GHz".'
             )
-        parts.setdefault(number * FREQUENCY_HZ[unit or "hz"], []).append(
-            (part or _marked_part(header, above, index), index)
-        )
+        hertz = number * FREQUENCY_HZ[unit or "hz"]
+        parts.setdefault(hertz, []).append((part or _marked_part(header, above, index), index))
     real, imaginary = [], []
     for pair in parts.values():
         marks = [part for part, _ in pair]

@@ -17,6 +17,7 @@ from pydantic import (
 from apertura.campaigns._core.errors import choose_from
 from apertura.campaigns._core.samples import SampleSource
 from apertura.campaigns._formats.columns import Vocabulary, understand
+from apertura.campaigns._formats.geometry import Layout
 from apertura.campaigns._formats.text import folded
 
 FORMAT = 1
@@ -91,12 +92,12 @@ class GridKeys(Section):
     @property
     def steps(self) -> tuple[float, float] | None:
         """The grid's two steps in SI units."""
-        raise NotImplementedError
+        return None
 
     @property
     def fastest_axis(self) -> int | None:
         """0 or 1, if the manifest says which axis runs along a matrix's row."""
-        raise NotImplementedError
+        return None
 
 
 def signed_axes(names: str) -> Any:
@@ -126,6 +127,11 @@ class ImportSection(Section):
     header: Annotated[tuple[Heading, ...], AsList, Field(min_length=1, max_length=50_000)] | None = None
     grid: GridKeys | None = None
     axes: tuple[str, str] | None = None
+
+    @property
+    def layout(self) -> Layout:
+        grid = self.grid or GridKeys()
+        return Layout(self.vocabulary, self.columns, self.header, grid.points, grid.steps, grid.fastest_axis)
 
     def files(self) -> dict[str, str]:
         return {key: getattr(self, key) for key in self.file_keys if getattr(self, key) is not None}

@@ -12,7 +12,7 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.code import code_digest
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import SampleSource
-from apertura.campaigns._formats.text import absence, locate, unreadable
+from apertura.campaigns._formats.text import absence, locate, refusing_unreadable
 from apertura.campaigns._formats.touchstone import touchstone_files
 
 
@@ -63,10 +63,8 @@ class Sources:
     def stamp(self) -> str:
         marks = []
         for name, file in self._files:
-            try:
+            with refusing_unreadable(file):
                 status = file.stat()
-            except OSError as error:
-                raise unreadable(file, error) from error
             marks.append((name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
         return hashlib.sha256(json.dumps(marks).encode()).hexdigest()
 
@@ -78,13 +76,11 @@ class Sources:
 
 
 def _content(file: Path) -> str:
-    try:
+    with refusing_unreadable(file):
         if not file.is_file() or file.stat().st_size > _limits.TABLE_BYTES:
             return "refused"  # by the reader, which says why
         with file.open("rb") as raw:
             return hashlib.file_digest(raw, "sha256").hexdigest()
-    except OSError as error:
-        raise unreadable(file, error) from error
 
 
 def require(sources: Sources, *, stored: bool) -> None:

@@ -50,13 +50,9 @@ def _holds_its_own_data(dataset: Any) -> bool:
 
 def _attribute(item: Any, name: str) -> str:
     value = item.attrs.get(name, "")
-    return (
-        value.decode(errors="replace")
-        if isinstance(value, bytes)
-        else value
-        if isinstance(value, str)
-        else ""
-    )
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value if isinstance(value, str) else ""
 
 
 def _add_frequency_attributes(contents: Contents, name: Name, item: Any) -> None:

@@ -146,7 +146,7 @@ def _opened(path: Path, layout: dict[str, Any]) -> tuple[SampleFile | None, bool
 def _is_beam_map(path: Path, layout: dict[str, Any]) -> bool:
     try:
         settings = BeamImport.model_validate({"beam": path.name, **layout})
-        return BEAM_MAP.plane_in(open_samples(path, settings, BEAM_MAP, Reading()).roles) is not None
+        return BEAM_MAP.plane_in(open_samples(path, settings.layout, BEAM_MAP, Reading()).roles) is not None
     except (InputError, ValidationError):
         return False
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._formats.text import folded, unreadable
+from apertura.campaigns._formats.text import folded, refusing_unreadable
 from apertura.campaigns._formats.touchstone import SUFFIX, touchstone_files
 
 _DATA = re.compile(r"\.(csv|tsv|txt|dat|asc|prn|fld|efe|mat|h5|hdf5?|nc|np[yz]|xlsx|grd)")
@@ -46,10 +46,8 @@ def _scans_at(path: Path) -> list[Path]:
         return [path.parent if SUFFIX.search(path.name) else path]
     if len(touchstone_files(path)) >= 4:
         return [path]
-    try:
+    with refusing_unreadable(path):
         entries = sorted(entry for entry in path.iterdir() if not _NOT_DATA.match(folded(entry.name)))
-    except OSError as error:
-        raise unreadable(path, error) from error
     folders = [entry for entry in entries if entry.is_dir() and touchstone_files(entry)]
     found = folders or [
         entry for entry in entries if entry.is_file() and _DATA.fullmatch(entry.suffix.lower())

@@ -45,7 +45,7 @@ def open_scan(path: Path, settings: PlanarImport, reading: Reading) -> SampleFil
         named = re.search(r"s[12][12]", folded(column.heading))
         return not named or settings.parameter in (None, named[0].upper())
 
-    return open_samples(path, settings, PLANE, reading, is_parameter)
+    return open_samples(path, settings.layout, PLANE, reading, is_parameter)
 
 
 def read_table(path: Path, key: str, settings: PlanarImport, reading: Reading) -> Rows | None:

@@ -55,7 +55,7 @@ def read_samples(manifest: ReflectorManifest, paths: Mapping[str, Path], progres
 
 
 def read_beam_rows(path: Path, settings: BeamImport, reading: Reading) -> SampleRows | None:
-    file = open_samples(path, settings, BEAM_MAP, reading)
+    file = open_samples(path, settings.layout, BEAM_MAP, reading)
     return file.read([""], reading) if file.is_understood else None
 
 
