@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib import font_manager
 from PIL import Image, ImageDraw, ImageFont
 
-from apertura.campaigns._tasks.demo import create_demos
+from apertura.campaigns._tasks.create import create_demos
 from apertura.console._app.app import Console
 
 QUICKLY = {

@@ -13,8 +13,7 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._run.pipeline import Outcome, Plan
 from apertura.campaigns._run.scan_control import ScanControl
 from apertura.campaigns._scan.channel import ScanStatus
-from apertura.campaigns._tasks.create import create, create_copy, templates
-from apertura.campaigns._tasks.demo import create_demos
+from apertura.campaigns._tasks.create import create, create_copy, create_demos, templates
 from apertura.campaigns._tasks.workers import start_runs, workers
 
 __all__ = [

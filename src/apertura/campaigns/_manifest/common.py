@@ -104,14 +104,14 @@ def signed_axes(names: str) -> Any:
     """The type of import.axes: two different axes of these, each with a direction, as in ["-x", "+z"]."""
 
     def checked(axes: tuple[str, str]) -> tuple[str, str]:
-        first, second = (folded(axis).replace("\N{MINUS SIGN}", "-") for axis in axes)
-        found = [re.fullmatch(rf"([-+]?)({names})", axis) for axis in (first, second)]
-        if not (found[0] and found[1]) or found[0][2] == found[1][2]:
+        plain = (folded(axis).replace("\N{MINUS SIGN}", "-") for axis in axes)
+        first, second = (re.fullmatch(rf"([-+]?)({names})", axis) for axis in plain)
+        if not (first and second) or first[2] == second[2]:
             a, b = names.split("|")[:2]
             raise ValueError(
                 f'must be two different axes of {names.replace("|", ", ")}, as in ["-{a}", "+{b}"]'
             )
-        return (found[0][1] or "+") + found[0][2], (found[1][1] or "+") + found[1][2]
+        return (first[1] or "+") + first[2], (second[1] or "+") + second[2]
 
     return AfterValidator(checked)
 
@@ -173,9 +173,8 @@ def imported(manifest: Manifest) -> SampleSource | None:
     section = manifest.source_files
     if section is None:
         return None
-    return SampleSource(
-        "import", section.files(), {"import": section.model_dump(mode="json", exclude_defaults=True)}
-    )
+    settings = {"import": section.model_dump(mode="json", exclude_defaults=True)}
+    return SampleSource("import", section.files(), settings)
 
 
 def analysis_keys(manifest: Manifest, name: str, model: type[_Keys]) -> _Keys:

@@ -53,9 +53,8 @@ def load_keys(path: Path, model: type[_Keys]) -> _Keys:
 
 
 def _read(path: Path, draft: str | None = None) -> tuple[str, dict[str, Any]]:
-    text = (read_text(path, _limits.MANIFEST_BYTES) if draft is None else draft).replace(
-        "\N{NO-BREAK SPACE}", " "
-    )
+    text = read_text(path, _limits.MANIFEST_BYTES) if draft is None else draft
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     return text, _lower_keys(_parse(text, path), path)
 
 
@@ -93,14 +92,12 @@ def _lower_keys(table: dict[str, Any], path: Path, parents: tuple[str, ...] = ()
     lowered: dict[str, Any] = {}
     for key, value in table.items():
         name = folded(key)
+        names = (*parents, name)
         if name in lowered:
-            raise InputError(f"{path}: {'.'.join((*parents, name))} is given twice. Remove one.")
+            raise InputError(f"{path}: {'.'.join(names)} is given twice. Remove one.")
         if isinstance(value, list):
-            value = [
-                _lower_keys(item, path, (*parents, name)) if isinstance(item, dict) else item
-                for item in value
-            ]
-        lowered[name] = _lower_keys(value, path, (*parents, name)) if isinstance(value, dict) else value
+            value = [_lower_keys(item, path, names) if isinstance(item, dict) else item for item in value]
+        lowered[name] = _lower_keys(value, path, names) if isinstance(value, dict) else value
     return lowered
 
 

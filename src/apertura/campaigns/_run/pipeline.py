@@ -30,8 +30,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.lost import copies_in
 from apertura.campaigns._store.groups import Group
-from apertura.campaigns._store.scans import StoredSamples
-from apertura.campaigns._store.store import Store
+from apertura.campaigns._store.store import Store, StoredSamples
 
 _NO_SAMPLES = "none"
 

@@ -1,4 +1,4 @@
-"""New campaigns from the commented templates."""
+"""New campaigns: from a commented template, as a copy of another, or for the demonstration."""
 
 import os
 from contextlib import suppress
@@ -7,12 +7,14 @@ from pathlib import Path
 
 from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._core.errors import AperturaError, InputError, StoreError, choose_from, quoted
-from apertura.campaigns._formats.text import folded, locate
+from apertura.campaigns._core.limits import MANIFEST_BYTES
+from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._manifest.editing import with_value
 from apertura.campaigns._manifest.named import MANIFEST_NAME
 from apertura.campaigns._store.durable import replacing
 
 _TEMPLATES = resources.files("apertura.campaigns") / "templates"
+_DEMO_MARK = "# Made by apertura demo. Edit it and run it again, as any campaign.\n"
 
 
 def templates() -> dict[str, str]:
@@ -25,7 +27,7 @@ def create(folder: str | os.PathLike[str], template: str) -> Campaign:
     """Write a template as the manifest of `folder`. An existing manifest is never replaced."""
     if folded(template) not in templates():
         raise InputError(f"There is no template {quoted(template)}. {choose_from(template, templates())}")
-    return write_manifest(Path(folder), template_text(folded(template)))
+    return write_manifest(Path(folder), _template_text(folded(template)))
 
 
 def create_copy(campaign: Campaign, folder: Path) -> Campaign:
@@ -41,7 +43,7 @@ def create_copy(campaign: Campaign, folder: Path) -> Campaign:
     return write_manifest(folder, text)
 
 
-def template_text(name: str) -> str:
+def _template_text(name: str) -> str:
     return (_TEMPLATES / f"{name}.toml").read_text("utf-8")
 
 
@@ -60,4 +62,19 @@ def write_manifest(folder: Path, text: str) -> Campaign:
             scratch.write_text(text, encoding="utf-8")
     except OSError as error:
         raise StoreError(f"Cannot write {path}: {error.strerror}. Name a folder you can write to.") from error
+    return Campaign(folder)
+
+
+def create_demos(folder: Path) -> list[Campaign]:
+    """Write a planar and a dish campaign for the simulated bench, in two folders inside `folder`."""
+    return [_create_demo(folder / name, f"{name}-simulated") for name in ("planar", "dish")]
+
+
+def _create_demo(folder: Path, template: str) -> Campaign:
+    """If the demo exists already, it is kept with the user's edits."""
+    existing = locate(folder, MANIFEST_NAME)
+    if not (folder.is_dir() and any(folder.iterdir())):
+        return write_manifest(folder, _DEMO_MARK + _template_text(template))
+    if not (existing.exists() and read_text(existing, MANIFEST_BYTES).startswith(_DEMO_MARK)):
+        raise InputError(f"{folder} holds files that are not the demo's. Name another folder.")
     return Campaign(folder)

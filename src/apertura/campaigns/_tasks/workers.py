@@ -68,10 +68,8 @@ def start_runs(folders: Sequence[Path]) -> Iterator[dict[Path, Callable[[], Outc
                 raise CancelledError
 
         try:
-            yield {
-                f: threads.submit(copy_context().run, Campaign(f).run, progress=check).result
-                for f in distinct
-            }
+            runs = {f: threads.submit(copy_context().run, Campaign(f).run, progress=check) for f in distinct}
+            yield {folder: run.result for folder, run in runs.items()}
         finally:
             stopped.set()
             threads.shutdown(wait=False, cancel_futures=True)

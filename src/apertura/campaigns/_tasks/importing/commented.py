@@ -84,9 +84,8 @@ def commented_manifest(keys: Mapping[str, Any], missing: Sequence[Need]) -> str:
             continue
         tables.setdefault(table, []).extend([f"# {meaning}", line] if meaning else [line])
     top = [_TOP[keys["kind"]], "# Paths are relative to this file.", "format = 1", f'kind = "{keys["kind"]}"']
-    return (
-        "\n\n".join(["\n".join(top), *("\n".join([f"[{t}]", *lines]) for t, lines in tables.items())]) + "\n"
-    )
+    blocks = [top, *([f"[{table}]", *lines] for table, lines in tables.items())]
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
 
 def _as_toml(value: Any) -> str:

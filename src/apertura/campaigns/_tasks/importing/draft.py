@@ -64,9 +64,8 @@ class Draft:
         if self.keys["kind"] == "planar":
             questions.planar_needs(PlanarImport.model_validate(imported), paths, reading)
         else:
-            self.keys = (
-                questions.reflector_needs(BeamImport.model_validate(imported), paths, reading) | self.keys
-            )
+            given = questions.reflector_needs(BeamImport.model_validate(imported), paths, reading)
+            self.keys = given | self.keys
         needs = [*self._open, *reading.needs.values()]
         return [
             need
@@ -105,9 +104,8 @@ class Draft:
     def _assign_files(self) -> None:
         """Choose the kind, and each file's key, from the headings."""
         first, names = self._scans[0], [self._name(scan) for scan in self._scans]
-        layout = {
-            key: value for key, value in _nested(self.keys).get("import", {}).items() if key in _LAYOUT_KEYS
-        }
+        imported = _nested(self.keys).get("import", {})
+        layout = {key: imported[key] for key in _LAYOUT_KEYS if key in imported}
         scan, is_beam_map = _opened(first, layout)
         self._open = []
         if is_beam_map or scan or first.is_dir():
@@ -121,10 +119,8 @@ class Draft:
         elif len(names) == 1 and len(signals - {""}) > 1:
             keys = ["field"]
         else:
-            is_y = signals == {"ey_"} or (
-                len(names) == 1 and named_role(first) == "y" and "ex_" not in signals
-            )
-            keys = ["y", "x"] if is_y else ["x", "y"]
+            is_named_y = len(names) == 1 and named_role(first) == "y" and "ex_" not in signals
+            keys = ["y", "x"] if signals == {"ey_"} or is_named_y else ["x", "y"]
             if signals <= {""}:
                 self._open.append(questions.orientation_need(names, keys[0]))
         self.keys |= {f"import.{key}": name for key, name in zip(keys, names, strict=False)}

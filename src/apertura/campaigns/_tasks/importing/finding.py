@@ -16,6 +16,7 @@ _ROLE_WORDS = {
     "first": {"co", "copol", "copolar"},
     "second": {"cx", "cross", "crosspol", "crosspolar", "xpol", "ref", "reference"},
 }
+_ORDER = {"x": 0, "first": 0, None: 1, "y": 2, "second": 2}
 
 
 def scans_in(paths: Sequence[Path]) -> list[Path]:
@@ -27,9 +28,7 @@ def scans_in(paths: Sequence[Path]) -> list[Path]:
             f"There are {len(found)} data files or folders ({names}). Name one scan, or the scans of the two probe "
             "orientations, or a beam map and its reference."
         )
-    return sorted(
-        found, key=lambda scan: {"x": 0, "first": 0, "y": 2, "second": 2}.get(named_role(scan) or "", 1)
-    )
+    return sorted(found, key=lambda scan: _ORDER[named_role(scan)])
 
 
 def named_role(path: Path) -> str | None:

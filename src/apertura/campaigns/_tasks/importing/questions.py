@@ -18,22 +18,30 @@ from apertura.campaigns._kinds.reflector.load import positions_of, read_beam_row
 from apertura.campaigns._kinds.reflector.manifest import BeamImport
 from apertura.engine._base import Real
 
+_OPTIONAL_FOR_A_SCAN = {
+    "antenna.width_mm": "How wide is the antenna's aperture along x, in mm? "
+    "It sets the angle out to which the pattern is valid.",
+    "antenna.height_mm": "How high is it along y, in mm?",
+}
+_OPTIONAL_FOR_A_DISH = {
+    "source.range_m": "How far away is the source, in m? Leave it out for a satellite or a star.",
+    "dish.pivot_m": "Where do the mount's axes cross, in m from the vertex? Behind it is negative.",
+}
+
 
 def planar_needs(settings: PlanarImport, paths: Mapping[str, Path], reading: Reading) -> None:
     files = read_files(settings, paths, reading)
     reading.need(distance_need(files))
-    size = "It sets the angle out to which the pattern is valid."
-    reading.need(_optional("antenna.width_mm", f"How wide is the antenna's aperture along x, in mm? {size}"))
-    reading.need(_optional("antenna.height_mm", "How high is it along y, in mm?"))
+    for key, question in _OPTIONAL_FOR_A_SCAN.items():
+        reading.need(Need(key, "", question, required=False))
 
 
 def reflector_needs(settings: BeamImport, paths: Mapping[str, Path], reading: Reading) -> dict[str, Any]:
     """Also returns the keys that the beam map itself gives."""
     beam, given = paths["beam"], dict[str, Any]()
     if beam.suffix.lower() == ".grd":
-        hertz: Real | None = np.array(
-            [table.frequency_hz for table in read_patterns(beam, None) if table.frequency_hz]
-        )
+        tables = read_patterns(beam, None)
+        hertz: Real | None = np.array([table.frequency_hz for table in tables if table.frequency_hz])
     else:
         read = read_beam_rows(beam, settings, reading)
         hertz = stated_hz(read) if read else None
@@ -44,16 +52,8 @@ def reflector_needs(settings: BeamImport, paths: Mapping[str, Path], reading: Re
     reading.need(_required("source.frequency_ghz", "the frequency of the map, in GHz", "12.0"))
     reading.need(_required("dish.diameter_m", "the dish's diameter, in m", "12.0"))
     reading.need(_required("dish.focal_length_m", "the dish's focal length, in m", "4.8"))
-    reading.need(
-        _optional(
-            "source.range_m", "How far away is the source, in m? Leave it out for a satellite or a star."
-        )
-    )
-    reading.need(
-        _optional(
-            "dish.pivot_m", "Where do the mount's axes cross, in m from the vertex? Behind it is negative."
-        )
-    )
+    for key, question in _OPTIONAL_FOR_A_DISH.items():
+        reading.need(Need(key, "", question, required=False))
     return given
 
 
@@ -87,7 +87,3 @@ def orientation_need(names: Sequence[str], first: str) -> Need:
 
 def _required(key: str, what: str, example: str) -> Need:
     return Need(key, f"{key} is missing. Add {what}, as in {key} = {example}.", f"What is {what}?", example)
-
-
-def _optional(key: str, question: str) -> Need:
-    return Need(key, "", question, required=False)
