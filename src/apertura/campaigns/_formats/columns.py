@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from apertura.campaigns._core.units import ANGLE_RAD, FREQUENCY_HZ, LENGTH_M, TIME_S
 from apertura.campaigns._formats.text import folded
@@ -44,16 +45,11 @@ class Column:
 
 def value_names(signals: Sequence[str], role_prefix: str = "") -> dict[str, str]:
     """Headings such as "ExReal", "Re(S21)" and "phase" for the parts of a complex value."""
-    by_unit = {
-        signal + unit: role_prefix + part for signal in signals if signal for unit, part in _BY_UNIT.items()
-    }
-    return by_unit | {
-        name: role_prefix + part
-        for part, words in _PARTS.items()
-        for word in words
-        for signal in signals
-        for name in (signal + word, word + signal)
-    }
+    names = {signal + unit: part for signal in signals if signal for unit, part in _BY_UNIT.items()}
+    for part, words in _PARTS.items():
+        for word, signal in product(words, signals):
+            names[signal + word] = names[word + signal] = part
+    return {name: role_prefix + part for name, part in names.items()}
 
 
 def unit_named(text: str) -> str | None:

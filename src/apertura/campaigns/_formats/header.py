@@ -52,9 +52,8 @@ class Header:
             names = part_names(heading) if index in indices else (heading,)
             headings += names
             units += self.units[index : index + 1] * len(names)
-        return replace(
-            self, headings=headings, units=units, complex_names=[self.headings[i] for i in indices]
-        )
+        complex_names = [self.headings[index] for index in indices]
+        return replace(self, headings=headings, units=units, complex_names=complex_names)
 
 
 IsHeader = Callable[[list[str]], bool]

@@ -132,9 +132,8 @@ def _linear(header: Header, column: Column, level: Real, lines: Index, reading: 
 
 def _looks_like_decibels(level: Real) -> bool:
     """Most of a beam's linear amplitudes are small against its peak. In dB they are not."""
-    return bool(
-        np.ptp(level) >= 10 and level.max() <= _LOUDEST_DB / 2 and np.median(level) > 0.15 * level.max()
-    )
+    peak = level.max()
+    return bool(np.ptp(level) >= 10 and peak <= _LOUDEST_DB / 2 and np.median(level) > 0.15 * peak)
 
 
 def _radians(header: Header, column: Column, phase: Real, reading: Reading) -> Real:

@@ -192,7 +192,9 @@ def _is_understood(file: SampleFile, reading: Reading) -> bool:
         has_coordinates = has_plane or has_steps
         reading.need(header_need(file.table, geometry, file.roles, has_coordinates, bool(file.signals)))
         return False
-    has_size = bool(layout.points) or (isinstance(file.table, Variables) and _is_matrix(file.table))
+    shape = file.table.shape(range(len(file.table.arrays))) if isinstance(file.table, Variables) else ()
+    is_matrix = sum(size > 1 for size in shape) >= 2
+    has_size = bool(layout.points) or is_matrix
     if not has_steps:
         reading.need(grid_need(header, geometry, "step"))
     if not has_size:
@@ -200,10 +202,6 @@ def _is_understood(file: SampleFile, reading: Reading) -> bool:
     if not (has_steps and has_size):
         reading.need(replace(fastest_need(header, geometry), required=False, suggested=geometry.grid_axes[0]))
     return has_steps and has_size
-
-
-def _is_matrix(variables: Variables) -> bool:
-    return sum(size > 1 for size in variables.shape(range(len(variables.arrays)))) >= 2
 
 
 def _check_announced_points(header: Header, rows: int) -> None:

@@ -39,7 +39,8 @@ def refuse_other_contents(
         has_one_quantity = unknown == 0
     else:
         has_one_quantity = unknown == 1 and bool(geometry.plane_in(roles) or not columns)
-    if not header.complex_names and (has_one_quantity or _is_real_matrix(table)):
+    is_matrix = isinstance(table, TextTable) and not header.line and table.width > _WIDEST_LIST
+    if not header.complex_names and (has_one_quantity or is_matrix):
         raise InputError(
             f"{header.place} has no phase: it holds one real number for each point. Levels alone "
             "do not give a pattern or a surface. Export amplitude and phase, or real and imaginary part. "
@@ -49,10 +50,6 @@ def refuse_other_contents(
 
 def _has_level(roles: Set[str]) -> bool:
     return any(role.endswith(("amplitude", "re")) for role in roles)
-
-
-def _is_real_matrix(table: Table) -> bool:
-    return isinstance(table, TextTable) and not table.header.line and table.width > _WIDEST_LIST
 
 
 def _skipped(table: Table) -> str:

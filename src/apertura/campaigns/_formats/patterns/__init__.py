@@ -35,9 +35,8 @@ def looks_like_pattern(path: Path) -> bool:
     except (InputError, ValueError):
         return False
     head = [line.strip() for line in text.split("\n") if line.strip(" \t,;")][:HEAD_LINES]
-    return any(
-        fits(head) for fits in (is_cst_text, is_nsi_listing, is_hfss_report, is_exported, is_chamber_cut)
-    )
+    layouts = is_cst_text, is_nsi_listing, is_hfss_report, is_exported, is_chamber_cut
+    return any(fits(head) for fits in layouts)
 
 
 def read_file(path: Path, co: str | None) -> list[PatternTable] | ChamberCut:

@@ -8,7 +8,7 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.cells import as_number
-from apertura.campaigns._formats.patterns.lines import Lines, cells_of, noted_frequency
+from apertura.campaigns._formats.patterns.lines import Lines, cells_of, noted_frequency, numbers_in
 from apertura.campaigns._formats.patterns.others import not_a_pattern
 from apertura.campaigns._formats.patterns.tables import ChamberCut
 from apertura.engine._base import Real, decibels
@@ -23,7 +23,7 @@ _LEVEL = re.compile(r"(?<![a-z])(db|level|gain|ampl|mag|power)")
 def is_chamber_cut(head: list[str]) -> bool:
     """Whether a file's first lines are two columns under the headings of an angle and a level."""
     rows = [_two_cells(line[:1000]) for line in head]
-    first = next((i for i, row in enumerate(rows) if _is_data(row)), 0)
+    first = next((i for i, row in enumerate(rows) if numbers_in(row) > 1), 0)
     heading = " ".join(rows[max(first - 2, 0) : first]).lower()
     if re.search(r"phase|freq\w*\s*[\[(_,;]", heading):
         return False
@@ -34,14 +34,14 @@ def read_chamber_cut(lines: Lines) -> ChamberCut:
     """Only the line above the data is a heading. With none, the columns are degrees, then dB with some below zero."""
     lines.rows = [(number, _two_cells(line)) for number, line in lines.rows]
     heading = ""
-    while lines.left and not _is_data(lines.peek()):
+    while lines.left and numbers_in(lines.peek()) < 2:
         if _LEVEL.search(heading) and _ends_in_a_number(lines.peek()) and not _ends_in_a_number(heading):
             lines.numbers(2)  # a first row with a bad angle, which must not pass for a note
         line = lines.take().lower()[:300]
         heading = line if _ANGLE.search(line) else heading if not line.strip("-=_#! ") else ""
     if (count := len(cells_of(lines.peek()))) != 2:
         raise not_a_pattern(lines.path, lines.head, count)
-    while not _is_data(lines.rows[-1][1]) and lines.rows[-1][1][:1] not in "+-.0123456789":
+    while numbers_in(lines.rows[-1][1]) < 2 and lines.rows[-1][1][:1] not in "+-.0123456789":
         lines.rows.pop()  # a remark below the data
     angle, level = lines.block(lines.left, 2).T
     level_word, angle_word = _LEVEL.search(heading), _ANGLE.search(heading)
@@ -87,11 +87,6 @@ def _two_cells(line: str) -> str:
     """Split a row of two numbers. A single comma between them is the separator, not a decimal mark."""
     line = line.replace('"', "")
     return line.replace(",", " ") if re.fullmatch(r"[^\s,;]+,[^\s,;]+", line) else line
-
-
-def _is_data(line: str) -> bool:
-    cells = cells_of(line[:1000])
-    return len(cells) > 1 and all(as_number(cell) is not None for cell in cells)
 
 
 def _ends_in_a_number(line: str) -> bool:

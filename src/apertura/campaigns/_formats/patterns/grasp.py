@@ -11,7 +11,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import FREQUENCY_HZ
 from apertura.campaigns._formats.cells import as_number
 from apertura.campaigns._formats.patterns.bases import from_own_directions, with_middle_settled
-from apertura.campaigns._formats.patterns.lines import Lines, cells_of, complex_pairs
+from apertura.campaigns._formats.patterns.lines import Lines, cells_of, complex_pairs, numbers_in
 from apertura.campaigns._formats.patterns.tables import PatternTable, Raster, Sphere, write_rows
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._directions import angles, cosines
@@ -38,7 +38,7 @@ def read_cut(lines: Lines) -> list[PatternTable]:
     sets: list[dict[float, tuple[Real, Real, Complex]]] = [{}]
     frequencies: list[float | None] = []
     while lines.left:
-        text = "" if _is_cut_heading(lines.peek()) else lines.take()  # it may be blank
+        text = "" if numbers_in(lines.peek()) == 7 else lines.take()  # it may be blank
         start, step, count, fixed, icomp, icut, ncomp = lines.numbers(7)
         _check_components(lines, icomp, ncomp)
         if icut not in (1, 2):
@@ -114,11 +114,6 @@ def write_grd(path: Path, spheres: Sequence[Sphere]) -> None:
             theta, phi = sphere.theta_deg, sphere.closed_phi_deg()
             file.write(f" {0:.10E} {0:.10E} {phi[-1]:.10E} {theta[-1]:.10E}\n{phi.size} {theta.size} 0\n")
             write_rows(file, sphere.closed())
-
-
-def _is_cut_heading(line: str) -> bool:
-    cells = cells_of(line[:1000])
-    return len(cells) == 7 and all(as_number(cell) is not None for cell in cells)
 
 
 def _check_components(lines: Lines, icomp: float, ncomp: float) -> None:

@@ -148,12 +148,10 @@ def _chosen(path: Path, traces: list[_Trace]) -> tuple[list[_Trace], LevelOf]:
 
 def _refuse_variations(path: Path, headings: list[str], numbers: Real, traces: list[_Trace]) -> None:
     """A design's variables come before the angles in the long form, and in the headings in the wide form."""
-    last_sweep = max(
-        (column for column, heading in enumerate(headings) if _SWEEP.fullmatch(heading)), default=0
-    )
+    sweeps = [column for column, heading in enumerate(headings) if _SWEEP.fullmatch(heading)]
     varied = [
         heading
-        for heading, values in zip(headings[:last_sweep], numbers.T, strict=False)
+        for heading, values in zip(headings[: max(sweeps, default=0)], numbers.T, strict=False)
         if not (_SWEEP.fullmatch(heading) or _TRACE.fullmatch(heading)) and np.unique(values).size > 1
     ]
     for name in sorted({name for trace in traces for name in trace.fixed} - set(_UNITS)):

@@ -154,6 +154,12 @@ def cells_of(line: str) -> list[str]:
     return line.replace(";", " ").replace(",", " ").split()
 
 
+def numbers_in(line: str) -> int:
+    """How many cells the line has, if all are numbers; else 0."""
+    cells = cells_of(line[:1000])
+    return len(cells) if all(as_number(cell) is not None for cell in cells) else 0
+
+
 def complex_pairs(table: Real) -> Complex:
     """[component, row] from columns of real and imaginary parts in turn."""
     return np.asarray((table[:, 0::2] + 1j * table[:, 1::2]).T)
