@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from apertura.engine.planar._focus import find_focus
+from apertura.engine.planar._sharpness import find_focus
 
 X, PLANES = np.arange(-40, 41) * 0.2, np.linspace(-4, 4, 33)
 

@@ -180,9 +180,9 @@ def test_an_antenna_off_the_origin_is_found(size):
 
 def test_the_field_beyond_the_edge_continues_a_point_source():
     field = np.array([point(X, Y[:, None], 3.0)] * 2)
-    beyond = beyond_the_edge(field, X, Y, 3.0, C)
-    first = np.flatnonzero(beyond.x_m > X[-1] + 0.1)[0]
-    row = beyond.field[0, beyond.y_m.size // 2]
+    beyond, x_m, y_m = beyond_the_edge(field, X, Y, 3.0, C)
+    first = np.flatnonzero(x_m > X[-1] + 0.1)[0]
+    row = beyond[0, y_m.size // 2]
     assert row[first] == pytest.approx(point(X[-1] + 0.4, 0, 3.0), rel=0.02) and row[first - 1] == 0
 
 

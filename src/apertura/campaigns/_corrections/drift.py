@@ -12,12 +12,14 @@ import numpy as np
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.engine._base import Complex, Mask, Real, decibels
-from apertura.engine.corrections._drift import odd_visit, visits, without_pauses
-from apertura.engine.corrections._drift_jumps import (
+from apertura.engine.corrections._drift import (
     across_breaks,
     drift_between_breaks,
     from_the_start,
+    odd_visit,
     stretches,
+    visits,
+    without_pauses,
 )
 from apertura.engine.reflector._track import MountTrack
 

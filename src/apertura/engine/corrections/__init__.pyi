@@ -1,3 +1,4 @@
-from ._methods import remove_drift, time_gate
+from ._drift import remove_drift
+from ._gate import time_gate
 
 __all__ = ["remove_drift", "time_gate"]

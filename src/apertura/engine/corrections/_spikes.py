@@ -1,6 +1,7 @@
 """Finding samples that disagree with their neighbours. A radiated field is smooth over half a wavelength."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from apertura.engine._base import Complex, Index, Real, wavenumber
 
@@ -20,18 +21,15 @@ def find_spikes(field: Complex, steps_m: tuple[float, float], frequency_hz: floa
     own = (np.arange(top.size) - top)[:, None] * WINDOW + np.arange(left.size) - left
     scale, found = precision.diagonal()[own], list[tuple[int, int]]()
     filters = precision[own].reshape(*own.shape, WINDOW, WINDOW) / np.sqrt(scale)[..., None, None]
-    nearby = np.median(
-        np.lib.stride_tricks.sliding_window_view(np.pad(np.abs(field), 1, "edge"), (3, 3)), axis=(2, 3)
-    )
+    nearby = np.median(sliding_window_view(np.pad(np.abs(field), 1, "edge"), (3, 3)), axis=(2, 3))
     floor = np.maximum(_FAINTEST * nearby.max(), _RIPPLE * nearby)
     for _ in range(_MOST):
-        windows = np.lib.stride_tricks.sliding_window_view(repaired, (WINDOW, WINDOW))[top][:, left]
+        windows = sliding_window_view(repaired, (WINDOW, WINDOW))[top][:, left]
         scores = np.einsum("yxij,yxij->yx", windows, filters)
         excess = scores / np.sqrt(scale)
         row, column = divmod(int(np.where(np.abs(excess) > floor, np.abs(scores), 0).argmax()), left.size)
-        around = np.abs(
-            scores[max(row - WINDOW, 0) : row + WINDOW + 1, max(column - WINDOW, 0) : column + WINDOW + 1]
-        )
+        first_row, first_column = max(row - WINDOW, 0), max(column - WINDOW, 0)
+        around = np.abs(scores[first_row : row + WINDOW + 1, first_column : column + WINDOW + 1])
         is_small = abs(excess[row, column]) <= floor[row, column]
         if is_small or abs(scores[row, column]) < _STANDS_OUT * np.median(around):
             break

@@ -1,7 +1,8 @@
 from ._elements import fit_elements
-from ._methods import back_project, extend_scan, scan_pattern
+from ._extension import extend_scan
 from ._probe import waveguide_pattern
-from ._transform import far_field
+from ._projection import back_project
+from ._transform import far_field, scan_pattern
 from ._validity import valid_angle
 from ._windows import scan_window
 

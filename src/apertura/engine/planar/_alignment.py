@@ -1,7 +1,7 @@
 """How far the probe moved sideways when it was turned, from a circularly polarised antenna's two scans."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from apertura.engine._spectrum import filtered
 _SEARCH_WAVELENGTHS, _SEARCH_POINTS, _REFINEMENTS = 2.0, 41, 4
 
 
-@dataclass(frozen=True)
-class ProbeOffset:
+class ProbeOffset(NamedTuple):
     """`coherence` is 1 when the two scans are one field but for the offset.
 
     Off boresight an antenna's own polarisation changes across its beam, and mimics an offset of about `bias_m`.

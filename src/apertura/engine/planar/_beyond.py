@@ -1,7 +1,6 @@
 """An estimate of the field that passes outside the scanned plane, which is what truncation leaves out."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,17 +10,12 @@ _WAVELENGTHS = 6.0  # how far the field is continued, while it fades out
 _MOST_SAMPLES = 32
 
 
-@dataclass(frozen=True)
-class Beyond:
-    """`field[2, y, x]` is on the scan's grid made larger, and is zero where the scan has samples."""
-
-    field: Complex
-    x_m: Real
-    y_m: Real
-
-
-def beyond_the_edge(field: Complex, x_m: Real, y_m: Real, distance_m: float, frequency_hz: float) -> Beyond:
+def beyond_the_edge(
+    field: Complex, x_m: Real, y_m: Real, distance_m: float, frequency_hz: float
+) -> tuple[Complex, Real, Real]:
     """Continue `field[2, y, x]` outwards as the wave that crosses each edge.
+
+    Return that field, which is zero where the scan has samples, and the x and y of its larger grid.
 
     It is a spherical wave from the plane's middle at z = 0, with the slope of level and phase that the last samples
     show. That is good enough to size the ripple of truncation, and is never added to a result.
@@ -34,7 +28,7 @@ def beyond_the_edge(field: Complex, x_m: Real, y_m: Real, distance_m: float, fre
     along_x = _continued(field / spherical[scanned], more_x)
     whole = _continued(along_x.swapaxes(1, 2), more_y).swapaxes(1, 2) * spherical
     whole[:, scanned[0], scanned[1]] = 0
-    return Beyond(whole, wide_x, wide_y)
+    return whole, wide_x, wide_y
 
 
 def _widened(axis_m: Real, wavelength_m: float) -> Real:

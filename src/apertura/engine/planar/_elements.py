@@ -58,9 +58,8 @@ def fit_elements(
     blocks = np.array_split(np.arange(u.size), math.ceil(u.size * x_m.size / _BLOCK_VALUES))
 
     def model(rows: Index) -> Complex:
-        return np.asarray(
-            gain[rows, None] * np.exp(1j * k * (np.outer(u[rows], x_m) + np.outer(v[rows], y_m)))
-        )
+        path_m = np.outer(u[rows], x_m) + np.outer(v[rows], y_m)
+        return np.asarray(gain[rows, None] * np.exp(1j * k * path_m))
 
     normal, projected = np.zeros((x_m.size, x_m.size), complex), np.zeros(x_m.size, complex)
     for rows in blocks:
@@ -77,6 +76,5 @@ def fit_elements(
 def median_excitation(excitations: Complex) -> complex:
     """Return the median amplitude and phase as one complex number. A few faulty elements do not change it."""
     mean = np.exp(1j * np.angle(excitations.sum()))
-    return complex(
-        np.median(np.abs(excitations)) * mean * np.exp(1j * np.median(np.angle(excitations / mean)))
-    )
+    phase = np.median(np.angle(excitations / mean))
+    return complex(np.median(np.abs(excitations)) * mean * np.exp(1j * phase))

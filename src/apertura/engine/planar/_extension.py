@@ -9,6 +9,7 @@ from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine._krylov import Subspaces
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import FarField
+from apertura.engine.planar._grid import checked_scan
 from apertura.engine.planar._probe import Correction
 from apertura.engine.planar._radiation import radiation
 from apertura.engine.planar._transform import PlanarTransform
@@ -23,8 +24,53 @@ _WORST_RESIDUAL, _WORST_NOISE = 0.03, 0.3  # of the scan's rms
 _TRUSTED_ERROR = 0.01  # of the peak
 
 
+def extend_scan(
+    ex: Complex,
+    ey: Complex,
+    *,
+    x_m: Real,
+    y_m: Real,
+    distance_m: float,
+    frequency_hz: float,
+    width_m: float,
+    height_m: float,
+) -> tuple[Pattern, float]:
+    """Return the pattern of a scan whose plane was too small, and the angle in radians out to which it holds.
+
+    The pattern is a function `pattern(theta_rad, phi_rad) -> FarField`, for an ideal probe. Inside the angle, its
+    estimated error is 40 dB below the peak. The estimate is cautious, and can be less than `valid_angle`.
+
+    `ex[y, x]` and `ey[y, x]` are complex, and were measured on
+    z = `distance_m`. `x_m` and `y_m` rise in even steps. Time goes as exp(+jwt).
+
+    All sources must lie on z = 0, inside a rectangle of `width_m` by `height_m` about the origin. If no such field
+    explains the scan, the angle is 0. The field is fitted by least squares with Tikhonov's damping, which is chosen
+    by generalised cross-validation (G. H. Golub, M. Heath and G. Wahba, Technometrics 21, 1979).
+
+    A point source has a level E-plane. This scan's edge is at 50 degrees:
+
+    >>> import numpy as np
+    >>> from apertura.engine.planar import extend_scan
+    >>> x, k = np.arange(-10, 11) * 0.012, 2 * np.pi * 10e9 / 299_792_458
+    >>> r = np.sqrt(x**2 + x[:, None] ** 2 + 0.1**2)
+    >>> ex = (1j * k + 1 / r) * np.exp(-1j * k * r) / r**2
+    >>> scan = dict(x_m=x, y_m=x, distance_m=0.1, frequency_hz=10e9)
+    >>> pattern, valid_rad = extend_scan(ex, 0 * ex, **scan, width_m=0.03, height_m=0.03)
+    >>> level = pattern(np.radians([0, 40, 70]), np.zeros(3)).magnitude()
+    >>> (level / level[0]).round(3)
+    array([1., 1., 1.])
+    """
+    field = checked_scan(ex, ey, x_m, y_m)
+    if distance_m <= 0 or min(width_m, height_m) < 0 or not field.any():
+        raise ValueError("the scan must hold a signal, distance_m be positive, and the size not negative")
+    x, y = np.meshgrid(x_m, y_m)
+    points_m = np.array([x.ravel(), y.ravel(), np.full(x.size, distance_m)])
+    fit = fit_aperture(field.reshape(2, -1), points_m, (width_m, height_m), frequency_hz)
+    return fit.sources.pattern(), fit.reach_rad()
+
+
 @dataclass(frozen=True)
-class Sources:
+class ApertureSources:
     """An aperture field, `field[2, y, x]`, on z = 0."""
 
     field: Complex
@@ -38,9 +84,8 @@ class Sources:
 
     def near_field(self, points_m: Real) -> Complex:
         """Return Ex and Ey, `[2, point]`, at `points_m[3, point]`."""
-        return radiation(self.x_m, self.y_m, points_m, self.frequency_hz, rows=2).forward(
-            self.field.reshape(2, -1)
-        )
+        operator = radiation(self.x_m, self.y_m, points_m, self.frequency_hz, rows=2)
+        return operator.forward(self.field.reshape(2, -1))
 
 
 @dataclass(frozen=True)
@@ -52,10 +97,10 @@ class ApertureFit:
     difference from `sources`, times `other_share`, is the second estimate.
     """
 
-    sources: Sources
+    sources: ApertureSources
     residual: float
-    wrong: Sources
-    other: Sources
+    wrong: ApertureSources
+    other: ApertureSources
     other_share: float
     misses_sources: bool  # a wider outline fits better, so the residual is more than noise
 
@@ -73,11 +118,15 @@ class ApertureFit:
         return [wrong, FarField(e_theta, e_phi, phi_rad)]
 
     def reach_rad(self, correction: Correction | None = None) -> float:
-        """Return the largest theta out to which the estimated error stays 40 dB below the peak."""
+        """Return the largest theta out to which the estimated error stays 40 dB below the peak.
+
+        It is zero if the fit does not explain the scan.
+        """
+        if not self.explains_scan:
+            return 0.0
         theta, phi = np.radians(np.arange(0, 90.1, 0.5))[:, None], np.radians(np.arange(0, 360, 2.0))
-        peak = (
-            self.sources.pattern(correction)(theta[theta < _WIDEST_BEAM_RAD][:, None], phi).magnitude().max()
-        )
+        beam_theta = theta[theta < _WIDEST_BEAM_RAD][:, None]
+        peak = self.sources.pattern(correction)(beam_theta, phi).magnitude().max()
         error = np.hypot(*(each.magnitude() for each in self.errors(theta, phi, correction)))
         doubtful = np.flatnonzero(error.max(axis=1) > _TRUSTED_ERROR * peak)
         return float(theta[max(doubtful[0] - 1, 0), 0]) if doubtful.size else math.pi / 2
@@ -110,7 +159,7 @@ def fit_aperture(
 
 def _solve(
     samples: Complex, points_m: Real, size_m: tuple[float, float], frequency_hz: float, pitch: float
-) -> tuple[Sources, float, float, Sources]:
+) -> tuple[ApertureSources, float, float, ApertureSources]:
     """The fit, its residual, the noise of a sample against the whole scan, and the error.
 
     Two more rows are solved beside the data: white noise, which counts the degrees of freedom for generalised
@@ -135,9 +184,9 @@ def _solve(
     solved = spaces.solutions(dampings[best]).reshape(4, y_m.size, x_m.size)
     # The random aperture is as strong as the fitted one.
     strength = np.linalg.norm(solved[:2]) / np.linalg.norm(solved[3])
-    error = math.sqrt(misfit[best] / freedom[best]) * solved[2] + strength * (
-        solved[3] - white.reshape(solved[3].shape)
-    )
+    noise_rms = math.sqrt(misfit[best] / freedom[best])
+    error = noise_rms * solved[2] + strength * (solved[3] - white.reshape(solved[3].shape))
     shares = np.linalg.norm(solved[:2], axis=(1, 2), keepdims=True) / np.linalg.norm(solved[:2])
-    fitted, wrong = (Sources(field * scale, x_m, y_m, frequency_hz) for field in (solved[:2], shares * error))
-    return fitted, math.sqrt(misfit[best]), math.sqrt(misfit[best] / freedom[best]), wrong
+    fitted = ApertureSources(solved[:2] * scale, x_m, y_m, frequency_hz)
+    wrong = ApertureSources(shares * error * scale, x_m, y_m, frequency_hz)
+    return fitted, math.sqrt(misfit[best]), noise_rms, wrong

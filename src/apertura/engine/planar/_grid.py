@@ -1,10 +1,10 @@
-"""The evenly spaced axis behind recorded positions, which are rounded or jittered."""
+"""A scan's evenly spaced axes: checking them, and finding them behind rounded or jittered positions."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from apertura.engine._base import Index, Real
+from apertura.engine._base import Complex, Index, Real
 
 _SAME_PLACE_M = 1e-9
 
@@ -27,8 +27,7 @@ class Axis:
 
     def offsets(self, positions: Real) -> Real:
         """How far each position is from its grid line."""
-        offsets: Real = positions - (self.start + self.step * self.nearest(positions))
-        return offsets
+        return np.asarray(positions - (self.start + self.step * self.nearest(positions)))
 
 
 def fit_axis(positions_m: Real) -> Axis | None:
@@ -56,3 +55,20 @@ def _typical_gap(ordered: Real) -> float:
     inner = ordered[ordered.size // 10 : ordered.size - ordered.size // 10]
     gaps = np.sort(np.diff(inner if inner[-1] - inner[0] >= _SAME_PLACE_M else ordered))
     return float(gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)])
+
+
+def checked_scan(ex: Complex, ey: Complex, x_m: Real, y_m: Real) -> Complex:
+    """Return a user's scan as `field[2, y, x]`, or raise ValueError if it does not fit its axes."""
+    if min(even_step(x_m), even_step(y_m)) < 0:
+        raise ValueError("x_m and y_m must rise")
+    if not np.shape(ex) == np.shape(ey) == (y_m.size, x_m.size) or not np.isfinite([ex, ey]).all():
+        raise ValueError(f"ex and ey must be finite, and indexed [y, x], {y_m.size, x_m.size}")
+    return np.array([ex, ey], complex)
+
+
+def even_step(axis_m: Real) -> float:
+    """Return the step of a user's axis, or raise ValueError if it is uneven."""
+    steps = np.diff(axis_m)
+    if not steps.size or not steps[0] or np.ptp(steps) > 1e-4 * abs(steps[0]):
+        raise ValueError("x_m and y_m must each hold two or more evenly spaced positions")
+    return float(steps.mean())

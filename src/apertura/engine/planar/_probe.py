@@ -108,9 +108,8 @@ class ProbeModel:
 
     def sensitivities(self, theta_rad: Real, phi_rad: Real) -> Real:
         """[..., 2]: the response to the best and to the worst polarisation, against boresight's."""
-        return np.asarray(
-            np.linalg.svd(self._response(*np.broadcast_arrays(theta_rad, phi_rad)), compute_uv=False)
-        )
+        response = self._response(*np.broadcast_arrays(theta_rad, phi_rad))
+        return np.asarray(np.linalg.svd(response, compute_uv=False))
 
     def sight_rad(self) -> float:
         """Return the largest theta out to which the probe is known, and no polarisation is 20 dB below boresight."""

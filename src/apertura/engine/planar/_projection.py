@@ -6,10 +6,51 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavelength, wavenumber
+from apertura.engine.patterns._directions import Pattern
+from apertura.engine.planar._grid import checked_scan
 from apertura.engine.planar._probe import ProbeModel
 
 _LEAST_GAMMA = 1e-8  # which holds the gain of an evanescent wave below 74 dB
 _PROBE_KNOWN_TO = 0.9  # of the visible region's radius; a far-field pattern says nothing beyond it
+
+
+def back_project(
+    ex: Complex,
+    ey: Complex,
+    *,
+    x_m: Real,
+    y_m: Real,
+    distance_m: float,
+    frequency_hz: float,
+    plane_m: float = 0.0,
+    probe: Pattern | None = None,
+) -> tuple[Complex, Complex]:
+    """Return Ex and Ey, each `[y, x]`, on the plane z = `plane_m`, on the scan's own grid and in its unit.
+
+    `ex[y, x]` and `ey[y, x]` are complex, and were measured on z = `distance_m`. `x_m` and `y_m` rise in even
+    steps. The antenna radiates towards +z, and time goes as exp(+jwt). `probe` is as for `scan_pattern`.
+
+    Each plane wave is multiplied by exp(-j kz (plane_m - distance_m)). Waves fade out from sin(theta) = 0.9 to 1,
+    and evanescent ones are dropped, so the image shows no detail finer than half a wavelength.
+
+    Source: the angular spectrum, in J. W. Goodman, "Introduction to Fourier Optics", chapter 3.
+
+    A point source at x = 36 mm, y = -24 mm is found again:
+
+    >>> import numpy as np
+    >>> from apertura.engine.planar import back_project
+    >>> x = np.arange(-30, 31) * 0.012
+    >>> r = np.sqrt((x - 0.036) ** 2 + (x[:, None] + 0.024) ** 2 + 0.1**2)
+    >>> ex = np.exp(-2j * np.pi * r / 0.03) / r**2
+    >>> image, _ = back_project(ex, 0 * ex, x_m=x, y_m=x, distance_m=0.1, frequency_hz=10e9)
+    >>> row, column = np.unravel_index(abs(image).argmax(), image.shape)
+    >>> print(f"{x[column]:.3f} {x[row]:.3f}")
+    0.036 -0.024
+    """
+    projector = Projector(checked_scan(ex, ey, x_m, y_m), x_m, y_m, distance_m, frequency_hz, Filters())
+    projector.correct(ProbeModel(probe, frequency_hz))
+    along_x, along_y = projector.field_on(plane_m, x_m, y_m)
+    return along_x, along_y
 
 
 @dataclass(frozen=True)
@@ -82,15 +123,13 @@ class Projector:
 
     def _analysed(self, field: Complex, x_m: Real, y_m: Real) -> Complex:
         cell, jk = (x_m[1] - x_m[0]) * (y_m[1] - y_m[0]), 1j * self._k
-        return np.asarray(
-            np.exp(jk * np.outer(self._v, y_m)) @ field @ (cell * np.exp(jk * np.outer(x_m, self._u)))
-        )
+        along_x, along_y = np.exp(jk * np.outer(x_m, self._u)), np.exp(jk * np.outer(self._v, y_m))
+        return np.asarray(along_y @ field @ (cell * along_x))
 
     def _summed(self, spectrum: Complex, x_m: Real, y_m: Real) -> Complex:
         cell, jk = (self._u[1] - self._u[0]) * (self._v[1] - self._v[0]) / self._wavelength**2, 1j * self._k
-        return np.asarray(
-            np.exp(-jk * np.outer(y_m, self._v)) @ spectrum @ (cell * np.exp(-jk * np.outer(self._u, x_m)))
-        )
+        along_x, along_y = np.exp(-jk * np.outer(self._u, x_m)), np.exp(-jk * np.outer(y_m, self._v))
+        return np.asarray(along_y @ spectrum @ (cell * along_x))
 
     def _cosines(self, axis_m: Real) -> Real:
         count = self._filters.padding * axis_m.size | 1

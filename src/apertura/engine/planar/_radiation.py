@@ -1,7 +1,6 @@
 """From a field on a grid at z = 0 to points in front of it, by Rayleigh's first integral, and its adjoint."""
 
 import math
-from typing import Protocol
 
 import finufft
 import numpy as np
@@ -16,28 +15,15 @@ _TOLERANCE = 1e-6
 _DEPTH_TOLERANCE = 1e-5
 
 
-class Radiation(Protocol):
-    """Sources are [row, y * x], and samples [row, point]."""
-
-    def forward(self, sources: Complex) -> Complex: ...
-
-    def adjoint(self, samples: Complex) -> Complex: ...
-
-
 def rayleigh(across_m: Real, up_m: Real, z_m: Real | float, k: Real | float) -> Complex:
     """Return the field at an offset from one unit of aperture field times area: Rayleigh's first kernel."""
     r = np.sqrt(across_m**2 + up_m**2 + z_m**2)
     return np.asarray(z_m / (2 * math.pi) * (1j * k + 1 / r) * np.exp(-1j * k * r) / r**2)
 
 
-def radiation(x_m: Real, y_m: Real, points_m: Real, frequency_hz: float, rows: int) -> Radiation:
-    """Return the operator from sources on the grid to `points_m[3, point]`. A small one is a matrix."""
-    if x_m.size * y_m.size * points_m.shape[1] <= _DENSE_VALUES:
-        return DenseRadiation(x_m, y_m, points_m, frequency_hz)
-    return SpectralRadiation(x_m, y_m, points_m, frequency_hz, rows)
-
-
 class DenseRadiation:
+    """The operator as a matrix. Sources are [row, y * x], and samples [row, point]."""
+
     def __init__(self, x_m: Real, y_m: Real, points_m: Real, frequency_hz: float) -> None:
         x, y, z = points_m
         kernel = rayleigh(x - x_m[:, None], y - y_m[:, None, None], z, wavenumber(frequency_hz))
@@ -87,9 +73,17 @@ class SpectralRadiation:
             self._back.execute(np.ascontiguousarray(samples * weight.conj())) * kernel.conj()
             for kernel, weight in parts
         )
-        return np.asarray(
-            (self._along_y.conj().T @ spectrum @ self._along_x.conj().T).reshape(len(samples), -1)
-        )
+        sources = self._along_y.conj().T @ spectrum @ self._along_x.conj().T
+        return np.asarray(sources.reshape(len(samples), -1))
+
+
+def radiation(
+    x_m: Real, y_m: Real, points_m: Real, frequency_hz: float, rows: int
+) -> DenseRadiation | SpectralRadiation:
+    """Return the operator from sources on the grid to `points_m[3, point]`. A small one is a matrix."""
+    if x_m.size * y_m.size * points_m.shape[1] <= _DENSE_VALUES:
+        return DenseRadiation(x_m, y_m, points_m, frequency_hz)
+    return SpectralRadiation(x_m, y_m, points_m, frequency_hz, rows)
 
 
 def spectral_size(x_m: Real, y_m: Real, points_m: Real, frequency_hz: float) -> float:
@@ -99,10 +93,9 @@ def spectral_size(x_m: Real, y_m: Real, points_m: Real, frequency_hz: float) -> 
     return math.prod(sides) * _depth_count(float(np.ptp(points_m[2])), k)
 
 
-def _reaches(x_m: Real, y_m: Real, points_m: Real) -> list[float]:
-    return [
-        float(np.abs(at).max() + np.abs(axis).max()) for at, axis in zip(points_m, (x_m, y_m), strict=False)
-    ]
+def _reaches(x_m: Real, y_m: Real, points_m: Real) -> tuple[float, float]:
+    x, y, _ = np.abs(points_m)
+    return float(x.max() + np.abs(x_m).max()), float(y.max() + np.abs(y_m).max())
 
 
 def _band(points_m: Real, k: float) -> float:

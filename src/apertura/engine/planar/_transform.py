@@ -9,7 +9,8 @@ import numpy as np
 from apertura.engine._base import Complex, Real, wavenumber
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import FarField
-from apertura.engine.planar._probe import Correction
+from apertura.engine.planar._grid import checked_scan, even_step
+from apertura.engine.planar._probe import Correction, ProbeModel
 
 _TOLERANCE = 1e-7
 
@@ -50,6 +51,45 @@ def far_field(
     return PlanarTransform(x_m, y_m, distance_m).pattern(ex, ey, frequency_hz)(theta_rad, phi_rad)
 
 
+def scan_pattern(
+    ex: Complex,
+    ey: Complex,
+    *,
+    x_m: Real,
+    y_m: Real,
+    distance_m: float,
+    frequency_hz: float,
+    probe: Pattern | None = None,
+) -> Pattern:
+    """Return a scan's far field, corrected for the probe, as a function `pattern(theta_rad, phi_rad) -> FarField`.
+
+    `ex[y, x]` and `ey[y, x]` are the complex readings in the probe's two orientations, on the plane
+    z = `distance_m`. `x_m` and `y_m` rise in even steps. Time goes as exp(+jwt), and phase refers to the origin.
+
+    `probe` is the probe's transmitting pattern in its own frame, with z its boresight and x its polarisation. For
+    `ex` its polarisation lies along the antenna's +x, and for `ey` along +y. Its gain at boresight is taken as 1.
+    The correction is damped, so it raises no direction by more than 34 dB. With None, the result is `far_field`'s.
+
+    Source: A. D. Yaghjian, "An overview of near-field antenna measurements", IEEE Trans. Antennas Propag. 34, 1986.
+
+    A waveguide probe hears less from the side, so the correction raises the pattern there:
+
+    >>> import numpy as np
+    >>> from apertura.engine.planar import scan_pattern, waveguide_pattern
+    >>> x = np.arange(-20, 21) * 0.012
+    >>> ex = np.exp(-(x**2 + x[:, None] ** 2) / 0.03**2)
+    >>> scan = dict(x_m=x, y_m=x, distance_m=0.1, frequency_hz=10e9)
+    >>> plain = scan_pattern(ex, 0 * ex, **scan)
+    >>> corrected = scan_pattern(ex, 0 * ex, **scan, probe=waveguide_pattern(0.02286, 0.01016, 10e9))
+    >>> theta, phi = np.radians([0, 30]), np.radians([90, 90])
+    >>> (corrected(theta, phi).magnitude() / plain(theta, phi).magnitude()).round(2)
+    array([1.  , 1.24])
+    """
+    field = checked_scan(ex, ey, x_m, y_m)
+    correction = ProbeModel(probe, frequency_hz).correction
+    return PlanarTransform(x_m, y_m, distance_m).pattern(field[0], field[1], frequency_hz, correction)
+
+
 class PlanarTransform:
     """`far_field` for one grid, planned once for all frequencies. Not for use from two threads.
 
@@ -57,7 +97,7 @@ class PlanarTransform:
     """
 
     def __init__(self, x_m: Real, y_m: Real, distance_m: float) -> None:
-        self._step_x, self._step_y = _step(x_m), _step(y_m)
+        self._step_x, self._step_y = even_step(x_m), even_step(y_m)
         # The non-uniform FFT counts samples from the one at index n // 2.
         self._origin = float(x_m[x_m.size // 2]), float(y_m[y_m.size // 2]), distance_m
         self._shape = y_m.size, x_m.size
@@ -85,12 +125,8 @@ class PlanarTransform:
             cos, sin = np.cos(phi_rad), np.sin(phi_rad)
             across, w = np.sin(theta_rad), np.cos(theta_rad)
             u, v = across * cos, across * sin
-            self._plan.setpts(
-                *(
-                    np.ravel(k * step * at).astype(float, copy=False)
-                    for step, at in ((self._step_y, v), (self._step_x, u))
-                )
-            )
+            turns = k * self._step_y * v, k * self._step_x * u
+            self._plan.setpts(*(np.ravel(turn).astype(float, copy=False) for turn in turns))
             sums = self._plan.execute(field).reshape(2, *np.shape(u))
             if correction:
                 sums = np.einsum("...ij,j...->i...", correction(u, v), sums)
@@ -101,19 +137,3 @@ class PlanarTransform:
             return FarField((fx * cos + fy * sin) * ahead, (fy * cos - fx * sin) * (w * ahead), phi_rad)
 
         return evaluate
-
-
-def checked_scan(ex: Complex, ey: Complex, x_m: Real, y_m: Real) -> Complex:
-    """Return a user's scan as `field[2, y, x]`, or raise ValueError if it does not fit its axes."""
-    if min(_step(x_m), _step(y_m)) < 0:
-        raise ValueError("x_m and y_m must rise")
-    if not np.shape(ex) == np.shape(ey) == (y_m.size, x_m.size) or not np.isfinite([ex, ey]).all():
-        raise ValueError(f"ex and ey must be finite, and indexed [y, x], {y_m.size, x_m.size}")
-    return np.array([ex, ey], complex)
-
-
-def _step(axis_m: Real) -> float:
-    steps = np.diff(axis_m)
-    if not steps.size or not steps[0] or np.ptp(steps) > 1e-4 * abs(steps[0]):
-        raise ValueError("x_m and y_m must each hold two or more evenly spaced positions")
-    return float(steps.mean())

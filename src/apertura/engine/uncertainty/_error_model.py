@@ -59,16 +59,11 @@ class ErrorModel:
     @cached_property
     def _plan(self) -> Any:
         plan = finufft.Plan(2, self.field.shape[1:], n_trans=2, eps=1e-6, isign=1, nthreads=1)
-        turns = (
-            self.k * (axis[1] - axis[0]) * cosine for axis, cosine in ((self.y_m, self.v), (self.x_m, self.u))
-        )
-        plan.setpts(*turns)
+        step_x, step_y = self.x_m[1] - self.x_m[0], self.y_m[1] - self.y_m[0]
+        plan.setpts(self.k * step_y * self.v, self.k * step_x * self.u)
         return plan
 
     @cached_property
     def _phases(self) -> Complex:
-        return np.asarray(
-            np.exp(
-                1j * self.k * (self.u * self.x_m[self.x_m.size // 2] + self.v * self.y_m[self.y_m.size // 2])
-            )
-        )
+        x0, y0 = self.x_m[self.x_m.size // 2], self.y_m[self.y_m.size // 2]
+        return np.asarray(np.exp(1j * self.k * (self.u * x0 + self.v * y0)))

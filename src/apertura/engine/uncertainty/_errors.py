@@ -41,9 +41,8 @@ def probe_alignment(model: ErrorModel, angle_rad: float, random: np.random.Gener
     """The probe is rolled about its axis in each orientation, and tilted. Its pattern is taken as cos(theta)."""
     roll, tilt = random.normal(size=(2, 2)) * angle_rad
     slope = (tilt[0] * model.u + tilt[1] * model.v) / np.sqrt(np.maximum(1 - model.u**2 - model.v**2, 0.01))
-    return np.asarray(
-        model.radiated(model.field[::-1] * roll[:, None, None] * model.measured) + model.far * slope
-    )
+    rolled = model.radiated(model.field[::-1] * roll[:, None, None] * model.measured)
+    return np.asarray(rolled + model.far * slope)
 
 
 def antenna_alignment(model: ErrorModel, angle_rad: float, random: np.random.Generator) -> Complex:

@@ -52,8 +52,8 @@ def white_noise(model: ErrorModel, field: Complex) -> Real | None:
 
 def truncation(model: ErrorModel) -> Complex:
     """What the field outside the plane would have added, if it goes on as it crosses the edge."""
-    beyond = beyond_the_edge(model.field, model.x_m, model.y_m, model.distance_m, model.frequency_hz)
-    return replace(model, field=beyond.field, x_m=beyond.x_m, y_m=beyond.y_m).radiated(beyond.field)
+    field, x_m, y_m = beyond_the_edge(model.field, model.x_m, model.y_m, model.distance_m, model.frequency_hz)
+    return replace(model, field=field, x_m=x_m, y_m=y_m).radiated(field)
 
 
 def aliasing(model: ErrorModel, valid_rad: float) -> Complex:
@@ -66,9 +66,8 @@ def aliasing(model: ErrorModel, valid_rad: float) -> Complex:
     level = np.sqrt(np.mean(np.abs(model.sums(model.field)[:, outer]) ** 2, axis=1))
     du, dv = (length / (axis[1] - axis[0]) for axis in (model.x_m, model.y_m))
     copies = [np.hypot(model.u + a, model.v + b) for a, b in ((du, 0), (-du, 0), (0, dv), (0, -dv))]
-    share = np.linalg.norm(
-        np.exp(-model.k * model.distance_m * np.sqrt(np.maximum(np.square(copies) - 1, 0))), axis=0
-    )
+    decay = np.exp(-model.k * model.distance_m * np.sqrt(np.maximum(np.square(copies) - 1, 0)))
+    share = np.linalg.norm(decay, axis=0)
     return np.asarray(np.linalg.norm(model.weights * level[:, None], axis=1) * share + 0j)
 
 

@@ -13,9 +13,8 @@ from apertura.engine.planar._transform import PlanarTransform
 def truncation_error(antenna: Radiator, x_m: Real, y_m: Real, distance_m: float, angle_rad: float) -> float:
     """The worst error of the transformed pattern inside an angle, against the true peak."""
     x, y = np.meshgrid(x_m, y_m)
-    ex, ey = antenna.near_field(np.array([x.ravel(), y.ravel(), np.full(x.size, distance_m)])).reshape(
-        2, *x.shape
-    )
+    points_m = np.array([x.ravel(), y.ravel(), np.full(x.size, distance_m)])
+    ex, ey = antenna.near_field(points_m).reshape(2, *x.shape)
     rings = math.ceil(3 * angle_rad * max(np.ptp(x_m), np.ptp(y_m)) / wavelength(antenna.frequency_hz)) + 5
     theta, phi = np.linspace(0, angle_rad, rings)[:, None], np.radians(np.arange(0, 360, 5.0))
     true = antenna.pattern(theta, phi)

@@ -69,7 +69,7 @@ def _with_probe(
     sight_rad = probes.sight_rad()
     valid_rad = np.minimum(checks.valid_angles(near, manifest.antenna, faults.antenna_m), sight_rad)
     if fits:
-        valid_rad = np.minimum(valid_rad, [fits.reach_rad(index) for index in range(valid_rad.size)])
+        valid_rad = np.minimum(valid_rad, [fits.at(index).reach_rad() for index in range(valid_rad.size)])
     polarization = manifest.antenna.polarization or near.strongest_polarization()
     order = None if fits else order_taken(samples, near)
     scan = PlanarData(near, manifest, probes, polarization, valid_rad, sight_rad, fits, order=order)

@@ -84,6 +84,5 @@ def _probe_offsets(scan: PlanarData) -> Real:
                 return np.zeros(0)
             patterns = (scan.transform.pattern(*field, hertz, probe.correction) for field in each_alone)
             from_x, from_y = (pattern(*angles(u, v)).component(cross) for pattern in patterns)
-            offset = find_probe_offset(from_x, from_y, u, v, hertz)
-            rows.append([offset.x_m, offset.y_m, offset.coherence, offset.bias_m])
+            rows.append(find_probe_offset(from_x, from_y, u, v, hertz))
     return np.array(rows)

@@ -98,15 +98,16 @@ class PlanarData:
         near, probe = self.near, self.probes.models[index]
         hertz, resolution = probe.frequency_hz, near.resolution(probe.frequency_hz)
         if self.fits and self._grid.extend:
-            valid_rad = min(self.fits.reach_rad(index, probe.correction), self.sight_rad[index])
-            return Beam(self.fits.at(index).sources.pattern(probe.correction), hertz, resolution, valid_rad)
+            fit = self.fits.at(index)
+            valid_rad = min(fit.reach_rad(probe.correction), self.sight_rad[index])
+            return Beam(fit.sources.pattern(probe.correction), hertz, resolution, valid_rad)
         field, missing = near.at(index) * self.window, None
         if not field.any():
             raise InputError("analysis.farfield.window leaves nothing of this scan. Remove that key.")
         if truncation:
-            beyond = beyond_the_edge(field, near.x_m, near.y_m, near.distance_m, hertz)
-            transform = PlanarTransform(beyond.x_m, beyond.y_m, near.distance_m)
-            missing = transform.pattern(beyond.field[0], beyond.field[1], hertz, probe.correction)
+            beyond, x_m, y_m = beyond_the_edge(field, near.x_m, near.y_m, near.distance_m, hertz)
+            transform = PlanarTransform(x_m, y_m, near.distance_m)
+            missing = transform.pattern(beyond[0], beyond[1], hertz, probe.correction)
         reach_x, reach_y = (wavelength(hertz) / (2 * step) for step in near.steps_m)
         pattern, valid_rad = self.pattern_of(field, index), float(self.valid_rad[index])
         return Beam(pattern, hertz, resolution, valid_rad, (reach_x, reach_y), missing)

@@ -26,7 +26,6 @@ from apertura.campaigns._kinds.planar.prepare.field import (
 )
 from apertura.engine._base import Real, decibels, wavelength
 from apertura.engine.planar._extension import ApertureFit, fit_aperture, source_axis
-from apertura.engine.planar._probe import Correction
 from apertura.engine.planar._radiation import spectral_size
 
 
@@ -66,11 +65,6 @@ class Fits:
         if not np.nan_to_num(values).any():
             raise no_signal(self.frequency_hz[index])
         return partial(fit_aperture, values, self.points_m, self._size_m, float(self.frequency_hz[index]))
-
-    def reach_rad(self, index: int, correction: Correction | None = None) -> float:
-        """Return the fit's valid angle, which is zero if the fit does not explain the scan."""
-        fit = self.at(index)
-        return fit.reach_rad(correction) if fit.explains_scan else 0.0
 
     def worst_db(self) -> float:
         return float(decibels(np.array(max(fit.residual for fit in self._made.values()))))

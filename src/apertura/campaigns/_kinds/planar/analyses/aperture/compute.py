@@ -21,9 +21,8 @@ from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arr
 from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import Polarization, project
-from apertura.engine.planar._focus import Focus, find_focus
 from apertura.engine.planar._projection import Filters, Projector
-from apertura.engine.planar._sharpness import sharpened
+from apertura.engine.planar._sharpness import Focus, find_focus, sharpened
 
 _FARTHEST_SIZES = 1.0  # beyond this, the padded transform wraps around
 # Of the distance, on both sides of z = 0. Nearer the scan, the scan's own edge would look sharpest.
