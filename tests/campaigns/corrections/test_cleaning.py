@@ -130,7 +130,7 @@ def test_spikes_are_pointed_at_and_repaired(tmp_path):
     assert places == {(scan.x_mm[n], scan.y_mm[n]) for n in (100, 481, 700)}
     campaign.set_keys({"clean.spikes": "report"})
     assert left_db(campaign, true, spikes) == pytest.approx(0, abs=1e-6)
-    assert any("3 point(s) contradict" in warning for warning in campaign.result("nearfield").warnings)
+    assert any("contradict 3 points" in warning for warning in campaign.result("nearfield").warnings)
     campaign.export("spikes", tmp_path / "s.csv")
 
 

@@ -70,6 +70,14 @@ class CurveView:
     untrusted_label: str = ""
 
 
+def curve_view(
+    title: str, x_label: str, y_label: str, x: Real, ys: Mapping[str, Real], limits: tuple[float, float]
+) -> CurveView:
+    """Return a curve over `x` for each label in `ys`. All of their points are trusted."""
+    curves = [Curve(label, x, y, np.ones(x.size, bool)) for label, y in ys.items()]
+    return CurveView(title, x_label, y_label, curves, limits)
+
+
 @dataclass(frozen=True)
 class TableView:
     """Headings may have a second line, for the unit. `places[row, 2]` ties the rows to the page's map.

@@ -52,10 +52,8 @@ def _extent(points_m: Real) -> str:
 def without_leakage(samples: Samples, leaked: dict[str, Complex], name: str) -> Samples:
     """Subtract what the campaign `name` read at the same points with the antenna terminated."""
     left = {key: scan.values - leaked[key] for key, scan in samples.scans.items()}
-    if (
-        max(np.abs(each).max() for each in leaked.values())
-        > max(np.abs(each).max() for each in left.values()) / 2
-    ):
+    leak, signal = (max(np.abs(each).max() for each in scans.values()) for scans in (leaked, left))
+    if leak > signal / 2:
         raise InputError(
             f"clean.leakage: {name} is as strong as this scan. Name one with the antenna terminated."
         )

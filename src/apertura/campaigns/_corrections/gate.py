@@ -48,9 +48,8 @@ def design_gate(frequency_hz: Real, echo_m: float, spread_m: float) -> Gate:
     if spare_m < 0:
         needed = "a greater distance"
         if echo_m > spread_m:
-            needed = (
-                f"a sweep {LEAST_GUARD * SPEED_OF_LIGHT_M_S / (echo_m - spread_m) * 1.005e-9:.3g} GHz wide"
-            )
+            band_hz = LEAST_GUARD * SPEED_OF_LIGHT_M_S / (echo_m - spread_m)
+            needed = f"a sweep {band_hz * 1.005e-9:.3g} GHz wide"
         raise InputError(
             f"clean.gate cannot separate an echo {echo_m * 1e3:.0f} mm behind the direct signal, which itself "
             f"takes up {spread_m * 1e3:.0f} mm, with a sweep {ghz(frequency_hz[-1] - frequency_hz[0])} wide. "
@@ -90,10 +89,8 @@ def gated(
     paths_m = np.linspace(start_m, min(start_m + period_m, 4 * echo_m), _PATHS)
     before, after = (time_response(each, frequency_hz, paths_m) for each in (sweeps, kept))
     response = TimeResponse(paths_m, before / before.max(), after / before.max(), (gate.early_m, gate.late_m))
-    parts = np.split(
-        kept / advance, np.cumsum([scan.values.shape[1] for scan in scans[:-1]], dtype=int), axis=1
-    )
-    values = dict(zip(samples.scans, parts, strict=True))
+    starts = np.cumsum([scan.values.shape[1] for scan in scans[:-1]], dtype=int)
+    values = dict(zip(samples.scans, np.split(kept / advance, starts, axis=1), strict=True))
     return with_values(samples, values), response, _edge_warnings(gate, analysed)
 
 

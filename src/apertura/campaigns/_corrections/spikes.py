@@ -5,6 +5,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from apertura.campaigns._core.errors import counted
 from apertura.campaigns._core.samples import Samples, Scan, with_values
 from apertura.campaigns._core.units import band
 from apertura.engine._base import Index, Real, decibels, wavelength
@@ -14,7 +15,7 @@ _WIDEST_STEP_WAVELENGTHS = 0.55
 _MOST_NAMED = 3
 
 
-class Raster(NamedTuple):
+class SampleRaster(NamedTuple):
     """A scan as rows and columns on its surface. `points[row, column]` indexes its values and `places_m[point, 2]`."""
 
     points: Index
@@ -31,7 +32,7 @@ class Spike(TypedDict):
 
 
 def without_spikes(
-    samples: Samples, raster_of: Callable[[Scan], Raster], warnings: list[str]
+    samples: Samples, raster_of: Callable[[Scan], SampleRaster], warnings: list[str]
 ) -> tuple[Samples, list[Spike]]:
     """Return the samples with each spike replaced by what its neighbours predict, and the spikes."""
     values, spikes, unchecked = {}, [], set[float]()
@@ -43,11 +44,10 @@ def without_spikes(
                 unchecked.add(hertz)
                 continue
             found, repaired = find_spikes(row[points], steps_m, hertz)
+            peak = max(np.abs(repaired).max(), 1e-300)
             for at in map(tuple, found):
                 x, y = (round(float(place_m) * 1e3, 3) for place_m in places_m[points[at]])
-                error = float(
-                    decibels((row[points[at]] - repaired[at]) / max(np.abs(repaired).max(), 1e-300))
-                )
+                error = float(decibels((row[points[at]] - repaired[at]) / peak))
                 spikes.append(Spike(frequency_hz=hertz, x_mm=x, y_mm=y, error_db=error, orientation=name))
             row[points] = repaired
     if unchecked:
@@ -59,12 +59,13 @@ def without_spikes(
 
 
 def spike_warning(spikes: list[Spike], *, repaired: bool) -> str:
-    places = list(
-        dict.fromkeys(f"{s['orientation']} scan at {s['x_mm']:g}, {s['y_mm']:g} mm" for s in spikes)
+    named = (f"{spike['orientation']} scan at {spike['x_mm']:g}, {spike['y_mm']:g} mm" for spike in spikes)
+    places = list(dict.fromkeys(named))
+    text = (
+        f"Neighbouring samples contradict {counted(len(places), 'point')}: {'; '.join(places[:_MOST_NAMED])}"
     )
-    text = f"{len(places)} point(s) contradict their neighbours: {'; '.join(places[:_MOST_NAMED])}"
     if len(places) > _MOST_NAMED:
         text += '; the result "spikes" has all'
     if repaired:
-        return f"{text}. They were put to what those predict."
-    return f'{text}. Measure them again, or set clean.spikes = "repair".'
+        return f"{text}. Each was replaced by what its neighbours predict."
+    return f'{text}. Measure there again, or set clean.spikes = "repair".'

@@ -199,7 +199,7 @@ def test_a_table_of_elements_is_judged_against_its_weights_and_corrected(tmp_pat
         campaign.run()
         campaign.export("weights", tmp_path / "w.csv")
         campaign.export("elements", tmp_path / "e.svg")
-        return {f["column"]: f["fault"].split()[0] for f in campaign.result("elements").summary["faults"][0]}
+        return {f["column"]: f["kind"] for f in campaign.result("elements").summary["faults"][0]}
 
     assert faults(intended) == {3: "weak", 6: "mis-phased"}
     got = read_csv(tmp_path / "w.csv")

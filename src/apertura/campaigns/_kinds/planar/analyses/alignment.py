@@ -8,16 +8,7 @@ import numpy as np
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.result import Array, Result
-from apertura.campaigns._core.views import (
-    CsvTable,
-    Curve,
-    CurveView,
-    MapView,
-    Page,
-    Selection,
-    TableView,
-    cell,
-)
+from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, TableView, cell, curve_view
 from apertura.campaigns._kinds.planar.analyses.nearfield import shown_ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_a_table, of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
@@ -27,7 +18,7 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
-class Summary(TypedDict, total=False):
+class AlignmentSummary(TypedDict, total=False):
     """Offsets are along x and y. A scan of one orientation has only the notes."""
 
     centroid_mm: list[float] | None
@@ -38,7 +29,7 @@ class Summary(TypedDict, total=False):
     notes: list[str]
 
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[AlignmentSummary]:
     from apertura.campaigns._kinds.planar.prepare.alignment import phase_slope
     from apertura.engine.planar._alignment import lobe_centroid, shifted
 
@@ -49,7 +40,9 @@ def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
         "y": Array(near.y_m, ("y",), "m"),
     }
     if len(near.measured) == 1:
-        return Computed(arrays, Summary(notes=["One orientation has nothing to be aligned with."]), [])
+        return Computed(
+            arrays, AlignmentSummary(notes=["One orientation has nothing to be aligned with."]), []
+        )
     offset_m, slope = scan.probes.models[0].offset_m, phase_slope(scan)
     steps = offset_m[0] / near.steps_m[0], offset_m[1] / near.steps_m[1]
     maps = {"x_scan": np.abs(near.ex), "y_scan": np.abs(near.ey)}
@@ -59,7 +52,7 @@ def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
     y_lobes = [lobe_centroid(maps["y_scan"][i], near.x_m, near.y_m) for i in lit]
     apart = np.subtract(x_lobes, y_lobes).reshape(-1, 2)
     notes = [f"No phase slope: {slope.why_not}."] if slope.why_not else []
-    summary: Summary = {
+    summary: AlignmentSummary = {
         "centroid_mm": (apart.mean(axis=0) * 1e3).tolist() if lit.size else None,
         "centroid_spread_mm": float(np.linalg.norm(apart.std(axis=0)) * 1e3) if lit.size > 1 else None,
         "phase_slope_mm": None if slope.why_not else [part * 1e3 for part in slope.probe_offset_m],
@@ -89,12 +82,10 @@ def page(result: Result, selection: Selection) -> Page:
     level = _amplitudes(result, selection)
     axes = "x (mm)", "y (mm)", result.read("x") * 1e3, result.read("y") * 1e3
     reach = float(f"{max(np.abs(level['x_scan'] - level['y_scan']).max(), 0.01):.1g}")
-    maps = [
-        MapView(
-            f"{when}: x less y", *axes, level["x_scan"] - level[name], "of peak", (-reach, reach), "signed"
-        )
-        for when, name in (("Before", "y_scan"), ("After", "y_aligned"))
-    ]
+    maps = []
+    for when, name in (("Before", "y_scan"), ("After", "y_aligned")):
+        difference = level["x_scan"] - level[name]
+        maps.append(MapView(f"{when}: x less y", *axes, difference, "of peak", (-reach, reach), "signed"))
     rows = [[method, *(cell(value, 2) for value in _found(result, method))] for method in _METHODS]
     table = TableView(["slip (mm) by", "x", "y", "+-"], rows)
     return Page(f"Alignment at {shown_ghz(result, selection)}", [*maps, table], result.summary["notes"])
@@ -106,8 +97,8 @@ def cuts_page(result: Result, selection: Selection) -> Page:
     cuts, limits = [], (-min(selection.range_db, 30), 0)
     for axis, line in (("x", np.s_[row, :]), ("y", np.s_[:, column])):
         at_mm = result.read(axis) * 1e3
-        curves = [Curve(_SCANS[name], at_mm, level[name][line], np.ones(at_mm.size, bool)) for name in level]
-        cuts.append(CurveView("Through the lobe", f"{axis} (mm)", "level (dB)", curves, limits))
+        levels = {label: level[name][line] for name, label in _SCANS.items()}
+        cuts.append(curve_view("Through the lobe", f"{axis} (mm)", "level (dB)", at_mm, levels, limits))
     return Page(f"The two scans at {shown_ghz(result, selection)}", [*cuts])
 
 
@@ -131,7 +122,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 _Output = partial(Output, sheet=sheet, by_frequency=True, needs=("y_scan", "Scan both orientations"))
 ALIGNMENT = Analysis(
     "alignment",
-    Summary,
+    AlignmentSummary,
     _settings,
     _compute,
     {"alignment": _Output(page), "alignment-cuts": _Output(cuts_page)},

@@ -7,16 +7,7 @@ import numpy as np
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.result import Array, Result
-from apertura.campaigns._core.views import (
-    CsvTable,
-    Curve,
-    CurveView,
-    Page,
-    Selection,
-    TableView,
-    cell,
-    row_table,
-)
+from apertura.campaigns._core.views import CsvTable, Page, Selection, TableView, cell, curve_view, row_table
 from apertura.campaigns._corrections.spikes import Spike
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
@@ -26,18 +17,18 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
-class Summary(TypedDict):
+class CleaningSummary(TypedDict):
     removed_db: dict[str, list[float]]
     notes: list[str]
     gate_mm: NotRequired[list[float]]
     spikes: NotRequired[list[Spike]]
 
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[CleaningSummary]:
     record = scan.cleaning
     arrays = {"frequency": Array(scan.near.frequency_hz, ("frequency",), "Hz")}
     removed_db = {step: decibels(share).tolist() for step, share in record.removed.items()}
-    summary = Summary(removed_db=removed_db, notes=record.drift.notes)
+    summary = CleaningSummary(removed_db=removed_db, notes=record.drift.notes)
     if response := record.time_response:
         arrays["path"] = Array(response.paths_m, ("path",), "m")
         arrays["power_before"] = Array(response.before, ("path",), "1")
@@ -62,9 +53,8 @@ def page(result: Result, selection: Selection) -> Page:
     cells = []
     for row in rows:
         frequency = cell(row.pop("frequency_hz") / 1e9, 3)
-        cells.append(
-            [frequency, *(cell(value, 0 if key == "spikes_found" else 1) for key, value in row.items())]
-        )
+        numbers = (cell(value, 0 if key == "spikes_found" else 1) for key, value in row.items())
+        cells.append([frequency, *numbers])
     return Page("Cleaning", [TableView(headings, cells)], [_REMOVED, *result.summary["notes"]])
 
 
@@ -74,10 +64,11 @@ def sheet(result: Result, selection: Selection) -> CsvTable:
 
 def time_page(result: Result, selection: Selection) -> Page:
     path_mm, (early, late) = result.read("path") * 1e3, result.summary["gate_mm"]
-    everywhere = np.ones(path_mm.size, bool)
-    curves = [Curve(when, path_mm, _level_db(result, when), everywhere) for when in ("before", "after")]
+    levels = {when: _level_db(result, when) for when in ("before", "after")}
     limits = -max(selection.range_db, 60), 0
-    view = CurveView("All points", "path behind the direct signal (mm)", "level (dB)", curves, limits)
+    view = curve_view(
+        "All points", "path behind the direct signal (mm)", "level (dB)", path_mm, levels, limits
+    )
     return Page("Time response", [view], [f"The gate passes {early:.0f} to {late:.0f} mm; 300 mm is 1 ns."])
 
 
@@ -132,7 +123,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 
 CLEANING = Analysis(
     "cleaning",
-    Summary,
+    CleaningSummary,
     _settings,
     _compute,
     {

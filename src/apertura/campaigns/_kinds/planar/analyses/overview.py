@@ -23,9 +23,8 @@ def overview(results: Mapping[str, Result]) -> Page:
         notes += [verdict(found, stored.shown(found, Selection())), *found.summary["notes"]]
     accuracy = []
     if found := results.get("gain"):
-        accuracy.append(
-            f"Gain {found.summary['gains'][stored.shown(found, Selection())]['gain_dbi']:.2f} dBi."
-        )
+        gain = found.summary["gains"][stored.shown(found, Selection())]
+        accuracy.append(f"Gain {gain['gain_dbi']:.2f} dBi.")
     if found := results.get("uncertainty"):
         accuracy.append(_uncertainty(found))
     if accuracy:

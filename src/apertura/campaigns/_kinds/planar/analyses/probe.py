@@ -24,12 +24,12 @@ if TYPE_CHECKING:
 _THETA_RAD, _PHI_RAD = np.radians(np.arange(0, 89.0, 2)), np.radians(np.arange(0, 360.0, 5))
 
 
-class Summary(TypedDict):
+class ProbeSummary(TypedDict):
     sight_deg: list[float]
     notes: list[str]
 
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[ProbeSummary]:
     models = scan.probes.models
     counted = tracked(models, "Probe", context.progress)
     singular = np.array([model.sensitivities(_THETA_RAD[:, None], _PHI_RAD) for model in counted])
@@ -42,7 +42,7 @@ def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
         "strongest": Array(singular[..., 0], on_sphere, "1"),
         "weakest": Array(singular[..., 1], on_sphere, "1"),
     }
-    summary = Summary(sight_deg=np.degrees(scan.sight_rad).tolist(), notes=scan.probes.notes[:1])
+    summary = ProbeSummary(sight_deg=np.degrees(scan.sight_rad).tolist(), notes=scan.probes.notes[:1])
     return Computed(arrays, summary, [])
 
 
@@ -80,7 +80,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 
 PROBE = Analysis(
     "probe",
-    Summary,
+    ProbeSummary,
     _settings,
     _compute,
     {"probe": Output(page, sheet, by_frequency=True)},

@@ -15,7 +15,7 @@ from apertura.campaigns._formats.touchstone import SUFFIX
 from apertura.campaigns._kinds.planar.load.direction import direction_warnings
 from apertura.campaigns._kinds.planar.load.from_folder import read_folder
 from apertura.campaigns._kinds.planar.load.from_table import read_table
-from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
+from apertura.campaigns._kinds.planar.load.grid import grid_of
 from apertura.campaigns._kinds.planar.load.rows import Rows, assemble
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
@@ -112,9 +112,9 @@ def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path, *, loose: bool) ->
     if x_path.samefile(y_path) and np.array_equal(x.values, y.values):
         raise InputError(f"import.x and import.y both name {x_path}. Give each orientation its own scan.")
     if not loose:
-        grids = [fit_grid(s.positions["x_m"], s.positions["y_m"], Origin("", str)) for s in (x, y)]
-        if not grids[0].matches(grids[1]):
-            raise differ("grids", *grids)
+        (of_x, _), (of_y, _) = grid_of(x), grid_of(y)
+        if not of_x.matches(of_y):
+            raise differ("grids", of_x, of_y)
     if x.frequency_hz.size != y.frequency_hz.size:
         raise differ("frequencies", band(x.frequency_hz), band(y.frequency_hz))
     apart = np.flatnonzero(np.abs(x.frequency_hz / y.frequency_hz - 1) > 1e-6)

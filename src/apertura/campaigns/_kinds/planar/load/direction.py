@@ -6,8 +6,8 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Scan
-from apertura.campaigns._kinds.planar.load.grid import Origin, fit_grid
-from apertura.engine._base import Complex, wavelength
+from apertura.campaigns._kinds.planar.load.grid import filled_grid
+from apertura.engine._base import wavelength
 from apertura.engine.planar._travel import grazing_sine, outward_correlation
 
 _SECTION = 0.9  # the sine of the wave's angle from the plane's normal
@@ -21,20 +21,10 @@ def direction_warnings(path: Path, scans: dict[str, Scan], *, is_assumed: bool) 
     With `is_assumed`, no key says that the plane is a scan, and a section along the beam is refused.
     """
     first = next(iter(scans.values()))
-    x, y = first.positions["x_m"], first.positions["y_m"]
-    try:
-        grid = fit_grid(x, y, Origin("", str))
-    except InputError:
+    if (filled := filled_grid(first)) is None:
         return []  # scattered points have no neighbours to compare
-    if grid.size != x.size:
-        return []
-
-    def on_grid(scan: Scan) -> Complex:
-        field = np.zeros(grid.size, complex)
-        field[grid.cells(x, y)] = scan.values[0]
-        return field.reshape(grid.shape)
-
-    fields = {name: on_grid(scan) for name, scan in scans.items()}
+    grid, points = filled
+    fields = {name: scan.values[0][points] for name, scan in scans.items()}
     steps = (grid.x.step / wavelength(first.frequency_hz[0]), grid.y.step / wavelength(first.frequency_hz[0]))
     sine = grazing_sine(np.array(list(fields.values())), steps)
     if sine > _SECTION and is_assumed and max(steps) <= 0.5:

@@ -111,9 +111,9 @@ def _sweeps(folder: Path, files: list[Path], parameter: str | None, reading: Rea
                 f"and {band(frequency_hz)}. If one is cut off, copy it again; all files need the same sweep."
             )
         values[:, row] = s[:, to_port, from_port].T
-    return frequency_hz, values[0] if len(values) == 1 else _transmission(
-        folder, values[0], values[1], reading
-    )
+    if len(values) == 1:
+        return frequency_hz, values[0]
+    return frequency_hz, _transmission(folder, values[0], values[1], reading)
 
 
 def _ports(file: Path, parameter: str | None, ports: int) -> tuple[list[int], list[int]]:

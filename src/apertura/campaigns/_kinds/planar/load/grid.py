@@ -7,6 +7,7 @@ import numpy as np
 
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._core.units import mm
 from apertura.engine._base import Index, Real
 from apertura.engine.planar._grid import Axis, fit_axis
@@ -25,8 +26,11 @@ class Origin:
     row: Callable[[int], str]
 
 
+STORED = Origin("The stored scan", lambda row: f"point {row + 1}")
+
+
 @dataclass(frozen=True)
-class Grid:
+class EvenGrid:
     x: Axis
     y: Axis
 
@@ -46,7 +50,7 @@ class Grid:
         row, column = divmod(cell, self.x.count)
         return f"x = {mm(self.x.start + column * self.x.step)}, y = {mm(self.y.start + row * self.y.step)}"
 
-    def matches(self, other: "Grid") -> bool:
+    def matches(self, other: "EvenGrid") -> bool:
         return self.shape == other.shape and all(
             max(abs(a.start - b.start), abs(a.stop - b.stop)) <= _SAME_GRID * a.step
             for a, b in ((self.x, other.x), (self.y, other.y))
@@ -56,14 +60,30 @@ class Grid:
         return f"{self.x.count} x {self.y.count} points from {self.point(0)} to {self.point(self.size - 1)}"
 
 
-def fit_grid(x_m: Real, y_m: Real, origin: Origin) -> Grid:
-    grid = Grid(_axis("x", x_m, origin), _axis("y", y_m, origin))
+def fit_grid(x_m: Real, y_m: Real, origin: Origin) -> EvenGrid:
+    grid = EvenGrid(_axis("x", x_m, origin), _axis("y", y_m, origin))
     if grid.size > _limits.POINTS:
         raise InputError(
             f"{origin.name}: the positions span a grid of {grid.x.count:,} x {grid.y.count:,} points, and the "
             f"limit is {_limits.POINTS:,} in all. Check the coordinates, or import a smaller scan."
         )
     return grid
+
+
+def grid_of(scan: Scan) -> tuple[EvenGrid, Index]:
+    """Return the even grid that the scan lies on, and the cell of each point."""
+    x_m, y_m = scan.positions["x_m"], scan.positions["y_m"]
+    grid = fit_grid(x_m, y_m, STORED)
+    return grid, grid.cells(x_m, y_m)
+
+
+def filled_grid(scan: Scan) -> tuple[EvenGrid, Index] | None:
+    """Return the scan's grid and the point in each cell, as [y, x]. None unless the points fill an even grid."""
+    try:
+        grid, cells = grid_of(scan)
+    except InputError:
+        return None
+    return (grid, cells.argsort().reshape(grid.shape)) if grid.size == cells.size else None
 
 
 def _axis(name: str, positions: Real, origin: Origin) -> Axis:

@@ -66,20 +66,17 @@ def assemble(rows: Rows, *, loose: bool) -> dict[str, Scan]:
     frequency_hz = np.unique(rows.frequency_hz)
     frequency_hz = frequency_hz[np.diff(frequency_hz, prepend=-np.inf) > _SAME_FREQUENCY * frequency_hz]
     check_size(rows.origin.name, places.count, frequency_hz.size)
-    slots = (np.searchsorted(frequency_hz, rows.frequency_hz, side="right") - 1) * places.count + cells[
-        :, None
-    ]
+    frequency_index = np.searchsorted(frequency_hz, rows.frequency_hz, side="right") - 1
+    slots = frequency_index * places.count + cells[:, None]
     _check_each_once(slots, places, frequency_hz, rows)
 
     recorded = np.sort(np.unique(cells, return_index=True)[1])
+    positions = {name: coordinate[recorded] for name, coordinate in rows.positions.items()}
     scans = {}
     for orientation, values in (rows.values | rows.unused).items():
-        gridded = np.empty(frequency_hz.size * places.count, np.complex128)
-        gridded[slots] = values
-        positions = {name: coordinate[recorded] for name, coordinate in rows.positions.items()}
-        scans[orientation] = Scan(
-            positions, frequency_hz, gridded.reshape(-1, places.count)[:, cells[recorded]]
-        )
+        gridded = np.empty((frequency_hz.size, places.count), np.complex128)
+        gridded.ravel()[slots] = values
+        scans[orientation] = Scan(positions, frequency_hz, gridded[:, cells[recorded]])
     return scans
 
 
@@ -88,9 +85,8 @@ def _check_each_once(slots: Index, places: _Places, frequency_hz: Real, rows: Ro
     origin, by_row = rows.origin, slots.shape[1] < frequency_hz.size
 
     def sample(slot: int) -> str:
-        return places.point(slot % places.count) + (
-            f" at {ghz(frequency_hz[slot // places.count])}" if by_row else ""
-        )
+        frequency = f" at {ghz(frequency_hz[slot // places.count])}" if by_row else ""
+        return places.point(slot % places.count) + frequency
 
     if counts.max() > 1:
         slot = int(counts.argmax())

@@ -41,9 +41,8 @@ class PlanarManifest(Manifest):
     @property
     def fits_an_aperture(self) -> bool:
         """Whether the far field comes from a fitted aperture, in which case the samples need not fill a grid."""
-        return (
-            bool(self.analysis.farfield and self.analysis.farfield.extend) or self.scan.sampling == "minimum"
-        )
+        farfield = self.analysis.farfield
+        return bool(farfield and farfield.extend) or self.scan.sampling == "minimum"
 
     def stated_ghz(self, own: Sequence[float] | None) -> list[float]:
         """The frequencies that are known without samples: a table's `own`, or else those of the campaign."""

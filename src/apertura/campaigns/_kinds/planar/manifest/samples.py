@@ -34,6 +34,9 @@ VOCABULARY: Mapping[str, str] = {
     **value_names(["ey"], "ey_"),
     **value_names(["ez"], "ez_"),
 }
+_Parameter = Annotated[
+    str, Field(pattern="^S[1-9][1-9]$"), BeforeValidator(lambda value: str(value).strip().upper())
+]
 
 
 class ScanPlane(Section):
@@ -82,12 +85,7 @@ class PlanarImport(ImportSection):
     x: FileName | None = None
     y: FileName | None = None
     field: FileName | None = None
-    parameter: (
-        Annotated[
-            str, Field(pattern="^S[1-9][1-9]$"), BeforeValidator(lambda value: str(value).strip().upper())
-        ]
-        | None
-    ) = None
+    parameter: _Parameter | None = None
     length_unit: Annotated[Literal["m", "cm", "mm", "um", "in"] | None, AnyCase] = None
     frequency_ghz: Positive | None = None
     grid: PlanarGrid | None = None

@@ -1,7 +1,6 @@
 """The corrections of a planar scan in their order, and the average over several planes."""
 
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -12,13 +11,14 @@ from apertura.campaigns._core.samples import Samples, Scan, with_values
 from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._corrections.auxiliary import at_points, without_cable, without_leakage
 from apertura.campaigns._corrections.drift import Drift, without_drift, without_returns
-from apertura.campaigns._corrections.gate import TimeResponse
-from apertura.campaigns._corrections.spikes import Raster, Spike, spike_warning, without_spikes
+from apertura.campaigns._corrections.gate import TimeResponse, gated
+from apertura.campaigns._corrections.spikes import SampleRaster, Spike, spike_warning, without_spikes
+from apertura.campaigns._kinds.planar.load.grid import filled_grid
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.prepare import field as plane
-from apertura.campaigns._kinds.planar.prepare.gating import gated_plane
 from apertura.campaigns._manifest.named import refuse_itself
 from apertura.engine._base import Real, decibels, wavelength, wavenumbers
+from apertura.engine.corrections._gate import aperture_paths
 from apertura.engine.corrections._planes import plane_weights, propagated
 
 _LARGE = 0.3
@@ -105,10 +105,18 @@ def _one_plane(
             looped = at_points(theirs, samples, keys.loopback, plane.places_of)
         samples = step("loopback", without_cable(samples, looped, keys.loopback))
     if keys.gate:
-        after, record.time_response, warnings = gated_plane(manifest, samples, chosen)
+        distance_m = plane.distance_of(manifest, list(samples.scans.values()))
+        near_m, far_m = _paths(manifest, samples, distance_m)
+        echo_m = keys.gate.echo_m(distance_m)
+        after, record.time_response, warnings = gated(samples, near_m, far_m, echo_m, chosen)
         samples = step("gate", after)
         record.warnings += warnings
-    samples = plane.chosen_samples(manifest, samples)
+        if not manifest.antenna.size_m:
+            record.warnings.append(
+                "The gate takes the antenna for a point, and may cut its edges off. Give antenna.width_mm and "
+                "height_mm."
+            )
+    samples = _at_frequencies(samples, chosen)
     if keys.spikes:
         repaired, record.spikes = without_spikes(samples, partial(_raster, "clean.spikes"), record.warnings)
         if record.spikes:
@@ -118,6 +126,21 @@ def _one_plane(
     return samples
 
 
+def _paths(manifest: PlanarManifest, samples: Samples, distance_m: float) -> tuple[Real, Real]:
+    """Return the shortest and the longest path from the antenna to each point, one scan after the other."""
+    x_m, y_m = np.concatenate([plane.places_of(scan) for scan in samples.scans.values()]).T
+    centre_x, centre_y = plane.centre_of(manifest, x_m, y_m)
+    return aperture_paths(x_m - centre_x, y_m - centre_y, distance_m, manifest.antenna.size_m or (0, 0))
+
+
+def _at_frequencies(samples: Samples, chosen: list[int]) -> Samples:
+    scans = dict(samples.scans)
+    for name, scan in scans.items():
+        if len(chosen) < scan.frequency_hz.size:
+            scans[name] = replace(scan, frequency_hz=scan.frequency_hz[chosen], values=scan.values[chosen])
+    return replace(samples, scans=scans)
+
+
 def _change(before: Samples, after: Samples) -> Real:
     pairs = list(zip(before.scans.values(), after.scans.values(), strict=True))
     change = sum(np.linalg.norm(a.values - b.values, axis=1) ** 2 for a, b in pairs)
@@ -125,15 +148,12 @@ def _change(before: Samples, after: Samples) -> Real:
     return np.asarray(np.sqrt(change / np.maximum(power, 1e-300)))
 
 
-def _raster(key: str, scan: Scan) -> Raster:
+def _raster(key: str, scan: Scan) -> SampleRaster:
     """Return the scan's rows and columns, which the manifest's `key` needs."""
-    with suppress(InputError):
-        grid, cells = plane.grid_of(scan)
-        if grid.size == cells.size:
-            return Raster(
-                cells.argsort().reshape(grid.shape), (grid.x.step, grid.y.step), plane.places_of(scan)
-            )
-    raise InputError(f"{key} needs a scan that fills an even grid. Remove it.")
+    if (filled := filled_grid(scan)) is None:
+        raise InputError(f"{key} needs a scan that fills an even grid. Remove it.")
+    grid, points = filled
+    return SampleRaster(points, (grid.x.step, grid.y.step), plane.places_of(scan))
 
 
 def _averaged(manifest: PlanarManifest, own: Samples, others: list[tuple[Samples, float]]) -> Samples:

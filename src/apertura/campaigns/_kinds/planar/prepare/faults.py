@@ -7,9 +7,10 @@ import numpy as np
 
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._kinds.planar.facts import FaultFacts
+from apertura.campaigns._kinds.planar.load.grid import grid_of
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import NearField
-from apertura.campaigns._kinds.planar.prepare.field import centre_of, grid_of, polarity
+from apertura.campaigns._kinds.planar.prepare.field import centre_of, polarity
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.planar._backlash import Backlash, find_backlash, without_backlash
 from apertura.engine.planar._centre import find_centre

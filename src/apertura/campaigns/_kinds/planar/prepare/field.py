@@ -1,39 +1,24 @@
 """Placing the samples on their grid, in the antenna's frame."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import frequency_index, ghz, mm
-from apertura.campaigns._kinds.planar.load.grid import Grid, Origin, fit_grid
+from apertura.campaigns._kinds.planar.load.grid import STORED, fit_grid, grid_of
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import NearField
-from apertura.engine._base import Index, Real, wavelength
+from apertura.engine._base import Real, wavelength
 from apertura.engine.patterns._polarization import project
 
 _FAINTEST = 1e-30
-
-
-def chosen_samples(manifest: PlanarManifest, samples: Samples) -> Samples:
-    """Return the samples at the frequencies that are analysed."""
-    measured_hz = next(iter(samples.scans.values())).frequency_hz
-    chosen = chosen_frequencies(measured_hz, manifest)
-    if len(chosen) == measured_hz.size:
-        return samples
-    scans = {
-        name: replace(scan, frequency_hz=scan.frequency_hz[chosen], values=scan.values[chosen])
-        for name, scan in samples.scans.items()
-    }
-    return replace(samples, scans=scans)
 
 
 def on_grid(manifest: PlanarManifest, samples: Samples) -> NearField:
     """Return the field on the grid that the samples lie on, with NaN where a point is missing."""
     scans = list(samples.scans.values())
     x, y = np.concatenate([places_of(scan) for scan in scans]).T
-    grid = fit_grid(x, y, Origin("The stored scan", lambda row: f"point {row + 1}"))
+    grid = fit_grid(x, y, STORED)
     field = np.zeros((2, scans[0].frequency_hz.size, grid.size), np.complex128)
     for name, scan in samples.scans.items():
         component, cells = field["xy".index(name)], grid.cells(scan.positions["x_m"], scan.positions["y_m"])
@@ -58,13 +43,6 @@ def on_grid(manifest: PlanarManifest, samples: Samples) -> NearField:
 def places_of(scan: Scan) -> Real:
     """Return x and y as [point, 2], in the scanner's coordinates."""
     return np.column_stack([scan.positions["x_m"], scan.positions["y_m"]])
-
-
-def grid_of(scan: Scan) -> tuple[Grid, Index]:
-    """Return the even grid that the scan lies on, and the cell of each point."""
-    x_m, y_m = places_of(scan).T
-    grid = fit_grid(x_m, y_m, Origin("The stored scan", str))
-    return grid, grid.cells(x_m, y_m)
 
 
 def polarity(manifest: PlanarManifest, orientation: str) -> int:

@@ -16,14 +16,7 @@ from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.planar.load.grid import LOOSE_REMEDY
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import POSITION_WAVELENGTHS, NearField, check_size
-from apertura.campaigns._kinds.planar.prepare.field import (
-    centre_of,
-    distance_of,
-    measured_in,
-    no_signal,
-    on_grid,
-    polarity,
-)
+from apertura.campaigns._kinds.planar.prepare import field as plane
 from apertura.engine._base import Real, decibels, wavelength
 from apertura.engine.planar._extension import ApertureFit, fit_aperture, source_axis
 from apertura.engine.planar._radiation import spectral_size
@@ -38,11 +31,11 @@ class Fits:
         spread_m += manifest.probe.width_m
         self._manifest, self._samples = manifest, samples
         self._size_m = size_m[0] + spread_m, size_m[1] + spread_m
-        self.frequency_hz, self.distance_m = scans[0].frequency_hz, distance_of(manifest, scans)
+        self.frequency_hz, self.distance_m = scans[0].frequency_hz, plane.distance_of(manifest, scans)
         places = np.concatenate([self._places(scan) for scan in scans], axis=1).round(9)
         self.points_m, columns = np.unique(places, axis=1, return_inverse=True)
         self._columns = np.split(columns.ravel(), [scans[0].values.shape[1]])
-        self.points_m[:2] -= centre_of(manifest, self.points_m[0], self.points_m[1])[:, None]
+        self.points_m[:2] -= plane.centre_of(manifest, self.points_m[0], self.points_m[1])[:, None]
         self._made: dict[int, ApertureFit] = {}
         points = min(len(columns) for columns in self._columns if len(columns))
         refuse_misfit(self._size_m, self.points_m, points, self.frequency_hz)
@@ -60,26 +53,26 @@ class Fits:
     def _fitting(self, index: int) -> Callable[[], ApertureFit]:
         values = np.zeros((2, self.points_m.shape[1]), complex)
         for (name, scan), columns in zip(self._samples.scans.items(), self._columns, strict=False):
-            values["xy".index(name)] = np.nan
-            values["xy".index(name), columns] = polarity(self._manifest, name) * scan.values[index]
+            component = values["xy".index(name)]
+            component[:] = np.nan
+            component[columns] = plane.polarity(self._manifest, name) * scan.values[index]
         if not np.nan_to_num(values).any():
-            raise no_signal(self.frequency_hz[index])
+            raise plane.no_signal(self.frequency_hz[index])
         return partial(fit_aperture, values, self.points_m, self._size_m, float(self.frequency_hz[index]))
 
     def worst_db(self) -> float:
         return float(decibels(np.array(max(fit.residual for fit in self._made.values()))))
 
     def warnings(self) -> list[str]:
-        failed = [
-            (self.frequency_hz[index], fit) for index, fit in self._made.items() if not fit.explains_scan
-        ]
-        return [
-            f"At {ghz(hertz)} a field inside the antenna's outline leaves {20 * math.log10(fit.residual):.0f} "
-            "dB of the scan unexplained, so no direction is valid. Check antenna.width_mm and height_mm, "
-            "scan.centre_mm and the "
-            f"distance{'' if fit.misses_sources else '; or the scan is too noisy to fit'}."
-            for hertz, fit in failed[:1]
-        ]
+        for index, fit in self._made.items():
+            if not fit.explains_scan:
+                return [
+                    f"At {ghz(self.frequency_hz[index])} a field inside the antenna's outline leaves "
+                    f"{20 * math.log10(fit.residual):.0f} dB of the scan unexplained, so no direction is valid. Check "
+                    "antenna.width_mm and height_mm, scan.centre_mm and the "
+                    f"distance{'' if fit.misses_sources else '; or the scan is too noisy to fit'}."
+                ]
+        return []
 
     def _places(self, scan: Scan) -> Real:
         """Return x, y and z as [3, point]. A Z column says how far each point lies off the plane."""
@@ -115,7 +108,7 @@ def regular_field(
 ) -> tuple[NearField, Fits | None]:
     """Return the field on a grid. If the samples fill none, aperture fits give it, and are returned too."""
     try:
-        near = on_grid(manifest, samples)
+        near = plane.on_grid(manifest, samples)
     except InputError:
         if not manifest.fits_an_aperture:
             raise
@@ -128,7 +121,7 @@ def regular_field(
     if not manifest.fits_an_aperture:
         raise InputError(f"the stored scan has holes. {LOOSE_REMEDY}")
     fits = Fits(manifest, samples)
-    grid = near or _empty_grid(fits, measured_in(samples))
+    grid = near or _empty_grid(fits, plane.measured_in(samples))
     x, y = np.meshgrid(grid.x_m, grid.y_m)
     points = np.array([x.ravel(), y.ravel(), np.full(x.size, fits.distance_m)])
     fits.make_all(progress)

@@ -1,4 +1,4 @@
-"""[model] as an antenna, and the prediction result."""
+"""[model] as an antenna."""
 
 import math
 from collections.abc import Callable
@@ -12,25 +12,18 @@ from apertura.campaigns._analyses.prediction import (
     default_reach,
     feed_of,
     from_aperture,
-    prediction,
     refuse_oversize,
 )
-from apertura.campaigns._analyses.summaries import PredictionSummary
-from apertura.campaigns._core.analysis import Computed
-from apertura.campaigns._core.errors import InputError, counted
-from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.manifest.antenna import ElementArray
 from apertura.campaigns._kinds.planar.manifest.expected import Model
 from apertura.campaigns._kinds.planar.prepare.array import Elements, element_patterns, elements_of
-from apertura.engine._base import Real, wavelength
+from apertura.engine._base import wavelength
 from apertura.engine.models._apertures import flat_aperture
-from apertura.engine.models._excitation import grating_lobes
 from apertura.engine.models._nodes import Outline
 from apertura.engine.models._paraboloid import Paraboloid, paraboloid_aperture, ray_spread
 from apertura.engine.models._radiators import PhasedArray, radiated_power
-from apertura.engine.patterns._directions import angles, cosines
 from apertura.engine.patterns._figures import BeamFigures
 from apertura.engine.patterns._polarization import Polarization
 from apertura.engine.reflector._geometry import Struts
@@ -74,21 +67,6 @@ def models_of(
         return from_aperture(aperture, keys, polarization)
 
     return model_at
-
-
-def compute_prediction(manifest: PlanarManifest, progress: Progress) -> Computed[PredictionSummary]:
-    keys, polarization = manifest.model, polarization_of(manifest)
-    assert keys
-    frequency_hz = np.array(manifest.stated_ghz(keys.frequencies_ghz)) * 1e9
-    made = prediction(models_of(manifest, polarization), frequency_hz, keys, polarization, progress)
-    array = manifest.antenna.array
-    if keys.kind != "array" or array is None:
-        return made
-    if array.design_ghz and array.steer_deg[0] and frequency_hz.size > 1:
-        first, last = (made.summary["figures"][end]["beam_theta_deg"] for end in (0, -1))
-        made.summary["notes"].append(f"The beam squints from {first:.2f} to {last:.2f} deg across the band.")
-    _, of_elements = element_patterns(manifest, frequency_hz, polarization, math.pi / 2)
-    return replace(made, warnings=_grating_warnings(array, frequency_hz) + of_elements)
 
 
 def _outline(manifest: PlanarManifest, keys: Model) -> Outline:
@@ -136,20 +114,3 @@ def _array(
         return directivity, {name: float(share) for name, share in shares.items()}
 
     return Modelled(array, size_m, 1.0, budget)
-
-
-def _grating_warnings(array: ElementArray, frequency_hz: Real) -> list[str]:
-    if not (array.pitch_x_mm and array.pitch_y_mm):
-        return []
-    pitch_x_m = array.pitch_x_mm / 1e3 if array.columns != 1 else math.inf
-    pitch_y_m = array.pitch_y_mm / 1e3 if array.rows != 1 else math.inf
-    for hertz in frequency_hz:
-        squint = array.design_ghz * 1e9 / hertz if array.design_ghz else 1
-        u, v = np.array(cosines(*np.radians(array.steer_deg))) * squint
-        if (lobes := grating_lobes((pitch_x_m, pitch_y_m), (u, v), hertz)).size:
-            theta, phi = np.degrees(angles(*lobes[:, np.hypot(*lobes).argmin()]))
-            return [
-                f"At {ghz(hertz)} the array has {counted(lobes.shape[1], 'grating lobe')}, the nearest at "
-                f"theta = {theta:.1f}, phi = {phi % 360:.0f} deg. Use a finer pitch, or steer less."
-            ]
-    return []

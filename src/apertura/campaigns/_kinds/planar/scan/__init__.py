@@ -15,6 +15,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._core.views import Page, Selection
+from apertura.campaigns._corrections.gate import design_gate
 from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import Analysis, FarFieldGrid
@@ -46,12 +47,9 @@ class PlanarScanPlan:
         start, stop = ((sweep.frequency_ghz or ghz or 0) * 1e9 for ghz in (sweep.start_ghz, sweep.stop_ghz))
         self.sweep = sweep_of(sweep, start, stop, sweep.points or 1)
         # Controllers report hundredths of a millimetre.
-        step_m = (
-            keys.step_mm or math.floor((keys.step_wavelengths or 0.5) * wavelength(stop) * 1e5) / 100
-        ) / 1e3
-        counts = [
-            math.floor(side / 1e3 / max(step_m, 1e-9) + 1e-6) + 1 for side in (keys.width_mm, keys.height_mm)
-        ]
+        step_mm = keys.step_mm or math.floor((keys.step_wavelengths or 0.5) * wavelength(stop) * 1e5) / 100
+        step_m, size_m = step_mm / 1e3, (keys.width_mm / 1e3, keys.height_mm / 1e3)
+        counts = [math.floor(side / max(step_m, 1e-9) + 1e-6) + 1 for side in size_m]
         if min(counts) < 2 or math.prod(counts) > _limits.POINTS:
             raise InputError(
                 f"scan.width_mm, height_mm and the step give {counts[0]:,} x {counts[1]:,} points. A scan needs "
@@ -98,11 +96,10 @@ class PlanarScanPlan:
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
         from apertura.campaigns._kinds.planar.prepare.field import chosen_frequencies
         from apertura.campaigns._kinds.planar.prepare.fitting import refuse_misfit
-        from apertura.campaigns._kinds.planar.prepare.gating import gate_for
         from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
         from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 
-        manifest, hertz = (self._manifest, frequencies_of(self.sweep))
+        manifest, hertz = self._manifest, frequencies_of(self.sweep)
         near = self._near(hertz, np.zeros((2, 0, 0, 0), complex), [])
         chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
         if manifest.analysis.farfield:
@@ -121,7 +118,7 @@ class PlanarScanPlan:
             width_m, height_m = np.add(manifest.antenna.size_m, manifest.probe.width_m)
             refuse_misfit((width_m, height_m), corners_m, math.prod(counts), chosen.frequency_hz)
         if manifest.clean.gate:
-            gate_for(manifest, hertz, 0.0)
+            design_gate(hertz, manifest.clean.gate.echo_m(near.distance_m), 0.0)
         grid = (
             f"Scan: {counts[0]} x {counts[1]} points {spacing}, probe along "
             f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
@@ -130,9 +127,8 @@ class PlanarScanPlan:
         scanner = require(bench, "scanner")
         facts["notes"].append(what_may_move(scanner, homing_axes(scanner)))
         facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
-        return facts, checks.geometry_warnings(near, valid_rad) + checks.manifest_warnings(
-            manifest, valid_rad
-        )
+        warnings = checks.geometry_warnings(near, valid_rad) + checks.manifest_warnings(manifest, valid_rad)
+        return facts, warnings
 
     def centre(self, bench: Bench) -> Real:
         return scanner_centre(require(bench, "scanner"), self._manifest.scan.centre_mm)
@@ -155,18 +151,15 @@ class PlanarScanPlan:
         field = np.nan_to_num([so_far[name].values[one] for name in ("ex", "ey")])
         if not field.any():
             raise InputError("there is no signal in the points so far.")
-        near = self._near(
-            journal.frequency_hz[one], field, [name for name, e in zip("xy", field, strict=True) if e.any()]
-        )
+        measured = [name for name, values in zip("xy", field, strict=True) if values.any()]
+        near = self._near(journal.frequency_hz[one], field, measured)
         manifest = self._manifest.model_copy(update={"analysis": Analysis(farfield=FarFieldGrid())})
         stated = manifest.antenna.polarization if len(near.measured) == 2 else None
         valid_rad = checks.valid_angles(near, manifest.antenna)
         probes = probes_for(manifest, near.frequency_hz, near.measured)
         polarization = stated or near.strongest_polarization()
-        made = compute_farfield(
-            PlanarData(near, manifest, probes, polarization, valid_rad, probes.sight_rad()), quiet
-        )
-        return pages.summary(made.as_result("farfield"), Selection())
+        scan = PlanarData(near, manifest, probes, polarization, valid_rad, probes.sight_rad())
+        return pages.summary(compute_farfield(scan, quiet).as_result("farfield"), Selection())
 
     def turn_prompt(self, orientation: int) -> str:
         wanted, other = "xy"[orientation], "yx"[orientation]
@@ -185,10 +178,9 @@ class PlanarScanPlan:
     def preview(self, journal: Journal) -> Preview:
         points, hertz = journal.points(), journal.frequency_hz
         points = points[~points["is_return"]]
-        offsets = zip(self.on_canvas(journal, points["position"]), (self._x, self._y), strict=True)
-        column, row = (
-            np.rint((at / 1e3 - axis[0]) / (axis[1] - axis[0])).astype(int) for at, axis in offsets
-        )
+        x_mm, y_mm = self.on_canvas(journal, points["position"])
+        column = np.rint((x_mm / 1e3 - self._x[0]) / (self._x[1] - self._x[0])).astype(int)
+        row = np.rint((y_mm / 1e3 - self._y[0]) / (self._y[1] - self._y[0])).astype(int)
         field = np.full((2, hertz.size, self._y.size, self._x.size), np.nan, complex)
         field[points["orientation"], :, row, column] = points["values"][:, 0]
         field[1] *= np.sign(self._manifest.probe.turn_deg)

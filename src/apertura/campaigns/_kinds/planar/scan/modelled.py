@@ -28,14 +28,11 @@ def modelled_bench(
     keys, simulation = bench.scanner, bench.simulation
     assert keys and simulation and manifest.scan.distance_mm
     axes, distance_m = ["XYZ".index(axis) for axis in keys.axes], manifest.scan.distance_mm / 1e3
-    field_at = (
-        _from_model(manifest, distance_m)
-        if manifest.model
-        else _stand_in(manifest, simulation.steer_deg, middle_hz, distance_m)
-    )
-    spots = (
-        np.linspace(-0.5, 0.5, 9) * distance_m if manifest.model else [0.0]
-    )  # a model may have a null on its axis
+    if manifest.model:
+        field_at = _from_model(manifest, distance_m)
+        spots = np.linspace(-0.5, 0.5, 9) * distance_m  # a model may have a null on its axis
+    else:
+        field_at, spots = _stand_in(manifest, simulation.steer_deg, middle_hz, distance_m), np.zeros(1)
     peak = max(float(np.abs(field_at(x, y, np.array([middle_hz]))).max()) for x in spots for y in spots)
 
     def transmission(position_mm: Real, orientation: int, frequency_hz: Real) -> Complex:

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._analyses.sheets import parts
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import CsvTable, Curve, CurveView, MapView, Page, Selection
+from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, curve_view
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, nearfield_page, shown_ghz
 from apertura.engine._base import decibels
 
 _PICTURE = "Sharpened by Richardson-Lucy: a picture of the co-polar amplitude and not a field. Do not measure from it."
 
 
-class Summary(TypedDict):
+class ApertureSummary(TypedDict):
     polarization: str
     frequencies_hz: list[float]
     plane_mm: float
@@ -66,8 +66,8 @@ def picture_sheet(result: Result, selection: Selection) -> CsvTable:
 
 def focus_page(result: Result, selection: Selection) -> Page:
     plane_mm, level = result.read("focus_plane") * 1e3, result.read("sharpness")
-    curve = Curve("slope of the amplitude", plane_mm, level, np.ones(level.size, bool))
-    view = CurveView("Sharpness", "z (mm)", "against the best", [curve], (0, 1))
+    levels = {"slope of the amplitude": level}
+    view = curve_view("Sharpness", "z (mm)", "against the best", plane_mm, levels, (0, 1))
     return Page("Focus search", [view], [result.summary["focus_note"]])
 
 

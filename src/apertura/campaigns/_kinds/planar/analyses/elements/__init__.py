@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[views.Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[views.ElementsSummary]:
     from apertura.campaigns._kinds.planar.analyses.elements.compute import compute_elements
 
     return compute_elements(scan, context.progress)
@@ -30,7 +30,7 @@ def _check(scan: "PlanarData") -> None:
 
 ELEMENTS = Analysis(
     "elements",
-    views.Summary,
+    views.ElementsSummary,
     _settings,
     _compute,
     {

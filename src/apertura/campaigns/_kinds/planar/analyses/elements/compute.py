@@ -13,7 +13,7 @@ from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ghz, mm
-from apertura.campaigns._kinds.planar.analyses.elements.views import DEAD, Fault, Summary
+from apertura.campaigns._kinds.planar.analyses.elements.views import DEAD, ElementsSummary, Fault
 from apertura.campaigns._kinds.planar.prepare.array import Elements, element_patterns, elements_of
 from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.engine._base import Complex, Real, decibels, wavelength
@@ -26,7 +26,7 @@ _SIGMAS, _LOOSE = 3.0, 0.1
 _OFF = 1e-3
 
 
-def compute_elements(scan: PlanarData, progress: Progress) -> Computed[Summary]:
+def compute_elements(scan: PlanarData, progress: Progress) -> Computed[ElementsSummary]:
     near, elements = scan.near, elements_of(scan.manifest)
     _refuse_outside(elements, scan)
     widest_rad = float(scan.valid_rad.max())
@@ -61,7 +61,7 @@ def compute_elements(scan: PlanarData, progress: Progress) -> Computed[Summary]:
             "element_file, and scan.centre_mm, or scan a larger plane."
         )
     against = "a uniform array" if elements.are_uniform else "the intended weights"
-    summary: Summary = {
+    summary: ElementsSummary = {
         "faults": [_faults(elements, *each) for each in zip(weights, sigma, intended, strict=True)],
         "against": against,
         "notes": [f"Scaled so that the median element matches {against}.", " ".join(scan.probes.notes)],
@@ -101,29 +101,31 @@ def _fitting(
 def _faults(elements: Elements, weights: Complex, sigma: Real, intended: Complex) -> list[Fault]:
     faults = []
     for at in np.ndindex(weights.shape):
-        level, fault = float(decibels(weights[at])), ""
+        level, found = float(decibels(weights[at])), {}
         if abs(intended[at]) > _OFF:
-            fault = _fault(complex(weights[at] / intended[at]), float(sigma[at] / abs(intended[at])))
+            found = _wrong_with(complex(weights[at] / intended[at]), float(sigma[at] / abs(intended[at])))
         elif level > _DEAD_DB and abs(weights[at]) > _SIGMAS * sigma[at]:
-            fault = f"radiating ({level:.0f} dB), though off"
-        if fault:
-            faults.append(Fault(row=int(elements.row[at]), column=int(elements.column[at]), fault=fault))
+            found = {"radiating": f"({level:.0f} dB), though off"}
+        if found:
+            row, column = int(elements.row[at]), int(elements.column[at])
+            text = " and ".join(f"{kind} {size}" for kind, size in found.items())
+            faults.append(Fault(row=row, column=column, kind=next(iter(found)), fault=text))
     return faults
 
 
-def _fault(ratio: complex, sigma: float) -> str:
-    """Describe an element whose excitation is `ratio` times the intended one. A sound one gives an empty text."""
+def _wrong_with(ratio: complex, sigma: float) -> dict[str, str]:
+    """Return each kind of fault, with its size, of an element whose excitation is `ratio` times the intended one."""
     level, phase = float(decibels(np.array(ratio))), float(np.angle(ratio, True))
     differs = abs(1 - abs(ratio)) > _SIGMAS * sigma
     # An excitation that is lost in its own uncertainty has no phase to correct.
     if differs and (level < _DEAD_DB or abs(ratio) < min(_SIGMAS * sigma, 0.5)):
-        return f"{DEAD} ({level:.0f} dB)"
-    found = []
+        return {DEAD: f"({level:.0f} dB)"}
+    found = {}
     if differs and abs(level) > -_WEAK_DB:
-        found.append(f"{'weak' if level < 0 else 'strong'} ({level:+.1f} dB)")
+        found["weak" if level < 0 else "strong"] = f"({level:+.1f} dB)"
     if abs(phase) > _MISPHASED_DEG and abs(math.radians(phase) * ratio) > _SIGMAS * sigma:
-        found.append(f"mis-phased ({phase:+.0f} deg)")
-    return " and ".join(found)
+        found["mis-phased"] = f"({phase:+.0f} deg)"
+    return found
 
 
 def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:

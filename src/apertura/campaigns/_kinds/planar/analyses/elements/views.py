@@ -26,14 +26,15 @@ DEAD = "dead"
 
 
 class Fault(TypedDict):
-    """The first word of `fault` is its kind, such as `DEAD`. Stored results rely on that."""
+    """`kind` is the element's main fault, such as `DEAD`. `fault` describes all of them for the reader."""
 
     row: int
     column: int
+    kind: NotRequired[str]
     fault: str
 
 
-class Summary(TypedDict):
+class ElementsSummary(TypedDict):
     faults: list[list[Fault]]
     against: NotRequired[str]
     notes: list[str]
@@ -70,9 +71,14 @@ def _read(result: Result, index: int) -> _Stored:
     else:
         x, y, row, column = map(result.read, ("element_x", "element_y", "row", "column"))
     intended = result.read("intended", index) if "intended" in result.arrays else np.ones_like(excitation)
-    words = {(f["row"], f["column"]): f["fault"].split()[0] for f in result.summary["faults"][index]}
-    fault = np.reshape([words.get(at, "") for at in zip(row.flat, column.flat, strict=True)], row.shape)
+    kinds = {(f["row"], f["column"]): _kind(f) for f in result.summary["faults"][index]}
+    fault = np.reshape([kinds.get(at, "") for at in zip(row.flat, column.flat, strict=True)], row.shape)
     return _Stored(row, column, x, y, excitation, result.read("sigma", index), intended, fault)
+
+
+def _kind(fault: Fault) -> str:
+    # Earlier releases stored no kind. Their stored text can no longer change, and it begins with the kind.
+    return fault["kind"] if "kind" in fault else fault["fault"].partition(" ")[0]
 
 
 def verdict(result: Result, index: int) -> str:
@@ -82,9 +88,8 @@ def verdict(result: Result, index: int) -> str:
         named.append(f"{len(faults) - _MOST_NAMED} more")
     if (sigma := float(result.read("sigma", index).max())) > _MEANINGLESS:
         return f"The fit is uncertain by {min(sigma, 1):.0%}, too loose to name faults."
-    return (
-        f"Against {result.summary.get('against', 'a uniform array')}: {'; '.join(named) or 'no fault found'}."
-    )
+    against = result.summary.get("against", "a uniform array")
+    return f"Against {against}: {'; '.join(named) or 'no fault found'}."
 
 
 def page(result: Result, selection: Selection) -> Page:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[views.Summary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[views.UncertaintySummary]:
     from apertura.campaigns._kinds.planar.analyses.uncertainty.compute import compute_uncertainty
 
     return compute_uncertainty(scan, context)
@@ -30,7 +30,7 @@ def _settings(manifest: PlanarManifest) -> Settings | None:
 
 UNCERTAINTY = Analysis(
     "uncertainty",
-    views.Summary,
+    views.UncertaintySummary,
     _settings,
     _compute,
     {

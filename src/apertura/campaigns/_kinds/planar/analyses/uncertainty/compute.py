@@ -16,7 +16,12 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import frequency_index, ghz
 from apertura.campaigns._kinds.planar.analyses.settings import tolerances_of
-from apertura.campaigns._kinds.planar.analyses.uncertainty.views import Budget, Figures, Summary, TermRow
+from apertura.campaigns._kinds.planar.analyses.uncertainty.views import (
+    Budget,
+    Figures,
+    TermRow,
+    UncertaintySummary,
+)
 from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.engine._base import Complex, Real
 from apertura.engine.patterns._beam import Beam
@@ -35,7 +40,7 @@ _IN_SI = {"db": ("np", math.log(10) / 20), "deg": ("rad", math.pi / 180), "mm": 
 _LEVELS = ("probe_cross", "reflections", "noise", "room", "leakage")
 
 
-def compute_uncertainty(scan: PlanarData, context: Context) -> Computed[Summary]:
+def compute_uncertainty(scan: PlanarData, context: Context) -> Computed[UncertaintySummary]:
     keys, grid = scan.manifest.analysis.uncertainty, scan.manifest.analysis.farfield
     frequency_hz = scan.near.frequency_hz
     assert keys and grid
@@ -63,7 +68,7 @@ def compute_uncertainty(scan: PlanarData, context: Context) -> Computed[Summary]
     if missing:
         note += f" {missing} of 18 terms are not assessed, so the total is too small."
     warning = "The budget leaves out what analysis.farfield.window does to the pattern. Remove that key."
-    summary = Summary(sidelobe_db=keys.sidelobe_db, budgets=budgets, notes=[note])
+    summary = UncertaintySummary(sidelobe_db=keys.sidelobe_db, budgets=budgets, notes=[note])
     return Computed(arrays, summary, [] if grid.window == "none" else [warning])
 
 

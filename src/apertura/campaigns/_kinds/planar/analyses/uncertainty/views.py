@@ -11,12 +11,12 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import (
     CsvTable,
-    Curve,
     CurveView,
     Page,
     Selection,
     TableView,
     cell,
+    curve_view,
     row_table,
 )
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet
@@ -43,7 +43,7 @@ class Budget(TypedDict):
     total: Figures
 
 
-class Summary(TypedDict):
+class UncertaintySummary(TypedDict):
     sidelobe_db: float
     budgets: list[Budget]
     notes: list[str]
@@ -98,12 +98,9 @@ def band_sheet(result: Result, selection: Selection) -> CsvTable:
 def band_page(result: Result, selection: Selection) -> Page:
     index, angle = stored.shown(result, selection), np.degrees(result.read("angle"))
     bands = result.read(f"band_{selection.component or 'co'}", index)[stored.PRINCIPAL_CUTS]
-    curves = [
-        Curve(f"phi = {phi} deg", angle, decibels(band), np.ones(angle.size, bool))
-        for phi, band in zip((0, 90), bands, strict=True)
-    ]
+    levels = {"phi = 0 deg": decibels(bands[0]), "phi = 90 deg": decibels(bands[1])}
     limits = -20 - max(selection.range_db, 60), -20
-    view = CurveView("The 95 % error", "theta (deg)", "against the peak (dB)", curves, limits)
+    view = curve_view("The 95 % error", "theta (deg)", "against the peak (dB)", angle, levels, limits)
     return Page(f"Error band at {ghz(result.read('frequency')[index])}", [view], result.summary["notes"])
 
 

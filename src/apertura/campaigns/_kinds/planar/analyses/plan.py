@@ -1,40 +1,49 @@
 """The plan result: the smallest plane that gives a wanted angle and accuracy."""
 
 import math
+from typing import TypedDict
 
 import numpy as np
 
+from apertura.campaigns._analyses.expected import plan_analysis
 from apertura.campaigns._core import limits
-from apertura.campaigns._core.analysis import Computed
+from apertura.campaigns._core.analysis import Computed, Context, Settings
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._kinds.planar.analyses.plan.summary import Plane, Summary
+from apertura.campaigns._kinds.planar.analyses.settings import of_the_model
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.expected import Model
-from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
 from apertura.engine._base import Real, wavelength
-from apertura.engine.models._radiators import PhasedArray
 from apertura.engine.planar._sampling import sparse_axis
-from apertura.engine.uncertainty._truncation import truncation_error
 
 _WAVELENGTHS_AWAY = 3
 _GROWTH = 1.15
 _MOST_PAIRS = 100_000_000  # of sources and points, in all the simulated scans
 
 
-def compute_plan(manifest: PlanarManifest, progress: Progress) -> Computed[Summary]:
+class Plane(TypedDict):
+    width_mm: float
+    height_mm: float
+    distance_mm: float
+    step_mm: float
+    points: int
+    minimum_sampling_points: int
+    truncation_error_db: float | None
+
+
+class PlanePlanSummary(TypedDict):
+    plan: Plane
+    notes: list[str]
+
+
+def _compute(manifest: PlanarManifest, context: Context) -> Computed[PlanePlanSummary]:
     keys, size_m = manifest.plan, manifest.antenna.size_m
     assert keys and size_m
     frequency_hz = np.array(manifest.stated_ghz(keys.frequencies_ghz)) * 1e9
     nearest_mm = math.ceil(_WAVELENGTHS_AWAY * wavelength(frequency_hz[0]) * 1e3)
     distance_mm = manifest.scan.distance_mm or nearest_mm
     step_mm = max(math.floor(wavelength(frequency_hz[-1]) / 2 * 1e5) / 100, 0.01)
-    margin_m = distance_mm / 1e3 * math.tan(math.radians(keys.angle_deg))
-    if math.prod(_counts(size_m, margin_m, step_mm)) > limits.POINTS:
-        raise InputError(
-            f"plan.angle_deg needs more than {limits.POINTS:,} points. Lower it, or scan.distance_mm."
-        )
-    counts, error_db = _search(manifest, frequency_hz, distance_mm / 1e3, step_mm, margin_m, progress)
+    counts, error_db = _search(manifest, frequency_hz, distance_mm / 1e3, step_mm, context.progress)
     width_mm, height_mm = (round((count - 1) * step_mm, 2) for count in counts)
     sparse = math.prod(
         sparse_axis(plane / 1e3, side, distance_mm / 1e3, frequency_hz[-1]).size
@@ -62,7 +71,7 @@ def compute_plan(manifest: PlanarManifest, progress: Progress) -> Computed[Summa
         "add a [model] with the real taper, or use analysis.farfield.extend."
     )
     falls_short = error_db and error_db > keys.accuracy_db
-    return Computed({}, Summary(plan=plan, notes=notes), [warning] if falls_short else [])
+    return Computed({}, PlanePlanSummary(plan=plan, notes=notes), [warning] if falls_short else [])
 
 
 def _counts(size_m: tuple[float, float], margin_m: float, step_mm: float) -> list[int]:
@@ -70,19 +79,23 @@ def _counts(size_m: tuple[float, float], margin_m: float, step_mm: float) -> lis
 
 
 def _search(
-    manifest: PlanarManifest,
-    frequency_hz: Real,
-    distance_m: float,
-    step_mm: float,
-    margin_m: float,
-    progress: Progress,
+    manifest: PlanarManifest, frequency_hz: Real, distance_m: float, step_mm: float, progress: Progress
 ) -> tuple[list[int], float | None]:
     """Return the numbers of points along x and y, and the truncation error in dB if it could be simulated.
 
     The plane grows from its geometric size until the error is small enough at both ends of the band.
     """
+    from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
+    from apertura.engine.models._radiators import PhasedArray
+    from apertura.engine.uncertainty._truncation import truncation_error
+
     keys, size_m = manifest.plan, manifest.antenna.size_m
     assert keys and size_m
+    margin_m = distance_m * math.tan(math.radians(keys.angle_deg))
+    if math.prod(_counts(size_m, margin_m, step_mm)) > limits.POINTS:
+        raise InputError(
+            f"plan.angle_deg needs more than {limits.POINTS:,} points. Lower it, or scan.distance_mm."
+        )
     found: tuple[list[int], float | None] = _counts(size_m, margin_m, step_mm), None
     if math.prod(found[0]) * math.prod(side * 2e3 / step_mm for side in size_m) > 4 * _MOST_PAIRS:
         return found
@@ -103,3 +116,13 @@ def _search(
         if error <= 10 ** (keys.accuracy_db / 20):
             return found
         margin_m = max(_GROWTH * margin_m, margin_m + step_mm / 1e3)
+
+
+def _settings(manifest: PlanarManifest) -> Settings | None:
+    if not (plan := manifest.plan):
+        return None
+    own = {"plan": plan.model_dump(mode="json"), "scan": {"distance_mm": manifest.scan.distance_mm}}
+    return of_the_model(manifest) | {"frequencies_ghz": manifest.stated_ghz(plan.frequencies_ghz)} | own
+
+
+PLAN = plan_analysis(PlanePlanSummary, _settings, _compute)
