@@ -110,6 +110,13 @@ def test_faulty_elements_are_named(cli, tmp_path, faults):
     assert (error < 5 * got["sigma"]).all()
     assert (got["x_m"], got["y_m"]) == (pytest.approx(X), pytest.approx(Y))
     assert "Field on z = 0 mm" in cli("show", tmp_path).stdout
+    reworded, earlier = campaign.result("elements"), campaign.result("elements")
+    for new, old in zip(reworded.summary["faults"][0], earlier.summary["faults"][0], strict=True):
+        new["fault"] = "in other words"
+        del old["kind"]
+    for result in (reworded, earlier):
+        kinds = [row[-1] for row in result.page().views[-1].rows if row[-1]]
+        assert kinds == [kind for _, kind in faults.values()]
 
 
 def test_a_copy_still_finds_the_probes_pattern(folder):

@@ -22,37 +22,32 @@ _FACING = {
 
 @dataclass(frozen=True)
 class Placed:
-    """Positions and field components in the antenna's frame. `components` has those of x, y and z that the file
-    gives.
-    """
+    """Points in one frame. `metres` and `components` each have those of x, y and z that the file gives."""
 
-    positions: dict[str, Real]
-    components: dict[str, Complex]
+    metres: Mapping[str, Real]
+    components: Mapping[str, Complex]
     is_assumed: bool = False  # that a plane other than XY is a scan
 
+    @property
+    def positions(self) -> dict[str, Real]:
+        return {f"{axis}_m": values for axis, values in self.metres.items()}
 
-def place(
-    path: Path,
-    metres: Mapping[str, Real],
-    components: Mapping[str, Complex],
-    settings: PlanarImport,
-    reading: Reading,
-) -> Placed:
-    """Turn positions and components from the file's axes to the antenna's. A missing import.axes is added to
-    `reading`.
-    """
+
+def place(path: Path, in_file: Placed, settings: PlanarImport, reading: Reading) -> Placed:
+    """Turn the points from the file's axes to the antenna's. A missing import.axes is added to `reading`."""
+    metres, components = in_file.metres, in_file.components
     in_plane = _in_plane(metres)
     if settings.axes:
-        return _turned(path, metres, components, settings.axes, in_plane)
+        return _turned(path, in_file, settings.axes, in_plane)
     if in_plane == "xy":
-        return Placed({f"{axis}_m": values for axis, values in metres.items()}, dict(components))
+        return in_file
     if "z" in components and components["z"].any():
         across = "y" if "x" in in_plane else "x"
         reading.need(_axes_need(path, in_plane, across))
         # So that the file's other needs are found too, go on as if the beam left towards the plane.
         towards = "-" if across in metres and np.median(metres[across]) < 0 else "+"
         first, second = _FACING[across][towards + across]
-        return _turned(path, metres, components, (first, second), in_plane)
+        return _turned(path, in_file, (first, second), in_plane)
     # A scanner's X and Z, or Y and Z, make a plane too. Its third coordinate is then no distance.
     first = in_plane[0]
     reading.warnings.append(
@@ -60,7 +55,7 @@ def place(
         f'its y (up). If that is so, confirm it with import.axes = ["+{first}", "+z"]; a minus sign reverses an axis.'
     )
     kept = {axis: values for axis, values in components.items() if axis != "z"}
-    return Placed({"x_m": metres[first], "y_m": metres["z"]}, kept, is_assumed=True)
+    return Placed({"x": metres[first], "y": metres["z"]}, kept, is_assumed=True)
 
 
 def _in_plane(metres: Mapping[str, Real]) -> str:
@@ -72,13 +67,8 @@ def _in_plane(metres: Mapping[str, Real]) -> str:
     return "xyz".replace(flat, "") if spans[flat] < _FLAT * spans[shorter] else "xy"
 
 
-def _turned(
-    path: Path,
-    metres: Mapping[str, Real],
-    components: Mapping[str, Complex],
-    axes: tuple[str, str],
-    in_plane: str,
-) -> Placed:
+def _turned(path: Path, in_file: Placed, axes: tuple[str, str], in_plane: str) -> Placed:
+    metres, components = in_file.metres, in_file.components
     names = [axis[1] for axis in axes]
     if set(names) != set(in_plane):
         raise InputError(
@@ -90,13 +80,13 @@ def _turned(
     for own, direction in zip("xyz", (along_x, along_y, np.cross(along_x, along_y)), strict=True):
         source, sign = "xyz"[int(np.abs(direction).argmax())], direction.sum()
         if source in metres:
-            positions[f"{own}_m"] = sign * metres[source] + 0.0
+            positions[own] = sign * metres[source] + 0.0
         if source in components:
             turned[own] = sign * components[source]
     if not ("z" in components and components["z"].any()):
         # One probe's readings. A scanner's Z is a distance whichever way its X and Y run; its X or Y is none.
-        positions.pop("z_m", None)
-        positions |= {"z_m": metres["z"]} if in_plane == "xy" and "z" in metres else {}
+        positions.pop("z", None)
+        positions |= {"z": metres["z"]} if in_plane == "xy" and "z" in metres else {}
         if in_plane != "xy":  # Ex and Ey then name the probe's two orientations
             turned = {axis: values for axis, values in components.items() if axis != "z"}
     return Placed(positions, turned)

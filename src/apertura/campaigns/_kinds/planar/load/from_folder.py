@@ -15,7 +15,7 @@ from apertura.campaigns._formats.touchstone import (
     refuse_cut_off,
     touchstone_files,
 )
-from apertura.campaigns._kinds.planar.load.axes import place
+from apertura.campaigns._kinds.planar.load.axes import Placed, place
 from apertura.campaigns._kinds.planar.load.grid import Origin
 from apertura.campaigns._kinds.planar.load.rows import Rows
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
@@ -47,7 +47,8 @@ def read_folder(folder: Path, orientation: str, settings: PlanarImport, reading:
             f"Left out {counted(len(left_out), 'file')} of {folder.name} with no position in the name, such as "
             f"{left_out[0]}. Rename them if they belong to the scan."
         )
-    placed = place(folder, _plane(folder, {file: named[file] for file in files}), {}, settings, reading)
+    metres = _plane(folder, {file: named[file] for file in files})
+    placed = place(folder, Placed(metres, {}), settings, reading)
     frequency_hz, values = _sweeps(folder, files, settings.parameter, reading)
     refuse_cut_off(files)
     origin = Origin(str(folder), lambda row: files[row].name)

@@ -63,12 +63,11 @@ def read_table(path: Path, key: str, settings: PlanarImport, reading: Reading) -
     }
     components = {prefix[1]: values for prefix, values in read.values.items() if prefix}
     frequency_hz = _frequencies(read, settings, reading)
-    placed = place(path, metres, components, settings, reading)
+    placed = place(path, Placed(metres, components), settings, reading)
     values = {name: _signal(read, placed, name, key, settings) for name in ("xy" if key == "field" else key)}
     origin = Origin(str(path), lambda row: read.header.row(read.lines[row]))
-    unused = {
-        name: v for name, v in placed.components.items() if name not in values and len(placed.components) == 3
-    }
+    has_all = len(placed.components) == 3
+    unused = {name: field for name, field in placed.components.items() if has_all and name not in values}
     return Rows(origin, placed.positions, frequency_hz, values, unused, placed.is_assumed)
 
 

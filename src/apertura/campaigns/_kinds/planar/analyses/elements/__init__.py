@@ -1,20 +1,151 @@
-"""The excitation of each of an array's elements."""
+"""The elements result: each element's excitation, and which ones are at fault."""
 
+import math
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.parallel import parallel_map
+from apertura.campaigns._core.result import Array
+from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._kinds.planar.analyses.elements import views
+from apertura.campaigns._kinds.planar.analyses.elements.views import DEAD, ElementsSummary, Fault
 from apertura.campaigns._kinds.planar.analyses.settings import of_a_table
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.engine._base import Complex, Real, decibels, wavelength
+from apertura.engine.patterns._directions import Pattern, cosines_within
+from apertura.engine.planar._elements import fit_elements, median_excitation
 
 if TYPE_CHECKING:
+    from apertura.campaigns._kinds.planar.prepare.array import Elements
     from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 
+# An undriven element still radiates what its neighbours couple into it, at about -10 dB.
+_DEAD_DB, _WEAK_DB, _MISPHASED_DEG = -8.0, -3.0, 30.0
+_SIGMAS, _LOOSE = 3.0, 0.1
+_OFF = 1e-3
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[views.ElementsSummary]:
-    from apertura.campaigns._kinds.planar.analyses.elements.compute import compute_elements
 
-    return compute_elements(scan, context.progress)
+def _compute(scan: "PlanarData", context: Context) -> Computed[ElementsSummary]:
+    from apertura.campaigns._kinds.planar.prepare.array import element_patterns, elements_of
+
+    near, elements = scan.near, elements_of(scan.manifest)
+    _refuse_outside(elements, scan)
+    widest_rad = float(scan.valid_rad.max())
+    patterns, warnings = element_patterns(scan.manifest, near.frequency_hz, scan.polarization, widest_rad)
+    intended = np.array([elements.intended(hertz) for hertz in near.frequency_hz])
+    weights, sigma = np.empty(intended.shape, complex), np.empty(intended.shape)
+    calls = (_fitting(scan, i, elements, element) for i, element in enumerate(patterns))
+    for i, fitted in enumerate(parallel_map(calls, len(patterns), "Elements", context.progress)):
+        found, error = (each.reshape(elements.x_m.shape) for each in fitted)
+        strong = np.abs(intended[i]) >= np.median(np.abs(intended[i])[np.abs(intended[i]) > _OFF])
+        typical = median_excitation(found[strong] / intended[i][strong])
+        weights[i], sigma[i] = found / typical, error / abs(typical)
+    on_array = ("frequency", "y", "x")
+    arrays = {
+        "frequency": Array(near.frequency_hz, ("frequency",), "Hz"),
+        "excitation": Array(weights, on_array, "1"),
+        "sigma": Array(sigma, on_array, "1"),
+        "intended": Array(intended, on_array, "1"),
+    }
+    if elements.keys.is_grid:
+        arrays |= {"x": Array(elements.x_m[0], ("x",), "m"), "y": Array(elements.y_m[:, 0], ("y",), "m")}
+    else:
+        arrays["element_x"] = Array(elements.x_m, ("y", "x"), "m")
+        arrays["element_y"] = Array(elements.y_m, ("y", "x"), "m")
+        arrays["row"] = Array(elements.row, ("y", "x"), "1")
+        arrays["column"] = Array(elements.column, ("y", "x"), "1")
+    if sigma.max() > _LOOSE:
+        size = "100% or more" if sigma.max() > 1 else f"{sigma.max():.0%}"
+        warnings.append(
+            f"The excitations are uncertain by {size}, "
+            "so faults may be missed or invented. Check antenna.array, its element_cos_power or "
+            "element_file, and scan.centre_mm, or scan a larger plane."
+        )
+    against = "a uniform array" if elements.are_uniform else "the intended weights"
+    summary: ElementsSummary = {
+        "faults": [_faults(elements, *each) for each in zip(weights, sigma, intended, strict=True)],
+        "against": against,
+        "notes": [f"Scaled so that the median element matches {against}.", " ".join(scan.probes.notes)],
+    }
+    return Computed(arrays, summary, warnings)
+
+
+def _refuse_outside(elements: "Elements", scan: "PlanarData") -> None:
+    size_m, slack_m = scan.manifest.antenna.size_m, wavelength(float(scan.near.frequency_hz[0]))
+    reach_m = 2 * float(np.abs(elements.x_m).max()), 2 * float(np.abs(elements.y_m).max())
+    if any(own > most + slack_m for own, most in zip(reach_m, size_m or scan.near.size_m, strict=True)):
+        raise InputError(
+            f"antenna.array spans {mm(reach_m[0])} x {mm(reach_m[1])} about the centre, more than "
+            f"{'antenna.width_mm and height_mm' if size_m else 'the scan'}. Check its pitch or its positions."
+        )
+
+
+def _fitting(
+    scan: "PlanarData", index: int, elements: "Elements", element: Pattern
+) -> Callable[[], tuple[Complex, Real]]:
+    hertz, valid_rad = float(scan.near.frequency_hz[index]), float(scan.valid_rad[index])
+    resolution, co = scan.near.resolution(hertz), scan.polarization
+    _refuse_misfit(cosines_within(math.sin(valid_rad), resolution)[0].size, elements.x_m.size, hertz)
+    return partial(
+        fit_elements,
+        scan.pattern_of(scan.near.at(index), index),
+        scan.polarization,
+        x_m=elements.x_m.ravel(),
+        y_m=elements.y_m.ravel(),
+        element=lambda theta, phi: element(theta, phi).component(co),
+        frequency_hz=hertz,
+        valid_angle_rad=valid_rad,
+        resolution=resolution,
+    )
+
+
+def _faults(elements: "Elements", weights: Complex, sigma: Real, intended: Complex) -> list[Fault]:
+    faults = []
+    for at in np.ndindex(weights.shape):
+        level, found = float(decibels(weights[at])), {}
+        if abs(intended[at]) > _OFF:
+            found = _wrong_with(complex(weights[at] / intended[at]), float(sigma[at] / abs(intended[at])))
+        elif level > _DEAD_DB and abs(weights[at]) > _SIGMAS * sigma[at]:
+            found = {"radiating": f"({level:.0f} dB), though off"}
+        if found:
+            row, column = int(elements.row[at]), int(elements.column[at])
+            text = " and ".join(f"{kind} {size}" for kind, size in found.items())
+            faults.append(Fault(row=row, column=column, kind=next(iter(found)), fault=text))
+    return faults
+
+
+def _wrong_with(ratio: complex, sigma: float) -> dict[str, str]:
+    """Return each kind of fault, with its size, of an element whose excitation is `ratio` times the intended one."""
+    level, phase = float(decibels(np.array(ratio))), float(np.angle(ratio, True))
+    differs = abs(1 - abs(ratio)) > _SIGMAS * sigma
+    # An excitation that is lost in its own uncertainty has no phase to correct.
+    if differs and (level < _DEAD_DB or abs(ratio) < min(_SIGMAS * sigma, 0.5)):
+        return {DEAD: f"({level:.0f} dB)"}
+    found = {}
+    if differs and abs(level) > -_WEAK_DB:
+        found["weak" if level < 0 else "strong"] = f"({level:+.1f} dB)"
+    if abs(phase) > _MISPHASED_DEG and abs(math.radians(phase) * ratio) > _SIGMAS * sigma:
+        found["mis-phased"] = f"({phase:+.0f} deg)"
+    return found
+
+
+def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:
+    if directions <= elements:
+        raise InputError(
+            f"at {ghz(hertz)} the valid angle holds {directions:,} independent directions, too few for "
+            f"{elements:,} elements. Scan a larger or nearer plane, or remove [analysis.elements]."
+        )
+    if elements > limits.ELEMENTS or directions * elements > limits.FIT_VALUES:
+        raise InputError(
+            f"{elements:,} elements in {directions:,} directions are past the fit's limits, "
+            f"{limits.ELEMENTS:,} elements and {limits.FIT_VALUES:,} for the product. Remove [analysis.elements]."
+        )
 
 
 def _settings(manifest: PlanarManifest) -> Settings | None:
@@ -30,7 +161,7 @@ def _check(scan: "PlanarData") -> None:
 
 ELEMENTS = Analysis(
     "elements",
-    views.ElementsSummary,
+    ElementsSummary,
     _settings,
     _compute,
     {
