@@ -123,6 +123,7 @@ class BeamModel:
     """The perfect dish that fits a beam best, and the map and the panels against it.
 
     `sigma` is the noise on the real and on the imaginary part: 1 / `snr`, or else the estimate.
+    `rim_power` is that of the map's plain Fourier transform, as `MapGrid.rim_power` gives it.
     """
 
     def __init__(self, beam: SampledBeam, layout: Layout | None, snr: float | None) -> None:
@@ -132,6 +133,7 @@ class BeamModel:
         lit_x, lit_y = rough.x_m[rough.lit], rough.y_m[rough.lit]
         field = np.zeros(rough.lit.shape, np.complex128)
         field[rough.lit] = fft_aperture(beam.pattern, kernel, coverage, lit_x, lit_y, 0)
+        self.rim_power = rough.rim_power(field)
         ideal = Nominal(kernel, feed=beam.feed)
         # Where the map does not see the dish, smooth shapes would be free to swing.
         may_sag = bool(np.mean(coverage.depth(*ideal.rays(lit_x, lit_y)) > 0) > _MOSTLY_SEEN)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apertura.engine._base import Mask, Real
+from apertura.engine._base import Complex, Mask, Real
 from apertura.engine.reflector._geometry import Dish
 
 
@@ -19,6 +19,11 @@ class MapGrid:
     lit: Mask
     step_m: float
     stride: int
+
+    def rim_power(self, field: Complex) -> float:
+        """Return the mean power of `field[y, x]` just inside the rim, over its mean on the whole dish."""
+        rho, power = np.hypot(self.x_m, self.y_m)[self.lit], np.abs(field[self.lit]) ** 2
+        return float(power[rho > 0.93 * rho.max()].mean() / power.mean())
 
 
 def map_grid(dish: Dish, step_m: float, resolution_m: float) -> MapGrid:

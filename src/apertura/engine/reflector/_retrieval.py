@@ -193,7 +193,7 @@ def _checked_maps(
 ) -> _Maps:
     maps = _maps(models, grid, method, operator, method.noisy_share)
     for which, path in enumerate(maps.paths):
-        check_map(path, grid, which)
+        check_map(models[which], path, grid, which)
     if len(models) == 2:
         check_alike(models[0].nominal, models[1].nominal, grid)
     return maps

@@ -24,6 +24,7 @@ _MOST_NOISE = 0.5
 _MOST_OVERSPILL = 0.2
 _DEEPEST_TAPER = 0.01
 _DARKEST_RIM = 0.005  # in power, against the mean; a 30 dB taper leaves more
+_DIM_RIM = 0.03  # in the same unit; a dish that spills over its rim lights it more brightly
 _MOST_DEFOCUS_WAVELENGTHS = 4.0
 _LEAST_SEEN = 0.6
 _LEAST_COHERENCE = 0.6
@@ -53,14 +54,15 @@ def check_model(model: BeamModel, which: int) -> None:
     if (taper := nominal.edge_taper()) < _DEEPEST_TAPER:
         raise Untrustworthy("smaller", which, taper)
     if (overspill := model.overspill()) > _MOST_OVERSPILL:
-        raise Untrustworthy("larger", which, overspill)
+        # A smaller dish is dark on both sides of the stated rim, so its overspill can have any value.
+        raise Untrustworthy("larger" if model.rim_power > _DIM_RIM else "smaller", which, overspill)
 
 
-def check_map(path: PathMap, grid: MapGrid, which: int) -> None:
+def check_map(model: BeamModel, path: PathMap, grid: MapGrid, which: int) -> None:
     if (seen := path.seen.sum() / grid.lit.sum()) < _LEAST_SEEN:
         raise Untrustworthy("unseen", which, float(seen))
-    rho, power = np.hypot(grid.x_m, grid.y_m)[grid.lit], np.abs(path.field[grid.lit]) ** 2
-    if (rim := float(power[rho > 0.93 * rho.max()].mean() / power.mean())) < _DARKEST_RIM:
+    # The SVD method can brighten a dark rim, so the model's plain Fourier transform is asked too.
+    if (rim := min(grid.rim_power(path.field), model.rim_power)) < _DARKEST_RIM:
         raise Untrustworthy("smaller", which, rim)
     if path.coherence < _LEAST_COHERENCE:
         raise Untrustworthy("incoherent", which, path.coherence)

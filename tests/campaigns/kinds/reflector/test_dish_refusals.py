@@ -70,6 +70,19 @@ def test_bad_map(tmp_path, good, spoil, message):
         run(tmp_path, spoil(*good))
 
 
+# The first map seems to spill over its dark rim. In the second, the SVD method brightens the rim.
+@pytest.mark.parametrize("at", [raster(23, step=0.75), raster(25, step=0.6)])
+def test_a_frequency_stated_a_quarter_too_high_shows_a_smaller_dish(tmp_path, at):
+    with pytest.raises(InputError, match="a dish smaller than stated"):
+        run(tmp_path, measured(Dish(), at), source={"frequency_ghz": 37.5})
+
+
+def test_a_dropout_is_left_out_and_counted(tmp_path, good):
+    values = np.where(np.arange(good[2].size) == 4, 0, good[2])
+    write_map(write_dish(tmp_path) / "beam.csv", *good[:2], values)
+    assert "dropouts: 1 sample of import.beam, from sample 5." in " ".join(Campaign(tmp_path).run().warnings)
+
+
 @pytest.mark.parametrize(
     ("dish", "at", "message"),
     [

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.campaigns._core import limits as _limits
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._corrections.drift import Drift, map_without_drift
 from apertura.campaigns._kinds.reflector.manifest import SourceKeys
@@ -50,8 +50,8 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         raise InputError(f"{key} has no phase: one part of every sample is zero. Check the value columns.")
     if (dropped := _dropouts(values) & ~is_return).any():
         warnings.append(
-            f"{dropped.sum():,} sample(s) of {key}, from sample {dropped.argmax() + 1:,}, are zero or stuck at a floor "
-            "and were left out as dropouts. Check the receiver."
+            f"Left out as dropouts: {counted(dropped.sum(), 'sample')} of {key}, from sample {dropped.argmax() + 1:,}. "
+            "A dropout is zero or stuck at a floor. Check the receiver."
         )
     has_times = scan.time_s is not None and bool(np.ptp(scan.time_s) > 0)
     clock = scan.time_s if scan.time_s is not None and has_times else np.arange(values.size, dtype=float)
