@@ -6,8 +6,7 @@ from dishes import HERTZ, WAVELENGTH
 from scans import Dipoles
 
 from apertura.engine.models._apertures import flat_aperture
-from apertura.engine.models._array import tapered_array
-from apertura.engine.models._excitation import grating_lobes, line_taper, steering
+from apertura.engine.models._excitation import grating_lobes, line_taper, steering, tapered_array
 from apertura.engine.models._nodes import Outline, nodes
 from apertura.engine.models._paraboloid import Paraboloid, PointFeed, cosine_level, paraboloid_aperture
 from apertura.engine.models._radiators import PhasedArray, Slots, radiated_power

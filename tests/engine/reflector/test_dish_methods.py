@@ -21,7 +21,7 @@ from apertura.engine._threads import small_matrices
 from apertura.engine.models._turbulence import turbulent_phase
 from apertura.engine.patterns._polarization import from_ludwig
 from apertura.engine.reflector._adjustment import actuator_moves, screw_moves
-from apertura.engine.reflector._beam import SampledBeam
+from apertura.engine.reflector._beam import SampledBeam, unwrapped
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._feed_phase import FeedPhase
 from apertura.engine.reflector._geometry import Dish, Source, seen_from_dish
@@ -32,7 +32,6 @@ from apertura.engine.reflector._performance import aperture_gain, gains_beyond_r
 from apertura.engine.reflector._planning import map_noise, piston_noise
 from apertura.engine.reflector._retrieval import Method, retrieve
 from apertura.engine.reflector._track import MountTrack
-from apertura.engine.reflector._unwrap import unwrapped
 
 DISH, LAYOUT = Dish(1.5, FOCAL, RADII[0]), Layout(tuple(RADII), tuple(COUNTS))
 KERNEL = Kernel(DISH, Source(HERTZ))

@@ -23,7 +23,7 @@ def measured(truth, seed, removed=6):
     noise = np.random.default_rng([seed, 1]).normal(size=truth.shape) * SIGMAS
     planes = (remove @ (truth + noise).ravel()).reshape(-1, 3)
     covariance = remove * np.tile(SIGMAS**2, len(LAYOUT)) @ remove.T
-    return planes, judge_panels(NOMINAL, LAYOUT, planes, covariance, np.ones(len(LAYOUT), bool)).worth_moving
+    return planes, judge_panels(NOMINAL, LAYOUT, planes, covariance, np.ones(len(LAYOUT), bool))[0]
 
 
 @pytest.mark.parametrize("panels", [18, 1000])
@@ -63,7 +63,7 @@ def test_errors_no_larger_than_the_noise_are_not_made_worse():
     truth = random.normal(size=(600, 3)) * 0.8 * SIGMAS
     planes = truth + random.normal(size=truth.shape) * SIGMAS
     covariance = np.diag(np.tile(SIGMAS**2, 600))
-    listed = judge_panels(NOMINAL, layout, planes, covariance, np.ones(600, bool)).worth_moving
+    listed = judge_panels(NOMINAL, layout, planes, covariance, np.ones(600, bool))[0]
     standing_out = stand_out(planes, np.tile(np.diag(SIGMAS**2), (600, 1, 1)))
 
     def left(moved):

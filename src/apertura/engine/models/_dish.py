@@ -73,7 +73,8 @@ class PanelledDish:
         strut_scatter: float = 0.0,
     ) -> None:
         self._source = source
-        rate = source.k * (reach + _ray_spread(dish, source, feed) + 2 * sag.steepest / dish.radius_m)
+        spread = spread_of_rays(dish, float(source.nearness(np.zeros(()))), feed.offset_m)
+        rate = source.k * (reach + spread + 2 * sag.steepest / dish.radius_m)
         points = quadrature(dish, layout, rate)
         x, y, area = points.x_m, points.y_m, points.area_m2.astype(complex)
         moved = (planes[points.panel] * layout.shapes(points.panel, x, y)).sum(axis=1)
@@ -89,9 +90,8 @@ class PanelledDish:
         ray /= distance
         magnetic = np.cross(ray, _feed_field(feed, dish, ray)) * np.exp(-1j * source.k * distance) / distance
         # Not of unit length: it carries the ratio of the surface's area to its projection's.
-        normal = np.column_stack([-x, -y, np.full(x.size, 2 * dish.focal_length_m)]) / (
-            2 * dish.focal_length_m
-        )
+        normal = np.column_stack([-x, -y, np.full(x.size, 2 * dish.focal_length_m)])
+        normal /= 2 * dish.focal_length_m
         self._currents = (2 * np.cross(normal, magnetic) * area[:, None]).astype(np.complex64)
         self._positions = np.stack([x, y, z - dish.pivot_m])
         self._squares = (self._positions**2).sum(axis=0)
@@ -123,13 +123,16 @@ def _along_struts(dish: Dish, rate_rad_m: float) -> tuple[Real, Real, Real]:
     return places.real, places.imag, np.full(places.size, dish.struts.width_m * length / count)
 
 
-def _ray_spread(dish: Dish, source: Source, feed: Feed) -> float:
-    """How far from the axis the range and a misplaced feed send the reflected rays."""
+def spread_of_rays(dish: Dish, source_nearness: float, offset_m: tuple[float, float, float]) -> float:
+    """Return how far from the axis, as a sine, the reflected rays go.
+
+    `source_nearness` is 1 / range, and `offset_m` is the feed's offset beyond the dish's own `refocus_m`.
+    """
     rho = np.linspace(0, dish.radius_m, 17)
     to_focus = dish.focal_length_m + dish.depth(rho)
-    defocus = (dish.refocus_m + feed.offset_m[2]) * rho / to_focus**2
-    sideways = math.hypot(*feed.offset_m[:2]) / dish.focal_length_m
-    return float(np.abs(rho * source.nearness(np.zeros(())) - defocus).max()) + sideways
+    defocus = (dish.refocus_m + offset_m[2]) * rho / to_focus**2
+    sideways = math.hypot(*offset_m[:2]) / dish.focal_length_m
+    return float(np.abs(rho * source_nearness - defocus).max()) + sideways
 
 
 def _feed_field(feed: Feed, dish: Dish, ray: Real) -> Real:

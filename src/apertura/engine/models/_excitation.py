@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from apertura.engine._base import Complex, Real, wavelength
+from apertura.engine._base import Complex, Real, wavelength, wavenumber
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import FarField, Polarization, from_ludwig, jones
 
@@ -65,3 +65,17 @@ def grating_lobes(pitch_m: tuple[float, float], beam: tuple[float, float], frequ
     du, dv = (grid.ravel() for grid in np.meshgrid(*offsets))
     lobes = np.array([beam[0] + du, beam[1] + dv])
     return np.asarray(lobes[:, (np.hypot(*lobes) <= 1) & ((du != 0) | (dv != 0))])
+
+
+def tapered_array(
+    width_m: float, height_m: float, design_hz: float, moment: Complex, steer_rad: float
+) -> tuple[Real, Real, Complex]:
+    """Return x, y and moments of the small array of slots that the simulated bench sees if there is no model.
+
+    The slots are half a wavelength apart, have a cosine taper on a pedestal, and are phased towards +x.
+    """
+    counts = [min(max(round(2 * side / wavelength(design_hz)), 1), 200) for side in (width_m, height_m)]
+    across, up = (grid.ravel() for grid in np.meshgrid(*((np.arange(n) + 0.5) / n - 0.5 for n in counts)))
+    taper = (0.25 + 0.75 * np.cos(math.pi * across)) * (0.25 + 0.75 * np.cos(math.pi * up))
+    phases = np.exp(-1j * wavenumber(design_hz) * math.sin(steer_rad) * across * width_m)
+    return across * width_m, up * height_m, moment[:, None] * taper * phases

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
 from apertura.engine._base import Real
 from apertura.engine.reflector._geometry import Struts
+from apertura.engine.reflector._quadrature import gauss
 
 
 @dataclass(frozen=True)
@@ -34,20 +34,15 @@ def nodes(outline: Outline, bandwidth: float) -> Real:
             _line(-side / 2, side / 2, bandwidth) for side in (outline.width_m, outline.height_m)
         )
         patches = [np.array(np.broadcast_arrays(x, y[:, None], np.outer(dy, dx))).reshape(3, -1)]
-    shadows = [_strut(outline, number, bandwidth) for number in range(outline.struts.count)]
+    shadows = [_strut(outline, turn, bandwidth) for turn in outline.struts.angles()]
     if outline.blockage_radius_m > 0:
         shadows.append(_disc(outline.blockage_radius_m, bandwidth))
     return np.concatenate([*patches, *(shadow * [[1], [1], [-1]] for shadow in shadows)], axis=1)
 
 
 def _line(start: float, stop: float, bandwidth: float, spare: int = 14) -> tuple[Real, Real]:
-    at, weight = _gauss(math.ceil(0.3 * bandwidth * (stop - start)) + spare)
-    return start + (at + 1) / 2 * (stop - start), weight / 2 * (stop - start)
-
-
-@cache
-def _gauss(count: int) -> tuple[Real, Real]:
-    return np.polynomial.legendre.leggauss(count)
+    at, weight = gauss(math.ceil(0.3 * bandwidth * (stop - start)) + spare)
+    return start + at * (stop - start), weight * (stop - start)
 
 
 def _disc(radius_m: float, bandwidth: float) -> Real:
@@ -59,10 +54,9 @@ def _disc(radius_m: float, bandwidth: float) -> Real:
     ).reshape(3, -1)
 
 
-def _strut(outline: Outline, number: int, bandwidth: float) -> Real:
+def _strut(outline: Outline, turn: float, bandwidth: float) -> Real:
     """Return the nodes of one strut's shadow, without what the central shadow and the other struts cover."""
     struts, strips = outline.struts, []
-    turn = struts.first_rad + 2 * math.pi * number / struts.count
     cos, sin = math.cos(turn), math.sin(turn)
     for across, width in zip(*_line(-struts.width_m / 2, struts.width_m / 2, bandwidth, 4), strict=True):
         parting = abs(across) / math.tan(math.pi / max(struts.count, 2))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TypeAlias
 
 import finufft
 import numpy as np
@@ -14,19 +14,6 @@ from apertura.engine.planar._radiation import rayleigh
 
 _BLOCK_PAIRS = 200_000
 _STEP = 0.02  # radians, for the second derivative of an element's pattern
-
-
-class Radiator(Protocol):
-    @property
-    def x_m(self) -> Real: ...
-
-    @property
-    def frequency_hz(self) -> float: ...
-
-    def pattern(self, theta_rad: Real, phi_rad: Real) -> FarField: ...
-
-    def near_field(self, points_m: Real) -> Complex:
-        """Ex and Ey, [2, point], at `points_m[3, point]`."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +37,7 @@ class Slots:
         return FarField(fx * cos + fy * sin, np.cos(theta_rad) * (fy * cos - fx * sin), phi_rad)
 
     def near_field(self, points_m: Real) -> Complex:
+        """Ex and Ey, [2, point], at `points_m[3, point]`."""
         k = wavenumber(self.frequency_hz)
         blocks = [
             self.moments @ rayleigh(x - self.x_m[:, None], y - self.y_m[:, None], z, k)
@@ -95,13 +83,14 @@ class PhasedArray:
         return np.array([along * cos - field.e_phi * sin, along * sin + field.e_phi * cos])
 
 
+Radiator: TypeAlias = Slots | PhasedArray
+
+
 def radiated_power(antenna: Radiator, size_m: tuple[float, float]) -> float:
     """The pattern's power, integrated over the forward half-space."""
     rings = math.ceil(4 * math.hypot(*size_m) / wavelength(antenna.frequency_hz)) + 60
-    theta, phi = (
-        (np.arange(rings)[:, None] + 0.5) * math.pi / 2 / rings,
-        np.arange(2 * rings) * math.pi / rings,
-    )
+    theta = (np.arange(rings)[:, None] + 0.5) * math.pi / 2 / rings
+    phi = np.arange(2 * rings) * math.pi / rings
     return float((antenna.pattern(theta, phi).magnitude() ** 2 * np.sin(theta)).mean() * math.pi**2)
 
 
@@ -121,6 +110,5 @@ def _sums(
 
 
 def _in_blocks(points_m: Real, sources: int) -> list[Real]:
-    return np.array_split(
-        points_m, min(math.ceil(points_m.shape[1] * sources / _BLOCK_PAIRS), points_m.shape[1]), axis=1
-    )
+    points = points_m.shape[1]
+    return np.array_split(points_m, min(math.ceil(points * sources / _BLOCK_PAIRS), points), axis=1)

@@ -42,10 +42,8 @@ def screw_moves(
         rho = layout.centre_radius_m[panel] + s * layout.half_depth_m[panel]
         t = t * np.maximum(1 - inset_m / np.maximum(rho * layout.half_angle_rad[panel], 1e-12), 0)
     x, y = layout.position(panel, s, t)
-    values = _evaluate(np.arange(panel.size), panel, layout.shapes(panel, x, y), planes, covariance)
-    return Moves(
-        panel, number, x, y, -values[0] * determined[panel], values[1], determined[panel], listed[panel]
-    )
+    error, sigma = _evaluate(np.arange(panel.size), panel, layout.shapes(panel, x, y), planes, covariance)
+    return Moves(panel, number, x, y, -error * determined[panel], sigma, determined[panel], listed[panel])
 
 
 def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: Mask, listed: Mask) -> Moves:
@@ -67,10 +65,10 @@ def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: M
     known = np.asarray((touches & determined).any(axis=1))
     actuator, panel = np.nonzero(touches & (determined | ~known[:, None]))
     shapes = layout.shapes(panel, x[actuator], y[actuator]) / np.bincount(actuator)[actuator, None]
-    values = _evaluate(actuator, panel, shapes, planes, covariance)
+    error, sigma = _evaluate(actuator, panel, shapes, planes, covariance)
     number = np.concatenate([np.arange(corners.size) for corners in turns])
     significant = np.asarray((touches & listed).any(axis=1))
-    return Moves(circle_of, number, x, y, -values[0] * known, values[1], known, significant)
+    return Moves(circle_of, number, x, y, -error * known, sigma, known, significant)
 
 
 def _evaluate(row: Index, panel: Index, shapes: Real, planes: Real, covariance: Real) -> tuple[Real, Real]:

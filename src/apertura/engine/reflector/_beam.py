@@ -7,11 +7,13 @@ from functools import partial
 from typing import TypeAlias
 
 import numpy as np
+from scipy import ndimage
+from skimage.restoration import unwrap_phase
 
 from apertura.engine._base import Complex, Mask, Real
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._fft import fft_aperture
-from apertura.engine.reflector._grid import MapGrid, map_grid
+from apertura.engine.reflector._geometry import MapGrid, map_grid
 from apertura.engine.reflector._interpolation import Interpolator
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout, PlaneFitter
@@ -21,7 +23,6 @@ from apertura.engine.reflector._panel_fit import PanelFit, PanelProblem
 from apertura.engine.reflector._quadrature import plain_layout, quadrature
 from apertura.engine.reflector._radiation import DishRadiation
 from apertura.engine.reflector._track import MountTrack
-from apertura.engine.reflector._unwrap import unwrapped
 from apertura.engine.reflector._weather import is_calmed, is_restless, weather_modes
 
 Pattern: TypeAlias = Callable[[Real, Real], Complex]
@@ -43,7 +44,7 @@ _UNEVEN, _SLIGHT = 2.0, 2e-4
 class PathMap:
     """On a map's grid: `phase_rad` against the fitted perfect dish, and what noise alone would make of it.
 
-    `field` is the aperture field, and `noise` one draw of the noise in it.
+    `field` is the aperture field, and `noise` one draw of the noise in it. `invert` made them both.
     """
 
     phase_rad: Real
@@ -54,6 +55,7 @@ class PathMap:
     seen: Mask
     known: Mask
     coherence: float
+    invert: Inversion
 
 
 class SampledBeam:
@@ -83,15 +85,14 @@ class SampledBeam:
         noise = np.random.default_rng(0).normal(size=2 * values.size).view(np.complex128)
         noise_coefficients = self._interpolator.fit(noise)
         self.unit_noise: Pattern = partial(self._interpolator.at, noise_coefficients)
-        self._unit_misfit = self._interpolator.misfit(noise_coefficients, noise)
+        self._unit_misfit = float(np.linalg.norm(self._interpolator.residual(noise_coefficients, noise)))
 
     def at_directions(self, u: Real, v: Real) -> "SampledBeam":
         return SampledBeam(self.kernel, Coverage(u, v), self._values, self.track, self.feed)
 
     def without_phase(self, phase_rad: Real) -> "SampledBeam":
-        return SampledBeam(
-            self.kernel, self.coverage, self._values * np.exp(-1j * phase_rad), self.track, self.feed
-        )
+        values = self._values * np.exp(-1j * phase_rad)
+        return SampledBeam(self.kernel, self.coverage, values, self.track, self.feed)
 
     def unexplained(self) -> Complex:
         """The part of each sample that no source within the rim can have made."""
@@ -104,7 +105,7 @@ class SampledBeam:
 
     def noise_share(self) -> float:
         """The fraction of the samples' power that no source within the rim can have made."""
-        sigma = self._interpolator.misfit(self._coefficients, self.samples) / self._unit_misfit
+        sigma = float(np.linalg.norm(self.unexplained())) / self._unit_misfit
         return 2 * sigma**2 / float(np.mean(np.abs(self.samples) ** 2))
 
     def modelled(self, samples: Complex, phase_rad: Real | float = 0.0) -> tuple[Pattern, Complex]:
@@ -160,12 +161,9 @@ class BeamModel:
         beam, turn = self.beam, np.linspace(0, 2 * math.pi, 180, endpoint=False)
         rho = beam.kernel.dish.radius_m + beam.resolution_m * np.array([[-0.6], [0.6]])
         x, y = (rho * np.cos(turn)).ravel(), (rho * np.sin(turn)).ravel()
-        measured, perfect, noise = (
-            np.mean(
-                np.abs(fft_aperture(pattern, beam.kernel, beam.coverage, x, y, 0).reshape(2, -1)) ** 2, axis=1
-            )
-            for pattern in (beam.pattern, self._perfect, beam.unit_noise)
-        )
+        patterns = beam.pattern, self._perfect, beam.unit_noise
+        fields = [fft_aperture(pattern, beam.kernel, beam.coverage, x, y, 0) for pattern in patterns]
+        measured, perfect, noise = (np.mean(np.abs(field.reshape(2, -1)) ** 2, axis=1) for field in fields)
         return float((measured - perfect - 2 * self.estimated_sigma**2 * noise)[1] / measured[0])
 
     def path_map(self, grid: MapGrid, invert: Inversion) -> PathMap:
@@ -176,9 +174,8 @@ class BeamModel:
         seen = known.copy()
         known &= np.abs(field) > _LIT * np.abs(perfect)
         if not known.any():
-            return PathMap(
-                np.zeros(known.shape), np.zeros(known.shape), field, noise, np.abs(field), seen, known, 0.0
-            )
+            flat = np.zeros(known.shape)
+            return PathMap(flat, flat, field, noise, np.abs(field), seen, known, 0.0, invert)
         product = field * perfect.conj()
         smoothing = self.beam.resolution_m / grid.step_m / 3
         phase = unwrapped(product, known, grid.inside, smoothing)
@@ -186,16 +183,15 @@ class BeamModel:
         amplitude = np.abs(field)
         amplitude[seen] *= self.nominal.amplitude(grid.x_m[seen], grid.y_m[seen]) / np.abs(perfect[seen])
         coherence = _local_coherence(product * known, round(3 * smoothing))
-        return PathMap(phase, noise_rad, field, noise, amplitude, seen, known, coherence)
+        return PathMap(phase, noise_rad, field, noise, amplitude, seen, known, coherence, invert)
 
     def _seen(self, x_m: Real, y_m: Real, recovered: Real) -> Mask:
         """Points that radiate into the map, give or take half a Fresnel zone, and come back strong enough."""
         kernel, coverage, (u, v) = self.beam.kernel, self.beam.coverage, self.nominal.rays(x_m, y_m)
         curvature = max(np.ptp(u), np.ptp(v)) / (2 * kernel.dish.radius_m)
         slack = coverage.spacing + math.sqrt(kernel.source.wavelength_m * curvature) / 2
-        return np.asarray(
-            (coverage.depth(u, v) > -slack) & (recovered > _SEEN * self.nominal.amplitude(x_m, y_m))
-        )
+        is_strong = recovered > _SEEN * self.nominal.amplitude(x_m, y_m)
+        return np.asarray((coverage.depth(u, v) > -slack) & is_strong)
 
     def fit_panels(self, grid: MapGrid, path: PathMap) -> PanelFit:
         """Fit the panels to the samples. Starting from the unwrapped map keeps whole turns of phase."""
@@ -215,6 +211,20 @@ class BeamModel:
             return calm
         after = beam.modelled(fit.pattern, fit.weather_rad)[1]
         return fit if is_calmed(beam.samples, self._unexplained, after) else calm
+
+
+def unwrapped(product: Complex, known: Mask, inside: Mask, smoothing: float) -> Real:
+    """The phase of `product[y, x]`, continuous over `inside`, with its median nearest to zero.
+
+    Shadows are bridged from their edges first, so that struts do not cut the dish into pieces that
+    each get their own multiple of 2 pi. A copy smoothed over `smoothing` pixels decides the turns,
+    and gives the phase in the shadows.
+    """
+    nearest = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
+    smooth = ndimage.gaussian_filter(product[tuple(nearest)], smoothing)
+    guide = np.ma.getdata(unwrap_phase(np.ma.masked_array(np.angle(smooth), ~inside)))
+    guide = guide - 2 * np.pi * np.rint(np.median(guide[known]) / (2 * np.pi))
+    return np.asarray(np.where(known, guide + np.angle(product * smooth.conj()), guide))
 
 
 def _local_coherence(product: Complex, lag: int) -> float:

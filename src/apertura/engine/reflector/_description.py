@@ -99,7 +99,7 @@ def source_at(dish: Dish, frequency_hz: float, range_m: float) -> Source:
     """Return the source at this range, which may be infinite. Raises ValueError if it is too near."""
     require_positive(frequency_hz=frequency_hz)
     source = Source(frequency_hz, () if range_m == math.inf else (range_m,))
-    nearest_m = nearest_range(dish, source) + max(-dish.pivot_m, 0)
+    nearest_m = nearest_range(dish, source)
     if not range_m >= nearest_m:
         raise ValueError(
             f"range_m is {range_m:g}, inside the reactive zone, which ends at {nearest_m:.3g} m."

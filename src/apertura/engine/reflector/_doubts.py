@@ -1,7 +1,5 @@
 """Signs that a retrieved surface may be wrong, though it was not refused."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from apertura.engine.reflector._layout import Layout
@@ -19,48 +17,33 @@ _FEWEST_HARMONICS = 0.15
 _AMBIGUOUS_STEP = 0.4
 
 
-@dataclass(frozen=True)
 class Doubts:
-    """Each field is false or zero unless there is reason for that doubt.
+    """Each attribute is false or zero unless there is reason for that doubt.
 
     `unseen` is the share of the dish that is dark, and `ambiguous_step` is in wavelengths of path.
     """
 
-    conjugated: bool
-    out_of_focus: bool
-    focus_changed: bool
-    dark_rim: bool
-    unseen: float
-    few_harmonics: bool
-    noisier_than_the_error: bool
-    unexplained: bool
-    ambiguous_step: float
-
-
-def find_doubts(surface: Surface, figures: Performance, layout: Layout | None) -> Doubts:
-    wavelength_m, focus_m = surface.nominal.kernel.source.wavelength_m, surface.optics[FEED][2]
-    unseen, operator = 1 - surface.valid.sum() / surface.grid.lit.sum(), surface.operator
-    negligible_m = wavelength_m / 500
-    explained_m = max(_UNEXPLAINED * figures.now_m, figures.noise_rms_m / 2, negligible_m)
-    step = _largest_step(layout, surface) / wavelength_m if layout else 0.0
-    return Doubts(
-        conjugated=_looks_conjugated(surface),
-        out_of_focus=abs(focus_m + surface.reference_focus_m) > _FAR_FEED_WAVELENGTHS * wavelength_m,
-        focus_changed=abs(focus_m) > _NOTABLE_WAVELENGTHS * wavelength_m,
-        dark_rim=figures.edge_taper < _DEEPEST_TAPER,
-        unseen=unseen if unseen > _MOST_UNSEEN else 0.0,
-        few_harmonics=bool(
-            operator and surface.orders.size < _FEWEST_HARMONICS * 2 * len(operator.harmonics)
-        ),
-        noisier_than_the_error=bool(layout) and (figures.adjusted_m or 0) > max(figures.now_m, negligible_m),
-        unexplained=bool(layout) and figures.unexplained_m > explained_m,
-        ambiguous_step=step if step > _AMBIGUOUS_STEP else 0.0,
-    )
+    def __init__(self, surface: Surface, figures: Performance, layout: Layout | None) -> None:
+        wavelength_m, focus_m = surface.nominal.kernel.source.wavelength_m, surface.optics[FEED][2]
+        self.conjugated = _looks_conjugated(surface)
+        self.out_of_focus = abs(focus_m + surface.reference_focus_m) > _FAR_FEED_WAVELENGTHS * wavelength_m
+        self.focus_changed = abs(focus_m) > _NOTABLE_WAVELENGTHS * wavelength_m
+        self.dark_rim = figures.edge_taper < _DEEPEST_TAPER
+        unseen = 1 - surface.valid.sum() / surface.grid.lit.sum()
+        self.unseen = unseen if unseen > _MOST_UNSEEN else 0.0
+        harmonics = 2 * len(surface.operator.harmonics) if surface.operator else 0
+        self.few_harmonics = surface.orders.size < _FEWEST_HARMONICS * harmonics
+        negligible_m = wavelength_m / 500
+        self.noisier_than_the_error = (figures.adjusted_m or 0) > max(figures.now_m, negligible_m)
+        explained_m = max(_UNEXPLAINED * figures.now_m, figures.noise_rms_m / 2, negligible_m)
+        self.unexplained = figures.unexplained_m > explained_m
+        step = _largest_step(layout, surface) / wavelength_m if layout else 0.0
+        self.ambiguous_step = step if step > _AMBIGUOUS_STEP else 0.0
 
 
 def doubts(surface: Surface, figures: Performance, layout: Layout | None) -> list[str]:
     """Return a sentence for each doubt, in the terms of `retrieve_surface`."""
-    doubt, found = find_doubts(surface, figures, layout), []
+    doubt, found = Doubts(surface, figures, layout), []
     if doubt.conjugated:
         found.append("The focus looks as if the values took time as exp(-jwt). If so, every sign is wrong.")
     elif doubt.out_of_focus:

@@ -1,11 +1,11 @@
-"""A paraboloid, and the source that it is measured on."""
+"""A paraboloid, the source that it is measured on, and the grid that it is mapped on."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from apertura.engine._base import Mask, Real, wavelength, wavenumber
+from apertura.engine._base import Complex, Mask, Real, wavelength, wavenumber
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,6 @@ class Dish:
         """cos(alpha / 2)."""
         return np.sqrt(self.path_per_axial(rho_m) / 2)
 
-    def contains(self, x_m: Real, y_m: Real) -> Mask:
-        rho = np.hypot(x_m, y_m)
-        return np.asarray((rho >= self.blockage_radius_m) & (rho <= self.radius_m))
-
     @property
     def area_m2(self) -> float:
         return math.pi * (self.radius_m**2 - self.blockage_radius_m**2)
@@ -82,8 +78,8 @@ class Source:
 
 
 def nearest_range(dish: Dish, source: Source) -> float:
-    """Where the reactive zone of a large aperture ends: (D / 2) (D / wavelength)^(1/3)."""
-    return dish.radius_m * math.cbrt(2 * dish.radius_m / source.wavelength_m)
+    """The range from the pivot at which the reactive zone ends. Its depth is (D / 2) (D / wavelength)^(1/3)."""
+    return dish.radius_m * math.cbrt(2 * dish.radius_m / source.wavelength_m) + max(-dish.pivot_m, 0)
 
 
 def seen_from_dish(
@@ -95,3 +91,31 @@ def seen_from_dish(
     u = cos * np.sin(turn)
     v = np.cos(elevation_rad) * sin - np.sin(elevation_rad) * cos * np.cos(turn)
     return u, v, np.sin(elevation_rad) * sin + np.cos(elevation_rad) * cos * np.cos(turn)
+
+
+@dataclass(frozen=True)
+class MapGrid:
+    """[y, x], centred on the axis. Every `stride`-th point belongs to the map that was asked for."""
+
+    x_m: Real
+    y_m: Real
+    inside: Mask
+    lit: Mask
+    step_m: float
+    stride: int
+
+    def rim_power(self, field: Complex) -> float:
+        """Return the mean power of `field[y, x]` just inside the rim, over its mean on the whole dish."""
+        rho, power = np.hypot(self.x_m, self.y_m)[self.lit], np.abs(field[self.lit]) ** 2
+        return float(power[rho > 0.93 * rho.max()].mean() / power.mean())
+
+
+def map_grid(dish: Dish, step_m: float, resolution_m: float) -> MapGrid:
+    """A coarse step is divided, since unwrapping needs two points to each resolution cell."""
+    stride = math.ceil(step_m / (resolution_m / 2) - 1e-9)
+    half = math.ceil(dish.radius_m / step_m - 1e-9) * stride
+    axis = np.arange(-half, half + 1) * (step_m / stride)
+    x, y = np.meshgrid(axis, axis)
+    rho = np.hypot(x, y)
+    inside = (rho >= dish.blockage_radius_m) & (rho <= dish.radius_m)
+    return MapGrid(x, y, inside, inside & ~dish.struts.shadow(x, y), step_m / stride, stride)

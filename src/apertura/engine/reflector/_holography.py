@@ -272,13 +272,13 @@ def _check_resolution(layout: Layout, resolution_m: float) -> list[str]:
 
 
 def _panel_errors(fit: Panels, layout: Layout) -> PanelErrors:
-    (x_m, y_m), sigmas = layout.centres(), np.sqrt(np.abs(np.diag(fit.covariance))).reshape(-1, 3)
+    x_m, y_m = layout.centres()
     return PanelErrors(
         x_m=x_m,
         y_m=y_m,
         piston_m=fit.planes[:, 0],
         tilts_m=fit.planes[:, 1:],
-        piston_sigma_m=sigmas[:, 0],
-        tilt_sigmas_m=sigmas[:, 1:],
+        piston_sigma_m=fit.sigmas[:, 0],
+        tilt_sigmas_m=fit.sigmas[:, 1:],
         determined=fit.determined,
     )

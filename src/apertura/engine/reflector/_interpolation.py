@@ -8,6 +8,7 @@ import math
 
 import finufft
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, cg
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._coverage import Coverage
@@ -38,19 +39,14 @@ class Interpolator:
 
     def fit(self, samples: Complex) -> Complex:
         """Coefficients for `at`, by conjugate gradients."""
-        residual = self._adjoint(samples)
-        solution, direction = np.zeros_like(residual), residual.copy()
-        energy = first = np.vdot(residual, residual).real
-        for _ in range(_MOST_ITERATIONS):
-            if energy <= first * _CONVERGED**2:
-                break
-            image = self._adjoint(self._out.execute(direction)) + _DAMPING * direction
-            step = energy / np.vdot(direction, image).real
-            solution += step * direction
-            residual = residual - step * image
-            previous, energy = energy, np.vdot(residual, residual).real
-            direction = residual + energy / previous * direction
-        return solution
+        shape, size = self._support.shape, self._support.size
+
+        def normal(flat: Complex) -> Complex:
+            return self._adjoint(self._out.execute(flat.reshape(shape))) + _DAMPING * flat
+
+        matrix = LinearOperator((size, size), normal, dtype=complex)
+        solution, _ = cg(matrix, self._adjoint(samples), rtol=_CONVERGED, maxiter=_MOST_ITERATIONS)
+        return np.reshape(solution, shape)
 
     def at(self, coefficients: Complex, u: Real, v: Real) -> Complex:
         """The pattern in any directions, and zero outside the map."""
@@ -62,17 +58,13 @@ class Interpolator:
 
     def slope(self, coefficients: Complex, along: Real) -> Complex:
         """The pattern's derivative at each sample, along a vector [2, sample] in u and v."""
-        by_u, by_v = (
-            self._out.execute(coefficients * orders) for orders in (self._orders, self._orders[:, None])
-        )
+        by_u = self._out.execute(coefficients * self._orders)
+        by_v = self._out.execute(coefficients * self._orders[:, None])
         return np.asarray(1j * self._to_radians * (by_u * along[0] + by_v * along[1]))
 
     def residual(self, coefficients: Complex, samples: Complex) -> Complex:
         """What no source within the rim can explain."""
         return np.asarray(samples - self._out.execute(coefficients))
 
-    def misfit(self, coefficients: Complex, samples: Complex) -> float:
-        return float(np.linalg.norm(self.residual(coefficients, samples)))
-
     def _adjoint(self, samples: Complex) -> Complex:
-        return np.asarray(self._support * self._back.execute(self._weights * samples))
+        return np.asarray(self._support * self._back.execute(self._weights * samples)).ravel()

@@ -6,8 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from apertura.engine._base import Complex, Mask
-from apertura.engine.reflector._geometry import Dish
-from apertura.engine.reflector._grid import MapGrid
+from apertura.engine.reflector._geometry import Dish, MapGrid
 
 Place: TypeAlias = Literal["struts", "rim", "panels"]
 

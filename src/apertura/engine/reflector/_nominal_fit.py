@@ -29,7 +29,7 @@ def find_optics(
         # `free_modes` fits the sag only if it is not zero, so start from a tiny one.
         sagging = _by_phase_steps(replace(start, sag=start.sag + 1e-12), x_m, y_m, field, lit)
         without, with_sag = (abs(np.sum(field[lit] / fit.phasor(x, y))) for fit in (nominal, sagging))
-        if with_sag > _NOTABLE_GAIN * without or is_sag(nominal, nominal.optics):
+        if with_sag > _NOTABLE_GAIN * without or is_sag(nominal.kernel, nominal.optics):
             nominal = sagging
     field = field[lit]
     taper = nominal.illumination_basis(x, y)[:, : ILLUMINATION_ORDERS.index((2, 0)) + 1]

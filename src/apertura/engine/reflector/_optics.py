@@ -10,21 +10,18 @@ from dataclasses import replace
 import numpy as np
 
 from apertura.engine._base import Mask, Real
-from apertura.engine.reflector._nominal import FEED, PATH, POINTING, SIDEWAYS, Nominal, weighted_fit
+from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._nominal import FEED, PATH, SIDEWAYS, Nominal, weighted_fit
 
 _REAL_OFFSET_WAVELENGTHS = 2.5
 _ALWAYS_REAL_M = 0.005
 
 
-def largest_real_offset(nominal: Nominal) -> float:
-    """How far sideways a feed can be before a sagging surface is the likelier cause."""
-    kernel = nominal.kernel
+def is_sag(kernel: Kernel, optics: Real) -> bool:
+    """Whether the feed seems so far sideways that a sagging surface is the likelier cause."""
     by_mechanics = max(0.025, 0.004 * kernel.dish.focal_length_m)
-    return float(np.clip(_REAL_OFFSET_WAVELENGTHS * kernel.source.wavelength_m, _ALWAYS_REAL_M, by_mechanics))
-
-
-def is_sag(nominal: Nominal, optics: Real) -> bool:
-    return bool(np.hypot(*optics[SIDEWAYS]) > largest_real_offset(nominal))
+    largest_m = np.clip(_REAL_OFFSET_WAVELENGTHS * kernel.source.wavelength_m, _ALWAYS_REAL_M, by_mechanics)
+    return bool(np.hypot(*optics[SIDEWAYS]) > largest_m)
 
 
 def perfect_dish(fitted: Nominal, x_m: Real, y_m: Real, *, sags: bool) -> Nominal:
@@ -58,10 +55,3 @@ def surface_lead(fitted: Nominal, perfect: Nominal, x_m: Real, y_m: Real) -> Rea
 def kept_lead(perfect: Nominal, removed: Mask, x_m: Real, y_m: Real) -> Real:
     """Return the path made by the pointing and feed offsets that are not `removed`."""
     return perfect.lead(x_m, y_m) - perfect.moved(-perfect.optics * ~removed).lead(x_m, y_m)
-
-
-def removed_terms(*, pointing: bool, focus: bool) -> Mask:
-    """Which of the six optics terms are taken out. A constant path always is."""
-    removed = np.zeros(6, bool)
-    removed[PATH], removed[POINTING], removed[FEED] = True, pointing, focus
-    return removed

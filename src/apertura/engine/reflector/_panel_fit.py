@@ -62,6 +62,12 @@ def widened_for_misfit(fit: PanelFit) -> PanelFit:
     return replace(fit, covariance=fit.covariance * _for_pairs(excess / fit.excess), excess=excess)
 
 
+def panel_blocks(covariance: Real) -> Real:
+    """Return each panel's own covariance, [panel, 3, 3]."""
+    each = np.arange(len(covariance) // 3)
+    return np.asarray(covariance.reshape(each.size, 3, each.size, 3)[each, :, each])
+
+
 def determined(covariance: Real, wavelength_m: float) -> Mask:
     return np.asarray((np.sqrt(np.diag(covariance)).reshape(-1, 3) < _DETERMINED * wavelength_m).all(axis=1))
 
@@ -69,9 +75,8 @@ def determined(covariance: Real, wavelength_m: float) -> Mask:
 def plane_fitter(nominal: Nominal, layout: Layout, points: Quadrature) -> PlaneFitter:
     """Weighted as the gain is: by illumination, and by the path that an axial error makes."""
     x, y = points.x_m, points.y_m
-    weight = (
-        points.area_m2 * nominal.amplitude(x, y) * nominal.kernel.dish.path_per_axial(np.hypot(x, y)) ** 2
-    )
+    per_axial = nominal.kernel.dish.path_per_axial(np.hypot(x, y))
+    weight = points.area_m2 * nominal.amplitude(x, y) * per_axial**2
     return PlaneFitter(layout, points.panel, x, y, weight)
 
 
@@ -108,9 +113,8 @@ class PanelProblem:
         self._bends = self._optics_bends()
         counts = [3 * len(layout), self._basis.shape[1], self._bends.shape[1]]
         self._splits = np.cumsum(counts)
-        self._prior = (
-            np.repeat([_PANEL_PRIOR * kernel.source.wavelength_m, _OTHER_PRIOR, _OTHER_PRIOR], counts) ** -2.0
-        )
+        widths = [_PANEL_PRIOR * kernel.source.wavelength_m, _OTHER_PRIOR, _OTHER_PRIOR]
+        self._prior = np.repeat(widths, counts) ** -2.0
         self._found = np.zeros(self._prior.size)
         self._start = nominal.amplitude(x, y) * nominal.phasor(x, y)
 
@@ -120,7 +124,8 @@ class PanelProblem:
         for _ in range(4):
             factor, before = self._factor(self._field(unknowns), sigma)[0], unknowns
             unknowns, converged = self._minimise(samples, unknowns, factor, errors)
-            if converged and self._is_small(unknowns - before):
+            typical_m = np.sqrt(np.mean((unknowns - before)[: guess.size] ** 2))
+            if converged and 2 * self._nominal.kernel.source.k * typical_m < _SMALL_STEP_RAD:
                 break
         self._found = unknowns
         return self._result(samples, unknowns, factor, errors, converged)
@@ -162,10 +167,6 @@ class PanelProblem:
             if converged and abs(before / noise - 1) < 0.03:
                 break
         return self._result(samples, unknowns, np.asfortranarray(factor), errors, converged)
-
-    def _is_small(self, step: Real) -> bool:
-        typical_m = np.sqrt(np.mean(step[: self._splits[0]] ** 2))
-        return bool(2 * self._nominal.kernel.source.k * typical_m < _SMALL_STEP_RAD)
 
     def _result(
         self, samples: Complex, unknowns: Real, factor: Real, errors: _Errors, converged: bool
@@ -280,9 +281,7 @@ class PanelProblem:
         """
         weights, points = self._coverage.cell_areas, self._points
         left = (self._radiation.adjoint(weights * residual) * np.exp(-1j * np.angle(field))).imag
-        energy, area = (
-            np.bincount(points.panel, points.area_m2 * w, len(self._layout)) for w in (left**2, 1)
-        )
-        return np.asarray(
-            np.sqrt(np.maximum(energy / np.maximum(area, 1e-300) / (sigma**2 * (weights @ weights)), 1))
-        )
+        energy = np.bincount(points.panel, points.area_m2 * left**2, len(self._layout))
+        area = np.bincount(points.panel, points.area_m2, len(self._layout))
+        over_noise = energy / np.maximum(area, 1e-300) / (sigma**2 * (weights @ weights))
+        return np.asarray(np.sqrt(np.maximum(over_noise, 1)))

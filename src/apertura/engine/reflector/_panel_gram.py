@@ -7,6 +7,7 @@ interpolated to the samples, which replaces a sum over all points by a small mat
 import math
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy import sparse
 from scipy.linalg.blas import cherk
 
@@ -66,8 +67,8 @@ class _RingPatterns:
         radius_m = math.hypot(corner_x[0] - self._x[0], corner_y[0] - self._y[0])
         phase = kernel.source.k * radius_m * max(np.ptp(u), np.ptp(v)) / 2
         self.order = math.ceil(phase + 1.5 * math.cbrt(phase) + 2)
-        nodes = np.polynomial.chebyshev.chebpts1(self.order)
-        self._from_nodes = np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, self.order - 1))
+        nodes = chebyshev.chebpts1(self.order)
+        self._from_nodes = np.linalg.inv(chebyshev.chebvander(nodes, self.order - 1))
         along_u, along_v = (low + (high - low) * (nodes + 1) / 2 for low, high in self._spans)
         node_u, node_v = (grid.reshape(-1, 1) for grid in np.meshgrid(along_u, along_v, indexing="ij"))
         bounds = np.searchsorted(points.panel, [panels, panels + 1]).T
@@ -77,14 +78,13 @@ class _RingPatterns:
 
     def at(self, u: Real, v: Real) -> Complex:
         """[sample, 3 panels]."""
-        along_u, along_v = (
-            (
-                np.polynomial.chebyshev.chebvander(2 * (c - low) / (high - low) - 1, self.order - 1)
-                @ self._from_nodes
-            ).astype(np.float32)
-            for c, (low, high) in zip((u, v), self._spans, strict=True)
-        )
+        along_u, along_v = self._node_weights(u, *self._spans[0]), self._node_weights(v, *self._spans[1])
         weights = (along_u[:, :, None] * along_v[:, None, :]).reshape(u.size, -1)
         local = (weights @ self._local.view(np.float32)).view(np.complex64).reshape(u.size, -1, 3)
         centres = self._kernel(u[:, None], v[:, None], self._x, self._y).astype(np.complex64)
         return np.asarray((local * centres[:, :, None]).reshape(u.size, -1))
+
+    def _node_weights(self, cosine: Real, low: float, high: float) -> Real:
+        """[sample, node]: what interpolates from the nodes, along u or along v."""
+        terms = chebyshev.chebvander(2 * (cosine - low) / (high - low) - 1, self.order - 1)
+        return np.asarray(terms @ self._from_nodes, np.float32)

@@ -27,7 +27,12 @@ class Panels:
     determined: Mask
     remainder_m: Real
     converged: bool
-    bend_m: float = 0.0
+    bend_m: float
+
+    @property
+    def sigmas(self) -> Real:
+        """The standard deviations of `planes`."""
+        return np.sqrt(np.abs(np.diag(self.covariance))).reshape(-1, 3)
 
 
 class OpticsInPlanes:
@@ -83,10 +88,8 @@ def panel_errors(
     )
     planes = difference([fit.planes for fit in fits]).ravel() + fitter(smooth[:, None] / per_axial).ravel()
     amounts = in_planes.finder(np.ones(6, bool)) @ planes
-    optics, sigmas = (
-        difference([own.optics for own in perfect]) + amounts,
-        in_planes.sigmas(planes, covariance),
-    )
+    optics = difference([own.optics for own in perfect]) + amounts
+    sigmas = in_planes.sigmas(planes, covariance)
     kept = difference([kept_lead(own, removed, x, y) for own in perfect])
     planes = planes + fitter(kept[:, None] / per_axial).ravel()
     found, taken = in_planes.finder(removed), in_planes.shapes[:, removed]

@@ -9,6 +9,7 @@ import numpy as np
 from apertura.engine._base import SPEED_OF_LIGHT_M_S, Mask, Real
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import POINTING, SIDEWAYS, weighted_fit
+from apertura.engine.reflector._panel_fit import panel_blocks
 from apertura.engine.reflector._retrieval import Surface
 
 _PEAK_STEPS = 20  # to a beamwidth
@@ -53,18 +54,16 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
     if layout and (panels := surface.panels):
         # The panel fit has the steps that a map blurs, and its own error is what turning the screws leaves.
         panel = layout.panel_at(x, y)
-        shapes, known, each = layout.shapes(panel, x, y), panels.determined[panel], np.arange(len(layout))
-        blocks = panels.covariance.reshape(len(layout), 3, -1, 3)[each, :, each]
+        shapes, known = layout.shapes(panel, x, y), panels.determined[panel]
+        blocks = panel_blocks(panels.covariance)
         error = power(np.sqrt(np.abs(np.einsum("pi,pij,pj->p", shapes, blocks[panel], shapes))) * known)
         rest = max(power(np.where(known, panels.remainder_m[valid], axial)) - power(noise), 0)
         now = rest + max(power(layout.axial(panels.planes, x, y) * known) - error, 0)
         now, adjusted = now + panels.bend_m**2, rest + error + panels.bend_m**2
 
     modes, k = surface.nominal.modes(x, y), surface.nominal.kernel.source.k
-    direction, coma = (
-        weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING],
-        _coma_left(surface, weight),
-    )
+    direction = weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING]
+    coma = _coma_left(surface, weight)
     if coma.any():
         of_coma, turn = _loss_at_the_peak(surface, coma, weight)
         direction, adjusted = direction + turn, None if adjusted is None else adjusted + of_coma
@@ -77,9 +76,9 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
     # Power that falls on the blockage is lost; it is taken to be lit like the brightest part.
     hidden = grid.inside & ~grid.lit
     shadowed = surface.nominal.amplitude(grid.x_m[hidden], grid.y_m[hidden])
-    incident = (lit @ lit + shadowed @ shadowed) * grid.step_m**2 + math.pi * (
-        dish.blockage_radius_m * lit.max()
-    ) ** 2
+    on_blockage = math.pi * (dish.blockage_radius_m * lit.max()) ** 2
+    incident = (lit @ lit + shadowed @ shadowed) * grid.step_m**2 + on_blockage
+    efficiency = (lit.sum() * grid.step_m**2) ** 2 / (math.pi * dish.radius_m**2 * incident)
     return Performance(
         rms_m=float(np.sqrt(np.mean(axial**2))),
         weighted_rms_m=float(np.sqrt(np.average(axial**2, weights=weight))),
@@ -90,9 +89,7 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         beam_direction=direction,
         coma_m=coma_m,
         edge_taper=surface.nominal.edge_taper(),
-        aperture_efficiency=float(
-            (lit.sum() * grid.step_m**2) ** 2 / (math.pi * dish.radius_m**2 * incident)
-        ),
+        aperture_efficiency=float(efficiency),
     )
 
 
@@ -128,8 +125,7 @@ def _loss_at_the_peak(surface: Surface, lead_m: Real, weight: Real) -> tuple[flo
     beam = source.wavelength_m / (2 * surface.nominal.kernel.dish.radius_m)
     half = math.ceil(_PEAK_STEPS * min(2 + 2 * source.k * float(np.std(lead_m)), 40))
     turn = source.k * beam / _PEAK_STEPS
-    power = (
-        np.abs(finufft.nufft2d1(turn * x, turn * y, sources, (2 * half + 1,) * 2, isign=1, nthreads=1)) ** 2
-    )
+    pattern = finufft.nufft2d1(turn * x, turn * y, sources, (2 * half + 1,) * 2, isign=1, nthreads=1)
+    power = np.abs(pattern) ** 2
     peak = np.array(np.unravel_index(power.argmax(), power.shape)) - half
     return -math.log(min(float(power.max()), 1.0)) / (2 * source.k) ** 2, peak * beam / _PEAK_STEPS

@@ -37,12 +37,12 @@ def quadrature(dish: Dish, layout: Layout, rate_rad_m: float) -> Quadrature:
         inner, outer = edges[ring], edges[ring + 1]
         if outer <= inner:
             continue
-        nodes, weights = _gauss(_order(rate_rad_m * (outer - inner) / 2))
+        nodes, weights = gauss(_order(rate_rad_m * (outer - inner) / 2))
         rho = inner + (outer - inner) * nodes[:, None]
         for start, width in _lit_arcs(
             dish, layout.centre_angle_rad[panel], layout.half_angle_rad[panel], rho
         ):
-            across, across_weights = _gauss(_order(rate_rad_m * float((width * rho).max()) / 2))
+            across, across_weights = gauss(_order(rate_rad_m * float((width * rho).max()) / 2))
             angle = start + width * across
             area = (outer - inner) * weights[:, None] * rho * width * across_weights
             lit = area > 0
@@ -56,7 +56,8 @@ def _order(half_phase_rad: float) -> int:
 
 
 @cache
-def _gauss(order: int) -> tuple[Real, Real]:
+def gauss(order: int) -> tuple[Real, Real]:
+    """Return the Gauss-Legendre nodes and weights for an integral from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(order)
     return (nodes + 1) / 2, weights / 2
 

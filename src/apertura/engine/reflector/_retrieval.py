@@ -3,19 +3,20 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from apertura.engine._base import Complex, Index, Mask, Real
-from apertura.engine.reflector._beam import BeamModel, Inversion, PathMap, Pattern, SampledBeam
+from apertura.engine.reflector._beam import BeamModel, PathMap, Pattern, SampledBeam
 from apertura.engine.reflector._fft import fft_aperture
-from apertura.engine.reflector._grid import MapGrid, map_grid
+from apertura.engine.reflector._geometry import MapGrid, map_grid
 from apertura.engine.reflector._lag import Lag, without_lag
 from apertura.engine.reflector._layout import Layout, PlaneFitter
 from apertura.engine.reflector._misfit import Misfit, locate_misfit
-from apertura.engine.reflector._nominal import FEED, Nominal, weighted_fit
-from apertura.engine.reflector._optics import is_sag, kept_lead, perfect_dish, removed_terms, surface_lead
+from apertura.engine.reflector._nominal import FEED, PATH, POINTING, Nominal, weighted_fit
+from apertura.engine.reflector._optics import is_sag, kept_lead, perfect_dish, surface_lead
 from apertura.engine.reflector._panel_fit import PanelFit, widened_for_misfit
 from apertura.engine.reflector._panels import OpticsInPlanes, Panels, difference, panel_errors
 from apertura.engine.reflector._quadrature import plain_layout
@@ -39,7 +40,10 @@ class Method:
     papoulis_iterations: int = 1
 
     def removed(self) -> Mask:
-        return removed_terms(pointing=self.remove_pointing, focus=self.remove_focus)
+        """Which of the six optics terms are taken out. A constant path always is."""
+        removed = np.zeros(6, bool)
+        removed[PATH], removed[POINTING], removed[FEED] = True, self.remove_pointing, self.remove_focus
+        return removed
 
 
 @dataclass(frozen=True)
@@ -77,19 +81,6 @@ class Surface:
     noisy_share: float | None
 
 
-@dataclass(frozen=True)
-class _Maps:
-    """Each beam's aperture, and the harmonics that made it."""
-
-    orders: Index
-    inversions: list[Inversion]
-    paths: list[PathMap]
-
-    @property
-    def valid(self) -> Mask:
-        return np.asarray(np.logical_and.reduce([path.known for path in self.paths]))
-
-
 def retrieve(
     beams: list[SampledBeam],
     layout: Layout | None,
@@ -113,47 +104,48 @@ def retrieve(
     operator = ring_operator(kernel, rounded_reach(kernel, reach)) if method.name == "svd" else None
     step()
 
-    maps = _checked_maps(models, grid, method, operator)
+    orders, paths = _checked_maps(models, grid, method, operator)
     step()
-    fits = [m.fit_panels(grid, path) for m, path in zip(models, maps.paths, strict=True)] if layout else []
+    fits = [m.fit_panels(grid, path) for m, path in zip(models, paths, strict=True)] if layout else []
     points, weather = models[0].points, [fit.weather_rad for fit in fits] or [None] * len(models)
     if any(phase is not None for phase in weather):
         calm = [
             m.beam if w is None else m.beam.without_phase(w) for m, w in zip(models, weather, strict=True)
         ]
         models = _models(calm, layout, snr)
-        maps = _checked_maps(models, grid, method, operator)
-    valid, unfiltered, share = maps.valid, maps, method.noisy_share
-    if operator and share is None and _mostly_noise(maps.paths, valid):
+        orders, paths = _checked_maps(models, grid, method, operator)
+    valid = np.logical_and.reduce([path.known for path in paths])
+    unfiltered, share = paths, method.noisy_share
+    if operator and share is None and _mostly_noise(paths, valid):
         share = PAPERS_NOISY_SHARE
-        maps = _maps(models, grid, method, operator, share)
+        orders, paths = _maps(models, grid, method, operator, share)
     step()
 
     x, y, removed = grid.x_m[valid], grid.y_m[valid], method.removed()
-    sags = any(is_sag(model.nominal, model.nominal.optics) for model in models)
+    sags = any(is_sag(kernel, model.nominal.optics) for model in models)
     perfect = [perfect_dish(model.nominal, x, y, sags=sags) for model in models]
-    axial, optics, optics_sigmas = _axial_map(models, perfect, maps.paths, grid, valid, removed)
+    axial, optics, optics_sigmas = _axial_map(models, perfect, paths, grid, valid, removed)
     per_phase = 1 / (kernel.source.k * kernel.dish.path_per_axial(np.hypot(grid.x_m, grid.y_m)))
     nominal, panels, misfit = models[0].nominal, None, None
     if layout:
-        left_rad, misfit = _left_by_fits(models, fits, maps, grid)
+        left_rad, misfit = _left_by_fits(models, fits, paths, grid)
         if misfit:
             fits[0] = widened_for_misfit(fits[0])
         of_fits = [perfect_dish(fit.nominal, x, y, sags=sags) for fit in fits]
-        lit, remainder = _lit(layout, grid, unfiltered.paths), left_rad * per_phase * valid
+        lit, remainder = _lit(layout, grid, unfiltered), left_rad * per_phase * valid
         panels, optics, optics_sigmas = panel_errors(fits, of_fits, layout, points, removed, lit, remainder)
         nominal = fits[0].nominal
     return Surface(
         grid=grid,
         axial_m=axial,
-        noise_m=_noise(maps.paths) * per_phase,
-        amplitude=maps.paths[0].amplitude / maps.paths[0].amplitude[valid].max(),
+        noise_m=_noise(paths) * per_phase,
+        amplitude=paths[0].amplitude / paths[0].amplitude[valid].max(),
         valid=valid,
         nominal=replace(nominal, optics=perfect[0].optics) if sags else nominal,
         optics=optics,
         optics_sigmas=optics_sigmas,
         removed=removed,
-        sags=sags and (len(models) == 1 or is_sag(nominal, optics)),
+        sags=sags and (len(models) == 1 or is_sag(kernel, optics)),
         sigmas=[model.estimated_sigma for model in models],
         worst_samples=[model.worst_sample() for model in models],
         lags=[lag for _, lag in unlagged],
@@ -162,7 +154,7 @@ def retrieve(
         reference_focus_m=float(perfect[1].optics[FEED][2]) if len(models) == 2 else 0.0,
         panels=panels,
         operator=operator,
-        orders=maps.orders,
+        orders=orders,
         noisy_share=share,
     )
 
@@ -176,41 +168,47 @@ def _models(beams: list[SampledBeam], layout: Layout | None, snr: float | None) 
 
 def _maps(
     models: list[BeamModel], grid: MapGrid, method: Method, operator: RingOperator | None, share: float | None
-) -> _Maps:
-    orders = np.zeros(0, int)
+) -> tuple[Index, list[PathMap]]:
+    """Return the harmonics that the SVD method keeps, and the map of each beam."""
+    x, y, orders = grid.x_m[grid.inside], grid.y_m[grid.inside], np.zeros(0, int)
     if operator:
-        orders = operator.usable(
-            operator.field_harmonics(models[0].beam.pattern), models[0].sigma, share or 1.0
-        )
-    inversions = [_inversion(model.beam, grid, method, operator, orders) for model in models]
-    return _Maps(
-        orders, inversions, [m.path_map(grid, invert) for m, invert in zip(models, inversions, strict=True)]
-    )
+        harmonics = operator.field_harmonics(models[0].beam.pattern)
+        orders = operator.usable(harmonics, models[0].sigma, share or 1.0)
+
+    def invert(beam: SampledBeam, pattern: Pattern) -> Complex:
+        field = np.zeros(grid.inside.shape, np.complex128)
+        if operator:
+            field[grid.inside] = operator.aperture(operator.field_harmonics(pattern), orders, x, y)
+        else:
+            field[grid.inside] = fft_aperture(
+                pattern, beam.kernel, beam.coverage, x, y, method.papoulis_iterations
+            )
+        return field
+
+    return orders, [model.path_map(grid, partial(invert, model.beam)) for model in models]
 
 
 def _checked_maps(
     models: list[BeamModel], grid: MapGrid, method: Method, operator: RingOperator | None
-) -> _Maps:
-    maps = _maps(models, grid, method, operator, method.noisy_share)
-    for which, path in enumerate(maps.paths):
+) -> tuple[Index, list[PathMap]]:
+    orders, paths = _maps(models, grid, method, operator, method.noisy_share)
+    for which, path in enumerate(paths):
         check_map(models[which], path, grid, which)
     if len(models) == 2:
         check_alike(models[0].nominal, models[1].nominal, grid)
-    return maps
+    return orders, paths
 
 
 def _left_by_fits(
-    models: list[BeamModel], fits: list[PanelFit], maps: _Maps, grid: MapGrid
+    models: list[BeamModel], fits: list[PanelFit], paths: list[PathMap], grid: MapGrid
 ) -> tuple[Real, Misfit | None]:
     """The phase [y, x] that the fitted panels leave unexplained, and where the beam map's fit fails, if it does."""
     fitted = [
-        invert(model.beam.modelled(fit.pattern)[0])
-        for model, invert, fit in zip(models, maps.inversions, fits, strict=True)
+        path.invert(model.beam.modelled(fit.pattern)[0])
+        for model, path, fit in zip(models, paths, fits, strict=True)
     ]
-    left = difference(
-        [np.angle(path.field * own.conj()) for path, own in zip(maps.paths, fitted, strict=True)]
-    )
-    beam, path = models[0].beam, maps.paths[0]
+    left = difference([np.angle(path.field * own.conj()) for path, own in zip(paths, fitted, strict=True)])
+    beam, path = models[0].beam, paths[0]
     misfit = locate_misfit(
         beam.kernel.dish, grid, beam.resolution_m, path.field, path.field - fitted[0], path.noise
     )
@@ -228,36 +226,18 @@ def _noise(paths: list[PathMap]) -> Real:
 
 def _mostly_noise(paths: list[PathMap], valid: Mask) -> bool:
     """Return whether noise outweighs the surface. Only then does it help to drop noisy harmonics."""
-    return bool(
-        np.var(_noise(paths)[valid]) > np.var(difference([path.phase_rad for path in paths])[valid]) / 2
-    )
-
-
-def _inversion(
-    beam: SampledBeam, grid: MapGrid, method: Method, operator: RingOperator | None, orders: Index
-) -> Inversion:
-    x, y = grid.x_m[grid.inside], grid.y_m[grid.inside]
-
-    def invert(pattern: Pattern) -> Complex:
-        field = np.zeros(grid.inside.shape, np.complex128)
-        if operator:
-            field[grid.inside] = operator.aperture(operator.field_harmonics(pattern), orders, x, y)
-        else:
-            field[grid.inside] = fft_aperture(
-                pattern, beam.kernel, beam.coverage, x, y, method.papoulis_iterations
-            )
-        return field
-
-    return invert
+    phase_rad = difference([path.phase_rad for path in paths])
+    return bool(np.var(_noise(paths)[valid]) > np.var(phase_rad[valid]) / 2)
 
 
 def _lit(layout: Layout, grid: MapGrid, paths: list[PathMap]) -> Mask:
     """False for a panel that is mostly dark where the map should see it: missing, or in an unlisted shadow."""
     panel = layout.panel_at(grid.x_m, grid.y_m)
-    counts = [
-        [np.bincount(panel[where], minlength=len(layout)) for where in (p.known, p.seen)] for p in paths
-    ]
-    return np.asarray(np.all([2 * known >= seen for known, seen in counts], axis=0))
+    lit = np.ones(len(layout), bool)
+    for path in paths:
+        known, seen = (np.bincount(panel[where], minlength=len(layout)) for where in (path.known, path.seen))
+        lit &= 2 * known >= seen
+    return lit
 
 
 def _axial_map(

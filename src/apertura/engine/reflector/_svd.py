@@ -54,15 +54,13 @@ class RingOperator:
 
     def usable(self, field: Complex, sigma: float, noisy_share: float) -> Index:
         """The harmonics with two or more singular values, and at most `noisy_share` of their rings in the noise."""
-        floor = sigma / np.sqrt(self.ring_counts)
+        is_noise = np.abs(field) < sigma / np.sqrt(self.ring_counts)[:, None]
         orders = []
         for order in range(1 - len(self.harmonics), len(self.harmonics)):
             harmonic = self.harmonics[abs(order)]
-            rings = slice(harmonic.first_ring, None)
+            is_clear = harmonic.kept > 1 and np.mean(is_noise[harmonic.first_ring :, order]) <= noisy_share
             # The lowest harmonics carry the dish itself, and stay however noisy.
-            if abs(order) <= 2 or (
-                harmonic.kept > 1 and np.mean(np.abs(field[rings, order]) < floor[rings]) <= noisy_share
-            ):
+            if abs(order) <= 2 or is_clear:
                 orders.append(order)
         return np.array(orders, dtype=int)
 

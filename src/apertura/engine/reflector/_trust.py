@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from apertura.engine.reflector._beam import BeamModel, PathMap, SampledBeam
-from apertura.engine.reflector._grid import MapGrid
+from apertura.engine.reflector._geometry import MapGrid
 from apertura.engine.reflector._nominal import FEED, Nominal
 
 Cause: TypeAlias = Literal[

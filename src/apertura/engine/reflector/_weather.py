@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import BSpline, CubicSpline
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._track import MountTrack
@@ -48,10 +48,8 @@ def is_calmed(samples: Complex, before: Complex, after: Complex) -> bool:
     """
     was, left = (np.abs(_at_the_brightest(samples, each)) / np.sqrt(2) for each in (before, after))
     is_mostly_gone = np.mean(left**2) < _LEFT_OVER * np.mean(was**2)
-    return bool(
-        np.linalg.norm(after) < np.linalg.norm(before)
-        and (is_mostly_gone or not _is_above_noise(left, after))
-    )
+    is_less = np.linalg.norm(after) < np.linalg.norm(before)
+    return bool(is_less and (is_mostly_gone or not _is_above_noise(left, after)))
 
 
 def _at_the_brightest(samples: Complex, unexplained: Complex) -> Complex:
@@ -80,7 +78,8 @@ def weather_modes(track: MountTrack, amplitude: Real) -> WeatherModes | None:
     variances, shapes = linalg.eigh(-0.5 * less_spline @ structure @ less_spline.T)
     kept = variances > 1e-10 * variances[-1]
     at_knots = shapes[:, kept] * np.sqrt(variances[kept] * knots.size / variances.sum())
-    return WeatherModes(_linear_interpolation(knots, track.time), at_knots)
+    # A spline of degree 1 joins the knots with straight lines. scipy wants the two end knots twice.
+    return WeatherModes(BSpline.design_matrix(track.time, np.pad(knots, 1, "edge"), 1), at_knots)
 
 
 def restricted_likelihood(
@@ -116,10 +115,3 @@ def _knots(track: MountTrack, amplitude: Real) -> Real:
     chosen = np.diff(np.floor(np.cumsum(density) + 1e-9), prepend=0) > 0
     chosen[[0, -1]] = True
     return np.unique(np.append(track.time[order][chosen], track.returns[:_KNOTS]))
-
-
-def _linear_interpolation(knots: Real, time: Real) -> sparse.csr_array:
-    before = np.clip(np.searchsorted(knots, time, side="right") - 1, 0, knots.size - 2)
-    share = np.clip((time - knots[before]) / np.diff(knots)[before], 0, 1)
-    rows, columns = np.tile(np.arange(time.size), 2), np.append(before, before + 1)
-    return sparse.csr_array((np.append(1 - share, share), (rows, columns)), shape=(time.size, knots.size))

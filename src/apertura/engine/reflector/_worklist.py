@@ -3,15 +3,13 @@
 `planes[panel, 3]` are pistons and tilts in metres, and `blocks[panel, 3, 3]` their covariances.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import linalg, special
 
 from apertura.engine._base import Mask, Real
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import Nominal
-from apertura.engine.reflector._panel_fit import plane_fitter
+from apertura.engine.reflector._panel_fit import panel_blocks, plane_fitter
 from apertura.engine.reflector._quadrature import quadrature
 
 # The chance that noise alone lists any panel of a perfect dish. It is well under the 5 % that is
@@ -23,21 +21,16 @@ _LEAST_REAL_SHARE = 0.25
 _REMOVED_BELOW = 0.01
 
 
-@dataclass(frozen=True)
-class Judgement:
-    """By panel. `gain_m2` is the expected fall in the square of the dish's half-path error, if it is adjusted."""
-
-    worth_moving: Mask
-    gain_m2: Real
-
-
 def judge_panels(
     nominal: Nominal, layout: Layout, planes: Real, covariance: Real, determined: Mask
-) -> Judgement:
-    """A panel is worth moving if noise cannot explain its error, and the move is expected to help."""
+) -> tuple[Mask, Real]:
+    """Return which panels are worth moving, and the expected fall in the squared half-path error from each.
+
+    A panel is worth moving if noise cannot explain its error, and the move is expected to help.
+    """
     worth_moving, gain = np.zeros(len(layout), bool), np.zeros(len(layout))
     if not determined.any():
-        return Judgement(worth_moving, gain)
+        return worth_moving, gain
     moments, optics = (each[determined] for each in _moments_and_optics(nominal, layout))
     kept = np.repeat(determined, 3)
     planes, covariance = planes[determined], covariance[np.ix_(kept, kept)]
@@ -51,7 +44,7 @@ def judge_panels(
     gain[determined] = np.einsum("pi,pij,pj->p", planes, moments, 2 * likely - planes)
     apparent = np.einsum("pi,pij,pj->p", planes, moments, planes)
     worth_moving[determined] = stand_out(own, blocks) & (gain[determined] > _LEAST_REAL_SHARE * apparent)
-    return Judgement(worth_moving, gain)
+    return worth_moving, gain
 
 
 def stand_out(planes: Real, blocks: Real) -> Mask:
@@ -71,7 +64,7 @@ def without_spread(planes: Real, covariance: Real, removed: Real, floor: Real) -
     Removing pointing and focus from a whole dish spreads a share of each bad panel over the others.
     Where most panels are off there are no good ones to go by, and the planes stay as they are.
     """
-    blocks = _blocks(covariance) + floor
+    blocks = panel_blocks(covariance) + floor
     if not removed.size:
         return planes, blocks
     shapes, precision = removed.reshape(planes.size, -1), np.linalg.inv(blocks)
@@ -140,7 +133,7 @@ def _removed(optics: Real, moments: Real, covariance: Real) -> Real:
     optics = linalg.orth((optics / sizes).reshape(rows, -1), 1e-6).reshape(len(optics), 3, -1)
     weighted = moments @ optics
     flat = weighted.reshape(rows, -1)
-    if_independent = flat.T @ (_blocks(covariance) @ weighted).reshape(rows, -1)
+    if_independent = flat.T @ (panel_blocks(covariance) @ weighted).reshape(rows, -1)
     values, axes = np.linalg.eigh(if_independent)
     usable = values > 1e-12 * values.max()
     whitening = axes[:, usable] / np.sqrt(values[usable])
@@ -157,11 +150,6 @@ def _step_up(chances: Real, step: float) -> Mask:
 
 def _normalised(rows: Real) -> Real:
     return np.asarray(rows / rows.sum(axis=1, keepdims=True))
-
-
-def _blocks(covariance: Real) -> Real:
-    each = np.arange(len(covariance) // 3)
-    return np.asarray(covariance.reshape(each.size, 3, each.size, 3)[each, :, each])
 
 
 def _chi_squared(planes: Real, blocks: Real) -> Real:

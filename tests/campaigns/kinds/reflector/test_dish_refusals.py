@@ -80,7 +80,9 @@ def test_a_frequency_stated_a_quarter_too_high_shows_a_smaller_dish(tmp_path, at
 def test_a_dropout_is_left_out_and_counted(tmp_path, good):
     values = np.where(np.arange(good[2].size) == 4, 0, good[2])
     write_map(write_dish(tmp_path) / "beam.csv", *good[:2], values)
-    assert "dropouts: 1 sample of import.beam, from sample 5." in " ".join(Campaign(tmp_path).run().warnings)
+    assert "dropouts: 1 sample of import.beam, from sample 5." in " ".join(
+        Campaign(tmp_path).check().warnings
+    )
 
 
 @pytest.mark.parametrize(

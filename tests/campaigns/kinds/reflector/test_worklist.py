@@ -11,7 +11,7 @@ from scans import read_csv
 
 from apertura.campaigns import Campaign, InputError
 from apertura.campaigns._core.views import Selection
-from apertura.campaigns._kinds.reflector.analyses.surface import pages, sheets, work_sheet
+from apertura.campaigns._kinds.reflector.analyses.surface import SURFACE, pages, work_sheet
 
 
 def ran(folder, planes_mm, snr_db, **keys):
@@ -129,10 +129,10 @@ def test_instructions_caveats_and_unlabelled_figures_are_shown(two_bad):
     result = two_bad.result("worklist")
     result.summary |= {"instructions": ["Point it again."], "caveats": ["Struts scatter."]}
     result.summary["figures"] |= {"some_length_mm": 0.01234, "not_known_mm": None}
-    for name in ("work_list", "screws", "actuators"):
+    for name in ("worklist", "screws", "actuators"):
         for said in (
-            getattr(pages, name)(result, Selection()).notes,
-            getattr(sheets, name)(result, Selection()).comments,
+            SURFACE.outputs[name].page(result, Selection()).notes,
+            SURFACE.outputs[name].sheet(result, Selection()).comments,
         ):
             assert {"Point it again.", "Struts scatter."} < set(said)
             assert "correct those too" not in " ".join(said)

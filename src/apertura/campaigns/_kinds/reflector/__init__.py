@@ -8,8 +8,7 @@ from apertura.campaigns._core.analysis import Context, Output
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._kinds.kind import Kind
-from apertura.campaigns._kinds.reflector.analyses import ANALYSES
-from apertura.campaigns._kinds.reflector.analyses.comparison import compare_beam
+from apertura.campaigns._kinds.reflector.analyses import ANALYSES, compare_beam
 from apertura.campaigns._kinds.reflector.analyses.surface import FITS, difference, pages, sheets
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import supply

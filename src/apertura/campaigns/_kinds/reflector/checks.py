@@ -4,7 +4,7 @@ import math
 
 from apertura.campaigns._core.errors import counted
 from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
-from apertura.engine.reflector._doubts import Doubts, find_doubts
+from apertura.engine.reflector._doubts import Doubts
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import FEED
 from apertura.engine.reflector._performance import Performance
@@ -29,7 +29,6 @@ _SNR_SLACK_DB = 3.5, 10  # below and above the stated figure
 
 def refusal(failure: Untrustworthy) -> str:
     key, value = ("import.beam", "import.reference")[failure.which], failure.value
-    other = _OTHER.format if failure.which else None
     match failure.cause:
         case "noise":
             return (
@@ -38,16 +37,14 @@ def refusal(failure: Untrustworthy) -> str:
             )
         case "larger" | "smaller":
             size = f"shows a dish {failure.cause} than stated"
-            return (
-                other(f"it {size}")
-                if other
-                else f"{key} {size}. Check {_SCALE}, and the units of the angles and the values."
-            )
+            if failure.which:
+                return _OTHER.format(f"it {size}")
+            return f"{key} {size}. Check {_SCALE}, and the units of the angles and the values."
         case "out of focus":
+            if failure.which:
+                return _OTHER.format(f"its focus differs from the stated one by {abs(value) * 1e3:.0f} mm")
             return (
-                other(f"its focus differs from the stated one by {abs(value) * 1e3:.0f} mm")
-                if other
-                else f"{key} shows the feed {value * 1e3:+.1f} mm out of focus. Check {_FOCUS}; if the feed really is "
+                f"{key} shows the feed {value * 1e3:+.1f} mm out of focus. Check {_FOCUS}; if the feed really is "
                 "there, add that to dish.refocus_mm."
             )
         case "unseen":
@@ -69,7 +66,7 @@ def refusal(failure: Untrustworthy) -> str:
 def surface_warnings(
     surface: Surface, merit: Performance, layout: Layout | None, snr_db: float | None, maps: list[BeamMap]
 ) -> list[str]:
-    doubt = find_doubts(surface, merit, layout)
+    doubt = Doubts(surface, merit, layout)
     of_focus = _focus_warnings(surface, doubt, len(maps) == 2)
     warnings = of_focus + _noise_warnings(surface, doubt, snr_db, maps)
     if doubt.dark_rim:

@@ -102,11 +102,12 @@ class ReflectorScanPlan:
             )
         return np.column_stack([self._source[0] + offsets[:, 0] / np.cos(elevation), elevation])
 
+    def _seen(self, positions: Real) -> tuple[Real, Real]:
+        """Return u and v of the source for the mount's `positions[point, 2]`."""
+        return seen_from_dish(positions[:, 0], positions[:, 1], self._source)[:2]
+
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
-        from apertura.campaigns._kinds.reflector.prepare.beam_map import (  # with scipy
-            check_coverage,
-            check_resolves,
-        )
+        from apertura.campaigns._kinds.reflector.prepare import beam_map  # with scipy
         from apertura.engine.reflector._coverage import Coverage
 
         route, keys, warnings = self.route(bench), require(bench, "mount"), list[str]()
@@ -116,17 +117,15 @@ class ReflectorScanPlan:
                 f"and should be under {_COARSE_BEAMS}: its angles will put errors into the surface. "
                 "Use finer encoders or a lower frequency."
             )
-        azimuth, elevation = route.targets[~route.is_return].T
-        u, v, _ = seen_from_dish(azimuth, elevation, self._source)
         try:
-            coverage = Coverage(u, v)
+            coverage = Coverage(*self._seen(route.targets[~route.is_return]))
         except ValueError:
             raise InputError(
                 "bench.mount.resolution_deg is coarser than the map. Check it, and scan.step_deg."
             ) from None
-        check_coverage("the planned map", coverage, self._beam, warnings)
+        beam_map.check_coverage("the planned map", coverage, self._beam, warnings)
         if self._manifest.analysis.surface and (layout := layout_of(self._manifest.dish)):
-            check_resolves(layout, coverage, self._kernel.source.wavelength_m, warnings)
+            beam_map.check_resolves(layout, coverage, self._kernel.source.wavelength_m, warnings)
         facts, side = cost(self, route), self._manifest.scan.points
         resolution_m = self._kernel.source.wavelength_m / coverage.width()
         step_deg = math.degrees(self._step)
@@ -141,7 +140,7 @@ class ReflectorScanPlan:
         return ("u (deg)", "v (deg)"), axis, axis
 
     def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
-        u, v, _ = seen_from_dish(positions[:, 0], positions[:, 1], self._source)
+        u, v = self._seen(positions)
         return np.degrees(u), np.degrees(v)
 
     def quick_look(self, journal: Journal, frequency_index: int) -> Page:
@@ -151,10 +150,8 @@ class ReflectorScanPlan:
 
         dish = self._manifest.dish
         bare = {"ring_radii_m": (), "panels_per_ring": (), "blockage_diameter_m": 2 * dish.blockage_radius_m}
-        changes = {
-            "dish": dish.model_copy(update=bare),
-            "analysis": DishAnalyses(surface=SurfaceKeys(method="fft")),
-        }
+        by_fft = DishAnalyses(surface=SurfaceKeys(method="fft"))
+        changes = {"dish": dish.model_copy(update=bare), "analysis": by_fft}
         if journal.done < _QUICK_LOOK_FROM * self.total:
             raise InputError(
                 f"a surface needs {_QUICK_LOOK_FROM:.0%} of the map, so that it encloses the source."
@@ -178,22 +175,16 @@ class ReflectorScanPlan:
         peak = float(np.abs(dish.pattern(seen, 0 * seen)).max())
 
         def transmission(direction_deg: Real, orientation: int, frequency_hz: Real) -> Complex:
-            u, v, _ = seen_from_dish(
-                np.radians(direction_deg[:1]), np.radians(direction_deg[1:]), self._source
-            )
+            u, v = self._seen(np.radians(direction_deg[None]))
             return np.asarray(np.full(frequency_hz.size, dish.pattern(u - u0, v - v0)[0] * 0.1 / peak))
 
         parked = math.degrees(self._source[0]) % 360 + 2, max(math.degrees(self._source[1]), 0)
-        return assemble(
-            bench,
-            RotctldServer(parked, bench.mount.speed_deg_s, bench.simulation.speed == "real"),
-            transmission,
-            0.1,
-        )
+        mount = RotctldServer(parked, bench.mount.speed_deg_s, bench.simulation.speed == "real")
+        return assemble(bench, mount, transmission, 0.1)
 
     def preview(self, journal: Journal) -> Preview:
         points = journal.points()
-        u, v, _ = seen_from_dish(points["position"][:, 0], points["position"][:, 1], self._source)
+        u, v = self._seen(points["position"])
         arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0]}
         summary = {"step_deg": math.degrees(self._step), "half_width_deg": math.degrees(self._offsets.max())}
         return {name: Array(values, ("sample",), "1") for name, values in arrays.items()}, summary

@@ -13,7 +13,7 @@ from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.simulation import assemble
 from apertura.devices._simulated.bench import SCANNERS, SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength, wavenumbers
-from apertura.engine.models._array import tapered_array
+from apertura.engine.models._excitation import tapered_array
 from apertura.engine.patterns._polarization import jones
 from apertura.engine.planar._radiation import rayleigh
 

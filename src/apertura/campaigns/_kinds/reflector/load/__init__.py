@@ -81,9 +81,8 @@ def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Readi
             calibration=_returns(read) if "calibration" in read.numbers else None,
         )
     positions = _turned(path, scan.positions, settings.axes) if settings.axes else scan.positions
-    return replace(
-        scan, positions=positions, values=scan.values.conj() if settings.conjugate else scan.values
-    )
+    values = scan.values.conj() if settings.conjugate else scan.values
+    return replace(scan, positions=positions, values=values)
 
 
 def stated_hz(read: SampleRows, near_hz: float | None = None) -> Real | None:
@@ -98,10 +97,8 @@ def stated_hz(read: SampleRows, near_hz: float | None = None) -> Real | None:
         return numbers * FREQUENCY_HZ[unit]
     if near_hz is None or numbers.min() <= 0:
         return None
-    return min(
-        (numbers * factor for factor in FREQUENCY_HZ.values()),
-        key=lambda f: np.abs(np.log(f / near_hz)).min(),
-    )
+    in_each_unit = [numbers * factor for factor in FREQUENCY_HZ.values()]
+    return min(in_each_unit, key=lambda hertz: np.abs(np.log(hertz / near_hz)).min())
 
 
 def _at_frequency(read: SampleRows, frequency_ghz: float) -> SampleRows:
@@ -135,11 +132,8 @@ def _from_grasp(path: Path, frequency_ghz: float) -> Scan:
     tables = read_patterns(path, None)
     if tables[0].frequency_hz:
         known_hz = np.array([table.frequency_hz for table in tables])
-        tables = [
-            tables[
-                frequency_index(known_hz, frequency_ghz, asked_by="source.frequency_ghz", among=f"in {path}")
-            ]
-        ]
+        index = frequency_index(known_hz, frequency_ghz, asked_by="source.frequency_ghz", among=f"in {path}")
+        tables = [tables[index]]
     if len(tables) > 1:
         raise InputError(
             f"{path} holds {len(tables)} sets and does not say their frequencies. Export one alone."
@@ -175,9 +169,8 @@ def positions_of(read: SampleRows, reading: Reading) -> dict[str, Real]:
 
 def _returns(read: SampleRows) -> Mask:
     flags, heading = read.numbers["calibration"], read.columns["calibration"].heading
-    _require(
-        read, np.isin(flags, (0, 1)), f"{quoted(heading)} must be 1 on a return to the source and 0 elsewhere"
-    )
+    rule = f"{quoted(heading)} must be 1 on a return to the source and 0 elsewhere"
+    _require(read, np.isin(flags, (0, 1)), rule)
     return np.asarray(flags == 1)
 
 

@@ -21,10 +21,8 @@ def feed_phase(manifest: ReflectorManifest) -> tuple[FeedPhase | None, list[str]
     (table,), warnings = pattern_for_each(manifest, "dish.feed_file", [name], hertz, "x")
     pattern = covering(table, float(feed_angle(dish, np.array(dish.radius_m)))).pattern
     phase = FeedPhase(dish, pattern)
-    if (
-        phase.weakest < _WEAKEST
-        or pattern(np.zeros(1), np.zeros(1)).magnitude()[0] < np.abs(table.ludwig).max() / 4
-    ):
+    on_axis = pattern(np.zeros(1), np.zeros(1)).magnitude()[0]
+    if phase.weakest < _WEAKEST or on_axis < np.abs(table.ludwig).max() / 4:
         raise InputError(
             f"dish.feed_file: {table.path} does not light the whole dish, so its phase cannot be used. It must be the "
             "feed's own pattern, with its boresight along z."

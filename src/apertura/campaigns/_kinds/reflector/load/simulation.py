@@ -20,7 +20,8 @@ from apertura.campaigns._formats.table_rows import read_columns
 from apertura.campaigns._kinds.reflector.load.feed import feed_phase
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest, Simulation
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
-from apertura.engine._base import Mask, Real
+from apertura.campaigns._scan.route import raster, with_returns
+from apertura.engine._base import Real
 from apertura.engine.models._dish import Feed, PanelledDish, Sag
 from apertura.engine.models._turbulence import turbulent_phase
 from apertura.engine.reflector._layout import Layout, PlaneFitter
@@ -41,7 +42,11 @@ def simulate(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: P
     axis = (np.arange(keys.points) - (keys.points - 1) / 2) * step
     u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD
     dish = modelled_dish(manifest, keys, paths, math.hypot(axis[-1] + abs(u0), axis[-1] + abs(v0)))
-    u, v, is_return = _raster(axis, back_and_forth=bool(keys.lag_steps or keys.weather_deg))
+    # Only lag and weather need a raster that runs back and forth, with returns to the source.
+    is_timed, between_returns = bool(keys.lag_steps or keys.weather_deg), _ROWS_BETWEEN_RETURNS * keys.points
+    stops = raster(axis, axis, one_way=not is_timed)
+    stops, is_return = with_returns(stops, between_returns if is_timed else 0)
+    u, v = stops.T.copy()
     along_row = np.where(is_return, 0, 1 - 2 * (np.searchsorted(axis, v) % 2))
     true_u = u - keys.lag_steps * step * along_row
     blocks = np.array_split(np.arange(u.size), keys.points)
@@ -53,10 +58,8 @@ def simulate(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: P
     rng, time_s = np.random.default_rng([keys.seed, 1 + len(paths)]), np.arange(u.size, dtype=float)
     noise = rng.normal(size=(values.size, 2)) @ [1, 1j]
     if keys.weather_deg:
-        between_returns = _ROWS_BETWEEN_RETURNS * keys.points
-        values = values * np.exp(
-            1j * turbulent_phase(time_s, math.radians(keys.weather_deg), between_returns, rng)
-        )
+        weather_rad = turbulent_phase(time_s, math.radians(keys.weather_deg), between_returns, rng)
+        values = values * np.exp(1j * weather_rad)
     if keys.snr_db is not None:
         values = values + noise * 10 ** (-keys.snr_db / 20)
     scan = Scan({"u": u, "v": v}, np.array([source.frequency_hz]), values[None].astype(np.complex128))
@@ -65,31 +68,19 @@ def simulate(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: P
     return Samples({"beam": scan}, ["The samples are simulated, not measured."])
 
 
-def _raster(axis: Real, *, back_and_forth: bool) -> tuple[Real, Real, Mask]:
-    """u, v and the returns to the source, in the order taken. A one-way raster has no returns."""
-    u, v = np.meshgrid(axis, axis)
-    if not back_and_forth:
-        return u.ravel(), v.ravel(), np.zeros(u.size, bool)
-    u[1::2] = u[1::2, ::-1]
-    before = np.append(np.arange(0, u.size, _ROWS_BETWEEN_RETURNS * axis.size), u.size)
-    return np.insert(u, before, 0), np.insert(v, before, 0), np.insert(np.zeros(u.size, bool), before, True)
-
-
 def modelled_dish(
     manifest: ReflectorManifest, keys: Simulation, screws: Mapping[str, Path], reach: float
 ) -> PanelledDish:
     kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
-    if (
-        reach > _WIDEST
-        or 2 * reach > _limits.BEAM_WIDTHS * kernel.source.wavelength_m / manifest.dish.diameter_m
-    ):
+    widest = _limits.BEAM_WIDTHS * kernel.source.wavelength_m / manifest.dish.diameter_m
+    if reach > _WIDEST or 2 * reach > widest:
         raise InputError("The simulated map is too wide. Lower its points, step_deg or pointing_arcsec.")
     if layout is None and (keys.panels or keys.screws or keys.piston_rms_mm or keys.tilt_rms_mm):
         raise InputError(
             "[simulation] moves panels, but there are none. Add dish.ring_radii_m and panels_per_ring."
         )
     cells = layout or plain_layout(kernel.dish)
-    planes = displacements(keys, cells) + sum(_adjustment(path, cells, quiet) for path in screws.values())
+    planes = displacements(keys, cells) + sum(_adjustment(path, cells) for path in screws.values())
     x, y, z = (offset / 1e3 for offset in keys.feed_offset_mm)
     sag = Sag(keys.sag.astigmatism_mm / 1e3, keys.sag.coma_mm / 1e3, math.radians(keys.sag.angle_deg))
     if sag.steepest > _STEEPEST_SAG * kernel.dish.radius_m:
@@ -125,11 +116,8 @@ def displacements(keys: Simulation, layout: Layout) -> Real:
     spread = np.array([keys.piston_rms_mm, keys.tilt_rms_mm, keys.tilt_rms_mm])
     planes = np.random.default_rng([keys.seed, 0]).normal(size=(len(layout), 3)) * spread
     for moved in keys.panels:
-        planes[_panel(layout, moved.ring, moved.panel, "simulation.panels")] += (
-            moved.piston_mm,
-            moved.radial_mm,
-            moved.around_mm,
-        )
+        panel = _panel(layout, moved.ring, moved.panel, "simulation.panels")
+        planes[panel] += moved.piston_mm, moved.radial_mm, moved.around_mm
     return np.asarray(planes / 1e3)
 
 
@@ -142,7 +130,7 @@ def _panel(layout: Layout, ring: float, panel: float, place: str) -> int:
     return int(found[0])
 
 
-def _adjustment(path: Path, layout: Layout, progress: Progress) -> Real:
+def _adjustment(path: Path, layout: Layout) -> Real:
     """Return the piston and tilts by which an exported screw table moves each panel."""
 
     def is_header(headings: list[str]) -> bool:
@@ -153,23 +141,17 @@ def _adjustment(path: Path, layout: Layout, progress: Progress) -> Real:
     if len(lines_of_text) == 1 and header_in(lines_of_text[0], is_header):
         return np.zeros((len(layout), 3))  # an empty work list
     table = table_with_header(text, is_header)
-    header, reading = table.header, Reading(progress)
+    header, reading = table.header, Reading(quiet)
     named = named_columns(header, _SCREW_COLUMNS, {})
     if {column.role for column in named} != set(_SCREW_COLUMNS):
         raise InputError(
             f"{header.place} is not a screw table. Make one with: apertura export CAMPAIGN screws"
         )
     columns = [only_column(header, named, role) for role in _SCREW_COLUMNS]
-    read = read_columns(table, [column.index for column in columns], progress, 16 * _limits.PANELS)
-    numbers, lines = read.table, read.lines
-    x, y, move = (
-        numbers[:, 2:] * [unit_factor(header, column, LENGTH_M, reading) for column in columns[2:]]
-    ).T
+    read = read_columns(table, [column.index for column in columns], quiet, 16 * _limits.PANELS)
+    to_metres = [unit_factor(header, column, LENGTH_M, reading) for column in columns[2:]]
+    x, y, move = (read.table[:, 2:] * to_metres).T
     reading.refuse_if_incomplete()
-    panel = np.array(
-        [
-            _panel(layout, row[0], row[1], f"{path}, line {line}")
-            for row, line in zip(numbers, lines, strict=True)
-        ]
-    )
+    rows = zip(read.table, read.lines, strict=True)
+    panel = np.array([_panel(layout, row[0], row[1], f"{path}, line {line}") for row, line in rows])
     return PlaneFitter(layout, panel, x, y, np.ones(panel.size))(move[:, None])[..., 0]

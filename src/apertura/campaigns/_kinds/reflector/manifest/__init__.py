@@ -10,8 +10,6 @@ from pydantic import Field, model_validator
 from apertura.campaigns._analyses.keys import ComparisonKeys, Optics
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._formats.columns import value_names
-from apertura.campaigns._kinds.reflector.manifest.raster import RasterKeys
-from apertura.campaigns._kinds.reflector.manifest.screws import Screws
 from apertura.campaigns._manifest.common import (
     AnyCase,
     AsList,
@@ -28,7 +26,7 @@ from apertura.campaigns._manifest.common import (
     Step,
     signed_axes,
 )
-from apertura.campaigns._scan.keys import Bench, ReceiverKeys
+from apertura.campaigns._scan.keys import Bench, Notes, ReceiverKeys, Seconds
 from apertura.engine.models._dish import FeedModel
 from apertura.engine.patterns._polarization import Polarization
 
@@ -54,6 +52,13 @@ class StrutKeys(Section):
     count: Annotated[int, Numeric, Field(ge=0, le=16)]
     width_m: NotNegative
     first_deg: Number = 0.0
+
+
+class Screws(Section):
+    pitch_mm: Annotated[float, Numeric, Field(ge=0.001, le=1000)] | None = None
+    along: Annotated[Literal["axis", "normal"], AnyCase] = "axis"
+    inset_mm: NotNegative | None = None
+    smallest_move_mm: NotNegative | None = None
 
 
 class DishKeys(Section):
@@ -209,6 +214,18 @@ class Simulation(Section):
     seed: Annotated[int, Numeric, Field(ge=0)] = 0
 
 
+class RasterKeys(Section):
+    """[scan]: the raster that the mount follows."""
+
+    points: Annotated[int, Numeric, Field(ge=9, le=501)] = 65
+    step_deg: Positive | None = None
+    settle_s: Seconds = 0.2
+    return_every: Annotated[int, Numeric, Field(ge=0)] | None = None
+    one_way: bool = False
+    overshoot_deg: Annotated[float, Numeric, Field(ge=0, le=10)] = 0.0
+    notes: Notes = ""
+
+
 class SurfaceKeys(Section):
     method: Annotated[Literal["svd", "fft"], AnyCase] = "svd"
     step_m: Positive | None = None
@@ -250,15 +267,8 @@ class ReflectorManifest(Manifest):
     def _has_one_supply(self) -> "ReflectorManifest":
         # With a simulated bench, [simulation] describes the dish that it sees.
         simulates = self.simulation and not (self.bench and self.bench.simulation)
-        given = [
-            name
-            for name, keys in (
-                ("import", self.source_files),
-                ("simulation", simulates),
-                ("bench", self.bench),
-            )
-            if keys
-        ]
+        tables = {"import": self.source_files, "simulation": simulates, "bench": self.bench}
+        given = [name for name, keys in tables.items() if keys]
         if len(given) > 1:
             raise ValueError(f"[{given[0]}] and [{given[1]}] both give the samples. Remove one")
         if self.bench and None in (self.source.azimuth_deg, self.source.elevation_deg):

@@ -21,18 +21,14 @@ def supply(manifest: ReflectorManifest) -> SampleSource | None:
         keys = manifest.model_dump(mode="json", include={"simulation", "dish", "source"}, exclude=left_out)
         if feed_file := manifest.dish.feed_file:
             keys["dish"]["feed_file_contents"] = file_digest(manifest._folder, feed_file)
-        return SampleSource(
-            "simulation", {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}, keys
-        )
+        screws = {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}
+        return SampleSource("simulation", screws, keys)
     files = imported(manifest)
     if files is None:
         return None
     # A beam map does not say its frequency, so the samples take the manifest's.
-    return SampleSource(
-        files.table,
-        files.files,
-        {**files.settings, "source": {"frequency_ghz": manifest.source.frequency_ghz}},
-    )
+    source = {"frequency_ghz": manifest.source.frequency_ghz}
+    return SampleSource(files.table, files.files, files.settings | {"source": source})
 
 
 def settings_of(manifest: ReflectorManifest, *tables: str, analysis: str | None = None) -> Settings | None:
@@ -69,15 +65,14 @@ def kernel_of(manifest: ReflectorManifest) -> Kernel:
     keys, dish = manifest.source, dish_of(manifest.dish)
     table = keys.range_off_axis
     ranges = (keys.range_m, *(table.range_m if table else ())) if keys.range_m else ()
-    source = Source(
-        keys.frequency_ghz * 1e9, ranges, (0.0, *map(math.radians, table.theta_deg if table else ()))
-    )
+    angles = (0.0, *map(math.radians, table.theta_deg if table else ()))
+    source = Source(keys.frequency_ghz * 1e9, ranges, angles)
     if (size := 2 * dish.radius_m / source.wavelength_m) < _SMALLEST_WAVELENGTHS:
         raise InputError(
             f"the dish is {size:.1f} wavelengths across, and holography needs {_SMALLEST_WAVELENGTHS}. "
             "Check dish.diameter_m and source.frequency_ghz."
         )
-    nearest = nearest_range(dish, source) + max(-dish.pivot_m, 0)
+    nearest = nearest_range(dish, source)
     if ranges and min(ranges) < nearest:
         raise InputError(
             f"source.range_m: {min(ranges):g} m is inside the reactive zone, which for this dish and frequency "

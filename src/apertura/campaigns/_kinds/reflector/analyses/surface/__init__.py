@@ -47,8 +47,10 @@ SURFACE = Analysis(
         "surface": Output(pages.surface, sheets.surface, ("axial", "normal"), FITS),
         "illumination": Output(pages.illumination, sheets.surface, (), FITS),
         "panels": Output(pages.panels, sheets.panels, needs=_PANELS),
-        "screws": Output(pages.screws, sheets.screws, needs=_PANELS),
-        "actuators": Output(pages.actuators, sheets.actuators, needs=_PANELS),
+        "screws": Output(partial(pages.moves, "screw"), partial(sheets.moves, "screw"), needs=_PANELS),
+        "actuators": Output(
+            partial(pages.moves, "actuator"), partial(sheets.moves, "actuator"), needs=_PANELS
+        ),
         "zernike": Output(pages.zernike, sheets.zernike),
         "efficiency": Output(pages.efficiency, sheets.efficiency),
         "singular-values": Output(pages.singular_values, sheets.singular_values, needs=_SVD),

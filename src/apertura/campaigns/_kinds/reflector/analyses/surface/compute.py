@@ -161,7 +161,7 @@ def _figures(
         gain_dbi = 10 * math.log10(max(float(gain), 1e-30))
         return dict(zip(keys, (error_m * 1e3, float(100 * ruze), gain_dbi), strict=True))
 
-    sigmas = np.sqrt(np.abs(np.diag(fit.covariance)))[::3][fit.determined] if fit else np.zeros(0)
+    sigmas = fit.sigmas[fit.determined, 0] if fit else np.zeros(0)
     return {
         "rms_mm": merit.rms_m * 1e3,
         "weighted_rms_mm": merit.weighted_rms_m * 1e3,

@@ -7,7 +7,7 @@ import numpy as np
 
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import WorkList
-from apertura.campaigns._kinds.reflector.manifest.screws import Screws
+from apertura.campaigns._kinds.reflector.manifest import Screws
 from apertura.engine._base import Index, Real
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._layout import Layout
@@ -24,19 +24,18 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> tuple[dic
     assert fit
     under = layout.panel_at(surface.grid.x_m[valid], surface.grid.y_m[valid])
     sums, counts = (np.bincount(under, weights, len(layout)) for weights in (surface.axial_m[valid], None))
-    sigmas = np.sqrt(np.abs(np.diag(fit.covariance))).reshape(-1, 3)
     state = fit.planes, fit.covariance, fit.determined
     inset_m = None if screws.inset_mm is None else screws.inset_mm / 1e3
-    judged = judge_panels(surface.nominal, layout, *state)
-    moves = screw_moves(layout, *state, judged.worth_moving, inset_m)
+    worth_moving, gain_m2 = judge_panels(surface.nominal, layout, *state)
+    moves = screw_moves(layout, *state, worth_moving, inset_m)
     largest_mm = 1e3 * np.abs(moves.axial_m).reshape(-1, 4).max(axis=1)
-    listed = judged.worth_moving & (largest_mm >= (screws.smallest_move_mm or 0))
-    gain_m2 = np.where(listed, judged.gain_m2, 0)
+    listed = worth_moving & (largest_mm >= (screws.smallest_move_mm or 0))
+    gain_m2 = np.where(listed, gain_m2, 0)
     order = np.argsort(-gain_m2, kind="stable")
     arrays = {
         "panel_mean": Array(np.where(counts > 0, sums / np.maximum(counts, 1), np.nan), ("panel",), "m"),
         "planes": Array(fit.planes, ("panel", "shape"), "m"),
-        "plane_sigmas": Array(sigmas, ("panel", "shape"), "m"),
+        "plane_sigmas": Array(fit.sigmas, ("panel", "shape"), "m"),
         "determined": Array(fit.determined, ("panel",), "1"),
         **_moves("screw", replace(moves, significant=listed[moves.group])),
         **_moves("actuator", actuator_moves(layout, *state, listed)),
@@ -45,7 +44,7 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> tuple[dic
     }
     return arrays, {
         "panels": int(listed.sum()),
-        "below_smallest_move": int((judged.worth_moving & ~listed).sum()),
+        "below_smallest_move": int((worth_moving & ~listed).sum()),
         "gains": _gains(surface, layout, gain_m2, order[: listed.sum()]),
     }
 

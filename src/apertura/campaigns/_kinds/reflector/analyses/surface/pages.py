@@ -16,6 +16,7 @@ from apertura.engine._base import Mask, Real, decibels
 _WORST = 5
 _FIRST_SCREWS = 40
 _ILLUMINATION_DB = 25.0
+_DECIMALS = {"m": 3, "mm": 4, "turns": 2}
 _ZERNIKE_NAMES = {
     (0, 0): "piston",
     (1, 1): "tilt",
@@ -83,10 +84,8 @@ def dish_map(result: Result, title: str, values_mm: Real, trusted: Mask, untrust
     shown = np.abs(values_mm[trusted & np.isfinite(values_mm)])
     reach = np.quantile(shown, 0.998) if shown.size else 0
     if shown.size and "planes" in result.arrays:
-        reach = max(
-            np.quantile(shown, 0.98),
-            1e3 * np.abs(result.read("planes")[:, 0] * result.read("determined")).max(),
-        )
+        worst_mm = 1e3 * np.abs(result.read("planes")[:, 0] * result.read("determined")).max()
+        reach = max(np.quantile(shown, 0.98), worst_mm)
     limit = float(f"{max(reach, 1e-4):.2g}")
     axes = "x (m)", "y (m)", result.read("x"), result.read("y")
     view = MapView(title, *axes, values_mm, "mm", (-limit, limit), "signed", trusted, untrusted)
@@ -105,12 +104,10 @@ def error_map(result: Result, component: str = "axial") -> MapView:
 def panel_map(result: Result) -> MapView:
     x, y = np.meshgrid(result.read("x"), result.read("y"))
     panels = stored.layout(result)
-    fitted = np.where(
-        np.isfinite(result.read("axial")), panels.axial(result.read("planes"), x, y) * 1e3, np.nan
-    )
-    return dish_map(
-        result, "Fitted panels", fitted, result.read("determined")[panels.panel_at(x, y)], "undetermined"
-    )
+    fitted = panels.axial(result.read("planes"), x, y) * 1e3
+    fitted[~np.isfinite(result.read("axial"))] = np.nan
+    determined = result.read("determined")[panels.panel_at(x, y)]
+    return dish_map(result, "Fitted panels", fitted, determined, "undetermined")
 
 
 def worst_panels(result: Result) -> TableView:
@@ -118,16 +115,8 @@ def worst_panels(result: Result) -> TableView:
     columns = stored.panel_columns(result)
     corner = np.abs(result.read("planes")).sum(axis=1) * columns["determined"]
     rows = [row for row in np.argsort(-corner) if columns["determined"][row]]
-    shown = {
-        "ring": 0,
-        "panel": 0,
-        "piston_mm": 4,
-        "sigma_mm": 4,
-        "radial_mm": 4,
-        "around_mm": 4,
-        "mean_mm": 4,
-    }
-    table = _table({name: columns[name][rows] for name in shown}, shown)
+    shown = "ring", "panel", "piston_mm", "sigma_mm", "radial_mm", "around_mm", "mean_mm"
+    table = _table({name: columns[name][rows] for name in shown})
     return replace(table, places=np.column_stack(stored.layout(result).centres())[rows], brief=_WORST)
 
 
@@ -138,15 +127,8 @@ def surface(result: Result, selection: Selection) -> Page:
 
 def illumination(result: Result, selection: Selection) -> Page:
     level, limits = decibels(result.read("amplitude")), (-min(selection.range_db, _ILLUMINATION_DB), 0)
-    view = replace(
-        error_map(result),
-        title="Amplitude",
-        values=level,
-        unit="dB",
-        limits=limits,
-        palette="level",
-        trusted=None,
-    )
+    outlined = replace(error_map(result), trusted=None)
+    view = replace(outlined, title="Amplitude", values=level, unit="dB", limits=limits, palette="level")
     return Page("Illumination", [view], [f"Edge taper: {result.summary['figures']['edge_taper_db']:.1f} dB."])
 
 
@@ -174,12 +156,11 @@ def work_list(result: Result, selection: Selection) -> Page:
     return Page(f"{title}; positive is towards the focus", [errors, table], worklist.notes(result))
 
 
-def screws(result: Result, selection: Selection) -> Page:
-    return _moves("Screws", result, stored.screw_columns(result), stored.move_notes(result, "screw"))
-
-
-def actuators(result: Result, selection: Selection) -> Page:
-    return _moves("Actuators", result, stored.actuator_columns(result), stored.move_notes(result, "actuator"))
+def moves(name: str, result: Result, selection: Selection) -> Page:
+    """`name` is "screw" or "actuator"."""
+    errors = replace(panel_map(result), title="Panel error; the table corrects it")
+    views: list[View] = [errors, _move_table(result, stored.move_columns(result, name))]
+    return Page(f"{name.title()}s: positive is towards the focus", views, stored.move_notes(result, name))
 
 
 def zernike(result: Result, selection: Selection) -> Page:
@@ -205,11 +186,8 @@ def efficiency(result: Result, selection: Selection) -> Page:
 
 
 def singular_values(result: Result, selection: Selection) -> Page:
-    values, kept, found = (
-        result.read("singular_values"),
-        result.read("singular_values_kept"),
-        result.summary["figures"],
-    )
+    values, kept = result.read("singular_values"), result.read("singular_values_kept")
+    found = result.summary["figures"]
     rank, highest = np.arange(1.0, values.shape[1] + 1), int(np.flatnonzero(kept > 1).max(initial=0))
     orders = sorted({round(share * highest) for share in (0, 0.25, 0.5, 0.8)})
     rank = rank[: kept[0] + 8]
@@ -255,11 +233,8 @@ def overview(results: Mapping[str, Result]) -> Page:
         return replace(page, notes=[*page.notes, "Add [analysis.surface] to the manifest for a surface."])
     result = results["surface"]
     found = result.summary["figures"]
-    notes = [
-        *result.summary["notes"],
-        _in_words(result),
-        f"{stored.optics_note(result)} SNR {found['snr_db']:.0f} dB.",
-    ]
+    optics = f"{stored.optics_note(result)} SNR {found['snr_db']:.0f} dB."
+    notes = [*result.summary["notes"], _in_words(result), optics]
     if "planes" not in result.arrays:
         return Page("Surface", [error_map(result)], notes)
     worst = [
@@ -269,9 +244,8 @@ def overview(results: Mapping[str, Result]) -> Page:
     maps: list[View] = [error_map(result), panel_map(result)]
     if not stored.has_worklist(result):
         return Page("Surface", maps, notes + worst)
-    return Page(
-        f"Work list: {worklist.count(result)}. Surface", maps, [worklist.gains(result), *notes, *worst]
-    )
+    title = f"Work list: {worklist.count(result)}. Surface"
+    return Page(title, maps, [worklist.gains(result), *notes, *worst])
 
 
 def headline(result: Result) -> str:
@@ -282,34 +256,26 @@ def headline(result: Result) -> str:
 
 def _in_words(result: Result) -> str:
     found = result.summary["figures"]
-    kept = (
-        f" ({found['harmonics']} harmonics, {found['singular_values']:,} values)"
-        if found["harmonics"]
-        else ""
-    )
-    adjusted = found["ruze_efficiency_adjusted_percent"]
-    return (
+    text = (
         f"rms {found['rms_mm']:.3g} mm, weighted {found['weighted_rms_mm']:.3g} mm, "
-        f"noise {found['noise_rms_mm']:.2g} mm. "
-        f"Ruze efficiency {found['ruze_efficiency_percent']:.1f} %"
-        + ("" if adjusted is None else f", adjusted {adjusted:.1f} %")
-        + f". Resolution {found['resolution_m']:.3g} m{kept}."
+        f"noise {found['noise_rms_mm']:.2g} mm. Ruze efficiency {found['ruze_efficiency_percent']:.1f} %"
     )
+    if (adjusted := found["ruze_efficiency_adjusted_percent"]) is not None:
+        text += f", adjusted {adjusted:.1f} %"
+    text += f". Resolution {found['resolution_m']:.3g} m"
+    if found["harmonics"]:
+        text += f" ({found['harmonics']} harmonics, {found['singular_values']:,} values)"
+    return f"{text}."
 
 
-def _table(columns: stored.Columns, decimals: Mapping[str, int]) -> TableView:
-    cells = [
-        [cell(None if math.isnan(v) else v, decimals[name]) for v in values]
-        for name, values in columns.items()
-    ]
-    return TableView(
-        [name.replace("_", "\n") for name in columns], [list(row) for row in zip(*cells, strict=True)]
-    )
-
-
-def _moves(title: str, result: Result, columns: stored.Columns, notes: list[str]) -> Page:
-    errors = replace(panel_map(result), title="Panel error; the table corrects it")
-    return Page(f"{title}: positive is towards the focus", [errors, _move_table(result, columns)], notes)
+def _table(columns: stored.Columns) -> TableView:
+    """A column's unit, which ends its name, sets its decimals."""
+    cells = []
+    for name, values in columns.items():
+        decimals = _DECIMALS.get(name.rpartition("_")[2], 0)
+        cells.append([cell(None if math.isnan(value) else value, decimals) for value in values])
+    headings = [name.replace("_", "\n") for name in columns]
+    return TableView(headings, [list(row) for row in zip(*cells, strict=True)])
 
 
 def _move_table(result: Result, columns: stored.Columns) -> TableView:
@@ -317,7 +283,6 @@ def _move_table(result: Result, columns: stored.Columns) -> TableView:
     flags = np.where(columns.pop("determined"), flags, "undetermined")
     # The places go last, so that a narrow screen shows the move.
     x, y = columns["x_m"], columns["y_m"] = columns.pop("x_m"), columns.pop("y_m")
-    decimals = {name: 3 if name.endswith("_m") else 4 if name.endswith("_mm") else 0 for name in columns}
-    table = _table(columns, decimals | {"turns": 2})
+    table = _table(columns)
     rows = [[*row, str(flag)] for row, flag in zip(table.rows, flags, strict=True)]
     return TableView([*table.headings, ""], rows, np.column_stack([x, y]))

@@ -16,15 +16,6 @@ def _sheet(columns: stored.Columns, *comments: str) -> CsvTable:
     return CsvTable(list(columns), 1, lambda _: list(columns.values()), list(comments))
 
 
-def _flags(result: Result) -> str:
-    significant = (
-        "significant is 1 for a move of a panel that is on the work list."
-        if stored.has_worklist(result)
-        else "significant is 0 for a move smaller than sigma_mm."
-    )
-    return f"{significant} determined is 0, with no move, where the data cannot tell."
-
-
 def beam(result: Result, selection: Selection) -> CsvTable:
     value = result.read("value")
     return _sheet({"u": result.read("u"), "v": result.read("v"), "re": value.real, "im": value.imag})
@@ -56,12 +47,14 @@ def work_list(result: Result, selection: Selection) -> CsvTable:
     return _sheet(worklist.columns(result), heading, *worklist.notes(result))
 
 
-def screws(result: Result, selection: Selection) -> CsvTable:
-    return _sheet(stored.screw_columns(result), *stored.move_notes(result, "screw"), _flags(result))
-
-
-def actuators(result: Result, selection: Selection) -> CsvTable:
-    return _sheet(stored.actuator_columns(result), *stored.move_notes(result, "actuator"), _flags(result))
+def moves(name: str, result: Result, selection: Selection) -> CsvTable:
+    """`name` is "screw" or "actuator"."""
+    if stored.has_worklist(result):
+        significant = "significant is 1 for a move of a panel that is on the work list."
+    else:
+        significant = "significant is 0 for a move smaller than sigma_mm."
+    flags = f"{significant} determined is 0, with no move, where the data cannot tell."
+    return _sheet(stored.move_columns(result, name), *stored.move_notes(result, name), flags)
 
 
 def zernike(result: Result, selection: Selection) -> CsvTable:
@@ -72,22 +65,18 @@ def zernike(result: Result, selection: Selection) -> CsvTable:
 
 def efficiency(result: Result, selection: Selection) -> CsvTable:
     columns = {"frequency_hz": result.read("frequency")}
-    for state, ruze, gain in zip(
-        ("", "_adjusted"), result.read("ruze_efficiency"), result.read("gain"), strict=False
-    ):
-        columns |= {
-            f"ruze_efficiency{state}": ruze,
-            f"gain{state}_dbi": 10 * np.log10(np.maximum(gain, 1e-30)),
-        }
+    states = zip(("", "_adjusted"), result.read("ruze_efficiency"), result.read("gain"), strict=False)
+    for state, ruze, gain in states:
+        columns[f"ruze_efficiency{state}"] = ruze
+        columns[f"gain{state}_dbi"] = 10 * np.log10(np.maximum(gain, 1e-30))
     return _sheet(columns, GAIN)
 
 
 def singular_values(result: Result, selection: Selection) -> CsvTable:
     values = result.read("singular_values")
     harmonic, rank = np.nonzero(np.isfinite(values))
-    kept = (rank < result.read("singular_values_kept")[harmonic]) & (
-        result.read("harmonic_uses")[harmonic] > 0
-    )
+    is_used = result.read("harmonic_uses")[harmonic] > 0
+    kept = is_used & (rank < result.read("singular_values_kept")[harmonic])
     columns = {"harmonic": harmonic, "rank": rank + 1, "value": values[harmonic, rank], "kept": kept}
     return _sheet(columns, "Values are relative to harmonic 0's largest. Harmonics i and -i share them.")
 

@@ -64,24 +64,19 @@ def panel_columns(result: Result) -> Columns:
     }
 
 
-def screw_columns(result: Result) -> Columns:
-    panels, panel = layout(result), result.read("screw_group")
-    names = {"ring": panels.ring[panel] + 1, "panel": panels.number[panel] + 1}
-    return names | _move_columns(result, "screw")
-
-
-def actuator_columns(result: Result) -> Columns:
-    return {"circle": result.read("actuator_group") + 1} | _move_columns(result, "actuator")
-
-
-def _move_columns(result: Result, name: str) -> Columns:
-    keys = dish_keys(result)
+def move_columns(result: Result, name: str) -> Columns:
+    """The table of moves. `name` is "screw" or "actuator"."""
+    keys, panels, group = dish_keys(result), layout(result), result.read(f"{name}_group")
+    if name == "screw":
+        columns: Columns = {"ring": panels.ring[group] + 1, "panel": panels.number[group] + 1}
+    else:
+        columns = {"circle": group + 1}
     x, y, move, sigma, known = (
         result.read(f"{name}_{part}") for part in ("x", "y", "axial", "sigma", "determined")
     )
     normal = move * dish_of(keys).normal_per_axial(np.hypot(x, y))
     significant = result.read(f"{name}_significant") if has_worklist(result) else known & (abs(move) >= sigma)
-    columns = {
+    columns |= {
         name: result.read(f"{name}_number") + 1,
         "x_m": x,
         "y_m": y,

@@ -125,27 +125,23 @@ def _map(page: Axes, layout: Layout, panels: Index) -> None:
     digits = max(len(str(max(layout.counts))), 2)
     room = np.minimum(0.9 * np.minimum(depth, width), np.maximum(depth, width) / (0.75 * digits))
     angles = np.degrees(layout.centre_angle_rad) + np.where(depth >= width, 0, 90)
+    upright = (angles + 90) % 180 - 90
     for panel, (x, y) in enumerate(on_paper(*layout.centres())):
         is_first = layout.number[panel] == 0
         label = f"R{layout.ring[panel] + 1}" if is_first else str(layout.number[panel] + 1)
         size = min(9, room[panel] / _POINT) * min(1, digits / len(label))
+        fits_level = min(depth[panel], width[panel]) > 0.75 * digits * size * _POINT
         page.text(
             x,
             y,
             label,
             fontsize=size,
             weight="bold" if is_first else "normal",
-            rotation=0
-            if min(depth[panel], width[panel]) > 0.75 * digits * size * _POINT
-            else _upright(angles[panel]),
+            rotation=0 if fits_level else upright[panel],
             ha="center",
             va="center",
             color="white" if panel in panels[:_FIRST] else "black",
         )
-
-
-def _upright(angle_deg: float) -> float:
-    return (angle_deg + 90) % 180 - 90
 
 
 def _card(page: Axes, layout: Layout, place: int, panel: int, moves: list[str]) -> None:

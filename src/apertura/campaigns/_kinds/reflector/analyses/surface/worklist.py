@@ -11,7 +11,7 @@ def columns(result: Result) -> stored.Columns:
     """The screw table's rows for the listed panels, the largest gain first."""
     rows = (4 * result.read("worklist_rank").argsort()[:, None] + np.arange(4)).ravel()
     rows = rows[result.read("screw_significant")[rows]]
-    return {name: values[rows] for name, values in stored.screw_columns(result).items()}
+    return {name: values[rows] for name, values in stored.move_columns(result, "screw").items()}
 
 
 def count(result: Result) -> str:

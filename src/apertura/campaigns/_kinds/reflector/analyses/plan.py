@@ -8,8 +8,7 @@ from apertura.campaigns._analyses.summaries import MapPlanSummary
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._kinds.reflector.analyses.prediction.optics import aperture_of, spread_of
+from apertura.campaigns._kinds.reflector.analyses.prediction import aperture_of, spread_of
 from apertura.campaigns._kinds.reflector.manifest import DishModel, ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
 from apertura.engine.reflector._planning import map_noise, piston_noise, rim_blur
@@ -17,7 +16,7 @@ from apertura.engine.reflector._planning import map_noise, piston_noise, rim_blu
 _STEP_BEAMS = 0.75
 
 
-def compute_plan(manifest: ReflectorManifest, progress: Progress) -> Computed[MapPlanSummary]:
+def compute_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
     keys, optics = manifest.plan, manifest.model or DishModel()
     kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
     assert keys
@@ -45,9 +44,8 @@ def compute_plan(manifest: ReflectorManifest, progress: Progress) -> Computed[Ma
     weight = np.linalg.norm(aperture.field, axis=0) / peak * kernel.source.k * kernel.dish.path_per_axial(rho)
     if not weight[lit].all():
         raise InputError("the feed of [model] leaves part of the dish dark. Check model.feed_cos_power.")
-    blur = rim_blur(
-        np.minimum(diameter_m / 2 - rho, rho - (kernel.dish.blockage_radius_m or -math.inf)), resolution_m
-    )
+    from_edge_m = np.minimum(diameter_m / 2 - rho, rho - (kernel.dish.blockage_radius_m or -math.inf))
+    blur = rim_blur(from_edge_m, resolution_m)
     noise = map_noise((weight * blur)[lit], area[lit], points, step / length)
     snr = noise / (keys.accuracy_mm / 1e3)
     plan: dict[str, float | None] = {
