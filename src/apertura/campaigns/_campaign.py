@@ -80,9 +80,6 @@ class Campaign:
     @property
     def title(self) -> str:
         """The manifest's title, or else the folder's name."""
-        return self._title()
-
-    def _title(self) -> str:
         try:
             title = self._pipeline().manifest.title
         except AperturaError:
@@ -161,7 +158,7 @@ class Campaign:
         group = self._store.result(stored)
         if group is None and not self._has_measured_results():
             made = self._preview(stored)
-            return presented(made.as_result(stored), draw, self._title, made.arrays.__getitem__)
+            return presented(made.as_result(stored), draw, lambda: self.title, made.arrays.__getitem__)
         if group is None:
             raise InputError(
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest with "
@@ -173,7 +170,8 @@ class Campaign:
             stale = self._pipeline().staleness(stored, group)
         except AperturaError:
             stale = "the manifest is no longer valid (apertura check says why)"
-        return presented(Result(stored, group.attributes, group.read, stale), draw, self._title, group.array)
+        result = Result(stored, group.attributes, group.read, stale)
+        return presented(result, draw, lambda: self.title, group.array)
 
     def export(
         self,
@@ -194,11 +192,8 @@ class Campaign:
         selection = self._checked(name, Selection(frequency_ghz, component, range_db))
         self._protect(target)
         export(target, self._output(name), result, selection, self.title, progress)
-        if (
-            warn
-            and target.suffix.lower() in PATTERN_WRITERS
-            and target.stat().st_size > _limits.PATTERN_BYTES
-        ):
+        is_pattern = target.suffix.lower() in PATTERN_WRITERS
+        if warn and is_pattern and target.stat().st_size > _limits.PATTERN_BYTES:
             warn(
                 f"{target} is past the {_limits.PATTERN_BYTES / 1e6:.0f} MB that apertura reads back. "
                 "For a smaller one, give --frequency-ghz."
@@ -233,15 +228,11 @@ class Campaign:
                     f"{self.folder} and {other.folder} are of different kinds. Compare two of one kind."
                 )
         if (surfaces := KINDS[pipeline.manifest.kind].difference) and len(others) == len(paths) == 1:
-            before, after = self.result(surfaces[1].result), others[0].result(surfaces[1].result)
-            made, output, title = (
-                surfaces[0](before, after),
-                surfaces[1],
-                f"{others[0].title} less {self.title}",
-            )
-            stale = "; ".join(
-                f"in {c.folder}, {r.stale}" for c, r in ((self, before), (others[0], after)) if r.stale
-            )
+            (subtract, output), other = surfaces, others[0]
+            before, after = self.result(output.result), other.result(output.result)
+            made, title = subtract(before, after), f"{other.title} less {self.title}"
+            both = (self, before), (other, after)
+            stale = "; ".join(f"in {campaign.folder}, {its.stale}" for campaign, its in both if its.stale)
             digest = before.inputs_digest[:6] + after.inputs_digest[:6]
             result = made.as_result("difference", after.settings, digest, stale or None)
         else:
@@ -319,11 +310,9 @@ class Campaign:
             return page
         companion, add = self.result(output.companion[0]), output.companion[1]
         shown_hz = result.read("frequency")[stored_patterns.shown(result, selection)]
-        return (
-            page
-            if companion.stale
-            else add(page, companion, replace(selection, frequency_ghz=shown_hz / 1e9))
-        )
+        if companion.stale:
+            return page
+        return add(page, companion, replace(selection, frequency_ghz=shown_hz / 1e9))
 
     def _groups(self) -> tuple[dict[str, Group | None], list[str]]:
         """The stored results, and a message for each whose description is damaged."""
@@ -392,13 +381,11 @@ class Campaign:
     def _protect(self, target: Path, also: Sequence[Path] = ()) -> None:
         """An export must not land on a file that the campaign reads."""
         imported = self._store.last_import().get("settings", {}).get("import", {})
-        named: dict[str, tuple[str, ...]] = {
-            f"import.{key}": (name,) for key, name in imported.items() if isinstance(name, str)
-        }
+        named = [(f"import.{key}", name) for key, name in imported.items() if isinstance(name, str)]
         with suppress(AperturaError):
             for key, names in self._pipeline().manifest.named_files().items():
-                named[key] = (*named.get(key, ()), *([names] if isinstance(names, str) else names))
-        sources = [(key, locate(self.folder, name)) for key, names in named.items() for name in names]
+                named += [(key, name) for name in ([names] if isinstance(names, str) else names)]
+        sources = [(key, locate(self.folder, name)) for key, name in named]
         for key, source in [*sources, *(("B", path) for path in also)]:
             if source.is_file() and target.is_file() and source.samefile(target):
                 what = "the samples" if key.startswith("import.") else "the input"

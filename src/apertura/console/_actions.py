@@ -131,7 +131,7 @@ def _report_damage(damage: list[str]) -> Exit:
 
 
 def _staleness(campaign: Campaign, result: Result) -> list[str]:
+    if not result.stale:
+        return []
     again = f"apertura run {argument(campaign.folder)}"
-    return (
-        [f"The {result.name} result is stale: {result.stale}. To renew it: {again}"] if result.stale else []
-    )
+    return [f"The {result.name} result is stale: {result.stale}. To renew it: {again}"]

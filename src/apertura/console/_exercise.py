@@ -19,10 +19,10 @@ class _AtTheTerminal:
 
     def choose(self, question: str, answers: tuple[str, ...]) -> str:
         while (text := ask(f"{question} ({', '.join(answers)})")) is not None:
-            if chosen := [
-                answer for answer in answers if text.strip() and answer.startswith(text.strip().lower())
-            ]:
-                return chosen[0]
+            typed = text.strip().lower()
+            for answer in answers:
+                if typed and answer.startswith(typed):
+                    return answer
         return answers[-1]
 
 

@@ -34,10 +34,8 @@ def explain(error: Exception) -> tuple[str, Exit]:
     if isinstance(error, BrokenPipeError):
         raise error  # a reader such as `head` has had enough, and typer ends quietly
     if isinstance(error, MemoryError):
-        return (
-            "Out of memory. Stored data is whole; analyse fewer frequencies or a coarser grid.",
-            Exit.FAILURE,
-        )
+        remedy = "analyse fewer frequencies or a coarser grid"
+        return f"Out of memory. Stored data is whole; {remedy}.", Exit.FAILURE
     if isinstance(error, OSError):
         return f"{error.filename or 'Output'}: {error.strerror}. Check the path and the disk.", Exit.FAILURE
     return str(error), next((code for kind, code in _CODES.items() if isinstance(error, kind)), Exit.FAILURE)

@@ -40,19 +40,17 @@ def run(
             try:
                 campaign = Campaign(path)
                 if path in started:
-                    reports.append(_summed_up(campaign, _awaited(started[path], path), False, as_json))
+                    found = _summed_up(campaign, _awaited(started[path], path), False, as_json)
                 else:
                     scanned = _begin_scan(campaign, home, origin_here, detach)
-                    reports.append(
-                        _detached(campaign, as_json) if detach else _finish(campaign, scanned, as_json)
-                    )
-                rows.append(_row(path, reports[-1]) if len(paths) > 1 else [])
+                    found = _detached(campaign, as_json) if detach else _finish(campaign, scanned, as_json)
+                reports.append(found)
+                rows.append(_row(path, found) if len(paths) > 1 else [])
             except FAILURES as error:
                 message, code = complain(error)
                 reports.append({"campaign": str(path), "error": message, "exit_code": int(code)})
-                rows.append(
-                    [str(path), code.name.lower().replace("_", " "), message.replace(f"{path}{os.sep}", "")]
-                )
+                state = code.name.lower().replace("_", " ")
+                rows.append([str(path), state, message.replace(f"{path}{os.sep}", "")])
                 codes.append(code)
             except KeyboardInterrupt:
                 if rows and not as_json:
@@ -84,23 +82,16 @@ def _row(path: Path, found: dict[str, Any]) -> list[str]:
     if "computed" not in found:
         return [str(path), "scanning", ""]
     doubts = count_of(found["warnings"]) if found["warnings"] else ""
-    return [
-        str(path),
-        "done" if found["computed"] else "up to date",
-        "; ".join(filter(None, [describe(path).detail, doubts])),
-    ]
+    state = "done" if found["computed"] else "up to date"
+    return [str(path), state, "; ".join(filter(None, [describe(path).detail, doubts]))]
 
 
 @guarded
 def resume(path: Path, as_json: bool, detach: bool, home: str | None, origin_here: bool) -> None:
     campaign = Campaign(path)
     # At a terminal the prompt is shown first: this may only be someone coming back to watch.
-    if (
-        detach
-        or home
-        or origin_here
-        or not (sys.stdin.isatty() and campaign.scan.status().state == "waiting")
-    ):
+    has_flags = detach or home or origin_here
+    if has_flags or not (sys.stdin.isatty() and campaign.scan.status().state == "waiting"):
         _tell_of_homing(campaign, home)
         campaign.scan.resume(home=axes(home), origin_here=origin_here)
     found = _detached(campaign, as_json) if detach else _finish(campaign, True, as_json)
@@ -137,8 +128,7 @@ def _begin_scan(campaign: Campaign, home: str | None, origin_here: bool, detach:
             )
         return campaign.scan.is_running()
     if home or origin_here or not campaign.scan.status().running:
-        plan = campaign.check()
-        warn(plan.warnings)
+        warn(campaign.check().warnings)
         _tell_of_homing(campaign, home)
         campaign.scan.start(home=axes(home), origin_here=origin_here)
     return True
@@ -171,7 +161,6 @@ def _summed_up(campaign: Campaign, outcome: Outcome, scanned: bool, as_json: boo
         warn(outcome.warnings)
     else:
         state = "" if outcome.computed or scanned else "up to date - "
-        report(
-            state + campaign.title, [(page, None) for page in overview(campaign, results)], outcome.warnings
-        )
+        pages = overview(campaign, results)
+        report(state + campaign.title, [(page, None) for page in pages], outcome.warnings)
     return {**identity(campaign), **asdict(outcome), "results": {n: r.as_dict() for n, r in results.items()}}

@@ -2,7 +2,6 @@
 
 import re
 import select
-import shlex
 import signal
 import sys
 import threading
@@ -16,7 +15,7 @@ from pathlib import Path
 from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
 from apertura.campaigns.bench import try_links
 from apertura.console._exit import Exit, guarded
-from apertura.console._output import progress_bar, say, say_json, tell
+from apertura.console._output import argument, progress_bar, say, say_json, tell
 from apertura.console._report import warn
 from apertura.devices import serial_ports
 
@@ -172,4 +171,4 @@ def _halted_by_signals(campaign: Campaign) -> Iterator[None]:
 
 def _with_folder(campaign: Campaign, message: str, next_step: str) -> str:
     """A message with a next step ends in a command, which needs the campaign's folder."""
-    return f"{message} {shlex.quote(str(campaign.folder))}" if next_step else message
+    return f"{message} {argument(campaign.folder)}" if next_step else message
