@@ -12,7 +12,7 @@ from apertura.campaigns._core.units import mm
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
 from apertura.campaigns._manifest.named import MANIFEST_NAME, is_campaign
-from apertura.campaigns._scan import links
+from apertura.campaigns._scan import bench as _devices
 from apertura.campaigns._scan.exercise import run
 from apertura.campaigns._scan.exercise.record import ExerciseRecord, ExerciseStep, Operator
 from apertura.campaigns._scan.journal import Journal
@@ -63,7 +63,7 @@ def try_links(path: str | os.PathLike[str] | None = None) -> list[dict[str, Any]
     if path is None:
         return []
     if Path(path).is_file() and not is_campaign(Path(path)):
-        return links.try_links(load_keys(Path(path), Devices))
+        return _devices.try_links(load_keys(Path(path), Devices))
     return Campaign(path).scan.try_links()
 
 

@@ -47,9 +47,8 @@ class ScpiAnalyser:
         self._calibration_found = self._calibration_found or calibration(scpi, dialect)
         self._make_traces()
         self._change(self._settings())
-        self._points = round(
-            scpi.number(dialect.points + "?")
-        )  # if CW has no single point, several are averaged
+        # If CW has no single point, several are averaged.
+        self._points = round(scpi.number(dialect.points + "?"))
         if self._points != sweep.points and sweep.points > 1:
             raise Refused(f"it set {self._points} points, not {sweep.points}. Ask for a count that it takes")
         hertz = self._frequencies()

@@ -169,9 +169,8 @@ class Grbl:
         while not (reply := self._reply(deadline, "?")).startswith("<"):
             pass
         triples = re.findall(r"(MPos|WPos|WCO):(-?\d+\.\d+(?:,-?\d+\.\d+){2,})", reply)
-        return reply[1:].split("|")[0], {
-            name: [float(n) for n in numbers.split(",")] for name, numbers in triples
-        }
+        fields = {name: [float(n) for n in numbers.split(",")] for name, numbers in triples}
+        return reply[1:].split("|")[0], fields
 
     def _command(self, command: str, timeout_s: float = 0.0) -> list[str]:
         self._line.send(command.encode() + b"\n")  # CR LF would be two lines, and get two oks

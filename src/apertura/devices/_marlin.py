@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import xor
 
-from apertura.devices._marks import MovedUnasked
-from apertura.devices._protocols import DeviceError, Link, PositionLost, Refused
+from apertura.devices._protocols import DeviceError, Link, MovedUnasked, PositionLost, Refused
 from apertura.devices._serial_line import SerialLine
 
 _RESENDS = 5
 _BUSY_PATIENCE = 4  # "busy" lines stretch a deadline, but only this many times over
 _POSITION = re.compile(r"\b([XYZE]):\s*(-?\d+\.?\d*)")
+_RESEND = re.compile(r"(?:Resend|rs):?\s*N?(\d+)")
 # These name Marlin, but have no M410: Marlin 1.0 ("Sprinter/grbl mashup"), and Prusa's 8-bit fork of it.
 _NO_QUICK_STOP = re.compile(r"Klipper|Sprinter|Prusa-Firmware \d", re.IGNORECASE)
 # A refusal is worded in the language of the printer's screen, so any remark but these counts as one.
@@ -148,9 +148,7 @@ class Marlin:
         for _ in range(_RESENDS):
             self._line.send(b"%s*%d\n" % (framed, reduce(xor, framed)))
             replies = self._until_ok(command, timeout_s + self._timeout_s)
-            asked = [
-                found[1] for reply in replies if (found := re.match(r"(?:Resend|rs):?\s*N?(\d+)", reply))
-            ]
+            asked = [found[1] for reply in replies if (found := _RESEND.match(reply))]
             if not asked:
                 self._in_step = True
                 return replies
@@ -173,9 +171,8 @@ class Marlin:
             if "halted" in reply or "stopped" in reply:
                 raise Refused(f'Marlin says "{reply[:80]}". Switch the board off and on')
             if "busy" in reply:
-                deadline = min(
-                    max(deadline, time.monotonic() + self._timeout_s), start + _BUSY_PATIENCE * timeout_s
-                )
+                stretched = max(deadline, time.monotonic() + self._timeout_s)
+                deadline = min(stretched, start + _BUSY_PATIENCE * timeout_s)
         raise DeviceError(f"Marlin did not finish {command} within {timeout_s:.0f} s")
 
 

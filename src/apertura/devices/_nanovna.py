@@ -108,13 +108,8 @@ class NanoVna(_Nano):
         level = self._set_drive_level(self._sweep.drive_level)
         rows = self._scan()
         self._explain_a_refusal(" ".join(rows))
-        return Readback(
-            self._table(rows)[:, 0],
-            self._bandwidth_hz,
-            None,
-            "the device's own, if it has one",
-            drive_level=level,
-        )
+        hertz, calibration = self._table(rows)[:, 0], "the device's own, if it has one"
+        return Readback(hertz, self._bandwidth_hz, None, calibration, drive_level=level)
 
     def _set_drive_level(self, wanted: int | None) -> str | None:
         """Return the level in use. None if the device does not say."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from apertura.engine._base import Complex, Real
+
+MARKS = range(1, 1000)
 
 
 class DeviceError(Exception):
@@ -13,6 +15,10 @@ class DeviceError(Exception):
 
 class Refused(DeviceError):
     """A failure that trying again cannot mend. The message says what can."""
+
+
+class MovedUnasked(Refused):
+    """Homing moved an axis that was not named."""
 
 
 class PositionLost(DeviceError):
@@ -106,6 +112,20 @@ class Scanner(Protocol):
 
     def close(self) -> None:
         """Drop the link, with the motors holding. Never raises."""
+
+
+@runtime_checkable
+class Marked(Protocol):
+    """What a scanner's driver may do beyond `Scanner`.
+
+    The controller keeps a number for as long as it keeps its coordinates, so a restart cannot go unseen.
+    """
+
+    def set_mark(self, mark: int) -> None:
+        """Moves nothing, and writes no lasting memory."""
+
+    def mark(self) -> int:
+        """0 after a restart or a homing, and if the controller cannot keep one."""
 
 
 class Mount(Protocol):

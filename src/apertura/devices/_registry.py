@@ -39,9 +39,8 @@ def driver(role: str, name: str) -> Callable[[Link], Any]:
 
     if name in DIALECTS:
         return partial(ScpiAnalyser, DIALECTS[name])
-    return {"marlin": Marlin, "grbl": Grbl, "nanovna": NanoVna, "nanovna-v2": NanoVnaV2, "rotctld": Rotctld}[
-        name
-    ]
+    ours = {"marlin": Marlin, "grbl": Grbl, "nanovna": NanoVna, "nanovna-v2": NanoVnaV2, "rotctld": Rotctld}
+    return ours[name]
 
 
 def serial_ports() -> dict[str, str]:

@@ -54,7 +54,12 @@ class Rotctld:
     def point(self, azimuth_rad: float, elevation_rad: float) -> None:
         if not math.isfinite(azimuth_rad + elevation_rad):
             raise ValueError("rotctld takes NaN for a direction, and starts to move")
-        self._do(f"P {self._for_hamlib(math.degrees(azimuth_rad)):.5f} {math.degrees(elevation_rad):.5f}")
+        command = f"P {self._for_hamlib(math.degrees(azimuth_rad)):.5f} {math.degrees(elevation_rad):.5f}"
+        code = self._exchange(command)[1]
+        if code in _REFUSALS:
+            raise Refused(f"rotctld refused {command} as {_REFUSALS[code]}. Check the mount's limits")
+        if code < 0:
+            raise DeviceError(f"rotctld failed {command} with RPRT {code}")
 
     def halt(self) -> None:
         self._line.discard(0.05)  # the reply to a command that was interrupted
@@ -94,20 +99,11 @@ class Rotctld:
         )
         return own + self._turn_deg
 
-    def _do(self, command: str) -> None:
-        code = self._exchange(command)[1]
-        if code in _REFUSALS:
-            raise Refused(f"rotctld refused {command} as {_REFUSALS[code]}. Check the mount's limits")
-        if code < 0:
-            raise DeviceError(f"rotctld failed {command} with RPRT {code}")
-
     def _fields(self, command: str) -> dict[str, str]:
         lines, code = self._exchange(command)
-        return (
-            {}
-            if code < 0
-            else {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
-        )
+        if code < 0:
+            return {}
+        return {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
 
     def _exchange(self, command: str) -> tuple[list[str], int]:
         self._line.send(f"+{command}\n".encode())

@@ -61,17 +61,16 @@ def calibration(scpi: ScpiLink, dialect: Dialect) -> str:
 
 def calibration_warnings(before: str, after: str, may_extrapolate: bool) -> list[str]:
     """`before` and `after` are from `calibration`, on each side of our own settings."""
-    remedy = "Calibrate with the sweep's settings, or set the sweep to those of the calibration."
     if before.startswith("on") and after == "off":
-        return [
-            f"The sweep's settings switched the analyser's calibration off, so the samples are uncorrected. {remedy}"
-        ]
-    if "ca?" in after.lower():
-        return [
-            f'The analyser marks its calibration as doubtful ("Ca?") with the sweep\'s settings. {remedy}'
-        ]
-    if after.startswith("on") and may_extrapolate:
-        return [
-            f"The sweep goes beyond the range that the analyser was set to, so its calibration is doubtful. {remedy}"
-        ]
-    return []
+        cause = (
+            "The sweep's settings switched the analyser's calibration off, so the samples are uncorrected."
+        )
+    elif "ca?" in after.lower():
+        cause = 'The analyser marks its calibration as doubtful ("Ca?") with the sweep\'s settings.'
+    elif after.startswith("on") and may_extrapolate:
+        cause = (
+            "The sweep goes beyond the range that the analyser was set to, so its calibration is doubtful."
+        )
+    else:
+        return []
+    return [f"{cause} Calibrate with the sweep's settings, or set the sweep to those of the calibration."]

@@ -290,7 +290,7 @@ def test_a_sweep_during_which_the_scanner_restarted_is_not_stored(tmp_path, benc
     campaign = Campaign(write_scan(tmp_path, bench, scanner={"home": None}))
     with pytest.raises(OperatorNeeded, match="position is not known"):
         campaign.run(
-            home="XZ", progress=at_point(2, lambda: before_each_sweep(bench, bench.positioner._boot))
+            home="XZ", progress=at_point(2, lambda: before_each_sweep(bench, bench.positioner.power_cycle))
         )
     assert campaign.scan.status().done == 2
 

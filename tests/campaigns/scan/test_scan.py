@@ -96,7 +96,7 @@ def test_nothing_moves_without_a_reference_and_origin_here_gives_one(tmp_path, b
         campaign.run()
     assert moves(bench) == []
     bench.positioner.carriage.go([CENTRE[0], 0, CENTRE[1]], 0)
-    bench.positioner._boot()
+    bench.positioner.power_cycle()
     campaign.run(origin_here=True)
     assert_true_field(campaign)
     assert not any(move.startswith("G28") for move in moves(bench))
@@ -293,7 +293,7 @@ def test_mount_limits_and_resolution_are_checked_before_it_moves(tmp_path):
 
 def test_a_restart_during_a_wait_is_seen_before_the_next_move(tmp_path, bench):
     def restart_unseen():
-        bench.positioner._boot()
+        bench.positioner.power_cycle()
         bench.positioner.received.clear()
         time.sleep(0.15)
 

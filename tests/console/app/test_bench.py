@@ -53,7 +53,7 @@ async def test_the_peak_becomes_the_centre(tmp_path, bench):
 
 async def test_a_scan_goes_on_from_an_origin_set_by_hand(tmp_path, bench):
     bench.positioner.carriage.go(np.array([CENTRE[0], 0, CENTRE[1]]), 0)
-    bench.positioner._boot()
+    bench.positioner.power_cycle()
     async with console(write_scan(tmp_path, bench, scanner={"home": None})) as operator:
         await connected(operator)
         await operator.press("o", sees="now the centre")

@@ -23,12 +23,12 @@ from apertura.campaigns._kinds.kind import with_warnings
 from apertura.campaigns._manifest.load import load_manifest
 from apertura.campaigns._manifest.named import MANIFEST_NAME, file_digest, is_campaign, named_file
 from apertura.campaigns._run.kinds import KINDS
-from apertura.campaigns._run.sources import Sources, require
+from apertura.campaigns._run.sources import SourceFiles
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
-from apertura.campaigns._scan.lost import copies_in
+from apertura.campaigns._scan.lost import samples_before_damage
 from apertura.campaigns._store.groups import Group
 from apertura.campaigns._store.store import Store, StoredSamples
 
@@ -69,7 +69,7 @@ class Pipeline:
     """Compares the manifest with the store, then imports and computes whatever is missing or stale."""
 
     def __init__(self, manifest_path: Path, store: Store, draft: str | None = None) -> None:
-        self.path, self._store = manifest_path, store
+        self.path, self.store = manifest_path, store
         models = {name: kind.manifest for name, kind in KINDS.items()}
         self.manifest, self._warnings = load_manifest(manifest_path, models, draft)
         self.manifest._folder = manifest_path.parent
@@ -84,20 +84,18 @@ class Pipeline:
     def live(self) -> LiveScan | None:
         """The scan, if the manifest names devices. Raises if it does not match the points measured."""
         with self._naming_the_manifest():
-            if not self.manifest.names_devices:
-                if (supply := self._kind.supply(self.manifest)) and (
-                    done := Journal(self._store.scan_folder).reached
-                ):
-                    raise InputError(
-                        f"[{supply.table}] would take the place of {done:,} measured points. Put [bench] back, "
-                        "or start a new campaign."
-                    )
-                return None
-            live = LiveScan(
-                self._kind.scan(self.manifest), self.path.parent, Channel(self._store.scan_folder)
-            )
-            live.journal()
-        return live
+            if self.manifest.names_devices:
+                plan = self._kind.scan(self.manifest)
+                live = LiveScan(plan, self.path.parent, Channel(self.store.scan_folder))
+                live.journal()
+                return live
+            supply = self._kind.supply(self.manifest)
+            if supply and (done := Journal(self.store.scan_folder).reached):
+                raise InputError(
+                    f"[{supply.table}] would take the place of {done:,} measured points. Put [bench] back, "
+                    "or start a new campaign."
+                )
+        return None
 
     @cached_property
     def _wanted(self) -> dict[str, Settings]:
@@ -131,40 +129,19 @@ class Pipeline:
         """What another campaign's results depend on, when it names this one."""
         supplied = ("import.", "simulation.", "bench.")
         named = [names for key, names in self.manifest.named_files().items() if not key.startswith(supplied)]
-        record, sources = self._store.last_import(), self._sources
+        record, sources = self.store.last_import(), self._sources
         samples = sources.digest(record) if sources else record.get("files_digest")
         keys = self.manifest.model_dump_json(exclude={"title"}, exclude_defaults=True)
         return "".join([keys, str(samples), *(self._contents(names, seen) for names in named)])
 
     def samples(self, progress: Progress) -> Samples:
         """Return the samples, from the store if they are there and else from the files. Writes nothing."""
-        if whole := self._samples_before_damage():
-            return whole.load()
         if self.live and self.live.is_due():
+            if whole := samples_before_damage(self.store, self.live.journal(), self.live.plan.total):
+                return whole.load()
             raise InputError(f"{self.path.parent} has points still to measure. Run it to its end.")
         stored = self._current_samples()
         return stored.load() if stored else self._read(progress)
-
-    def restore_lost_points(self) -> None:
-        """Put into the journal those of its lost points that the stored samples still hold."""
-        try:
-            stored = self._store.samples()
-            if not (self.live and stored):
-                return
-            samples = stored.load()
-        except StoreError:
-            return  # damaged too, so the points must be measured
-        with self._store.writing(self.manifest.kind):
-            journal = self.live.journal()
-            for step, fields in copies_in(samples, journal).items():
-                journal.append(step, fields)
-
-    def _samples_before_damage(self) -> StoredSamples | None:
-        """The stored samples of a finished scan whose journal has lost points since."""
-        if not (self.live and self.live.journal().lost):
-            return None
-        points = self._store.last_import().get("settings", {}).get("scan", {}).get("points")
-        return self._store.samples() if points == self.live.plan.total else None
 
     def data(self, progress: Progress) -> Any:
         return self._prepare(self.samples(progress), progress)
@@ -196,7 +173,7 @@ class Pipeline:
         if self.live and self.live.is_due():
             with self._naming_the_manifest():
                 facts, warnings = self.live.outlook()
-            if whole := self._samples_before_damage():
+            if whole := samples_before_damage(self.store, self.live.journal(), self.live.plan.total):
                 digest = whole.digest
         elif self._needs_samples:
             stored = self._current_samples()
@@ -209,14 +186,8 @@ class Pipeline:
                 notes = made.summary["notes"] if analysis.notes_in_check else []
                 facts = {**facts, name: made.summary, "notes": facts["notes"] + notes}
                 warnings = warnings + made.warnings
-        return Plan(
-            facts,
-            {
-                name: self._state(name, digest)
-                for name in (self._wanted if self._needs_samples else self._expected)
-            },
-            [*self._warnings, *warnings],
-        )
+        names = self._wanted if self._needs_samples else self._expected
+        return Plan(facts, {name: self._state(name, digest) for name in names}, [*self._warnings, *warnings])
 
     def predict(self, progress: Progress) -> Outcome:
         if not self._expected:
@@ -229,11 +200,11 @@ class Pipeline:
         self.check(quiet)  # the first report of progress tells a parent process that the scan has begun
         channel = self.live.channel
         with channel.serving():
-            with self._store.writing(self.manifest.kind):
+            with self.store.writing(self.manifest.kind):
                 self.live.measure(homing, progress)
             channel.publish(state="analysing", done=self.live.plan.total, seconds_left=None)
             # A scan takes hours, in which the manifest's analysis may have been edited.
-            return Pipeline(self.path, self._store)._analyse(progress)
+            return Pipeline(self.path, self.store)._analyse(progress)
 
     def _analyse(self, progress: Progress) -> Outcome:
         if not self._needs_samples:
@@ -241,17 +212,16 @@ class Pipeline:
         expected, stored = self._store_expected(progress), self._current_samples()
         if stored and all(self._state(name, stored.digest) == "current" for name in self._wanted):
             return self._outcome(self._wanted, imported=False, computed=expected)  # a read-only copy runs too
-        with self._store.writing(self.manifest.kind):
+        with self.store.writing(self.manifest.kind):
             stored = self._current_samples()
             imported, data = stored is None, None
             if stored is None:
                 assert self._sources
                 record = self._sources.record()
                 samples = self._read(progress)
-                data = self._prepare(
-                    samples, progress
-                )  # samples that are refused must not take the place of good ones
-                stored = self._store.add_samples(samples, record)
+                # First, since samples that are refused must not take the place of good ones.
+                data = self._prepare(samples, progress)
+                stored = self.store.add_samples(samples, record)
             due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
             if due:
                 self._compute(due, data or self._prepare(stored.load(), progress), stored, progress)
@@ -264,7 +234,7 @@ class Pipeline:
     @property
     def _needs_samples(self) -> bool:
         """False for a manifest that only models or plans."""
-        return bool(self._sources or not self._expected or self._store.samples())
+        return bool(self._sources or not self._expected or self.store.samples())
 
     def _make_expected(self, name: str, progress: Progress) -> Computed[Any]:
         with self._naming_the_manifest():
@@ -274,7 +244,7 @@ class Pipeline:
         due = [name for name in self._expected if self._state(name, _NO_SAMPLES) != "current"]
         for name in due:
             made = self._make_expected(name, progress)
-            with self._store.writing(self.manifest.kind):
+            with self.store.writing(self.manifest.kind):
                 self._keep(name, made, {"inputs_digest": _NO_SAMPLES})
         return due
 
@@ -283,11 +253,11 @@ class Pipeline:
         try:
             if name not in self._wanted:
                 return f"the manifest no longer asks for the {name} result"
-            stored = self._store.samples()
+            stored = self.store.samples()
             if reason := self._difference(name, result, stored.digest if stored else ""):
                 return reason
             if self._sources and name not in self._kind.expected:
-                record = self._store.last_import()
+                record = self.store.last_import()
                 if changed := changed_keys(record.get("settings", {}), self._sources.settings):
                     return f"{changed} changed"
                 if not self._sources.missing() and not self._sources.made(record):
@@ -305,21 +275,21 @@ class Pipeline:
         return "points were measured again"
 
     @cached_property
-    def _sources(self) -> Sources | None:
+    def _sources(self) -> SourceFiles | None:
         supply = self.live.supply() if self.live else self._kind.supply(self.manifest)
-        return Sources(self.path.parent, supply) if supply else None
+        return SourceFiles(self.path.parent, supply) if supply else None
 
     def _current_samples(self) -> StoredSamples | None:
         """The stored samples if they are what the manifest names; None if the files must be read."""
-        stored = self._store.samples()
+        stored = self.store.samples()
         if self._sources is None:
             if stored is None:
                 raise InputError(
                     f"{self.path} names no samples. Add an [import] table with their files, or a [bench]."
                 )
             return stored
-        require(self._sources, stored=stored is not None)
-        record = self._store.last_import()
+        self._sources.require(stored=stored is not None)
+        record = self.store.last_import()
         return stored if stored and record.get("set") == stored.name and self._sources.made(record) else None
 
     def _read(self, progress: Progress) -> Samples:
@@ -351,11 +321,11 @@ class Pipeline:
 
     def _keep(self, name: str, made: Computed[Any], inputs: dict[str, str]) -> None:
         described = {"settings": self._wanted[name], "summary": made.summary, "warnings": made.warnings}
-        self._store.replace_result(name, made.arrays, described | inputs)
+        self.store.replace_result(name, made.arrays, described | inputs)
 
     def _state(self, name: str, digest: str) -> str:
         try:
-            result = self._store.result(name)
+            result = self.store.result(name)
         except StoreError:
             result = None  # a result can always be made again
         if result is None:
@@ -375,7 +345,7 @@ class Pipeline:
         return None
 
     def _outcome(self, names: Collection[str], *, imported: bool, computed: list[str]) -> Outcome:
-        results = filter(None, map(self._store.result, names))
+        results = filter(None, map(self.store.result, names))
         warnings = [*self._warnings, *(text for result in results for text in result.attributes["warnings"])]
         kept = [name for name in names if name not in computed]
         return Outcome(imported, computed, kept, list(dict.fromkeys(warnings)))

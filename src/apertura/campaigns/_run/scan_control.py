@@ -9,16 +9,17 @@ from typing import Any
 from apertura.campaigns._core.errors import AperturaError, DeviceFault, InputError
 from apertura.campaigns._run.pipeline import Pipeline
 from apertura.campaigns._run.scan_process import spawn
-from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.bench import require, try_links
 from apertura.campaigns._scan.channel import Channel, ScanStatus
 from apertura.campaigns._scan.homing import Homing, homing_axes, homing_question, what_may_move
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Devices, ScannerKeys
-from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.live import LiveScan
+from apertura.campaigns._scan.lost import copy_back, readable_samples
 
 _POLL_S = 0.05
 _ANSWER_S, _HALT_S = 5.0, 30.0
+_STATE_THAT_OBEYS = {"pause": "measuring", "resume": "paused", "turned": "waiting"}
 
 
 class ScanControl:
@@ -158,8 +159,12 @@ class ScanControl:
 
     def _restore(self) -> None:
         """Copy lost points back from the stored samples, which is better than measuring them again."""
-        if not self._channel.is_alive() and Journal(self._channel.folder).lost:
-            self._pipeline().restore_lost_points()
+        if self._channel.is_alive() or not Journal(self._channel.folder).lost:
+            return
+        pipeline = self._pipeline()
+        if (samples := readable_samples(pipeline.store)) and pipeline.live:
+            with pipeline.store.writing(pipeline.manifest.kind):
+                copy_back(samples, pipeline.live.journal())
 
     def _live(self) -> LiveScan:
         pipeline = self._pipeline()
@@ -173,11 +178,7 @@ class ScanControl:
             return False
         before, deadline = self.status().state, time.monotonic() + _ANSWER_S
         self._channel.request(request)
-        acts = request == "stop" or (before, request) in (
-            ("measuring", "pause"),
-            ("paused", "resume"),
-            ("waiting", "turned"),
-        )
+        acts = request == "stop" or before == _STATE_THAT_OBEYS[request]
         done_before = self.status().done
         while acts and time.monotonic() < deadline:
             status = self.status()

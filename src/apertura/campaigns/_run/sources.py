@@ -16,7 +16,7 @@ from apertura.campaigns._formats.text import absence, locate, refusing_unreadabl
 from apertura.campaigns._formats.touchstone import touchstone_files
 
 
-class Sources:
+class SourceFiles:
     def __init__(self, folder: Path, supply: SampleSource) -> None:
         self._supply = supply
         self.table = supply.table
@@ -30,6 +30,13 @@ class Sources:
             if problem := absence(f"{self.table}.{key}", self._supply.files[key], path):
                 return problem
         return None
+
+    def require(self, *, stored: bool) -> None:
+        """Raise if a file is not there. `stored` says whether the store has samples."""
+        if problem := self.missing():
+            remedy = "Correct the path, which is relative to the manifest"
+            also = f", or remove the [{self.table}] table to use the samples already stored" if stored else ""
+            raise InputError(f"{problem} {remedy}{also}.")
 
     def made(self, record: Mapping[str, Any]) -> bool:
         """Whether `record` describes these very files. Their contents are read only if they were touched."""
@@ -70,9 +77,8 @@ class Sources:
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(
-            json.dumps([(name, _content(f)) for name, f in self._files]).encode()
-        ).hexdigest()
+        contents = [(name, _content(file)) for name, file in self._files]
+        return hashlib.sha256(json.dumps(contents).encode()).hexdigest()
 
 
 def _content(file: Path) -> str:
@@ -81,10 +87,3 @@ def _content(file: Path) -> str:
             return "refused"  # by the reader, which says why
         with file.open("rb") as raw:
             return hashlib.file_digest(raw, "sha256").hexdigest()
-
-
-def require(sources: Sources, *, stored: bool) -> None:
-    if problem := sources.missing():
-        remedy = "Correct the path, which is relative to the manifest"
-        also = f", or remove the [{sources.table}] table to use the samples already stored" if stored else ""
-        raise InputError(f"{problem} {remedy}{also}.")

@@ -1,19 +1,21 @@
-"""A campaign's devices, from its manifest and its bench file, and the locks that keep them to one campaign."""
+"""A campaign's devices: their keys, their drivers, the locks that keep them to one campaign and a link test."""
 
 import hashlib
+import math
 import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._core.errors import BusyError, InputError, quoted
+from apertura.campaigns._core.units import mm
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
 from apertura.campaigns._scan.keys import ROLES, Bench, DeviceKeys, Devices
-from apertura.devices import Link
+from apertura.devices import DeviceError, Link, PositionLost
 from apertura.devices._registry import driver
 
 
@@ -28,11 +30,6 @@ def resolve(folder: Path, bench: Bench) -> Bench:
     if both := [role for role in shared if getattr(bench, role)]:
         raise InputError(f"bench.{both[0]} is given both in the manifest and in {path}. Keep one.")
     return bench.model_copy(update=shared)
-
-
-def present(bench: Devices) -> list[DeviceKeys]:
-    """The analyser first, so that RF goes off before all else."""
-    return [keys for role in reversed(ROLES) if (keys := getattr(bench, role))]
 
 
 def require(bench: Bench, role: str) -> Any:
@@ -84,3 +81,36 @@ def _identity(keys: DeviceKeys) -> str:
     if keys.role == "mount":
         return address.removesuffix(":4533")
     return os.path.realpath(keys.address) if address.startswith("/") else address
+
+
+def try_links(devices: Devices) -> list[dict[str, Any]]:
+    """Test each link, with RF off and nothing moving.
+
+    A report has the role, driver and address, and either the identity and state, or the error.
+    """
+    # The analyser first, so that RF goes off before all else.
+    present = [keys for role in reversed(ROLES) if (keys := getattr(devices, role))]
+    return [{"role": k.role, "driver": k.driver, "address": k.address, **_try(k)} for k in present]
+
+
+def _try(keys: DeviceKeys) -> dict[str, Any]:
+    if not keys.address:
+        return {"error": "it has no address"}
+    try:
+        with holding(keys), closing(make_driver(keys)) as device:
+            identity = device.connect()
+            state = _state(keys.role, device)
+            return {"identity": identity, "state": state, "warnings": getattr(device, "warnings", [])}
+    except (DeviceError, BusyError) as error:
+        return {"error": str(error).rstrip("."), "busy": isinstance(error, BusyError)}
+
+
+def _state(role: str, device: Any) -> str:
+    if role == "analyser":
+        return "RF not switchable" if getattr(device, "warnings", None) else "RF off"
+    if role == "mount":
+        return "azimuth {:.2f}, elevation {:.2f} deg".format(*map(math.degrees, device.position()))
+    try:
+        return ", ".join(f"{axis} = {mm(value)}" for axis, value in device.position().items())
+    except PositionLost as error:
+        return str(error)

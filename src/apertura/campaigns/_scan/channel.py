@@ -28,6 +28,7 @@ _INTERRUPTED = (
     "The scan was halted. If that was in mid-move, a Marlin has lost its position and may have released its "
     "motors."
 )
+_PROGRESS = {"done", "reached", "seconds_left"}
 _LIVE_STATES = ("starting", "measuring", "paused", "waiting", "analysing")
 
 
@@ -110,11 +111,7 @@ class Channel:
 
     def publish(self, **changes: Any) -> None:
         """At once if more than the progress changed. The points do not depend on this, so failure is ignored."""
-        urgent = any(
-            self._state.get(key) != value
-            for key, value in changes.items()
-            if key not in ("done", "reached", "seconds_left")
-        )
+        urgent = any(self._state.get(key) != changes[key] for key in changes.keys() - _PROGRESS)
         self._state |= changes
         if urgent or time.monotonic() - self._published > _PUBLISH_EVERY_S:
             self._published = time.monotonic()
@@ -173,20 +170,18 @@ class Channel:
         # An earlier release published only the whole message.
         cause, next_step = state.get("cause", state.get("message", "")), state.get("next_step", "")
         done, damage = (state.get("done", 0), "") if running else _inspected(journal)
-        if not running and done == total > 0:
-            cause, next_step = (
-                (f"The last run ended with: {cause}", next_step) if name == "failed" else ("", "")
-            )
-            name = "complete"
-        elif not running and (name in _LIVE_STATES or (name == "new" and done)):
+        if running:
+            if name in ("starting", "measuring") and (asked := self._pending()) in ("pause", "stop"):
+                cause, next_step = f"It will {asked} after the point in hand.", ""
+        elif done == total > 0 and name == "failed":
+            name, cause = "complete", f"The last run ended with: {cause}"
+        elif done == total > 0:
+            name, cause, next_step = "complete", "", ""
+        elif name in _LIVE_STATES or (name == "new" and done):
             name, next_step = "interrupted", "resume"
             cause = "The scan's process was killed, or the disk is full, or its folder was moved."
-        elif not running and name == "complete":
+        elif name == "complete":
             name = "stopped"  # the manifest now asks for more, or points were lost
-        elif (
-            running and name in ("starting", "measuring") and (asked := self._pending()) in ("pause", "stop")
-        ):
-            cause, next_step = f"It will {asked} after the point in hand.", ""
         if damage and cause and next_step != "recover":
             cause = f"{damage}\n{cause}"
         elif damage:
@@ -232,11 +227,8 @@ def _flags(state: dict[str, Any], next_step: NextStep) -> str:
 def _inspected(journal: Journal) -> tuple[int, str]:
     """The count of sound points and the damage. A console asks often, so unchanged files are not read again."""
     files = [path.stat() for path in (journal.path, journal.again_path) if path.exists()]
-    stamp = (
-        journal.reached,
-        *((file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns) for file in files),
-    )
-    return _inspected_at(journal.folder, stamp)
+    stamps = [(file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns) for file in files]
+    return _inspected_at(journal.folder, (journal.reached, *stamps))
 
 
 @lru_cache(maxsize=256)

@@ -15,12 +15,16 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.mount import MountPositioner
 from apertura.campaigns._scan.plan import ScanPlan
-from apertura.campaigns._scan.receiver import check_power
+from apertura.campaigns._scan.receiver import Receiver, check_power
 from apertura.campaigns._scan.route import Positioner, Route
 from apertura.campaigns._scan.scanner import ScannerPositioner
 from apertura.campaigns._scan.simulation import simulated
-from apertura.devices import Analyser
+from apertura.devices import Analyser, Sweep
 from apertura.devices._simulated.bench import SimulatedBench
+
+
+class Halted(BaseException):
+    """Out of a driver's wait, past its own error handling."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,9 @@ class HeldDevices:
     analyser: Analyser
     mover: Any  # a Scanner or a Mount
     simulation: SimulatedBench | None
+
+    def receiver(self, sweep: Sweep, journal: Journal | None, on_rf: Callable[[bool], None]) -> Receiver:
+        return Receiver(self.analyser, require(self.bench, "analyser"), sweep, journal, on_rf)
 
     def on_route(self, route: Route, journal: Journal, homing: Homing) -> Positioner:
         keys = require(self.bench, self.plan.role)

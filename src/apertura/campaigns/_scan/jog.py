@@ -1,6 +1,5 @@
 """Moving a scanner or a mount by hand. Positions are along its axes, in mm or degrees."""
 
-import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -86,9 +85,7 @@ class MountJog:
         self._driver, self._keys, self._source = driver, keys, source_deg
         self.signs: Real = np.ones(2)
         self.homing_question = "Slew the dish to the source?"
-        self._limits = [
-            (low, high) for low, high in np.degrees(list(narrower_limits(driver, keys).values())).round(9)
-        ]
+        self._limits = np.degrees(list(narrower_limits(driver, keys).values())).round(9).tolist()
 
     def position(self) -> Real:
         return np.degrees(self._driver.position())
@@ -101,11 +98,11 @@ class MountJog:
     def home(self) -> None:
         """A mount needs no homing, so this goes to the source, by the nearest turn of azimuth that is allowed."""
         low, high = self._limits[0]
-        turns = [a for n in range(-2, 3) if low <= (a := self._source[0] + 360 * n) <= high] or [
-            self._source[0]
-        ]
-        here = float(self.position()[0])
-        self.move_to(np.array([min(turns, key=lambda azimuth: math.fabs(azimuth - here)), self._source[1]]))
+        azimuth, elevation = self._source
+        turns = [turned for n in range(-2, 3) if low <= (turned := azimuth + 360 * n) <= high]
+        here = self.position()[0]
+        nearest = min(turns, key=lambda turned: abs(turned - here), default=azimuth)
+        self.move_to(np.array([nearest, elevation]))
 
     def origin_keys(self) -> dict[str, Any]:
         self._source = self.position().round(4)

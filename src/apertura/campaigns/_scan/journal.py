@@ -129,9 +129,8 @@ class Journal:
         return records[records["step"] < self.reached]
 
     def _file(self, path: Path) -> RecordFile:
-        return RecordFile(
-            path, record_type(self.axis_count, len(self.facts["parameters"]), len(self.facts["frequency_hz"]))
-        )
+        record = record_type(self.axis_count, len(self.facts["parameters"]), len(self.facts["frequency_hz"]))
+        return RecordFile(path, record)
 
 
 def named(steps: list[int]) -> str:

@@ -1,6 +1,5 @@
 """A campaign's scan as the pipeline sees it: a supply of samples that may still have to be measured."""
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +8,11 @@ from apertura.campaigns._core.errors import BusyError, InputError, StoreError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, SampleSource
 from apertura.campaigns._core.settings import changed_keys
-from apertura.campaigns._core.views import Page
-from apertura.campaigns._scan.bench import resolve
+from apertura.campaigns._scan.bench import resolve, try_links
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
-from apertura.campaigns._scan.links import try_links
 from apertura.campaigns._scan.plan import ScanPlan, measured
 from apertura.campaigns._scan.session import measure, planned
 from apertura.campaigns._scan.simulation import simulated
@@ -49,11 +46,6 @@ class LiveScan:
         if self.channel.is_alive():
             raise BusyError("The scan holds the devices. Stop it first.")
         return self.bench()
-
-    def quick_look(self, frequency_index: int) -> Page:
-        if not (journal := self.journal()).done:
-            raise InputError("no point is measured.")
-        return self.plan.quick_look(journal, frequency_index)
 
     def is_due(self) -> bool:
         journal = self.journal()
@@ -95,8 +87,8 @@ class LiveScan:
 
     def try_links(self) -> list[dict[str, Any]]:
         bench = self.bench()
-        with ExitStack() as stack:
-            if bench.simulation:
-                planned(self.plan, bench, self.journal())
-                bench = stack.enter_context(simulated(self.plan, bench))[0]
+        if not bench.simulation:
             return try_links(bench)
+        planned(self.plan, bench, self.journal())
+        with simulated(self.plan, bench) as (with_addresses, _):
+            return try_links(with_addresses)

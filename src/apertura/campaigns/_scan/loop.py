@@ -86,9 +86,8 @@ class ScanLoop:
         self._measured_along = int(self._route.orientation[step])
         self._times.append(time.monotonic())
         pace = (self._times[-1] - self._times[0]) / (len(self._times) - 1) if len(self._times) > 1 else None
-        self._channel.publish(
-            done=journal.done, reached=journal.reached, seconds_left=pace and pace * (total - journal.done)
-        )
+        seconds_left = pace and pace * (total - journal.done)
+        self._channel.publish(done=journal.done, reached=journal.reached, seconds_left=seconds_left)
         self._progress("Scanning", journal.done, total)
 
     def _measure_point(self, step: int) -> None:
@@ -98,10 +97,8 @@ class ScanLoop:
         values = self._read(step)
         self._culprit = self._plan.role
         position = self._positioner.confirm(step)  # a controller may have restarted during the sweep
-        route = self._route
-        self._journal.append(
-            step, (route.orientation[step], route.is_return[step], time.time(), position, values)
-        )
+        orientation, is_return = self._route.orientation[step], self._route.is_return[step]
+        self._journal.append(step, (orientation, is_return, time.time(), position, values))
 
     def _read(self, step: int) -> Complex:
         self._culprit = self._plan.role
@@ -120,12 +117,8 @@ class ScanLoop:
         if not points.size:
             return
         steps, stored = points["step"], points["values"][:, 0]
-        best = int(
-            (
-                np.linalg.norm(np.diff(stored, axis=0, prepend=stored[:1]), axis=1)
-                * np.linalg.norm(stored, axis=1)
-            ).argmax()
-        )
+        slope = np.linalg.norm(np.diff(stored, axis=0, prepend=stored[:1]), axis=1)
+        best = int((slope * np.linalg.norm(stored, axis=1)).argmax())
         again, once_more = self._read(int(steps[best]))[0], self._read(int(steps[best]))[0]
         change, size = np.linalg.norm(again - stored[best]), np.linalg.norm(stored[best])
         facts, is_lost = self._journal.facts, step < self._journal.reached
@@ -182,16 +175,14 @@ class ScanLoop:
         instruments = self._journal.facts.setdefault("instruments", {})
         for role in sorted(self._unconnected, key=lambda role: role != "analyser"):
             self._culprit = role
-            found = (
-                self._receiver.connect()
-                if role == "analyser"
-                else {"identity": self._positioner.connect(self._journal.reached)}
-            )
+            if role == "analyser":
+                found = self._receiver.connect()
+            else:
+                found = {"identity": self._positioner.connect(self._journal.reached)}
+            before = instruments.get(role, found)
             if not self._journal.reached:
                 instruments[role] = found
-            elif changed := [
-                key for key, value in found.items() if instruments.get(role, found).get(key) != value
-            ]:
+            elif changed := [key for key, value in found.items() if before.get(key) != value]:
                 self._journal.warn(f"The {role}'s {changed[0]} changed in mid-scan, to {found[changed[0]]}.")
             self._journal.save()
             self._unconnected.remove(role)
@@ -240,10 +231,8 @@ class ScanLoop:
 
     def _account(self, error: DeviceError) -> str:
         remedy = "" if isinstance(error, Refused) else " Check its power, cable and address."
-        return (
-            f"Scan stopped at point {self._step + 1:,}, at the {self._culprit}: {error}.{remedy}\n"
-            f"{self._saved()}"
-        )
+        where = f"at point {self._step + 1:,}, at the {self._culprit}"
+        return f"Scan stopped {where}: {error}.{remedy}\n{self._saved()}"
 
     def _saved(self) -> str:
         return f"{self._journal.done:,} of {self._plan.total:,} points are saved."

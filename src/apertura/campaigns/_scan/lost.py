@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from apertura.campaigns._core.errors import StoreError
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.route import Route
+from apertura.campaigns._store.store import Store, StoredSamples
 
 
 def steps_again(route: Route, lost: list[int]) -> list[int]:
@@ -23,8 +25,24 @@ def steps_again(route: Route, lost: list[int]) -> list[int]:
     return steps
 
 
-def copies_in(samples: Samples, journal: Journal) -> dict[int, tuple[object, ...]]:
-    """The fields of each lost record, by step, if these samples were stored from the journal before the damage.
+def samples_before_damage(store: Store, journal: Journal, total: int) -> StoredSamples | None:
+    """The stored samples of a finished scan of `total` points, if its journal has lost points since."""
+    if not journal.lost:
+        return None
+    points = store.last_import().get("settings", {}).get("scan", {}).get("points")
+    return store.samples() if points == total else None
+
+
+def readable_samples(store: Store) -> Samples | None:
+    try:
+        stored = store.samples()
+        return stored.load() if stored else None
+    except StoreError:
+        return None  # damaged too, so the points must be measured
+
+
+def copy_back(samples: Samples, journal: Journal) -> None:
+    """Put each lost point into the journal again, if these samples were stored from it before the damage.
 
     Samples hold only the first parameter, so they cannot stand in for records with more.
     """
@@ -35,17 +53,10 @@ def copies_in(samples: Samples, journal: Journal) -> dict[int, tuple[object, ...
     sound = sound[sound["step"] < times.size]
     is_step_by_step = times.size <= journal.reached and np.array_equal(times[sound["step"]], sound["time_s"])
     if len(journal.facts["parameters"]) > 1 or not is_step_by_step:
-        return {}
-    copies: dict[int, tuple[object, ...]] = {}
-    for step in (step for step in journal.lost if step < times.size):
+        return
+    for step in [step for step in journal.lost if step < times.size]:
         name, scan, index = places[step]
         assert scan.calibration is not None
         position = [along[index] for along in scan.positions.values()]
-        copies[step] = (
-            name == "y",
-            scan.calibration[index],
-            times[step],
-            position,
-            scan.values[None, :, index],
-        )
-    return copies
+        is_return, values = scan.calibration[index], scan.values[None, :, index]
+        journal.append(step, (name == "y", is_return, times[step], position, values))

@@ -9,21 +9,16 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded
-from apertura.campaigns._scan.bench import require
-from apertura.campaigns._scan.devices import held_devices
+from apertura.campaigns._scan.devices import Halted, held_devices
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
-from apertura.campaigns._scan.receiver import Receiver, at_middle_frequency
+from apertura.campaigns._scan.receiver import at_middle_frequency
 from apertura.devices import DeviceError, PositionLost
 from apertura.engine._base import Real
 
 _LOG_LINES = 200
 _MOST_PEAK_MOVES = 80
 _PEAK_HALVINGS = 3
-
-
-class _Halted(BaseException):
-    """Out of a driver's wait, past its own error handling."""
 
 
 class ManualBench:
@@ -52,9 +47,7 @@ class ManualBench:
             devices = stack.enter_context(held_devices(live.plan, bench, self.traffic.append, self._check))
             stack.callback(devices.analyser.close)
             stack.callback(devices.mover.close)
-            self._receiver = Receiver(
-                devices.analyser, require(devices.bench, "analyser"), sweep, None, self._note_rf
-            )
+            self._receiver = devices.receiver(sweep, None, self._note_rf)
             found = self._receiver.connect()
             self.rf_is_switchable = found["power_dbm"] is not None
             self.links = {"analyser": str(found["identity"]), live.plan.role: devices.mover.connect()}
@@ -168,7 +161,7 @@ class ManualBench:
 
     def _check(self) -> None:
         if self._halt.is_set() and not self._making_safe:
-            raise _Halted
+            raise Halted
 
     @contextmanager
     def _undisturbed(self) -> Iterator[None]:
@@ -189,7 +182,7 @@ class ManualBench:
             try:
                 yield
                 self._locate()
-            except (DeviceError, _Halted):
+            except (DeviceError, Halted):
                 self.position = None  # the last one may no longer hold
                 raise
 
@@ -203,7 +196,7 @@ class ManualBench:
     def _reporting(self) -> Iterator[None]:
         try:
             yield
-        except _Halted:
+        except Halted:
             raise OperatorNeeded("Halted.") from None
         except PositionLost as error:
             raise OperatorNeeded(f"{error}. Home it first.") from error

@@ -29,9 +29,8 @@ def mount_route(
 
     def seconds_along(path: Real) -> float:
         turned_deg = float(np.degrees(np.abs(np.diff(path, axis=0)).max(axis=1)).sum())
-        return turned_deg / keys.speed_deg_s + 2 * keys.poll_s * len(
-            path
-        )  # a stop takes two polls to be sure of
+        polling_s = 2 * keys.poll_s * len(path)  # a stop takes two polls to be sure of
+        return turned_deg / keys.speed_deg_s + polling_s
 
     return route_through(
         targets, is_return, overshoot, quickest=quickest, seconds_along=seconds_along, bound={}
@@ -86,9 +85,8 @@ class MountPositioner:
         identity = self._driver.connect()
         self._driver.halt()  # it slews on after its client has gone
         limits, self._last_step = narrower_limits(self._driver, self._keys), None
-        self._targets = within_limits(
-            self._targets, self._overshoot, limits, "the mount", self._driver.position()[0]
-        )
+        azimuth = self._driver.position()[0]
+        self._targets = within_limits(self._targets, self._overshoot, limits, "the mount", azimuth)
         return identity
 
     def go(self, step: int) -> None:
@@ -104,18 +102,15 @@ class MountPositioner:
         self._driver.point(*map(float, target))
         previous = mark = np.array(self._driver.position())
         moved_at = time.monotonic()
-        deadline = (
-            moved_at + 4 * keys.timeout_s + 3 * math.degrees(np.abs(target - mark).max()) / keys.speed_deg_s
-        )
+        distance_deg = math.degrees(np.abs(target - mark).max())
+        deadline = moved_at + 4 * keys.timeout_s + 3 * distance_deg / keys.speed_deg_s
         # A slow mount takes a while to show one step of its read-back.
         patience_s = keys.timeout_s + 4 * keys.resolution_deg / keys.speed_deg_s
         while True:
             time.sleep(keys.poll_s)
             here, now = np.array(self._driver.position()), time.monotonic()
-            if (
-                self._off(here, target) <= self._tolerance
-                and self._off(here, previous) <= self._tolerance / 2
-            ):
+            is_still = self._off(here, previous) <= self._tolerance / 2
+            if is_still and self._off(here, target) <= self._tolerance:
                 return
             if self._off(here, mark) > 1.5 * self._resolution:
                 mark, moved_at = here, now
@@ -137,9 +132,6 @@ class MountPositioner:
             self._driver.close()
             self._driver.connect()
             self._driver.halt()
-
-    def close(self) -> None:
-        self._driver.close()
 
     @staticmethod
     def _off(here: Real, there: Real) -> float:

@@ -67,16 +67,13 @@ class Receiver:
             raise Refused("it has no drive levels. Give sweep.power_dbm in place of sweep.drive_level")
         sweep, started = self._sweep, bool(self._journal and self._journal.reached)
         wanted = np.array(facts["frequency_hz"]) if started else frequencies_of(sweep)
-        hertz = readback.frequency_hz
-        if hertz.shape != wanted.shape or np.abs(hertz / wanted - 1).max() > (
-            _SAME_FREQUENCY if started else _AS_ASKED
-        ):
+        hertz, tolerance = readback.frequency_hz, _SAME_FREQUENCY if started else _AS_ASKED
+        if hertz.shape != wanted.shape or np.abs(hertz / wanted - 1).max() > tolerance:
             whose = "the stored points'" if started else "the manifest's"
             raise Refused(f"its frequencies are not {whose}. Check the instrument's range and its set-up")
-        facts |= {
-            "frequency_hz": facts["frequency_hz"] if started else hertz.tolist(),
-            "parameters": sweep.parameters,
-        }
+        if not started:
+            facts["frequency_hz"] = hertz.tolist()
+        facts["parameters"] = sweep.parameters
         # At each connection, since someone may have been at the panel.
         for text in getattr(self._driver, "warnings", []):
             self._warn(text)

@@ -42,8 +42,6 @@ class Positioner(Protocol):
 
     def halt(self) -> None: ...
 
-    def close(self) -> None: ...
-
 
 def route_through(
     targets: Real,

@@ -15,7 +15,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import ScannerKeys
 from apertura.campaigns._scan.route import Route, raster, route_through, with_returns
 from apertura.devices import DeviceError, PositionLost, Scanner
-from apertura.devices._marks import MARKS, Marked, MovedUnasked
+from apertura.devices._protocols import MARKS, Marked, MovedUnasked
 from apertura.engine._base import Mask, Real
 
 _FRESH_S = 0.1
@@ -69,9 +69,8 @@ def scanner_route(
 
 def _check_travel(targets: Real, overshoot: Real, keys: ScannerKeys) -> None:
     smaller = "the scan or scan.overshoot_mm" if overshoot.any() else "the scan"
-    for axis, values, (low, high) in zip(
-        keys.axes, with_room(targets, overshoot).T, keys.travel_m, strict=True
-    ):
+    reached = with_room(targets, overshoot)
+    for axis, values, (low, high) in zip(keys.axes, reached.T, keys.travel_m, strict=True):
         if values.min() < low - 1e-9 or values.max() > high + 1e-9:
             raise InputError(
                 f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
@@ -100,7 +99,6 @@ class ScannerPositioner:
             )
         self._driver, self._keys, self._centre, self._route = driver, keys, centre_m, route
         self._journal, self._asked = journal, homing
-        self._signs = keys.signs
         self._offset: Real = np.zeros(len(self._keys.axes))
         self._at: Real = np.zeros(len(self._keys.axes))
         self._moving, self._located = False, 0.0
@@ -152,7 +150,7 @@ class ScannerPositioner:
         with self._noting_a_loss():
             self._locate()
         self._require_at(self._route.targets[step])
-        return np.asarray(self._centre + self._signs * (self._at - self._centre))
+        return np.asarray(self._centre + self._keys.signs * (self._at - self._centre))
 
     def halt(self) -> None:
         reference, known = self._journal.facts.get("reference"), False
@@ -164,9 +162,6 @@ class ScannerPositioner:
         finally:
             if not known:
                 self._forget()
-
-    def close(self) -> None:
-        self._driver.close()
 
     @contextmanager
     def _noting_a_loss(self) -> Iterator[None]:
@@ -181,9 +176,8 @@ class ScannerPositioner:
     def _move(self, target: Real) -> None:
         if seconds := float(move_seconds(target - self._at, self._keys)):
             speed = float(np.linalg.norm(target - self._at)) / seconds
-            self._driver.move_to(
-                dict(zip(self._keys.axes, target - self._offset, strict=True)), speed, 2 * seconds + 1
-            )
+            raw = dict(zip(self._keys.axes, target - self._offset, strict=True))
+            self._driver.move_to(raw, speed, 2 * seconds + 1)
 
     def _require_at(self, target: Real) -> None:
         if not self._is_at(target):
@@ -213,16 +207,11 @@ class ScannerPositioner:
         self._offset = np.array(reference["offset"])
         self._at = raw + self._offset
         targets, again = self._route.targets, [*self._journal.lost, *self._journal.again()["step"][-1:]]
-        places = [
-            *targets[max(step - 1, 0) : step + 1],
-            *targets[again],
-            *(
-                place
-                for at in targets[step : step + 1]
-                for place in possible_run_ups(at, self._route.overshoot)
-            ),
-            *filter(None, [reference.get("rest")]),
-        ]
+        places = [*targets[max(step - 1, 0) : step + 1], *targets[again]]
+        if step < len(targets):
+            places.extend(possible_run_ups(targets[step], self._route.overshoot))
+        if reference.get("rest"):
+            places.append(reference["rest"])
         for axis, value in self._other_axes().items():
             if abs(moved := value - reference["third"][axis]) > self._keys.tolerance_mm / 1e3:
                 self._journal.warn(
@@ -236,9 +225,8 @@ class ScannerPositioner:
     def _home(self, axes: Sequence[str]) -> None:
         if not axes:
             named = ",".join(homing_axes(self._keys))
-            after = "".join(
-                f" (the last fault: {fault})" for fault in self._journal.facts.get("faults", [])[-1:]
-            )
+            faults = self._journal.facts.get("faults")
+            after = f" (the last fault: {faults[-1]})" if faults else ""
             raise OperatorNeeded(
                 f"The scanner's position is not known{after}.",
                 "reference",
@@ -291,6 +279,5 @@ class ScannerPositioner:
         return bool(np.abs(self._at - target).max() <= self._keys.tolerance_mm / 1e3)
 
     def _spoken(self, position: Real) -> str:
-        return ", ".join(
-            f"{axis} = {mm(value)}" for axis, value in zip(self._keys.axes, position, strict=True)
-        )
+        along = zip(self._keys.axes, position, strict=True)
+        return ", ".join(f"{axis} = {mm(value)}" for axis, value in along)

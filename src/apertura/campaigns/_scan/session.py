@@ -15,7 +15,7 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.settings import changed_keys
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.channel import Channel
-from apertura.campaigns._scan.devices import check_devices, held_devices
+from apertura.campaigns._scan.devices import HeldDevices, check_devices, held_devices
 from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
@@ -75,22 +75,15 @@ def measure(plan: ScanPlan, bench: Bench, channel: Channel, homing: Homing, prog
         if bench.simulation and devices.simulation:
             injector = FaultInjector(bench.simulation, devices.simulation, journal)
         positioner = devices.on_route(route, journal, homing)
-        receiver = Receiver(
-            devices.analyser,
-            require(bench, "analyser"),
-            plan.sweep,
-            journal,
-            lambda on: channel.publish(rf_on=on),
-        )
+        receiver = devices.receiver(plan.sweep, journal, lambda on: channel.publish(rf_on=on))
         _begin(journal, plan, route, bench)
-        stack.enter_context(_left_safe(receiver, positioner, check))
+        stack.enter_context(_left_safe(devices, receiver, positioner, check))
         channel.publish(done=journal.done)
         progress("Connecting", journal.done, plan.total)
         loop = ScanLoop(plan, route, positioner, receiver, journal, channel, injector, progress)
         loop.connect(require(bench, plan.role).timeout_s / 5)
-        for driver in (devices.analyser, devices.mover):
-            for text in getattr(driver, "warnings", []):
-                journal.warn(text)
+        for text in getattr(devices.mover, "warnings", []):
+            journal.warn(text)
         loop.run()
         if faults := journal.facts.get("faults"):
             journal.warn(f"The scan rode out {counted(len(faults), 'device fault')}, the last {faults[-1]}.")
@@ -122,7 +115,9 @@ def _begin(journal: Journal, plan: ScanPlan, route: Route, bench: Bench) -> None
 
 
 @contextmanager
-def _left_safe(receiver: Receiver, positioner: Positioner, check: _HaltCheck) -> Iterator[None]:
+def _left_safe(
+    devices: HeldDevices, receiver: Receiver, positioner: Positioner, check: _HaltCheck
+) -> Iterator[None]:
     try:
         yield
     finally:
@@ -140,7 +135,7 @@ def _left_safe(receiver: Receiver, positioner: Positioner, check: _HaltCheck) ->
                     "resume",
                 ) from error
             finally:
-                positioner.close()
+                devices.mover.close()
                 with suppress(DeviceError):
                     receiver.hand_back()
 

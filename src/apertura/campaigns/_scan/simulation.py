@@ -10,7 +10,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, BenchSimulation
 from apertura.campaigns._scan.plan import ScanPlan
-from apertura.devices._simulated.bench import ANALYSERS, SCPI_ANALYSERS, Antenna, Positioner, SimulatedBench
+from apertura.devices._simulated.bench import ANALYSERS, SCPI_ANALYSERS, Antenna, Mover, SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 
 _SCANNERS, _SCPI = {"marlin", "grbl"}, set(SCPI_ANALYSERS)
@@ -24,22 +24,15 @@ _ONLY_ON = {
 }
 
 
-def assemble(bench: Bench, positioner: Positioner, antenna: Antenna, peak: float) -> SimulatedBench:
+def assemble(bench: Bench, positioner: Mover, antenna: Antenna, peak: float) -> SimulatedBench:
     """`peak` is the antenna's strongest signal, which sets the noise."""
     keys, analyser = bench.simulation, bench.analyser
     assert keys and analyser
-    noise, real_time = peak * 10 ** (-keys.snr_db / 20), keys.speed == "real"
-    positioner.carriage.backlash = (
-        keys.backlash_deg if isinstance(positioner, RotctldServer) else keys.backlash_mm
-    )
-    return SimulatedBench(
-        positioner,
-        ANALYSERS[analyser.driver],
-        antenna,
-        noise=noise,
-        real_time=real_time,
-        late_s=1.3 * analyser.timeout_s,
-    )
+    is_mount = isinstance(positioner, RotctldServer)
+    positioner.carriage.backlash = keys.backlash_deg if is_mount else keys.backlash_mm
+    model, noise = ANALYSERS[analyser.driver], peak * 10 ** (-keys.snr_db / 20)
+    real_time, late_s = keys.speed == "real", 1.3 * analyser.timeout_s
+    return SimulatedBench(positioner, model, antenna, noise=noise, real_time=real_time, late_s=late_s)
 
 
 @contextmanager

@@ -25,10 +25,8 @@ def write_folders(target: Path, journal: Journal, progress: Progress) -> None:
     try:
         scratch.mkdir()
         for point in tracked(list(points), "Writing Touchstone", progress):
-            folder, (x, y) = (
-                scratch / _FOLDERS[point["orientation"]],
-                (point["position"] * 1e3).round(2) + 0.0,
-            )
+            x, y = (point["position"] * 1e3).round(2) + 0.0
+            folder = scratch / _FOLDERS[point["orientation"]]
             folder.mkdir(exist_ok=True)
             s = np.zeros((journal.frequency_hz.size, 4), complex)
             s[:, columns] = point["values"].T

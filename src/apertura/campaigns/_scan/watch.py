@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.views import Curve, CurveView, MapView, Page
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
@@ -54,9 +55,8 @@ class ScanWatch:
     def maps(self) -> list[MapView]:
         """Return the amplitude and the phase, with NaN where there is no point yet."""
         level, axes = decibels(self._field), (*self._labels, self._x, self._y)
-        limits = _limits(level)
         return [
-            MapView("Amplitude", *axes, level, "dB", limits),
+            MapView("Amplitude", *axes, level, "dB", _limits(level)),
             MapView("Phase", *axes, np.degrees(np.angle(self._field)), "deg", (-180, 180), "phase"),
         ]
 
@@ -67,13 +67,8 @@ class ScanWatch:
             return None
         ghz, level = frequencies_of(sweep) / 1e9, decibels(self._sweep)
         curve = Curve(sweep.parameters[0], ghz, level, np.ones(ghz.size, bool))
-        return CurveView(
-            "Latest sweep",
-            "frequency (GHz)",
-            "level (dB)",
-            [curve],
-            _limits(np.append(decibels(self._field), level)),
-        )
+        limits = _limits(np.append(decibels(self._field), level))
+        return CurveView("Latest sweep", "frequency (GHz)", "level (dB)", [curve], limits)
 
     def drift(self) -> tuple[float, float] | None:
         """Return the change in dB and degrees from the first return to the latest, or None before there are two."""
@@ -84,7 +79,9 @@ class ScanWatch:
 
     def quick_look(self) -> Page:
         """Return a rough far field or surface from the points so far. Raises InputError if they are too few."""
-        return self._live.quick_look(self._index)
+        if not (journal := self._live.journal()).done:
+            raise InputError("no point is measured.")
+        return self._plan.quick_look(journal, self._index)
 
 
 def _limits(level_db: np.typing.NDArray[np.floating]) -> tuple[float, float]:

@@ -10,7 +10,7 @@ import numpy as np
 from apertura.devices._simulated.server import Device, Hangup, Wire
 from apertura.engine._base import Complex, Real
 
-Receiver: TypeAlias = Callable[[Real], Complex]
+Transmission: TypeAlias = Callable[[Real], Complex]
 """The transmission at some frequencies, with the probe where it is at this moment."""
 
 _REFLECTIONS = {"S11": 0.1 + 0.05j, "S22": -0.2j}
@@ -68,14 +68,14 @@ _MODELS = {
 _SYNONYMS = {"FORM": "FORM:DATA", "SENS1:BWID": "SENS1:BAND", "SOUR1:POW1": "SOUR1:POW"}
 
 
-class ScpiAnalyser(Device):
+class ScpiServer(Device):
     """It wakes with RF on, ASCII transfer, and an average that runs on from sweep to sweep.
 
     Its calibration goes off outside `calibrated_hz`, and is in doubt at another bandwidth than
     `calibrated_bandwidth_hz`, if that is set.
     """
 
-    def __init__(self, model: str, receiver: Receiver, real_time: bool, late_s: float) -> None:
+    def __init__(self, model: str, receiver: Transmission, real_time: bool, late_s: float) -> None:
         self._model, self._receiver, self._real_time, self._late_s = model, receiver, real_time, late_s
         self._identity, own = _MODELS[model]
         self.settings, self.traces = _SHARED | own, {"Trc1": "S21"}

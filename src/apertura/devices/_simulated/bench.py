@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from apertura.devices._simulated.analysers import ScpiAnalyser
+from apertura.devices._simulated.analysers import ScpiServer
 from apertura.devices._simulated.librevna import LibreVna
 from apertura.devices._simulated.mount import RotctldServer
 from apertura.devices._simulated.nanovna import NanoRegisters, NanoShell
@@ -15,7 +15,7 @@ from apertura.devices._simulated.server import Device
 from apertura.engine._base import Complex, Real
 
 Fault: TypeAlias = Literal["unplug", "reboot", "checksum", "clip", "stall", "late", "drop", "error"]
-Positioner: TypeAlias = MarlinBoard | GrblBoard | RotctldServer
+Mover: TypeAlias = MarlinBoard | GrblBoard | RotctldServer
 
 Antenna: TypeAlias = Callable[[Real, int, Real], Complex]
 """The transmission for the carriage's position, the probe's orientation (0 or 1) and some frequencies."""
@@ -36,7 +36,7 @@ class SimulatedBench:
 
     def __init__(
         self,
-        positioner: Positioner,
+        positioner: Mover,
         analyser: str,
         antenna: Antenna,
         *,
@@ -54,7 +54,7 @@ class SimulatedBench:
             if analyser == "librevna":
                 self.analyser = LibreVna(self._receive, real_time, late_s)
             else:
-                self.analyser = ScpiAnalyser(analyser, self._receive, real_time, late_s)
+                self.analyser = ScpiServer(analyser, self._receive, real_time, late_s)
             self.analyser_address = f"TCPIP::127.0.0.1::{self.analyser.port}::SOCKET"
         scheme = "" if isinstance(positioner, RotctldServer) else "socket://"
         self.positioner_address = f"{scheme}127.0.0.1:{positioner.port}"

@@ -1,6 +1,6 @@
 """The SCPI server of the LibreVNA's program: the same analyser under other words, with no error queue."""
 
-from apertura.devices._simulated.analysers import Receiver, ScpiAnalyser
+from apertura.devices._simulated.analysers import ScpiServer, Transmission
 
 _SETTINGS = {
     "VNA:SWEEP": "sweep",
@@ -16,10 +16,10 @@ _SETTINGS = {
 }
 
 
-class LibreVna(ScpiAnalyser):
+class LibreVna(ScpiServer):
     """Its source has no switch: it is on while the acquisition runs."""
 
-    def __init__(self, receiver: Receiver, real_time: bool, late_s: float) -> None:
+    def __init__(self, receiver: Transmission, real_time: bool, late_s: float) -> None:
         super().__init__("librevna", receiver, real_time, late_s)
         self.settings |= {"sweep": "FREQUENCY", "mode": "VNA", "device": "simulated", "SENS1:AVER": "1"}
 

@@ -22,9 +22,9 @@ class Carriage:
 
     def position(self) -> Real:
         start, target, began, duration = self._move
-        return (
-            start + (target - start) * min((time.monotonic() - began) / duration, 1) if duration else target
-        )
+        if not duration:
+            return target
+        return np.asarray(start + (target - start) * min((time.monotonic() - began) / duration, 1))
 
     def load(self) -> Real:
         """Where the probe or the dish is: it stays behind until the play is taken up."""

@@ -52,10 +52,9 @@ class RotctldServer(Device):
         if self.strikes("unplug"):
             raise Hangup
         azimuth, limits = self._turned(azimuth), self.limits
-        if not (
-            limits["min_az"] <= azimuth <= limits["max_az"]
-            and limits["min_el"] <= elevation <= limits["max_el"]
-        ):
+        if not limits["min_az"] <= azimuth <= limits["max_az"]:
+            return -1
+        if not limits["min_el"] <= elevation <= limits["max_el"]:
             return -1
         here, target = self.carriage.position(), np.array([azimuth, elevation])
         if self.strikes("stall"):

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from apertura.devices._simulated.analysers import _REFLECTIONS, Receiver
+from apertura.devices._simulated.analysers import _REFLECTIONS, Transmission
 from apertura.devices._simulated.server import Device, Hangup, Wire
 
 
@@ -19,7 +19,7 @@ class NanoShell(Device):
     _WIDEST_HZ = 4000
     _ORIGINAL_BANDWIDTHS = ("1000", "300", "100", "30", "10")
 
-    def __init__(self, receiver: Receiver) -> None:
+    def __init__(self, receiver: Transmission) -> None:
         self._receiver = receiver
         self.is_original, self.real_time, self.most_points = False, False, 101
         self.bandwidth_hz, self.drive_level = 1000.0, 255
@@ -98,7 +98,7 @@ class NanoRegisters(Device):
     _FORWARD = 2**26 * (1 + 0.5j)
     _READING_S = 0.01
 
-    def __init__(self, receiver: Receiver) -> None:
+    def __init__(self, receiver: Transmission) -> None:
         self._receiver, self._queue = receiver, list[bytes]()
         self.registers = {0x40: 1, 0x42: 3, 0xF0: 2, 0xF3: 1, 0xF4: 3}
         self.real_time, self.most_points, self.screen_is_live = False, 1024, True

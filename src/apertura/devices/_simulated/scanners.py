@@ -31,7 +31,7 @@ class _Controller(Device):
     def __init__(self, travel_mm: Real, real_time: bool, reboots_on_open: bool) -> None:
         self.travel_mm, self.carriage = travel_mm, Carriage(travel_mm @ [0.6, 0.4], real_time)
         self._reboots_on_open, self._feed_mm_s = reboots_on_open, 10.0
-        self._boot()
+        self.power_cycle()
         super().__init__()
 
     def serve(self, wire: Wire) -> None:
@@ -42,12 +42,13 @@ class _Controller(Device):
             self._step(wire)
 
     def power_cycle(self) -> None:
-        """Off and on with nobody listening, so that no banner is seen."""
-        self._boot()
+        """Off and on, with no banner."""
+        self._stop()
+        self._zero = self._target
 
-    def _boot(self) -> None:
+    def _stop(self) -> None:
         self.carriage.stop()
-        self._zero = self._target = self.carriage.position().copy()
+        self._target = self.carriage.position().copy()
 
     def _restart(self, wire: Wire) -> None:
         raise NotImplementedError
@@ -71,9 +72,8 @@ class _Controller(Device):
             self._restart(wire)
             return False
         self._target = (self._target + target) / 2 if self.strikes("clip") else target
-        self.carriage.go(
-            self._target, float(np.linalg.norm(self._target - self.carriage.position())) / self._feed_mm_s
-        )
+        distance_mm = float(np.linalg.norm(self._target - self.carriage.position()))
+        self.carriage.go(self._target, distance_mm / self._feed_mm_s)
         return True
 
     def _home(self, axes: str) -> None:
@@ -93,13 +93,13 @@ class MarlinBoard(_Controller):
     safe_homing: Literal["moves", "refuses"] | None = None  # Z_SAFE_HOMING in Marlin 2, and in 1.1
     z_lift_mm = 0.0  # homing first lifts Z to this height
 
-    def _boot(self) -> None:
-        super()._boot()
+    def power_cycle(self) -> None:
+        super().power_cycle()
         self._zero, self._extruder_mm = self._zero - self.wakes_at_mm, 0.0
         self._last_line, self._clips, self._killed = 0, True, False
 
     def _restart(self, wire: Wire) -> None:
-        self._boot()
+        self.power_cycle()
         wire.send(
             b"\xffstart\necho: External Reset\nMarlin 1.1.6.1\necho:Hardcoded Default Settings Loaded\n"
         )
@@ -167,10 +167,6 @@ class MarlinBoard(_Controller):
             self._home(axes)
         return ""
 
-    def _stop(self) -> None:
-        self.carriage.stop()
-        self._target = self.carriage.position().copy()
-
     def _wait(self, wire: Wire) -> None:
         busy_at = time.monotonic() + 2
         while left := self.carriage.seconds_left():
@@ -195,13 +191,13 @@ class GrblBoard(_Controller):
 
     _WORK_OFFSET = np.array([1.5, -2.0, 3.25])
 
-    def _boot(self) -> None:
-        super()._boot()
+    def power_cycle(self) -> None:
+        super().power_cycle()
         self._state = "Alarm" if self.must_home else "Idle"
         self._reports, self._spindle_speed = 0, 0.0
 
     def _restart(self, wire: Wire) -> None:
-        self._boot()
+        self.power_cycle()
         self._banner(wire)
 
     def _banner(self, wire: Wire) -> None:
@@ -229,8 +225,7 @@ class GrblBoard(_Controller):
                 offset = "|WCO:" + self._reported(self._WORK_OFFSET) if self._reports % 10 == 0 else ""
                 wire.send(f"<{'Run' if moving else self._state}|WPos:{work}|FS:0,0{offset}>\r\n")
                 continue
-            self.carriage.stop()
-            self._target = self.carriage.position()
+            self._stop()
             if byte == b"!":
                 # grblHAL can go on saying that it brakes after it has stopped.
                 held = "Hold:1" if self.firmware == "grblHAL" else "Hold:0"

@@ -7,7 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from apertura.campaigns._scan.exercise.trial import Halted, Trial
+from apertura.campaigns._scan.devices import Halted
+from apertura.campaigns._scan.exercise.trial import Trial
 from apertura.engine._base import Real
 from apertura.engine._mechanics import backlash, settling_time
 
@@ -19,6 +20,10 @@ _DIRECTIONS = {
     "scanner": [("to the right", "to the left"), ("up", "down")],
     "mount": [("clockwise, seen from above", "anticlockwise"), ("up", "down")],
 }
+_DID_IT = {
+    "scanner": "Face the antenna from behind the probe, and take the antenna as fixed. Did the probe",
+    "mount": "Did the dish",
+}
 
 
 def reach(trial: Trial) -> float:
@@ -29,47 +34,33 @@ def reach(trial: Trial) -> float:
     return _SCANNER_REACH_MM
 
 
-def try_directions(trial: Trial, start: Real) -> bool:
-    """Whether both axes moved, and can be trusted for the steps that follow."""
+def try_direction(trial: Trial, start: Real, axis: int) -> bool:
+    """Whether the axis moved, and can be trusted for the steps that follow."""
     role, jog, distance = trial.plan.role, trial.jog, reach(trial) / 2
-    mover = "probe" if role == "scanner" else "dish"
-    view = (
-        "Face the antenna from behind the probe, and take the antenna as fixed. " if role == "scanner" else ""
-    )
-    moved = 0
-    for axis, (forward, backward) in enumerate(_DIRECTIONS[role]):
-        name = f"Move {jog.names[axis]}"
-        with trial.step(name):
-            jog.move_to(start + distance * jog.signs * np.eye(2)[axis])
-            question = f"{view}Did the {mover} just move {distance:.3g} {jog.unit} {forward}?"
-            answer = trial.ask(question, "yes", "reversed", "no")
-            if answer == "no":
-                trial.report(
-                    name,
-                    "failed",
-                    "It did not move as told. Check the motors, and which axes the bench names.",
-                )
-                return False
-            jog.move_to(start)
-            if trial.ask("Did it come back to where it started?") == "no":
-                trial.report(name, "failed", "It did not come back. It may lose steps: lower its speed.")
-                return False
-            moved += 1
-            if answer == "yes":
-                trial.report(name, "ok", f"It went {forward}, and came back.")
-            elif role == "scanner":
-                key = f"bench.scanner.{'xy'[axis]}"
-                trial.record.suggested[key] = ("-" if jog.signs[axis] > 0 else "+") + jog.names[axis]
-                trial.report(
-                    name, "failed", f"It went {backward}, so every map would be mirrored. Change {key}."
-                )
-            else:
-                trial.report(
-                    name, "failed", f"It went {backward}. Correct the direction in the mount's controller."
-                )
-        if moved <= axis:
+    forward, backward = _DIRECTIONS[role][axis]
+    with trial.step(f"Move {jog.names[axis]}"):
+        jog.move_to(start + distance * jog.signs * np.eye(2)[axis])
+        question = f"{_DID_IT[role]} just move {distance:.3g} {jog.unit} {forward}?"
+        answer = trial.ask(question, "yes", "reversed", "no")
+        if answer == "no":
+            trial.report(
+                "failed", "It did not move as told. Check the motors, and which axes the bench names."
+            )
             return False
-    return True
+        jog.move_to(start)
+        if trial.ask("Did it come back to where it started?") == "no":
+            trial.report("failed", "It did not come back. It may lose steps: lower its speed.")
+            return False
+        if answer == "yes":
+            trial.report("ok", f"It went {forward}, and came back.")
+        elif role == "scanner":
+            key = f"bench.scanner.{'xy'[axis]}"
+            trial.record.suggested[key] = ("-" if jog.signs[axis] > 0 else "+") + jog.names[axis]
+            trial.report("failed", f"It went {backward}, so every map would be mirrored. Change {key}.")
+        else:
+            trial.report("failed", f"It went {backward}. Correct the direction in the mount's controller.")
+        return True
+    return False
 
 
 def measure_settling(trial: Trial, start: Real, noise: float) -> None:
@@ -77,12 +68,12 @@ def measure_settling(trial: Trial, start: Real, noise: float) -> None:
         times = [_settling_after_a_move(trial, start, axis, noise) for axis in range(2)]
         if None in times:
             words = f"The signal still changed {2 / 3 * _WATCH_S:.1f} s after a move. Stiffen the set-up."
-            trial.report("Settling", "failed", words)
+            trial.report("failed", words)
             return
         longest = max(each or 0.0 for each in times)
         trial.record.suggested["scan.settle_s"] = max(math.ceil(1.5 * longest * 20) / 20, 0.05)
         words = f"{longest:.2f} s after a move" if longest else "by the first reading after a move"
-        trial.report("Settling", "ok", f"The signal is steady {words}.")
+        trial.report("ok", f"The signal is steady {words}.")
 
 
 def _settling_after_a_move(trial: Trial, start: Real, axis: int, noise: float) -> float | None:
@@ -100,18 +91,16 @@ def _settling_after_a_move(trial: Trial, start: Real, axis: int, noise: float) -
 def measure_backlash(trial: Trial, start: Real) -> None:
     jog, plays = trial.jog, []
     for axis in range(2):
-        name = f"Backlash of {jog.names[axis]}"
-        with trial.step(name):
+        with trial.step(f"Backlash of {jog.names[axis]}"):
             play, sigma = _backlash_along(trial, start, axis)
+            least_seen = max(4 * sigma, reach(trial) / 500)
             if sigma > reach(trial) / 20:
-                trial.report(name, "skipped", "The signal changes too little along this axis to show it.")
-            elif abs(play) < max(4 * sigma, reach(trial) / 500):
-                trial.report(
-                    name, "ok", f"None, to within {max(4 * sigma, reach(trial) / 500):.2g} {jog.unit}."
-                )
+                trial.report("skipped", "The signal changes too little along this axis to show it.")
+            elif abs(play) < least_seen:
+                trial.report("ok", f"None, to within {least_seen:.2g} {jog.unit}.")
             else:
                 plays.append(abs(play))
-                trial.report(name, "ok", f"{abs(play):.3g} {jog.unit}, with a sigma of {sigma:.1g}.")
+                trial.report("ok", f"{abs(play):.3g} {jog.unit}, with a sigma of {sigma:.1g}.")
     if plays:
         trial.record.suggested[f"scan.overshoot_{jog.unit}"] = float(f"{2 * max(plays):.2g}")
 
@@ -136,47 +125,38 @@ def _backlash_along(trial: Trial, start: Real, axis: int) -> tuple[float, float]
 
 def try_a_halt(trial: Trial, start: Real) -> None:
     """It comes last, since a scanner may lose its position by it."""
-    risk = (
-        " Some boards then release their motors, so hold anything that could sink."
-        if trial.plan.role == "scanner"
-        else ""
-    )
-    if (
-        trial.ask(f"Next is a move along {trial.jog.names[0]} that is halted on the way.{risk} Go on?")
-        == "no"
-    ):
-        trial.report("Halt", "skipped", "You left it out.")
-        return
+    question = f"Next is a move along {trial.jog.names[0]} that is halted on the way."
+    if trial.plan.role == "scanner":
+        question += " Some boards then release their motors, so hold anything that could sink."
     with trial.step("Halt"):
+        if trial.ask(f"{question} Go on?") == "no":
+            trial.report("skipped", "You left it out.")
+            return
         began = _start_a_move(trial, start)
         trial.jog.halt()
         took = time.monotonic() - began
         if trial.ask("Did it stop at once, and stay still?") == "no":
             trial.report(
-                "Halt",
-                "failed",
-                "It did not stop. Do not leave a scan alone; keep the hardware's stop in reach.",
+                "failed", "It did not stop. Do not leave a scan alone; keep the hardware's stop in reach."
             )
         elif took > _HALT_WITHIN_S + _HALT_AFTER_S:
-            trial.report("Halt", "failed", f"The halt took {took:.1f} s. Check the link.")
+            trial.report("failed", f"The halt took {took:.1f} s. Check the link.")
         else:
-            trial.report("Halt", "ok", f"It stopped, and the controller answered after {took:.1f} s.")
+            trial.report("ok", f"It stopped, and the controller answered after {took:.1f} s.")
 
 
 def _start_a_move(trial: Trial, start: Real) -> float:
     """Return, with the time, while the positioner is still on its way."""
     if trial.plan.role == "mount":
-        trial.positioner.point(*np.radians(start + reach(trial) * np.eye(2)[0]))
+        trial.devices.mover.point(*np.radians(start + reach(trial) * np.eye(2)[0]))
         return time.monotonic()
     axis, distance_m = trial.jog.names[0], reach(trial) / 1e3
-    target, timer = (
-        trial.positioner.position()[axis] + distance_m,
-        threading.Timer(_HALT_AFTER_S, trial.halt.set),
-    )
+    target = trial.devices.mover.position()[axis] + distance_m
+    timer = threading.Timer(_HALT_AFTER_S, trial.halt.set)
     timer.start()
     try:
         with suppress(Halted):
-            trial.positioner.move_to({axis: target}, distance_m / _SLOW_MOVE_S, 3 * _SLOW_MOVE_S)
+            trial.devices.mover.move_to({axis: target}, distance_m / _SLOW_MOVE_S, 3 * _SLOW_MOVE_S)
     finally:
         timer.cancel()
         timer.join()

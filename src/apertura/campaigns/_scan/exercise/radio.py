@@ -28,7 +28,7 @@ def try_a_sweep(trial: Trial) -> bool:
         power = "" if found["power_dbm"] is None else f" at {found['power_dbm']:g} dBm"
         level = float(decibels(np.abs(values[0]).max(keepdims=True))[0])
         words = f"{band(frequencies_of(sweep))}{power} took {took:.2f} s, and the strongest level is {level:.1f} dB."
-        trial.report("Sweep", "ok", " ".join([words, *getattr(trial.analyser, "warnings", [])]))
+        trial.report("ok", " ".join([words, *getattr(trial.devices.analyser, "warnings", [])]))
         return True
     return False
 
@@ -42,18 +42,16 @@ def try_averaging(trial: Trial) -> float | None:
         single = trial.readings(_READINGS)
         noise, level = scatter(single), float(np.abs(single.mean()))
         if noise == 0:
-            trial.report(
-                "Averaging", "skipped", "Every reading is the same, so there is no noise to average."
-            )
+            trial.report("skipped", "Every reading is the same, so there is no noise to average.")
         else:
             gained, due = 20 * np.log10(noise / max(averaged, 1e-300)), 10 * np.log10(_AVERAGES)
             words = f"{_AVERAGES} sweeps lower the noise by {gained:.1f} dB, where {due:.1f} dB is due."
             if gained < due - 5:
-                trial.report("Averaging", "failed", f"{words} It does not average, or the noise is slow.")
+                trial.report("failed", f"{words} It does not average, or the noise is slow.")
             elif gained > due + 4.5:  # a running average shares sweeps, so readings differ too little
-                trial.report("Averaging", "failed", f"{words} Old sweeps stay in, which would blur a scan.")
+                trial.report("failed", f"{words} Old sweeps stay in, which would blur a scan.")
             else:
-                trial.report("Averaging", "ok", words)
+                trial.report("ok", words)
         return noise if level > _LEAST_SIGNAL * noise else None
     return None
 
@@ -65,25 +63,23 @@ def try_rf_off(trial: Trial, has_signal: bool) -> None:
         before = abs(trial.readings(4).mean())
         trial.receiver.rf_off()
         if found["power_dbm"] is None:
-            trial.report("RF off", "skipped", "This analyser's source cannot be switched off.")
+            trial.report("skipped", "This analyser's source cannot be switched off.")
         elif not has_signal or (after := _readings_with_rf_off(trial)) is None:
-            trial.report("RF off", "ok", "The analyser says that it is off. No reading can show it.")
+            trial.report("ok", "The analyser says that it is off. No reading can show it.")
         else:
             # With no source a ratio of two receivers is noise, which may be large but does not repeat.
             is_steady = abs(after.mean()) > _LEAST_SIGNAL * scatter(after)
             if is_steady and abs(after.mean()) > before * 10 ** (-_QUIET_DB / 20):
                 words = "The analyser says that it is off, but the signal is still there. Unless it comes from another "
-                trial.report(
-                    "RF off", "failed", words + "source, RF IS STILL ON: turn it off at the instrument."
-                )
+                trial.report("failed", words + "source, RF IS STILL ON: turn it off at the instrument.")
             else:
-                trial.report("RF off", "ok", "The analyser says that it is off, and the signal is gone.")
+                trial.report("ok", "The analyser says that it is off, and the signal is gone.")
 
 
 def _readings_with_rf_off(trial: Trial) -> Complex | None:
     """None for an analyser that does not sweep then."""
     try:
-        return np.array([trial.analyser.measure()[0, 0] for _ in range(4)])
+        return np.array([trial.devices.analyser.measure()[0, 0] for _ in range(4)])
     except DeviceError:
         return None
 
@@ -93,6 +89,6 @@ def put_settings_back(trial: Trial) -> None:
         trial.release_analyser()
         question = "Look at the analyser. Are its frequencies, points, power and traces as they were before?"
         if trial.ask(question) == "yes":
-            trial.report("Settings put back", "ok", "They are as before, with RF off.")
+            trial.report("ok", "They are as before, with RF off.")
         else:
-            trial.report("Settings put back", "failed", "They differ. Recall your set-up at the instrument.")
+            trial.report("failed", "They differ. Recall your set-up at the instrument.")

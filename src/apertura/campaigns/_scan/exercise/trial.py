@@ -4,22 +4,18 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._scan.devices import Halted, HeldDevices
 from apertura.campaigns._scan.exercise.record import ExerciseRecord, ExerciseStep, Operator, Verdict
 from apertura.campaigns._scan.jog import Jog
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.plan import ScanPlan
 from apertura.campaigns._scan.receiver import Receiver, at_middle_frequency
-from apertura.devices import Analyser, DeviceError, Sweep
+from apertura.devices import DeviceError, Sweep
 from apertura.engine._base import Complex
-
-
-class Halted(BaseException):
-    """Out of a driver's wait, past its own error handling."""
 
 
 @dataclass
@@ -29,10 +25,10 @@ class Trial:
     operator: Operator
     record: ExerciseRecord
     halt: threading.Event = field(default_factory=threading.Event)
-    analyser: Analyser = field(init=False)
-    positioner: Any = field(init=False)
+    devices: HeldDevices = field(init=False)
     jog: Jog = field(init=False)
     receiver: Receiver | None = None
+    _step_name: str = ""
 
     def check(self) -> None:
         if self.halt.is_set():
@@ -44,25 +40,26 @@ class Trial:
         self.record._note(f"answer: {answer}")
         return answer
 
-    def report(self, name: str, verdict: Verdict, words: str) -> None:
-        step = ExerciseStep(name, verdict, words)
+    def report(self, verdict: Verdict, words: str) -> None:
+        """Give the verdict of the step in hand."""
+        step = ExerciseStep(self._step_name, verdict, words)
         self.record.steps.append(step)
-        self.record._note(f"{verdict}: {name}: {words}")
+        self.record._note(f"{verdict}: {step.name}: {words}")
         self.operator.tell(step)
 
     @contextmanager
     def step(self, name: str) -> Iterator[None]:
         """A device's failure, or a move past a limit, is that step's verdict."""
+        self._step_name = name
         try:
             yield
         except (DeviceError, InputError) as error:
-            self.report(name, "failed", f"{str(error).rstrip('.')}.")
+            self.report("failed", f"{str(error).rstrip('.')}.")
 
     def set_up(self, sweep: Sweep) -> dict[str, object]:
         """Put back what the last sweep changed, and set the analyser up for this one, with RF off."""
-        assert self.bench.analyser
         self.release_analyser()
-        self.receiver = Receiver(self.analyser, self.bench.analyser, sweep, None, lambda on: None)
+        self.receiver = self.devices.receiver(sweep, None, lambda on: None)
         return self.receiver.connect()
 
     def listen(self, averages: int = 1) -> dict[str, object]:
