@@ -279,14 +279,14 @@ class Campaign:
         progress: Progress = quiet,
     ) -> None:
         """Write every stored result, with the set-up and the provenance, as one HTML page."""
-        from apertura.campaigns._run.report import Contents, write_report  # matplotlib is slow to import
+        from apertura.campaigns._run.report import Report, write_report  # matplotlib is slow to import
 
         if not self.outputs():
             raise self._nothing_stored()
         self._protect(Path(to))
         selection = self._checked(self.outputs()[0], Selection(frequency_ghz, None, range_db))
         samples = self._store.samples()
-        contents = Contents(
+        contents = Report(
             self.title,
             self._kind(),
             {name: self.result(name) for name in self.outputs()},

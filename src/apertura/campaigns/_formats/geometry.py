@@ -31,7 +31,7 @@ class Geometry:
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """What a manifest's [import] says about its files. The last three are import.grid, with steps in SI units."""
 
     vocabulary: Mapping[str, str]
@@ -43,7 +43,7 @@ class Layout:
 
 
 def grid_coordinates(
-    header: Header, layout: Layout, shape: tuple[int, ...], rows: int, frequency: Real | None
+    header: Header, layout: FileLayout, shape: tuple[int, ...], rows: int, frequency: Real | None
 ) -> tuple[Real, Real]:
     """Both coordinates of each row, about the grid's middle. A matrix of `shape` has been read row by row."""
     assert layout.steps

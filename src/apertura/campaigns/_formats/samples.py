@@ -10,7 +10,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._formats.arrays.variables import Variables
 from apertura.campaigns._formats.columns import Column, recognise, understand
-from apertura.campaigns._formats.geometry import Geometry, Layout, grid_coordinates
+from apertura.campaigns._formats.geometry import FileLayout, Geometry, grid_coordinates
 from apertura.campaigns._formats.header import Header, noted_frequency, part_names
 from apertura.campaigns._formats.opening import Table, open_table
 from apertura.campaigns._formats.quantities import complex_values, named_columns, only_column, value_roles
@@ -18,7 +18,7 @@ from apertura.campaigns._formats.table import TextTable
 from apertura.campaigns._formats.table_rows import Numbers, read_columns
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._formats.unsaid import fastest_need, grid_need, header_need, refuse_other_contents
-from apertura.campaigns._formats.wide import Sweep, is_wide, sweep_columns
+from apertura.campaigns._formats.wide import SweepColumns, is_wide, sweep_columns
 from apertura.engine._base import Complex, Index, Real
 
 _OTHER_SIGNAL = re.compile(r"[eh][\W_]?[xyz]\b|s\d\d\b")
@@ -47,9 +47,9 @@ class SampleFile:
 
     table: Table
     geometry: Geometry
-    layout: Layout
+    layout: FileLayout
     columns: list[Column]
-    sweep: Sweep | None
+    sweep: SweepColumns | None
     is_understood: bool = False  # if not, it cannot be read until the needs that opening it gave are met
 
     @property
@@ -120,7 +120,7 @@ class SampleFile:
 
 def open_samples(
     path: Path,
-    layout: Layout,
+    layout: FileLayout,
     geometry: Geometry,
     reading: Reading,
     is_wanted: Callable[[Column], bool] = lambda _: True,
@@ -156,7 +156,7 @@ def open_samples(
     return replace(file, is_understood=_is_understood(file, reading))
 
 
-def _complex_coordinates(header: Header, layout: Layout, geometry: Geometry) -> list[Column]:
+def _complex_coordinates(header: Header, layout: FileLayout, geometry: Geometry) -> list[Column]:
     """MATLAB and NumPy write a coordinate as "14+0i" if it shares a matrix with complex values."""
     roles = {"frequency", *geometry.others, *(role for plane in geometry.planes for role in plane)}
     return [
@@ -166,7 +166,7 @@ def _complex_coordinates(header: Header, layout: Layout, geometry: Geometry) -> 
     ]
 
 
-def _lone_complex_column(header: Header, layout: Layout) -> list[Column]:
+def _lone_complex_column(header: Header, layout: FileLayout) -> list[Column]:
     """A file's only complex quantity is its value, whatever its name, unless that names another signal."""
     quantities = [name for name in header.complex_names if not understand(name, layout.vocabulary)]
     if len(quantities) != 1 or _OTHER_SIGNAL.match(folded(quantities[0])):

@@ -18,7 +18,7 @@ _HEADING = re.compile(rf"{_PART}\+?(\d+(?:[.,]\d*)?(?:e[-+]?\d{{1,3}})?)[\s_]*([
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweepColumns:
     """The column index of each frequency's two parts."""
 
     frequency_hz: Real
@@ -38,7 +38,7 @@ def is_wide(headings: list[str]) -> bool:
     return 0 < distinct < len(numbers) <= 2 * distinct + 2 and max(numbers) > 0
 
 
-def sweep_columns(header: Header, above: list[str]) -> Sweep:
+def sweep_columns(header: Header, above: list[str]) -> SweepColumns:
     """`above` is the row above the headings. Where nothing says otherwise, the real part comes first."""
     parts: dict[float, list[tuple[str | None, int]]] = {}
     for index, number, unit, part in _parsed(header.headings):
@@ -60,7 +60,7 @@ def sweep_columns(header: Header, above: list[str]) -> Sweep:
         first, second = pair if marks[0] != "i" else pair[::-1]
         real.append(first[1])
         imaginary.append(second[1])
-    return Sweep(np.array(list(parts)), real, imaginary)
+    return SweepColumns(np.array(list(parts)), real, imaginary)
 
 
 def _marked_part(header: Header, above: list[str], index: int) -> str | None:

@@ -17,7 +17,7 @@ from pydantic import (
 from apertura.campaigns._core.errors import choose_from
 from apertura.campaigns._core.samples import SampleSource
 from apertura.campaigns._formats.columns import Vocabulary, understand
-from apertura.campaigns._formats.geometry import Layout
+from apertura.campaigns._formats.geometry import FileLayout
 from apertura.campaigns._formats.text import folded
 
 FORMAT = 1
@@ -84,7 +84,7 @@ class Section(BaseModel):
         return named
 
 
-class GridKeys(Section):
+class ImportGrid(Section):
     """import.grid: where values lie that have no coordinates. Each kind adds its step, in its own unit."""
 
     points: tuple[Side, Side] | None = None
@@ -125,13 +125,15 @@ class ImportSection(Section):
     columns: dict[str, str] = Field(default_factory=dict)
     conjugate: bool = False
     header: Annotated[tuple[Heading, ...], AsList, Field(min_length=1, max_length=50_000)] | None = None
-    grid: GridKeys | None = None
+    grid: ImportGrid | None = None
     axes: tuple[str, str] | None = None
 
     @property
-    def layout(self) -> Layout:
-        grid = self.grid or GridKeys()
-        return Layout(self.vocabulary, self.columns, self.header, grid.points, grid.steps, grid.fastest_axis)
+    def layout(self) -> FileLayout:
+        grid = self.grid or ImportGrid()
+        return FileLayout(
+            self.vocabulary, self.columns, self.header, grid.points, grid.steps, grid.fastest_axis
+        )
 
     def files(self) -> dict[str, str]:
         return {key: getattr(self, key) for key in self.file_keys if getattr(self, key) is not None}

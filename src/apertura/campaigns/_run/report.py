@@ -21,7 +21,7 @@ _NO_BUDGET = "Not assessed. Ask for it with an [analysis.uncertainty] table."
 
 
 @dataclass(frozen=True)
-class Contents:
+class Report:
     """`outputs` has each result under its output's name. `damage` has a message for each unreadable result."""
 
     title: str
@@ -31,7 +31,7 @@ class Contents:
     sample_provenance: dict[str, Any] | None
 
 
-def write_report(target: Path, contents: Contents, selection: Selection, progress: Progress) -> None:
+def write_report(target: Path, contents: Report, selection: Selection, progress: Progress) -> None:
     kind, outputs = contents.kind, contents.outputs
     with writing(target, (".html", ".htm")) as scratch:
         results = {result.name: result for result in outputs.values()}

@@ -19,7 +19,7 @@ from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.listing import Entry, campaigns_in, describe, fingerprint
 from apertura.console._app.bench_pane import BenchPane
 from apertura.console._app.campaigns_pane import CampaignsPane
-from apertura.console._app.dialogs import Confirm, Page
+from apertura.console._app.dialogs import Confirm, TextDialog
 from apertura.console._app.manifest_pane import ManifestPane
 from apertura.console._app.pane import Line, Pane, described, plain
 from apertura.console._app.results_pane import ResultsPane
@@ -184,7 +184,7 @@ class Console(App[None]):
             )
 
         everywhere = f"{keys(self)}\n{_OTHER_KEYS}"
-        self.push_screen(Page(f"{self.pane.HELP}\n\n{keys(self.pane)}\n\nEverywhere\n{everywhere}"))
+        self.push_screen(TextDialog(f"{self.pane.HELP}\n\n{keys(self.pane)}\n\nEverywhere\n{everywhere}"))
 
     async def action_quit(self) -> None:
         if unsaved := self.manifest.unsaved():

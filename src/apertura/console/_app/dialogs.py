@@ -69,7 +69,7 @@ class Choose(Dialog[str]):
         self.dismiss(list(self._options)[event.option_index])
 
 
-class Page(Dialog[None]):
+class TextDialog(Dialog[None]):
     """Text to read, which may be longer than the screen."""
 
     def body(self) -> ComposeResult:

@@ -196,7 +196,9 @@ class ResultsPane(ResultsWork):
     def action_notes(self) -> None:
         if loaded := self._loaded:
             self.app.push_screen(
-                dialogs.Page("\n\n".join([*loaded.page.notes, *(f"Warning: {w}" for w in loaded.warnings)]))
+                dialogs.TextDialog(
+                    "\n\n".join([*loaded.page.notes, *(f"Warning: {w}" for w in loaded.warnings)])
+                )
             )
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pydantic import Field, model_validator
 
 from apertura.campaigns._corrections.manifest import Clean
-from apertura.campaigns._kinds.planar.manifest.analysis import Analysis
+from apertura.campaigns._kinds.planar.manifest.analysis import AnalysisKeys
 from apertura.campaigns._kinds.planar.manifest.antenna import Antenna
 from apertura.campaigns._kinds.planar.manifest.expected import Model, PlanePlan
 from apertura.campaigns._kinds.planar.manifest.probe import Probe
@@ -21,7 +21,7 @@ class PlanarManifest(Manifest):
     antenna: Antenna = Field(default_factory=Antenna)
     scan: ScanPlane = Field(default_factory=ScanPlane)
     probe: Probe = Field(default_factory=Probe)
-    analysis: Analysis = Field(default_factory=Analysis)
+    analysis: AnalysisKeys = Field(default_factory=AnalysisKeys)
     model: Model | None = None
     plan: PlanePlan | None = None
     clean: Clean = Field(default_factory=Clean)

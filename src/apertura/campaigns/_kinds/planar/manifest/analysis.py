@@ -60,7 +60,7 @@ class UncertaintyKeys(Section):
     seed: Annotated[int, Numeric, Field(ge=0)] = 0
 
 
-class Analysis(Section):
+class AnalysisKeys(Section):
     frequencies_ghz: Frequencies | None = None
     farfield: FarFieldGrid | None = None
     aperture: AperturePlane | None = None

@@ -10,7 +10,7 @@ from apertura.campaigns._manifest.common import (
     AnyCase,
     AsList,
     FileName,
-    GridKeys,
+    ImportGrid,
     ImportSection,
     Number,
     Numeric,
@@ -65,7 +65,7 @@ class ScanPlane(Section):
         return self
 
 
-class PlanarGrid(GridKeys):
+class PlanarGrid(ImportGrid):
     step_mm: tuple[Step, Step] | None = None
     fastest: Annotated[Literal["x", "y"] | None, AnyCase] = None
 

@@ -18,7 +18,7 @@ from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._corrections.gate import design_gate
 from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.manifest.analysis import Analysis, FarFieldGrid
+from apertura.campaigns._kinds.planar.manifest.analysis import AnalysisKeys, FarFieldGrid
 from apertura.campaigns._kinds.planar.near_field import NearField, check_size, nearfield_arrays
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.homing import homing_axes, what_may_move
@@ -153,7 +153,7 @@ class PlanarScanPlan:
             raise InputError("there is no signal in the points so far.")
         measured = [name for name, values in zip("xy", field, strict=True) if values.any()]
         near = self._near(journal.frequency_hz[one], field, measured)
-        manifest = self._manifest.model_copy(update={"analysis": Analysis(farfield=FarFieldGrid())})
+        manifest = self._manifest.model_copy(update={"analysis": AnalysisKeys(farfield=FarFieldGrid())})
         stated = manifest.antenna.polarization if len(near.measured) == 2 else None
         valid_rad = checks.valid_angles(near, manifest.antenna)
         probes = probes_for(manifest, near.frequency_hz, near.measured)

@@ -15,7 +15,7 @@ from apertura.campaigns._manifest.common import (
     AsList,
     Count,
     FileName,
-    GridKeys,
+    ImportGrid,
     ImportSection,
     Manifest,
     NotNegative,
@@ -154,7 +154,7 @@ class SourceKeys(Section):
         return self
 
 
-class BeamGrid(GridKeys):
+class BeamGrid(ImportGrid):
     """Steps on the sky, about the source. Azimuth runs along u, and elevation along v."""
 
     step_deg: tuple[Step, Step] | None = None
