@@ -105,6 +105,20 @@ def test_after_a_kill_status_warns_and_stop_turns_rf_off(cli, tmp_path, bench):
     assert not bench.analyser.rf_on
 
 
+def test_resume_turns_rf_off_though_the_journal_and_the_manifest_are_damaged(cli, tmp_path, bench):
+    scan = Campaign(write_scan(tmp_path, bench, SLOW)).scan
+    scan.start()
+    until(lambda: scan.status().done > 1)
+    scan._process.kill()
+    scan._process.wait()
+    with (tmp_path / "data/scan/points.bin").open("r+b") as journal:
+        journal.write(b"damaged")
+    (tmp_path / "campaign.toml").write_text("broken")
+    assert bench.analyser.rf_on
+    assert cli("resume", tmp_path, "--detach").exit_code == 2
+    assert not bench.analyser.rf_on
+
+
 def test_a_dead_device_gives_its_exit_code(cli, tmp_path, bench):
     write_scan(tmp_path, bench)
     bench.positioner.close()

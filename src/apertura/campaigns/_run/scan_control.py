@@ -72,10 +72,10 @@ class ScanControl:
 
     def resume(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
         """Continue after a pause, a stop or a fault; at the prompt, say that the probe is turned."""
+        self._silence()
         self._restore()
         status = self.status()
         if not status.running:
-            self._silence()
             if status.state != "complete":
                 self.start(home=home, origin_here=origin_here)
         elif home or origin_here:
