@@ -14,7 +14,7 @@ from apertura.console._commands import app
 HERE = Path(__file__).parent
 ENGINE = ["corrections", "models", "patterns", "planar", "reflector", "uncertainty"]
 PACKAGES = ["", ".campaigns", ".console", ".devices", *(f".engine.{folder}" for folder in ENGINE)]
-PACKAGES += [f".campaigns.{name}" for name in ("bench", "importing", "listing", "views")]
+PACKAGES += [f".campaigns.{name}" for name in ("bench", "importing", "listing", "readouts", "views")]
 
 
 def signature(name, thing):

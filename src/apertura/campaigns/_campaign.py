@@ -4,12 +4,10 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns._analyses import stored as stored_patterns
 from apertura.campaigns._analyses.comparison.views import WHOLE
 from apertura.campaigns._analyses.files import PATTERN_WRITERS
 from apertura.campaigns._analyses.keys import keys_from_flags
@@ -25,7 +23,9 @@ from apertura.campaigns._core.errors import (
     whole_message,
 )
 from apertura.campaigns._core.progress import Progress, quiet
+from apertura.campaigns._core.readouts import marked
 from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.selection import checked
 from apertura.campaigns._core.views import Page, Selection, printable_lines
 from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kinds.kind import Kind
@@ -183,13 +183,15 @@ class Campaign:
         range_db: float = Selection.range_db,
         progress: Progress = quiet,
         warn: Callable[[str], object] | None = None,
+        **more: Any,
     ) -> Result:
         """Write one of `outputs` in the format of the file's extension, and return its result.
 
-        `warn` is called with any warning about the file that was written.
+        `warn` is called with any warning about the file that was written. `more` are other fields of
+        `views.Selection`, such as `cut_deg=[45]`.
         """
         result, target = self.result(name), Path(to)
-        selection = self._checked(name, Selection(frequency_ghz, component, range_db))
+        selection = self._checked(name, Selection(frequency_ghz, component, range_db, **more))
         self._protect(target)
         export(target, self._output(name), result, selection, self.title, progress)
         is_pattern = target.suffix.lower() in PATTERN_WRITERS
@@ -303,16 +305,14 @@ class Campaign:
         return error
 
     def _page(self, name: str, result: Result, selection: Selection) -> Page:
-        """Return an output's page, with what a current companion result adds to it, such as an error band."""
+        """Return an output's page, with its markers, and what current companions add, such as an error band."""
         output, selection = self._output(name), self._checked(name, selection)
         page = output.page(result, selection)
-        if output.companion is None or result.stale or not self._groups()[0].get(output.companion[0]):
-            return page
-        companion, add = self.result(output.companion[0]), output.companion[1]
-        shown_hz = result.read("frequency")[stored_patterns.shown(result, selection)]
-        if companion.stale:
-            return page
-        return add(page, companion, replace(selection, frequency_ghz=shown_hz / 1e9))
+        for other, add in output.companions.items():
+            companion = self.result(other) if self._groups()[0].get(other) else None
+            if companion and not (companion.stale or result.stale):
+                page = add(page, companion, selection)
+        return marked(page, selection)
 
     def _groups(self) -> tuple[dict[str, Group | None], list[str]]:
         """The stored results, and a message for each whose description is damaged."""
@@ -369,14 +369,8 @@ class Campaign:
         return outputs[folded(name)]
 
     def _checked(self, name: str, selection: Selection) -> Selection:
-        component, range_db = selection.component, selection.range_db
-        known = self._output(name).components
-        if component is not None and folded(component) not in known:
-            remedy = choose_from(component, known) if known else "Leave out --component."
-            raise InputError(f"{name} has no component {quoted(component)}. {remedy}")
-        if not 1 <= range_db <= 300:
-            raise InputError(f"--range-db is {range_db:g}. Give a range from 1 to 300 dB.")
-        return replace(selection, component=component and folded(component))
+        output = self._output(name)
+        return checked(name, selection, output.components, output.options)
 
     def _protect(self, target: Path, also: Sequence[Path] = ()) -> None:
         """An export must not land on a file that the campaign reads."""

@@ -1,7 +1,6 @@
 """What results look like, as plain data that any screen can draw. `Result.page` gives one result's `Page`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -12,26 +11,37 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import (
     Curve,
     CurveView,
+    CutKey,
+    LobesView,
     MapView,
+    Mark,
     Page,
     Palette,
+    Plot,
     Selection,
     TableView,
+    View,
     aligned,
     printable,
     printable_lines,
 )
-from apertura.campaigns._formats.text import folded
+from apertura.campaigns._tasks.browsing import Browser, ResultView, main_outputs
 
 __all__ = [
+    "Browser",
     "Curve",
     "CurveView",
+    "CutKey",
+    "LobesView",
     "MapView",
+    "Mark",
     "Page",
     "Palette",
+    "Plot",
     "ResultView",
     "Selection",
     "TableView",
+    "View",
     "aligned",
     "browse",
     "comparison_pages",
@@ -43,56 +53,14 @@ __all__ = [
 ]
 
 
-@dataclass(frozen=True)
-class ResultView:
-    """One output of a campaign, and the choices that lead on from it.
-
-    `names` are all the campaign's outputs. `overlay` is the same page of another campaign or of the prediction.
-    """
-
-    name: str
-    names: list[str]
-    components: tuple[str, ...]
-    frequencies_ghz: list[float]
-    page: Page
-    overlay: Page | None
-    stale: str | None
-    warnings: list[str]
-    has_prediction: bool
-
-
 def browse(
     campaign: Campaign,
     name: str,
     selection: Selection,
     overlay: Campaign | Literal["prediction"] | None = None,
 ) -> ResultView:
-    """Return an output for a screen that steps through them. A name or frequency that is not there gets a default."""
-    names = campaign.outputs() or main_outputs(campaign)
-    if name not in names:  # the first output is the samples, and the second says more
-        name = names[1] if len(names) > 1 and campaign._has_measured_results() else names[0]
-    result, output = campaign.result(name), campaign._output(name)
-    ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
-    if selection.frequency_ghz not in ghz:
-        selection = replace(selection, frequency_ghz=None)
-    page, second = result.page(selection), None
-    has_prediction = result.name == "farfield" and "prediction" in names
-    if overlay and ghz and selection.frequency_ghz is None and not isinstance(page.views[0], TableView):
-        selection = replace(selection, frequency_ghz=ghz[len(ghz) // 2])  # the one that the page shows
-    if isinstance(overlay, Campaign):
-        second = overlay.result(name).page(selection)
-    elif overlay and has_prediction:
-        second = output.page(campaign.result("prediction"), selection)
-    return ResultView(
-        name, names, output.components, ghz, page, second, result.stale, result.warnings, has_prediction
-    )
-
-
-def main_outputs(campaign: Campaign, component: str | None = None) -> list[str]:
-    """Return the outputs that `apertura show` draws by default: those with the component, if any has it."""
-    kind, stored = campaign._kind(), campaign.outputs()
-    names = [name for name in (kind.lead, *kind.tour) if name and name in stored] or [kind.tour[0]]
-    return [name for name in names if folded(component or "") in kind.outputs[name].components] or names
+    """Return one output as `Browser.view` does. For more than one, a `Browser` is quicker."""
+    return Browser(campaign).view(name, selection, overlay)
 
 
 def overview(campaign: Campaign, results: Mapping[str, Result]) -> list[Page]:

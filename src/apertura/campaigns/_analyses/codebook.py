@@ -83,7 +83,7 @@ def _rows(scan: PatternSource, steer_deg: tuple[float, float]) -> list[tuple[Row
             centres.append(beam.centre(scan.polarization, found))
             theta, phi = np.degrees(angles(*centres[-1][:2])).tolist()
             figures = figure_row(found, hertz, own.valid_rad, both=False)
-            row[f"{side}_theta_deg"], row[f"{side}_phi_deg"] = theta, phi % 360
+            row[f"{side}_theta_deg"], row[f"{side}_phi_deg"] = theta, round(phi, 9) % 360
             row[f"{side}_sidelobe_db"] = figures["sidelobe_db"]
             peak_db.append(figures["peak_db"])
         apart = 2 * math.asin(float(np.linalg.norm(centres[0] - centres[1])) / 2)

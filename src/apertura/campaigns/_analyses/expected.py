@@ -7,10 +7,11 @@ from typing import Any
 
 from apertura.campaigns._analyses import pages, sheets, stored
 from apertura.campaigns._analyses.files import PATTERN_WRITERS
-from apertura.campaigns._analyses.stored import FAR_COMPONENTS
+from apertura.campaigns._analyses.levels import FAR_COMPONENTS
 from apertura.campaigns._analyses.summaries import PredictionSummary
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings, Summary
 from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.selection import FLAGS
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import CsvTable, Page, Selection, TableView, cell, row_table
 
@@ -21,7 +22,12 @@ def prediction_analysis(
     """Declare the prediction for a kind. `compute` takes the manifest."""
     outputs = {
         "prediction": Output(
-            _prediction_page, sheets.farfield, FAR_COMPONENTS, PATTERN_WRITERS, by_frequency=True
+            _prediction_page,
+            sheets.farfield,
+            FAR_COMPONENTS,
+            PATTERN_WRITERS,
+            by_frequency=True,
+            options=tuple(FLAGS),
         ),
         "budget": Output(_budget_page, _budget_sheet, by_frequency=True),
     }
@@ -39,9 +45,8 @@ def prediction_analysis(
 
 def _prediction_page(result: Result, selection: Selection) -> Page:
     gain = f"Gain {result.summary['budgets'][stored.shown(result, selection)]['gain_dbi']:.2f} dBi."
-    return replace(
-        pages.summary(result, selection, "Prediction"), notes=[" ".join([*result.summary["notes"], gain])]
-    )
+    page = pages.summary(result, selection, "Prediction")
+    return replace(page, notes=[" ".join([*result.summary["notes"], gain]), *page.notes[1:]])
 
 
 def _budget_page(result: Result, selection: Selection) -> Page:

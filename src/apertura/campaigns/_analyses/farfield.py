@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from apertura.campaigns._analyses import pages, sheets
+from apertura.campaigns._analyses import pages, sheets, trends
 from apertura.campaigns._analyses.files import PATTERN_WRITERS
 from apertura.campaigns._analyses.keys import GridKeys
+from apertura.campaigns._analyses.levels import FAR_COMPONENTS
+from apertura.campaigns._analyses.mask.views import with_mask
 from apertura.campaigns._analyses.result import Directions, directions, pattern_arrays
 from apertura.campaigns._analyses.source import Band, PatternSource, SettingsOf
-from apertura.campaigns._analyses.stored import BEAM_CUTS, FAR_COMPONENTS, PRINCIPAL_CUTS
+from apertura.campaigns._analyses.stored import BEAM_CUTS, PRINCIPAL_CUTS
 from apertura.campaigns._analyses.summaries import FarFieldSummary, FigureRow
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Analysis, Computed, Output
@@ -24,20 +26,34 @@ from apertura.engine.patterns._polarization import Polarization
 def farfield(settings_of: SettingsOf, with_band: Callable[..., Page]) -> Analysis[FarFieldSummary]:
     """Declare the far field for a kind. `with_band(cuts, ...)` adds the kind's uncertainty to a page of cuts."""
     output = partial(Output, components=FAR_COMPONENTS, by_frequency=True)
-    principal, through_beam = (
-        ("uncertainty", partial(with_band, cuts)) for cuts in (PRINCIPAL_CUTS, BEAM_CUTS)
-    )
+
+    def companions(cuts: slice) -> dict[str, Callable[..., Page]]:
+        return {"uncertainty": partial(with_band, cuts), "mask": partial(with_mask, cuts == BEAM_CUTS)}
+
     return Analysis(
         "farfield",
         FarFieldSummary,
         lambda manifest: settings_of(manifest, "farfield"),
         lambda scan, context: compute_farfield(scan, context.progress),
         {
-            "farfield": output(pages.farfield, sheets.farfield, writers=PATTERN_WRITERS),
-            "cuts": output(pages.cuts, sheets.cuts, companion=principal),
-            "beam-cuts": output(pages.beam_cuts, sheets.beam_cuts, companion=through_beam),
+            "farfield": output(
+                pages.farfield, sheets.farfield, writers=PATTERN_WRITERS, options=("phase", "three_d")
+            ),
+            "cuts": output(
+                pages.cuts,
+                sheets.cuts,
+                companions=companions(PRINCIPAL_CUTS),
+                options=("cut_deg", "with_ghz", "phase", "polar"),
+            ),
+            "beam-cuts": output(
+                pages.beam_cuts,
+                sheets.beam_cuts,
+                companions=companions(BEAM_CUTS),
+                options=("with_ghz", "phase", "polar"),
+            ),
             "polarization": Output(pages.polarization, sheets.polarization, by_frequency=True),
-            "figures": Output(pages.figures, sheets.figures, by_frequency=True),
+            "against-frequency": Output(trends.page, sheets.figures, trends.COMPONENTS),
+            "figures": Output(pages.figures, sheets.figures, by_frequency=True, lists_frequencies=True),
         },
         check=lambda scan: directions_of(analysis_keys(scan.manifest, "farfield", GridKeys), scan),
     )

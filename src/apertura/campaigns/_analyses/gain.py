@@ -10,6 +10,7 @@ from apertura.campaigns._analyses.keys import GainKeys
 from apertura.campaigns._analyses.pages import frequency_table
 from apertura.campaigns._analyses.source import PatternSource, SettingsOf
 from apertura.campaigns._analyses.summaries import GainSummary, Row
+from apertura.campaigns._analyses.trends import against_frequency
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import tracked
@@ -32,12 +33,17 @@ _COLUMNS = {
     "mismatch_correction_db": ("mismatch\ndB", 2),
     "directivity_estimate_dbi": ("D est.\ndBi", 2),
 }
+_CURVES = {
+    "gain_dbi": "gain",
+    "realized_gain_dbi": "realized",
+    "directivity_estimate_dbi": "directivity, estimated",
+}
 _Source = TypeVar("_Source", bound=PatternSource)
 
 
 def gain(settings_of: SettingsOf) -> Analysis[GainSummary]:
     """Declare the gain for a kind."""
-    outputs = {"gain": Output(_page, _sheet, by_frequency=True)}
+    outputs = {"gain": Output(_page, _sheet, by_frequency=True, lists_frequencies=True)}
     return Analysis(
         "gain",
         GainSummary,
@@ -158,9 +164,9 @@ def _reflection(manifest: Manifest, keys: GainKeys, key: str, frequency_hz: Real
 
 
 def _page(result: Result, selection: Selection) -> Page:
-    return Page(
-        "Gain", [frequency_table(stored.rows(result, "gains", selection), _COLUMNS)], result.summary["notes"]
-    )
+    rows = stored.rows(result, "gains", selection)
+    curves = against_frequency(rows, "Gain", "gain (dBi)", _CURVES)
+    return Page("Gain", [frequency_table(rows, _COLUMNS), *curves], result.summary["notes"])
 
 
 def _sheet(result: Result, selection: Selection) -> CsvTable:

@@ -5,26 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from apertura.campaigns._analyses import marks, stored
+from apertura.campaigns._analyses import marks, stored, stored_cuts
+from apertura.campaigns._analyses.cuts import cuts_view
+from apertura.campaigns._analyses.maps import pattern_plots
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, TableView, View, cell
-from apertura.engine._base import Real, decibels
+from apertura.campaigns._core.views import CurveView, Page, Plot, Selection, TableView, View, cell
 
-LABELS = {
-    "co": "Co-polar",
-    "cross": "Cross-polar",
-    "x": "Ludwig 3 x",
-    "y": "Ludwig 3 y",
-    "rhcp": "RHCP",
-    "lhcp": "LHCP",
-    "theta": "E theta",
-    "phi": "E phi",
-    "total": "Total field",
-    "axial-ratio": "Axial ratio",
-}
 FIGURE_COLUMNS = {
     "beam_theta_deg": ("theta\ndeg", 2),
     "beam_phi_deg": ("phi\ndeg", 1),
@@ -37,33 +24,32 @@ FIGURE_COLUMNS = {
     "valid_angle_deg": ("valid\ndeg", 1),
 }
 ESTIMATE = "Directivity (D) is an estimate from the scanned angles."
-_MAP_SAMPLES = 401
-_AXIAL_RATIO_DB = 20.0
+_PHASE_NOTE = "The phase is against the co-polar peak's, and is left out where the level is below the range."
 _OVERVIEW_ROWS = 3
 
 
 def farfield(result: Result, selection: Selection) -> Page:
     index = stored.shown(result, selection)
-    view = _map(result, index, selection.component or "co", selection.range_db)
-    return Page(_title("Far field", result, index), [view], result.summary["notes"])
+    notes = [_PHASE_NOTE] if selection.phase else []
+    views = _maps(result, index, selection)
+    return Page(_title("Far field", result, index), [*views], notes + result.summary["notes"])
 
 
 def polarization(result: Result, selection: Selection) -> Page:
     index = stored.shown(result, selection)
-    names = ("co", "cross", "total", "axial-ratio")
-    views = [_map(result, index, name, selection.range_db) for name in names]
+    views = _maps(result, index, replace(selection, component="co+cross+total+axial-ratio"))
     return Page(_title("Polarisation", result, index), [*views], result.summary["notes"])
 
 
-def _cuts_page(what: str, planes: slice, result: Result, selection: Selection) -> Page:
-    index = stored.shown(result, selection)
+def cuts(result: Result, selection: Selection, *, through_beam: bool = False) -> Page:
+    view, notes = _cuts(result, selection, through_beam)
+    what = "Cuts through the beam" if through_beam else "Cuts" if selection.cut_deg else "Principal cuts"
     return Page(
-        _title(what, result, index), [_cuts(result, index, planes, selection)], result.summary["notes"]
+        _title(what, result, stored.shown(result, selection)), [view], notes + result.summary["notes"]
     )
 
 
-cuts = partial(_cuts_page, "Principal cuts", stored.PRINCIPAL_CUTS)
-beam_cuts = partial(_cuts_page, "Cuts through the beam", stored.BEAM_CUTS)
+beam_cuts = partial(cuts, through_beam=True)
 
 
 def figures(result: Result, selection: Selection) -> Page:
@@ -85,8 +71,6 @@ def summary(result: Result, selection: Selection, title: str = "Far field") -> P
     """Return the map, the cuts and the figures on one screen."""
     index, count = stored.shown(result, selection), len(result.summary["figures"])
     row = result.summary["figures"][index]
-    width = min(row["width_x_deg"] or math.inf, row["width_y_deg"] or math.inf)
-    planes = stored.BEAM_CUTS if row["beam_theta_deg"] > width / 4 else stored.PRINCIPAL_CUTS
     indices = range(count) if count <= _OVERVIEW_ROWS else [0, index, count - 1]
     rows, notes = [result.summary["figures"][each] for each in indices], [*result.summary["notes"], ESTIMATE]
     if any(map(marks.has_truncated_width, rows)):
@@ -95,9 +79,14 @@ def summary(result: Result, selection: Selection, title: str = "Far field") -> P
         notes.insert(0, marks.null_note(row))
     if len(rows) < count:
         notes.append(f'Shown: {len(rows)} of {count} frequencies; the result "figures" has all.')
-    view = _map(result, index, selection.component or "co", selection.range_db)
-    views: list[View] = [view, _cuts(result, index, planes, selection), frequency_table(rows, FIGURE_COLUMNS)]
-    return Page(_title(title, result, index), views, [" ".join(notes)])
+    through_beam = stored_cuts.is_off_axis(result, index) and not selection.cut_deg
+    curves, of_cuts = _cuts(result, selection, through_beam)
+    views: list[View] = [*_maps(result, index, selection), curves, frequency_table(rows, FIGURE_COLUMNS)]
+    return Page(
+        _title(title, result, index),
+        views,
+        [" ".join(notes), *(note for note in of_cuts if note not in notes)],
+    )
 
 
 def headline(result: Result) -> str:
@@ -118,59 +107,35 @@ def _beyond(result: Result, index: int) -> str:
     return f"beyond the valid {result.summary['figures'][index]['valid_angle_deg']:.1f} deg"
 
 
-def level_limits(component: str, range_db: float, level: Real) -> tuple[float, float]:
-    if component == "axial-ratio":
-        return 0.0, _AXIAL_RATIO_DB
-    top = 5.0 * math.ceil(np.nanmax(level) / 5) if np.nanmax(level) > 1 else 0.0
-    return top - range_db, top
+def _maps(result: Result, index: int, selection: Selection) -> list[Plot]:
+    field, scale = stored.on_sphere(result, index), stored.scale(result, index)
+    valid_rad = math.radians(result.summary["figures"][index]["valid_angle_deg"])
+    return pattern_plots(field, result.read("theta"), scale, selection, valid_rad, _beyond(result, index))
 
 
-def polar_map(title: str, amplitude: Real, theta: Real, phi: Real, limits: tuple[float, float]) -> MapView:
-    """Return a map of `amplitude[theta, phi]` in dB, seen from the front with theta as the radius."""
-    axis = np.linspace(-theta[-1], theta[-1], _MAP_SAMPLES)
-    radius, turn = np.hypot(axis, axis[:, None]), np.arctan2(axis[:, None], axis) % (2 * np.pi)
-    # Between samples the amplitude is nearly linear, where its logarithm is not.
-    values = np.where(radius <= theta[-1], decibels(_bilinear(amplitude, theta, phi, radius, turn)), np.nan)
-    labels = "theta cos phi (deg)", "theta sin phi (deg)"
-    return MapView(title, *labels, np.degrees(axis), np.degrees(axis), values, "dB", limits)
-
-
-def _map(result: Result, index: int, component: str, range_db: float) -> MapView:
-    level = stored.level_db(result, index, stored.on_sphere(result, index), component)
-    limits = level_limits(component, range_db, level)
-    view = polar_map(LABELS[component], 10 ** (level / 20), result.read("theta"), result.read("phi"), limits)
-    trusted = stored.is_valid(result, index, np.radians(np.hypot(view.x, view.y[:, None])))
-    return replace(view, trusted=trusted, untrusted_label=_beyond(result, index))
-
-
-def _bilinear(table: Real, theta: Real, phi: Real, at_theta: Real, at_phi: Real) -> Real:
-    row = np.interp(at_theta, theta, np.arange(theta.size))
-    column = np.interp(at_phi, np.append(phi, 2 * np.pi), np.arange(phi.size + 1))
-    i, j = np.minimum(row.astype(int), theta.size - 2), np.minimum(column.astype(int), phi.size - 1)
-    inner, outer = (
-        table[ring, j] * (1 - (column - j)) + table[ring, (j + 1) % phi.size] * (column - j)
-        for ring in (i, i + 1)
-    )
-    return np.asarray(inner * (1 - (row - i)) + outer * (row - i))
-
-
-def _cuts(result: Result, index: int, planes: slice, selection: Selection) -> CurveView:
-    component = selection.component or "co"
-    field, theta = stored.on_cuts(result, index, planes)
-    levels, angle = stored.level_db(result, index, field, component), np.degrees(result.read("angle"))
-    principal = planes == stored.PRINCIPAL_CUTS
-    labels = ("phi = 0 deg", "phi = 90 deg") if principal else ("towards x", "towards y")
-    return CurveView(
-        title=LABELS[component],
-        x_label="theta (deg)" if principal else "angle from the beam (deg)",
-        y_label="level (dB)" if component != "axial-ratio" else "axial ratio (dB)",
-        curves=[
-            Curve(label, angle, level, valid)
-            for label, level, valid in zip(labels, levels, stored.is_valid(result, index, theta), strict=True)
-        ],
-        limits=level_limits(component, selection.range_db, levels),
-        untrusted_label=_beyond(result, index),
-    )
+def _cuts(result: Result, selection: Selection, through_beam: bool) -> tuple[CurveView, list[str]]:
+    """Return the plot, and the notes that this selection calls for."""
+    indices, drawn, is_too_coarse = stored_cuts.frequencies_drawn(result, selection), [], False
+    for index in indices:
+        at_frequency = stored_cuts.cuts_at(result, index, selection, through_beam=through_beam)
+        drawn += at_frequency
+        if selection.cut_deg:
+            is_too_coarse |= any(stored_cuts.is_too_coarse(result, index, cut) for cut in at_frequency)
+    untrusted, notes = _beyond(result, indices[0]), []
+    if len(indices) > 1:
+        untrusted = "beyond the valid angle"
+        notes.append("Each frequency is drawn against its own peak.")
+    if is_too_coarse:
+        untrusted += ", or too fine for the grid"
+        notes.append(
+            f"The stored grid is too coarse for the dotted parts of this cut. {stored_cuts.FINER_GRID}"
+        )
+    if selection.phase:
+        notes.append(_PHASE_NOTE)
+    view = cuts_view(drawn, selection, stored_cuts.x_label(through_beam), untrusted)
+    if any(cut.is_truncated for cut in drawn) and any(curve.marks for curve in view.curves):
+        notes.append(marks.TRUNCATED_BRIEFLY)
+    return view, notes
 
 
 def frequency_table(rows: list[dict[str, Any]], columns: dict[str, tuple[str, int]]) -> TableView:

@@ -1,29 +1,30 @@
 """A look at a pattern file, with no campaign and nothing stored."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from apertura.campaigns._analyses import marks
 from apertura.campaigns._analyses.comparison.references import cut_rows, whole_pattern
-from apertura.campaigns._analyses.pages import LABELS, level_limits, polar_map
+from apertura.campaigns._analyses.cuts import Cut, cuts_view
+from apertura.campaigns._analyses.levels import FAR_COMPONENTS, LABELS, Scale
+from apertura.campaigns._analyses.maps import pattern_plots
 from apertura.campaigns._analyses.result import POLARIZATION_NAMES, cut_row, figure_row
-from apertura.campaigns._analyses.stored import FAR_COMPONENTS, LINEAR_DB
 from apertura.campaigns._analyses.summaries import Row
 from apertura.campaigns._core.analysis import Computed
-from apertura.campaigns._core.errors import InputError, choose_from
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.selection import FLAGS, checked
 from apertura.campaigns._core.units import band, frequency_index, ghz
-from apertura.campaigns._core.views import Curve, CurveView, Page, Selection, TableView, View, cell
+from apertura.campaigns._core.views import Page, Plot, Selection, TableView, View, cell
 from apertura.campaigns._formats.patterns import looks_like_pattern, read_file
 from apertura.campaigns._formats.patterns.tables import ChamberCut, Interpolated, PatternTable, refuse_near
-from apertura.engine._base import Real, decibels
+from apertura.engine._base import Real
 from apertura.engine.patterns._cuts import cut_figures
 from apertura.engine.patterns._figures import beam_figures
-from apertura.engine.patterns._polarization import ORTHOGONAL, FarField, Polarization, from_ludwig, project
+from apertura.engine.patterns._polarization import FarField, Polarization, from_ludwig, project
 from apertura.engine.patterns._survey import survey, total_widths
 
 _FORWARD_RAD = math.radians(60)  # a beam further out than this has no useful co-polar axis
@@ -47,32 +48,6 @@ _COLUMNS = {
 }
 
 
-@dataclass(frozen=True)
-class _Shown:
-    """The component that is drawn. `peak` is the amplitude of 0 dB."""
-
-    component: str
-    label: str
-    polarization: Polarization
-    peak: float
-    range_db: float
-
-    def level_db(self, field: FarField) -> Real:
-        if self.component == "axial-ratio":
-            return np.minimum(decibels(field.axial_ratio()), LINEAR_DB)
-        if self.component == "total":
-            return decibels(field.magnitude() / self.peak)
-        names: dict[str, Any] = {"co": self.polarization, "cross": ORTHOGONAL[self.polarization]}
-        return decibels(field.component(names.get(self.component, self.component)) / self.peak)
-
-    def curves(self, cuts: dict[str, tuple[Real, Real]]) -> CurveView:
-        """Return the plot. `cuts` has the angles in degrees and the levels of each cut, by its label."""
-        lines = [Curve(label, angle, level, np.isfinite(level)) for label, (angle, level) in cuts.items()]
-        limits = level_limits(self.component, self.range_db, np.concatenate([line.y for line in lines]))
-        unit = "axial ratio (dB)" if self.component == "axial-ratio" else "level (dB)"
-        return CurveView(self.label, "theta (deg)", unit, lines, limits)
-
-
 def is_pattern_file(path: Path) -> bool:
     """Whether a file is a far-field pattern, by its extension or its first lines."""
     return looks_like_pattern(path)
@@ -80,25 +55,35 @@ def is_pattern_file(path: Path) -> bool:
 
 def look_at_pattern(path: Path, selection: Selection) -> tuple[Result, list[Page]]:
     """Return the figures of one frequency of a pattern file, as a result that is not stored, and the pages to draw."""
-    if selection.component not in (None, *FAR_COMPONENTS):
-        raise InputError(
-            f"A pattern has no component {selection.component}. {choose_from(str(selection.component), FAR_COMPONENTS)}"
-        )
+    selection = checked("A pattern", selection, FAR_COMPONENTS, FLAGS)
     found = read_file(path, None)
     tables = [_as_table(found)] if isinstance(found, ChamberCut) else found
     table, notes = _chosen(tables, selection)
     refuse_near(table)
-    known = whole_pattern(table)
+    known, has_planes = whole_pattern(table), not isinstance(found, ChamberCut)
     polarization, is_forward = _polarization(table)
-    shown = _shown(table, selection, polarization, is_forward)
+    selection = _with_component(table, selection, is_forward)
+    more = [_chosen(tables, Selection(ghz), "--with-ghz")[0] for ghz in selection.with_ghz]
+    cuts = [
+        cut
+        for each in dict.fromkeys([table, *more])
+        for cut in _cuts(each, known if each is table else whole_pattern(each), selection, has_planes)
+    ]
+    views: list[View] = [cuts_view(cuts, selection, "theta (deg)")]
     if table.level_of:
         notes.append("The file has levels and no phases.")
     else:
         notes.append(f"Co-polar is {POLARIZATION_NAMES[polarization]}, the strongest at the peak.")
     if known:
-        views, rows, remarks = _whole(known, shown, is_forward, table)
+        maps, rows, remarks = _whole(known, selection, table)
+        views = [*maps, *views]
+    elif selection.three_d:
+        raise InputError(f"{path} holds only a few cuts, which give no 3-D view. Leave out --3d.")
     else:
-        views, rows, remarks = _cuts(table, shown, has_planes=not isinstance(found, ChamberCut))
+        rows = [_cut_figures(cut) for cut in cuts if cut.frequency_hz == table.frequency_hz]
+        remarks = ["A few cuts give no map and no directivity."]
+    if table.level_of:
+        views = [replace(v, title=LABELS[table.level_of]) for v in views if not isinstance(v, TableView)]
     notes += remarks
     notes += [f"The file states a {name} of {dbi:.2f} dBi." for name, dbi in table.stated_dbi.items()]
     summary = {
@@ -121,7 +106,9 @@ def _as_table(cut: ChamberCut) -> PatternTable:
     )
 
 
-def _chosen(tables: list[PatternTable], selection: Selection) -> tuple[PatternTable, list[str]]:
+def _chosen(
+    tables: list[PatternTable], selection: Selection, flag: str = "--frequency-ghz"
+) -> tuple[PatternTable, list[str]]:
     """Return the table at the frequency asked for, or the middle one, and a note on the others."""
     path, wanted = tables[0].path, selection.frequency_ghz
     if not all(table.frequency_hz for table in tables):
@@ -129,7 +116,7 @@ def _chosen(tables: list[PatternTable], selection: Selection) -> tuple[PatternTa
             return tables[0], ["The file does not say its frequency."]
         if wanted is not None:
             raise InputError(
-                f"{path} holds {len(tables)} patterns, and not their frequencies. Leave out --frequency-ghz."
+                f"{path} holds {len(tables)} patterns, and not their frequencies. Leave out {flag}."
             )
         return tables[0], [
             f"This is the first of {len(tables)} patterns, whose frequencies the file does not say."
@@ -137,7 +124,7 @@ def _chosen(tables: list[PatternTable], selection: Selection) -> tuple[PatternTa
     known_hz = np.array([table.frequency_hz for table in tables])
     index = len(tables) // 2
     if wanted is not None:
-        index = frequency_index(known_hz, wanted, asked_by="--frequency-ghz", among=f"in {path}")
+        index = frequency_index(known_hz, wanted, asked_by=flag, among=f"in {path}")
     if len(tables) == 1:
         return tables[0], []
     return tables[index], [f"The file has {band(np.sort(known_hz))}; choose with --frequency-ghz."]
@@ -155,33 +142,43 @@ def _polarization(table: PatternTable) -> tuple[Polarization, bool]:
     return strongest, math.radians(abs(table.theta_deg[top])) <= _FORWARD_RAD
 
 
-def _shown(table: PatternTable, selection: Selection, polarization: Polarization, is_forward: bool) -> _Shown:
-    total = float(np.linalg.norm(table.ludwig, axis=0).max())
-    if table.level_of:
-        if selection.component not in (None, table.level_of):
-            raise InputError(
-                f"{table.path} has one level for each direction, and no phase. Leave out --component."
-            )
-        return _Shown("total", LABELS[table.level_of], polarization, total, selection.range_db)
-    component = selection.component or ("co" if is_forward else "total")
-    co = float(np.abs(project(table.ludwig[0], table.ludwig[1], polarization)).max())
-    return _Shown(component, LABELS[component], polarization, co if is_forward else total, selection.range_db)
+def _with_component(table: PatternTable, selection: Selection, is_forward: bool) -> Selection:
+    if not table.level_of:
+        has_co = is_forward or selection.phase
+        return replace(selection, component=selection.component or ("co" if has_co else "total"))
+    if selection.component not in (None, table.level_of) or selection.phase:
+        flag = "--phase" if selection.phase else "--component"
+        raise InputError(f"{table.path} has one level for each direction, and no phase. Leave out {flag}.")
+    return replace(selection, component="total")
+
+
+def _scale(table: PatternTable) -> Scale:
+    """Return the scale of the co-polar peak. Without a beam in front, 0 dB is the peak of the total field."""
+    polarization, is_forward = _polarization(table)
+    co = project(table.ludwig[0], table.ludwig[1], polarization)
+    peak, total = co[np.abs(co).argmax()], float(np.linalg.norm(table.ludwig, axis=0).max())
+    return Scale(
+        polarization, peak if is_forward and not table.level_of else total * np.exp(1j * np.angle(peak))
+    )
+
+
+def _rings(known: Interpolated) -> Real:
+    return np.linspace(0, known.reach_rad, min(max(4 * (known.rings_rad.size - 1), 360), 1440) + 1)
 
 
 def _whole(
-    known: Interpolated, shown: _Shown, is_forward: bool, table: PatternTable
-) -> tuple[list[View], list[Row], list[str]]:
-    """Return the map and the principal cuts, the figures, and notes on them."""
-    reach = known.reach_rad
-    theta = np.linspace(0, reach, min(max(4 * (known.rings_rad.size - 1), 360), 1440) + 1)
-    phi = np.radians(np.arange(360.0))
+    known: Interpolated, selection: Selection, table: PatternTable
+) -> tuple[list[Plot], list[Row], list[str]]:
+    """Return the map, the figures, and notes on them."""
+    reach, theta, phi = known.reach_rad, _rings(known), np.radians(np.arange(360.0))
+    polarization, is_forward = _polarization(table)
     field = known.pattern(theta[:, None], phi)
     if not field.magnitude().any():
         raise InputError(
             f"{table.path} has no field in the directions that fill a grid. Export the whole sphere."
         )
-    level, peak = shown.level_db(field), survey(field.magnitude(), theta, phi)
-    row = _forward_figures(known, shown.polarization, has_phase=not table.level_of) if is_forward else {}
+    peak = survey(field.magnitude(), theta, phi)
+    row = _forward_figures(known, polarization, has_phase=not table.level_of) if is_forward else {}
     goes_behind = reach > math.pi / 2 + 1e-6
     is_too_wide = goes_behind and None in (row.get("width_x_deg"), row.get("width_y_deg"))
     if row and not is_too_wide:
@@ -205,10 +202,7 @@ def _whole(
         notes.append(
             f"Directivity (D) is an estimate: it counts no power beyond theta = {math.degrees(reach):.3g} deg."
         )
-    angle = np.degrees(np.append(-theta[:0:-1], theta))
-    cuts = {f"phi = {at} deg": (angle, np.append(level[:0:-1, at + 180], level[:, at])) for at in (0, 90)}
-    limits = level_limits(shown.component, shown.range_db, level)
-    return [polar_map(shown.label, 10 ** (level / 20), theta, phi, limits), shown.curves(cuts)], [row], notes
+    return pattern_plots(replace(field, phi_rad=phi), theta, _scale(table), selection), [row], notes
 
 
 def _forward_figures(known: Interpolated, polarization: Polarization, *, has_phase: bool) -> Row:
@@ -226,15 +220,36 @@ def _forward_figures(known: Interpolated, polarization: Polarization, *, has_pha
     return row
 
 
-def _cuts(table: PatternTable, shown: _Shown, *, has_planes: bool) -> tuple[list[View], list[Row], list[str]]:
-    """Return the plot, the figures and notes for a file that holds only a few cuts."""
-    cuts, rows = {}, list[Row]()
-    for phi_deg, angle_deg, at in cut_rows(table, 180):
-        field = from_ludwig(table.ludwig[0, at], table.ludwig[1, at], np.radians(phi_deg + 0 * angle_deg))
-        cuts[f"phi = {phi_deg:g} deg" if has_planes else "cut"] = angle_deg, shown.level_db(field)
-        found = cut_figures(np.radians(angle_deg), np.abs(field.component(shown.polarization)))
-        rows.append({"cut_deg": phi_deg if has_planes else None, **cut_row(found)})
-    return [shown.curves(cuts)], rows, ["A few cuts give no map and no directivity."]
+def _cuts(
+    table: PatternTable, known: Interpolated | None, selection: Selection, has_planes: bool
+) -> list[Cut]:
+    """Return the cuts that are asked for: of a whole pattern in any plane, and else of those that the file has."""
+    lines: dict[float, tuple[Real, FarField]] = {}
+    if known:
+        angle = np.append(-_rings(known)[:0:-1], _rings(known))
+        for phi_deg in selection.cut_deg or (0, 90):
+            phi = math.radians(phi_deg) + np.pi * (angle < 0)
+            lines[phi_deg] = np.degrees(angle), known.pattern(np.abs(angle), phi)
+    else:
+        for phi_deg, angle_deg, at in cut_rows(table, 180):
+            phi = np.radians(phi_deg + 0 * angle_deg)
+            lines[phi_deg] = angle_deg, from_ludwig(table.ludwig[0, at], table.ludwig[1, at], phi)
+        if any(phi_deg not in lines for phi_deg in selection.cut_deg):
+            planes = ", ".join(f"{phi_deg:g}" for phi_deg in lines)
+            raise InputError(
+                f"{table.path} has cuts only at phi = {planes} deg. Give --cut-deg one of those."
+            )
+        lines = {phi_deg: lines[phi_deg] for phi_deg in selection.cut_deg or lines}
+    cuts, scale = [], _scale(table)
+    for phi_deg, (angle_deg, field) in lines.items():
+        name, plane = (f"phi = {phi_deg:g} deg", phi_deg) if has_planes else ("cut", None)
+        cuts.append(Cut(name, table.frequency_hz, plane, angle_deg, field, np.isfinite(angle_deg), scale))
+    return cuts
+
+
+def _cut_figures(cut: Cut) -> Row:
+    found = cut_figures(np.radians(cut.angle_deg), np.abs(cut.field.component(cut.scale.polarization)))
+    return {"cut_deg": cut.cut_deg, **cut_row(found)}
 
 
 def _table(rows: list[Row]) -> TableView:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from apertura.campaigns._analyses.stored import LINEAR_DB
+from apertura.campaigns._analyses.levels import LINEAR_DB
 from apertura.campaigns._analyses.summaries import FigureRow, Row
 from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress

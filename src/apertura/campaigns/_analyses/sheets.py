@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura.campaigns._analyses import marks, stored
+from apertura.campaigns._analyses import marks, stored, stored_cuts
+from apertura.campaigns._analyses.cuts import Cut
 from apertura.campaigns._analyses.pages import ESTIMATE
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import CsvTable, Selection, row_table
@@ -15,6 +16,7 @@ from apertura.engine.patterns._polarization import Component, FarField
 
 _CONVENTION = "Fields are r exp(+jkr) E in the samples' unit times metres, for time as exp(+jwt)."
 _VALID = "valid is 0 beyond the valid angle."
+_IN_A_PLANE = "angle_deg is theta in the plane phi = cut_deg."
 _FROM_THE_BEAM = "angle_deg runs from the beam, along the great circle towards x (cut_deg 0) or y (90)."
 _BASES: dict[str, Component] = {
     "e_theta": "theta",
@@ -35,7 +37,7 @@ def farfield(result: Result, selection: Selection) -> CsvTable:
 
 def polarization(result: Result, selection: Selection) -> CsvTable:
     def values(index: int, field: FarField) -> list[ArrayLike]:
-        axial_ratio_db = stored.level_db(result, index, field, "axial-ratio")
+        axial_ratio_db = stored.scale(result, index).level_db(field, "axial-ratio")
         return [*parts(*map(field.component, _BASES.values())), axial_ratio_db]
 
     return _on_sphere(result, selection, [*_names(*_BASES), "axial_ratio_db"], values)
@@ -74,23 +76,28 @@ def _on_sphere(
     return CsvTable(columns, len(indices), block, [_CONVENTION, _VALID])
 
 
-def _on_cuts(planes: slice, meaning: str, result: Result, selection: Selection) -> CsvTable:
+def cuts(result: Result, selection: Selection, *, through_beam: bool = False) -> CsvTable:
     indices, frequency_hz = stored.selected(result, selection), result.read("frequency")
-    angle = np.degrees(result.read("angle"))
+    if selection.with_ghz:
+        indices = sorted(stored_cuts.frequencies_drawn(result, selection))
+
+    def rows(cut: Cut) -> list[ArrayLike]:
+        levels = [cut.scale.level_db(cut.field, name) for name in ("co", "cross")]
+        return [*parts(*stored.co_and_cross(result, cut.field)), *levels, cut.trusted]
 
     def block(number: int) -> list[ArrayLike]:
-        index = indices[number]
-        field, theta = stored.on_cuts(result, index, planes)
-        levels = [stored.level_db(result, index, field, name) for name in ("co", "cross")]
-        complex_parts, valid = (
-            parts(*stored.co_and_cross(result, field)),
-            stored.is_valid(result, index, theta),
+        found = stored_cuts.cuts_at(result, indices[number], selection, through_beam=through_beam)
+        planes = np.array([[cut.cut_deg] for cut in found])
+        columns = np.array([rows(cut) for cut in found]).swapaxes(0, 1)
+        return [frequency_hz[indices[number]], planes, found[0].angle_deg, *columns]
+
+    comments = [_FROM_THE_BEAM if through_beam else _IN_A_PLANE, _CONVENTION, _VALID]
+    if any(cut_deg % 90 for cut_deg in selection.cut_deg):
+        comments.append(
+            "Planes between 0 and 90 deg are interpolated: valid is also 0 where the grid is too coarse."
         )
-        return [frequency_hz[index], [[0], [90]], angle, *complex_parts, *levels, valid]
-
     columns = ["frequency_hz", "cut_deg", "angle_deg", *_names("co", "cross"), "co_db", "cross_db", "valid"]
-    return CsvTable(columns, len(indices), block, [meaning, _CONVENTION, _VALID])
+    return CsvTable(columns, len(indices), block, comments)
 
 
-cuts = partial(_on_cuts, stored.PRINCIPAL_CUTS, "angle_deg is theta in the plane phi = cut_deg.")
-beam_cuts = partial(_on_cuts, stored.BEAM_CUTS, _FROM_THE_BEAM)
+beam_cuts = partial(cuts, through_beam=True)

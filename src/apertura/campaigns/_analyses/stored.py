@@ -4,28 +4,25 @@ from typing import Any
 
 import numpy as np
 
+from apertura.campaigns._analyses.levels import Scale
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import frequency_index
 from apertura.campaigns._core.views import Selection
-from apertura.engine._base import Complex, Mask, Real, decibels
+from apertura.engine._base import Complex, Mask, Real
 from apertura.engine.patterns._polarization import ORTHOGONAL, FarField
 
-NEAR_COMPONENTS = ("co", "cross", "x", "y", "rhcp", "lhcp")
-FAR_COMPONENTS = (*NEAR_COMPONENTS, "theta", "phi", "total", "axial-ratio")
-
 PRINCIPAL_CUTS, BEAM_CUTS = slice(0, 2), slice(2, 4)
-# An axial ratio above this is linear polarisation for every purpose.
-LINEAR_DB = 200.0
 
 
 def selected(result: Result, selection: Selection) -> list[int]:
     """Return the index of the frequency asked for, or of every frequency."""
-    frequency_hz = result.read("frequency")
     if selection.frequency_ghz is None:
-        return list(range(frequency_hz.size))
-    return [
-        frequency_index(frequency_hz, selection.frequency_ghz, asked_by="--frequency-ghz", among="analysed")
-    ]
+        return list(range(result.read("frequency").size))
+    return [index_of(result, selection.frequency_ghz, "--frequency-ghz")]
+
+
+def index_of(result: Result, frequency_ghz: float, flag: str) -> int:
+    return frequency_index(result.read("frequency"), frequency_ghz, asked_by=flag, among="analysed")
 
 
 def rows(result: Result, key: str, selection: Selection) -> list[Any]:
@@ -66,9 +63,9 @@ def is_valid(result: Result, index: int, theta_rad: Real) -> Mask:
     return np.asarray((theta_rad <= limit + 1e-12) & (limit > 0))
 
 
-def level_db(result: Result, index: int, field: FarField, component: str) -> Real:
-    """Return a component in dB against the co-polar peak, or the axial ratio in dB."""
-    if component == "axial-ratio":
-        return np.where(np.isnan(field.e_theta), np.nan, np.minimum(decibels(field.axial_ratio()), LINEAR_DB))
-    values = field.magnitude() if component == "total" else field.component(basis(result, component))
-    return decibels(values / 10 ** (result.summary["figures"][index]["peak_db"] / 20))
+def scale(result: Result, index: int) -> Scale:
+    """Return the scale on which the co-polar peak has 0 dB and no phase."""
+    polarization, through_beam = result.summary["polarization"], on_cuts(result, index, BEAM_CUTS)[0]
+    at_peak = through_beam.component(polarization)[0, through_beam.e_theta.shape[1] // 2]
+    peak = 10 ** (result.summary["figures"][index]["peak_db"] / 20)
+    return Scale(polarization, peak * np.exp(1j * np.angle(at_peak)))

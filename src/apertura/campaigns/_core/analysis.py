@@ -97,7 +97,10 @@ class Output:
     """One name that `show` and `export` take: a way to look at a stored result.
 
     `needs` is an array that not every such result has, and what to do when it lacks it. `added` is an array that
-    results of earlier versions lack. `companion` is another result, and how it adds to the page while it is current.
+    results of earlier versions lack. `companions` are other results, and how each adds to the page while it is current.
+
+    `options` are the fields of `Selection` that it takes, of those that not every output has. With
+    `lists_frequencies`, its page has every frequency unless one is asked for.
     """
 
     page: Callable[[Result, Selection], Page]
@@ -107,7 +110,9 @@ class Output:
     by_frequency: bool = False
     needs: tuple[str, str] | None = None
     added: str | None = None
-    companion: tuple[str, Callable[[Page, Result, Selection], Page]] | None = None
+    companions: Mapping[str, Callable[[Page, Result, Selection], Page]] = field(default_factory=dict)
+    options: tuple[str, ...] = ()
+    lists_frequencies: bool = False
     result: str = ""  # the analysis's name, which its kind fills in
 
     def lacks(self, arrays: list[str]) -> str | None:

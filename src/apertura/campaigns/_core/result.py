@@ -109,9 +109,13 @@ class Result:
         frequency_ghz: float | None = None,
         component: str | None = None,
         range_db: float = Selection.range_db,
+        **more: Any,
     ) -> "Figure":
-        """Return the matplotlib figure that `Campaign.export` writes to a PNG file. It is not known to pyplot."""
-        return self._presented().figure(self, Selection(frequency_ghz, component, range_db))
+        """Return the matplotlib figure that `Campaign.export` writes to a PNG file. It is not known to pyplot.
+
+        `more` are other fields of `views.Selection`, such as `three_d=True`.
+        """
+        return self._presented().figure(self, Selection(frequency_ghz, component, range_db, **more))
 
     def _presented(self) -> Presenter:
         if self._presenter is None:

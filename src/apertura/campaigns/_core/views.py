@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.engine._base import Mask, Real
+from apertura.engine.patterns._directions import unit_vectors
 
 Palette: TypeAlias = Literal["level", "phase", "signed"]
 
@@ -30,10 +31,22 @@ def with_warning_lines(lines: Sequence[str], warnings: Sequence[str]) -> str:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """A point of a plot with a few words. With `to_x` it is a level bar from `x` to there, such as a beam's width."""
+
+    x: float
+    y: float
+    text: str
+    to_x: float | None = None
+
+
+@dataclass(frozen=True)
 class MapView:
     """`values[y, x]` on evenly spaced, rising axes of one unit; NaN is blank.
 
     `outlines` (x and y of each line) and `labels` (x, y, text) are drawn where there is room: in figures.
+    `place(x, y)` names a point in words, where x and y alone would not. Where several samples of a level share a pixel,
+    it shows the highest, or with `keeps="dips"` the lowest.
     """
 
     title: str
@@ -49,25 +62,87 @@ class MapView:
     untrusted_label: str = ""
     outlines: list[tuple[Real, Real]] = field(default_factory=list)
     labels: list[tuple[float, float, str]] = field(default_factory=list)
+    place: Callable[[float, float], str] | None = None
+    keeps: Literal["peaks", "dips"] = "peaks"
+    markers: list[Mark] = field(default_factory=list)
+
+
+class CutKey(NamedTuple):
+    """Which cut through a pattern a curve is. A file may not say its frequency or its plane."""
+
+    frequency_hz: float | None
+    cut_deg: float | None
+    component: str
 
 
 @dataclass(frozen=True)
 class Curve:
+    """`x` rises. `marks` show the curve's own figures, such as its half-power width, and `figures` says them."""
+
     label: str
     x: Real
     y: Real
     trusted: Mask
     band: tuple[Real, Real] | None = None  # its lower and upper edge
+    dashed: bool = False
+    marks: list[Mark] = field(default_factory=list)
+    figures: str = ""
+    cut: CutKey | None = None
+
+    def in_small_steps(self) -> tuple[Real, Real]:
+        """Return x and y of many points along the straight lines between the curve's own, for a plot that bends."""
+        corner = np.arange(self.x.size)
+        along = np.linspace(0, corner[-1], 60 * corner[-1] + 1)
+        return np.interp(along, corner, self.x), np.interp(along, corner, self.y)
 
 
 @dataclass(frozen=True)
 class CurveView:
+    """`limits` are those of y, and `span` those of x if not all of it is shown. `masks` are lines not to be crossed.
+
+    Only the `active` curve has its marks drawn. A phase is not joined where it wraps. A polar plot has x in degrees.
+    """
+
     title: str
     x_label: str
     y_label: str
     curves: list[Curve]
     limits: tuple[float, float]
     untrusted_label: str = ""
+    span: tuple[float, float] | None = None
+    masks: list[Curve] = field(default_factory=list)
+    markers: list[Mark] = field(default_factory=list)
+    active: int = 0
+    is_phase: bool = False
+    is_polar: bool = False
+
+    @property
+    def x_limits(self) -> tuple[float, float]:
+        """The span, or else all that the curves cover."""
+        low, high = self.span or (min(c.x[0] for c in self.curves), max(c.x[-1] for c in self.curves))
+        return (float(low), float(high)) if high > low else (float(low) - 0.5, float(high) + 0.5)
+
+
+@dataclass(frozen=True)
+class LobesView:
+    """A pattern in three dimensions. `level_db[theta, phi]` is the distance from the centre, which is `limits[0]`."""
+
+    title: str
+    theta_rad: Real
+    phi_rad: Real
+    level_db: Real
+    limits: tuple[float, float]
+    trusted: Mask
+    untrusted_label: str = ""
+
+    # Where the eye is.
+    AZIMUTH_DEG: ClassVar[float] = -60
+    ELEVATION_DEG: ClassVar[float] = 25
+
+    def points(self) -> Real:
+        """Return x, y and z of the surface, as [3, theta, phi]. The upper limit lies at a distance of 1."""
+        radius = np.clip((self.level_db - self.limits[0]) / (self.limits[1] - self.limits[0]), 0, 1)
+        return np.asarray(radius * unit_vectors(self.theta_rad[:, None], self.phi_rad))
 
 
 def curve_view(
@@ -96,7 +171,8 @@ class TableView:
         return [[heading.partition("\n")[part] for heading in self.headings] for part in (0, 2)]
 
 
-View: TypeAlias = MapView | CurveView | TableView
+Plot: TypeAlias = MapView | CurveView | LobesView
+View: TypeAlias = Plot | TableView
 
 
 @dataclass(frozen=True)
@@ -105,14 +181,36 @@ class Page:
     views: list[View]
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def plots(self) -> list[Plot]:
+        return [view for view in self.views if not isinstance(view, TableView)]
+
+    @property
+    def tables(self) -> list[TableView]:
+        return [view for view in self.views if isinstance(view, TableView)]
+
 
 @dataclass(frozen=True)
 class Selection:
-    """The part of a result to look at; None leaves the choice to the result."""
+    """The part of a result to look at, and how; None leaves the choice to the result.
+
+    Cuts through a pattern can lie in the planes phi = `cut_deg`, have the frequencies `with_ghz` laid over them, and
+    be `polar`. A pattern can show its `phase`, and its map can be `three_d`.
+
+    Any plot can be zoomed to a `span`: the lowest and highest x, and for a map then those of y if they differ. Up to
+    two `markers` are read out: each is (x,) on curves, or (x, y) on a map.
+    """
 
     frequency_ghz: float | None = None
     component: str | None = None
     range_db: float = 50.0
+    cut_deg: Sequence[float] = ()
+    with_ghz: Sequence[float] = ()
+    phase: bool = False
+    polar: bool = False
+    three_d: bool = False
+    span: Sequence[float] = ()
+    markers: Sequence[Sequence[float]] = ()
 
 
 @dataclass(frozen=True)

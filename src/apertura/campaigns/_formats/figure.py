@@ -1,31 +1,24 @@
 """A page of views as a PNG, SVG or PDF figure."""
 
 import io
-import math
 import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MultipleLocator
+from matplotlib.gridspec import SubplotSpec
 from matplotlib.transforms import Bbox
 
-from apertura.campaigns._core.views import CurveView, MapView, Page, TableView, View, aligned, printable
+from apertura.campaigns._core.views import MapView, Page, Plot, TableView, View, aligned, printable
+from apertura.campaigns._formats.plots import draw_plot, typeset
 
-_COLOUR_MAPS = {"level": "viridis", "phase": "twilight", "signed": "RdBu_r"}
 _STYLE = {"font.size": 10, "text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
-_SYMBOLS = {"theta": "θ", "phi": "φ", "(deg)": "(°)", " deg": "°"}
 _PANEL_INCHES = 5.4, 4.5
 _LABELLED_INCHES = 8.0
 _LINE_INCHES = 0.17
@@ -48,7 +41,7 @@ def write_figure(path: Path, file_format: str, page: Page, heading: str, remarks
         with PdfPages(path) as pdf:
             pdf.savefig(page_figure(rest, heading, remarks), bbox_inches="tight")
             for table in long:
-                for sheet in _sheets(table, [*_wrapped(heading, 90)[:2], _typeset(page.title)]):
+                for sheet in _sheets(table, [*_wrapped(heading, 90)[:2], typeset(page.title)]):
                     pdf.savefig(sheet)
 
 
@@ -66,18 +59,18 @@ def _sheets(table: TableView, title: list[str]) -> Iterator[Figure]:
 
 def _cells(view: TableView, rows: list[list[str]]) -> list[list[str]]:
     """Return a table's cells, with two rows of headings above them."""
-    return [*replace(view, headings=[*map(_typeset, view.headings)]).heading_rows, *rows]
+    return [*replace(view, headings=[*map(typeset, view.headings)]).heading_rows, *rows]
 
 
 def page_figure(page: Page, heading: str, remarks: list[str]) -> Figure:
-    plots = [view for view in page.views if not isinstance(view, TableView)]
+    plots = page.plots
     across = 2 if len(plots) > 1 else 1
     lines: list[list[View]] = [[*plots[start : start + across]] for start in range(0, len(plots), across)]
-    lines += [[view] for view in page.views if isinstance(view, TableView)]
+    lines += [[view] for view in page.tables]
     rows = [max(map(_height_inches, line)) for line in lines]
     width = max(across * _PANEL_INCHES[0], 9.5 if _LABELLED_INCHES in rows else 7.5)
-    footer = [line for note in [*map(_typeset, page.notes), *remarks] for line in _wrapped(note, width * 16)]
-    title = [*_wrapped(heading, width * 9)[:3], _typeset(page.title)]
+    footer = [line for note in [*map(typeset, page.notes), *remarks] for line in _wrapped(note, width * 16)]
+    title = [*_wrapped(heading, width * 9)[:3], typeset(page.title)]
     body = sum(rows) + 0.8 * (across == 1)
     height = body + _LINE_INCHES * (len(footer) + 1.5 * len(title) + 1)
     figure = Figure(figsize=(width, height), dpi=160, layout="constrained")
@@ -86,16 +79,16 @@ def page_figure(page: Page, heading: str, remarks: list[str]) -> Figure:
     cells = figure.add_gridspec(max(len(rows), 1), across, height_ratios=rows or None)
     for row, line in enumerate(lines):
         for column, view in enumerate(line):
-            _draw(figure, figure.add_subplot(cells[row, :] if len(line) == 1 else cells[row, column]), view)
+            _draw(figure, cells[row, :] if len(line) == 1 else cells[row, column], view)
     return figure
 
 
-def png_of(view: MapView | CurveView) -> bytes:
+def png_of(view: Plot) -> bytes:
     """Return one plot as a PNG, without the page's title and notes."""
     side, image = _height_inches(view), io.BytesIO()
     with styled():
         figure = Figure(figsize=(side * 1.2, side), dpi=130, layout="constrained")
-        _draw(figure, figure.add_subplot(), view)
+        draw_plot(figure, figure.add_gridspec()[0], view)
         figure.savefig(image, format="png", bbox_inches="tight")
     return image.getvalue()
 
@@ -107,23 +100,15 @@ def styled() -> Iterator[None]:
         yield
 
 
-def _draw(figure: Figure, axes: Axes, view: View) -> None:
-    if isinstance(view, MapView):
-        _draw_map(figure, axes, view)
-    elif isinstance(view, CurveView):
-        _draw_curves(axes, view)
+def _draw(figure: Figure, place: SubplotSpec, view: View) -> None:
+    if isinstance(view, TableView):
+        _draw_table(figure.add_subplot(place), view)
     else:
-        _draw_table(axes, view)
+        draw_plot(figure, place, view)
 
 
 def _wrapped(text: str, width: float) -> list[str]:
     return textwrap.wrap(printable(text), int(width))
-
-
-def _typeset(label: str) -> str:
-    for word, symbol in _SYMBOLS.items():
-        label = label.replace(word, symbol)
-    return label
 
 
 def _height_inches(view: View) -> float:
@@ -134,66 +119,6 @@ def _height_inches(view: View) -> float:
 
 def _rows_shown(view: TableView) -> list[list[str]]:
     return view.rows[: view.brief if view.brief and len(view.rows) > _FEW_ROWS else _MOST_TABLE_ROWS]
-
-
-def _label(axes: Axes, view: MapView | CurveView) -> None:
-    axes.set(title=_typeset(view.title), xlabel=_typeset(view.x_label), ylabel=_typeset(view.y_label))
-
-
-def _draw_map(figure: Figure, axes: Axes, view: MapView) -> None:
-    half_x, half_y = (view.x[1] - view.x[0]) / 2, (view.y[1] - view.y[0]) / 2
-    image = axes.imshow(
-        view.values,
-        origin="lower",
-        extent=(view.x[0] - half_x, view.x[-1] + half_x, view.y[0] - half_y, view.y[-1] + half_y),
-        cmap=_COLOUR_MAPS[view.palette],
-        vmin=view.limits[0],
-        vmax=view.limits[1],
-        interpolation="nearest",
-    )
-    bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=_typeset(view.unit))
-    if view.palette == "phase":
-        bar.set_ticks(MultipleLocator(90))
-    if view.trusted is not None and (outside := ~view.trusted & np.isfinite(view.values)).any():
-        shade = axes.contourf(view.x, view.y, outside, [0.5, 2], colors=[(1, 1, 1, 0.4)], hatches=["xx"])
-        shade.set_edgecolor("0.35")
-        shade.set_linewidth(0)
-        key = Patch(facecolor="0.85", edgecolor="0.35", hatch="xx", label=_typeset(view.untrusted_label))
-        axes.legend(handles=[key], loc="lower right", fontsize=8)
-    is_lone = len(view.outlines) == 1  # an antenna's, which must show on any colour
-    style: dict[str, Any] = {"colors": "0.2", "linewidths": 0.4}
-    if is_lone:
-        style = {
-            "colors": "white",
-            "linewidths": 1,
-            "path_effects": [withStroke(linewidth=2.2, foreground="black")],
-        }
-    axes.add_collection(LineCollection([np.column_stack(line) for line in view.outlines], **style))
-    for x, y, text in view.labels:
-        size = min(8, 90 / math.sqrt(len(view.labels)))
-        halo = [withStroke(linewidth=size / 6, foreground="white")]
-        axes.text(x, y, text, ha="center", va="center", fontsize=size, path_effects=halo)
-    _label(axes, view)
-
-
-def _draw_curves(axes: Axes, view: CurveView) -> None:
-    for number, curve in enumerate(view.curves):
-        colour = f"C{number}"
-        axes.plot(
-            curve.x, np.where(curve.trusted, curve.y, np.nan), color=colour, label=_typeset(curve.label)
-        )
-        if curve.band:
-            axes.fill_between(
-                curve.x, *curve.band, curve.trusted.tolist(), color=colour, alpha=0.25, linewidth=0
-            )
-        axes.plot(curve.x, curve.y, color=colour, linestyle=":", linewidth=1, alpha=0.7)
-    if not all(curve.trusted.all() for curve in view.curves):
-        axes.plot([], [], color="0.3", linestyle=":", label=_typeset(view.untrusted_label))
-    axes.set_ylim(view.limits[0], view.limits[1] + 0.03 * (view.limits[1] - view.limits[0]))
-    axes.margins(x=0)
-    axes.grid(alpha=0.3)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, fontsize=8, frameon=False)
-    _label(axes, view)
 
 
 def _draw_table(axes: Axes, view: TableView) -> None:

@@ -21,7 +21,7 @@ from apertura.engine.patterns._polarization import FarField
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FIGURES = (".png", ".svg", ".pdf")
+FIGURES = (".png", ".svg", ".pdf")
 
 
 def presented(
@@ -74,12 +74,19 @@ def _captions(result: Result, title: str) -> tuple[str, list[str]]:
 
 
 def export(
-    target: Path, output: Output, result: Result, selection: Selection, title: str, progress: Progress
+    target: Path,
+    output: Output,
+    result: Result,
+    selection: Selection,
+    title: str,
+    progress: Progress,
+    page: Page | None = None,
 ) -> None:
+    """Write a result in the format of the file's extension. A figure draws `page`, if given, in place of its own."""
     suffix = target.suffix.lower()
     stale, origin, warnings = _remarks(result)
     comments = [f"Campaign: {title}", *stale, origin, *result.summary["notes"], *warnings]
-    with writing(target, list(dict.fromkeys([".csv", *_FIGURES, *output.writers]))) as scratch:
+    with writing(target, list(dict.fromkeys([".csv", *FIGURES, *output.writers]))) as scratch:
         if suffix in output.writers:
             output.writers[suffix](scratch, result, selection, comments)
         elif suffix == ".csv":
@@ -87,7 +94,7 @@ def export(
         else:
             from apertura.campaigns._formats.figure import write_figure  # matplotlib is slow to import
 
-            write_figure(scratch, suffix[1:], result.page(selection), *_captions(result, title))
+            write_figure(scratch, suffix[1:], page or result.page(selection), *_captions(result, title))
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def _prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> "P
 
 
 _PATTERNS = ("nearfield", "plan", "prediction", "farfield", "cuts")
-_DIAGNOSIS = ("aperture", "elements", "comparison", "codebook", "uncertainty", "gain", "figures")
+_DIAGNOSIS = ("aperture", "elements", "comparison", "codebook", "uncertainty", "gain", "mask", "figures")
 PLANAR = Kind(
     PlanarManifest,
     _load,

@@ -8,7 +8,9 @@ from apertura.campaigns._analyses.quick_look import is_pattern_file, look_at_pat
 from apertura.campaigns._core.analysis import alone
 from apertura.campaigns._core.errors import InputError, argument, choose_from, quoted
 from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.readouts import marked
 from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.selection import FLAGS, checked
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._manifest.load import load_manifest
@@ -23,14 +25,13 @@ def look_at(
     path: Path, name: str | None, selection: Selection, progress: Progress
 ) -> tuple[Result, list[Page]]:
     """A pattern file's figures, or a scan's far field. `name` picks one of a scan's results."""
-    if not 1 <= selection.range_db <= 300:
-        raise InputError(f"--range-db is {selection.range_db:g}. Give a range from 1 to 300 dB.")
-    selection = replace(selection, component=selection.component and folded(selection.component))
     if not is_pattern_file(path):
-        return _look_at_scan(path, name and folded(name), selection, progress)
-    if name:
+        result, pages = _look_at_scan(path, name and folded(name), selection, progress)
+    elif name:
         raise InputError(f"{path} is a pattern file, which has one view. Leave out {quoted(name)}.")
-    return look_at_pattern(path, selection)
+    else:
+        result, pages = look_at_pattern(path, selection)
+    return result, [marked(page, selection) for page in pages]
 
 
 def _look_at_scan(
@@ -40,10 +41,7 @@ def _look_at_scan(
         raise InputError(f"A file has no result {quoted(name)}. {choose_from(name, _SCAN_OUTPUTS)}")
     kind, draft = KINDS["planar"], Draft(path.parent, [path])
     output = kind.outputs[name or "farfield"]
-    if selection.component not in (None, *output.components):
-        raise InputError(
-            f"There is no such component. {choose_from(str(selection.component), output.components)}"
-        )
+    selection = checked(name or "A scan", selection, output.components, output.options if name else FLAGS)
     missing = [need for need in draft.needs(progress) if need.required]
     if selection.frequency_ghz and any(need.key == "import.frequency_ghz" for need in missing):
         draft.keys["import.frequency_ghz"] = selection.frequency_ghz
@@ -58,9 +56,10 @@ def _look_at_scan(
     manifest = load_manifest(path, {"planar": kind.manifest}, commented_manifest(draft.keys, ()))[0]
     samples = kind.load(manifest, draft._paths, progress)
     hertz = next(iter(samples.scans.values())).frequency_hz
-    # Only the frequency that is shown is analysed.
+    # Only the frequencies that are shown are analysed.
     shown_ghz = selection.frequency_ghz or float(hertz[hertz.size // 2]) / 1e9
-    draft.keys["analysis.frequencies_ghz"] = [shown_ghz]
+    draft.keys["analysis.frequencies_ghz"] = sorted({shown_ghz, *selection.with_ghz})
+    selection = replace(selection, frequency_ghz=shown_ghz)
     manifest = load_manifest(path, {"planar": kind.manifest}, commented_manifest(draft.keys, ()))[0]
     context = alone(progress)
     made = kind.compute(output.result, kind.prepare(manifest, samples, context), context)

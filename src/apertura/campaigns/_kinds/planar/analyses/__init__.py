@@ -6,6 +6,7 @@ from apertura.campaigns._analyses.codebook import CODEBOOK
 from apertura.campaigns._analyses.comparison import comparison
 from apertura.campaigns._analyses.farfield import farfield
 from apertura.campaigns._analyses.gain import gain
+from apertura.campaigns._analyses.mask import mask
 from apertura.campaigns._core.analysis import Analysis
 from apertura.campaigns._kinds.planar.analyses.alignment import ALIGNMENT
 from apertura.campaigns._kinds.planar.analyses.aperture import APERTURE
@@ -29,6 +30,7 @@ ANALYSES: list[Analysis[Any]] = [
     CLEANING,
     comparison(of_the_comparison),
     gain(of_a_table),
+    mask(of_a_table),
     UNCERTAINTY,
     PREDICTION,
     PLAN,

@@ -127,7 +127,7 @@ CLEANING = Analysis(
     _settings,
     _compute,
     {
-        "cleaning": Output(page, sheet, by_frequency=True),
+        "cleaning": Output(page, sheet, by_frequency=True, lists_frequencies=True),
         "time-response": Output(time_page, time_sheet, needs=("path", "Add a [clean.gate] table")),
         "spikes": Output(
             spikes_page, spikes_sheet, by_frequency=True, needs=("spike_count", "Set clean.spikes")

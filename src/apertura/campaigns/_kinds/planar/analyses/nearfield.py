@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.campaigns._analyses import stored
-from apertura.campaigns._analyses.pages import LABELS
+from apertura.campaigns._analyses.levels import LABELS, NEAR_COMPONENTS
 from apertura.campaigns._analyses.sheets import parts
-from apertura.campaigns._analyses.stored import NEAR_COMPONENTS
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection
+from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, View
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.campaigns._kinds.planar.near_field import nearfield_arrays
@@ -55,7 +54,7 @@ def frequency_sheet(
 def nearfield_page(result: Result, selection: Selection) -> Page:
     index, name = stored.shown(result, selection), stored.basis(result, selection.component or "co")
     ex, ey = result.read("ex", index), result.read("ey", index)
-    values = project(ex, ey, name)
+    values = np.hypot(np.abs(ex), np.abs(ey)) if name == "total" else project(ex, ey, name)
     label = {"x": "Ex", "y": "Ey"}.get(name, LABELS[name])
     axes = "x (mm)", "y (mm)", result.read("x") * 1e3, result.read("y") * 1e3
     # An unfinished scan has NaN where it has not been.
@@ -63,9 +62,10 @@ def nearfield_page(result: Result, selection: Selection) -> Page:
     phase = np.where(values != 0, np.degrees(np.angle(values)), np.nan)
     amplitude_map = MapView(f"{label} amplitude", *axes, level, "dB", (-selection.range_db, 0))
     phase_map = MapView(f"{label} phase", *axes, phase, "deg", (-180, 180), "phase")
-    return Page(
-        f"Near field at {shown_ghz(result, selection)}", [amplitude_map, phase_map], result.summary["notes"]
-    )
+    maps: list[View] = (
+        [amplitude_map] if name == "total" else [amplitude_map, phase_map]
+    )  # a total has no phase
+    return Page(f"Near field at {shown_ghz(result, selection)}", maps, result.summary["notes"])
 
 
 def nearfield_sheet(result: Result, selection: Selection) -> CsvTable:

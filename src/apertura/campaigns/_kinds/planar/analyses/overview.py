@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from apertura.campaigns._analyses import pages, stored
 from apertura.campaigns._analyses.comparison.views import verdict
+from apertura.campaigns._analyses.mask import views as mask
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Page, Selection, cell
 from apertura.campaigns._kinds.planar.analyses.elements import views as elements
@@ -17,6 +18,8 @@ def overview(results: Mapping[str, Result]) -> Page:
     else:
         page = nearfield_page(results["nearfield"], Selection())
         notes = ["Add [analysis.farfield] to the manifest for a pattern."]
+    if found := results.get("mask"):
+        notes.append(mask.verdict(found))
     if found := results.get("elements"):
         notes.append(elements.verdict(found, stored.shown(found, Selection())))
     if found := results.get("comparison"):

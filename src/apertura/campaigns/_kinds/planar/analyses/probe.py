@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.campaigns._analyses import stored
-from apertura.campaigns._analyses.pages import polar_map
+from apertura.campaigns._analyses.maps import polar_map
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.progress import tracked
 from apertura.campaigns._core.result import Array, Result

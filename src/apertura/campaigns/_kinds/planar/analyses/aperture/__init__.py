@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from apertura.campaigns._analyses.stored import NEAR_COMPONENTS
+from apertura.campaigns._analyses.levels import NEAR_COMPONENTS
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.errors import InputError, counted

@@ -105,16 +105,21 @@ def band_page(result: Result, selection: Selection) -> Page:
 
 
 def with_band(planes: slice, cuts: Page, result: Result, selection: Selection) -> Page:
-    """Return the page of cuts with the error band, if there is one for its frequency and component."""
-    component, (view,) = selection.component or "co", cuts.views
-    shown = [i for i, hertz in enumerate(result.read("frequency")) if hertz / 1e9 == selection.frequency_ghz]
-    if not shown or component not in ("co", "cross") or not isinstance(view, CurveView):
+    """Return the page of cuts with an error band on each curve whose frequency, plane and component have one."""
+    (view,), known_hz = cuts.views, result.read("frequency").tolist()
+    if not isinstance(view, CurveView) or view.is_phase:
         return cuts
     curves = []
-    for curve, half in zip(view.curves, result.read(f"band_{component}", shown[0])[planes], strict=True):
-        level = 10 ** (curve.y / 20)
-        curves.append(replace(curve, band=(decibels(np.maximum(level - half, 0)), decibels(level + half))))
-    missing = sum(row["evidence"] is None for row in result.summary["budgets"][shown[0]]["terms"])
+    for curve in view.curves:
+        hertz, cut_deg, component = curve.cut or (None, None, "")
+        if hertz in known_hz and cut_deg in (0, 90) and component in ("co", "cross"):
+            half = result.read(f"band_{component}", known_hz.index(hertz))[planes][int(cut_deg == 90)]
+            level = 10 ** (curve.y / 20)
+            curve = replace(curve, band=(decibels(np.maximum(level - half, 0)), decibels(level + half)))
+        curves.append(curve)
+    if not any(curve.band for curve in curves):
+        return cuts
+    missing = sum(row["evidence"] is None for row in result.summary["budgets"][0]["terms"])
     lacking = f", but for {missing} terms that are not assessed" if missing else ""
     note = f"The band is the 95 % error against the peak{lacking}."
     return Page(cuts.title, [replace(view, curves=curves)], [note, *cuts.notes])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklis
 from apertura.campaigns._kinds.reflector.analyses.surface.sheets import GAIN
 from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
 from apertura.engine._base import Mask, Real, decibels
+from apertura.engine.reflector._layout import Layout
 
 _WORST = 5
 _FIRST_SCREWS = 40
@@ -75,8 +77,16 @@ def beam(result: Result, selection: Selection) -> Page:
     column, row = (np.rint((c - axis[0]) / (axis[1] - axis[0])).astype(int) for c, axis in ((u, x), (v, y)))
     level = np.full((y.size, x.size), np.nan)
     np.fmax.at(level, (row, column), decibels(value / max(np.abs(value).max(), 1e-300)))
-    view = MapView("Amplitude", "u (deg)", "v (deg)", x, y, level, "dB", (-selection.range_db, 0))
+    view = MapView(
+        "Amplitude", "u (deg)", "v (deg)", x, y, level, "dB", (-selection.range_db, 0), place=_pointing
+    )
     return Page("Beam map", [view], result.summary["notes"])
+
+
+def _pointing(u_deg: float, v_deg: float) -> str:
+    """Say where the dish pointed for a sample. It sees the source above its axis when it points below it."""
+    offsets = f"azimuth {u_deg + 0.0:+.3g} on the sky, elevation {0.0 - v_deg:+.3g}"
+    return f"u {u_deg:.3g}, v {v_deg:.3g} deg (dish off by {offsets})"
 
 
 def dish_map(result: Result, title: str, values_mm: Real, trusted: Mask, untrusted: str) -> MapView:
@@ -93,7 +103,21 @@ def dish_map(result: Result, title: str, values_mm: Real, trusted: Mask, untrust
     if panels is None:
         return view
     names = (f"{ring + 1}-{number + 1}" for ring, number in zip(panels.ring, panels.number, strict=True))
-    return replace(view, outlines=panels.outlines(), labels=list(zip(*panels.centres(), names, strict=True)))
+    labels = list(zip(*panels.centres(), names, strict=True))
+    return replace(view, outlines=panels.outlines(), labels=labels, place=partial(_on_panel, panels))
+
+
+def _on_panel(panels: Layout, x: float, y: float) -> str:
+    place = f"x {round(x, 9) + 0.0:.4g}, y {round(y, 9) + 0.0:.4g} m"
+    if not panels.radii_m[0] <= math.hypot(x, y) <= panels.radii_m[-1]:
+        return f"{place}, on no panel"
+    panel = int(panels.panel_at(np.array(x), np.array(y)))
+    return f"ring {panels.ring[panel] + 1}, panel {panels.number[panel] + 1} ({place})"
+
+
+def _with_rms(title: str, result: Result) -> str:
+    """Return a page's title with the surface's rms, which is then in view with every map of it."""
+    return f"{title}; rms {result.summary['figures']['rms_mm']:.3g} mm"
 
 
 def error_map(result: Result, component: str = "axial") -> MapView:
@@ -122,12 +146,12 @@ def worst_panels(result: Result) -> TableView:
 
 def surface(result: Result, selection: Selection) -> Page:
     view = error_map(result, selection.component or "axial")
-    return Page("Surface", [view], [*result.summary["notes"], _in_words(result)])
+    return Page(_with_rms("Surface", result), [view], [*result.summary["notes"], _in_words(result)])
 
 
 def illumination(result: Result, selection: Selection) -> Page:
     level, limits = decibels(result.read("amplitude")), (-min(selection.range_db, _ILLUMINATION_DB), 0)
-    outlined = replace(error_map(result), trusted=None)
+    outlined = replace(error_map(result), trusted=None, keeps="dips")
     view = replace(outlined, title="Amplitude", values=level, unit="dB", limits=limits, palette="level")
     return Page("Illumination", [view], [f"Edge taper: {result.summary['figures']['edge_taper_db']:.1f} dB."])
 
@@ -136,11 +160,11 @@ def panels(result: Result, selection: Selection) -> Page:
     notes = list(result.summary["notes"])
     if stored.has_worklist(result):
         notes.append(f"To adjust: {worklist.count(result)}. The result worklist has their moves.")
-    return Page("Panels, and the worst", [panel_map(result), worst_panels(result)], notes)
+    return Page(_with_rms("Panels, and the worst", result), [panel_map(result), worst_panels(result)], notes)
 
 
 def work_list(result: Result, selection: Selection) -> Page:
-    title, columns = f"Work list: {worklist.count(result)}", worklist.columns(result)
+    title, columns = _with_rms(f"Work list: {worklist.count(result)}", result), worklist.columns(result)
     errors = panel_map(result)
     if not result.summary["worklist"]["panels"]:
         return Page(title, [errors], worklist.notes(result))
@@ -160,7 +184,8 @@ def moves(name: str, result: Result, selection: Selection) -> Page:
     """`name` is "screw" or "actuator"."""
     errors = replace(panel_map(result), title="Panel error; the table corrects it")
     views: list[View] = [errors, _move_table(result, stored.move_columns(result, name))]
-    return Page(f"{name.title()}s: positive is towards the focus", views, stored.move_notes(result, name))
+    title = _with_rms(f"{name.title()}s: positive is towards the focus", result)
+    return Page(title, views, stored.move_notes(result, name))
 
 
 def zernike(result: Result, selection: Selection) -> Page:
