@@ -1,10 +1,13 @@
 """Driving the console by its keys, and reading what is on its screen."""
 
 import asyncio
+import os
 import time
 from contextlib import asynccontextmanager
 
 from apertura.console._app.app import Console
+
+SECONDS = float(os.environ.get("PATIENCE_S", 60))  # set it lower to see a failure sooner
 
 
 class Operator:
@@ -15,7 +18,7 @@ class Operator:
     def screen(self):
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
-    async def until(self, condition, seconds=60):
+    async def until(self, condition, seconds=SECONDS):
         deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, f"it never happened:\n{self.screen}"
@@ -32,6 +35,7 @@ class Operator:
     async def answer(self, text, sees=None):
         await self.until(lambda: self.app.screen.query("Input"))
         self.app.screen.query_one("Input").value = text
+        await self.pilot.pause()
         await self.press("enter", sees=sees)
 
 

@@ -12,7 +12,8 @@ from apertura.campaigns import Campaign, create
 
 async def go_to(operator, name):
     await operator.until(lambda: operator.app.results._loaded)
-    await operator.press("g", *["down"] * operator.app.results._loaded.names.index(name), "enter")
+    await operator.press("g")
+    await operator.answer(name)
     await operator.sees(f"{name} ")
     await operator.until(lambda: operator.app.results._loaded.name == name)
 
@@ -66,7 +67,7 @@ async def test_every_view_of_every_result_is_drawn(request, kind):
         await operator.press("[")
         for number, name in enumerate(names, 1):
             await operator.sees(f"{name} {number}/")
-            assert operator.app.results._loaded.page.views
+            assert operator.app.results._loaded.page.views or name == "against-frequency"
             for _ in operator.app.results._loaded.page.views:
                 await operator.press("v", "+")
                 assert "cannot be drawn" not in operator.screen
@@ -82,10 +83,13 @@ async def test_the_cursor_reads_the_sample_under_it(folder, scan):
     async with console(folder) as operator:
         await operator.press("5")
         await go_to(operator, "nearfield")
+        top = abs(scan.ex[1]).argmax()
+        x, y = scan.x_mm[top], scan.y_mm[top]
+        await operator.sees(f"x {x:g} mm, y {y:g} mm: 0.00 dB")
         await operator.press(
-            "right", "right", "up", sees=f"x (mm) 14, y (mm) 3.5: {level(1, 14, 3.5):.4g} dB"
+            "right", "up", sees=f"x {x + 7:g} mm, y {y + 7:g} mm: {level(1, x + 7, y + 7):.2f} dB"
         )
-        await operator.press(",", sees=f"3.5: {level(0, 14, 3.5):.4g} dB")
+        await operator.press(",", sees=f"mm: {level(0, x + 7, y + 7):.2f} dB")
         await operator.sees("19 GHz")
         assert "-28" in operator.app.query_one("#main").plain
         await operator.press("+", sees="x2")
@@ -106,6 +110,7 @@ async def test_the_screw_table_and_the_map_follow_each_other(dish):
         ring, panel, _, adjust = (cell.plain for cell in table.get_row_at(0)[:4])
         assert (ring, panel, float(adjust)) == ("2", "2", pytest.approx(-0.28, abs=0.05))
         await operator.until(lambda: 29 < np.degrees(np.arctan2(results.cursor.y, results.cursor.x)) < 61)
+        await operator.sees("ring 2, panel 2 (x", "rms 0.0")
         await operator.press(*["left"] * 12)
         assert [cell.plain for cell in table.get_row_at(table.cursor_row)[:2]] != ["2", "2"]
 
@@ -127,6 +132,83 @@ async def test_two_campaigns_overlaid(tmp_path, scan):
         shutil.rmtree(tmp_path / "b")
         await operator.press("o")
         await operator.until(lambda: "phi = 0" in operator.screen and "b: phi" not in operator.screen)
+
+
+@pytest.fixture
+def uniform(tmp_path):
+    """The prediction of a uniform aperture of 10 wavelengths, whose cuts are sin(x)/x."""
+    model = {"kind": "rectangular", "frequencies_ghz": [19, 20, 21]}
+    antenna = {"width_mm": 149.9, "height_mm": 149.9}
+    Campaign(
+        write_manifest(tmp_path, antenna=antenna, model=model, files=None, scan=None, analysis=None)
+    ).predict()
+    return tmp_path
+
+
+async def test_a_cut_is_read_with_the_cursor_and_exported_as_it_is_shown(uniform):
+    async with console(uniform) as operator:
+        await operator.press("5", sees="theta 0.0, phi 0.0 deg (az 0.0, el 0.0): 0.00 dB")
+        await operator.press("v", sees="theta 0 deg: 0.00 dB")
+        await operator.sees("HPBW 5.08 deg, sidelobe -13.3 dB")
+        cursor = lambda: operator.app.results.cursor  # noqa: E731
+        await operator.press("a", "u")
+        assert cursor().x == pytest.approx(np.degrees(np.arcsin(0.1)), abs=0.13)
+        await operator.press("n", "b", sees="B less A 8.25 deg, -13.26 dB")
+        await operator.press("N", "N", sees="theta -8.25 deg")
+        await operator.press("+", "+", "L")
+        assert cursor().window == pytest.approx((-19.5, 25.5))
+        await operator.press("k", "4", "5", "enter", sees="on phi = 45 deg")
+        await operator.press("F", sees="19 GHz")
+        await operator.press("e")
+        await operator.answer("cut.svg", sees="Wrote")
+        await operator.press("h", sees="phase (deg)")
+        await operator.press("l", "0", "p", sees="theta 0 deg: 0.00 dB")
+        assert operator.app.results.plot.is_polar
+    drawn = (uniform / "cut.svg").read_text(encoding="utf-8")
+    assert all(text in drawn for text in ("φ = 45°, 21 GHz", "B less A"))
+
+
+async def test_a_refused_choice_leaves_the_plot_and_a_click_puts_the_cursor(uniform):
+    async with console(uniform) as operator:
+        await operator.press("5", sees="Prediction at")
+        await operator.press("v", "k")
+        await operator.answer("400", sees="from -360 to 360")
+        await operator.sees("on phi = 0 deg")
+        await operator.pilot.click("#main", (78, 5))
+        await operator.until(lambda: operator.app.results.cursor.x > 80)
+
+
+async def test_the_table_of_figures_keeps_its_rows_and_follows_the_frequency(folder):
+    Campaign(folder).run()
+    async with console(folder) as operator:
+        await operator.press("5")
+        await go_to(operator, "figures")
+        table = operator.app.query_one("ResultTable")
+        for row in (0, 1):
+            await operator.press(".")
+            await operator.until(lambda row=row: operator.app.results._loaded.row == row)
+            assert (table.row_count, table.cursor_row) == (2, row)
+
+
+async def test_a_refused_comparison_is_not_saved(folder):
+    Campaign(folder).run()
+    before = (folder / "campaign.toml").read_text()
+    async with console(folder) as operator:
+        await operator.press("5", "m")
+        await operator.answer("nowhere.txt", sees="Nothing was changed.")
+    assert (folder / "campaign.toml").read_text() == before
+
+
+async def test_a_comparison_can_be_made_while_another_campaign_is_overlaid(tmp_path, scan):
+    for name in "ab":
+        (tmp_path / name).mkdir()
+        (write_manifest(tmp_path / name) / "scan.csv").write_text(long_table(scan))
+        Campaign(tmp_path / name).run()
+    async with console(tmp_path) as operator:
+        await operator.press("5", sees="Far field")
+        await operator.press("o", "enter", sees="with b")
+        await operator.press("m")
+        await operator.answer("../b", sees="stray signal")
 
 
 async def test_a_setting_is_changed_recomputed_and_exported(folder):

@@ -22,7 +22,7 @@ from apertura.console._app.campaigns_pane import CampaignsPane
 from apertura.console._app.dialogs import Confirm, TextDialog
 from apertura.console._app.manifest_pane import ManifestPane
 from apertura.console._app.pane import Line, Pane, described, plain
-from apertura.console._app.results_pane import ResultsPane
+from apertura.console._app.results.pane import ResultsPane
 from apertura.console._app.scan_pane import ScanPane
 from apertura.console._scan_actions import Rf, rf_state
 

@@ -14,7 +14,8 @@ from apertura.campaigns.bench import ManualBench, connect, latest_activity
 from apertura.campaigns.listing import Entry
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing
-from apertura.console._app.pane import Line, Pane, plain, why_no_devices
+from apertura.console._app.pane import Line, Pane, why_no_devices
+from apertura.console._draw.picture import DIM, Picture, words
 
 _READ_EVERY_S = 0.3
 
@@ -109,7 +110,7 @@ class BenchPane(Pane):
             )
             self.line("position").say("")
         self.query_one(Drawing).draw(
-            lambda width, height, depth: [plain(line, "dim") for line in lines[-height:]]
+            lambda width, height, depth: Picture([words(line, DIM) for line in lines[-height:]])
         )
 
     def action_connect(self) -> None:

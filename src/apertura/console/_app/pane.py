@@ -63,7 +63,7 @@ class Line(Static):
         new = plain(text, style) if isinstance(text, str) else text
         if (new, new.style) != (self.text, self.text.style):
             self.text = new
-            self.update(new)
+            self.update(new, layout=self.styles.height is None or self.styles.height.is_auto)
 
 
 class Pane(Vertical, can_focus=True):

@@ -11,7 +11,7 @@ from textual.containers import Horizontal
 from apertura.campaigns import AperturaError, Campaign, ScanStatus
 from apertura.campaigns.bench import ScanWatch, watch
 from apertura.campaigns.listing import Entry
-from apertura.campaigns.views import CurveView, MapView, Page, TableView
+from apertura.campaigns.views import Page, Plot, TableView
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing, plot
 from apertura.console._app.pane import Line, Pane, why_no_devices
@@ -24,7 +24,7 @@ _KEYS_FOR = {
     "turn": "Then press s.",
     "reference": "Press h to home, or set the origin on the Bench tab and press s.",
 }
-_Views = list[MapView | CurveView | None]
+_Views = list[Plot | None]
 
 
 class ScanPane(Pane):

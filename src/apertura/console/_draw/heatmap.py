@@ -1,63 +1,70 @@
 """A map in half blocks or ASCII, at true aspect, with axes and a colour bar."""
 
-from collections.abc import Sequence
-from itertools import groupby
-from typing import TypeVar
+import math
+from functools import cache
 
 import numpy as np
 from rich.color import Color
+from rich.segment import Segment
 from rich.style import Style
-from rich.text import Text
 
-from apertura.campaigns.views import MapView
+from apertura.campaigns.views import MapView, Mark, Palette
 from apertura.console._draw.palettes import CHARACTERS, UNTRUSTED_CHARACTER, Depth, colours
+from apertura.console._draw.picture import BOLD, CURSOR, MARKER, Picture, Point, Row, words
 from apertura.engine._base import Index, Mask, Real
 
-_Shade = TypeVar("_Shade")
-_Cell = tuple[str, Style | None]
-_OUTLINE, _MOST_OUTLINED = Color.from_ansi(0), 0.3
-_BLANK: _Cell = (" ", None)
+_MOST_OUTLINED = 0.3
+# A pixel's code is one of these, or else says its shade and whether it is trusted.
+_BLANK, _OUTLINE, _FIRST_SHADE, _CODES = 0, 1, 2, 128
 
 
 def draw_map(
-    view: MapView, width: int, height: int, depth: Depth, cursor: tuple[float, float] | None = None
-) -> list[Text]:
+    view: MapView, width: int, height: int, depth: Depth, cursor: Mark | None = None, *, has_axes: bool = True
+) -> Picture:
     """At most `height` lines of at most `width` cells. A cell is taken to be twice as tall as wide."""
-    y_ticks = _ticks(view.y)
+    y_ticks = _ticks(view.y) if has_axes else {}
     bar_ticks = [_number(value) for value in np.linspace(*view.limits, 3)]
-    left, right = max(map(len, y_ticks.values())) + 1, max(map(len, [*bar_ticks, view.unit])) + 3
+    left, right = max(map(len, y_ticks.values()), default=0) + 1, max(map(len, [*bar_ticks, view.unit])) + 3
     marked = view.trusted is not None and bool((~view.trusted & np.isfinite(view.values)).any())
     aspect = _span(view.x) / _span(view.y)
-    rows = max(3, min(height - 4 - marked, round((width - left - right) / aspect / 2)))
+    rows = max(3, min(height - (4 if has_axes else 2) - marked, round((width - left - right) / aspect / 2)))
     columns = max(3, min(width - left - right, round(2 * rows * aspect)))
+    pixel_rows = rows if depth == "ascii" else 2 * rows
 
-    body = _cells(
-        view,
-        *_resampled(view, rows if depth == "ascii" else 2 * rows, columns),
-        depth,
-        outlined=cursor is not None,
-    )
-    if cursor:
-        mark = ("X", None) if depth == "ascii" else ("┼", Style(color="black", bgcolor="bright_white"))
-        body[rows - 1 - _position(view.y, cursor[1], rows)][_position(view.x, cursor[0], columns)] = mark
-    ramp = np.linspace(*view.limits, rows if depth == "ascii" else 2 * rows)[:, None]
-    bar = _cells(view, ramp, np.ones(ramp.shape, bool), depth)
+    codes = _codes(view, *_resampled(view, pixel_rows, columns), depth)
+    if cursor and depth != "ascii":
+        codes[_outline_pixels(view, codes.shape) & (codes != _BLANK)] = _OUTLINE
+    marks = [(cursor, "X" if depth == "ascii" else "┼", CURSOR)] if cursor else []
+    signs = {
+        (rows - 1 - _position(view.y, mark.y, rows), _position(view.x, mark.x, columns)): Segment(text, style)
+        for mark, text, style in [*marks, *((marker, marker.text, MARKER) for marker in view.markers)]
+    }
+    body = _lines(codes, view.palette, depth, signs)
+    ramp = np.linspace(*view.limits, pixel_rows)[:, None]
+    bar = _lines(_codes(view, ramp, np.ones(ramp.shape, bool), depth), view.palette, depth, {})
     y_labels = {rows - 1 - _position(view.y, value, rows): label for value, label in y_ticks.items()}
     bar_labels = {0: bar_ticks[2], rows - 1: bar_ticks[0]} | _middle_label(view, rows)
-    edge, tick = ("|", "+") if depth == "ascii" else ("│", "┤")
+    edge, tick = "  " if not has_axes else "|+" if depth == "ascii" else "│┤"
 
-    lines = [Text(view.title, "bold"), Text(view.y_label.ljust(left + columns) + " " + view.unit)]
+    lines = [words(view.title, BOLD), words(view.y_label.ljust(left + columns) + " " + view.unit)]
     for row in range(rows):
-        line = Text(y_labels.get(row, "").rjust(left - 1) + (tick if row in y_labels else edge))
-        for (character, style), run in groupby([*body[row], _BLANK, *bar[row]]):
-            line.append(character * len(list(run)), style)
-        lines.append(line + " " + bar_labels.get(row, ""))
-    lines.append(Text(_x_axis(view, left, columns)))
-    lines.append(Text(" " * max(0, left + (columns - len(view.x_label)) // 2) + view.x_label))
+        axis = y_labels.get(row, "").rjust(left - 1) + (tick if row in y_labels else edge)
+        lines.append(
+            [*words(axis), *body[row], *words(" "), *bar[row], *words(" " + bar_labels.get(row, ""))]
+        )
+    if has_axes:
+        lines.append(words(_x_axis(view, left, columns)))
+        lines.append(words(" " * max(0, left + (columns - len(view.x_label)) // 2) + view.x_label))
     if marked:
-        key = UNTRUSTED_CHARACTER if depth == "ascii" else "grey:"
-        lines.append(Text(f"{key} {view.untrusted_label}"))
-    return lines
+        lines.append(words(f"{UNTRUSTED_CHARACTER if depth == 'ascii' else 'grey:'} {view.untrusted_label}"))
+
+    def locate(column: int, row: int) -> Point | None:
+        across, up = (column - left + 0.5) / columns, 1 - (row - 2 + 0.5) / rows
+        if not (0 <= across < 1 and 0 <= up < 1):
+            return None
+        return float(view.x[int(across * view.x.size)]), float(view.y[int(up * view.y.size)])
+
+    return Picture(lines, locate)
 
 
 def _span(axis: Real) -> float:
@@ -80,7 +87,8 @@ def _ticks(axis: Real) -> dict[float, str]:
 
 
 def _position(axis: Real, value: float, count: int) -> int:
-    return min(count - 1, int((value - axis[0] + (axis[1] - axis[0]) / 2) / _span(axis) * count))
+    """Return which of `count` cells holds a value. It is negative, or `count` or more, for a value off the axis."""
+    return math.floor(float(value - axis[0] + (axis[1] - axis[0]) / 2) / _span(axis) * count)
 
 
 def _x_axis(view: MapView, left: int, columns: int) -> str:
@@ -107,47 +115,67 @@ def _resampled(view: MapView, rows: int, columns: int) -> tuple[Real, Mask]:
         return view.values[centres], trusted[centres]
     drawn = np.isfinite(view.values)
     counts = np.maximum(pooled(np.add, drawn * 1.0), 1)
-    # A level takes the highest sample under each pixel, so that a narrow beam is never skipped.
+    # A level takes the extreme sample under each pixel, so that a narrow beam or shadow is never skipped.
     values = (
-        pooled(np.fmax, view.values)
+        pooled(np.fmax if view.keeps == "peaks" else np.fmin, view.values)
         if view.palette == "level"
         else pooled(np.add, np.nan_to_num(view.values)) / counts
     )
     return np.where(drawn[centres], values, np.nan), pooled(np.add, drawn * trusted * 1.0) >= counts / 2
 
 
-def _shades(view: MapView, values: Real, scale: Sequence[_Shade]) -> list[list[_Shade | None]]:
+def _codes(view: MapView, values: Real, trusted: Mask, depth: Depth) -> Index:
     low, high = view.limits
-    steps = np.clip(np.nan_to_num((values - low) / (high - low)) * len(scale), 0, len(scale) - 1).astype(int)
-    return [
-        [None if step < 0 else scale[step] for step in row] for row in np.where(np.isnan(values), -1, steps)
+    share = np.nan_to_num((values - low) / (high - low))
+    counts = [
+        len(CHARACTERS[view.palette]) if depth == "ascii" else len(colours(name, depth))
+        for name in (view.palette, "untrusted")
     ]
+    inside, outside = (np.clip(share * count, 0, count - 1).astype(int) for count in counts)
+    return np.where(np.isnan(values), _BLANK, _FIRST_SHADE + np.where(trusted, 2 * inside, 2 * outside + 1))
 
 
-def _cells(
-    view: MapView, values: Real, trusted: Mask, depth: Depth, outlined: bool = False
-) -> list[list[_Cell]]:
-    """Rows of cells from the top down."""
-    values, trusted = values[::-1], trusted[::-1]
+def _lines(codes: Index, palette: Palette, depth: Depth, signs: dict[tuple[int, int], Segment]) -> list[Row]:
+    """Return the rows of cells from the top down. `signs` take the place of the cells at their row and column."""
+    codes = codes[::-1]
+    cells = codes.copy() if depth == "ascii" else codes[::2] * _CODES + codes[1::2]
+    special = {}
+    for number, ((row, column), sign) in enumerate(signs.items(), 1):
+        if 0 <= row < cells.shape[0] and 0 <= column < cells.shape[1]:
+            cells[row, column], special[-number] = -number, sign
+    lines = []
+    for row_of_cells in cells:
+        starts = np.flatnonzero(np.diff(row_of_cells, prepend=_CODES**2))
+        runs = zip(
+            row_of_cells[starts].tolist(), np.diff(starts, append=row_of_cells.size).tolist(), strict=True
+        )
+        lines.append(
+            [special[code] if code < 0 else _run(code, count, palette, depth) for code, count in runs]
+        )
+    return lines
+
+
+@cache
+def _run(cell: int, count: int, palette: Palette, depth: Depth) -> Segment:
+    """Return `count` like cells. They are kept, since a new style costs more than all else in a redraw."""
     if depth == "ascii":
-        return [
-            [
-                (" " if c is None else c if ok else UNTRUSTED_CHARACTER, None)
-                for c, ok in zip(*row, strict=True)
-            ]
-            for row in zip(_shades(view, values, CHARACTERS[view.palette]), trusted, strict=True)
-        ]
-    inside = _shades(view, values, colours(view.palette, depth))
-    outside = _shades(view, values, colours("untrusted", depth))
-    pixels = [
-        [colour if ok else grey for colour, grey, ok in zip(*row, strict=True)]
-        for row in zip(inside, outside, trusted, strict=True)
-    ]
-    for row, column in np.argwhere(_outline_pixels(view, values.shape)[::-1]) if outlined else ():
-        pixels[row][column] = pixels[row][column] and _OUTLINE
-    return [
-        list(map(_half_blocks, upper, lower)) for upper, lower in zip(pixels[::2], pixels[1::2], strict=True)
-    ]
+        shade, is_untrusted = divmod(cell - _FIRST_SHADE, 2)
+        character = UNTRUSTED_CHARACTER if is_untrusted else CHARACTERS[palette][shade]
+        return Segment((" " if cell == _BLANK else character) * count)
+    if count > 1:
+        one = _run(cell, 1, palette, depth)
+        return Segment(one.text * count, one.style)
+    upper, lower = (_colour(code, palette, depth) for code in divmod(cell, _CODES))
+    if upper is None:
+        return Segment(" ") if lower is None else Segment("▄", Style(color=lower))
+    return Segment("▀", Style(color=upper, bgcolor=lower))
+
+
+def _colour(code: int, palette: Palette, depth: Depth) -> Color | None:
+    if code < _FIRST_SHADE:
+        return Color.from_ansi(0) if code == _OUTLINE else None
+    shade, is_untrusted = divmod(code - _FIRST_SHADE, 2)
+    return colours("untrusted" if is_untrusted else palette, depth)[shade]
 
 
 def _outline_pixels(view: MapView, shape: tuple[int, ...]) -> Mask:
@@ -170,9 +198,3 @@ def _outline_pixels(view: MapView, shape: tuple[int, ...]) -> Mask:
         inside = (row >= 0) & (row < shape[0]) & (column >= 0) & (column < shape[1])
         crossed[row[inside], column[inside]] = True
     return crossed if crossed.mean() < _MOST_OUTLINED else np.zeros_like(crossed)
-
-
-def _half_blocks(upper: Color | None, lower: Color | None) -> _Cell:
-    if upper is None:
-        return _BLANK if lower is None else ("▄", Style(color=lower))
-    return "▀", Style(color=upper, bgcolor=lower)

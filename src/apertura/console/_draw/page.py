@@ -5,9 +5,12 @@ from itertools import zip_longest
 from rich.console import Console
 from rich.text import Text
 
-from apertura.campaigns.views import CurveView, MapView, Page, TableView, aligned, printable
+from apertura.campaigns.views import CurveView, MapView, Mark, Page, Plot, TableView, aligned, printable
+from apertura.console._draw.curves import draw_curves
 from apertura.console._draw.heatmap import draw_map
+from apertura.console._draw.lobes import draw_lobes
 from apertura.console._draw.palettes import Depth, depth_of
+from apertura.console._draw.picture import Picture
 
 _GAP = 2
 _NARROWEST, _WIDEST = 36, 160
@@ -22,14 +25,14 @@ def draw_page(
     heading = Text.assemble((page.title, "bold"), " - ", printable(campaign))
     heading.truncate(console.width, overflow="crop")
     head = [heading, *_wrapped(console, [f"STALE: {stale}"] if stale else [], "bold yellow")]
-    tables = [line for view in page.views if isinstance(view, TableView) for line in _table(view)]
-    notes = _wrapped(console, page.notes)
+    tables = [line for view in page.tables for line in _table(view)]
+    notes = _wrapped(console, [*_figures(page), *page.notes])
     height = console.height - len(head) - len(notes) - min(len(tables), _ROWS_BESIDE_PLOTS) - free_rows
 
-    plots = [view for view in page.views if not isinstance(view, TableView)]
+    plots, height = page.plots, min(max(height, _LOWEST), _TALLEST)
     across = 2 if len(plots) > 1 and console.width >= 2 * _NARROWEST + _GAP else 1
     width = max(_NARROWEST, min(_WIDEST, (console.width - _GAP * (across - 1)) // across))
-    drawn = [_plot(view, width, min(max(height, _LOWEST), _TALLEST), depth_of(console)) for view in plots]
+    drawn = [draw_plot(view, width, height, depth_of(console)).text() for view in plots]
     body = [line for start in range(0, len(drawn), across) for line in _beside(drawn[start : start + across])]
     lines = [*head, *body, *tables, *notes]
     for line in lines:
@@ -41,12 +44,18 @@ def _wrapped(console: Console, texts: list[str], style: str = "") -> list[Text]:
     return [line for text in texts for line in Text(printable(text), style).wrap(console, console.width)]
 
 
-def _plot(view: MapView | CurveView, width: int, height: int, depth: Depth) -> list[Text]:
+def draw_plot(view: Plot, width: int, height: int, depth: Depth, cursor: Mark | None = None) -> Picture:
     if isinstance(view, MapView):
-        return draw_map(view, width, height, depth)
-    from apertura.console._draw.curves import draw_curves
+        return draw_map(view, width, height, depth, cursor)
+    if isinstance(view, CurveView):
+        return draw_curves(view, width, height, depth, cursor)
+    return draw_lobes(view, width, height, depth)
 
-    return draw_curves(view, width, height, depth)
+
+def _figures(page: Page) -> list[str]:
+    """Return a line for each curve that has figures of its own, unless a table gives the page's."""
+    curves = [curve for view in page.plots if isinstance(view, CurveView) for curve in view.curves]
+    return [] if len(page.plots) > 1 else [f"{c.label}: {c.figures}." for c in curves if c.figures]
 
 
 def _beside(panels: list[list[Text]]) -> list[Text]:

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from rich.color import Color
 from rich.console import Console
+from rich.style import Style
 
 from apertura.campaigns.views import Palette
 
@@ -15,6 +16,14 @@ UNTRUSTED_CHARACTER = "/"
 # The phase ramp ends where it starts, as the phase does.
 CHARACTERS: dict[Palette, str] = {"level": " .:-=+*#%@", "phase": "@#+-..~=%@", "signed": "W=-.+*#"}
 
+CURVE_CHARACTERS = "*o#x%&@$8sn+"
+MASK_STYLE = Style(color="red", bold=True)
+
+# Twelve each. None is red, which is the masks', and none is lost on a light or a dark background.
+_CURVE_COLOURS = {
+    "16": [6, 5, 2, 3, 4, 14, 13, 10, 11, 12, 8, 7],
+    "full": [38, 170, 70, 178, 69, 208, 43, 99, 211, 142, 137, 245],
+}
 _SHADES = 32
 _ANCHORS = {
     "level": [(50, 10, 90), (55, 80, 145), (30, 145, 140), (95, 200, 100), (250, 230, 40)],
@@ -42,6 +51,13 @@ def depth_of(console: Console) -> Depth:
     if console.color_system is None or console.no_color or not console.encoding.startswith("utf"):
         return "ascii"
     return "full" if console.color_system in ("256", "truecolor") else "16"
+
+
+@cache
+def curve_style(index: int, depth: Depth) -> Style:
+    """Return a curve's colour. Beyond twelve they repeat, but those curves are an overlay's, which are dashed."""
+    numbers = _CURVE_COLOURS["full" if depth == "full" else "16"]
+    return Style(color=Color.from_ansi(numbers[index % len(numbers)]))
 
 
 @cache

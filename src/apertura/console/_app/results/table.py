@@ -1,7 +1,9 @@
 """Any table of a result, sortable by any column."""
 
+import numpy as np
 from rich.text import Text
 from textual.widgets import DataTable
+from textual.widgets.data_table import RowKey
 
 from apertura.campaigns.views import TableView
 from apertura.console._app.pane import plain
@@ -25,6 +27,23 @@ class ResultTable(DataTable[Text]):
                 self.add_row(*(Text(plain(cell).plain, justify="right") for cell in row), key=str(number))
         return True
 
+    def highlight(self, index: int) -> None:
+        """Put the bar on a row of the view, wherever sorting has moved it, without telling anyone."""
+        if index < self.row_count:
+            with self.prevent(DataTable.RowHighlighted):
+                self.move_cursor(row=self.get_row_index(str(index)))
+
+    def follow(self, x: float, y: float) -> None:
+        """Highlight the row whose place on the map is nearest."""
+        if self.view and self.view.places is not None and self.row_count:
+            self.highlight(int(np.hypot(*(self.view.places - (x, y)).T).argmin()))
+
+    def place_of(self, key: RowKey) -> tuple[float, float] | None:
+        if not (self.view and self.view.places is not None and int(key.value or 0) < len(self.view.places)):
+            return None
+        x, y = self.view.places[int(key.value or 0)]
+        return float(x), float(y)
+
     def sort_by(self, column: int) -> None:
         """The largest first, whatever the sign."""
         self.sort(str(column), key=_size, reverse=True)
@@ -37,6 +56,6 @@ class ResultTable(DataTable[Text]):
 
 def _size(cell: Text) -> float:
     try:
-        return abs(float(cell.plain.replace(",", ".")))
+        return abs(float(cell.plain.rstrip("*")))
     except ValueError:
         return 0
