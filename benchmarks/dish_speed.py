@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 from _timing import timed
+from apertura.engine.reflector._grid import map_grid
 from scipy.special import jv
 
 from apertura.engine.models._dish import Feed, PanelledDish
@@ -13,7 +14,6 @@ from apertura.engine.reflector._beam import Beam, BeamModel
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._fft import fft_aperture
 from apertura.engine.reflector._geometry import Dish, Source, Struts
-from apertura.engine.reflector._grid import map_grid
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._svd import ring_operator

@@ -29,16 +29,38 @@ Component = Annotated[
     str | None,
     typer.Option(
         "--component",
-        help="For plots: co, cross, x, y, rhcp, lhcp, theta, phi, total, axial-ratio; axial, normal.",
+        help="For plots: co, cross, co+cross, x, y, rhcp, lhcp, theta, phi, total, axial-ratio; axial, normal.",
     ),
 ]
 Detach = Annotated[bool, typer.Option("--detach", help="Return once the scan has started.")]
 Home = Annotated[str | None, typer.Option("--home", metavar="AXES", help="Home these axes first, as in X,Z.")]
 OriginHere = Annotated[bool, typer.Option("--origin-here", help="The probe now stands at scan.centre_mm.")]
 RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
+CutDeg = Annotated[list[float] | None, typer.Option("--cut-deg", help="A cut's phi; once for each cut.")]
+WithGhz = Annotated[
+    list[float] | None,
+    typer.Option("--with-ghz", help="Another frequency to lay over the cuts; once for each."),
+]
+Phase = Annotated[bool, typer.Option("--phase", help="A pattern's phase, in place of its level.")]
+Polar = Annotated[bool, typer.Option("--polar", help="Draw cuts as a polar plot.")]
+ThreeD = Annotated[bool, typer.Option("--3d", help="Draw a pattern's map in three dimensions.")]
+Span = Annotated[
+    str | None, typer.Option("--span", metavar="LOW,HIGH", help="Zoom to this part of x, and of a map's y.")
+]
+Markers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--marker", metavar="X[,Y]", help="Read the plot here. A second one gives their difference."
+    ),
+]
+Overlay = Annotated[
+    str | None,
+    typer.Option("--overlay", metavar="CAMPAIGN", help="Lay another over this, or the word prediction."),
+]
 _RESULT_HELP = (
-    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures, probe, alignment, alignment-cuts, aperture, "
-    "sharpened, focus, elements, weights, cleaning, time-response, spikes, gain, uncertainty, band, codebook. "
+    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures, against-frequency, mask, probe, "
+    "alignment, alignment-cuts, aperture, sharpened, focus, elements, weights, cleaning, time-response, spikes, "
+    "gain, uncertainty, band, codebook. "
     "Reflector: worklist, beam, surface, illumination, panels, screws, actuators, zernike, efficiency, "
     "singular-values, figures. "
     "Both: prediction, budget, plan, comparison, difference. To export: report, touchstone."
@@ -217,12 +239,23 @@ def show(
     frequency_ghz: Frequency = None,
     component: Component = None,
     range_db: RangeDb = 50.0,
+    cut_deg: CutDeg = None,
+    with_ghz: WithGhz = None,
+    phase: Phase = False,
+    polar: Polar = False,
+    three_d: ThreeD = False,
+    span: Span = None,
+    marker: Markers = None,
+    overlay: Overlay = None,
     as_json: AsJson = False,
 ) -> None:
     """Draw maps, cuts and figures in the terminal."""
-    from apertura.console import _actions
+    from apertura.console import _looking
 
-    raise typer.Exit(_actions.show(campaign, result, frequency_ghz, component, range_db, as_json))
+    look = _looking.Flags(
+        frequency_ghz, component, range_db, cut_deg, with_ghz, phase, polar, three_d, span, marker
+    )
+    raise typer.Exit(_looking.show(campaign, result, look, overlay, as_json))
 
 
 @app.command()
@@ -240,11 +273,22 @@ def export(
     frequency_ghz: Frequency = None,
     component: Component = None,
     range_db: RangeDb = 50.0,
+    cut_deg: CutDeg = None,
+    with_ghz: WithGhz = None,
+    phase: Phase = False,
+    polar: Polar = False,
+    three_d: ThreeD = False,
+    span: Span = None,
+    marker: Markers = None,
+    overlay: Overlay = None,
 ) -> None:
     """Write a result as a table or a figure."""
-    from apertura.console import _actions
+    from apertura.console import _looking
 
-    raise typer.Exit(_actions.export(campaign, result, to, frequency_ghz, component, range_db))
+    look = _looking.Flags(
+        frequency_ghz, component, range_db, cut_deg, with_ghz, phase, polar, three_d, span, marker
+    )
+    raise typer.Exit(_looking.export(campaign, result, to, look, overlay))
 
 
 @app.command()

@@ -9,6 +9,7 @@ from rich.text import Text
 from apertura.campaigns import Campaign
 from apertura.campaigns.views import Page
 from apertura.console._draw.page import draw_page
+from apertura.console._exit import Exit
 from apertura.console._output import tell, terminal
 
 _PROMPT_ROWS = 2  # the shell's prompt, and a last message
@@ -21,6 +22,12 @@ def count_of(warnings: Sized) -> str:
 def warn(warnings: Iterable[str]) -> None:
     for text in dict.fromkeys(warnings):
         tell("Warning", text)
+
+
+def report_damage(damage: list[str]) -> Exit:
+    for message in dict.fromkeys(damage):
+        tell("Error", message)
+    return Exit.FAILURE if damage else Exit.OK
 
 
 def report(campaign: str, pages: list[tuple[Page, str | None]], warnings: list[str]) -> None:
