@@ -125,6 +125,11 @@ def test_figures_are_drawn_against_frequency(measured):
     assert towards_x.y[0] / towards_x.y[1] == pytest.approx(20 / 19, abs=0.02)
 
 
+def test_a_screen_keeps_going_with_choices_that_were_made_for_another_result(measured):
+    view = Browser(measured).view("figures", Selection(3.0, "cross", polar=True, cut_deg=[45]))
+    assert (view.selection, len(view.page.tables[0].rows)) == (Selection(with_ghz=[]), 2)
+
+
 def test_the_near_field_has_a_total(measured):
     near = measured.result("nearfield")
     (view,) = near.page(Selection(component="total")).views

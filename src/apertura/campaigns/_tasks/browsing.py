@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._campaign import Campaign
+from apertura.campaigns._core.analysis import Output
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.overlay import overlaid
 from apertura.campaigns._core.progress import Progress, quiet
@@ -64,13 +65,13 @@ class Browser:
         return self._campaign.outputs() or main_outputs(self._campaign)
 
     def view(self, name: str, selection: Selection, overlay: Overlay = None) -> ResultView:
-        """Return an output for a screen. A name, frequency or option that is not there gets a default."""
+        """Return an output for a screen. A name, frequency, component or option that is not there gets a default."""
         campaign, names = self._campaign, self._names
         if name not in names:  # the first output is the samples, and the second says more
             name = names[1] if len(names) > 1 and campaign._has_measured_results() else names[0]
         result, output = campaign.result(name), campaign._output(name)
         ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
-        selection, row = _within(selection, ghz, output.options), None
+        selection, row = _within(selection, ghz, output), None
         if output.lists_frequencies and selection.frequency_ghz:
             selection, row = replace(selection, frequency_ghz=None), ghz.index(selection.frequency_ghz)
         has_prediction = result.name == "farfield" and "prediction" in names
@@ -196,11 +197,13 @@ def main_outputs(
     return [name for name in names if options <= set(kind.outputs[name].options)] or names
 
 
-def _within(selection: Selection, ghz: list[float], options: tuple[str, ...]) -> Selection:
-    """Return the selection without the frequencies and options that an output lacks."""
+def _within(selection: Selection, ghz: list[float], output: Output) -> Selection:
+    """Return the selection without the frequencies, the component and the options that an output lacks."""
     selection = replace(
-        selection, **{name: getattr(Selection, name) for name in FLAGS if name not in options}
+        selection, **{name: getattr(Selection, name) for name in FLAGS if name not in output.options}
     )
+    if selection.component not in output.components:
+        selection = replace(selection, component=None)
     frequency_ghz = selection.frequency_ghz if selection.frequency_ghz in ghz else None
     return replace(
         selection, frequency_ghz=frequency_ghz, with_ghz=[f for f in selection.with_ghz if f in ghz]
