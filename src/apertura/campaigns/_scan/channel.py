@@ -46,6 +46,10 @@ class ScanStatus:
     - "recover": resume, to get back points that were lost to damage.
     - "turn": turn the probe, then resume.
     - "reference": home the scanner or set its origin, then resume.
+
+    While the scan waits for the probe, `turn_to` is the orientation that it needs, "x" or "y", and `turn_deg` is the
+    turn that leads there from the other: +90 is anticlockwise and -90 clockwise, as seen from behind the probe, looking
+    at the antenna. At other times they are empty and 0.
     """
 
     state: str
@@ -59,6 +63,8 @@ class ScanStatus:
     instruments: dict[str, Any] = field(default_factory=dict)
     cause: str = ""
     next_step: NextStep = ""
+    turn_to: str = ""
+    turn_deg: int = 0
 
     @property
     def time_left(self) -> str:
@@ -186,6 +192,7 @@ class Channel:
             cause = f"{damage}\n{cause}"
         elif damage:
             cause, next_step = damage, "recover"
+        turn = state if name == "waiting" else {}
         return ScanStatus(
             state=name,
             running=running,
@@ -198,6 +205,8 @@ class Channel:
             instruments=journal.facts.get("instruments", {}),
             cause=cause,
             next_step=next_step,
+            turn_to=turn.get("turn_to", ""),
+            turn_deg=turn.get("turn_deg", 0),
         )
 
     def rf_was_on(self) -> bool:

@@ -198,16 +198,26 @@ class ScanLoop:
             self._set_up_in_doubt = True
         if orientation != facts.get("orientation", int(self._route.orientation[0])):
             if not (self._injector and self._injector.turns_itself):
-                prompt = self._plan.turn_prompt(orientation)
-                if step < self._journal.reached:
-                    prompt += " If it is there already, leave it. Lost points will be measured again."
-                self._wait("waiting", prompt, "turn", until="turned")
+                self._wait_for_the_turn(step, orientation)
             self._persevere(self._rf_off)
             facts["orientation"] = orientation
             self._journal.save()
         if self._injector:
             self._injector.before(step, orientation)
         self._channel.announce("measuring")
+
+    def _wait_for_the_turn(self, step: int, orientation: int) -> None:
+        wanted, other = self._plan.scan_names[orientation], self._plan.scan_names[1 - orientation]
+        turn_deg = self._plan.turn_deg(orientation)
+        way = "anticlockwise" if turn_deg > 0 else "clockwise"
+        prompt = (
+            f"Turn the probe to {wanted}: {abs(turn_deg)} deg {way} from how it was for {other}, as seen from "
+            "behind it, looking at the antenna."
+        )
+        if step < self._journal.reached:
+            prompt += " If it is there already, leave it. Lost points will be measured again."
+        self._channel.publish(turn_to=wanted, turn_deg=turn_deg)
+        self._wait("waiting", prompt, "turn", until="turned")
 
     def _wait(self, state: str, cause: str, next_step: NextStep, *, until: str) -> None:
         """The links stay open, since reopening a port may reboot the scanner."""

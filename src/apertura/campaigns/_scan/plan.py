@@ -51,8 +51,8 @@ class ScanPlan(Protocol):
     def quick_look(self, journal: Journal, frequency_index: int) -> Page:
         """Return a rough form of the main result, from the points so far."""
 
-    def turn_prompt(self, orientation: int) -> str:
-        """Say how to turn the probe to this orientation from the other."""
+    def turn_deg(self, orientation: int) -> int:
+        """Return the turn about +z that brings the probe to this orientation from the other."""
 
     def simulated(self, bench: Bench) -> SimulatedBench: ...
 

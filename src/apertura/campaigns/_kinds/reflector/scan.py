@@ -160,8 +160,8 @@ class ReflectorScanPlan:
         made = compute_surface(data, quiet)
         return pages.surface(made.as_result("surface", {"dish": dish.model_dump(mode="json")}), Selection())
 
-    def turn_prompt(self, orientation: int) -> str:
-        return ""  # a beam map has one orientation
+    def turn_deg(self, orientation: int) -> int:
+        return 0  # a beam map has one orientation
 
     def simulated(self, bench: Bench) -> SimulatedBench:
         from apertura.campaigns._kinds.reflector.load.simulation import modelled_dish

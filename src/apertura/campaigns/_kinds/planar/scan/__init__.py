@@ -161,13 +161,9 @@ class PlanarScanPlan:
         scan = PlanarData(near, manifest, probes, polarization, valid_rad, probes.sight_rad())
         return pages.summary(compute_farfield(scan, quiet).as_result("farfield"), Selection())
 
-    def turn_prompt(self, orientation: int) -> str:
-        wanted, other = "xy"[orientation], "yx"[orientation]
-        way = "anticlockwise" if (self._manifest.probe.turn_deg > 0) == (other == "x") else "clockwise"
-        return (
-            f"Turn the probe to {wanted}: 90 deg {way} from how it was for {other}, as seen from behind it, "
-            "looking at the antenna."
-        )
+    def turn_deg(self, orientation: int) -> int:
+        from_x_to_y = self._manifest.probe.turn_deg
+        return from_x_to_y if orientation else -from_x_to_y
 
     def simulated(self, bench: Bench) -> SimulatedBench:
         from apertura.campaigns._kinds.planar.scan.modelled import modelled_bench
