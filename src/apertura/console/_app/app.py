@@ -17,6 +17,7 @@ from textual.widgets import ContentSwitcher, Footer
 
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.listing import Entry, campaigns_in, describe, fingerprint
+from apertura.console._app.banner import Banner
 from apertura.console._app.bench_pane import BenchPane
 from apertura.console._app.campaigns_pane import CampaignsPane
 from apertura.console._app.dialogs import Confirm, TextDialog
@@ -39,6 +40,7 @@ class Console(App[None]):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012 - Textual declares it
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+k", "halt", "HALT", priority=True, tooltip="Stop all motion now, and turn RF off"),
+        Binding("ctrl+t", "attend", "Attend", show=False, tooltip="Go to the scan that needs you"),
         Binding("f1,question_mark", "help", "Help", key_display="f1", tooltip="The keys of this tab; also ?"),
         Binding("ctrl+q,q", "quit", "Quit", show=False, key_display="q", tooltip="Scans go on; also ctrl+q"),
         *(
@@ -62,6 +64,7 @@ class Console(App[None]):
         )
         self.scan, self.results = ScanPane(id="scan"), ResultsPane(id="results")
         self._switcher, self._top = ContentSwitcher(initial="campaigns"), Line(id="top")
+        self.banner = Banner()
 
     @property
     def entry(self) -> Entry | None:
@@ -75,6 +78,7 @@ class Console(App[None]):
 
     def compose(self) -> ComposeResult:
         yield self._top
+        yield self.banner
         with self._switcher:
             yield from (self.listing, self.manifest, self.bench, self.scan, self.results)
         yield Footer(compact=True, show_command_palette=False)
@@ -130,6 +134,7 @@ class Console(App[None]):
             self.listing.work(self._survey, self._surveyed, failed=lambda why: self._surveyed(self.entries))
 
     def show_state(self) -> None:
+        self.banner.observe(self.entries, self.entry if self.pane is self.scan else None)
         tabs = Text()
         for number, tab in enumerate(_TABS, 1):
             short = self.size.width < 100 and tab != self._switcher.current
@@ -150,6 +155,11 @@ class Console(App[None]):
         self.pane.observe(self.entry)
         self.show_state()
         self.poll()
+
+    def action_attend(self) -> None:
+        if folder := self.banner.attend():
+            self.choose(folder)
+            self.action_go("scan")
 
     def action_halt(self) -> None:
         def halt_scan(folder: Path) -> str:
