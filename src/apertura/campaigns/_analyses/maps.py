@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from apertura.campaigns._analyses.levels import LABELS, Scale, level_limits, phase_within
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.views import LobesView, MapView, Plot, Selection, cell
+from apertura.campaigns._core.views import LobesView, MapView, Plot, Selection, cell, with_gaps
 from apertura.engine._base import Index, Real, decibels
 from apertura.engine.patterns._directions import unit_vectors
 from apertura.engine.patterns._polarization import FarField
@@ -45,7 +45,8 @@ def pattern_plots(
             view = replace(view, title=f"{view.title} phase", unit="deg", limits=(-180, 180), palette="phase")
             view = replace(view, values=phase)
         is_valid = view.x**2 + view.y[:, None] ** 2 <= math.degrees(valid_rad + 1e-12) ** 2
-        plots.append(replace(view, trusted=is_valid & (valid_rad > 0), untrusted_label=untrusted_label))
+        view = replace(view, trusted=is_valid & (valid_rad > 0), untrusted_label=untrusted_label)
+        plots.append(with_gaps(view, hatched="beyond the valid angle, where the pattern cannot be trusted"))
     return plots
 
 

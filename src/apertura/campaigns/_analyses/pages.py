@@ -10,7 +10,7 @@ from apertura.campaigns._analyses.cuts import cuts_view
 from apertura.campaigns._analyses.maps import pattern_plots
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import CurveView, Page, Plot, Selection, TableView, View, cell
+from apertura.campaigns._core.views import CurveView, Page, Plot, Selection, TableView, View, cell, gap_notes
 
 FIGURE_COLUMNS = {
     "beam_theta_deg": ("theta\ndeg", 2),
@@ -32,13 +32,15 @@ def farfield(result: Result, selection: Selection) -> Page:
     index = stored.shown(result, selection)
     notes = [_PHASE_NOTE] if selection.phase else []
     views = _maps(result, index, selection)
-    return Page(_title("Far field", result, index), [*views], notes + result.summary["notes"])
+    return Page(
+        _title("Far field", result, index), [*views], notes + result.summary["notes"] + gap_notes(views)
+    )
 
 
 def polarization(result: Result, selection: Selection) -> Page:
     index = stored.shown(result, selection)
     views = _maps(result, index, replace(selection, component="co+cross+total+axial-ratio"))
-    return Page(_title("Polarisation", result, index), [*views], result.summary["notes"])
+    return Page(_title("Polarisation", result, index), [*views], result.summary["notes"] + gap_notes(views))
 
 
 def cuts(result: Result, selection: Selection, *, through_beam: bool = False) -> Page:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -46,7 +46,8 @@ class MapView:
 
     `outlines` (x and y of each line) and `labels` (x, y, text) are drawn where there is room: in figures.
     `place(x, y)` names a point in words, where x and y alone would not. Where several samples of a level share a pixel,
-    it shows the highest, or with `keeps="dips"` the lowest.
+    it shows the highest, or with `keeps="dips"` the lowest. `gaps` says in a sentence or two why parts of the map are
+    blank or hatched.
     """
 
     title: str
@@ -65,6 +66,7 @@ class MapView:
     place: Callable[[float, float], str] | None = None
     keeps: Literal["peaks", "dips"] = "peaks"
     markers: list[Mark] = field(default_factory=list)
+    gaps: str = ""
 
 
 class CutKey(NamedTuple):
@@ -188,6 +190,21 @@ class Page:
     @property
     def tables(self) -> list[TableView]:
         return [view for view in self.views if isinstance(view, TableView)]
+
+
+def with_gaps(view: MapView, *, blank: str = "", hatched: str = "") -> MapView:
+    """Return the map with a reason for its blank parts and one for its hatched parts, if it has such parts."""
+    is_known, said = np.isfinite(view.values), []
+    if blank and not is_known.all():
+        said.append(f"Blank: {blank}.")
+    if hatched and view.trusted is not None and (is_known & ~view.trusted).any():
+        said.append(f"Hatched: {hatched}.")
+    return replace(view, gaps=" ".join(said))
+
+
+def gap_notes(views: Sequence[View]) -> list[str]:
+    """Return what the maps say of their gaps, for the notes of their page."""
+    return list(dict.fromkeys(view.gaps for view in views if isinstance(view, MapView) and view.gaps))
 
 
 @dataclass(frozen=True)

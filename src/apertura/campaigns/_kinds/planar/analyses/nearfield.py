@@ -12,7 +12,7 @@ from apertura.campaigns._analyses.sheets import parts
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, View
+from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, View, gap_notes, with_gaps
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.campaigns._kinds.planar.near_field import nearfield_arrays
@@ -62,10 +62,15 @@ def nearfield_page(result: Result, selection: Selection) -> Page:
     phase = np.where(values != 0, np.degrees(np.angle(values)), np.nan)
     amplitude_map = MapView(f"{label} amplitude", *axes, level, "dB", (-selection.range_db, 0))
     phase_map = MapView(f"{label} phase", *axes, phase, "deg", (-180, 180), "phase")
-    maps: list[View] = (
-        [amplitude_map] if name == "total" else [amplitude_map, phase_map]
-    )  # a total has no phase
-    return Page(f"Near field at {shown_ghz(result, selection)}", maps, result.summary["notes"])
+    amplitude_map = with_gaps(amplitude_map, blank="not measured yet")
+    if np.isfinite(level).all():
+        phase_map = with_gaps(phase_map, blank="a field of zero, as one that was not scanned, has no phase")
+    maps: list[View] = [amplitude_map]
+    if name != "total":  # a total has no phase
+        maps.append(phase_map)
+    return Page(
+        f"Near field at {shown_ghz(result, selection)}", maps, result.summary["notes"] + gap_notes(maps)
+    )
 
 
 def nearfield_sheet(result: Result, selection: Selection) -> CsvTable:

@@ -11,7 +11,7 @@ from apertura.campaigns._analyses.maps import polar_map
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.progress import tracked
 from apertura.campaigns._core.result import Array, Result
-from apertura.campaigns._core.views import CsvTable, Page, Selection
+from apertura.campaigns._core.views import CsvTable, Page, Selection, gap_notes, with_gaps
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
@@ -60,7 +60,10 @@ def page(result: Result, selection: Selection) -> Page:
     seen = response.values >= decibels(np.array(BLIND))
     note = f"The probe is nowhere blind out to {result.summary['sight_deg'][index]:.0f} deg. {_MEANING}"
     views = [replace(view, trusted=seen, untrusted_label="blind") for view in (response, condition)]
-    return Page(f"Probe at {shown_ghz(result, selection)}", [*views], [note])
+    # The corners of a round map are always blank, and need no reason.
+    unknown = "the probe's pattern is not known there" if np.isnan(weakest).any() else ""
+    views = [with_gaps(view, blank=unknown, hatched="too weak a response to correct for") for view in views]
+    return Page(f"Probe at {shown_ghz(result, selection)}", [*views], [note, *gap_notes(views)])
 
 
 def sheet(result: Result, selection: Selection) -> CsvTable:

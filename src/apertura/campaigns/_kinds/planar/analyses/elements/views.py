@@ -8,7 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, TableView, View, cell
+from apertura.campaigns._core.views import (
+    CsvTable,
+    MapView,
+    Page,
+    Selection,
+    TableView,
+    View,
+    cell,
+    gap_notes,
+    with_gaps,
+)
 from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.engine._base import Complex, Index, Mask, Real, decibels
 
@@ -99,7 +109,7 @@ def page(result: Result, selection: Selection) -> Page:
     sigma = [f"{each:.0%}" for each in found.sigma.flat]
     table = _table(found, {"dB": _cells(level, 1), "deg": _cells(phase, 0), "sigma": sigma}, brief=4)
     views = [*_maps(result, found, level, phase), table]
-    notes = [verdict(result, index), *result.summary["notes"]]
+    notes = [verdict(result, index), *result.summary["notes"], *gap_notes(views)]
     return Page(f"Elements at {shown_ghz(result, selection)}", views, notes)
 
 
@@ -163,10 +173,11 @@ def _maps(result: Result, found: _Stored, level_db: Real, phase_deg: Real) -> li
         return []
     level, phase = (np.where(near, values.ravel()[nearest], np.nan) for values in (level_db, phase_deg))
     axes = "x (mm)", "y (mm)", x * 1e3, y * 1e3
-    return [
+    maps = [
         MapView("Amplitude", *axes, level, "dB", (-18, 2)),
         MapView("Phase", *axes, phase, "deg", (-180, 180), "phase"),
     ]
+    return [with_gaps(view, blank="no element lies there") for view in maps]
 
 
 def _dots(places: Complex) -> tuple[Real, Real, Index, Mask]:

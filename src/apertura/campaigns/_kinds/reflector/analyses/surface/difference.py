@@ -7,7 +7,7 @@ import numpy as np
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.result import Array, Result
-from apertura.campaigns._core.views import Page, Selection, TableView, cell
+from apertura.campaigns._core.views import Page, Selection, TableView, cell, gap_notes
 from apertura.campaigns._kinds.reflector.analyses.surface import pages, stored
 from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
 from apertura.engine._base import Real
@@ -56,7 +56,7 @@ def page(change: Result, selection: Selection) -> Page:
         figures = change.summary[f"figures_{state}"]
         rows.append([state, *(cell(figures[key], decimals) for key, (_, decimals) in _COMPARED.items())])
     table = TableView(["", *(label for label, _ in _COMPARED.values())], rows)
-    return Page("Change", [*maps, table], change.summary["notes"])
+    return Page("Change", [*maps, table], change.summary["notes"] + gap_notes(maps[:1]))
 
 
 def _check_comparable(before: Result, after: Result) -> None:

@@ -8,10 +8,21 @@ from functools import partial
 import numpy as np
 
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import Curve, CurveView, MapView, Page, Selection, TableView, View, cell
+from apertura.campaigns._core.views import (
+    Curve,
+    CurveView,
+    MapView,
+    Page,
+    Selection,
+    TableView,
+    View,
+    cell,
+    gap_notes,
+    with_gaps,
+)
 from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
-from apertura.campaigns._kinds.reflector.analyses.surface.sheets import GAIN
-from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
+from apertura.campaigns._kinds.reflector.analyses.surface.sheets import GAIN, ZERNIKE
+from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of, layout_of
 from apertura.engine._base import Mask, Real, decibels
 from apertura.engine.reflector._layout import Layout
 
@@ -80,7 +91,8 @@ def beam(result: Result, selection: Selection) -> Page:
     view = MapView(
         "Amplitude", "u (deg)", "v (deg)", x, y, level, "dB", (-selection.range_db, 0), place=_pointing
     )
-    return Page("Beam map", [view], result.summary["notes"])
+    view = with_gaps(view, blank="no sample lies there")
+    return Page("Beam map", [view], [*result.summary["notes"], *gap_notes([view])])
 
 
 def _pointing(u_deg: float, v_deg: float) -> str:
@@ -122,7 +134,14 @@ def _with_rms(title: str, result: Result) -> str:
 
 def error_map(result: Result, component: str = "axial") -> MapView:
     values = result.read(component) * 1e3
-    return dish_map(result, f"{component.title()} error", values, result.read("valid"), "in shadow")
+    view = dish_map(result, f"{component.title()} error", values, result.read("valid"), "in shadow")
+    return with_gaps(view, blank=_hole(result), hatched="in shadow or too dark, so filled in from around")
+
+
+def _hole(result: Result) -> str:
+    """Say what is blank inside the rim, if anything is."""
+    radius_m = stored.dish_keys(result).blockage_radius_m
+    return f"the central {2 * radius_m:g} m is blocked" if radius_m else ""
 
 
 def panel_map(result: Result) -> MapView:
@@ -131,7 +150,8 @@ def panel_map(result: Result) -> MapView:
     fitted = panels.axial(result.read("planes"), x, y) * 1e3
     fitted[~np.isfinite(result.read("axial"))] = np.nan
     determined = result.read("determined")[panels.panel_at(x, y)]
-    return dish_map(result, "Fitted panels", fitted, determined, "undetermined")
+    view = dish_map(result, "Fitted panels", fitted, determined, "undetermined")
+    return with_gaps(view, blank=_hole(result), hatched="panels that the data cannot determine")
 
 
 def worst_panels(result: Result) -> TableView:
@@ -146,28 +166,37 @@ def worst_panels(result: Result) -> TableView:
 
 def surface(result: Result, selection: Selection) -> Page:
     view = error_map(result, selection.component or "axial")
-    return Page(_with_rms("Surface", result), [view], [*result.summary["notes"], _in_words(result)])
+    return Page(
+        _with_rms("Surface", result),
+        [view],
+        [*result.summary["notes"], _in_words(result), *gap_notes([view])],
+    )
 
 
 def illumination(result: Result, selection: Selection) -> Page:
     level, limits = decibels(result.read("amplitude")), (-min(selection.range_db, _ILLUMINATION_DB), 0)
     outlined = replace(error_map(result), trusted=None, keeps="dips")
     view = replace(outlined, title="Amplitude", values=level, unit="dB", limits=limits, palette="level")
-    return Page("Illumination", [view], [f"Edge taper: {result.summary['figures']['edge_taper_db']:.1f} dB."])
+    view = with_gaps(view, blank=_hole(result))
+    if dish_of(stored.dish_keys(result)).struts.count:
+        view = replace(view, gaps=f"{view.gaps} The struts cast shadows, as dark lines.".lstrip())
+    taper = f"Edge taper: {result.summary['figures']['edge_taper_db']:.1f} dB."
+    return Page("Illumination", [view], [taper, *gap_notes([view])])
 
 
 def panels(result: Result, selection: Selection) -> Page:
     notes = list(result.summary["notes"])
     if stored.has_worklist(result):
         notes.append(f"To adjust: {worklist.count(result)}. The result worklist has their moves.")
-    return Page(_with_rms("Panels, and the worst", result), [panel_map(result), worst_panels(result)], notes)
+    views: list[View] = [panel_map(result), worst_panels(result)]
+    return Page(_with_rms("Panels, and the worst", result), views, notes + gap_notes(views))
 
 
 def work_list(result: Result, selection: Selection) -> Page:
     title, columns = _with_rms(f"Work list: {worklist.count(result)}", result), worklist.columns(result)
     errors = panel_map(result)
     if not result.summary["worklist"]["panels"]:
-        return Page(title, [errors], worklist.notes(result))
+        return Page(title, [errors], worklist.notes(result) + gap_notes([errors]))
     listed = result.read("screw_significant")[::4]
     under = stored.layout(result).panel_at(*np.meshgrid(errors.x, errors.y))
     errors = replace(
@@ -176,8 +205,11 @@ def work_list(result: Result, selection: Selection) -> Page:
         values=errors.values * listed[under],
         labels=[label for label, is_listed in zip(errors.labels, listed, strict=True) if is_listed],
     )
+    if not listed.all():
+        errors = replace(errors, gaps=f"Panels that are not listed are drawn as 0. {errors.gaps}".rstrip())
     table = replace(_move_table(result, columns), brief=_FIRST_SCREWS)
-    return Page(f"{title}; positive is towards the focus", [errors, table], worklist.notes(result))
+    notes = worklist.notes(result) + gap_notes([errors])
+    return Page(f"{title}; positive is towards the focus", [errors, table], notes)
 
 
 def moves(name: str, result: Result, selection: Selection) -> Page:
@@ -185,13 +217,14 @@ def moves(name: str, result: Result, selection: Selection) -> Page:
     errors = replace(panel_map(result), title="Panel error; the table corrects it")
     views: list[View] = [errors, _move_table(result, stored.move_columns(result, name))]
     title = _with_rms(f"{name.title()}s: positive is towards the focus", result)
-    return Page(title, views, stored.move_notes(result, name))
+    return Page(title, views, stored.move_notes(result, name) + gap_notes(views))
 
 
 def zernike(result: Result, selection: Selection) -> Page:
     terms = zip(result.read("zernike_orders").tolist(), result.read("zernike") * 1e3, strict=True)
     rows = [[str(n), str(m), cell(value, 4), _ZERNIKE_NAMES.get((n, abs(m)), "")] for (n, m), value in terms]
-    return Page("Zernike terms", [TableView(["n", "m", "rms\nmm", ""], rows)], result.summary["notes"])
+    table = TableView(["n", "m", "coefficient\nmm", ""], rows)
+    return Page("Zernike terms", [table], [*result.summary["notes"], ZERNIKE])
 
 
 def efficiency(result: Result, selection: Selection) -> Page:

@@ -10,6 +10,10 @@ from apertura.campaigns._formats.fits import write_fits
 from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
 
 GAIN = "Gain counts taper, shadows and the surface, but no spillover or ohmic loss."
+ZERNIKE = (
+    "The axial error is fitted as the sum of each coefficient times its polynomial. Each polynomial has an rms of 1 "
+    "on the whole disc; m >= 0 goes with cos(m phi), m < 0 with sin."
+)
 
 
 def _sheet(columns: stored.Columns, *comments: str) -> CsvTable:
@@ -59,8 +63,7 @@ def moves(name: str, result: Result, selection: Selection) -> CsvTable:
 
 def zernike(result: Result, selection: Selection) -> CsvTable:
     n, m = result.read("zernike_orders").T
-    terms = "Each polynomial has an rms of 1 on the whole disc; m >= 0 goes with cos(m phi), m < 0 with sin."
-    return _sheet({"n": n, "m": m, "axial_mm": result.read("zernike") * 1e3}, terms)
+    return _sheet({"n": n, "m": m, "axial_mm": result.read("zernike") * 1e3}, ZERNIKE)
 
 
 def efficiency(result: Result, selection: Selection) -> CsvTable:
