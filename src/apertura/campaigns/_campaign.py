@@ -280,7 +280,7 @@ class Campaign:
         range_db: float = Selection.range_db,
         progress: Progress = quiet,
     ) -> None:
-        """Write every stored result, with the set-up and the provenance, as one HTML page."""
+        """Write one HTML page: the main result and its warnings, every stored result, and how they were made."""
         from apertura.campaigns._run.report import Report, write_report  # matplotlib is slow to import
 
         if not self.outputs():
@@ -293,7 +293,7 @@ class Campaign:
             self._kind(),
             {name: self.result(name) for name in self.outputs()},
             self._groups()[1],
-            samples.provenance if samples else None,
+            samples.provenance if samples else {},
         )
         write_report(Path(to), contents, selection, progress)
 

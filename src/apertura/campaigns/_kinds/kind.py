@@ -12,9 +12,10 @@ from apertura.campaigns._analyses.keys import ComparisonKeys
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Data, Output
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.report_parts import Opening, Origin, SetUp
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.samples import Samples, SampleSource
-from apertura.campaigns._core.views import Page
+from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._manifest.common import Manifest, imported
 
 if TYPE_CHECKING:
@@ -25,9 +26,11 @@ if TYPE_CHECKING:
 class Kind:
     """The callables take the kind's own manifest and data. The first analysis is the samples themselves.
 
-    `tour` is what `show` draws when no name is given, after the `lead`, which the report begins with too. `overview`
-    is the one screen that ends `run`, and `headline` the main figures in a few words. `compare` holds the pattern
-    against another. `difference` is for a kind whose campaigns are compared by a stored result instead.
+    `tour` is what `show` draws when no name is given, after the `lead`, which leads the report's pages too.
+    `overview` is the one screen that ends `run`, and `headline` the main figures in a few words. `compare` holds the
+    pattern against another. `difference` is for a kind whose campaigns are compared by a stored result instead.
+
+    The report begins with the `opening` and ends with the `set_up`. Both take the stored results by name.
     """
 
     own_manifest: type[Manifest]
@@ -39,6 +42,8 @@ class Kind:
     tour: tuple[str, ...]
     overview: Callable[[Mapping[str, Result]], Page]
     headline: Callable[[Result], str]
+    opening: Callable[[Mapping[str, Result], Selection], Opening | None]
+    set_up: Callable[[Mapping[str, Result], Origin], SetUp]
     supply: Callable[[Any], SampleSource | None] = imported
     difference: tuple[Callable[[Result, Result], Computed[Any]], Output] | None = None
     lead: str | None = None

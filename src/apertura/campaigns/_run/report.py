@@ -1,21 +1,23 @@
-"""The report: all that a campaign has stored, with how it was made."""
+"""The report: the result and its warnings first, then all that a campaign has stored, and last how it was made."""
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from apertura.campaigns._core.errors import InputError, StoreError
 from apertura.campaigns._core.progress import Progress, tracked
+from apertura.campaigns._core.report_parts import Opening, Origin
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.settings import flattened
-from apertura.campaigns._core.views import Page, Selection, TableView, View
-from apertura.campaigns._formats.html_page import html_page
+from apertura.campaigns._core.views import Page, Selection, TableView
+from apertura.campaigns._formats.html_page import Front, Section, html_page
 from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._run.export import writing
+from apertura.campaigns._run.report_repeats import without_repeats
 
 _NO_BUDGET = "Not assessed. Ask for it with an [analysis.uncertainty] table."
 
@@ -28,71 +30,112 @@ class Report:
     kind: Kind
     outputs: dict[str, Result]
     damage: list[str]
-    sample_provenance: dict[str, Any] | None
+    origin: Origin
+
+    @property
+    def results(self) -> dict[str, Result]:
+        return {result.name: result for result in self.outputs.values()}
 
 
-def write_report(target: Path, contents: Report, selection: Selection, progress: Progress) -> None:
-    kind, outputs = contents.kind, contents.outputs
+def write_report(target: Path, report: Report, selection: Selection, progress: Progress) -> None:
     with writing(target, (".html", ".htm")) as scratch:
-        results = {result.name: result for result in outputs.values()}
-        warnings = [
-            f"The {name} result is stale: {result.stale}." for name, result in results.items() if result.stale
-        ]
-        warnings += contents.damage
-        warnings += dict.fromkeys(text for result in results.values() for text in result.warnings)
-        shown = _pages(kind.lead, outputs, selection, progress)
-        pages = chain(
-            [next(shown)] if kind.lead in outputs else [],
-            [("set-up", _set_up(list(results.values()), set(known_keys(kind.manifest))))],
-            shown,
-            [("provenance", _provenance(results, contents.sample_provenance))],
-        )
-        scratch.write_text(html_page(contents.title, warnings, pages), encoding="utf-8")
+        pages, damage = _pages(report, selection)
+        front = Front(report.title, _warnings(report, damage))
+        if opening := _opening(report, selection):
+            front = _with_result(front, opening, pages, bool(report.outputs[opening.picture].stale))
+        sections = [*without_repeats(front.picture, pages, report.kind.lead)]
+        sections += [_provenance(report), _set_up(report)]
+        scratch.write_text(html_page(front, tracked(sections, "Report", progress)), encoding="utf-8")
 
 
-def _pages(
-    lead: str | None, outputs: dict[str, Result], selection: Selection, progress: Progress
-) -> Iterator[tuple[str, Page]]:
-    """Yield the kind's leading page, then the figures, then the rest. A note appears only once."""
-    said = set(next(iter(outputs.values())).summary["notes"])  # these stand under the set-up
-    names = sorted(outputs, key=lambda name: (name != lead, name != "figures"))
-    for name in tracked(names, "Report", progress):
+def _pages(report: Report, selection: Selection) -> tuple[dict[str, Page], list[str]]:
+    """Return each output's page in the report's order, and a message for each that is damaged."""
+    pages, damage = {}, []
+    for name in _in_order(report):
+        result = report.outputs[name]
         try:
-            page = outputs[name].page(selection)
+            page = _page(result, selection)
         except StoreError as error:
             page = Page(f"{name} (damaged)", [], [str(error)])
-        except InputError:
-            if outputs[name].name in ("nearfield", "farfield"):
-                raise
-            page = outputs[name].page(replace(selection, frequency_ghz=None))  # it has other frequencies
-        title = f"{page.title} (stale)" if outputs[name].stale else page.title
-        yield name, Page(title, page.views, [note for note in page.notes if note not in said])
-        if name != lead:  # the whole tables, far below it, must state their signs again
-            said.update(page.notes)
-    if "uncertainty" not in outputs and "farfield" in outputs:
-        yield "uncertainty", Page("Uncertainty", [], [_NO_BUDGET])
+            damage.append(str(error))
+        if name != "against-frequency" or page.plots:
+            pages[name] = replace(page, title=f"{page.title} (stale)") if result.stale else page
+    if "uncertainty" not in pages and "farfield" in pages:
+        pages["uncertainty"] = Page("Uncertainty", [], [_NO_BUDGET])
+    return pages, damage
 
 
-def _set_up(results: list[Result], known: set[str]) -> Page:
+def _in_order(report: Report) -> list[str]:
+    """The kind's lead and the figures come first, and the samples last."""
+    lead, samples = report.kind.lead, report.kind.analyses[0].name
+    return sorted(report.outputs, key=lambda name: (name != lead, name != "figures", name == samples))
+
+
+def _page(result: Result, selection: Selection) -> Page:
+    try:
+        return result.page(selection)
+    except InputError:
+        if result.name in ("nearfield", "farfield"):
+            raise
+        return result.page(replace(selection, frequency_ghz=None))  # it has other frequencies
+
+
+def _warnings(report: Report, damage: list[str]) -> list[str]:
+    stale: dict[str, list[str]] = {}
+    for name, result in report.results.items():
+        if result.stale:
+            stale.setdefault(result.stale, []).append(name)
+    warnings = [_stale_warning(names, reason) for reason, names in stale.items()]
+    own = [text for result in report.results.values() for text in result.warnings]
+    return list(dict.fromkeys([*warnings, *report.damage, *damage, *own]))
+
+
+def _stale_warning(names: list[str], reason: str) -> str:
+    *others, last = names
+    if others:
+        return f"The {', '.join(others)} and {last} results are stale: {reason}."
+    return f"The {last} result is stale: {reason}."
+
+
+def _opening(report: Report, selection: Selection) -> Opening | None:
+    with suppress(StoreError):  # the damaged result's own page says so
+        return report.kind.opening(report.results, selection)
+    return None
+
+
+def _with_result(front: Front, opening: Opening, pages: dict[str, Page], is_stale: bool) -> Front:
+    """Move the main picture from its page to the front. A page that has nothing else moves whole."""
+    if is_stale:
+        opening = replace(opening, sentence=f"Stale: {opening.sentence}")
+    page = pages[opening.picture]
+    if not page.plots:
+        return replace(front, opening=opening)
+    picture = pages.pop(opening.picture) if len(page.views) == 1 else Page(page.title, [page.plots[0]])
+    return replace(front, opening=opening, picture=picture)
+
+
+def _provenance(report: Report) -> Section:
+    rows = [[name, r.version, r.created, r.inputs_digest[:16]] for name, r in report.results.items()]
+    table = TableView(["result", "apertura", "made (UTC)", "digest of the samples"], rows)
+    folded = {"The record of the samples": _keys(flattened(report.origin))} if report.origin else {}
+    return Section("provenance", Page("Provenance", [table]), folded=folded)
+
+
+def _set_up(report: Report) -> Section:
     """Return the settings with which the results were made, whatever the manifest says now."""
-    keys = {key: value for result in results for key, value in flattened(result.settings) if key in known}
-    return Page("Set-up", [_keys(keys)], results[0].summary["notes"])
+    results, known = report.results, set(known_keys(report.kind.manifest))
+    first = next(iter(results.values()))
+    # Newer samples may have been stored since. Their origin is then not that of these results.
+    is_theirs = report.origin.get("samples", {}).get("digest") == first.inputs_digest
+    words = report.kind.set_up(results, report.origin if is_theirs else {})
+    keys = (pair for result in results.values() for pair in flattened(result.settings) if pair[0] in known)
+    return Section("set-up", Page("Set-up", []), words=words, folded={"The manifest's keys": _keys(keys)})
 
 
-def _provenance(results: dict[str, Result], of_samples: dict[str, Any] | None) -> Page:
-    rows = [
-        [name, result.version, result.created, result.inputs_digest[:16]] for name, result in results.items()
-    ]
-    views: list[View] = [TableView(["result", "apertura", "made (UTC)", "digest of the samples"], rows)]
-    if of_samples is not None:
-        views.append(_keys(dict(flattened(of_samples))))
-    return Page("Provenance", views)
-
-
-def _keys(keys: dict[str, Any]) -> TableView:
+def _keys(keys: Iterator[tuple[str, Any]]) -> TableView:
     rows = [
         [key, json.dumps(value, ensure_ascii=False)[:2000]]
-        for key, value in keys.items()
+        for key, value in dict(keys).items()
         if value not in (None, [], "")
     ]
     return TableView(["key", "value"], rows)

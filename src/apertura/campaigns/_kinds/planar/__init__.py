@@ -13,6 +13,8 @@ from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._kinds.planar.analyses import ANALYSES
 from apertura.campaigns._kinds.planar.analyses.overview import overview
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._kinds.planar.report.opening import opening
+from apertura.campaigns._kinds.planar.report.set_up import set_up
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.data import PlanarData
@@ -51,4 +53,6 @@ PLANAR = Kind(
     tour=(*_PATTERNS, *_DIAGNOSIS),
     overview=overview,
     headline=headline,
+    opening=opening,
+    set_up=set_up,
 )

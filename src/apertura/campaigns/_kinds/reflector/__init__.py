@@ -12,6 +12,8 @@ from apertura.campaigns._kinds.reflector.analyses import ANALYSES, compare_beam
 from apertura.campaigns._kinds.reflector.analyses.surface import FITS, difference, pages, sheets
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import supply
+from apertura.campaigns._kinds.reflector.report.opening import opening
+from apertura.campaigns._kinds.reflector.report.set_up import set_up
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.reflector.prepare import ReflectorData
@@ -48,6 +50,8 @@ REFLECTOR = Kind(
     tour=("beam", "plan", "prediction", "comparison", "figures", "surface", "panels"),
     overview=pages.overview,
     headline=pages.headline,
+    opening=opening,
+    set_up=set_up,
     supply=supply,
     difference=(difference.difference, Output(difference.page, sheets.surface, (), FITS, result="surface")),
     lead="worklist",

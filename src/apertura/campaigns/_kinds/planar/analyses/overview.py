@@ -7,9 +7,10 @@ from apertura.campaigns._analyses import pages, stored
 from apertura.campaigns._analyses.comparison.views import verdict
 from apertura.campaigns._analyses.mask import views as mask
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.views import Page, Selection, cell
+from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.planar.analyses.elements import views as elements
 from apertura.campaigns._kinds.planar.analyses.nearfield import nearfield_page
+from apertura.campaigns._kinds.planar.analyses.uncertainty import views as uncertainty
 
 
 def overview(results: Mapping[str, Result]) -> Page:
@@ -29,17 +30,7 @@ def overview(results: Mapping[str, Result]) -> Page:
         gain = found.summary["gains"][stored.shown(found, Selection())]
         accuracy.append(f"Gain {gain['gain_dbi']:.2f} dBi.")
     if found := results.get("uncertainty"):
-        accuracy.append(_uncertainty(found))
+        accuracy.append(uncertainty.verdict(found, stored.shown(found, Selection())))
     if accuracy:
         notes.append(" ".join(accuracy))
     return replace(page, notes=[*page.notes, *notes])
-
-
-def _uncertainty(result: Result) -> str:
-    budget = result.summary["budgets"][stored.shown(result, Selection())]
-    total, count = budget["total"], sum(bool(term["evidence"]) for term in budget["terms"])
-    return (
-        f"At 95 %, from {count} of 18 terms: gain +-{max(total['gain_db'], 0.01):.2f} dB, pointing "
-        f"+-{total['pointing_deg']:.3f} deg, a {result.summary['sidelobe_db']:g} dB sidelobe "
-        f"+-{cell(total['sidelobe_db'], 1)} dB."
-    )

@@ -57,6 +57,15 @@ _HEADINGS = {
 }
 
 
+def verdict(result: Result, index: int) -> str:
+    budget = result.summary["budgets"][index]
+    total, count = budget["total"], sum(bool(term["evidence"]) for term in budget["terms"])
+    found = [f"gain +-{max(total['gain_db'], 0.01):.2f} dB", f"pointing +-{total['pointing_deg']:.3f} deg"]
+    if total["sidelobe_db"] is not None:
+        found.append(f"a {result.summary['sidelobe_db']:g} dB sidelobe +-{total['sidelobe_db']:.1f} dB")
+    return f"At 95 %, from {count} of 18 terms: {', '.join(found)}."
+
+
 def page(result: Result, selection: Selection) -> Page:
     budget = result.summary["budgets"][stored.shown(result, selection)]
     rows = [

@@ -1,0 +1,1 @@
+"""What the report says of a planar scan, besides its pages."""

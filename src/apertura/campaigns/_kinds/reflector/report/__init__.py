@@ -1,0 +1,1 @@
+"""What the report says of a dish, besides its pages."""
