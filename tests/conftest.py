@@ -1,3 +1,6 @@
+import gc
+import os
+
 import pytest
 from benches import start_bench
 from hypothesis import HealthCheck, settings
@@ -15,6 +18,29 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+REAL_FSYNC = os.fsync
+
+
+@pytest.fixture(scope="session", autouse=True)
+def rare_garbage_collection():
+    """A full collection walks every object of every library, so leave out those that are loaded by now."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_waiting_for_the_disk():
+    """In this process fsync only checks its descriptor. Scans in processes of their own still flush."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", os.fstat)
+        yield
+
+
+@pytest.fixture
+def real_fsync(monkeypatch):
+    """For tests of what outlasts a kill or a power cut."""
+    monkeypatch.setattr(os, "fsync", REAL_FSYNC)
 
 
 @pytest.fixture

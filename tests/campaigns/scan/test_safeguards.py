@@ -28,6 +28,8 @@ from apertura.campaigns._store.durable import publish, replacing
 from apertura.devices import DeviceError, Readback, Refused, Sweep
 from apertura.devices._registry import driver
 
+pytestmark = pytest.mark.usefixtures("real_fsync")
+
 RECORD_BYTES = 50
 
 

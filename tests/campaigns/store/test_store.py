@@ -144,7 +144,7 @@ def test_stored_samples_serve_without_their_files(campaign):
 
 
 @pytest.mark.parametrize("instant", [1, 9, 22, 27, 30, 41, 54, 70, 95, 107])
-def test_a_killed_run_leaves_old_or_new_results_and_no_lock(campaign, scan, instant):
+def test_a_killed_run_leaves_old_or_new_results_and_no_lock(real_fsync, campaign, scan, instant):
     old = {
         name: campaign.result(name).read(array)
         for name, array in (("nearfield", "ex"), ("farfield", "e_phi"))
