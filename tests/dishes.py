@@ -67,12 +67,27 @@ class Dish:
         k, points = 2 * np.pi / WAVELENGTH, np.stack([x, y, z - self.pivot_m])
         current = area * np.exp(-self.taper * (x * x + y * y) / 1.5**2 + 0.1 * x - 1j * k * to_feed)
         u, v = u - self.pointing[0], v - self.pointing[1]
-        along = np.stack([u, v, np.sqrt(1 - u * u - v * v)], 1) @ points
-        if self.range_m is None:
-            return np.exp(1j * k * along) @ current
-        far = self.range_m(np.arcsin(np.hypot(u, v)))[:, None] if callable(self.range_m) else self.range_m
-        distance = np.sqrt(far**2 - 2 * far * along + (points**2).sum(0))
-        return (np.exp(-1j * k * distance) / distance) @ current
+        squares, parts = (points**2).sum(0), np.column_stack([current.real, current.imag])
+
+        def towards(u, v):
+            along = np.array([u, v, np.sqrt(1 - u * u - v * v)]) @ points
+            if self.range_m is None:
+                return wave_sum(along, parts)
+            far = self.range_m(np.arcsin(np.hypot(u, v))) if callable(self.range_m) else self.range_m
+            distance = np.sqrt(far**2 - 2 * far * along + squares)
+            return wave_sum(-distance, parts / distance[:, None])
+
+        return np.array([towards(*direction) for direction in zip(u, v, strict=True)])
+
+
+def wave_sum(lead_m, parts):
+    """The sum of exp(jk lead) times weights, given as their real and imaginary `parts[point, 2]`.
+
+    Sines are much quicker in single precision, which is good to 2e-7 once the whole turns are gone.
+    """
+    turns = lead_m / WAVELENGTH
+    angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    return complex(*np.cos(angle) @ parts) + 1j * complex(*np.sin(angle) @ parts)
 
 
 def noisy(values, snr_db, seed=3):

@@ -33,9 +33,8 @@ def cst_text(source=PROBE, names=("Theta", "Phi"), unit="V/m", theta=range(0, 18
         0 * t,
         *(c for n in names for c in (level(abs(parts[n])), np.angle(parts[n], True) % 360)),
     ]
-    return "\n".join(
-        [header, "-" * 99, *("  ".join(f"{v:.6e}" for v in row) for row in zip(*columns, strict=True))]
-    )
+    line = "  ".join(["%.6e"] * len(columns))
+    return "\n".join([header, "-" * 99, *(line % tuple(row) for row in np.column_stack(columns).tolist())])
 
 
 def measure(folder, source, probe=None, turn=90, slip_mm=(0, 0), points=41, probe_keys=None, **tables):

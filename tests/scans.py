@@ -18,22 +18,22 @@ class Dipoles:
 
     def near(self, x, y, z, hertz):
         """Ex and Ey, with all three powers of 1/r."""
-        k, field = 2 * np.pi * hertz / C, 0
-        points = np.stack(np.broadcast_arrays(x, y, z), -1)
-        for position, p in zip(self.positions, self.moments, strict=True):
-            r = np.linalg.norm(points - position, axis=-1, keepdims=True)
-            n = (points - position) / r
-            radial = n * (n @ p)[..., None]
-            close = (3 * radial - p) * (1 / (k * r) ** 2 + 1j / (k * r))
-            field = field + (p - radial + close) * np.exp(-1j * k * r) / r
-        return field[..., 0], field[..., 1]
+        k, ex, ey = 2 * np.pi * hertz / C, 0, 0
+        for (x0, y0, z0), (px, py, pz) in zip(self.positions, self.moments, strict=True):
+            dx, dy, dz = x - x0, y - y0, z - z0
+            r = np.sqrt(dx * dx + dy * dy + dz * dz)
+            wave, close = np.exp(-1j * k * r) / r, 1 / (k * r) ** 2 + 1j / (k * r)
+            along_p = wave * (1 - close)
+            radial = wave * (3 * close - 1) * (dx * px + dy * py + dz * pz) / r**2
+            ex, ey = ex + along_p * px + radial * dx, ey + along_p * py + radial * dy
+        return ex, ey
 
     def far(self, theta, phi, hertz):
         """E_theta and E_phi, times r exp(+jkr)."""
         theta, phi = np.broadcast_arrays(theta, phi)
         n = np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], -1)
         along_phi = np.stack([-np.sin(phi), np.cos(phi), 0 * phi], -1)
-        total = np.exp(2j * np.pi * hertz / C * n @ self.positions.T) @ self.moments
+        total = np.exp(2j * np.pi * hertz / C * (n @ self.positions.T)) @ self.moments
         return (total * np.cross(along_phi, n)).sum(-1), (total * along_phi).sum(-1)
 
 
@@ -71,10 +71,11 @@ def lines_of(header, rows, separator=","):
 
 def long_table(scan, values=None, header="x_mm,y_mm,frequency_ghz,re,im"):
     values = scan.ex if values is None else values
+    places = [f"{x},{y}" for x, y in zip(scan.x_mm, scan.y_mm, strict=True)]
     rows = [
-        (x, y, f, v.real, v.imag)
-        for f, at_frequency in zip(scan.ghz, values, strict=True)
-        for x, y, v in zip(scan.x_mm, scan.y_mm, at_frequency, strict=True)
+        (place, f, v.real, v.imag)
+        for f, at_frequency in zip(map(str, scan.ghz), np.asarray(values).tolist(), strict=True)
+        for place, v in zip(places, at_frequency, strict=True)
     ]
     return lines_of(header, rows)
 

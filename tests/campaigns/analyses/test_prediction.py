@@ -278,9 +278,10 @@ def test_minimum_redundancy_needs_a_fifth_of_the_points(tmp_path):
     assert campaign.scan.status().total < 81 * 81 / 3
     x = np.linspace(-0.2, 0.2, 81)
     side, weight = np.polynomial.legendre.leggauss(48)  # the uniform aperture's field on the whole grid
-    across = np.subtract.outer(x, 0.05 * side) ** 2
+    across = np.subtract.outer(x[40:], 0.05 * side) ** 2
     r = np.sqrt(across[:, None, :, None] + across[None, :, None, :] + 0.05**2)
-    full = (200j * np.pi + 1 / r) * np.exp(-200j * np.pi * r) / r**2 @ weight @ weight
+    quadrant = (200j * np.pi + 1 / r) * np.exp(-200j * np.pi * r) / r**2 @ weight @ weight
+    full = np.pad(quadrant, (40, 0), "reflect")
     far = campaign.result("farfield")
     valid = far.read("theta") <= far.read("valid_angle")[0]
     angles = {"theta_rad": far.read("theta")[valid, None], "phi_rad": far.read("phi")}
