@@ -19,13 +19,19 @@ class Operator:
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
     async def until(self, condition, seconds=SECONDS):
-        deadline = time.monotonic() + seconds
+        start = time.monotonic()
         while not condition():
-            assert time.monotonic() < deadline, f"it never happened:\n{self.screen}"
-            await asyncio.sleep(0.02)
+            waited = time.monotonic() - start
+            assert waited < seconds, f"it never happened:\n{self.screen}"
+            # Reading the screen takes time from the work that is waited for, so a long wait looks less often.
+            await asyncio.sleep(min(0.02 + waited / 50, 0.2))
 
     async def sees(self, *texts):
-        await self.until(lambda: all(text in " ".join(self.screen.split()) for text in texts))
+        def shows_all():
+            shown = " ".join(self.screen.split())
+            return all(text in shown for text in texts)
+
+        await self.until(shows_all)
 
     async def press(self, *keys, sees=None):
         await self.pilot.press(*keys)
