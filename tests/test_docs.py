@@ -37,6 +37,7 @@ def test_the_python_example_runs(cli, tmp_path, monkeypatch):
     example = re.search(r"```python\n(.*?)```", (DOCS / "commands.md").read_text(encoding="utf-8"), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     cli("new", "apertura-demo/planar", "--from", "planar-simulated")
+    Campaign("apertura-demo/planar").set_keys({"scan.width_mm": 100, "scan.height_mm": 80})
     exec(example[1], {})
     assert (tmp_path / "cuts.png").exists()
 
