@@ -5,13 +5,15 @@ READY := .venv/.ready
 # The tests start Python many times, and would compile the package each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench limits screenshots
+.PHONY: demo test pytest lint bench limits screenshots
 
 demo: $(READY)
 	$(BIN)/apertura demo
 
-# Each core has a worker of its own, so more threads would only spin against each other.
-test: lint
+test: lint pytest
+
+# The workers fill the cores, so more threads would only spin against each other.
+pytest: $(READY)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(READY)
