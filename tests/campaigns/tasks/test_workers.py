@@ -16,7 +16,7 @@ from apertura.campaigns import AperturaError, Campaign, workers
 ARRAY = {"columns": 3, "rows": 2, "pitch_x_mm": 9, "pitch_y_mm": 9}
 ANALYSES = {
     "farfield": {"theta_step_deg": 5},
-    "aperture": {"preset": "report"},
+    "aperture": {"preset": "report", "sharpen_iterations": 3},
     "elements": {},
     "uncertainty": {"draws": 20},
 }

@@ -127,6 +127,8 @@ def test_the_report_stands_alone_and_keeps_text_as_text(cli, tmp_path, template)
                 "simulation.panels": [],
             }
         )
+    else:
+        campaign.set_keys({"scan.width_mm": 130, "scan.height_mm": 110, "analysis.uncertainty.draws": 20})
     assert cli("run", tmp_path).exit_code == 0
     assert cli("export", tmp_path, "report", "--to", tmp_path / "r.html").exit_code == 0
     text = (tmp_path / "r.html").read_text(encoding="utf-8")
