@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 
 import pytest
 from benches import start_bench
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from scans import long_table, scan_of, write_manifest
 from typer.testing import CliRunner
 
+from apertura.campaigns import Campaign
 from apertura.console._commands import app
 
 settings.register_profile(
@@ -20,6 +22,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 REAL_FSYNC = os.fsync
+
+
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since tests of devices and of the console mostly wait."""
+    return (yield) + 1
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -43,16 +51,43 @@ def real_fsync(monkeypatch):
     monkeypatch.setattr(os, "fsync", REAL_FSYNC)
 
 
+def small_scan():
+    return scan_of(ghz=(19.0, 20.0))
+
+
+def write_small_campaign(folder, scan):
+    (folder / "scan.csv").write_text(long_table(scan))
+    return write_manifest(folder)
+
+
 @pytest.fixture
 def scan():
-    return scan_of(ghz=(19.0, 20.0))
+    return small_scan()
 
 
 @pytest.fixture
 def folder(tmp_path, scan):
     """A small campaign that has not been run."""
-    (tmp_path / "scan.csv").write_text(long_table(scan))
-    return write_manifest(tmp_path)
+    return write_small_campaign(tmp_path, scan)
+
+
+@pytest.fixture(scope="session")
+def run_once(tmp_path_factory):
+    folder = write_small_campaign(tmp_path_factory.mktemp("run-once"), small_scan())
+    Campaign(folder).run()
+    return folder
+
+
+@pytest.fixture
+def ran_folder(tmp_path, run_once):
+    """The campaign of `folder` after a run. It is a copy, which is quicker and may be changed."""
+    return shutil.copytree(run_once, tmp_path, dirs_exist_ok=True)
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """For tests of a report's text. Drawing takes nearly all of a report's time."""
+    monkeypatch.setattr("apertura.campaigns._formats.html_page.png_of", lambda view: b"")
 
 
 @pytest.fixture

@@ -15,10 +15,8 @@ STORED = Path(__file__).parents[1] / "stored"
 
 
 @pytest.fixture
-def campaign(folder):
-    campaign = Campaign(folder)
-    campaign.run()
-    return campaign
+def campaign(ran_folder):
+    return Campaign(ran_folder)
 
 
 def columns(path):

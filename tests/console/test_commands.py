@@ -12,9 +12,8 @@ NAMES = ["nearfield", "farfield", "cuts", "beam-cuts", "polarization", "figures"
 
 
 @pytest.fixture
-def ran(folder):
-    Campaign(write_manifest(folder, title="[red]$\\x$ \x1b[2J<b>")).run()
-    return folder
+def ran(ran_folder):
+    return write_manifest(ran_folder, title="[red]$\\x$ \x1b[2J<b>")
 
 
 def test_demo_finds_what_it_modelled_and_runs_twice(cli, tmp_path):

@@ -27,10 +27,8 @@ Campaign(sys.argv[1]).run()
 
 
 @pytest.fixture
-def campaign(folder):
-    campaign = Campaign(folder)
-    campaign.run()
-    return campaign
+def campaign(ran_folder):
+    return Campaign(ran_folder)
 
 
 def double_the_scan(folder, scan):
@@ -116,7 +114,9 @@ def test_a_changed_file_is_imported_beside_the_old_samples(campaign, scan):
     assert not (samples / "0003").exists()
 
 
-def test_an_edit_that_keeps_size_and_time_is_seen(campaign):
+def test_an_edit_that_keeps_size_and_time_is_seen(folder):
+    campaign = Campaign(folder)
+    campaign.run()  # here, since a copy's files would already look touched
     path = campaign.folder / "scan.csv"
     before = path.stat()
     path.write_text(path.read_text().replace(",19.0,", ",18.0,"))
@@ -234,7 +234,7 @@ def test_refused_samples_do_not_take_the_place_of_good_ones(campaign, scan):
 
 
 @pytest.mark.parametrize("part", ["e_phi/c/0/0/0", "zarr.json"])
-def test_show_and_the_report_go_on_past_a_damaged_result(cli, campaign, part):
+def test_show_and_the_report_go_on_past_a_damaged_result(cli, campaign, no_pictures, part):
     (campaign.folder / "data/results/farfield/0001" / part).write_bytes(b"\0" * 40)
     said = cli("show", campaign.folder)
     assert (said.exit_code, "Near field" in said.stdout, part in said.stderr) == (1, True, True)
@@ -258,7 +258,7 @@ def test_a_rename_that_is_refused_for_a_moment_is_tried_again(folder, monkeypatc
     assert folder / "data/results/farfield/0001" in refused
 
 
-def test_check_finds_damage_that_no_plot_reads(cli, campaign):
+def test_check_finds_damage_that_no_plot_reads(cli, campaign, no_pictures):
     assert cli("check", campaign.folder).exit_code == 0
     (campaign.folder / "data/results/farfield/0001/cut_phi/c/0/0/0").write_bytes(b"spoilt")
     for words in (("check",), ("export", "report", "--to", campaign.folder / "r.html")):

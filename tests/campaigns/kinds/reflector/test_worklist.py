@@ -99,10 +99,9 @@ def test_the_list_can_be_rehearsed_in_the_simulator(tmp_path):
     assert abs(exported(after, "panels")["piston_mm"]).max() < 0.02
 
 
-def test_show_run_and_the_report_lead_with_it(cli, two_bad, tmp_path, monkeypatch):
+def test_show_run_and_the_report_lead_with_it(cli, two_bad, tmp_path, no_pictures):
     for command in ("show", "run"):
         assert "Work list: 2 of 18 panels" in cli(command, two_bad.folder).stdout.splitlines()[0]
-    monkeypatch.setattr("apertura.campaigns._formats.html_page.png_of", lambda view: b"")  # for speed
     two_bad.export_report(tmp_path / "report.html")
     assert re.search("<h2>(.*?):", (tmp_path / "report.html").read_text())[1] == "Work list"
 
