@@ -10,43 +10,45 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from rich.text import Text
-from textual.app import App, ComposeResult, SystemCommand
+from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
-from textual.widgets import ContentSwitcher, Footer
+from textual.widgets import ContentSwitcher, Input, TextArea
 
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.listing import Entry, campaigns_in, describe, fingerprint
 from apertura.console._app.banner import Banner
+from apertura.console._app.bars import KeyBar, TabBar
 from apertura.console._app.bench_pane import BenchPane
 from apertura.console._app.campaigns_pane import CampaignsPane
-from apertura.console._app.dialogs import Confirm, TextDialog
+from apertura.console._app.containing import ContainingApp
+from apertura.console._app.dialogs import Confirm
+from apertura.console._app.help import Help
 from apertura.console._app.manifest_pane import ManifestPane
-from apertura.console._app.pane import Line, Pane, described, plain
+from apertura.console._app.pane import Pane, described, plain
 from apertura.console._app.results.pane import ResultsPane
 from apertura.console._app.scan_pane import ScanPane
+from apertura.console._app.waits import TICK_S, Waits
 from apertura.console._scan_actions import Rf, rf_state
 
 _TABS = ("campaigns", "manifest", "bench", "scan", "results")
 _POLL_S = 1.0
-_OTHER_KEYS = (
-    "  1 to 5    Tabs; also F2 to F6, which work in the editor\n  ctrl+p    All commands, and the theme"
-)
 
 
-class Console(App[None]):
+class Console(ContainingApp):
     CSS_PATH = "console.tcss"
     TITLE = "apertura"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012 - Textual declares it
+    # A key that is not text has priority, or the editor would take it: its own F6 selects the line.
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+k", "halt", "HALT", priority=True, tooltip="Stop all motion now, and turn RF off"),
-        Binding("ctrl+t", "attend", "Attend", show=False, tooltip="Go to the scan that needs you"),
-        Binding("f1,question_mark", "help", "Help", key_display="f1", tooltip="The keys of this tab; also ?"),
-        Binding("ctrl+q,q", "quit", "Quit", show=False, key_display="q", tooltip="Scans go on; also ctrl+q"),
-        *(
-            Binding(f"{n},f{n + 1}", f"go('{tab}')", tab.title(), show=False)
-            for n, tab in enumerate(_TABS, 1)
-        ),
+        Binding("ctrl+t", "attend", "Attend", tooltip="Go to the scan that needs you"),
+        Binding("f1", "help", "Help", priority=True, tooltip="The keys of this tab"),
+        Binding("question_mark", "help"),
+        Binding("ctrl+q", "quit", priority=True),
+        Binding("q", "quit"),
+        *(Binding(f"f{n + 1}", f"go('{tab}')", tab.title(), priority=True) for n, tab in enumerate(_TABS, 1)),
+        *(Binding(str(n), f"go('{tab}')") for n, tab in enumerate(_TABS, 1)),
     ]
 
     def __init__(self, folder: Path) -> None:
@@ -63,8 +65,9 @@ class Console(App[None]):
             BenchPane(id="bench"),
         )
         self.scan, self.results = ScanPane(id="scan"), ResultsPane(id="results")
-        self._switcher, self._top = ContentSwitcher(initial="campaigns"), Line(id="top")
+        self._switcher, self._top = ContentSwitcher(initial="campaigns"), TabBar(id="top")
         self.banner = Banner()
+        self.waits, self._keys, self._wait_sign = Waits(), KeyBar(), ""
 
     @property
     def entry(self) -> Entry | None:
@@ -81,7 +84,7 @@ class Console(App[None]):
         yield self.banner
         with self._switcher:
             yield from (self.listing, self.manifest, self.bench, self.scan, self.results)
-        yield Footer(compact=True, show_command_palette=False)
+        yield self._keys
 
     def on_mount(self) -> None:
         if self.console.color_system in ("standard", "windows"):
@@ -89,9 +92,17 @@ class Console(App[None]):
         self.pane.enter()
         self.poll()
         self.set_interval(_POLL_S, self.poll)
+        self.set_interval(TICK_S, self._show_wait)
+        self.screen.bindings_updated_signal.subscribe(self, lambda screen: self._show_keys())
 
     def on_resize(self) -> None:
-        self.show_state()
+        self.call_later(self.show_state)  # by then the app knows its new size
+        self.call_later(self._show_keys)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "help":
+            return not isinstance(self.screen, Help)
+        return action != "go" or len(self.screen_stack) == 1  # the tab stays put under a dialog
 
     def on_unmount(self) -> None:
         self.let_go()
@@ -125,35 +136,29 @@ class Console(App[None]):
         if not (self.campaign and self.campaign.folder == folder):
             with suppress(AperturaError):  # it has just been removed
                 self.campaign = Campaign(folder)
+            self.listing.highlight_chosen()
             self.pane.observe(self.entry)
             self.show_state()
 
     def poll(self) -> None:
         if not self._polling:
             self._polling = True
-            self.listing.work(self._survey, self._surveyed, failed=lambda why: self._surveyed(self.entries))
+            self.listing.work(
+                self._survey, self._surveyed, failed=lambda why: self._surveyed(self.entries), is_poll=True
+            )
 
     def show_state(self) -> None:
         self.banner.observe(self.entries, self.entry if self.pane is self.scan else None)
-        tabs = Text()
-        for number, tab in enumerate(_TABS, 1):
-            short = self.size.width < 100 and tab != self._switcher.current
-            tabs.append(
-                f" {number} {tab.title()[: 3 if short else None]} ",
-                "bold reverse" if tab == self._switcher.current else "",
-            )
-        entry, rf = self.entry, self._rf()
-        tabs.truncate(max(self.size.width - len(rf) - 1, 0))
-        state = plain(f"{entry.folder.resolve().name}: {entry.state} " if entry else "")
-        room = max(self.size.width - len(tabs) - len(rf) - 1, 0)
-        state = state[max(len(state) - room, 0) :]
-        self._top.say(Text.assemble(tabs, " " * (room - state.cell_len + 1), state, rf))
+        entry = self.entry
+        name, state = (entry.folder.resolve().name, entry.state) if entry else ("", "")
+        self._top.show(_TABS, self._switcher.current or "", name, state, self._rf())
 
     def action_go(self, tab: str) -> None:
         self._switcher.current = tab
         self.pane.enter()
         self.pane.observe(self.entry)
         self.show_state()
+        self._show_keys()
         self.poll()
 
     def action_attend(self) -> None:
@@ -182,19 +187,12 @@ class Console(App[None]):
 
         bench_halted = self.bench.halt()
         self.listing.work(halt_all, halted, on=ThreadPoolExecutor(1, "halt"))  # never behind other work
-        if isinstance(self.screen, Confirm):
-            self.screen.dismiss(None)  # a y must not set something moving again
+        for screen in reversed(self.screen_stack):  # a y must not set something moving again
+            if any(isinstance(each, Confirm) for each in self.screen_stack):
+                screen.dismiss(None)
 
     def action_help(self) -> None:
-        def keys(owner: Any) -> str:
-            return "\n".join(
-                f"  {b.key_display or b.key:9} {b.description}: {b.tooltip}"
-                for b in owner.BINDINGS
-                if b.tooltip
-            )
-
-        everywhere = f"{keys(self)}\n{_OTHER_KEYS}"
-        self.push_screen(TextDialog(f"{self.pane.HELP}\n\n{keys(self.pane)}\n\nEverywhere\n{everywhere}"))
+        self.push_screen(Help(self.pane))
 
     async def action_quit(self) -> None:
         if unsaved := self.manifest.unsaved():
@@ -215,6 +213,15 @@ class Console(App[None]):
         yield from (
             command for command in super().get_system_commands(screen) if command.title in ("Theme", "Quit")
         )
+
+    def _show_keys(self) -> None:
+        is_typing = isinstance(self._keys.screen.focused, Input | TextArea)
+        self._keys.show(self.pane, self._wait_sign, is_typing=is_typing)
+
+    def _show_wait(self) -> None:
+        if (sign := self.waits.sign()) != self._wait_sign:
+            self._wait_sign = sign
+            self._show_keys()
 
     def _survey(self) -> list[Entry]:
         known: dict[Path, tuple[object, Entry]] = {}

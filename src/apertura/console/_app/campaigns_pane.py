@@ -47,15 +47,20 @@ class CampaignsPane(Pane):
                     table.add_column(name, key=name)
                 for entry in entries:
                     table.add_row(*_cells(entry), key=str(entry.folder))
-                chosen = [
-                    row for row, e in enumerate(entries) if self.campaign and e.folder == self.campaign.folder
-                ]
-                table.move_cursor(row=chosen[0] if chosen else 0)
+            self.highlight_chosen()
         else:
             for old, entry in zip(before, entries, strict=True):
                 for name, was, cell in zip(_COLUMNS, _cells(old), _cells(entry), strict=True):
                     if was != cell:
                         table.update_cell(str(entry.folder), name, cell, update_width=True)
+
+    def highlight_chosen(self) -> None:
+        """Put the bar on the campaign that the keys act on. Until that one is listed, there is no bar."""
+        table, folders = self.query_one(DataTable), [entry.folder for entry in self._entries or []]
+        with table.prevent(DataTable.RowHighlighted):
+            table.show_cursor = bool(self.campaign and self.campaign.folder in folders)
+            if self.campaign and table.show_cursor:
+                table.move_cursor(row=folders.index(self.campaign.folder))
 
     def observe(self, entry: Entry | None) -> None:
         empty = "There are no campaigns here. Press d for a demo on the simulated bench, or n to start one."

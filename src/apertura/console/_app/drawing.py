@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from textual import events
 from textual.geometry import Region
@@ -11,6 +11,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from apertura.campaigns.views import Mark, Plot
+from apertura.console._app.pane import Frame
 from apertura.console._draw.page import draw_plot
 from apertura.console._draw.palettes import Depth, depth_of
 from apertura.console._draw.picture import Picture, words
@@ -56,6 +57,7 @@ class Drawing(Widget):
             depth = depth_of(self.app.console)
             self._picture = painter(width, height, depth) if painter and width and height else Picture([])
         except Exception as error:  # no data may end the console
+            cast(Frame, self.app).faults.append(error)
             self._picture = Picture([words(f"This cannot be drawn: {error}")])
         after = self._picture.rows
         changed = [

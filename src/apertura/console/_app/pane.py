@@ -1,5 +1,6 @@
 """What the console's panes share: plain text, and work that runs off the interface's thread."""
 
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -13,6 +14,7 @@ from textual.widgets import Static
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.listing import Entry
 from apertura.campaigns.views import printable_lines
+from apertura.console._app.waits import Waits
 
 _Value = TypeVar("_Value")
 
@@ -42,6 +44,8 @@ class Frame(Protocol):
     entry: Entry | None
     closing: bool
     farewell: str
+    waits: Waits
+    faults: deque[Exception]
 
     def later(self, callback: Callable[..., Any], *arguments: Any) -> None: ...
     def choose(self, folder: Path) -> None: ...
@@ -99,17 +103,29 @@ class Pane(Vertical, can_focus=True):
         *,
         failed: Callable[[str], Any] | None = None,
         on: Executor | None = None,
+        is_poll: bool = False,
     ) -> None:
-        """Run `job` in a thread, and hand its value or its failure back to the interface's."""
+        """Run `job` in a thread, and hand its value or its failure back to the interface's.
+
+        The footer shows a wait that lasts, unless the job is a poll, which nobody is waiting for.
+        """
         app = self.frame
+
+        def ended(callback: Callable[[Any], Any], value: object) -> None:
+            app.waits.end(run)
+            callback(value)
 
         def run() -> None:
             try:
                 value = job()
             except Exception as error:  # none may end the console
-                app.later((failed or self.complain), described(error))
+                if not isinstance(error, AperturaError | OSError):
+                    app.faults.append(error)
+                app.later(ended, failed or self.complain, described(error))
             else:
-                app.later(then, value)
+                app.later(ended, then, value)
 
         with suppress(RuntimeError):  # the console is closing
             (on or app.threads).submit(run)
+            if not is_poll:
+                app.waits.begin(run)
