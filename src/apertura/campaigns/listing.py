@@ -1,4 +1,4 @@
-"""Finding the campaigns in a folder, and saying in one line where each of them stands."""
+"""Finding the campaigns in a folder, and saying where each of them stands and what its keys are."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,10 +7,14 @@ from pathlib import Path
 from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._core.errors import AperturaError
 from apertura.campaigns._formats.text import locate
+from apertura.campaigns._manifest.described import Key, described_keys
+from apertura.campaigns._manifest.load import load_unchecked
 from apertura.campaigns._manifest.named import MANIFEST_NAME, is_campaign
+from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._scan.channel import ScanStatus
+from apertura.campaigns._tasks.importing.finding import data_in
 
-__all__ = ["Entry", "campaigns_in", "describe", "fingerprint", "is_campaign"]
+__all__ = ["Entry", "Key", "campaigns_in", "data_in", "describe", "fingerprint", "is_campaign", "keys_of"]
 
 
 @dataclass(frozen=True)
@@ -68,3 +72,9 @@ def describe(folder: Path) -> Entry:
         return Entry(folder, title, kind, "stale" if result.stale else "ready", detail, scan)
     except (AperturaError, OSError) as error:
         return Entry(folder, title, kind, scan.state if scan and scan.running else "broken", str(error), scan)
+
+
+def keys_of(campaign: Campaign) -> list[Key]:
+    """Return every key that the campaign's manifest may have. The manifest must be TOML and name its kind."""
+    kind, written = load_unchecked(campaign.manifest_path, KINDS)
+    return list(described_keys(KINDS[kind].manifest, kind, written))

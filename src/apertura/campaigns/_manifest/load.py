@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,16 +34,16 @@ def load_manifest(
 ) -> tuple[Manifest, list[str]]:
     """The manifest, and warnings about how it was read. A `draft` stands in for the file's text."""
     text, keys = _read(path, draft)
-    _check_format(keys, path, text)
-    kind = folded(str(keys.get("kind", "")))
-    if kind not in kinds:
-        what = f"kind {quoted(kind)} is not one that this version handles" if kind else "kind is missing"
-        remedy = " or ".join(f'kind = "{name}"' for name in kinds)
-        raise refusal(path, text, (["kind"], f"{what}. Write {remedy}."))
-    manifest = _validated(kinds[kind], keys, path, text)
+    manifest = _validated(kinds[_kind(keys, kinds, path, text)], keys, path, text)
     if draft is None and uses_code_page(path) and not str(keys).isascii():
         return manifest, [f"{path} is not Unicode and was read as Windows-1252. Save it as UTF-8 to be sure."]
     return manifest, []
+
+
+def load_unchecked(path: Path, kinds: Collection[str]) -> tuple[str, dict[str, Any]]:
+    """Return the manifest's kind and its tables as they are written, even if a value would be refused."""
+    text, keys = _read(path)
+    return _kind(keys, kinds, path, text), keys
 
 
 def load_keys(path: Path, model: type[_Keys]) -> _Keys:
@@ -56,6 +56,16 @@ def _read(path: Path, draft: str | None = None) -> tuple[str, dict[str, Any]]:
     text = read_text(path, _limits.MANIFEST_BYTES) if draft is None else draft
     text = text.replace("\N{NO-BREAK SPACE}", " ")
     return text, _lower_keys(_parse(text, path), path)
+
+
+def _kind(keys: dict[str, Any], kinds: Collection[str], path: Path, text: str) -> str:
+    _check_format(keys, path, text)
+    kind = folded(str(keys.get("kind", "")))
+    if kind not in kinds:
+        what = f"kind {quoted(kind)} is not one that this version handles" if kind else "kind is missing"
+        remedy = " or ".join(f'kind = "{name}"' for name in kinds)
+        raise refusal(path, text, (["kind"], f"{what}. Write {remedy}."))
+    return kind
 
 
 def _validated(model: type[_Keys], keys: dict[str, Any], path: Path, text: str) -> _Keys:

@@ -31,6 +31,14 @@ def scans_in(paths: Sequence[Path]) -> list[Path]:
     return sorted(found, key=lambda scan: _ORDER[named_role(scan)])
 
 
+def data_in(folder: Path) -> list[Path]:
+    """Return what looks like data by its name: files and Touchstone folders in `folder`, or the folder itself."""
+    try:
+        return _scans_at(folder)
+    except InputError:
+        return []
+
+
 def named_role(path: Path) -> str | None:
     """What a name such as scan-y.csv or crossPolar.mat says: "x", "y", "first" or "second"."""
     words = set(re.findall(r"[a-z]+", folded(path.name if path.is_dir() else path.stem)))
