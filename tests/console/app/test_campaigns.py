@@ -13,20 +13,21 @@ async def test_an_empty_folder_offers_the_demo(tmp_path):
     async with console(tmp_path) as operator:
         await operator.sees("Press d for a demo")
         for tab in "2", "f4", "4", "5", "1":
-            await operator.press(tab)
-        await operator.press("d", sees="Complete.")
-        await operator.press("1", sees="planar planar ready 100%")
+            await operator.type(tab)
+        await operator.type("d", sees="Complete.")
+        await operator.type("1", sees="planar planar ready 100%")
+        assert operator.app.listing.query_one("DataTable").cursor_row == 1
         await operator.sees("dish reflector new 0%", "sidelobes")
 
 
 async def test_new_and_copy(tmp_path):
     async with console(tmp_path) as operator:
-        await operator.press("n", sees="dish-32m")
-        await operator.press("down", "enter")
+        await operator.type("n", sees="dish-32m")
+        await operator.type("down", "enter")
         await operator.answer("first", sees='kind = "reflector"')
-        await operator.press("f2", "c")
+        await operator.type("f2", "c")
         await operator.answer("../outside", sees="Give a plain name")
-        await operator.press("c")
+        await operator.answer("first", sees="called first already")
         await operator.answer("second", sees="second: new")
     assert (tmp_path / "second/campaign.toml").read_text() == (tmp_path / "first/campaign.toml").read_text()
     assert not (tmp_path.parent / "outside").exists()
@@ -37,38 +38,55 @@ async def test_the_plan_and_the_errors_follow_the_typing(tmp_path):
     path.write_text(before := path.read_text().replace("step_wavelengths", "# step_wavelengths"))
     row = before.splitlines().index("[scan]")
     async with console(tmp_path, (120, 50)) as operator:
-        await operator.press("2", sees="Valid angle")
+        await operator.type("2", sees="Valid angle")
         editor = operator.app.query_one("Editor")
         editor.insert("stepp_mm = 5\n", (row + 1, 0))
         await operator.sees(f"line {row + 2}: scan.stepp_mm")
         assert editor.faults == {row + 1}
         drawn = editor.render_line(row + 1)
         assert any("stepp_mm" in part.text and part.style.underline for part in drawn)
-        await operator.press("ctrl+g", "delete", "delete", "delete", "delete", *"ste", sees="steps of 5 mm")
+        await operator.type("ctrl+g", "delete", "delete", "delete", "delete", *"ste", sees="steps of 5 mm")
         assert not editor.faults
-        await operator.press("ctrl+q", sees="The manifest of")
-        await operator.press("n", "ctrl+s", sees="Saved.")
+        await operator.type("ctrl+q", sees="The manifest of")
+        await operator.type("n", "ctrl+s", sees="Saved.")
     assert path.read_text() == before.replace("[scan]\n", "[scan]\nstep_mm = 5\n")
 
 
 async def test_saving_over_an_edit_from_elsewhere_asks_first(folder):
     path = folder / "campaign.toml"
     async with console(folder) as operator:
-        await operator.press("2", "#", "enter", sees="Not saved")
+        await operator.type("2", "#", "enter", sees="Not saved")
         path.write_text(theirs := path.read_text() + "# theirs\n")
-        await operator.press("ctrl+s", sees="has changed since")
-        await operator.press("n", "ctrl+r", "y")
+        await operator.sees("The file was changed outside. Ctrl+r")
+        await operator.type("ctrl+s", sees="has changed since")
+        await operator.type("n", "ctrl+r", "y")
         await operator.until(lambda: operator.app.query_one("Editor").text == theirs)
     assert path.read_text() == theirs
 
 
+async def test_the_editor_colours_wraps_and_follows_an_outside_edit(folder):
+    path = folder / "campaign.toml"
+    path.write_text(text := f"# {'long ' * 30}line\n{path.read_text()}")
+    async with console(folder) as operator:
+        await operator.type("2", "end", "f7", "down", "end", sees="long line")
+        editor = operator.app.query_one("Editor")
+        assert (editor.scroll_x, editor.selected_text) == (0, "")
+        line = editor.get_line(text.splitlines().index('kind = "planar"'))
+        assert line.get_style_at_offset(operator.app.console, 9).color.name == "green"
+        path.write_text(text := text.replace("line", "end"))
+        operator.app.poll()
+        await operator.sees("has been read again", "long end")
+        await operator.type("f6", "x", sees="Press r to run")
+        assert editor.text == text
+
+
 async def test_help_and_the_palette(folder):
     async with console(folder) as operator:
-        await operator.press("?", sees="Stop all motion")
-        await operator.press("escape", "ctrl+p", sees="Start a campaign with this one's manifest")
-        await operator.press(*"results")
+        await operator.type("?", sees="Stop all motion")
+        await operator.type("escape", "ctrl+p", sees="Start a campaign with this one's manifest")
+        await operator.type(*"results")
         await operator.until(lambda: "Results" in operator.screen and "this one" not in operator.screen)
-        await operator.press("enter", sees="Press r to run")
+        await operator.type("enter", sees="Press r to run")
 
 
 async def test_every_tab_through_resizes_and_themes(folder):
@@ -77,7 +95,7 @@ async def test_every_tab_through_resizes_and_themes(folder):
         for size, theme in ((200, 60), "textual-light"), ((12, 4), "ansi-dark"), ((80, 24), "textual-dark"):
             operator.app.theme = theme
             await operator.pilot.resize_terminal(*size)
-            await operator.press("f2", "f3", "f4", "f5", "f6")
+            await operator.type("f2", "f3", "f4", "f5", "f6")
         await operator.sees("Far field", "Through the cursor", "HALT")
 
 
@@ -108,19 +126,19 @@ def _unwritable(folder, scan):
 async def test_a_bad_campaign_gives_a_message_in_place(folder, scan, spoil):
     spoil(folder, scan)
     async with console(folder) as operator:
-        await operator.press("f3", "f4", "c", "f5", "s", "f", "f6", "r")
+        await operator.type("f3", "f4", "c", "f5", "s", "f", "f6", "r")
         message = operator.app.results.line("message")
         await operator.until(lambda: message.text.style == "bold red")
         assert "Error:" not in message.text.plain  # a worded message, not a caught exception
-        await operator.press(*"]v+dc.teis", "escape", "escape", "f2", sees="Campaign Kind")
+        await operator.type(*"]v+dc.teis", "escape", "escape", "f2", sees="Campaign Kind")
 
 
 async def test_a_campaign_removed_while_open(tmp_path):
     (tmp_path / "gone").mkdir()
     async with console(write_manifest(tmp_path / "gone").parent) as operator:
-        await operator.press("5")
+        await operator.type("5")
         shutil.rmtree(tmp_path / "gone")
-        await operator.press("r", "1", sees="There are no campaigns")
+        await operator.type("r", "1", sees="There are no campaigns")
 
 
 async def test_a_title_stays_text(tmp_path):
@@ -129,5 +147,5 @@ async def test_a_title_stays_text(tmp_path):
     async with console(tmp_path) as operator:
         await operator.sees("[/bold] [@click=app.quit]x", "[red]a: new")
         assert not set(operator.screen) & {"\x1b", "\x9b"}
-        await operator.press("2", sees="[@click=app.quit]")
+        await operator.type("2", sees="[@click=app.quit]")
         assert not set(operator.screen) & {"\x1b", "\x9b"}

@@ -7,11 +7,13 @@ from typing import ClassVar
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import DataTable
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Button, DataTable
 
 from apertura.campaigns import Campaign, create, create_copy, create_demos, templates
-from apertura.campaigns.listing import Entry
+from apertura.campaigns.listing import Entry, data_in
 from apertura.console._app.dialogs import Ask, Choose
+from apertura.console._app.importing import Import
 from apertura.console._app.pane import Line, Pane, plain
 
 _STYLES = {"ready": "green", "stale": "dark_orange3", "waiting": "bold yellow", "measuring": "bold cyan"}
@@ -22,24 +24,45 @@ _COLUMNS = ("Campaign", "Kind", "State", "Progress", "Figures")
 class CampaignsPane(Pane):
     HELP = "The other tabs work on the highlighted campaign. Enter goes to where its work stands."
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("i", "import", "Import", tooltip="Start a campaign from data files"),
         Binding("n", "new", "New", tooltip="Start a campaign from a template"),
         Binding("c", "copy", "Copy", tooltip="Start a campaign with this one's manifest"),
         Binding("d", "demo", "Demo", tooltip="Add two simulated campaigns, and scan one"),
+        Binding("left", "app.focus_previous", show=False),
+        Binding("right", "app.focus_next", show=False),
     ]
 
     def compose(self) -> ComposeResult:
         self._entries: list[Entry] | None = None
+        with Vertical(id="welcome"):
+            yield Line(id="offer")
+            with Horizontal():
+                yield Button("Import data", id="import")
+                yield Button("New from a template", id="new")
+                yield Button("Demo", id="demo")
         yield DataTable(cursor_type="row")
         yield Line(id="detail")
         yield Line(id="message")
 
     def enter(self) -> None:
         self.line("message").say("")
-        self.query_one(DataTable).focus()
+        if self._entries == []:
+            self.focus()
+            self.work(lambda: data_in(self.frame.folder), self._welcome, is_poll=True)
+        else:
+            self.query_one(DataTable).focus()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "copy" or bool(self._entries)
 
     def show(self, entries: list[Entry]) -> None:
         table, before = self.query_one(DataTable), self._entries
         self._entries = entries
+        if before is None or bool(before) != bool(entries):
+            self.set_class(not entries, "-empty")
+            self.refresh_bindings()
+            if self.display and not (before is None and entries):
+                self.enter()
         if before is None or [e.folder for e in before] != [e.folder for e in entries]:
             with table.prevent(DataTable.RowHighlighted):
                 table.clear(columns=True)
@@ -63,10 +86,10 @@ class CampaignsPane(Pane):
                 table.move_cursor(row=folders.index(self.campaign.folder))
 
     def observe(self, entry: Entry | None) -> None:
-        empty = "There are no campaigns here. Press d for a demo on the simulated bench, or n to start one."
-        self.line("detail").say(
-            f"{entry.title}\n{entry.detail}" if entry else empty if self._entries == [] else ""
-        )
+        self.line("detail").say(f"{entry.title}\n{entry.detail}" if entry else "")
+
+    async def on_button_pressed(self, event: Button.Pressed) -> None:
+        await self.run_action(event.button.id or "")
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
         if event.row_key.value and event.cursor_row == event.data_table.cursor_row:
@@ -78,13 +101,16 @@ class CampaignsPane(Pane):
             ready = "results" if entry.state in ("ready", "stale") or not entry.scan else "scan"
             self.frame.action_go("manifest" if entry.state == "broken" else ready)
 
+    def action_import(self) -> None:
+        Import(self, self._ask_folder, self._open).start()
+
     def action_new(self) -> None:
         def named(template: str | None) -> None:
             if template:
                 self._ask_name(template, lambda folder: create(folder, template))
 
         self.app.push_screen(
-            Choose("Template", {n: f"{n}: {about}" for n, about in templates().items()}), named
+            Choose("Start from which template?", {name: name for name in templates()}, templates()), named
         )
 
     def action_copy(self) -> None:
@@ -101,19 +127,42 @@ class CampaignsPane(Pane):
 
         self.work(start, lambda campaign: self._open(campaign, "scan"))
 
+    def _welcome(self, data: list[Path]) -> None:
+        names = ", ".join(path.resolve().name for path in data[:3])
+        more = f" and {len(data) - 3} more" if len(data) > 3 else ""
+        self.line("offer").say(
+            f"There are no campaigns here, but there are data: {names}{more}.\nPress Enter to import them."
+            if data
+            else "There are no campaigns here. Press d for a demo on the simulated bench,\n"
+            "i to import data files, or n to start from a template."
+        )
+        if self.has_focus:
+            self.query_one("#import" if data else "#demo").focus()
+
     def _ask_name(self, suggestion: str, make: Callable[[Path], Campaign]) -> None:
+        self._ask_folder(
+            suggestion,
+            lambda folder: self.work(lambda: make(folder), lambda made: self._open(made, "manifest")),
+        )
+
+    def _ask_folder(self, suggestion: str, then: Callable[[Path], None], refusal: str = "") -> None:
         def named(name: str | None) -> None:
             if name and (Path(name).name != name or name == ".."):
-                self.complain("Give a plain name: the campaign is made in this folder.")
+                self._ask_folder(name, then, "Give a plain name: the campaign is made in this folder.\n")
+            elif name in taken:
+                self._ask_folder(name, then, f"There is a campaign called {name} already.\n")
             elif name:
-                self.work(lambda: make(self.frame.folder / name), lambda made: self._open(made, "manifest"))
+                then(self.frame.folder / name)
 
-        self.app.push_screen(Ask("Name of the new campaign's folder", suggestion), named)
+        taken = [entry.folder.name for entry in self.frame.entries if entry.folder != self.frame.folder]
+        self.app.push_screen(Ask(f"{refusal}Name of the new campaign's folder", suggestion), named)
 
     def _open(self, campaign: Campaign, tab: str) -> None:
+        """If the operator has gone on to another tab meanwhile, its keys must stay with their campaign."""
         self.line("message").say("")
-        self.frame.choose(campaign.folder)
-        self.frame.action_go(tab)
+        if self.display:
+            self.frame.choose(campaign.folder)
+            self.frame.action_go(tab)
 
 
 def _cells(entry: Entry) -> list[Text]:

@@ -95,7 +95,10 @@ class Ask(Dialog[str]):
 
 
 class Choose(Dialog[str]):
-    """A list that filters as one types. `options` has each answer's label. With `takes_text`, any text is an answer."""
+    """A list that filters as one types. `options` has each answer's label. With `takes_text`, any text is an answer.
+
+    Without `is_highlighted`, Enter takes nothing until the operator has typed or moved to a row.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "step(1)", "Move", key_display="↑↓"),
@@ -113,16 +116,17 @@ class Choose(Dialog[str]):
         meanings: Mapping[str, str] | None = None,
         *,
         takes_text: bool = False,
+        is_highlighted: bool = True,
     ) -> None:
         super().__init__(question)
         self._options, self._meanings, self._takes_text = options, dict(meanings or {}), takes_text
+        self._is_highlighted = is_highlighted
         self._listed: list[str] = []
         self._typed: str | None = None
 
     def body(self) -> ComposeResult:
         yield from super().body()
-        hint = "Type a value, or choose below" if self._takes_text else "Type to filter"
-        yield Input(placeholder=hint, compact=True, select_on_focus=False)
+        yield Input(placeholder=self.hint(), compact=True, select_on_focus=False)
         options = OptionList(compact=True)
         options.can_focus = False  # what is typed always goes to the filter
         yield options
@@ -148,8 +152,13 @@ class Choose(Dialog[str]):
     def action_step(self, change: int) -> None:
         options, count = self.query_one(OptionList), len(self._listed)
         if count:
-            row = (options.highlighted or 0) + change
+            row = 0 if options.highlighted is None else options.highlighted + change
             options.highlighted = row % count if abs(change) == 1 else min(max(row, 0), count - 1)
+
+    def hint(self) -> str:
+        if not self._takes_text:
+            return "Type to filter"
+        return "Type a value, or choose below" if self._options else "Type a value"
 
     def take(self, answer: str) -> None:
         self.dismiss(answer)
@@ -160,7 +169,8 @@ class Choose(Dialog[str]):
         return {typed: typed} | labels if typed and self._takes_text else labels
 
     def _highlighted(self) -> str | None:
-        return self._listed[self.query_one(OptionList).highlighted or 0] if self._listed else None
+        row = self.query_one(OptionList).highlighted
+        return None if row is None else self._listed[row]
 
     def _list(self) -> None:
         typed = self.query_one(Input).value.strip()
@@ -170,14 +180,14 @@ class Choose(Dialog[str]):
         self._typed, self._listed = typed, list(labels)[:_MOST_LISTED]
         width = min(max((cell_len(labels[answer]) for answer in self._listed), default=0), _WIDEST_LABEL)
         options.set_options(_row(labels[each], width, self._meanings.get(each, "")) for each in self._listed)
-        options.highlighted = 0 if labels else None
+        options.highlighted = 0 if labels and (typed or self._is_highlighted) else None
         self._explain()
 
     def _explain(self) -> None:
         """A row may be cut short, so the highlighted one's meaning stands whole below the list."""
-        answer = self._highlighted()
+        meaning = self._meanings.get(self._highlighted() or "", "")
         self.query_one("#meaning", Line).say(
-            "Nothing matches." if answer is None else self._meanings.get(answer, "")
+            "Nothing matches." if self._typed and not self._listed else meaning
         )
 
 

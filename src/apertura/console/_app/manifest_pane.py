@@ -12,27 +12,14 @@ from textual.timer import Timer
 from textual.widgets import TextArea
 
 from apertura.campaigns import AperturaError, Campaign, Plan
+from apertura.campaigns.listing import Entry
 from apertura.console._app.dialogs import Confirm
+from apertura.console._app.editor import Editor
 from apertura.console._app.pane import Line, Pane, plain
 
 _TYPING_PAUSE_S = 0.3
 # The editor draws its text as it is, so control codes become TOML's escapes for them.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-
-class Editor(TextArea):
-    faults: frozenset[int] = frozenset()
-
-    def mark(self, faults: frozenset[int]) -> None:
-        self.faults = faults
-        self.notify_style_update()
-        self.refresh()
-
-    def get_line(self, line_index: int) -> Text:
-        line = super().get_line(line_index)
-        if line_index in self.faults:
-            line.stylize("bold underline red")
-        return line
 
 
 class ManifestPane(Pane):
@@ -41,7 +28,13 @@ class ManifestPane(Pane):
         Binding("ctrl+s", "save", "Save", tooltip="Write the manifest"),
         Binding("ctrl+r", "revert", "Revert", tooltip="Drop the edits and read the file again"),
         Binding("ctrl+g", "to_error", "To error", tooltip="Move to the first line with an error"),
-        Binding("escape", "leave", "Leave editor", tooltip="Then 1 to 5 switch tabs again"),
+        Binding(
+            "escape",
+            "leave",
+            "Leave",
+            key_display="esc",
+            tooltip="Leave the editor, so that 1 to 5 switch tabs again",
+        ),
     ]
 
     def compose(self) -> ComposeResult:
@@ -49,7 +42,7 @@ class ManifestPane(Pane):
         self._shown: Campaign | None = None
         self._timer: Timer | None = None
         self._version = 0
-        yield Editor(show_line_numbers=True, soft_wrap=False, highlight_cursor_line=False)
+        yield Editor()
         with VerticalScroll(id="report"):
             yield Line(id="plan")
         yield Line(id="message")
@@ -68,16 +61,41 @@ class ManifestPane(Pane):
             text = ""
             self.complain(str(error))
         if editor.text != text:
-            editor.load_text(text)
+            with editor.prevent(TextArea.Changed):
+                editor.load_text(text)
         editor.read_only = self._shown is None
+        self._say_if_edited()
         editor.focus()
         self._check()
+
+    def observe(self, entry: Entry | None) -> None:
+        """Follow an edit made outside. If there are edits here too, both are kept, and saving asks."""
+        if (campaign := self._shown) is None:
+            return
+        known = self._drafts[campaign.folder][0]
+
+        def compare(on_disk: str) -> None:
+            if campaign is not self._shown or on_disk == known:
+                return
+            editor = self.query_one(Editor)
+            if self._drafts[campaign.folder][0] != known or on_disk == editor.text:  # it was saved from here
+                return
+            if editor.text != known:
+                self.complain("The file was changed outside. Ctrl+r reads it, and ctrl+s writes over it.")
+                return
+            self._drafts[campaign.folder], place = (on_disk, on_disk), editor.cursor_location
+            with editor.prevent(TextArea.Changed):
+                editor.load_text(on_disk)
+            editor.move_cursor(editor.clamp_visitable(place))
+            self.line("message").say("The file was changed outside, and has been read again.", "green")
+            self._check()
+
+        self.work(lambda: _read(campaign), compare, is_poll=True)
 
     def on_text_area_changed(self, event: TextArea.Changed) -> None:
         if self._shown:
             self._drafts[self._shown.folder] = self._drafts[self._shown.folder][0], event.text_area.text
-            is_edited = self._shown.folder in self.unsaved()
-            self.line("message").say("Not saved." if is_edited else "", "dark_orange3")
+            self._say_if_edited()
             self._version += 1
             if self._timer:
                 self._timer.stop()
@@ -121,6 +139,12 @@ class ManifestPane(Pane):
 
     def action_leave(self) -> None:
         self.focus()
+
+    def _say_if_edited(self) -> None:
+        if self._shown:
+            self.line("message").say(
+                "Not saved." if self._shown.folder in self.unsaved() else "", "dark_orange3"
+            )
 
     def _check(self) -> None:
         if (campaign := self._shown) is None:

@@ -11,9 +11,18 @@ from apertura.campaigns import AperturaError, Campaign, InputError, OperatorNeed
 from apertura.campaigns.listing import Entry
 from apertura.campaigns.views import Browser, CurveView, MapView, Selection
 from apertura.console._app import dialogs
+from apertura.console._app.files import ChooseFile, ChooseNewFile
 from apertura.console._app.results.curve_cursor import CurveCursor
 from apertura.console._app.results.map_cursor import MapCursor
 from apertura.console._app.results.state import PREDICTION, ResultsState
+from apertura.console._app.settings import ask_setting
+
+_FORMATS = {
+    ".png": "A picture of what is shown.",
+    ".pdf": "A vector figure, for print.",
+    ".svg": "A vector figure, to edit.",
+    ".csv": "The numbers, as a table.",
+}
 
 
 class ResultsWork(ResultsState):
@@ -21,6 +30,7 @@ class ResultsWork(ResultsState):
 
     def action_compare(self) -> None:
         def named(name: str | None) -> None:
+            name = name and Path(name).as_posix()
             if name in dishes:  # two dishes are compared by their surfaces, and nothing is stored
                 self._result, self._view, self._other = "surface", 0, dishes[name]
                 self._select(component=None)
@@ -37,29 +47,15 @@ class ResultsWork(ResultsState):
         meanings = {name: entry.title for name, entry in others.items()} | {
             str(PREDICTION): "the manifest's [model]"
         }
-        question = "Compare with: choose, or type the path of a campaign or a pattern file"
-        self.app.push_screen(
-            dialogs.Choose(question, {name: name for name in meanings}, meanings, takes_text=True), named
-        )
+        question = "Compare with which campaign or pattern file?"
+        self.app.push_screen(ChooseFile(question, campaign.folder, meanings), named)
 
     def action_setting(self) -> None:
-        if (campaign := self.campaign) is None:
-            return
+        def change(key: str, value: str) -> None:
+            self._run(lambda campaign: campaign.set_key(key, value))
 
-        def ask(keys: list[str]) -> None:
-            self.app.push_screen(
-                dialogs.Ask("key = value; the right arrow completes a key", "", [f"{k} = " for k in keys]),
-                change,
-            )
-
-        def change(line: str | None) -> None:
-            key, equals, value = (line or "").partition("=")
-            if line and not equals:
-                self.complain("Write it as key = value.")
-            elif line:
-                self._run(lambda campaign: campaign.set_key(key.strip(), value))
-
-        self.work(campaign.known_keys, ask)
+        if self.campaign:
+            ask_setting(self, self.campaign, change)
 
     def action_run(self) -> None:
         self._run(lambda campaign: None)
@@ -131,8 +127,13 @@ class ResultsWork(ResultsState):
             elif name:
                 write(target)
 
-        question = "File, from the campaign's folder: .png, .pdf, .csv and so on; .html for the report"
-        self.app.push_screen(dialogs.Ask(question, f"{loaded.name}.png"), named)
+        offers = {loaded.name + suffix: about for suffix, about in _FORMATS.items()}
+        offers["report.html"] = "Every result on one page, for a browser."
+        for name in offers:
+            if os.path.lexists(campaign.folder / name):
+                offers[name] += " This file exists."
+        question = "Export to which file, in the campaign's folder? The extension picks the format."
+        self.app.push_screen(ChooseNewFile(question, offers), named)
 
     def _as_shown(self, selection: Selection) -> Selection:
         """Return the selection with the zoom and the markers of the plot in view."""
