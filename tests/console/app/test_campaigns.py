@@ -6,18 +6,20 @@ import pytest
 from pilots import console
 from scans import long_table, write_manifest
 
-from apertura.campaigns import Campaign, create
+from apertura.campaigns import Campaign, ScanControl, create
 
 
-async def test_an_empty_folder_offers_the_demo(tmp_path):
+async def test_an_empty_folder_offers_the_demo(tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(ScanControl, "resume", lambda scan: started.append(scan._channel.folder.parents[1]))
     async with console(tmp_path) as operator:
         await operator.sees("Press d for a demo")
         for tab in "2", "f4", "4", "5", "1":
             await operator.type(tab)
-        await operator.type("d", sees="Complete.")
-        await operator.type("1", sees="planar planar ready 100%")
+        await operator.type("d", sees="0/1,576")
+        assert started == [tmp_path / "planar"]
+        await operator.type("1", sees="dish reflector new 0% planar planar new 0%")
         assert operator.app.listing.query_one("DataTable").cursor_row == 1
-        await operator.sees("dish reflector new 0%", "sidelobes")
 
 
 async def test_new_and_copy(tmp_path):
@@ -92,6 +94,7 @@ async def test_help_and_the_palette(folder):
 async def test_every_tab_through_resizes_and_themes(folder):
     Campaign(folder).run()
     async with console(folder) as operator:
+        await operator.sees("planar ready", "directivity about")
         for size, theme in ((200, 60), "textual-light"), ((12, 4), "ansi-dark"), ((80, 24), "textual-dark"):
             operator.app.theme = theme
             await operator.pilot.resize_terminal(*size)

@@ -17,9 +17,12 @@ from apertura.console._app.bars import KeyBar
 from apertura.console._app.pane import Line, plain
 
 _Answer = TypeVar("_Answer")
-_WIDEST_LABEL = 34
+_WIDEST_LABEL = 38
 _MOST_LISTED = 300
 _PAGE = 10
+_TEXT_WIDTH = 70
+_OTHER_LINES = 8  # the border, the filter, the meaning and the buttons
+MOST_ROWS = 24
 
 
 class Dialog(ModalScreen[_Answer | None]):
@@ -134,6 +137,9 @@ class Choose(Dialog[str]):
 
     def on_mount(self) -> None:
         self._list()
+        # The box fits a short list, and keeps its size while the list is filtered.
+        lines = sum(len(line) // _TEXT_WIDTH + 1 for line in self._question.split("\n"))
+        self.query_one(".dialog").styles.max_height = lines + self.rows() + _OTHER_LINES
 
     def on_input_changed(self) -> None:
         self._list()
@@ -154,6 +160,9 @@ class Choose(Dialog[str]):
         if count:
             row = 0 if options.highlighted is None else options.highlighted + change
             options.highlighted = row % count if abs(change) == 1 else min(max(row, 0), count - 1)
+
+    def rows(self) -> int:
+        return min(len(self._options) + self._takes_text, MOST_ROWS)
 
     def hint(self) -> str:
         if not self._takes_text:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from textual.widgets import Input
 
-from apertura.console._app.dialogs import Choose, filtered
+from apertura.console._app.dialogs import MOST_ROWS, Choose, filtered
 
 
 class ChooseFile(Choose):
@@ -37,6 +37,9 @@ class ChooseFile(Choose):
         if typed in labels:
             return {typed: labels[typed]} | labels
         return labels or {typed: typed}
+
+    def rows(self) -> int:
+        return MOST_ROWS
 
     def hint(self) -> str:
         return "Type to filter, or type a path"

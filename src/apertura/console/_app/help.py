@@ -8,7 +8,7 @@ from apertura.console._app.bars import key_name
 from apertura.console._app.dialogs import TextDialog
 from apertura.console._app.pane import Pane
 
-_WIDTH = 73  # inside a dialog on 80 columns
+_WIDTH = 75  # inside a dialog on 80 columns
 _EVERYWHERE = [
     ("ctrl+k", "HALT", "Stop all motion now, and turn RF off"),
     ("ctrl+t", "Attend", "Go to the scan that needs you"),

@@ -96,7 +96,7 @@ class Import:
     def _run(self, campaign: Campaign) -> None:
         def failed(why: str) -> None:
             self._show(campaign, "campaigns")
-            self._pane.complain(f"{why}\nThe campaign is made. Correct its manifest on tab 2.")
+            self._pane.complain(f"{why}\nThe campaign is made, and its manifest is on tab 2.")
 
         self._pane.work(
             lambda: campaign.run(progress=self._progress),
