@@ -26,6 +26,8 @@ class ScannerJog:
         self.names, self.referenced = keys.axes, False
         self.signs: Real = keys.signs  # which way each axis runs when the operator means right and up
         self.homing_question = homing_question(keys)
+        travel = {str(axis): ends for axis, ends in keys.travel_mm.items()}
+        self.limits: list[tuple[float, float]] = [travel[axis] for axis in self.names]
         self._offset: Real = np.zeros(len(self.names))
 
     def position(self) -> Real:
@@ -39,12 +41,11 @@ class ScannerJog:
     def move_to(self, target: Real) -> None:
         step = target - self.position()
         if self.referenced:
-            travel = {str(axis): ends for axis, ends in self._keys.travel_mm.items()}
-            _refuse_outside(self, target, [travel[axis] for axis in self.names])
+            _refuse_outside(self, target)
         elif np.abs(step).max() > _LONGEST_BLIND_STEP_MM + 0.02:
             raise InputError(
                 "The limits are not known until you home or set the origin: "
-                f"step {_LONGEST_BLIND_STEP_MM:g} mm or less."
+                f"move {_LONGEST_BLIND_STEP_MM:g} mm or less."
             )
         else:
             self._driver.use_unhomed()
@@ -85,19 +86,21 @@ class MountJog:
         self._driver, self._keys, self._source = driver, keys, source_deg
         self.signs: Real = np.ones(2)
         self.homing_question = "Slew the dish to the source?"
-        self._limits = np.degrees(list(narrower_limits(driver, keys).values())).round(9).tolist()
+        self.limits: list[tuple[float, float]] = (
+            np.degrees(list(narrower_limits(driver, keys).values())).round(9).tolist()
+        )
 
     def position(self) -> Real:
         return np.degrees(self._driver.position())
 
     def move_to(self, target: Real) -> None:
-        _refuse_outside(self, target, self._limits)
+        _refuse_outside(self, target)
         route = Route(np.radians([self.position(), target]), np.zeros(2, int), np.zeros(2, bool), 0, {})
         MountPositioner(self._driver, self._keys, route).go(1)
 
     def home(self) -> None:
         """A mount needs no homing, so this goes to the source, by the nearest turn of azimuth that is allowed."""
-        low, high = self._limits[0]
+        low, high = self.limits[0]
         azimuth, elevation = self._source
         turns = [turned for n in range(-2, 3) if low <= (turned := azimuth + 360 * n) <= high]
         here = self.position()[0]
@@ -115,8 +118,8 @@ class MountJog:
 Jog: TypeAlias = ScannerJog | MountJog
 
 
-def _refuse_outside(jog: Jog, target: Real, limits: list[tuple[float, float]]) -> None:
-    for name, value, (low, high) in zip(jog.names, target, limits, strict=True):
+def _refuse_outside(jog: Jog, target: Real) -> None:
+    for name, value, (low, high) in zip(jog.names, target, jog.limits, strict=True):
         if not low - 1e-6 <= value <= high + 1e-6:
             raise InputError(
                 f"{name} = {value:.2f} {jog.unit} is outside the limits of {low:g} to {high:g}. Nothing moved."

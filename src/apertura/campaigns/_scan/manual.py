@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
@@ -28,7 +28,8 @@ class ManualBench:
 
     - `axes` names the positioner's axes. `position` is along them in `unit` (mm or deg), or None if not known.
     - `steps` are sizes of a jog that suit the positioner, in `unit`.
-    - `reading` is the latest complex level at `frequency_hz`, or None.
+    - `reading` is the latest complex level at `frequency_hz`, or None. `peak` is the strongest since `reset_peak`.
+    - `limits` has the lowest and the highest position of each axis. They hold once there is a reference.
     - `rf_on` and `rf_is_switchable` describe the analyser's source.
     - `links` has each device's identity by its role, and `traffic` the latest lines sent and received.
     - `homing_question` says what `home` will move. Ask it first.
@@ -39,6 +40,7 @@ class ManualBench:
         self.traffic: deque[str] = deque(maxlen=_LOG_LINES)
         self.position: Real | None = None
         self.reading: complex | None = None
+        self.peak: complex | None = None
         self.rf_on = self._making_safe = False
         live = read_scan()
         bench, sweep = live.free_bench(), at_middle_frequency(live.plan.sweep)
@@ -53,7 +55,7 @@ class ManualBench:
             self.links = {"analyser": str(found["identity"]), live.plan.role: devices.mover.connect()}
             self._jog = devices.by_hand()
             self.axes, self.unit, self.steps = self._jog.names, self._jog.unit, self._jog.steps
-            self.homing_question = self._jog.homing_question
+            self.limits, self.homing_question = self._jog.limits, self._jog.homing_question
             self._locate()
             self._stack = stack.pop_all()
 
@@ -66,6 +68,14 @@ class ManualBench:
         """Move by these distances in `unit`, as seen from behind the probe. A move past a limit is refused."""
         with self._working():
             self._jog.move_to(self._jog.position() + self._jog.signs * [right, up])
+
+    def go_to(self, position: Sequence[float]) -> None:
+        """Move to this position along `axes`, in `unit`. The limits are those of `jog`."""
+        target = np.array(position, float)
+        if target.shape != (len(self.axes),) or not np.isfinite(target).all():
+            raise InputError(f"A position needs a finite number for each of {' and '.join(self.axes)}.")
+        with self._working():
+            self._jog.move_to(target)
 
     def home(self) -> None:
         """Home a scanner, or point a mount at its source."""
@@ -96,7 +106,12 @@ class ManualBench:
         """Return the complex level. This turns RF on, and leaves it on."""
         with self._working():
             self.reading = complex(self._receiver.measure()[0, 0])
+            self.peak = max(self.reading, self.peak or 0, key=abs)
             return self.reading
+
+    def reset_peak(self) -> None:
+        """Forget the strongest reading. Any thread may call this."""
+        self.peak = None
 
     def rf_off(self) -> None:
         """Turn RF off, over a new link if the old one fails."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, ClassVar
 
-import numpy as np
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -12,8 +12,9 @@ from textual.binding import Binding, BindingType
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.bench import ManualBench, connect, latest_activity
 from apertura.campaigns.listing import Entry
-from apertura.console._app.dialogs import Confirm
+from apertura.console._app.dialogs import Ask, Confirm
 from apertura.console._app.drawing import Drawing
+from apertura.console._app.meter import draw_meter, level_db, level_in_words
 from apertura.console._app.pane import Line, Pane, why_no_devices
 from apertura.console._draw.picture import DIM, Picture, words
 
@@ -26,18 +27,41 @@ class BenchPane(Pane):
         "from behind it. After homing, the origin is written to the manifest; without, this spot is taken to be "
         "the manifest's centre. A scan started from here goes on from that reference."
     )
+    DEFAULT_CSS = """
+    BenchPane #position { margin-bottom: 1; }
+    BenchPane #traffic, BenchPane.-traffic #meter { display: none; }
+    BenchPane.-traffic #traffic { display: block; border-top: solid $panel; }
+    """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("c", "connect", "Connect", tooltip="Connect to the devices, or let them go"),
         Binding("left", "jog(-1, 0)", "Jog", key_display="←↑↓→", tooltip="Move by one step"),
         Binding("right", "jog(1, 0)", show=False),
         Binding("up", "jog(0, 1)", show=False),
         Binding("down", "jog(0, -1)", show=False),
-        Binding("plus,equals_sign", "step(1)", "Step", key_display="+-", tooltip="A larger or smaller step"),
+        Binding(
+            "plus,equals_sign",
+            "step(1)",
+            "Step",
+            show=False,
+            key_display="+-",
+            tooltip="A larger or smaller step",
+        ),
         Binding("minus", "step(-1)", show=False),
+        Binding("g", "go_to", "Go to", tooltip="Move to a position that you type"),
         Binding("h", "home", "Home", tooltip="Home the scanner, or point the dish at its source"),
         Binding("o", "origin", "Origin", tooltip="Take this spot as the centre"),
         Binding("l", "level", "Level", tooltip="Turn RF and the live level on or off"),
         Binding("p", "peak", "Peak", tooltip="Search for the strongest signal, from this step down"),
+        Binding(
+            "r", "reset_peak", "Reset", show=False, tooltip="Forget the highest level that the bar holds"
+        ),
+        Binding(
+            "t",
+            "traffic",
+            "Traffic",
+            show=False,
+            tooltip="The lines to and from the devices, in place of the level",
+        ),
     ]
 
     def compose(self) -> ComposeResult:
@@ -45,12 +69,17 @@ class BenchPane(Pane):
         self._owner: Campaign | None = None
         self._thread = ThreadPoolExecutor(1, "bench")  # the devices take one thing at a time
         self._step, self._pending, self._reading = 2, 0, False
+        self._halts = 0
+        self._meter_shows: tuple[complex | None, complex | None] | None = None
         yield Line(id="links")
+        yield Line(id="hint")
         yield Line(id="position")
-        yield Line(id="message")
+        yield Drawing("meter")
         yield Drawing("traffic")
+        yield Line(id="message")
 
     def on_mount(self) -> None:
+        self.line("message").styles.min_height = 2  # so that the meter keeps its place
         self.set_interval(_READ_EVERY_S, self._read_level)
 
     def shut_down(self) -> None:
@@ -64,6 +93,7 @@ class BenchPane(Pane):
     def halt(self) -> Callable[[], str]:
         """Returns a function that waits for the halt, and says what went wrong."""
         self._reading = False
+        self._halts += 1
         if (bench := self.bench) is None:
             return lambda: ""
         bench.request_halt()
@@ -86,7 +116,8 @@ class BenchPane(Pane):
         self.work(release, failed=failed, on=self._thread)
 
     def observe(self, entry: Entry | None) -> None:
-        bench, lines = self.bench, []
+        bench, campaign = self.bench, self.campaign
+        self._show_level(bench)
         if bench and self._owner:
             other = (
                 "" if entry and entry.folder == self._owner.folder else f" (held for {self._owner.folder})"
@@ -94,24 +125,35 @@ class BenchPane(Pane):
             self.line("links").say(
                 "\n".join(f"{role}: {identity}{other}" for role, identity in bench.links.items())
             )
-            self.line("position").say(self._readout(bench))
-            lines = list(bench.traffic)
-        elif entry and entry.scan and entry.scan.running and self.campaign:
+            self._show_activity(list(bench.traffic), self._readout(bench))
+        elif entry and entry.scan and entry.scan.running and campaign:
             held = (
                 f"{role}: {found['identity']} (held by the scan)"
                 for role, found in entry.scan.instruments.items()
             )
             self.line("links").say("\n".join(held))
-            lines, position = latest_activity(self.campaign)
-            self.line("position").say(position, "bold")
+            self.work(lambda: latest_activity(campaign), lambda found: self._show_activity(*found))
         else:
             self.line("links").say(
                 "Not connected. Press c." if entry and entry.scan else why_no_devices(entry)
             )
-            self.line("position").say("")
-        self.query_one(Drawing).draw(
-            lambda width, height, depth: Picture([words(line, DIM) for line in lines[-height:]])
-        )
+            self._show_activity([], "")
+
+    def _show_activity(self, traffic: list[str], position: str | Text) -> None:
+        shows_traffic = self.has_class("-traffic")
+        hint = f"Press t to {'hide' if shows_traffic else 'see'} the traffic."
+        self.line("hint").say(hint if traffic else "", "dim")
+        self.line("position").say(position, "bold")
+        if shows_traffic:
+            self.query_one("#traffic", Drawing).draw(
+                lambda width, height, depth: Picture([words(line, DIM) for line in traffic[-height:]])
+            )
+
+    def _show_level(self, bench: ManualBench | None) -> None:
+        levels = (bench.reading, bench.peak) if bench else None
+        if levels != self._meter_shows:
+            self._meter_shows = levels
+            self.query_one("#meter", Drawing).draw(partial(draw_meter, *levels) if levels else None)
 
     def action_connect(self) -> None:
         campaign, self._reading = self.campaign, False
@@ -129,6 +171,36 @@ class BenchPane(Pane):
         if (bench := self._connected()) and self._pending <= self._reading:
             step = bench.steps[self._step]
             self._submit(lambda: bench.jog(right * step, up * step), "Moving...")
+
+    def action_go_to(self) -> None:
+        if (bench := self._connected()) is None:
+            return
+        halts = self._halts
+
+        def go(answer: str | None) -> None:
+            if answer is None:
+                return
+            if self._halts != halts:  # an Enter must not set something moving again
+                self.complain("The bench was halted, so nothing moved. Press g again.")
+            elif (target := _numbers(answer)) and len(target) == len(bench.axes):
+                self._submit(lambda: bench.go_to(target), "Moving... Ctrl+k halts.")
+            else:
+                self.complain(
+                    f"Give {' and '.join(bench.axes)} in {bench.unit} with a space between them, such as 120 45.5. "
+                    "Nothing moved."
+                )
+
+        here = "" if bench.position is None else " ".join(f"{value:.2f}" for value in bench.position)
+        self.app.push_screen(Ask(_go_to_question(bench), here), go)
+
+    def action_reset_peak(self) -> None:
+        if bench := self._connected():
+            bench.reset_peak()
+            self.observe(self.frame.entry)
+
+    def action_traffic(self) -> None:
+        self.toggle_class("-traffic")
+        self.observe(self.frame.entry)
 
     def action_step(self, change: int) -> None:
         if bench := self._connected():
@@ -170,6 +242,8 @@ class BenchPane(Pane):
     def _read_level(self) -> None:
         if self._reading and self.bench and not self._pending:
             self._submit(self.bench.read, None, None)
+        elif self._pending and self.display:
+            self.observe(self.frame.entry)  # a peak search reads as it goes
 
     def _submit(self, job: Callable[[], Any], doing: str | None = "", done: str | None = "") -> None:
         def ended(message: str | None, failed: bool = False) -> None:
@@ -204,15 +278,33 @@ class BenchPane(Pane):
                 for name, value in zip(bench.axes, bench.position, strict=True)
             )
         )
-        level = "off (press l)"
-        if bench.reading is not None:
-            level_db = 20 * np.log10(max(abs(bench.reading), 1e-15))
-            level = f"{level_db:.2f} dB, {np.angle(bench.reading, True):+.1f} deg"
-            level += f" at {bench.frequency_hz / 1e9:g} GHz"
-        blind = "" if bench.has_reference else "   no reference: limits unknown"
+        reading, peak, level = bench.reading, bench.peak, "off (press l)"
+        if reading is not None:
+            level = f"{level_in_words(reading)} at {bench.frequency_hz / 1e9:g} GHz"
+        if peak is not None:
+            level += f"   peak hold {level_db(peak):.2f} dB (r resets)"
+        blind = "" if bench.has_reference else "   no reference"
         return Text.assemble(
             (at, "bold"),
-            f"   step {bench.steps[self._step]:g} {bench.unit}",
+            f"   step {bench.steps[self._step]:g} {bench.unit} (+ -)",
             (blind, "dark_orange3"),
             f"\nLevel: {level}",
         )
+
+
+def _go_to_question(bench: ManualBench) -> str:
+    question = f"Go to which {' and '.join(bench.axes)}, in {bench.unit}?"
+    if not bench.has_reference:
+        return f"{question}\nThe limits are not known yet, so only a short move is allowed."
+    spans = (
+        f"{name} {low:g} to {high:g}" for name, (low, high) in zip(bench.axes, bench.limits, strict=True)
+    )
+    return f"{question}\nLimits: {', '.join(spans)}. Both axes move at once."
+
+
+def _numbers(text: str) -> list[float]:
+    """Return the numbers, or none if a word is not one. A comma alone does not part them: 110,5 may mean 110.5."""
+    try:
+        return [float(word.removesuffix(",")) for word in text.split()]
+    except ValueError:
+        return []
