@@ -18,11 +18,12 @@ from apertura.campaigns._scan.exercise.record import ExerciseRecord, ExerciseSte
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Devices
 from apertura.campaigns._scan.manual import ManualBench
-from apertura.campaigns._scan.watch import ScanWatch
+from apertura.campaigns._scan.watch import LatestPoint, ScanWatch
 
 __all__ = [
     "ExerciseRecord",
     "ExerciseStep",
+    "LatestPoint",
     "ManualBench",
     "Operator",
     "ScanWatch",

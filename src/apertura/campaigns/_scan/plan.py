@@ -48,6 +48,9 @@ class ScanPlan(Protocol):
     def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
         """Return where `positions[point, axis]` lie on the live map."""
 
+    def place(self, journal: Journal, position: Real) -> dict[str, float]:
+        """Return a stored position as the operator knows it: by the names of its axes, in mm or degrees."""
+
     def quick_look(self, journal: Journal, frequency_index: int) -> Page:
         """Return a rough form of the main result, from the points so far."""
 

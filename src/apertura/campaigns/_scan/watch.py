@@ -1,5 +1,7 @@
 """A scan as it fills in. Only new points are read, so watching costs the same at the end as at the start."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
@@ -14,6 +16,19 @@ _RANGE_DB = 50.0
 _SCALE_STEP_DB = 5.0
 
 
+@dataclass(frozen=True)
+class LatestPoint:
+    """`position` is by axis, in `unit`: x and y from the scan's centre in mm, or a mount's az and el in deg.
+
+    `orientation` is the probe's, "x" or "y", and empty for a dish. `reading` is the complex level.
+    """
+
+    position: dict[str, float]
+    unit: str
+    orientation: str
+    reading: complex
+
+
 class ScanWatch:
     """The points of the probe's present orientation, at `frequency_hz`. Get one from `watch`."""
 
@@ -26,6 +41,8 @@ class ScanWatch:
         self._read, self._read_again, self._orientation = 0, 0, -1
         self._sweep: Complex = np.zeros(0, complex)
         self._returns: list[complex] = []  # the first and the latest
+        self._latest: LatestPoint | None = None
+        self._latest_s = -np.inf
 
     def catch_up(self) -> bool:
         """Read the points that were stored since the last call. Return whether there were any."""
@@ -37,7 +54,10 @@ class ScanWatch:
                 self._orientation, self._returns = orientation, []
                 self._field[:] = np.nan
             self._add(journal, points)
+            self._note_latest(journal, points)
         self._add(journal, again[~again["is_return"]])
+        if again.size and again["time_s"][-1] > self._latest_s:
+            self._note_latest(journal, again)
         self._read, self._read_again = journal.reached, self._read_again + again.size
         return fresh
 
@@ -52,6 +72,22 @@ class ScanWatch:
         row, column = (np.abs(at[:, None] - axis).argmin(axis=1) for at, axis in ((y, self._y), (x, self._x)))
         self._field[row, column] = values[kept]
 
+    def _note_latest(self, journal: Journal, points: Records) -> None:
+        if not points.size:
+            return
+        plan, point = self._plan, points[-1]
+        self._latest_s = float(point["time_s"])
+        self._latest = LatestPoint(
+            position=plan.place(journal, point["position"]),
+            unit="mm" if plan.role == "scanner" else "deg",
+            orientation=plan.scan_names[point["orientation"]] if len(plan.scan_names) > 1 else "",
+            reading=complex(point["values"][0, self._index]),
+        )
+
+    def latest(self) -> LatestPoint | None:
+        """Return the point that was measured last, or None before the first."""
+        return self._latest
+
     def maps(self) -> list[MapView]:
         """Return the amplitude and the phase, with NaN where there is no point yet."""
         level, axes = decibels(self._field), (*self._labels, self._x, self._y)
@@ -59,6 +95,11 @@ class ScanWatch:
             MapView("Amplitude", *axes, level, "dB", _limits(level)),
             MapView("Phase", *axes, np.degrees(np.angle(self._field)), "deg", (-180, 180), "phase"),
         ]
+
+    @property
+    def has_sweep(self) -> bool:
+        """Whether the scan measures more than one frequency."""
+        return self._plan.sweep.points > 1
 
     def sweep(self) -> CurveView | None:
         """Return the latest point's sweep, or None for a single frequency."""

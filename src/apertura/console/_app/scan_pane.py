@@ -2,21 +2,30 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import Container, Horizontal
 
 from apertura.campaigns import AperturaError, Campaign, ScanStatus
-from apertura.campaigns.bench import ScanWatch, watch
+from apertura.campaigns.bench import LatestPoint, ScanWatch, watch
 from apertura.campaigns.listing import Entry
-from apertura.campaigns.views import Page, Plot, TableView
+from apertura.campaigns.views import MapView, Page
 from apertura.console._app.dialogs import Confirm
-from apertura.console._app.drawing import Drawing, plot
+from apertura.console._app.drawing import Drawing, Painter, plot
+from apertura.console._app.meter import level_in_words
 from apertura.console._app.pane import Line, Pane, why_no_devices
+from apertura.console._app.turn import draw_turn
+from apertura.console._draw.heatmap import draw_map
 
 _BAR = 10
+# Rows of the terminal that the maps leave to the tabs, the banner, two lines of figures, notes and the footer.
+_OTHER_ROWS = 7
+_SWEEP_ROWS, _SWEEP_COLUMNS, _TALL_ROWS = 9, 40, 40
+_MAP_MARGIN_COLUMNS, _MAP_MARGIN_ROWS = 14, 4
+_SCALE_WIDTH = len("-180")
 _KEYS_FOR = {
     "start": "Press s to start one.",
     "resume": "Press s to continue.",
@@ -24,13 +33,28 @@ _KEYS_FOR = {
     "turn": "Then press s.",
     "reference": "Press h to home, or set the origin on the Bench tab and press s.",
 }
-_Views = list[Plot | None]
+
+
+class _Sight(NamedTuple):
+    """What the watcher's thread found."""
+
+    campaign: Campaign
+    painters: list[Painter | None]
+    tuning: str
+    latest: str
+    has_sweep: bool
 
 
 class ScanPane(Pane):
     HELP = (
         "Quitting the console, or losing SSH, leaves the scan running. Any number of consoles can watch it."
     )
+    DEFAULT_CSS = """
+    ScanPane #progress, ScanPane #latest { text-wrap: nowrap; text-overflow: ellipsis; }
+    ScanPane #plots { height: 1fr; }
+    ScanPane #turn, ScanPane.-turning #plots { display: none; }
+    ScanPane.-turning #turn { display: block; }
+    """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
             "s", "start", "Start", tooltip="Start or resume; at the prompt, say that the probe is turned"
@@ -39,7 +63,7 @@ class ScanPane(Pane):
         Binding("x", "stop", "Stop", tooltip="End after this point; it can be resumed"),
         Binding("h", "home", "Home+start", tooltip="Home the scanner, then start"),
         Binding("f", "preview", "Preview", tooltip="The far field or the surface from the points so far"),
-        Binding("w", "swap", "Sweep", tooltip="On a small screen, the sweep in place of the phase"),
+        Binding("w", "swap", "Sweep", tooltip="Where the sweep has no room, show it in place of the phase"),
         Binding("comma", "frequency(-1)", "Freq", key_display=",.", tooltip="Step through the frequencies"),
         Binding("full_stop", "frequency(1)", show=False),
     ]
@@ -50,36 +74,66 @@ class ScanPane(Pane):
         self._watched: tuple[Any, ...] = ()
         self._busy = self._previewing = False
         self._step = 0  # from the middle frequency
-        self._drift = ""
+        self._tuning = self._notice = ""
+        self._has_sweep = self._wants_sweep = False
+        self._turn = "", 0
         yield Line(id="progress")
-        yield Line(id="state")
-        with Horizontal():
-            yield Drawing("amplitude")
-            yield Drawing("phase")
+        yield Line(id="latest")
+        with Container(id="plots"):
+            with Horizontal(id="maps"):
+                yield Drawing("amplitude")
+                yield Drawing("phase")
             yield Drawing("sweep")
+        yield Drawing("turn")
+        yield Line(id="state")
         yield Line(id="message")
+
+    def on_resize(self) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """Size the maps by the terminal alone, so that a note or the banner does not change them."""
+        columns, rows = self.app.size
+        rows -= _OTHER_ROWS
+        square_map_columns = 2 * (rows - _MAP_MARGIN_ROWS) + _MAP_MARGIN_COLUMNS
+        shows_sweep = self._has_sweep and not self._previewing
+        is_beside = shows_sweep and columns >= 2 * square_map_columns + _SWEEP_COLUMNS
+        is_below = shows_sweep and not is_beside and rows >= _TALL_ROWS
+        is_swapped = shows_sweep and self._wants_sweep and not (is_beside or is_below)
+        map_columns = square_map_columns if is_beside else columns // 2
+
+        maps, phase, sweep = (self.query_one(f"#{name}") for name in ("maps", "phase", "sweep"))
+        self.query_one("#plots").styles.layout = "vertical" if is_below else "horizontal"
+        maps.styles.width = map_columns if is_swapped else 2 * map_columns
+        maps.styles.height = rows - _SWEEP_ROWS if is_below else "1fr"
+        maps.styles.max_height = rows
+        phase.display, sweep.display = not is_swapped, is_beside or is_below or is_swapped
 
     def enter(self) -> None:
         self._watched, self._previewing = (), False
+        self._arrange()
         self.line("message").say("")
         self.focus()
         if campaign := self.campaign:
             self.work(campaign.scan.homing_notice, self._caution, failed=lambda message: None)
 
     def _caution(self, notice: str) -> None:
+        self._notice = notice
         if notice:
             self.line("message").say(notice, "dark_orange3")
 
     def observe(self, entry: Entry | None) -> None:
         status, campaign = entry.scan if entry else None, self.campaign
         self.line("progress").say(
-            _progress(status) + self._drift if status else why_no_devices(entry), "bold"
+            _progress(status) + self._tuning if status else why_no_devices(entry), "bold"
         )
-        self.line("state").say(
-            _advice(status) if status else "",
-            "bold dark_orange3" if status and status.state == "waiting" else "",
-        )
+        advice = _advice(status) if status else ""
+        self.line("state").say(advice, "bold dark_orange3" if status and status.state == "waiting" else "")
+        if status and status.state == "measuring" and self.line("message").text.plain == self._notice:
+            self.line("message").say("")  # the homing is over
+        self._show_turn(status)
         if not (status and campaign):
+            self.line("latest").say("")
             self._show([None] * 3)
         elif not self._busy and not self._previewing:
             self._busy = True
@@ -114,28 +168,32 @@ class ScanPane(Pane):
         self._after_this_point("Stopping", lambda campaign: campaign.scan.stop())
 
     def action_swap(self) -> None:
-        self.toggle_class("-sweep")
+        self._wants_sweep = not self._wants_sweep
+        self._arrange()
 
     def action_frequency(self, change: int) -> None:
         self._step, self._previewing = self._step + change, False
+        self._arrange()
         self.observe(self.frame.entry)
 
     def action_preview(self) -> None:
         self._previewing = not self._previewing
         if not self._previewing:
             self._watched = ()  # so that the maps are drawn again
+        self._arrange()
+        self.observe(self.frame.entry)
 
         def show(page: Page) -> None:
             if self._previewing:
-                self._show(
-                    [*(view for view in page.views if not isinstance(view, TableView)), None, None][:3]
-                )
+                first, second, *_ = *map(plot, page.plots), None, None
+                self._show([first, second, None])
                 self.line("message").say(
                     f"{page.title}, from the points so far. Press f to go back.", "dark_orange3"
                 )
 
         def refused(message: str) -> None:
             self._previewing = False
+            self._arrange()
             self.complain(f"No preview yet: {message}")
 
         self.line("message").say("Working on the preview..." if self._previewing else "")
@@ -168,7 +226,7 @@ class ScanPane(Pane):
             self.line("message").say("")
             self.work(lambda: ask(campaign), lambda _: self.frame.poll())
 
-    def _look(self, campaign: Campaign) -> _Views | None:
+    def _look(self, campaign: Campaign) -> _Sight | None:
         """In the watcher's thread. None if nothing is new."""
         key = campaign.folder, campaign.manifest_path.stat().st_mtime_ns, self._step
         fresh = key != self._watched or self._watch is None
@@ -178,23 +236,58 @@ class ScanPane(Pane):
         if not (self._watch.catch_up() or fresh):
             return None
         hertz, drift = self._watch.frequency_hz, self._watch.drift()
-        self._drift = f"  {hertz / 1e9:.6g} GHz" + (
-            "  drift {:+.2f} dB {:+.1f} deg".format(*drift) if drift else ""
-        )
-        return [*self._watch.maps(), self._watch.sweep()]
+        tuning = f"  {hertz / 1e9:.6g} GHz"
+        if drift:
+            tuning += "  drift {:+.2f} dB {:+.1f} deg".format(*drift)
+        sweep = self._watch.sweep()
+        painters = [*map(_live_map, self._watch.maps()), plot(sweep) if sweep else None]
+        return _Sight(campaign, painters, tuning, _in_words(self._watch.latest()), self._watch.has_sweep)
 
-    def _looked(self, views: _Views | None) -> None:
+    def _looked(self, sight: _Sight | None) -> None:
         self._busy = False
-        if views and not self._previewing:
-            self._show(views)
+        if sight is None:
+            return
+        if sight.campaign is not self.campaign:
+            self._watched = ()
+            return
+        self._tuning = sight.tuning
+        if sight.has_sweep != self._has_sweep:
+            self._has_sweep = sight.has_sweep
+            self._arrange()
+        self.line("latest").say(sight.latest)
+        if (entry := self.frame.entry) and entry.scan:
+            self.line("progress").say(_progress(entry.scan) + self._tuning, "bold")
+        if not self._previewing:
+            self._show(sight.painters)
 
     def _failed(self, message: str) -> None:
         self._busy, self._watched = False, ()
         self.complain(message)
 
-    def _show(self, views: _Views) -> None:
-        for drawing, view in zip(self.query(Drawing), views, strict=True):
-            drawing.draw(plot(view) if view else None)
+    def _show(self, painters: Sequence[Painter | None]) -> None:
+        for name, painter in zip(("amplitude", "phase", "sweep"), painters, strict=True):
+            self.query_one(f"#{name}", Drawing).draw(painter)
+
+    def _show_turn(self, status: ScanStatus | None) -> None:
+        turn = (status.turn_to, status.turn_deg) if status else ("", 0)
+        self.set_class(bool(turn[0]) and not self._previewing, "-turning")
+        if turn != self._turn:
+            self._turn = turn
+            self.query_one("#turn", Drawing).draw(partial(draw_turn, *turn) if turn[0] else None)
+
+
+def _live_map(view: MapView) -> Painter:
+    return partial(draw_map, view, scale_width=_SCALE_WIDTH)
+
+
+def _in_words(point: LatestPoint | None) -> str:
+    if point is None:
+        return "No point is measured yet."
+    decimals = 2 if point.unit == "mm" else 3
+    parts = [f"{name} = {at:z7.{decimals}f} {point.unit}" for name, at in point.position.items()]
+    if point.orientation:
+        parts.append(f"probe along {point.orientation}")
+    return "   ".join([*parts, level_in_words(point.reading)])
 
 
 def _progress(status: ScanStatus) -> str:

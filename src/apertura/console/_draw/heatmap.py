@@ -19,12 +19,25 @@ _BLANK, _OUTLINE, _FIRST_SHADE, _CODES = 0, 1, 2, 128
 
 
 def draw_map(
-    view: MapView, width: int, height: int, depth: Depth, cursor: Mark | None = None, *, has_axes: bool = True
+    view: MapView,
+    width: int,
+    height: int,
+    depth: Depth,
+    cursor: Mark | None = None,
+    *,
+    has_axes: bool = True,
+    scale_width: int = 0,
 ) -> Picture:
-    """At most `height` lines of at most `width` cells. A cell is taken to be twice as tall as wide."""
+    """At most `height` lines of at most `width` cells. A cell is taken to be twice as tall as wide.
+
+    The numbers of the colour bar get `scale_width` cells at least, so that maps with different scales have one size.
+    """
     y_ticks = _ticks(view.y) if has_axes else {}
     bar_ticks = [_number(value) for value in np.linspace(*view.limits, 3)]
-    left, right = max(map(len, y_ticks.values()), default=0) + 1, max(map(len, [*bar_ticks, view.unit])) + 3
+    left, right = (
+        max(map(len, y_ticks.values()), default=0) + 1,
+        max(scale_width, *map(len, [*bar_ticks, view.unit])) + 3,
+    )
     marked = view.trusted is not None and bool((~view.trusted & np.isfinite(view.values)).any())
     aspect = _span(view.x) / _span(view.y)
     rows = max(3, min(height - (4 if has_axes else 2) - marked, round((width - left - right) / aspect / 2)))

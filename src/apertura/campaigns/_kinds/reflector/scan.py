@@ -137,11 +137,16 @@ class ReflectorScanPlan:
 
     def canvas(self) -> tuple[tuple[str, str], Real, Real]:
         axis = np.degrees(np.unique(self._offsets[~self._is_return, 0]))
-        return ("u (deg)", "v (deg)"), axis, axis
+        return ("cross-elevation (deg)", "elevation (deg)"), axis, axis
 
     def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
-        u, v = self._seen(positions)
-        return np.degrees(u), np.degrees(v)
+        """Return the offsets from the source. The rows are straight in these, and bent in u and v."""
+        azimuth, elevation = (positions - self._source).T
+        azimuth = (azimuth + np.pi) % (2 * np.pi) - np.pi
+        return np.degrees(azimuth * np.cos(positions[:, 1])), np.degrees(elevation)
+
+    def place(self, journal: Journal, position: Real) -> dict[str, float]:
+        return {"az": math.degrees(position[0]), "el": math.degrees(position[1])}
 
     def quick_look(self, journal: Journal, frequency_index: int) -> Page:
         """By the FFT method and with no panel fit. It needs the rows up to just past the source."""

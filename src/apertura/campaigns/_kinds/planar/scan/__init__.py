@@ -140,6 +140,10 @@ class PlanarScanPlan:
         x, y = (positions * 1e3 - journal.facts["bench"]["scan"]["centre_mm"]).T
         return x, y
 
+    def place(self, journal: Journal, position: Real) -> dict[str, float]:
+        x, y = self.on_canvas(journal, position)
+        return {"x": float(x), "y": float(y)}
+
     def quick_look(self, journal: Journal, frequency_index: int) -> Page:
         """Return the far field, with zeros where the probe has not been."""
         from apertura.campaigns._kinds.planar.prepare.data import PlanarData
