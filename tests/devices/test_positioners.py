@@ -209,7 +209,7 @@ def test_mount_against_the_real_rotctld(hamlib):
     halted = mount.position()
     time.sleep(0.2)
     assert mount.position() == halted
-    stage.close()
+    mount.close()
 
 
 @pytest.mark.parametrize("hamlib", [["-C", "south_zero=1,min_az=0,max_az=100"]], indirect=True)
