@@ -98,7 +98,9 @@ def headline(result: Result) -> str:
     widths = " x ".join(marks.figure_cell(row, key, 1) for key in marks.WIDTHS)
     null = f"null {row['null_depth_db']:.1f} dB, " if marks.has_null(row) else ""
     directivity = f"directivity about {row['directivity_estimate_dbi']:.1f} dBi"
-    return f"{null}{widths} deg, sidelobes {cell(row['sidelobe_db'], 1)} dB, {directivity}"
+    level = row["sidelobe_db"]
+    sidelobes = "no sidelobe in view" if level is None else f"sidelobes {cell(level, 1)} dB"
+    return f"{null}{widths} deg, {sidelobes}, {directivity}"
 
 
 def _title(what: str, result: Result, index: int) -> str:

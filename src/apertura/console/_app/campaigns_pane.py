@@ -63,11 +63,16 @@ class CampaignsPane(Pane):
             self.refresh_bindings()
             if self.display and not (before is None and entries):
                 self.enter()
-        if before is None or [e.folder for e in before] != [e.folder for e in entries]:
+        widths = _widths(entries)
+        if (
+            before is None
+            or _widths(before) != widths
+            or [e.folder for e in before] != [e.folder for e in entries]
+        ):
             with table.prevent(DataTable.RowHighlighted):
                 table.clear(columns=True)
-                for name in _COLUMNS:
-                    table.add_column(name, key=name)
+                for name, width in zip(_COLUMNS, widths, strict=True):
+                    table.add_column(name, key=name, width=width)
                 for entry in entries:
                     table.add_row(*_cells(entry), key=str(entry.folder))
             self.highlight_chosen()
@@ -75,7 +80,7 @@ class CampaignsPane(Pane):
             for old, entry in zip(before, entries, strict=True):
                 for name, was, cell in zip(_COLUMNS, _cells(old), _cells(entry), strict=True):
                     if was != cell:
-                        table.update_cell(str(entry.folder), name, cell, update_width=True)
+                        table.update_cell(str(entry.folder), name, cell)
 
     def highlight_chosen(self) -> None:
         """Put the bar on the campaign that the keys act on. Until that one is listed, there is no bar."""
@@ -163,6 +168,12 @@ class CampaignsPane(Pane):
         if self.display:
             self.frame.choose(campaign.folder)
             self.frame.action_go(tab)
+
+
+def _widths(entries: list[Entry]) -> list[int]:
+    """The table would find them too, but late, and may keep the cropped rows that it drew meanwhile."""
+    rows = [[Text(name) for name in _COLUMNS], *map(_cells, entries)]
+    return [max(cell.cell_len for cell in column) for column in zip(*rows, strict=True)]
 
 
 def _cells(entry: Entry) -> list[Text]:
