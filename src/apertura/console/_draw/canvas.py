@@ -4,8 +4,8 @@ import numpy as np
 from rich.segment import Segment
 from rich.style import Style
 
-from apertura.console._draw.picture import Row
-from apertura.engine._base import Mask, Real
+from apertura.console._draw.picture import Row, runs
+from apertura.engine._base import Index, Mask, Real
 
 _BRAILLE_BLANK = 0x2800
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
@@ -18,7 +18,7 @@ class Canvas:
         self.columns, self.rows, self.is_ascii = columns, rows, is_ascii
         self._codes = np.full((rows, columns), ord(" "), np.uint32)
         self._inks = np.zeros((rows, columns), int)
-        self._styles: list[Style | None] = [None]
+        self._styles: dict[Style | None, int] = {None: 0}
 
     def line(
         self,
@@ -55,7 +55,7 @@ class Canvas:
             if (
                 0 <= top < self.rows
                 and 0 <= left < self.columns
-                and (not behind or self.is_free(left, top, 1))
+                and (not behind or self._codes[top, left] == ord(" "))
             ):
                 self._codes[top, left], self._inks[top, left] = ord(character), ink
 
@@ -78,20 +78,22 @@ class Canvas:
         self.write(*next((place for place in places if self.is_free(*place, length)), inside), text, style)
 
     def lines(self) -> list[Row]:
-        rows = []
-        for codes, inks in zip(self._codes, self._inks, strict=True):
-            text, starts = (
-                codes.astype("<u4").tobytes().decode("utf-32-le"),
-                np.flatnonzero(np.diff(inks)) + 1,
-            )
-            runs = zip([0, *starts], [*starts, self.columns], strict=True)
-            rows.append([Segment(text[start:stop], self._styles[inks[start]]) for start, stop in runs])
+        rows, styles = [], list(self._styles)
+        for codes, row in zip(self._codes, runs(self._inks_with_blanks()), strict=True):
+            text = codes.astype("<u4").tobytes().decode("utf-32-le")
+            rows.append([Segment(text[start : start + count], styles[ink]) for ink, start, count in row])
         return rows
 
+    def _inks_with_blanks(self) -> Index:
+        """Return the inks, with each blank cell in the ink before it if that does not show. Fewer runs draw quicker."""
+        is_blank = (self._codes == ord(" ")) & (self._inks == 0)
+        latest = np.maximum.accumulate(np.where(is_blank, 0, np.arange(self.columns)), axis=1)
+        before = np.take_along_axis(self._inks, latest, axis=1)
+        shows = np.array([bool(style and style.bgcolor) for style in self._styles])
+        return np.where(shows[before], self._inks, before)
+
     def _ink(self, style: Style | None) -> int:
-        if style not in self._styles:
-            self._styles.append(style)
-        return self._styles.index(style)
+        return self._styles.setdefault(style, len(self._styles))
 
 
 def _along(x: Real, y: Real, joined: Mask) -> tuple[np.ndarray, np.ndarray]:

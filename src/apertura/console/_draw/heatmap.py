@@ -10,7 +10,7 @@ from rich.style import Style
 
 from apertura.campaigns.views import MapView, Mark, Palette
 from apertura.console._draw.palettes import CHARACTERS, UNTRUSTED_CHARACTER, Depth, colours
-from apertura.console._draw.picture import BOLD, CURSOR, MARKER, Picture, Point, Row, words
+from apertura.console._draw.picture import BOLD, CURSOR, MARKER, Picture, Point, Row, runs, words
 from apertura.engine._base import Index, Mask, Real
 
 _MOST_OUTLINED = 0.3
@@ -156,16 +156,10 @@ def _lines(codes: Index, palette: Palette, depth: Depth, signs: dict[tuple[int, 
     for number, ((row, column), sign) in enumerate(signs.items(), 1):
         if 0 <= row < cells.shape[0] and 0 <= column < cells.shape[1]:
             cells[row, column], special[-number] = -number, sign
-    lines = []
-    for row_of_cells in cells:
-        starts = np.flatnonzero(np.diff(row_of_cells, prepend=_CODES**2))
-        runs = zip(
-            row_of_cells[starts].tolist(), np.diff(starts, append=row_of_cells.size).tolist(), strict=True
-        )
-        lines.append(
-            [special[code] if code < 0 else _run(code, count, palette, depth) for code, count in runs]
-        )
-    return lines
+    return [
+        [special[code] if code < 0 else _run(code, count, palette, depth) for code, _, count in row]
+        for row in runs(cells)
+    ]
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 _ROUND_STEPS = (1, 2, 5)
 _PHASE_STEPS = (45.0, 90.0, 180.0)
@@ -17,6 +18,7 @@ class RowScale:
     ticks: dict[int, str]
 
 
+@lru_cache(maxsize=64)  # the search takes longer than the rest of a redraw
 def row_scale(low: float, high: float, most_rows: int, *, is_phase: bool = False) -> RowScale:
     """Return the scale that holds the limits and best fills the rows."""
     span, scales = high - low, []
