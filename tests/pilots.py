@@ -45,18 +45,26 @@ class Operator:
 
     async def press(self, *keys, sees=None):
         await self.pilot.press(*keys)
+        await self.until(lambda: not self.app.has_keys_in_hand)
         if sees:
             await self.sees(sees)
 
     async def type(self, *keys, sees=None):
         """As `press`, but it waits only until each key is handled, and not until the processor is idle."""
         for key in keys:
-            name = _character_to_key(key) if len(key) == 1 else key
-            self.app.post_message(events.Key(name, key if len(key) == 1 else key_to_character(key)))
-            for _ in range(3):  # to the focused widget, back up to the app, and on to what it asked for
-                await self.pilot._wait_for_screen()
+            await self.send(key)
         if sees:
             await self.sees(sees)
+
+    async def send(self, *keys):
+        """All at once, as they arrive over a slow link."""
+        for key in keys:
+            name = _character_to_key(key) if len(key) == 1 else key
+            self.app.post_message(events.Key(name, key if len(key) == 1 else key_to_character(key)))
+        await self.pilot._wait_for_screen()
+        while self.app.has_keys_in_hand:
+            await asyncio.sleep(0.001)
+        await self.pilot._wait_for_screen()
 
     async def click(self, text, sees=None):
         """Click the last place on the screen that shows this text."""

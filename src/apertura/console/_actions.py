@@ -1,5 +1,6 @@
 """The commands console, check and compare."""
 
+import os
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -19,6 +20,8 @@ def console(folder: Path) -> Exit:
         raise InputError(f"{folder} is not a folder. Name one that holds campaigns, or create it.")
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("The console needs a terminal. In a script, use the commands of apertura --help.")
+    # Textual reads this on import. It draws only after a change, and at its own 60 a key would wait two frames.
+    os.environ.setdefault("TEXTUAL_FPS", "250")
     from apertura.console._app.app import open_console
 
     if farewell := open_console(folder):

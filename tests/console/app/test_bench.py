@@ -47,6 +47,19 @@ async def test_jogging_and_go_to_stay_within_the_limits(tmp_path, bench):
         assert bench.positioner.carriage.position()[[0, 2]] == pytest.approx([50, 10])
 
 
+async def test_keys_that_arrive_together_go_where_they_were_meant_to(tmp_path, bench):
+    async with console(write_scan(tmp_path, bench)) as operator:
+        await connected(operator)
+        start = bench.positioner.carriage.position()
+        await operator.send("5", "right", "right", "3", "up")
+        await operator.until(lambda: not operator.app.bench._pending)
+        assert bench.positioner.carriage.position() - start == pytest.approx([0, 0, 1])
+        await operator.send("t", "right", "right", "ctrl+k")
+        await operator.sees("scanner > ")
+        await operator.until(lambda: not operator.app.bench._pending)
+        assert bench.positioner.carriage.position() - start == pytest.approx([0, 0, 1])
+
+
 async def test_the_peak_becomes_the_centre(tmp_path, bench):
     path = write_scan(tmp_path, bench, {"centre_mm": [60, 60]}) / "campaign.toml"
     path.write_text("# kept\n" + path.read_text())

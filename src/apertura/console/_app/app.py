@@ -1,7 +1,10 @@
 """The console's frame: the tabs, the state that is always in sight, and the keys that work everywhere."""
 
 import gc
+import os
 import signal
+import sys
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -13,35 +16,37 @@ from rich.text import Text
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
-from textual.widgets import ContentSwitcher, Input, TextArea
+from textual.widgets import Input, TextArea
 
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.listing import Entry, campaigns_in, describe, fingerprint
+from apertura.console._app.backdrops import MainScreen, Switcher
 from apertura.console._app.banner import Banner
 from apertura.console._app.bars import KeyBar, TabBar
 from apertura.console._app.bench_pane import BenchPane
 from apertura.console._app.campaigns_pane import CampaignsPane
-from apertura.console._app.containing import ContainingApp
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.help import Help
 from apertura.console._app.manifest_pane import ManifestPane
 from apertura.console._app.pane import Pane, described, plain
 from apertura.console._app.results.pane import ResultsPane
 from apertura.console._app.scan_pane import ScanPane
+from apertura.console._app.type_ahead import HALT_KEY, InOrderApp
 from apertura.console._app.waits import TICK_S, Waits
 from apertura.console._scan_actions import Rf, rf_state
 
 _TABS = ("campaigns", "manifest", "bench", "scan", "results")
 _POLL_S = 1.0
+_LEAVING_S = 20.0
 
 
-class Console(ContainingApp):
+class Console(InOrderApp):
     CSS_PATH = "console.tcss"
     TITLE = "apertura"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012 - Textual declares it
     # A key that is not text has priority, or the editor would take it: its own F6 selects the line.
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+k", "halt", "HALT", priority=True, tooltip="Stop all motion now, and turn RF off"),
+        Binding(HALT_KEY, "halt", "HALT", priority=True, tooltip="Stop all motion now, and turn RF off"),
         Binding("ctrl+t", "attend", "Attend", tooltip="Go to the scan that needs you"),
         Binding("f1", "help", "Help", priority=True, tooltip="The keys of this tab"),
         Binding("question_mark", "help"),
@@ -65,7 +70,7 @@ class Console(ContainingApp):
             BenchPane(id="bench"),
         )
         self.scan, self.results = ScanPane(id="scan"), ResultsPane(id="results")
-        self._switcher, self._top = ContentSwitcher(initial="campaigns"), TabBar(id="top")
+        self._switcher, self._top = Switcher(initial="campaigns"), TabBar(id="top")
         self.banner = Banner()
         self.waits, self._keys, self._wait_sign = Waits(), KeyBar(), ""
 
@@ -78,6 +83,9 @@ class Console(ContainingApp):
         return (self.listing, self.manifest, self.bench, self.scan, self.results)[
             _TABS.index(self._switcher.current or _TABS[0])
         ]
+
+    def get_default_screen(self) -> Screen[None]:
+        return MainScreen(id="_default")
 
     def compose(self) -> ComposeResult:
         yield self._top
@@ -159,7 +167,7 @@ class Console(ContainingApp):
         self.pane.observe(self.entry)
         self.show_state()
         self._show_keys()
-        self.poll()
+        self.call_after_refresh(self.poll)
 
     def action_attend(self) -> None:
         if folder := self.banner.attend():
@@ -264,15 +272,21 @@ def open_console(folder: Path) -> str:
     app = Console(folder)
 
     def leave(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_IGN)  # a lost terminal may send it twice
         app.let_go()
+        # If this interrupts Textual at a bad moment, its threads never end, and one spins on the lost terminal.
+        last_resort = threading.Timer(_LEAVING_S, os._exit, [128 + number])
+        last_resort.daemon = True
+        last_resort.start()
         raise SystemExit(128 + number)
 
     for name in ("SIGHUP", "SIGTERM"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), leave)
-    # A full collection holds up a key by 50 ms; this way it skips the libraries, and comes less often.
+    # A large collection holds up a key by 60 ms. This way they skip the libraries, and nearly all are small.
     gc.freeze()
-    gc.set_threshold(10_000, 20, 20)
+    gc.set_threshold(2_000, 5, 200)
+    sys.setswitchinterval(0.001)  # a key passes through three threads, and would wait 5 ms for each
     try:
         app.run()
     finally:

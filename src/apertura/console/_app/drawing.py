@@ -2,10 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import zip_longest
 from typing import TypeAlias, cast
 
+from rich.segment import Segment
+from rich.style import Style
 from textual import events
-from textual.geometry import Region
+from textual.color import Color
+from textual.filter import LineFilter
+from textual.geometry import Region, Size
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -30,6 +36,22 @@ def plot(view: Plot, cursor: Mark | None = None) -> Painter:
     return paint
 
 
+@lru_cache(maxsize=2)
+def _styling(
+    base: Style, filters: tuple[LineFilter, ...], background: Color
+) -> Callable[[Style | None], Style | None]:
+    """Return what gives a cell the theme's colours, and passes it through filters such as that of NO_COLOR."""
+
+    @cache
+    def final(style: Style | None) -> Style | None:
+        segments = [Segment(" ", base + style)]
+        for line_filter in filters:
+            segments = line_filter.apply(segments, background)
+        return segments[0].style
+
+    return final
+
+
 class Drawing(Widget):
     ALLOW_SELECT = False
 
@@ -46,30 +68,38 @@ class Drawing(Widget):
         super().__init__(id=id)
         self._painter: Painter | None = None
         self._picture = Picture([])
+        self._painted_size: Size | None = None
+        self._strips: dict[int, Strip] = {}
+        self._strips_for: tuple[Style, int] | None = None
 
     @property
     def plain(self) -> str:
         return "\n".join(line.plain for line in self._picture.text())
 
-    def draw(self, painter: Painter | None) -> None:
-        self._painter, (width, height), before = painter, self.size, self._picture.rows
+    def draw(self, painter: Painter | None, *, after_layout: bool = False) -> None:
+        """If the size is about to change, `after_layout` spares painting at the old one."""
+        self._painter = painter
+        if after_layout:
+            self._painted_size = None
+            self.refresh()
+        elif changed := self._paint():
+            self.refresh(*(Region(0, row, self.size.width, 1) for row in changed))
+
+    def _paint(self) -> list[int]:
+        """Return the rows that changed."""
+        self._painted_size, painter, before = self.size, self._painter, self._picture.rows
         try:
-            depth = depth_of(self.app.console)
+            depth, (width, height) = depth_of(self.app.console), self.size
             self._picture = painter(width, height, depth) if painter and width and height else Picture([])
         except Exception as error:  # no data may end the console
             cast(Frame, self.app).faults.append(error)
             self._picture = Picture([words(f"This cannot be drawn: {error}")])
-        after = self._picture.rows
         changed = [
-            row
-            for row in range(max(len(before), len(after)))
-            if before[row : row + 1] != after[row : row + 1]
+            row for row, (old, new) in enumerate(zip_longest(before, self._picture.rows)) if old != new
         ]
-        if changed:
-            self.refresh(*(Region(0, row, width, 1) for row in changed))
-
-    def on_resize(self) -> None:
-        self.draw(self._painter)
+        for row in changed:
+            self._strips.pop(row, None)
+        return changed
 
     def on_click(self, event: events.Click) -> None:
         self._point(event, 1)
@@ -80,9 +110,20 @@ class Drawing(Widget):
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
         self._point(event, 0.5)
 
-    def render_line(self, y: int) -> Strip:
-        strip = Strip(self._picture.rows[y]) if y < len(self._picture.rows) else Strip.blank(0)
-        return strip.crop_extend(0, self.size.width, None).apply_style(self.rich_style)
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Textual's own would style every line afresh after each layout, which holds up a key by 20 ms."""
+        if self.size != self._painted_size:
+            self._paint()
+        width, base = self.outer_size.width, self.rich_style
+        if (base, width) != self._strips_for:
+            self._strips, self._strips_for = {}, (base, width)
+        final = _styling(base, tuple(self.get_line_filters()), self.background_colors[1])
+        for y in set(crop.line_range) - set(self._strips):
+            row = Segment.adjust_line_length(
+                self._picture.rows[y] if y < len(self._picture.rows) else [], width
+            )
+            self._strips[y] = Strip([Segment(text, final(style)) for text, style, _ in row], width)
+        return [self._strips[y].crop(crop.x, crop.right) for y in crop.line_range]
 
     def _point(self, event: events.MouseEvent, zoom: float) -> None:
         if point := self._picture.locate(event.x, event.y):

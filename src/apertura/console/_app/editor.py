@@ -5,7 +5,9 @@ from functools import lru_cache
 from rich.style import Style
 from rich.syntax import ANSISyntaxTheme, Syntax
 from rich.text import Span, Text
+from textual import events
 from textual.binding import Binding
+from textual.geometry import Size
 from textual.widgets import TextArea
 
 # The terminal's own colours, which suit a light background as well as a dark one.
@@ -27,6 +29,7 @@ class Editor(TextArea):
     # Textual's F7 selects all, so a slip from F6 and one more key would replace the whole manifest.
     BINDINGS = [Binding("f7", "app.bell", show=False)]  # noqa: RUF012 - Textual declares it
     faults: frozenset[int] = frozenset()
+    _wrapped_at = Size()
 
     def __init__(self) -> None:
         super().__init__(show_line_numbers=True, soft_wrap=True, highlight_cursor_line=False)
@@ -36,6 +39,15 @@ class Editor(TextArea):
             self.faults = faults
             self.notify_style_update()
             self.refresh()
+
+    def on_resize(self, event: events.Resize) -> None:
+        """It is also told when its tab comes into view, and would wrap and draw every line again."""
+        if event.size == self._wrapped_at:
+            event.prevent_default()
+        self._wrapped_at = event.size
+
+    def watch_has_focus(self, has_focus: bool) -> None:
+        """It looks the same with the focus, and a new style would have every line drawn again."""
 
     def get_line(self, line_index: int) -> Text:
         line = super().get_line(line_index)

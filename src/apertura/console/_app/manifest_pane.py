@@ -66,7 +66,7 @@ class ManifestPane(Pane):
         editor.read_only = self._shown is None
         self._say_if_edited()
         editor.focus()
-        self._check()
+        self.call_after_refresh(self._check)
 
     def observe(self, entry: Entry | None) -> None:
         """Follow an edit made outside. If there are edits here too, both are kept, and saving asks."""

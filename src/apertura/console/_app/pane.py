@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
 from rich.text import Text
-from textual.containers import Vertical
 from textual.widgets import Static
 
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.listing import Entry
 from apertura.campaigns.views import printable_lines
+from apertura.console._app.backdrops import Column
 from apertura.console._app.waits import Waits
 
 _Value = TypeVar("_Value")
@@ -70,7 +70,7 @@ class Line(Static):
             self.update(new, layout=self.styles.height is None or self.styles.height.is_auto)
 
 
-class Pane(Vertical, can_focus=True):
+class Pane(Column, can_focus=True):
     """A pane has a `Line` with the id "message", where failures are shown."""
 
     HELP = ""

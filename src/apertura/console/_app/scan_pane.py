@@ -7,12 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container, Horizontal
 
 from apertura.campaigns import AperturaError, Campaign, ScanStatus
 from apertura.campaigns.bench import LatestPoint, ScanWatch, watch
 from apertura.campaigns.listing import Entry
 from apertura.campaigns.views import MapView, Page
+from apertura.console._app.backdrops import Column, Row
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing, Painter, plot
 from apertura.console._app.meter import level_in_words
@@ -72,6 +72,7 @@ class ScanPane(Pane):
         self._thread = ThreadPoolExecutor(1, "watch")
         self._watch: ScanWatch | None = None
         self._watched: tuple[Any, ...] = ()
+        self._arranged: tuple[int, ...] = ()
         self._busy = self._previewing = False
         self._step = 0  # from the middle frequency
         self._tuning = self._notice = ""
@@ -79,8 +80,8 @@ class ScanPane(Pane):
         self._turn = "", 0
         yield Line(id="progress")
         yield Line(id="latest")
-        with Container(id="plots"):
-            with Horizontal(id="maps"):
+        with Column(id="plots"):
+            with Row(id="maps"):
                 yield Drawing("amplitude")
                 yield Drawing("phase")
             yield Drawing("sweep")
@@ -102,6 +103,9 @@ class ScanPane(Pane):
         is_swapped = shows_sweep and self._wants_sweep and not (is_beside or is_below)
         map_columns = square_map_columns if is_beside else columns // 2
 
+        if (layout := (is_below, is_beside, is_swapped, map_columns, rows)) == self._arranged:
+            return
+        self._arranged = layout
         maps, phase, sweep = (self.query_one(f"#{name}") for name in ("maps", "phase", "sweep"))
         self.query_one("#plots").styles.layout = "vertical" if is_below else "horizontal"
         maps.styles.width = map_columns if is_swapped else 2 * map_columns
@@ -110,12 +114,15 @@ class ScanPane(Pane):
         phase.display, sweep.display = not is_swapped, is_beside or is_below or is_swapped
 
     def enter(self) -> None:
-        self._watched, self._previewing = (), False
+        if self._previewing:
+            self._watched, self._previewing = (), False
         self._arrange()
         self.line("message").say("")
         self.focus()
         if campaign := self.campaign:
-            self.work(campaign.scan.homing_notice, self._caution, failed=lambda message: None)
+            self.call_after_refresh(
+                self.work, campaign.scan.homing_notice, self._caution, failed=lambda message: None
+            )
 
     def _caution(self, notice: str) -> None:
         self._notice = notice
@@ -133,6 +140,7 @@ class ScanPane(Pane):
             self.line("message").say("")  # the homing is over
         self._show_turn(status)
         if not (status and campaign):
+            self._watched = ()
             self.line("latest").say("")
             self._show([None] * 3)
         elif not self._busy and not self._previewing:

@@ -89,7 +89,7 @@ class ResultsPane(ResultsWork):
         self._select(frequency_ghz=known[(known.index(self._frequency()) + change) % len(known)])
 
     def action_hold(self) -> None:
-        self._select(with_ghz=sorted({*self._selection.with_ghz} ^ {self._frequency()}))
+        self._select(with_ghz=tuple(sorted({*self._selection.with_ghz} ^ {self._frequency()})))
 
     def action_hold_band(self) -> None:
         known = self._frequencies()
@@ -103,7 +103,7 @@ class ResultsPane(ResultsWork):
                 self.complain("Give the phi of each cut in degrees, as in 0, 45, 90.")
             else:
                 if planes:
-                    self._select(cut_deg=planes)
+                    self._select(cut_deg=tuple(planes))
 
         options = {name: name for name in [*_PLANES, *map(str, range(0, 180, 15))]}
         question = dialogs.Choose(
@@ -117,7 +117,7 @@ class ResultsPane(ResultsWork):
         if len(planes) != 1 and isinstance(view, CurveView) and isinstance(cursor, CurveCursor):
             cut = view.curves[cursor.curve % len(view.curves)].cut
             now = (cut and cut.cut_deg) or 0.0
-        self._select(cut_deg=[(now + change_deg) % 360])
+        self._select(cut_deg=((now + change_deg) % 360,))
 
     def action_shape(self) -> None:
         option = "polar" if isinstance(self.plot, CurveView) else "three_d"

@@ -2,11 +2,11 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Literal
 
 from textual.app import ComposeResult
-from textual.containers import Horizontal
 
 from apertura.campaigns import Campaign, InputError, NoResultsError
 from apertura.campaigns.listing import Entry, fingerprint
@@ -22,6 +22,7 @@ from apertura.campaigns.views import (
     TableView,
     View,
 )
+from apertura.console._app.backdrops import Row
 from apertura.console._app.drawing import Drawing, plot
 from apertura.console._app.pane import Line, Pane
 from apertura.console._app.results.curve_cursor import CurveCursor
@@ -47,9 +48,10 @@ class ResultsState(Pane):
         self._seen: tuple[object, ...] = ()
         self._folder: Path | None = None
         self._version, self._is_running, self._failure = 0, False, ""
+        self._screen_size = self.app.size
         self._reader = ThreadPoolExecutor(1, "results")
         yield Line(id="heading")
-        with Horizontal():
+        with Row():
             yield Drawing("main")
             yield Drawing("side")
             yield ResultTable(cursor_type="row")
@@ -57,7 +59,9 @@ class ResultsState(Pane):
         yield Line(id="message")
 
     def on_resize(self) -> None:
-        self._draw()
+        if self.app.size != self._screen_size:  # it is also told when its tab comes into view
+            self._screen_size = self.app.size
+            self._draw()
 
     def on_unmount(self) -> None:
         self._reader.shutdown(wait=False, cancel_futures=True)
@@ -106,7 +110,7 @@ class ResultsState(Pane):
 
     @property
     def overlay(self) -> Campaign | Literal["prediction"] | None:
-        return "prediction" if self._other == PREDICTION else Campaign(self._other) if self._other else None
+        return _overlay(self._other)
 
     @property
     def cursor(self) -> MapCursor | CurveCursor | None:
@@ -132,19 +136,26 @@ class ResultsState(Pane):
         self._version += 1
         campaign, version, asked = self.campaign, self._version, (self._result, self._selection, self._other)
 
+        browser_before = self._browser
+
         def read() -> ResultView | None:
             if campaign is None or version != self._version:  # a later key has overtaken this one
                 return None
             self._browser = browser = self._browser or Browser(campaign)
             try:
-                return browser.view(asked[0], asked[1], self.overlay)
+                return _view_of(browser, *asked)
             except NoResultsError as error:
                 raise InputError(f"{error.folder} has no results yet. Press r to run.") from None
 
         def show(loaded: ResultView | None) -> None:
             if version == self._version:
+                is_another = (
+                    not self._loaded or asked[0] != self._shown[0] or self._browser is not browser_before
+                )
                 self._loaded, self._shown, self._failure = loaded, asked, ""
                 self._draw()
+                if is_another:
+                    self.call_after_refresh(self._read_ahead)
 
         def refuse(why: str) -> None:
             if version != self._version:
@@ -168,12 +179,21 @@ class ResultsState(Pane):
 
         self.work(read, show, failed=refuse, on=self._reader)
 
+    def _read_ahead(self) -> None:
+        """Read the next result while the operator looks at this one."""
+        if (loaded := self._loaded) and self._browser and loaded.name in loaded.names[:-1]:
+            name = loaded.names[loaded.names.index(loaded.name) + 1]
+            read = partial(_view_of, self._browser, name, self._selection, self._other)
+            self.work(read, failed=lambda why: None, is_poll=True)
+
     def _draw(self) -> None:
         view, table, page = self.plot, self.query_one(ResultTable), self.page
         main, side = self.query_one("#main", Drawing), self.query_one("#side", Drawing)
         rows = self.table
+        before = main.display, table.display, side.display
         main.display, table.display = view is not None, rows is not None
         side.display = isinstance(view, MapView) and rows is None
+        draw = partial(Drawing.draw, after_layout=before != (main.display, table.display, side.display))
         cursor, lines = self.cursor, list[str]()
         if (
             table.show(rows)
@@ -187,19 +207,22 @@ class ResultsState(Pane):
         if self._loaded and self._loaded.row is not None:
             table.highlight(self._loaded.row)
         if isinstance(view, MapView) and isinstance(cursor, MapCursor):
-            main.draw(plot(cursor.shown(view), cursor.mark(view)))
+            draw(main, plot(cursor.shown(view), cursor.mark(view)))
             lines, cuts = cursor.readout(view), cursor.cuts(view)
             if self._other and (twin := self._twin(view)):
                 lines[0] += f"; {self._other.name}: {map_value(twin, cursor.x, cursor.y)}"
                 cuts = curves_overlaid(cuts, cursor.cuts(twin), self._other.name)
-            side.draw(plot(cuts) if side.display else None)
+            draw(side, plot(cuts) if side.display else None)
         elif isinstance(view, CurveView) and isinstance(cursor, CurveCursor):
-            main.draw(plot(cursor.shown(view), cursor.mark(view)))
+            draw(main, plot(cursor.shown(view), cursor.mark(view)))
             lines = cursor.readout(view)
         else:
-            main.draw(plot(view) if view else None)
+            draw(main, plot(view) if view else None)
         is_stale = self._loaded and self._loaded.stale
-        self.line("heading").say(self._heading(), "bold dark_orange3" if is_stale else "bold")
+        heading = self._heading()
+        self.line("heading").say(heading, "bold dark_orange3" if is_stale else "bold")
+        # Its end may be a sign convention or a warning, so it wraps.
+        self.line("heading").set_class(len(heading) > self.app.size.width, "-long")
         self.line("readout").say(
             self._failure or "\n".join([*lines, *page.notes[:1]]), "bold red" if self._failure else ""
         )
@@ -231,6 +254,15 @@ class ResultsState(Pane):
             f"with {self._other.name}" if loaded.overlay and self._other else "",
         ]
         return "  ".join(filter(None, parts))
+
+
+def _overlay(other: Path | None) -> Campaign | Literal["prediction"] | None:
+    return "prediction" if other == PREDICTION else Campaign(other) if other else None
+
+
+@lru_cache(maxsize=8)  # so that going back is at once
+def _view_of(browser: Browser, name: str, selection: Selection, other: Path | None) -> ResultView:
+    return browser.view(name, selection, _overlay(other))
 
 
 def _axes(view: MapView | CurveView) -> tuple[str, ...]:
