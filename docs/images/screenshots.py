@@ -60,7 +60,7 @@ async def main(folder):
         save(app, "scan.png")
         planar.scan.halt()
         await pilot.resize_terminal(132, 37)
-        for key in "1", "up", "5", "]", "]", "]", "]", "t", "down", "down", "down", "enter":
+        for key in "1", "up", "5", "g", *"screws", "enter", "t", "down", "down", "down", "enter":
             await pilot.press(key)
             await pilot.pause(1)
         save(app, "screws.png")
