@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apertura.campaigns._analyses.field_maps import field_arrays
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.result import Array
@@ -59,13 +60,7 @@ class NearField:
 
 
 def nearfield_arrays(near: NearField) -> dict[str, Array]:
-    return {
-        "frequency": Array(near.frequency_hz, ("frequency",), "Hz"),
-        "x": Array(near.x_m, ("x",), "m"),
-        "y": Array(near.y_m, ("y",), "m"),
-        "ex": Array(near.ex, ("frequency", "y", "x"), "1"),
-        "ey": Array(near.ey, ("frequency", "y", "x"), "1"),
-    }
+    return field_arrays(near.frequency_hz, near.x_m, near.y_m, near.ex, near.ey)
 
 
 def check_size(name: str, points: int, frequencies: int) -> None:

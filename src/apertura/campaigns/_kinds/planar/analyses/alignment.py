@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, TypedDict
 import numpy as np
 
 from apertura.campaigns._analyses import stored
+from apertura.campaigns._analyses.by_frequency import shown_ghz
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.result import Array, Result
 from apertura.campaigns._core.views import CsvTable, MapView, Page, Selection, TableView, cell, curve_view
-from apertura.campaigns._kinds.planar.analyses.nearfield import shown_ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_a_table, of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.engine._base import Real, decibels

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.campaigns._analyses import stored
+from apertura.campaigns._analyses.by_frequency import frequency_sheet, shown_ghz
 from apertura.campaigns._analyses.maps import polar_map
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.progress import tracked
 from apertura.campaigns._core.result import Array, Result
 from apertura.campaigns._core.views import CsvTable, Page, Selection, gap_notes, with_gaps
-from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.engine._base import decibels

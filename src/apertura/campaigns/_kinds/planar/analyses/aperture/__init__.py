@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from apertura.campaigns._analyses.levels import NEAR_COMPONENTS
+from apertura.campaigns._analyses.field_maps import APERTURE_OUTPUT
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.errors import InputError, counted
@@ -35,7 +35,7 @@ _FOCUS_REACH = 0.8
 _FOCUS_PLANES, _FOCUS_FREQUENCIES = 65, 3
 
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[views.ApertureSummary]:
+def _compute(scan: "PlanarData", context: Context) -> Computed[views.Summary]:
     near, antenna, keys = scan.near, scan.manifest.antenna, scan.manifest.analysis.aperture
     assert keys
     _refuse_misfit(near, keys)
@@ -49,7 +49,7 @@ def _compute(scan: "PlanarData", context: Context) -> Computed[views.ApertureSum
     imaged = replace(near, x_m=x_m, y_m=y_m, ex=field[0], ey=field[1])
     arrays, warnings = nearfield_arrays(imaged), []
     finest_m = wavelength(1.0) / near.frequency_hz / (2 * np.maximum(np.sin(scan.valid_rad), 0.01))
-    summary: views.ApertureSummary = {
+    summary: views.Summary = {
         "polarization": scan.polarization,
         "frequencies_hz": near.frequency_hz.tolist(),
         "plane_mm": keys.plane_mm,
@@ -161,11 +161,11 @@ _PICTURE = ("picture", "Set analysis.aperture.sharpen_iterations")
 _FOCUS = ("sharpness", "Set analysis.aperture.focus = true")
 APERTURE = Analysis(
     "aperture",
-    views.ApertureSummary,
+    views.Summary,
     partial(of_a_table, name="aperture"),
     _compute,
     {
-        "aperture": Output(views.page, views.sheet, NEAR_COMPONENTS, by_frequency=True),
+        "aperture": APERTURE_OUTPUT,
         "sharpened": Output(views.picture_page, views.picture_sheet, by_frequency=True, needs=_PICTURE),
         "focus": Output(views.focus_page, views.focus_sheet, needs=_FOCUS),
     },

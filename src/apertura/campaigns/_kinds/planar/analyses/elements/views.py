@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from apertura.campaigns._analyses import stored
+from apertura.campaigns._analyses.by_frequency import frequency_sheet, shown_ghz
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import (
     CsvTable,
@@ -19,7 +20,6 @@ from apertura.campaigns._core.views import (
     gap_notes,
     with_gaps,
 )
-from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet, shown_ghz
 from apertura.engine._base import Complex, Index, Mask, Real, decibels
 
 _MOST_NAMED = 6

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura.campaigns._analyses import stored
+from apertura.campaigns._analyses.by_frequency import frequency_sheet
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import (
@@ -19,7 +20,6 @@ from apertura.campaigns._core.views import (
     curve_view,
     row_table,
 )
-from apertura.campaigns._kinds.planar.analyses.nearfield import frequency_sheet
 from apertura.engine._base import decibels
 
 
