@@ -84,6 +84,10 @@ class Section(BaseModel):
         return named
 
 
+class Asked(Section):
+    """A table with no keys. To have it in the manifest asks for the result."""
+
+
 class ImportGrid(Section):
     """import.grid: where values lie that have no coordinates. Each kind adds its step, in its own unit."""
 

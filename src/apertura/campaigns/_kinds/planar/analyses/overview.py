@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from apertura.campaigns._analyses import pages, stored
 from apertura.campaigns._analyses.comparison.views import verdict
+from apertura.campaigns._analyses.elements import views as elements
 from apertura.campaigns._analyses.field_maps import nearfield_page
 from apertura.campaigns._analyses.mask import views as mask
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Page, Selection
-from apertura.campaigns._kinds.planar.analyses.elements import views as elements
 from apertura.campaigns._kinds.planar.analyses.uncertainty import views as uncertainty
 
 

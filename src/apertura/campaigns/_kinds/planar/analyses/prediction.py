@@ -12,15 +12,15 @@ from apertura.campaigns._core.errors import counted
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_model
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.manifest.antenna import ElementArray
+from apertura.campaigns._manifest.array import ElementArray
 from apertura.engine._base import Real
 from apertura.engine.models._excitation import grating_lobes
 from apertura.engine.patterns._directions import angles, cosines
 
 
 def _compute(manifest: PlanarManifest, context: Context) -> Computed[PredictionSummary]:
+    from apertura.campaigns._analyses.elements.array import element_patterns
     from apertura.campaigns._analyses.prediction import prediction
-    from apertura.campaigns._kinds.planar.prepare.array import element_patterns
     from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
 
     keys, polarization = manifest.model, polarization_of(manifest)

@@ -5,7 +5,15 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from apertura.campaigns._analyses.keys import ComparisonKeys, GridKeys
-from apertura.campaigns._manifest.common import AnyCase, FileName, Frequencies, NotNegative, Numeric, Section
+from apertura.campaigns._manifest.common import (
+    AnyCase,
+    Asked,
+    FileName,
+    Frequencies,
+    NotNegative,
+    Numeric,
+    Section,
+)
 from apertura.engine.planar._windows import Window
 
 
@@ -46,10 +54,6 @@ class AperturePlane(Section):
     @classmethod
     def _starts_from_the_preset(cls, keys: Any) -> Any:
         return _REPORT | keys if isinstance(keys, dict) and keys.get("preset") else keys
-
-
-class Asked(Section):
-    """A table with no keys. To have it in the manifest asks for the result."""
 
 
 class UncertaintyKeys(Section):

@@ -30,7 +30,7 @@ from apertura.engine.planar._windows import scan_window
 
 @dataclass(frozen=True)
 class PlanarData:
-    """A planar scan, ready for analysis. It is a `PatternSource`, which describes the methods.
+    """A planar scan, ready for analysis. `PatternSource` and `ElementSource` describe the methods.
 
     For each frequency, `valid_rad` is the valid angle, and `sight_rad` is the angle beyond which the probe
     receives too little to be corrected for.
@@ -61,6 +61,18 @@ class PlanarData:
         """Return the probe-corrected pattern of any `field[2, y, x]` on the scan's grid, at one frequency."""
         probe = self.probes.models[index]
         return self.transform.pattern(field[0], field[1], probe.frequency_hz, probe.correction)
+
+    def plain_pattern(self, index: int) -> Pattern:
+        return self.pattern_of(self.near.at(index), index)
+
+    @property
+    def probe_notes(self) -> list[str]:
+        return self.probes.notes
+
+    @property
+    def array_extent(self) -> tuple[tuple[float, float], str]:
+        size_m = self.manifest.antenna.size_m
+        return (size_m, "antenna.width_mm and height_mm") if size_m else (self.near.size_m, "the scan")
 
     @property
     def frequency_hz(self) -> Real:

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from apertura.campaigns._analyses.elements.array import Elements, element_patterns, elements_of
 from apertura.campaigns._analyses.prediction import (
     Modelled,
     default_reach,
@@ -18,7 +19,6 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.expected import Model
-from apertura.campaigns._kinds.planar.prepare.array import Elements, element_patterns, elements_of
 from apertura.engine._base import wavelength
 from apertura.engine.models._apertures import flat_aperture
 from apertura.engine.models._nodes import Outline

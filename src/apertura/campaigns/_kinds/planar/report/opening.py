@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from apertura.campaigns._analyses import stored, stored_cuts
 from apertura.campaigns._analyses.comparison import views as comparison
+from apertura.campaigns._analyses.elements import views as elements
 from apertura.campaigns._analyses.mask import views as mask
 from apertura.campaigns._analyses.report_opening import pattern_opening, prediction_opening
 from apertura.campaigns._core.report_parts import KeyFigure, Opening
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import Selection
-from apertura.campaigns._kinds.planar.analyses.elements import views as elements
 from apertura.campaigns._kinds.planar.analyses.uncertainty import views as uncertainty
 
 _VERDICTS = {

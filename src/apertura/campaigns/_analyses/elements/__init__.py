@@ -7,40 +7,51 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from apertura.campaigns._analyses.elements import views
+from apertura.campaigns._analyses.elements.source import ElementSource, Remedies
+from apertura.campaigns._analyses.elements.views import DEAD, ElementsSummary, Fault
+from apertura.campaigns._analyses.source import SettingsOf
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output, Settings
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ghz, mm
-from apertura.campaigns._kinds.planar.analyses.elements import views
-from apertura.campaigns._kinds.planar.analyses.elements.views import DEAD, ElementsSummary, Fault
-from apertura.campaigns._kinds.planar.analyses.settings import of_a_table
-from apertura.campaigns._kinds.planar.manifest import PlanarManifest
+from apertura.campaigns._manifest.common import Manifest
 from apertura.engine._base import Complex, Real, decibels, wavelength
 from apertura.engine.patterns._directions import Pattern, cosines_within
 from apertura.engine.planar._elements import fit_elements, median_excitation
 
 if TYPE_CHECKING:
-    from apertura.campaigns._kinds.planar.prepare.array import Elements
-    from apertura.campaigns._kinds.planar.prepare.data import PlanarData
+    from apertura.campaigns._analyses.elements.array import Elements
 
 # An undriven element still radiates what its neighbours couple into it, at about -10 dB.
 _DEAD_DB, _WEAK_DB, _MISPHASED_DEG = -8.0, -3.0, 30.0
 _SIGMAS, _LOOSE = 3.0, 0.1
 _OFF = 1e-3
+_FRONT_RAD = math.pi / 2
 
 
-def _compute(scan: "PlanarData", context: Context) -> Computed[ElementsSummary]:
-    from apertura.campaigns._kinds.planar.prepare.array import element_patterns, elements_of
+def elements(settings_of: SettingsOf, remedies: Remedies) -> Analysis[ElementsSummary]:
+    """Declare the elements for a kind. Its manifest has the table [analysis.elements], and refuses it with no array."""
+    outputs = {
+        "elements": Output(views.page, views.sheet, by_frequency=True),
+        "weights": Output(views.weights_page, views.weights_sheet, by_frequency=True),
+    }
+    settings, compute = partial(_settings, settings_of), partial(_compute, remedies)
+    return Analysis("elements", ElementsSummary, settings, compute, outputs, check=_check)
 
-    near, elements = scan.near, elements_of(scan.manifest)
+
+def _compute(remedies: Remedies, scan: ElementSource, context: Context) -> Computed[ElementsSummary]:
+    from apertura.campaigns._analyses.elements.array import element_patterns, elements_of
+
+    elements = elements_of(scan.manifest)
     _refuse_outside(elements, scan)
-    widest_rad = float(scan.valid_rad.max())
-    patterns, warnings = element_patterns(scan.manifest, near.frequency_hz, scan.polarization, widest_rad)
-    intended = np.array([elements.intended(hertz) for hertz in near.frequency_hz])
+    widest_rad = min(float(scan.valid_rad.max()), _FRONT_RAD)
+    patterns, warnings = element_patterns(scan.manifest, scan.frequency_hz, scan.polarization, widest_rad)
+    intended = np.array([elements.intended(hertz) for hertz in scan.frequency_hz])
     weights, sigma = np.empty(intended.shape, complex), np.empty(intended.shape)
-    calls = (_fitting(scan, i, elements, element) for i, element in enumerate(patterns))
+    calls = (_fitting(scan, i, elements, element, remedies) for i, element in enumerate(patterns))
     for i, fitted in enumerate(parallel_map(calls, len(patterns), "Elements", context.progress)):
         found, error = (each.reshape(elements.x_m.shape) for each in fitted)
         strong = np.abs(intended[i]) >= np.median(np.abs(intended[i])[np.abs(intended[i]) > _OFF])
@@ -48,7 +59,7 @@ def _compute(scan: "PlanarData", context: Context) -> Computed[ElementsSummary]:
         weights[i], sigma[i] = found / typical, error / abs(typical)
     on_array = ("frequency", "y", "x")
     arrays = {
-        "frequency": Array(near.frequency_hz, ("frequency",), "Hz"),
+        "frequency": Array(scan.frequency_hz, ("frequency",), "Hz"),
         "excitation": Array(weights, on_array, "1"),
         "sigma": Array(sigma, on_array, "1"),
         "intended": Array(intended, on_array, "1"),
@@ -65,36 +76,38 @@ def _compute(scan: "PlanarData", context: Context) -> Computed[ElementsSummary]:
         warnings.append(
             f"The excitations are uncertain by {size}, "
             "so faults may be missed or invented. Check antenna.array, its element_cos_power or "
-            "element_file, and scan.centre_mm, or scan a larger plane."
+            f"element_file, {remedies.if_loose}."
         )
     against = "a uniform array" if elements.are_uniform else "the intended weights"
     summary: ElementsSummary = {
         "faults": [_faults(elements, *each) for each in zip(weights, sigma, intended, strict=True)],
         "against": against,
-        "notes": [f"Scaled so that the median element matches {against}.", " ".join(scan.probes.notes)],
+        "notes": [f"Scaled so that the median element matches {against}.", " ".join(scan.probe_notes)],
     }
     return Computed(arrays, summary, warnings)
 
 
-def _refuse_outside(elements: "Elements", scan: "PlanarData") -> None:
-    size_m, slack_m = scan.manifest.antenna.size_m, wavelength(float(scan.near.frequency_hz[0]))
+def _refuse_outside(elements: "Elements", scan: ElementSource) -> None:
+    (size_m, set_by), slack_m = scan.array_extent, wavelength(float(scan.frequency_hz[0]))
     reach_m = 2 * float(np.abs(elements.x_m).max()), 2 * float(np.abs(elements.y_m).max())
-    if any(own > most + slack_m for own, most in zip(reach_m, size_m or scan.near.size_m, strict=True)):
+    if any(own > most + slack_m for own, most in zip(reach_m, size_m, strict=True)):
         raise InputError(
             f"antenna.array spans {mm(reach_m[0])} x {mm(reach_m[1])} about the centre, more than "
-            f"{'antenna.width_mm and height_mm' if size_m else 'the scan'}. Check its pitch or its positions."
+            f"{set_by}. Check its pitch or its positions."
         )
 
 
 def _fitting(
-    scan: "PlanarData", index: int, elements: "Elements", element: Pattern
+    scan: ElementSource, index: int, elements: "Elements", element: Pattern, remedies: Remedies
 ) -> Callable[[], tuple[Complex, Real]]:
-    hertz, valid_rad = float(scan.near.frequency_hz[index]), float(scan.valid_rad[index])
-    resolution, co = scan.near.resolution(hertz), scan.polarization
-    _refuse_misfit(cosines_within(math.sin(valid_rad), resolution)[0].size, elements.x_m.size, hertz)
+    hertz, valid_rad = float(scan.frequency_hz[index]), min(float(scan.valid_rad[index]), _FRONT_RAD)
+    resolution, co = scan.resolution(hertz), scan.polarization
+    _refuse_misfit(
+        cosines_within(math.sin(valid_rad), resolution)[0].size, elements.x_m.size, hertz, remedies
+    )
     return partial(
         fit_elements,
-        scan.pattern_of(scan.near.at(index), index),
+        scan.plain_pattern(index),
         scan.polarization,
         x_m=elements.x_m.ravel(),
         y_m=elements.y_m.ravel(),
@@ -135,11 +148,11 @@ def _wrong_with(ratio: complex, sigma: float) -> dict[str, str]:
     return found
 
 
-def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:
+def _refuse_misfit(directions: int, elements: int, hertz: float, remedies: Remedies) -> None:
     if directions <= elements:
         raise InputError(
             f"at {ghz(hertz)} the valid angle holds {directions:,} independent directions, too few for "
-            f"{elements:,} elements. Scan a larger or nearer plane, or remove [analysis.elements]."
+            f"{elements:,} elements. {remedies.if_too_few}, or remove [analysis.elements]."
         )
     if elements > limits.ELEMENTS or directions * elements > limits.FIT_VALUES:
         raise InputError(
@@ -148,25 +161,12 @@ def _refuse_misfit(directions: int, elements: int, hertz: float) -> None:
         )
 
 
-def _settings(manifest: PlanarManifest) -> Settings | None:
-    settings = of_a_table(manifest, "elements")
-    return settings and settings | {"antenna": manifest.antenna.model_dump(mode="json")}
+def _settings(settings_of: SettingsOf, manifest: Manifest) -> Settings | None:
+    settings = settings_of(manifest, "elements")
+    return settings and settings | {"antenna": dict(manifest)["antenna"].model_dump(mode="json")}
 
 
-def _check(scan: "PlanarData") -> None:
-    from apertura.campaigns._kinds.planar.prepare.array import elements_of
+def _check(scan: ElementSource) -> None:
+    from apertura.campaigns._analyses.elements.array import elements_of
 
     elements_of(scan.manifest)
-
-
-ELEMENTS = Analysis(
-    "elements",
-    ElementsSummary,
-    _settings,
-    _compute,
-    {
-        "elements": Output(views.page, views.sheet, by_frequency=True),
-        "weights": Output(views.weights_page, views.weights_sheet, by_frequency=True),
-    },
-    check=_check,
-)

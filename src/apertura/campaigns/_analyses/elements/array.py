@@ -18,8 +18,8 @@ from apertura.campaigns._formats.quantities import named_columns
 from apertura.campaigns._formats.table import Text, table_with_header
 from apertura.campaigns._formats.table_rows import read_columns
 from apertura.campaigns._formats.text import folded
-from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.manifest.antenna import ElementArray
+from apertura.campaigns._manifest.array import ElementArray, array_keys
+from apertura.campaigns._manifest.common import Manifest
 from apertura.campaigns._manifest.named import named_file
 from apertura.engine._base import Complex, Index, Real
 from apertura.engine.models._excitation import cosine_element, line_taper, steering
@@ -70,9 +70,8 @@ class Elements:
         return bool((self.weights == self.weights.flat[0]).all()) and not self.keys.steer_deg[0]
 
 
-def elements_of(manifest: PlanarManifest) -> Elements:
-    keys = manifest.antenna.array
-    assert keys
+def elements_of(manifest: Manifest) -> Elements:
+    keys = array_keys(manifest)
     path = named_file(manifest, "antenna.array.file", keys.file) if keys.file else None
     if not (keys.columns and keys.rows and keys.pitch_x_mm and keys.pitch_y_mm):
         assert path
@@ -84,11 +83,10 @@ def elements_of(manifest: PlanarManifest) -> Elements:
 
 
 def element_patterns(
-    manifest: PlanarManifest, frequency_hz: Real, polarization: Polarization, out_to_rad: float
+    manifest: Manifest, frequency_hz: Real, polarization: Polarization, out_to_rad: float
 ) -> tuple[list[Pattern], list[str]]:
     """Return an element's pattern at each frequency, and warnings."""
-    keys = manifest.antenna.array
-    assert keys
+    keys = array_keys(manifest)
     if keys.element_file is None:
         return [cosine_element(keys.element_cos_power, polarization)] * frequency_hz.size, []
     key = "antenna.array.element_file"
