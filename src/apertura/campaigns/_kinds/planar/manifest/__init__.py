@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from pydantic import Field, model_validator
 
-from apertura.campaigns._corrections.manifest import Clean
 from apertura.campaigns._kinds.planar.manifest.analysis import AnalysisKeys
 from apertura.campaigns._kinds.planar.manifest.antenna import Antenna
+from apertura.campaigns._kinds.planar.manifest.clean import PlanarClean
 from apertura.campaigns._kinds.planar.manifest.expected import Model, PlanePlan
 from apertura.campaigns._kinds.planar.manifest.probe import Probe
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport, ScanPlane
@@ -24,7 +24,7 @@ class PlanarManifest(Manifest):
     analysis: AnalysisKeys = Field(default_factory=AnalysisKeys)
     model: Model | None = None
     plan: PlanePlan | None = None
-    clean: Clean = Field(default_factory=Clean)
+    clean: PlanarClean = Field(default_factory=PlanarClean)
     bench: Bench | None = None
     sweep: SweepKeys | None = None
 

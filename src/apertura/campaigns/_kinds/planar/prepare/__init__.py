@@ -6,11 +6,12 @@ import numpy as np
 
 from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._corrections.cleaning import Cleaning
 from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import NearField
 from apertura.campaigns._kinds.planar.prepare.alignment import aligned
-from apertura.campaigns._kinds.planar.prepare.cleaning import Cleaning, cleaned
+from apertura.campaigns._kinds.planar.prepare.cleaning import cleaned_plane
 from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.campaigns._kinds.planar.prepare.faults import Faults, without_faults
 from apertura.campaigns._kinds.planar.prepare.field import order_taken, refuse_nonsense
@@ -29,9 +30,7 @@ def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> PlanarD
         _, samples, near = without_faults(placed, samples, near, Faults())
     scan, edge_db = _with_probe(placed, samples, near, fits, faults), checks.edge_levels_db(near)
     facts = checks.scan_facts(near, manifest, scan.valid_rad, edge_db)
-    facts["notes"] += faults.notes + cleaning.drift.notes
-    if cleaning.removed:
-        facts["notes"].append(f"Cleaned by: {', '.join(cleaning.removed)}.")
+    facts["notes"] += faults.notes + cleaning.notes
     if fits:
         facts["notes"].append(
             f"The {fits.points_m.shape[1]:,} points fill no grid: an aperture fit, with a residual of "
@@ -55,7 +54,7 @@ def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> PlanarD
 def _on_a_grid(
     manifest: PlanarManifest, raw: Samples, context: Context
 ) -> tuple[Samples, Cleaning, NearField, Fits | None]:
-    samples, cleaning = cleaned(manifest, raw, context)
+    samples, cleaning = cleaned_plane(manifest, raw, context)
     near, fits = regular_field(manifest, samples, context.progress)
     refuse_nonsense(near, manifest)
     return samples, cleaning, near, fits

@@ -1,6 +1,5 @@
-"""The corrections of a planar scan in their order, and the average over several planes."""
+"""The shared corrections of a planar scan, then its spikes and the average over several planes."""
 
-from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -9,59 +8,37 @@ from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples, Scan, with_values
 from apertura.campaigns._core.units import ghz, mm
-from apertura.campaigns._corrections.auxiliary import at_points, without_cable, without_leakage
-from apertura.campaigns._corrections.drift import Drift, without_drift, without_returns
-from apertura.campaigns._corrections.gate import TimeResponse, gated
-from apertura.campaigns._corrections.spikes import SampleRaster, Spike, spike_warning, without_spikes
+from apertura.campaigns._corrections.auxiliary import at_points
+from apertura.campaigns._corrections.cleaning import Cleaning, Paths, change, cleaned
+from apertura.campaigns._corrections.drift import without_drift
+from apertura.campaigns._corrections.spikes import SampleRaster, spike_warning, without_spikes
 from apertura.campaigns._kinds.planar.load.grid import filled_grid
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.prepare import field as plane
 from apertura.campaigns._manifest.named import refuse_itself
-from apertura.engine._base import Real, decibels, wavelength, wavenumbers
+from apertura.engine._base import wavelength, wavenumbers
 from apertura.engine.corrections._gate import aperture_paths
 from apertura.engine.corrections._planes import plane_weights, propagated
 
-_LARGE = 0.3
-_IF_LARGE = {
-    "gate": "Look at the result time-response: the gate keeps the strongest arrival, and must hold the antenna's "
-    "ringing.",
-    "average": "Check each plane's scan.distance_mm, and that the cables were not touched between them.",
-}
+_IF_AVERAGE_IS_LARGE = (
+    "Check each plane's scan.distance_mm, and that the cables were not touched between them."
+)
 _NOISIEST = 2.0
 _FARTHEST_WAVELENGTHS = 2
 
 
-@dataclass
-class Cleaning:
-    """What the corrections did. `removed[step]` is the rms of its change over that of the scan, by frequency."""
-
-    removed: dict[str, Real] = field(default_factory=dict)
-    spikes: list[Spike] = field(default_factory=list)
-    time_response: TimeResponse | None = None
-    drift: Drift = field(default_factory=Drift)
-    warnings: list[str] = field(default_factory=list)
-
-
-def cleaned(manifest: PlanarManifest, samples: Samples, context: Context) -> tuple[Samples, Cleaning]:
+def cleaned_plane(manifest: PlanarManifest, samples: Samples, context: Context) -> tuple[Samples, Cleaning]:
     """Return the corrected samples at the analysed frequencies, without the returns, and what was done to them."""
-    samples, drift = without_drift(samples)
-    record = Cleaning(drift=drift)
-    chosen = plane.chosen_frequencies(next(iter(samples.scans.values())).frequency_hz, manifest)
-    result = _one_plane(manifest, samples, chosen, record, context)
+    result, record = _one_plane(manifest, samples, context)
     if manifest.clean.average:
+        whole_sweep, _ = without_drift(samples)
         others = []
         for name in manifest.clean.average:
-            there, theirs, distance_m = _other_plane(manifest, name, samples, context)
-            others.append((_one_plane(there, theirs, chosen, Cleaning(), context), distance_m))
+            there, theirs, distance_m = _other_plane(manifest, name, whole_sweep, context)
+            others.append((_one_plane(there, theirs, context)[0], distance_m))
         averaged = _averaged(manifest, result, others)
-        record.removed["average"], result = _change(result, averaged), averaged
-    for step, cause in _IF_LARGE.items():
-        if step in record.removed and (share := record.removed[step]).max() > _LARGE:
-            hertz = next(iter(result.scans.values())).frequency_hz[share.argmax()]
-            record.warnings.append(
-                f"At {ghz(hertz)} clean.{step} changed the scan by {decibels(share).max():.0f} dB, more than "
-                f"an echo should. {cause}"
-            )
+        record.removed["average"], result = change(result, averaged), averaged
+        record.if_large["average"] = _IF_AVERAGE_IS_LARGE
     return result, record
 
 
@@ -82,70 +59,41 @@ def _other_plane(
     return manifest.model_copy(update={"scan": scan}), with_values(own, values), distance_m
 
 
-def _one_plane(
-    manifest: PlanarManifest, samples: Samples, chosen: list[int], record: Cleaning, context: Context
-) -> Samples:
+def _one_plane(manifest: PlanarManifest, samples: Samples, context: Context) -> tuple[Samples, Cleaning]:
     keys = manifest.clean
-
-    def step(name: str, after: Samples) -> Samples:
-        record.removed[name] = _change(samples, after)[chosen]
-        return after
-
-    if keys.leakage:
-        with context.other("clean.leakage", keys.leakage) as other:
-            refuse_itself(manifest, other)
-            # With the antenna terminated, the returns are only noise and cannot show drift.
-            theirs = without_returns(other.samples(context.progress))
-            leaked = at_points(theirs, samples, keys.leakage, plane.places_of)
-        samples = step("leakage", without_leakage(samples, leaked, keys.leakage))
-    if keys.loopback:
-        with context.other("clean.loopback", keys.loopback) as other:
-            refuse_itself(manifest, other)
-            theirs, _ = without_drift(other.samples(context.progress))
-            looped = at_points(theirs, samples, keys.loopback, plane.places_of)
-        samples = step("loopback", without_cable(samples, looped, keys.loopback))
-    if keys.gate:
-        distance_m = plane.distance_of(manifest, list(samples.scans.values()))
-        near_m, far_m = _paths(manifest, samples, distance_m)
-        echo_m = keys.gate.echo_m(distance_m)
-        after, record.time_response, warnings = gated(samples, near_m, far_m, echo_m, chosen)
-        samples = step("gate", after)
-        record.warnings += warnings
-        if not manifest.antenna.size_m:
-            record.warnings.append(
-                "The gate takes the antenna for a point, and may cut its edges off. Give antenna.width_mm and "
-                "height_mm."
-            )
-    samples = _at_frequencies(samples, chosen)
+    samples, record = cleaned(
+        manifest,
+        samples,
+        context,
+        keys=keys,
+        frequencies_ghz=manifest.analysis.frequencies_ghz,
+        places=plane.places_of,
+        paths=partial(_paths, manifest),
+    )
+    warnings = record.step_warnings
+    if keys.gate and not manifest.antenna.size_m:
+        warnings.append(
+            "The gate takes the antenna for a point, and may cut its edges off. Give antenna.width_mm and "
+            "height_mm."
+        )
     if keys.spikes:
-        repaired, record.spikes = without_spikes(samples, partial(_raster, "clean.spikes"), record.warnings)
+        repaired, record.spikes = without_spikes(samples, partial(_raster, "clean.spikes"), warnings)
         if record.spikes:
-            record.warnings.append(spike_warning(record.spikes, repaired=keys.spikes == "repair"))
+            warnings.append(spike_warning(record.spikes, repaired=keys.spikes == "repair"))
         if keys.spikes == "repair":
-            record.removed["spikes"], samples = _change(samples, repaired), repaired
-    return samples
+            record.removed["spikes"], samples = change(samples, repaired), repaired
+    return samples, record
 
 
-def _paths(manifest: PlanarManifest, samples: Samples, distance_m: float) -> tuple[Real, Real]:
-    """Return the shortest and the longest path from the antenna to each point, one scan after the other."""
+def _paths(manifest: PlanarManifest, samples: Samples) -> Paths:
+    """Return the paths to each point. The nearest echo goes back to the antenna and out again."""
+    distance_m = plane.distance_of(manifest, list(samples.scans.values()))
     x_m, y_m = np.concatenate([plane.places_of(scan) for scan in samples.scans.values()]).T
     centre_x, centre_y = plane.centre_of(manifest, x_m, y_m)
-    return aperture_paths(x_m - centre_x, y_m - centre_y, distance_m, manifest.antenna.size_m or (0, 0))
-
-
-def _at_frequencies(samples: Samples, chosen: list[int]) -> Samples:
-    scans = dict(samples.scans)
-    for name, scan in scans.items():
-        if len(chosen) < scan.frequency_hz.size:
-            scans[name] = replace(scan, frequency_hz=scan.frequency_hz[chosen], values=scan.values[chosen])
-    return replace(samples, scans=scans)
-
-
-def _change(before: Samples, after: Samples) -> Real:
-    pairs = list(zip(before.scans.values(), after.scans.values(), strict=True))
-    change = sum(np.linalg.norm(a.values - b.values, axis=1) ** 2 for a, b in pairs)
-    power = sum(np.linalg.norm(b.values, axis=1) ** 2 for _, b in pairs)
-    return np.asarray(np.sqrt(change / np.maximum(power, 1e-300)))
+    near_m, far_m = aperture_paths(
+        x_m - centre_x, y_m - centre_y, distance_m, manifest.antenna.size_m or (0, 0)
+    )
+    return Paths(near_m, far_m, 2 * distance_m)
 
 
 def _raster(key: str, scan: Scan) -> SampleRaster:

@@ -10,11 +10,11 @@ from apertura.campaigns._analyses.source import Overlap
 from apertura.campaigns._analyses.summaries import Separation
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._corrections.cleaning import Cleaning
 from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import FarFieldGrid
 from apertura.campaigns._kinds.planar.near_field import NearField
-from apertura.campaigns._kinds.planar.prepare.cleaning import Cleaning
 from apertura.campaigns._kinds.planar.prepare.fitting import Fits
 from apertura.campaigns._kinds.planar.prepare.model import models_of
 from apertura.campaigns._kinds.planar.prepare.probe import Probes

@@ -4,7 +4,7 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples, Scan
-from apertura.campaigns._core.units import frequency_index, ghz, mm
+from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._kinds.planar.load.grid import STORED, fit_grid, grid_of
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import NearField
@@ -58,14 +58,6 @@ def centre_of(manifest: PlanarManifest, x_m: Real, y_m: Real) -> Real:
     if manifest.scan.centre_mm:
         return np.array([place_mm / 1e3 for place_mm in manifest.scan.centre_mm])
     return np.array([(x_m.min() + x_m.max()) / 2, (y_m.min() + y_m.max()) / 2])
-
-
-def chosen_frequencies(measured_hz: Real, manifest: PlanarManifest) -> list[int]:
-    wanted = manifest.analysis.frequencies_ghz
-    if wanted is None:
-        return list(range(measured_hz.size))
-    key = "analysis.frequencies_ghz"
-    return sorted({frequency_index(measured_hz, value, asked_by=key, among="measured") for value in wanted})
 
 
 def _heights(scans: list[Scan]) -> list[Real]:

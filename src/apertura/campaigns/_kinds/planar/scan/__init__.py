@@ -94,14 +94,15 @@ class PlanarScanPlan:
         )
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
-        from apertura.campaigns._kinds.planar.prepare.field import chosen_frequencies
+        from apertura.campaigns._corrections.cleaning import chosen_frequencies
         from apertura.campaigns._kinds.planar.prepare.fitting import refuse_misfit
         from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
         from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 
         manifest, hertz = self._manifest, frequencies_of(self.sweep)
         near = self._near(hertz, np.zeros((2, 0, 0, 0), complex), [])
-        chosen = self._near(hertz[chosen_frequencies(hertz, manifest)], np.zeros((2, 0, 0, 0), complex), [])
+        chosen_hz = hertz[chosen_frequencies(hertz, manifest.analysis.frequencies_ghz)]
+        chosen = self._near(chosen_hz, np.zeros((2, 0, 0, 0), complex), [])
         if manifest.analysis.farfield:
             directions_of(manifest.analysis.farfield, chosen)
         # A bad probe is better found before the scan than after it.
@@ -118,7 +119,7 @@ class PlanarScanPlan:
             width_m, height_m = np.add(manifest.antenna.size_m, manifest.probe.width_m)
             refuse_misfit((width_m, height_m), corners_m, math.prod(counts), chosen.frequency_hz)
         if manifest.clean.gate:
-            design_gate(hertz, manifest.clean.gate.echo_m(near.distance_m), 0.0)
+            design_gate(hertz, manifest.clean.gate.echo_m(2 * near.distance_m), 0.0)
         grid = (
             f"Scan: {counts[0]} x {counts[1]} points {spacing}, probe along "
             f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
