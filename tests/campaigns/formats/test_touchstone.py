@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from scans import long_table, scan_of, touchstone_folder, write_manifest
 
 from apertura.campaigns import Campaign, InputError
+from apertura.campaigns._core.needs import Reading
+from apertura.campaigns._formats.folder import Naming, placed_files
 from apertura.campaigns._formats.touchstone import read_touchstone
-from apertura.campaigns._kinds.planar.load.from_folder import position_in_name
+from apertura.campaigns._kinds.planar.load.from_folder import NAMING
 
 CLEAN = "# MHZ S RI R 50\n100 0.1 0 0.2 0.5 0.3 0 0.4 0\n200 0.1 0 0.6 0.5 0.3 0 0.4 0\n"
 POINT = "co/sparams_X7.00_Y0.00_Z14.00.s2p"
@@ -107,7 +109,19 @@ def test_a_pickle_is_never_loaded(tmp_path):
     ],
 )
 def test_position_in_a_name(name):
-    assert position_in_name(name) == {"X": -1.5, "Y": 20}
+    assert NAMING.position_in(name) == {"X": -1.5, "Y": 20}
+
+
+def test_a_kind_names_the_coordinates_of_its_files(tmp_path):
+    naming = Naming(("y",), ("phi",), 2, "phi10_y20.s2p", "phi-10_y20.s2p")
+    for name in ("a_Phi-90_y20", "b_phi45degy2cm", "c_y5phi0.5rad"):
+        (tmp_path / f"{name}.s2p").write_text(CLEAN)
+    _, coordinates = placed_files(tmp_path, "x", naming, Reading())
+    assert coordinates["phi"] == pytest.approx([-np.pi / 2, np.pi / 4, 0.5])
+    assert coordinates["y"] == pytest.approx([0.02, 0.02, 0.005])
+    (tmp_path / "phi_10mm_y20.s2p").write_text(CLEAN)
+    with pytest.raises(InputError, match=r"cannot be read\. Name the files as in phi-10_y20"):
+        placed_files(tmp_path, "x", naming, Reading())
 
 
 @pytest.mark.parametrize(

@@ -65,6 +65,9 @@ FileName = Annotated[str, Field(max_length=1000), AfterValidator(_usable_path)]
 
 FileNames = Annotated[tuple[FileName, ...], AsList, Field(max_length=1000)]
 Frequencies = Annotated[tuple[Positive, ...], AsList, Field(min_length=1)]
+SParameter = Annotated[
+    str, Field(pattern="^S[1-9][1-9]$"), BeforeValidator(lambda value: str(value).strip().upper())
+]
 
 
 class Section(BaseModel):

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from apertura.campaigns._analyses.field_maps import field_arrays
-from apertura.campaigns._core import limits as _limits
-from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.result import Array
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project
@@ -61,11 +59,3 @@ class NearField:
 
 def nearfield_arrays(near: NearField) -> dict[str, Array]:
     return field_arrays(near.frequency_hz, near.x_m, near.y_m, near.ex, near.ey)
-
-
-def check_size(name: str, points: int, frequencies: int) -> None:
-    if frequencies > _limits.FREQUENCIES or points * frequencies > _limits.SAMPLES:
-        raise InputError(
-            f"{name} has {points:,} points at {frequencies:,} frequencies. The limits are "
-            f"{_limits.FREQUENCIES:,} frequencies and {_limits.SAMPLES:,} samples: import fewer frequencies."
-        )

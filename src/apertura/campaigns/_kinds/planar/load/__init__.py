@@ -10,13 +10,15 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.needs import Need, Reading
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
-from apertura.campaigns._core.units import band, ghz, is_same_frequency, mm
+from apertura.campaigns._core.units import band, ghz, mm
+from apertura.campaigns._formats.frequencies import check_stated_frequency
+from apertura.campaigns._formats.rows import check_values
 from apertura.campaigns._formats.touchstone import SUFFIX
 from apertura.campaigns._kinds.planar.load.direction import direction_warnings
 from apertura.campaigns._kinds.planar.load.from_folder import read_folder
 from apertura.campaigns._kinds.planar.load.from_table import read_table
 from apertura.campaigns._kinds.planar.load.grid import grid_of
-from apertura.campaigns._kinds.planar.load.rows import Rows, assemble
+from apertura.campaigns._kinds.planar.load.rows import PlanarRows, on_the_plane
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
 from apertura.engine._base import wavelength
@@ -38,12 +40,14 @@ def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Pr
     return Samples(scans, list(dict.fromkeys(reading.warnings)))
 
 
-def read_files(settings: PlanarImport, paths: Mapping[str, Path], reading: Reading) -> dict[str, Rows | None]:
+def read_files(
+    settings: PlanarImport, paths: Mapping[str, Path], reading: Reading
+) -> dict[str, PlanarRows | None]:
     """Return the rows of each file in [import]. They are valid only if `reading` lists no missing key afterwards."""
     return {key: _rows(key, path, settings, reading) for key, path in paths.items()}
 
 
-def distance_need(files: Mapping[str, Rows | None]) -> Need:
+def distance_need(files: Mapping[str, PlanarRows | None]) -> Need:
     """Return the question for the scan's distance. It needs no answer if a Z column gives the distance."""
     heights = [rows.positions.get("z_m") for rows in files.values() if rows]
     z_m = float(np.median(heights[0])) if heights and heights[0] is not None else 0.0
@@ -58,7 +62,7 @@ def distance_need(files: Mapping[str, Rows | None]) -> Need:
     )
 
 
-def _rows(key: str, path: Path, settings: PlanarImport, reading: Reading) -> Rows | None:
+def _rows(key: str, path: Path, settings: PlanarImport, reading: Reading) -> PlanarRows | None:
     if SUFFIX.search(path.name) and not path.is_dir():
         raise InputError(f"{path} is one point of a scan. Point import.x or import.y at its folder.")
     if not path.is_dir():
@@ -68,38 +72,17 @@ def _rows(key: str, path: Path, settings: PlanarImport, reading: Reading) -> Row
     return read_folder(path, key, settings, reading)
 
 
-def _scans_of(path: Path, rows: Rows, manifest: PlanarManifest, warnings: list[str]) -> dict[str, Scan]:
+def _scans_of(path: Path, rows: PlanarRows, manifest: PlanarManifest, warnings: list[str]) -> dict[str, Scan]:
     settings = manifest.source_files
     assert settings
-    read = assemble(rows, loose=manifest.fits_an_aperture)
+    read = on_the_plane(rows, loose=manifest.fits_an_aperture)
     if settings.conjugate:
         read = {name: replace(scan, values=scan.values.conj()) for name, scan in read.items()}
     scans = {name: read[name] for name in rows.values}
-    _check_stated_frequency(path, next(iter(scans.values())), settings)
-    if not any(scan.values.any() for scan in scans.values()):
-        raise InputError(f"{path}: every sample is zero. Check import.parameter and the columns.")
-    if not any(scan.values.imag.any() for scan in scans.values()):
-        warnings.append(
-            f"{path.name} has no phase: every value is real. Unless the field really is in phase everywhere, the "
-            "pattern is wrong. Export amplitude and phase."
-        )
+    check_stated_frequency(path, next(iter(scans.values())).frequency_hz, settings.frequency_ghz)
+    check_values(path, scans, warnings)
     warnings += direction_warnings(path, read, is_assumed=rows.is_assumed)
     return scans
-
-
-def _check_stated_frequency(path: Path, scan: Scan, settings: PlanarImport) -> None:
-    if settings.frequency_ghz is None:
-        return
-    if scan.frequency_hz.size > 1:
-        raise InputError(
-            f"{path} has {band(scan.frequency_hz)} of its own. Remove import.frequency_ghz; "
-            "analysis.frequencies_ghz chooses among them."
-        )
-    if not is_same_frequency(scan.frequency_hz[0], settings.frequency_ghz):
-        raise InputError(
-            f"{path} says that it is at {ghz(scan.frequency_hz[0])}, but import.frequency_ghz is "
-            f"{settings.frequency_ghz:g}. Remove that key, or correct the file."
-        )
 
 
 def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path, *, loose: bool) -> None:

@@ -1,24 +1,24 @@
 """A planar scan in one file, of any format that the reader of samples takes."""
 
 import re
+from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._core.needs import Need, Reading, one_of
-from apertura.campaigns._core.units import FREQUENCY_HZ, LENGTH_M, SURELY_HZ
-from apertura.campaigns._formats.columns import Column
+from apertura.campaigns._core.units import LENGTH_M
+from apertura.campaigns._formats.frequencies import frequency_need, table_frequencies
 from apertura.campaigns._formats.geometry import Geometry
+from apertura.campaigns._formats.parameters import is_parameter
 from apertura.campaigns._formats.quantities import unit_factor
+from apertura.campaigns._formats.rows import Origin
 from apertura.campaigns._formats.samples import SampleFile, SampleRows, open_samples
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._kinds.planar.load.axes import Placed, place
-from apertura.campaigns._kinds.planar.load.grid import Origin
-from apertura.campaigns._kinds.planar.load.rows import Rows
+from apertura.campaigns._kinds.planar.load.rows import PlanarRows
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
-from apertura.engine._base import Complex, Real
+from apertura.engine._base import Complex
 
 _COMPONENTS = ("ex_", "ey_", "ez_")
 PLANE = Geometry(
@@ -40,20 +40,15 @@ PLANE = Geometry(
 
 
 def open_scan(path: Path, settings: PlanarImport, reading: Reading) -> SampleFile:
-    def is_parameter(column: Column) -> bool:
-        """False for a column of another S-parameter than the manifest names."""
-        named = re.search(r"s[12][12]", folded(column.heading))
-        return not named or settings.parameter in (None, named[0].upper())
-
-    return open_samples(path, settings.layout, PLANE, reading, is_parameter)
+    return open_samples(path, settings.layout, PLANE, reading, partial(is_parameter, settings.parameter))
 
 
-def read_table(path: Path, key: str, settings: PlanarImport, reading: Reading) -> Rows | None:
+def read_table(path: Path, key: str, settings: PlanarImport, reading: Reading) -> PlanarRows | None:
     """`key` is the manifest's: "x" or "y" for one orientation, "field" for both. None if more keys are needed."""
     file = open_scan(path, settings, reading)
     if not file.is_understood:
         if not (settings.frequency_ghz or file.may_state_frequency):
-            reading.need(_frequency_need(path))
+            reading.need(frequency_need(path))
         return None
     read = _read(file, key, settings, reading)
     metres = {
@@ -62,13 +57,13 @@ def read_table(path: Path, key: str, settings: PlanarImport, reading: Reading) -
         if axis in read.numbers
     }
     components = {prefix[1]: values for prefix, values in read.values.items() if prefix}
-    frequency_hz = _frequencies(read, settings, reading)
+    frequency_hz = table_frequencies(read, settings.frequency_ghz, reading)
     placed = place(path, Placed(metres, components), settings, reading)
     values = {name: _signal(read, placed, name, key, settings) for name in ("xy" if key == "field" else key)}
     origin = Origin(str(path), lambda row: read.header.row(read.lines[row]))
     has_all = len(placed.components) == 3
     unused = {name: field for name, field in placed.components.items() if has_all and name not in values}
-    return Rows(origin, placed.positions, frequency_hz, values, unused, placed.is_assumed)
+    return PlanarRows(origin, placed.positions, frequency_hz, values, unused, placed.is_assumed)
 
 
 def _read(file: SampleFile, key: str, settings: PlanarImport, reading: Reading) -> SampleRows:
@@ -138,35 +133,4 @@ def _length_unit_need(read: SampleRows, axis: str) -> Need:
         f'"{suggested or "mm"}"',
         one_of("import.length_unit", list(LENGTH_M)),
         suggested,
-    )
-
-
-def _frequencies(read: SampleRows, settings: PlanarImport, reading: Reading) -> Real:
-    """Return frequencies that broadcast against the values. The file's come first; the manifest must agree."""
-    header = read.header
-    if read.swept_hz is not None:
-        return read.swept_hz[None, :]
-    if "frequency" in read.columns:
-        column, values = read.columns["frequency"], read.numbers["frequency"]
-        if values.min() <= 0:
-            line = read.lines[values.argmin()]
-            raise InputError(
-                f"{header.path}, {header.row(line)}: the frequency is {values.min():g}. Correct that row."
-            )
-        in_hz = column.unit is None and values.min() >= SURELY_HZ
-        return (values if in_hz else values * unit_factor(header, column, FREQUENCY_HZ, reading))[:, None]
-    if read.noted_hz is not None:
-        return read.noted_hz[:, None]
-    if settings.frequency_ghz is None:
-        reading.need(_frequency_need(header.path))
-    return np.array([[(settings.frequency_ghz or np.nan) * 1e9]])
-
-
-def _frequency_need(path: Path) -> Need:
-    return Need(
-        "import.frequency_ghz",
-        f"{path} does not say its frequency. State it in the manifest as import.frequency_ghz, or name a column "
-        'under [import.columns]: frequency_ghz = "HEADING".',
-        "What is the frequency, in GHz?",
-        "10.0",
     )

@@ -1,6 +1,5 @@
 """Placing recorded points on their grid, with messages for those that do not fit."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._core.units import mm
+from apertura.campaigns._formats.rows import STORED, Origin
 from apertura.engine._base import Index, Real
 from apertura.engine.planar._grid import Axis, fit_axis
 
@@ -16,17 +16,6 @@ from apertura.engine.planar._grid import Axis, fit_axis
 _OFF_GRID = 0.2
 _SAME_GRID = 0.05
 LOOSE_REMEDY = "With analysis.farfield.extend = true, points may be missing or lie anywhere."
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where rows came from: the file or folder, and a row's place in it."""
-
-    name: str
-    row: Callable[[int], str]
-
-
-STORED = Origin("The stored scan", lambda row: f"point {row + 1}")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from apertura.campaigns._formats.columns import value_names
 from apertura.campaigns._manifest.common import (
@@ -16,6 +16,7 @@ from apertura.campaigns._manifest.common import (
     Numeric,
     Positive,
     Section,
+    SParameter,
     Step,
     signed_axes,
 )
@@ -34,9 +35,6 @@ VOCABULARY: Mapping[str, str] = {
     **value_names(["ey"], "ey_"),
     **value_names(["ez"], "ez_"),
 }
-_Parameter = Annotated[
-    str, Field(pattern="^S[1-9][1-9]$"), BeforeValidator(lambda value: str(value).strip().upper())
-]
 
 
 class ScanPlane(Section):
@@ -85,7 +83,7 @@ class PlanarImport(ImportSection):
     x: FileName | None = None
     y: FileName | None = None
     field: FileName | None = None
-    parameter: _Parameter | None = None
+    parameter: SParameter | None = None
     length_unit: Annotated[Literal["m", "cm", "mm", "um", "in"] | None, AnyCase] = None
     frequency_ghz: Positive | None = None
     grid: PlanarGrid | None = None

@@ -5,7 +5,8 @@ import numpy as np
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import ghz, mm
-from apertura.campaigns._kinds.planar.load.grid import STORED, fit_grid, grid_of
+from apertura.campaigns._formats.rows import STORED
+from apertura.campaigns._kinds.planar.load.grid import fit_grid, grid_of
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import NearField
 from apertura.engine._base import Real, wavelength

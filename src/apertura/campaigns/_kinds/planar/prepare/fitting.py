@@ -13,9 +13,10 @@ from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import ghz
+from apertura.campaigns._formats.rows import check_size
 from apertura.campaigns._kinds.planar.load.grid import LOOSE_REMEDY
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.near_field import POSITION_WAVELENGTHS, NearField, check_size
+from apertura.campaigns._kinds.planar.near_field import POSITION_WAVELENGTHS, NearField
 from apertura.campaigns._kinds.planar.prepare import field as plane
 from apertura.engine._base import Real, decibels, wavelength
 from apertura.engine.planar._extension import ApertureFit, fit_aperture, source_axis

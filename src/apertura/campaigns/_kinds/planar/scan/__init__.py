@@ -16,10 +16,11 @@ from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._corrections.gate import design_gate
+from apertura.campaigns._formats.rows import check_size
 from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import AnalysisKeys, FarFieldGrid
-from apertura.campaigns._kinds.planar.near_field import NearField, check_size, nearfield_arrays
+from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.homing import homing_axes, what_may_move
 from apertura.campaigns._scan.journal import Journal
