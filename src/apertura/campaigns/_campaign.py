@@ -225,9 +225,9 @@ class Campaign:
         others = [Campaign(path) for path in paths if is_campaign(path)]
         keys = keys_from_flags(paths, frequency_ghz, cut_deg, set_number, align_peaks)
         for other in others:
-            if other._pipeline().manifest.kind != pipeline.manifest.kind:
+            if not KINDS[pipeline.manifest.kind].compares_with(KINDS[other._pipeline().manifest.kind]):
                 raise InputError(
-                    f"{self.folder} and {other.folder} are of different kinds. Compare two of one kind."
+                    f"{self.folder} and {other.folder} are of different kinds. Compare a dish only with another dish."
                 )
         if (surfaces := KINDS[pipeline.manifest.kind].difference) and len(others) == len(paths) == 1:
             (subtract, output), other = surfaces, others[0]

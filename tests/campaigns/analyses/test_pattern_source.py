@@ -32,6 +32,7 @@ class Cosine:
     manifest = CosineManifest(format=1, kind="cosine")
     frequency_hz, polarization, warnings = np.array([1e10]), "x", ()
     has_cross_polar, valid_angle_is_upper_bound = True, False
+    valid_angle_is_elevation, orientations, wider_scan = False, ("x", "y"), ""
 
     def __init__(self, power, peak=1.0):
         self.pattern = lambda theta, phi: from_ludwig(peak * np.cos(theta) ** power + 0j * phi, 0j * phi, phi)
@@ -56,7 +57,7 @@ class Cosine:
 
 
 def summary_of(analysis, source, other=None):
-    return analysis.compute(source, Context(quiet, lambda key, name: nullcontext(other))).summary
+    return analysis.compute(source, Context(quiet, *2 * [lambda key, name: nullcontext(other)])).summary
 
 
 def test_the_far_field_has_the_width_and_directivity_of_the_closed_form():

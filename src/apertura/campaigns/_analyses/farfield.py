@@ -20,15 +20,17 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import Page
 from apertura.campaigns._manifest.common import analysis_keys
-from apertura.engine.patterns._polarization import Polarization
 
 
-def farfield(settings_of: SettingsOf, with_band: Callable[..., Page]) -> Analysis[FarFieldSummary]:
+def farfield(
+    settings_of: SettingsOf, with_band: Callable[..., Page] | None = None
+) -> Analysis[FarFieldSummary]:
     """Declare the far field for a kind. `with_band(cuts, ...)` adds the kind's uncertainty to a page of cuts."""
     output = partial(Output, components=FAR_COMPONENTS, by_frequency=True)
 
     def companions(cuts: slice) -> dict[str, Callable[..., Page]]:
-        return {"uncertainty": partial(with_band, cuts), "mask": partial(with_mask, cuts == BEAM_CUTS)}
+        band = {"uncertainty": partial(with_band, cuts)} if with_band else {}
+        return {**band, "mask": partial(with_mask, cuts == BEAM_CUTS)}
 
     return Analysis(
         "farfield",
@@ -89,21 +91,28 @@ def compute_farfield(scan: PatternSource, progress: Progress) -> Computed[FarFie
         "figures": figures,
         "notes": notes,
     }
-    return Computed(arrays, summary, _warnings(figures, grid, scan.polarization) + warnings)
+    if scan.valid_angle_is_elevation:
+        summary["valid_angle_is_elevation"] = True
+    if any(row["beam_theta_deg"] > 90.001 for row in figures):
+        notes.append(
+            "The beam points backwards. Its figures take x and y from -z, where the plots keep Ludwig 3."
+        )
+    return Computed(arrays, summary, _warnings(figures, grid, scan) + warnings)
 
 
-def _warnings(figures: list[FigureRow], grid: GridKeys, polarization: Polarization) -> list[str]:
-    warnings = []
-    if row := next((r for r in figures if r["beam_theta_deg"] > r["valid_angle_deg"] > 0), None):
+def _warnings(figures: list[FigureRow], grid: GridKeys, scan: PatternSource) -> list[str]:
+    warnings, polarization = [], scan.polarization
+    outside = [row for row in figures if row["beam_theta_deg"] > row["valid_angle_deg"] > 0]
+    if outside and not scan.valid_angle_is_elevation:
         warnings.append(
-            f"At {ghz(row['frequency_hz'])} the beam is at {row['beam_theta_deg']:.1f} deg, beyond the valid "
-            f"angle of {row['valid_angle_deg']:.1f} deg: do not trust its figures. Scan a larger or nearer plane."
+            f"At {ghz(outside[0]['frequency_hz'])} the beam is at {outside[0]['beam_theta_deg']:.1f} deg, beyond the "
+            f"valid angle of {outside[0]['valid_angle_deg']:.1f} deg: do not trust its figures. {scan.wider_scan}"
         )
     row = next((row for row in figures if (row["cross_polar_db"] or 0) > 1), None)
     if row and polarization in ("x", "y"):  # the wrong hand of circular polarisation has a warning of its own
         warnings.append(
             f"At {ghz(row['frequency_hz'])} the cross-polar field is {row['cross_polar_db']:.1f} dB above the "
-            f"co-polar. Check antenna.polarization, import.x and import.y."
+            f"co-polar. Check antenna.polarization, import.{scan.orientations[0]} and import.{scan.orientations[1]}."
         )
     narrowest = min(
         width or math.inf for row in figures for width in (row["width_x_deg"], row["width_y_deg"])

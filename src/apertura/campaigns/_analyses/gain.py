@@ -63,10 +63,13 @@ def _compute(scan: PatternSource, context: Context) -> Computed[GainSummary]:
         _reflection(scan.manifest, keys, key, frequency_hz)
         for key in ("reflection", "standard_reflection", "port_reflection")
     )
-    peak, ahead, directivity_dbi = np.empty((3, frequency_hz.size))
+    peak, ahead, directivity_dbi, co_polar_dbi = np.full((4, frequency_hz.size), np.nan)
     for i in tracked(range(frequency_hz.size), "Gain", context.progress):
-        found, horn = scan.beam(i).figures(scan.polarization), standard.beam(indices[i])
+        beam, horn = scan.beam(i), standard.beam(indices[i])
+        found = beam.figures(scan.polarization)
         peak[i], directivity_dbi[i] = found.peak, 10 * math.log10(found.directivity)
+        if beam.power:
+            co_polar_dbi[i] = 10 * math.log10(4 * math.pi * found.peak**2 / beam.power)
         # A horn's gain is stated at boresight, and in its own polarisation.
         ahead[i] = abs(horn.pattern(np.zeros(1), np.zeros(1)).component(standard.polarization)[0])
         if (
@@ -75,7 +78,7 @@ def _compute(scan: PatternSource, context: Context) -> Computed[GainSummary]:
         ):
             warnings.append(
                 f"The standard's beam is {math.degrees(top.theta_rad):.1f} deg off boresight, where its gain "
-                "is taken to be stated. Point it at the plane, and measure it again."
+                "is taken to be stated. Point it along z, and measure it again."
             )
     correction_db = mismatch_correction_db(reflection, standard_reflection, port)
     gain_dbi = transferred_gain_dbi(known_dbi, peak, ahead) + correction_db
@@ -97,6 +100,10 @@ def _compute(scan: PatternSource, context: Context) -> Computed[GainSummary]:
         for i, hertz in enumerate(frequency_hz.tolist())
     ]
     note = "Co-polar, at the beam."
+    if np.isfinite(co_polar_dbi).all():
+        for row, efficiency in zip(rows, 10 ** ((gain_dbi - co_polar_dbi) / 10), strict=True):
+            row["efficiency_percent"] = 100 * float(efficiency)
+        note += " The efficiency is this gain over the co-polar directivity."
     if not keys.reflection:
         note += " No reflections were given, so mismatch is not corrected."
     elif not keys.port_reflection:
@@ -166,7 +173,11 @@ def _reflection(manifest: Manifest, keys: GainKeys, key: str, frequency_hz: Real
 def _page(result: Result, selection: Selection) -> Page:
     rows = stored.rows(result, "gains", selection)
     curves = against_frequency(rows, "Gain", "gain (dBi)", _CURVES)
-    return Page("Gain", [frequency_table(rows, _COLUMNS), *curves], result.summary["notes"])
+    curves += against_frequency(rows, "Efficiency", "efficiency (%)", {"efficiency_percent": "efficiency"})
+    columns = _COLUMNS | (
+        {"efficiency_percent": ("efficiency\n%", 1)} if "efficiency_percent" in rows[0] else {}
+    )
+    return Page("Gain", [frequency_table(rows, columns), *curves], result.summary["notes"])
 
 
 def _sheet(result: Result, selection: Selection) -> CsvTable:

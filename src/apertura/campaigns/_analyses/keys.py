@@ -38,6 +38,12 @@ class GridKeys(Section):
         return self
 
 
+class SphereGridKeys(GridKeys):
+    """For a kind whose pattern goes all the way round."""
+
+    theta_max_deg: Annotated[float, Numeric, Field(gt=0, le=180)] = 180.0
+
+
 class GainKeys(Section):
     standard: FileName
     standard_gain_dbi: Annotated[

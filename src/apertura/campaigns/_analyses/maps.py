@@ -1,6 +1,7 @@
 """A pattern on a grid of theta and phi, as maps seen from the front or as lobes in three dimensions."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from apertura.campaigns._analyses.levels import LABELS, Scale, level_limits, phase_within
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.views import LobesView, MapView, Plot, Selection, cell, with_gaps
-from apertura.engine._base import Index, Real, decibels
+from apertura.engine._base import Index, Mask, Real, decibels
 from apertura.engine.patterns._directions import unit_vectors
 from apertura.engine.patterns._polarization import FarField
 
@@ -23,7 +24,7 @@ def pattern_plots(
     theta: Real,
     scale: Scale,
     selection: Selection,
-    valid_rad: float = math.pi,
+    is_valid: Callable[[Real, Real], Mask] | None = None,
     untrusted_label: str = "",
 ) -> list[Plot]:
     """Return a plot of each component that is asked for. The field is on a grid [theta, phi], with phi from 0."""
@@ -34,7 +35,7 @@ def pattern_plots(
         if selection.three_d:
             if component == "axial-ratio":
                 raise InputError("An axial ratio has no lobes to draw in 3-D. Choose another component.")
-            trusted = np.broadcast_to(theta[:, None] <= valid_rad + 1e-12, level.shape)
+            trusted = is_valid(theta[:, None], phi) if is_valid else np.ones(level.shape, bool)
             plots.append(LobesView(LABELS[component], theta, phi, level, limits, trusted, untrusted_label))
             continue
         view = polar_map(LABELS[component], 10 ** (level / 20), theta, phi, limits)
@@ -44,8 +45,8 @@ def pattern_plots(
             )
             view = replace(view, title=f"{view.title} phase", unit="deg", limits=(-180, 180), palette="phase")
             view = replace(view, values=phase)
-        is_valid = view.x**2 + view.y[:, None] ** 2 <= math.degrees(valid_rad + 1e-12) ** 2
-        view = replace(view, trusted=is_valid & (valid_rad > 0), untrusted_label=untrusted_label)
+        on_map = is_valid(*_directions_of_the_map(float(theta[-1]))) if is_valid else None
+        view = replace(view, trusted=on_map, untrusted_label=untrusted_label)
         plots.append(with_gaps(view, hatched="beyond the valid angle, where the pattern cannot be trusted"))
     return plots
 
@@ -78,10 +79,15 @@ def _from_the_front(table: NDArray[Any], theta: Real, phi: Real) -> NDArray[Any]
 
 
 @lru_cache(maxsize=2)
+def _directions_of_the_map(reach_rad: float) -> tuple[Real, Real]:
+    axis = np.linspace(-reach_rad, reach_rad, _MAP_SAMPLES)
+    return np.hypot(axis, axis[:, None]), np.arctan2(axis[:, None], axis) % (2 * np.pi)
+
+
+@lru_cache(maxsize=2)
 def _bilinear(theta: tuple[float, ...], phi: tuple[float, ...]) -> tuple[Index, Real]:
     """Return the four samples around each point of the map, and their weights. A console asks at every key."""
-    axis = np.linspace(-theta[-1], theta[-1], _MAP_SAMPLES)
-    radius, turn = np.hypot(axis, axis[:, None]), np.arctan2(axis[:, None], axis) % (2 * np.pi)
+    radius, turn = _directions_of_the_map(theta[-1])
     row = np.interp(radius, theta, np.arange(len(theta)))
     column = np.interp(turn, [*phi, 2 * np.pi], np.arange(len(phi) + 1))
     i, j = np.minimum(row.astype(int), len(theta) - 2), np.minimum(column.astype(int), len(phi) - 1)

@@ -1,6 +1,6 @@
 """A stored pattern as pages of maps, cuts and tables."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -23,7 +23,6 @@ FIGURE_COLUMNS = {
     "directivity_estimate_dbi": ("D est.\ndBi", 1),
     "valid_angle_deg": ("valid\ndeg", 1),
 }
-ESTIMATE = "Directivity (D) is an estimate from the scanned angles."
 _PHASE_NOTE = "The phase is against the co-polar peak's, and is left out where the level is below the range."
 _OVERVIEW_ROWS = 3
 
@@ -60,7 +59,10 @@ def figures(result: Result, selection: Selection) -> Page:
         "A dash: not measured, or not inside the valid angle."
     )
     rows = stored.rows(result, "figures", selection)
-    tables, notes = [frequency_table(rows, FIGURE_COLUMNS)], [*result.summary["notes"], ESTIMATE, legend]
+    tables, notes = (
+        [frequency_table(rows, _columns(rows[0]))],
+        [*result.summary["notes"], directivity_note(rows[0]), legend],
+    )
     if any(map(marks.has_truncated_width, rows)):
         notes.append(marks.TRUNCATED_LEGEND)
     if with_null := list(filter(marks.has_null, rows)):
@@ -74,7 +76,10 @@ def summary(result: Result, selection: Selection, title: str = "Far field") -> P
     index, count = stored.shown(result, selection), len(result.summary["figures"])
     row = result.summary["figures"][index]
     indices = range(count) if count <= _OVERVIEW_ROWS else [0, index, count - 1]
-    rows, notes = [result.summary["figures"][each] for each in indices], [*result.summary["notes"], ESTIMATE]
+    rows, notes = (
+        [result.summary["figures"][each] for each in indices],
+        [*result.summary["notes"], directivity_note(row)],
+    )
     if any(map(marks.has_truncated_width, rows)):
         notes.append(marks.TRUNCATED_BRIEFLY)
     if marks.has_null(row):
@@ -83,7 +88,7 @@ def summary(result: Result, selection: Selection, title: str = "Far field") -> P
         notes.append(f'Shown: {len(rows)} of {count} frequencies; the result "figures" has all.')
     through_beam = stored_cuts.is_off_axis(result, index) and not selection.cut_deg
     curves, of_cuts = _cuts(result, selection, through_beam)
-    views: list[View] = [*_maps(result, index, selection), curves, frequency_table(rows, FIGURE_COLUMNS)]
+    views: list[View] = [*_maps(result, index, selection), curves, frequency_table(rows, _columns(rows[0]))]
     return Page(
         _title(title, result, index),
         views,
@@ -98,9 +103,25 @@ def headline(result: Result) -> str:
     widths = " x ".join(marks.figure_cell(row, key, 1) for key in marks.WIDTHS)
     null = f"null {row['null_depth_db']:.1f} dB, " if marks.has_null(row) else ""
     directivity = f"directivity about {row['directivity_estimate_dbi']:.1f} dBi"
+    if "directivity_dbi" in row:
+        directivity = f"directivity {row['directivity_dbi']:.2f} dBi"
     level = row["sidelobe_db"]
     sidelobes = "no sidelobe in view" if level is None else f"sidelobes {cell(level, 1)} dB"
     return f"{null}{widths} deg, {sidelobes}, {directivity}"
+
+
+def directivity_note(row: Mapping[str, Any]) -> str:
+    if "directivity_dbi" in row:
+        return "Directivity (D) is from the whole sphere."
+    return "Directivity (D) is an estimate from the scanned angles."
+
+
+def _columns(row: Mapping[str, Any]) -> dict[str, tuple[str, int]]:
+    """Return the columns of a table of figures. A true directivity takes the place of the estimate."""
+    if "directivity_dbi" not in row:
+        return FIGURE_COLUMNS
+    columns = {key: column for key, column in FIGURE_COLUMNS.items() if key != "directivity_estimate_dbi"}
+    return columns | {"directivity_dbi": ("D\ndBi", 2)}
 
 
 def _title(what: str, result: Result, index: int) -> str:
@@ -108,13 +129,14 @@ def _title(what: str, result: Result, index: int) -> str:
 
 
 def _beyond(result: Result, index: int) -> str:
-    return f"beyond the valid {result.summary['figures'][index]['valid_angle_deg']:.1f} deg"
+    beyond = f"beyond the valid {result.summary['figures'][index]['valid_angle_deg']:.1f} deg"
+    return f"{beyond} of elevation" if stored.is_band(result) else beyond
 
 
 def _maps(result: Result, index: int, selection: Selection) -> list[Plot]:
     field, scale = stored.on_sphere(result, index), stored.scale(result, index)
-    valid_rad = math.radians(result.summary["figures"][index]["valid_angle_deg"])
-    return pattern_plots(field, result.read("theta"), scale, selection, valid_rad, _beyond(result, index))
+    is_valid = partial(stored.is_valid, result, index)
+    return pattern_plots(field, result.read("theta"), scale, selection, is_valid, _beyond(result, index))
 
 
 def _cuts(result: Result, selection: Selection, through_beam: bool) -> tuple[CurveView, list[str]]:

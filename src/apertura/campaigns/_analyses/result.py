@@ -104,11 +104,14 @@ def _sampled(
     on_grid, found = beam.pattern(at.theta_rad[:, None], at.phi_rad[None, :]), beam.figures(polarization)
     theta, phi = along = cut_directions(found, at.offset_rad)
     on_cuts = beam.pattern(theta, phi)
+    row = figure_row(found, beam.frequency_hz, beam.valid_rad, both=both)
+    if beam.directivity:
+        row["directivity_dbi"] = 10 * math.log10(beam.directivity)
     return (
-        figure_row(found, beam.frequency_hz, beam.valid_rad, both=both),
+        row,
         np.array([on_grid.e_theta, on_grid.e_phi]),
         along,
-        np.where(theta > math.pi / 2 + 1e-9, np.nan, [on_cuts.e_theta, on_cuts.e_phi]),
+        np.where(theta > beam.horizon_rad + 1e-9, np.nan, [on_cuts.e_theta, on_cuts.e_phi]),
     )
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from apertura.campaigns._analyses import marks, stored, stored_cuts
 from apertura.campaigns._analyses.cuts import Cut
-from apertura.campaigns._analyses.pages import ESTIMATE
+from apertura.campaigns._analyses.pages import directivity_note
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import CsvTable, Selection, row_table
 from apertura.engine._base import Complex
@@ -45,7 +45,7 @@ def polarization(result: Result, selection: Selection) -> CsvTable:
 
 def figures(result: Result, selection: Selection) -> CsvTable:
     rows = stored.rows(result, "figures", selection)
-    comments = [ESTIMATE, "An empty cell: not measured, or not inside the valid angle."]
+    comments = [directivity_note(rows[0]), "An empty cell: not measured, or not inside the valid angle."]
     if any(map(marks.has_truncated_width, rows)):
         comments.append(f"Where width_x_truncated or width_y_truncated is 1: {marks.TRUNCATED}")
     if any(map(marks.has_null, rows)):
@@ -69,7 +69,7 @@ def _on_sphere(
 
     def block(number: int) -> list[ArrayLike]:
         index = indices[number]
-        field, valid = stored.on_sphere(result, index), stored.is_valid(result, index, theta)
+        field, valid = stored.on_sphere(result, index), stored.is_valid(result, index, theta, phi)
         return [frequency_hz[index], np.degrees(theta), np.degrees(phi), *values(index, field), valid]
 
     columns = ["frequency_hz", "theta_deg", "phi_deg", *names, "valid"]

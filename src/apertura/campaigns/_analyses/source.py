@@ -47,6 +47,18 @@ class PatternSource(Band, Data, Protocol):
         """Whether the true valid angle may be smaller than the beams say."""
 
     @property
+    def valid_angle_is_elevation(self) -> bool:
+        """Whether its beams are valid in a band, and not in a cone."""
+
+    @property
+    def orientations(self) -> tuple[str, str]:
+        """The names of the probe's two orientations."""
+
+    @property
+    def wider_scan(self) -> str:
+        """A sentence that says how to get a larger valid angle."""
+
+    @property
     def steer_deg(self) -> tuple[float, float] | None:
         """The theta and phi to which an array is steered. None if the antenna is not an array."""
 
@@ -65,5 +77,5 @@ class PatternSource(Band, Data, Protocol):
     def gain_warnings(self, standard: Self) -> list[str]:
         """Return what spoils a gain that is found by comparison with this scan of a standard."""
 
-    def separation(self, other: Self, overlaps: list[Overlap]) -> tuple[Separation, str] | None:
+    def separation(self, other: "PatternSource", overlaps: list[Overlap]) -> tuple[Separation, str] | None:
         """Return how far apart two scans of one antenna were, and a note. None if their patterns cannot tell."""

@@ -9,6 +9,7 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import frequency_index
 from apertura.campaigns._core.views import Selection
 from apertura.engine._base import Complex, Mask, Real
+from apertura.engine.patterns._directions import is_within
 from apertura.engine.patterns._polarization import ORTHOGONAL, FarField
 
 PRINCIPAL_CUTS, BEAM_CUTS = slice(0, 2), slice(2, 4)
@@ -58,9 +59,13 @@ def co_and_cross(result: Result, field: FarField) -> tuple[Complex, Complex]:
     return field.component(basis(result, "co")), field.component(basis(result, "cross"))
 
 
-def is_valid(result: Result, index: int, theta_rad: Real) -> Mask:
-    limit = np.radians(result.summary["figures"][index]["valid_angle_deg"])
-    return np.asarray((theta_rad <= limit + 1e-12) & (limit > 0))
+def is_valid(result: Result, index: int, theta_rad: Real, phi_rad: Real) -> Mask:
+    limit_rad = np.radians(result.summary["figures"][index]["valid_angle_deg"])
+    return is_within(limit_rad, theta_rad, phi_rad, is_band=is_band(result))
+
+
+def is_band(result: Result) -> bool:
+    return bool(result.summary.get("valid_angle_is_elevation"))
 
 
 def scale(result: Result, index: int) -> Scale:

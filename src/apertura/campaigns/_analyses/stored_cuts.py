@@ -52,11 +52,11 @@ def cuts_at(result: Result, index: int, selection: Selection, *, through_beam: b
             number, order = int(cut_deg // 90) % 2, -1 if cut_deg % 360 >= 180 else 1
             at = np.s_[number, ::order]
             along = FarField(field.e_theta[at], field.e_phi[at], field.phi_rad[at])
-            trusted = stored.is_valid(result, index, theta[at])
+            trusted = stored.is_valid(result, index, theta[at], field.phi_rad[at])
             is_truncated = bool(row.get(list(marks.WIDTHS.values())[number]))
         else:
             along, is_resolved = _interpolated(result, index, cut_deg)
-            trusted = is_resolved & stored.is_valid(result, index, np.radians(np.abs(angle_deg)))
+            trusted = is_resolved & stored.is_valid(result, index, np.radians(angle_deg), along.phi_rad)
             is_truncated = marks.has_truncated_width(row)
         name, hertz = cut_name(cut_deg, through_beam), row["frequency_hz"]
         cuts.append(Cut(name, hertz, cut_deg, angle_deg, along, trusted, scale, sidelobe_db, is_truncated))
@@ -65,7 +65,7 @@ def cuts_at(result: Result, index: int, selection: Selection, *, through_beam: b
 
 def is_too_coarse(result: Result, index: int, cut: Cut) -> bool:
     """Whether a cut through the axis has valid angles at which the stored grid cannot give it."""
-    valid = stored.is_valid(result, index, np.radians(np.abs(cut.angle_deg)))
+    valid = stored.is_valid(result, index, np.radians(cut.angle_deg), cut.field.phi_rad)
     return bool((valid & ~cut.trusted & np.isfinite(cut.field.e_theta)).any())
 
 

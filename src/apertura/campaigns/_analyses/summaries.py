@@ -25,11 +25,13 @@ class FigureRow(TypedDict):
     null_phi_deg: float | None
     width_x_truncated: bool
     width_y_truncated: bool
+    directivity_dbi: NotRequired[float]  # of a whole sphere
 
 
 class FarFieldSummary(TypedDict):
     polarization: Polarization
     valid_angle_is_upper_bound: bool
+    valid_angle_is_elevation: NotRequired[bool]  # then it holds all around the y axis
     figures: list[FigureRow]
     notes: list[str]
 

@@ -14,9 +14,9 @@ from apertura.campaigns._core.views import Curve, CurveView, Page, Selection, Vi
 # The title, the y axis, and the name of each key's curve.
 _PLOTS = {
     "directivity": (
-        "Directivity, estimated",
+        "Directivity",
         "directivity (dBi)",
-        {"directivity_estimate_dbi": "directivity"},
+        {"directivity_dbi": "whole sphere", "directivity_estimate_dbi": "estimated"},
     ),
     "width": ("Half-power width", "width (deg)", {"width_x_deg": "towards x", "width_y_deg": "towards y"}),
     "sidelobe": ("Highest sidelobe", "level (dB)", {"sidelobe_db": "sidelobe"}),
@@ -35,7 +35,10 @@ _SMALLEST_SPAN = 0.2
 
 def page(result: Result, selection: Selection) -> Page:
     rows = [marks.with_plain_phi(row) for row in result.summary["figures"]]
-    for row in rows:  # a beam near phi = 0 must not leap between 0 and 360
+    for row in rows:
+        if "directivity_dbi" in row:
+            del row["directivity_estimate_dbi"]
+        # A beam near phi = 0 must not leap between 0 and 360
         row["beam_phi_deg"] -= 360 * round((row["beam_phi_deg"] - rows[0]["beam_phi_deg"]) / 360)
     names = _PLOTS if selection.component in (None, "all") else [str(selection.component)]
     views = [view for name in names for view in against_frequency(rows, *_PLOTS[name])]

@@ -65,7 +65,7 @@ class Data(Protocol):
 
 
 class OtherCampaign(Protocol):
-    """A campaign of the same kind that a manifest names. Nothing is written to it."""
+    """A campaign that a manifest names. Nothing is written to it."""
 
     path: Path
     manifest: Any
@@ -77,10 +77,14 @@ class OtherCampaign(Protocol):
 
 @dataclass(frozen=True)
 class Context:
-    """What an analysis gets besides its input. `other(key, name)` opens the campaign that a manifest's key names."""
+    """What an analysis gets besides its input. `other(key, name)` opens the campaign that a manifest's key names.
+
+    That must be of the same kind. `any_pattern` opens one of any kind whose data is a `PatternSource`.
+    """
 
     progress: Progress
     other: Callable[[str, str], AbstractContextManager[OtherCampaign]]
+    any_pattern: Callable[[str, str], AbstractContextManager[OtherCampaign]]
 
 
 def alone(progress: Progress) -> Context:
@@ -89,7 +93,7 @@ def alone(progress: Progress) -> Context:
     def other(key: str, name: str) -> NoReturn:
         raise InputError(f"{key} names another campaign, which a quick look cannot use.")
 
-    return Context(progress, other)
+    return Context(progress, other, other)
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class Mark:
 
 @dataclass(frozen=True)
 class MapView:
-    """`values[y, x]` on evenly spaced, rising axes of one unit; NaN is blank.
+    """`values[y, x]` on evenly spaced, rising axes; NaN is blank.
 
     `outlines` (x and y of each line) and `labels` (x, y, text) are drawn where there is room: in figures.
     `place(x, y)` names a point in words, where x and y alone would not. Where several samples of a level share a pixel,
@@ -67,6 +67,7 @@ class MapView:
     keeps: Literal["peaks", "dips"] = "peaks"
     markers: list[Mark] = field(default_factory=list)
     gaps: str = ""
+    to_scale: bool = True  # False if the axes have different units
 
 
 class CutKey(NamedTuple):

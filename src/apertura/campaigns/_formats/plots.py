@@ -72,6 +72,7 @@ def _draw_map(figure: Figure, axes: Axes, view: MapView) -> None:
         vmin=view.limits[0],
         vmax=view.limits[1],
         interpolation="nearest",
+        aspect="equal" if view.to_scale else "auto",
     )
     bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=typeset(view.unit))
     if view.palette == "phase":

@@ -76,6 +76,10 @@ class Kind:
         """The results that need no samples."""
         return [each.name for each in self.analyses if not each.needs_samples]
 
+    def compares_with(self, other: "Kind") -> bool:
+        """Whether campaigns of the two kinds can be compared: any two patterns can, and so can two of one kind."""
+        return self is other or not (self.difference or other.difference)
+
     def compute(self, name: str, data: Data, context: Context) -> Computed[Any]:
         """One result, with the samples' own warnings before its own."""
         try:

@@ -49,9 +49,16 @@ def _arrays(array: Callable[[str], Array], result: Result) -> dict[str, Array]:
 
 def _polarized(result: Result, arrays: dict[str, Array]) -> dict[str, Array]:
     """Return a far field's co- and cross-polar parts, on the grid and along the cuts, and where it is valid."""
-    theta = arrays["theta"].values
-    valid = [stored.is_valid(result, index, theta) for index in range(arrays["frequency"].values.size)]
-    added = {"valid": Array(np.array(valid), ("frequency", "theta"), "1")}
+    theta, phi_rad, count = (
+        arrays["theta"].values[:, None],
+        arrays["phi"].values,
+        arrays["frequency"].values.size,
+    )
+    valid = np.array([stored.is_valid(result, index, theta, phi_rad) for index in range(count)])
+    if stored.is_band(result):
+        added = {"valid": Array(valid, ("frequency", "theta", "phi"), "1")}
+    else:
+        added = {"valid": Array(valid[..., 0], ("frequency", "theta"), "1")}
     for prefix in ("", "cut_"):
         e_theta, e_phi, phi = (arrays[prefix + name] for name in ("e_theta", "e_phi", "phi"))
         co, cross = stored.co_and_cross(result, FarField(e_theta.values, e_phi.values, phi.values))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -151,15 +151,16 @@ class Pipeline:
         return with_warnings(data, self._kind.compare(data, keys, self.context(progress)))
 
     def context(self, progress: Progress) -> Context:
-        return Context(progress, self._other)
+        return Context(progress, self._other, partial(self._other, any_pattern=True))
 
     @contextmanager
-    def _other(self, key: str, name: str) -> Iterator[OtherCampaign]:
+    def _other(self, key: str, name: str, *, any_pattern: bool = False) -> Iterator[OtherCampaign]:
         """Open another campaign of the same kind. An error inside the block is prefixed with the key that names it."""
         path = named_file(self.manifest, key, name)
         try:
             other = _opened(path)
-            if other.manifest.kind != self.manifest.kind:
+            is_comparable = any_pattern and self._kind.compares_with(other._kind)
+            if other.manifest.kind != self.manifest.kind and not is_comparable:
                 raise InputError(
                     f"{path} is a {other.manifest.kind} campaign. Name a {self.manifest.kind} one."
                 )

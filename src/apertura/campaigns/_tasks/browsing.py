@@ -150,7 +150,7 @@ class Browser:
         other_name = _name(overlay)
         try:
             if isinstance(overlay, Campaign):
-                other = self._of_this_kind(overlay).result(name).page(selection)
+                other = self._comparable(overlay).result(name).page(selection)
             else:
                 other = output.page(campaign.result("prediction"), campaign._checked(name, selection))
         except InputError as error:
@@ -160,10 +160,10 @@ class Browser:
             return page, other, replace(change, title=f"{_name(campaign)} less {other_name}")
         return page, other, overlaid(page, other, other_name)
 
-    def _of_this_kind(self, overlay: Campaign) -> Campaign:
+    def _comparable(self, overlay: Campaign) -> Campaign:
         other = self._other(overlay.folder)
-        if other._kind() is not self._campaign._kind():
-            raise InputError("It is another kind of campaign. Choose one of the same kind.")
+        if not self._campaign._kind().compares_with(other._kind()):
+            raise InputError("A dish and a pattern cannot be laid over each other. Choose another campaign.")
         return other
 
     def _shows_difference(self, name: str) -> bool:

@@ -39,7 +39,7 @@ def draw_map(
         max(scale_width, *map(len, [*bar_ticks, view.unit])) + 3,
     )
     marked = view.trusted is not None and bool((~view.trusted & np.isfinite(view.values)).any())
-    aspect = _span(view.x) / _span(view.y)
+    aspect = _span(view.x) / _span(view.y) if view.to_scale else 1.5
     rows = max(3, min(height - (4 if has_axes else 2) - marked, round((width - left - right) / aspect / 2)))
     columns = max(3, min(width - left - right, round(2 * rows * aspect)))
     pixel_rows = rows if depth == "ascii" else 2 * rows

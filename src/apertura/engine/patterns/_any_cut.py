@@ -28,8 +28,11 @@ def cut_at(
     line, phi_detail = (
         np.concatenate([b[..., :0:-1], a], axis=-1) for a, b in zip(ahead, behind, strict=True)
     )
-    # Continued with its slope, so that the ends are not taken for a sudden drop.
-    padded = np.pad(line, [(0, 0), (_REACH + 1, _REACH + 1)], mode="reflect", reflect_type="odd")
+    is_whole = theta_rad[-1] > math.pi - 1e-9
+    if is_whole:  # the line's two ends are one direction
+        padded = np.pad(line[:, :-1], [(0, 0), (_REACH + 1, _REACH + 2)], mode="wrap")
+    else:  # continued with its slope, so that its ends are not taken for a sudden drop
+        padded = np.pad(line, [(0, 0), (_REACH + 1, _REACH + 1)], mode="reflect", reflect_type="odd")
     place = angle_rad / theta_rad[1] + theta_rad.size - 1
     near, weights = _stencil(np.clip(place, 0, line.shape[1] - 1))
     around = padded[:, near + _REACH + 1]
@@ -40,7 +43,9 @@ def cut_at(
     allowed = np.maximum(_LOCAL_SHARE * nearby, _PEAK_SHARE * np.abs(ludwig).max())
     is_inside = np.abs(angle_rad) <= theta_rad[-1] + 1e-9
     phi_step = 2 * math.pi / ludwig.shape[2] if phi_detail.any() else 0.0
-    step = np.maximum(theta_rad[1] * np.cos(angle_rad), phi_step * np.abs(np.sin(angle_rad)))
+    # A flat antenna, seen from the side, has wider lobes.
+    foreshortening = 1 if theta_rad[-1] > math.pi / 2 + 1e-9 else np.cos(angle_rad)
+    step = np.maximum(theta_rad[1] * foreshortening, phi_step * np.abs(np.sin(angle_rad)))
     is_resolved = (doubt <= allowed) & (radius_wavelengths * step <= _MOST_CYCLES_A_STEP)
     return np.where(is_inside, field, np.nan), is_inside & is_resolved
 

@@ -7,15 +7,21 @@ from functools import cached_property
 
 import numpy as np
 
-from apertura.engine._base import Real
-from apertura.engine.patterns._directions import Pattern, angles, cosines
+from apertura.engine._base import Mask, Real
+from apertura.engine.patterns._directions import Pattern, angles, cosines, is_within
+from apertura.engine.patterns._figures import beam_figures
 from apertura.engine.patterns._front import BeamFigures, find_figures
 from apertura.engine.patterns._polarization import FarField, Polarization
 
 
 @dataclass(frozen=True)
 class Beam:
-    """A pattern at one frequency. `resolution`, `valid_rad`, `reach` and `missing` are as for `find_figures`."""
+    """A pattern at one frequency. `resolution`, `valid_rad`, `reach` and `missing` are as for `find_figures`.
+
+    The pattern is defined out to theta = `horizon_rad`. It is valid in the cone of `valid_rad` about +z; with `is_band`
+    also all around the y axis, up to that elevation; and with `planes_rad` only in those planes of phi.
+    If the whole sphere is known, `power` is the integral of |F|^2 over it, and `directivity` that of its peak.
+    """
 
     pattern: Pattern
     frequency_hz: float
@@ -23,17 +29,40 @@ class Beam:
     valid_rad: float = math.pi / 2
     reach: tuple[float, float] = (1.0, 1.0)
     missing: Pattern | None = None
+    horizon_rad: float = math.pi / 2
+    is_band: bool = False
+    planes_rad: tuple[float, ...] = ()
+    power: float | None = None
+    directivity: float | None = None
+
+    def is_valid(self, theta_rad: Real, phi_rad: Real) -> Mask:
+        return is_within(self.valid_rad, theta_rad, phi_rad, is_band=self.is_band)
 
     def figures(self, polarization: Polarization) -> BeamFigures:
         """Return the beam's figures. They are kept, because a comparison asks for them several times."""
         if polarization not in self._found:
-            self._found[polarization] = find_figures(
-                self.pattern, polarization, self.valid_rad, self.resolution, self.reach, self.missing
-            )
+            self._found[polarization] = self._search(polarization)
         return self._found[polarization]
 
+    def _search(self, polarization: Polarization) -> BeamFigures:
+        if self.is_band:
+            return beam_figures(self._where_valid, polarization, resolution=self.resolution)
+        if self.valid_rad > math.pi / 2 + 1e-6:
+            return beam_figures(
+                self.pattern, polarization, valid_angle_rad=self.valid_rad, resolution=self.resolution
+            )
+        return find_figures(
+            self.pattern, polarization, self.valid_rad, self.resolution, self.reach, self.missing
+        )
+
+    def _where_valid(self, theta_rad: Real, phi_rad: Real) -> FarField:
+        field, valid = self.pattern(theta_rad, phi_rad), self.is_valid(theta_rad, phi_rad)
+        return FarField(field.e_theta * valid, field.e_phi * valid, field.phi_rad)
+
     def valid_to(self, valid_rad: float) -> "Beam":
-        return self if valid_rad == self.valid_rad else replace(self, valid_rad=valid_rad)
+        """Return the beam as valid in a cone."""
+        is_same = valid_rad == self.valid_rad and not self.is_band
+        return self if is_same else replace(self, valid_rad=valid_rad, is_band=False)
 
     def without_edge(self, theta_rad: Real, phi_rad: Real) -> FarField:
         """Estimate the pattern that a scanned plane without an edge would have given."""

@@ -36,6 +36,8 @@ def sampled(pattern: Pattern, polarization: Polarization, theta_rad: Real, phi_r
 
 def moved(pattern: Pattern, polarization: Polarization, shift: Real, like: Track) -> Track:
     """Return the pattern, moved by `shift` in u and v, in the directions of `like`."""
+    if not shift.any():  # and so behind the antenna too
+        return sampled(pattern, polarization, like.theta_rad, like.phi_rad)
     u, v = cosines(like.theta_rad, like.phi_rad)
     return replace(
         sampled(pattern, polarization, *angles(u - shift[0], v - shift[1])), theta_rad=like.theta_rad

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from apertura.engine._base import Real
+from apertura.engine._base import Mask, Real
 from apertura.engine.patterns._polarization import FarField
 
 Pattern: TypeAlias = Callable[[Real, Real], FarField]
@@ -21,13 +21,20 @@ def cosines(theta_rad: Real, phi_rad: Real) -> tuple[Real, Real]:
     return np.sin(theta_rad) * np.cos(phi_rad), np.sin(theta_rad) * np.sin(phi_rad)
 
 
+def is_within(limit_rad: float, theta_rad: Real, phi_rad: Real, *, is_band: bool) -> Mask:
+    """Return which directions lie in a cone about +z, or in a band about the plane y = 0. A limit of 0 holds none."""
+    theta, phi = np.broadcast_arrays(theta_rad, phi_rad)
+    angle = np.arcsin(np.abs(np.sin(theta) * np.sin(phi))) if is_band else np.abs(theta)
+    return np.asarray((angle <= limit_rad + 1e-12) & (limit_rad > 0))
+
+
 def great_circles(theta_rad: float, phi_rad: float, offset_rad: Real) -> tuple[Real, Real]:
     """theta and phi, each [2, offset], along the two great circles that cross at a direction.
 
     The circles leave it along Ludwig 3's x and y, so at boresight they are the planes
     phi = 0 and phi = 90 degrees. Behind the antenna theta exceeds 90 degrees.
     """
-    axes = ludwig_axes(theta_rad, phi_rad)
+    axes = ludwig_axes(min(theta_rad, np.pi - 1e-4), phi_rad)  # they are not defined at the back pole
     points = axes[2, :, None] * np.cos(offset_rad) + axes[:2, :, None] * np.sin(offset_rad)
     return polar_angles(points[:, 0], points[:, 1], points[:, 2])
 

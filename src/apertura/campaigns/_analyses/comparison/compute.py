@@ -4,7 +4,7 @@ import numpy as np
 
 from apertura.campaigns._analyses.comparison.difference import Difference, difference, no_overlap
 from apertura.campaigns._analyses.comparison.files import file_references, shared_frequencies
-from apertura.campaigns._analyses.comparison.references import ReferencePattern, from_beam
+from apertura.campaigns._analyses.comparison.references import ReferencePattern, from_beam, in_planes_of
 from apertura.campaigns._analyses.keys import ComparisonKeys
 from apertura.campaigns._analyses.source import Overlap, PatternSource
 from apertura.campaigns._analyses.summaries import ComparisonSummary
@@ -37,7 +37,7 @@ def compare_scan(scan: PatternSource, keys: ComparisonKeys, context: Context) ->
         return stored_comparison(found, _name(scan), ", ".join(path.name for path in paths), doubts)
     if len(paths) > 1:
         raise InputError(f"{key} names a campaign and more. Name one campaign, or files.")
-    with context.other(key, keys.against[0]) as other:
+    with context.any_pattern(key, keys.against[0]) as other:
         second: PatternSource = other.data(context.progress)
     return _with_campaign(scan, second, keys, context.progress)
 
@@ -51,6 +51,8 @@ def _with_campaign(
         own, other = first.beam(i, truncation=True), second.beam(j, truncation=True)
         reference = from_beam(own, other, first.polarization, keys.cut_deg)
         found.append(_difference(first, own, reference, keys, second.has_cross_polar))
+        if own.planes_rad or other.planes_rad:
+            continue
         levels = [beam.figures(first.polarization).peak for beam in (own, other)]
         found[-1].facts["figures"]["peak_db"] = decibels(np.array(levels)).tolist()
         if (cloud := reference.cloud) and cloud.co.size >= 25:
@@ -72,7 +74,7 @@ def _difference(
 ) -> Difference:
     if min(own.valid_rad, reference.valid_rad) == 0:
         raise no_overlap(own)
-    both = scan.has_cross_polar and has_cross_polar
+    both, reference = scan.has_cross_polar and has_cross_polar, in_planes_of(own, reference)
     return difference(own, reference, scan.polarization, align_peaks=keys.align_peaks, both=both)
 
 

@@ -44,6 +44,8 @@ def difference(
     With `align_peaks` A is moved onto B, since A is known in every direction. `both` compares cross-polar too.
     """
     valid_rad = min(own.valid_rad, reference.valid_rad)
+    if align_peaks and reference.whole:  # a beam is moved in u and v, which only the front has
+        valid_rad = min(valid_rad, math.pi / 2)
     own = own.valid_to(valid_rad)
     if reference.level_of:
         own = own.changed(partial(levels_as_co, level_of=reference.level_of, polarization=polarization))
@@ -135,8 +137,8 @@ def _along_cuts(
 
 def no_overlap(own: Beam) -> InputError:
     return InputError(
-        f"at {ghz(own.frequency_hz)} the two have too few valid directions in common to compare. Scan a larger or "
-        "nearer plane, in steps of half a wavelength."
+        f"at {ghz(own.frequency_hz)} the two have too few valid directions in common to compare. Scan a wider "
+        "area, or a nearer one, in steps of half a wavelength."
     )
 
 

@@ -18,6 +18,7 @@ from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, pro
 
 _FINE_ENOUGH_DEG = 15  # between cuts, for a file to be taken as a whole pattern
 _MOST_CUTS = 8
+_COARSEST_RAD = math.radians(4)
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ def _cut_planes(beam: Beam, polarization: Polarization, cut_deg: Sequence[float]
 
     If the principal planes miss the beam, the cuts are the plane through it and the plane across that.
     """
+    if beam.planes_rad:
+        return list(beam.planes_rad)
     if cut_deg:
         return [math.radians(phi) for phi in cut_deg]
     found = beam.figures(polarization)
@@ -51,15 +54,42 @@ def _cut_planes(beam: Beam, polarization: Polarization, cut_deg: Sequence[float]
 def from_beam(
     own: Beam, other: Beam, polarization: Polarization, cut_deg: Sequence[float]
 ) -> ReferencePattern:
-    planes_rad = _cut_planes(own, polarization, cut_deg)
+    planes_rad = _cut_planes(other if other.planes_rad else own, polarization, cut_deg)
     valid_rad, reach = min(own.valid_rad, other.valid_rad), min(*own.reach, *other.reach, 1)
     steps = min(own.resolution[0], other.resolution[0]) / 2, min(own.resolution[1], other.resolution[1]) / 2
-    offsets = cut_offsets(math.degrees(min(math.asin(reach), max(1.25 * valid_rad, 0.2))), 2 * min(steps))
+    horizon_rad = min(own.horizon_rad, other.horizon_rad) if reach == 1 else math.asin(reach)
+    offsets = cut_offsets(math.degrees(min(horizon_rad, max(1.25 * valid_rad, 0.2))), 2 * min(steps))
     cuts = [sampled(other.pattern, polarization, offsets, np.array(phi)) for phi in planes_rad]
-    cloud = sampled(
-        other.pattern, polarization, *angles(*cosines_within(min(math.sin(valid_rad), reach), steps))
-    )
+    if other.planes_rad:
+        return ReferencePattern(cuts, valid_rad=other.valid_rad)
+    if valid_rad > math.pi / 2:
+        step = min(*steps, _COARSEST_RAD)
+        theta, phi = (
+            a.ravel()
+            for a in np.meshgrid(np.arange(step / 2, valid_rad, step), np.arange(0, 2 * math.pi, step))
+        )
+        cloud = replace(sampled(other.pattern, polarization, theta, phi), weight=np.sin(theta))
+    else:
+        u, v = cosines_within(min(math.sin(valid_rad), reach), steps)
+        cloud = sampled(other.pattern, polarization, *angles(u, v))
     return ReferencePattern(cuts, cloud, other, other.valid_rad)
+
+
+def in_planes_of(own: Beam, reference: ReferencePattern) -> ReferencePattern:
+    """Return no more of B than the cuts in which A is known, if A is known only in some."""
+    if not own.planes_rad:
+        return reference
+    cuts = [
+        cut
+        for cut in reference.cuts
+        if np.abs(np.sin(cut.phi_rad[0] - np.array(own.planes_rad))).min() < 1e-4
+    ]
+    if not cuts:
+        planes = ", ".join(f"{math.degrees(phi):g}" for phi in own.planes_rad)
+        raise InputError(
+            f"this campaign has a cut only at phi = {planes} deg, and B has none there. Name one that has."
+        )
+    return replace(reference, cuts=cuts, cloud=None, whole=None)
 
 
 def whole_pattern(table: PatternTable) -> Interpolated | None:
@@ -101,21 +131,22 @@ def from_table(
     if known := whole_pattern(table):
         pattern = levels_as_co(known.pattern, "total", polarization) if table.level_of else known.pattern
         planes_rad = _cut_planes(own, polarization, cut_deg)
-        rings = known.rings_rad[known.rings_rad <= math.pi / 2 + 1e-9]
+        rings = known.rings_rad[known.rings_rad <= own.horizon_rad + 1e-9]
         cuts = [
             sampled(pattern, polarization, np.append(-rings[:0:-1], rings), np.array(p)) for p in planes_rad
         ]
         theta, phi = np.radians(table.theta_deg), np.radians(table.phi_deg)
         cloud = Track(theta, phi, co, cross, 1.0 if table.raster else np.abs(np.sin(theta)))
-        reach_rad = min(known.reach_rad, math.pi / 2)
-        whole = Beam(pattern, own.frequency_hz, own.resolution, reach_rad, (math.sin(reach_rad),) * 2)
+        reach_rad = min(known.reach_rad, own.horizon_rad)
+        reach = math.sin(min(reach_rad, math.pi / 2))
+        whole = Beam(pattern, own.frequency_hz, own.resolution, reach_rad, (reach, reach))
         reference = ReferencePattern(cuts, cloud, whole, reach_rad)
     else:
         cuts = [
             Track(np.radians(angle_deg), np.full(rows.size, math.radians(phi_deg)), co[rows], cross[rows])
-            for phi_deg, angle_deg, rows in cut_rows(table, 90)
+            for phi_deg, angle_deg, rows in cut_rows(table, math.degrees(own.horizon_rad))
         ]
-        reference = ReferencePattern(cuts)
+        reference = ReferencePattern(cuts, valid_rad=own.horizon_rad)
     if not table.level_of:
         return reference
     return replace(

@@ -33,7 +33,7 @@ def check(scan: PatternSource) -> None:
 
 def compute(scan: PatternSource, context: Context) -> Computed[MaskSummary]:
     keys, count = analysis_keys(scan.manifest, "mask", MaskKeys), scan.frequency_hz.size
-    angle = _angles(keys, min(scan.resolution(float(scan.frequency_hz[-1]))))
+    angle = _angles(keys, min(scan.resolution(float(scan.frequency_hz[-1]))), scan.beam(0).horizon_rad)
     levels, valid, margins = [], [], []
     for index in tracked(range(count), "Mask", context.progress):
         beam = scan.beam(index)
@@ -61,10 +61,10 @@ def compute(scan: PatternSource, context: Context) -> Computed[MaskSummary]:
     return Computed(arrays, summary, warnings)
 
 
-def _angles(keys: MaskKeys, lobe_rad: float) -> Real:
+def _angles(keys: MaskKeys, lobe_rad: float, horizon_rad: float) -> Real:
     """Return even steps over the mask and the beam, and every corner of the mask as well."""
     corners = np.radians(np.concatenate([line.corners_deg()[0] for line in keys.lines().values()]))
-    reach = min(1.2 * np.abs(corners).max(), math.pi / 2)
+    reach = min(1.2 * np.abs(corners).max(), horizon_rad)
     half = math.ceil(reach / min(lobe_rad / _SAMPLES_A_LOBE, math.radians(0.25)))
     return np.unique(np.append(np.linspace(-reach, reach, 2 * half + 1), corners).round(12))
 
@@ -80,10 +80,10 @@ def _cuts(
     else:
         phi = np.radians(keys.cut_deg)[:, None] + np.pi * (angle < 0)
         theta = np.broadcast_to(np.abs(angle), phi.shape)
-    field, scale = beam.pattern(np.minimum(theta, math.pi / 2), phi), Scale(polarization, found.peak)
-    in_front = theta <= math.pi / 2 + 1e-9
-    levels = {name: np.where(in_front, scale.level_db(field, name), np.nan) for name in ("co", "cross")}
-    return levels, (theta <= beam.valid_rad + 1e-12) & (beam.valid_rad > 0)
+    field, scale = beam.pattern(np.minimum(theta, beam.horizon_rad), phi), Scale(polarization, found.peak)
+    is_known = theta <= beam.horizon_rad + 1e-9
+    levels = {name: np.where(is_known, scale.level_db(field, name), np.nan) for name in ("co", "cross")}
+    return levels, beam.is_valid(theta, phi)
 
 
 def _margin(beam: Beam, keys: MaskKeys, angle: Real, levels: dict[str, Real], valid: Mask) -> Margin:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from apertura.campaigns._analyses.result import POLARIZATION_NAMES
-from apertura.campaigns._analyses.source import Overlap
+from apertura.campaigns._analyses.source import Overlap, PatternSource
 from apertura.campaigns._analyses.summaries import Separation
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
@@ -48,6 +48,10 @@ class PlanarData:
     notes: list[str] = field(default_factory=list)  # faults that were found in the data, and their sizes
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    orientations = "x", "y"
+    valid_angle_is_elevation = False
+    wider_scan = "Scan a larger or nearer plane."
 
     @property
     def doubts(self) -> list[str]:
@@ -163,5 +167,7 @@ class PlanarData:
             warnings.append("With one orientation, a circular antenna's gain reads 6 dB low. Scan both.")
         return warnings
 
-    def separation(self, other: Self, overlaps: list[Overlap]) -> tuple[Separation, str] | None:
+    def separation(self, other: PatternSource, overlaps: list[Overlap]) -> tuple[Separation, str] | None:
+        if not isinstance(other, PlanarData):
+            return None
         return fitted_separation(overlaps, other.near.distance_m - self.near.distance_m)
