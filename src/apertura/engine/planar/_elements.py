@@ -48,11 +48,31 @@ def fit_elements(
     >>> print(abs(found).round(3), np.angle(found[1], deg=True).round())
     [1.  0.5] 90.0
     """
+    return fit_in_cone(
+        pattern, polarization, x_m, y_m, element, frequency_hz, valid_angle_rad, resolution, taper=1
+    )
+
+
+def fit_in_cone(
+    pattern: Pattern,
+    polarization: Polarization,
+    x_m: Real,
+    y_m: Real,
+    element: Callable[[Real, Real], Complex],
+    frequency_hz: float,
+    valid_angle_rad: float,
+    resolution: tuple[float, float],
+    taper: float,
+) -> tuple[Complex, Real]:
+    """As `fit_elements`. With `taper` = 1 the weight falls to zero at the valid angle, and with 0 it is even.
+
+    A planar scan needs the taper, since its truncation ripple grows towards the valid angle. A sphere has none.
+    """
     reach = math.sin(valid_angle_rad)
     u, v = cosines_within(reach, (resolution[0] / OVERSAMPLING, resolution[1] / OVERSAMPLING))
     if u.size < x_m.size:
         raise ValueError(f"valid_angle_rad holds {u.size} directions, too few for {x_m.size} elements")
-    weight = np.sqrt(1 - (u * u + v * v) / reach**2)  # truncation ripple grows towards the valid angle
+    weight = np.sqrt(1 - taper * (u * u + v * v) / reach**2)
     field = weight * pattern(*angles(u, v)).component(polarization)
     gain, k = weight * element(*angles(u, v)), wavenumber(frequency_hz)
     blocks = np.array_split(np.arange(u.size), math.ceil(u.size * x_m.size / _BLOCK_VALUES))
