@@ -12,7 +12,16 @@ from apertura.campaigns._run.kinds import KINDS
 from apertura.console._commands import app
 
 HERE = Path(__file__).parent
-ENGINE = ["corrections", "cylindrical", "models", "patterns", "planar", "reflector", "uncertainty"]
+ENGINE = [
+    "corrections",
+    "cylindrical",
+    "models",
+    "patterns",
+    "planar",
+    "reflector",
+    "spherical",
+    "uncertainty",
+]
 PACKAGES = ["", ".campaigns", ".console", ".devices", *(f".engine.{folder}" for folder in ENGINE)]
 PACKAGES += [f".campaigns.{name}" for name in ("bench", "importing", "listing", "readouts", "views")]
 
