@@ -108,7 +108,6 @@ REFUSED = [
     ("r.csv", long_report(ANTENNA), "HFSS report of levels, which has no phase"),
     ("r.csv", long_report(ANTENNA).replace("GainTotal", "GainPhi"), "no level of the total field"),
     ("r.csv", wide_report(ANTENNA).replace("Phi='0", "w='1mm' Phi='0"), "several designs"),
-    ("p.sph", "modes\n", "spherical wave coefficients"),
     ("p.json", "{}\n", "is JSON"),
     ("p.fits", "SIMPLE  = T\n", "is a FITS file"),
     ("p.fld", "X, Y, Z\n", "near field.*--import"),

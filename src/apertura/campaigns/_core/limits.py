@@ -19,6 +19,7 @@ MAP_POINTS = 2_001  # along one side of a surface map
 SIMULATED_SIDE = 257
 PATTERN_BYTES = 50_000_000
 PATTERN_DIRECTIONS = 2_000_000
+SPH_DEGREES = 720  # NMAX of a .sph file
 MODEL_LOBES = 200  # from the axis outwards, in a modelled pattern
 MODEL_WAVELENGTHS = 100_000  # across a modelled antenna
 GATED_FREQUENCIES = 2_001

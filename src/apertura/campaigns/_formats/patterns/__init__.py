@@ -18,15 +18,23 @@ from apertura.campaigns._formats.patterns.lines import HEAD_LINES, Lines
 from apertura.campaigns._formats.patterns.nsi import is_nsi_listing, read_nsi_listing
 from apertura.campaigns._formats.patterns.others import refuse_by_extension
 from apertura.campaigns._formats.patterns.tables import ChamberCut, PatternTable
+from apertura.campaigns._formats.patterns.ticra_sph import read_sph
 from apertura.campaigns._formats.text import open_text
 
-_READERS = {".ffs": read_ffs, ".cut": read_cut, ".grd": read_grd, ".ffd": read_ffd, ".ffe": read_ffe}
+_READERS = {
+    ".ffs": read_ffs,
+    ".cut": read_cut,
+    ".grd": read_grd,
+    ".sph": read_sph,
+    ".ffd": read_ffd,
+    ".ffe": read_ffe,
+}
 _HEAD_CHARACTERS = 65_536
 
 
 def looks_like_pattern(path: Path) -> bool:
     """Whether the extension or the first lines are those of a far-field pattern."""
-    if path.suffix.lower() in (*_READERS, ".sph"):
+    if path.suffix.lower() in _READERS:
         return True
     try:
         # Only the start is read. A file past the limit is refused later, as a pattern.

@@ -6,7 +6,7 @@ from pathlib import Path
 from apertura.campaigns._core.errors import InputError
 
 LAYOUTS = (
-    "a .ffs, .cut, .grd, .ffd or .ffe file, a CST text export, an HFSS gain report, an NSI2000 listing, "
+    "a .ffs, .cut, .grd, .sph, .ffd or .ffe file, a CST text export, an HFSS gain report, an NSI2000 listing, "
     "apertura's farfield CSV, or a cut in two columns: angle and level"
 )
 _AS_A_SCAN = (
@@ -17,7 +17,6 @@ _CONVERT = (
     "ludwig_y_re and ludwig_y_im."
 )
 _BY_SUFFIX = {
-    ".sph": "holds spherical wave coefficients, which are not read. In GRASP, export the far field as .cut or .grd.",
     ".fld": f"is HFSS's export of a near field. Export the far field as .ffd, or {_AS_A_SCAN}.",
     ".efe": f"is FEKO's export of a near field. Export the far field as .ffe, or {_AS_A_SCAN}.",
     ".hfe": "is FEKO's export of a magnetic near field. Export the far field as .ffe.",

@@ -36,6 +36,7 @@ class PatternTable:
 
     `doubts` say what had to be assumed. `is_near` marks a field at a finite distance. A file with no phases has its
     amplitudes in `ludwig[0]`, and `level_of` says of which component. `stated_dbi` holds gains that the file gives.
+    `exact` is the pattern in every direction, for a file that holds more than samples.
     """
 
     path: Path
@@ -48,6 +49,7 @@ class PatternTable:
     doubts: Sequence[str] = ()
     level_of: LevelOf | None = None
     stated_dbi: Mapping[str, float] = field(default_factory=dict)
+    exact: Pattern | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,8 @@ def from_spherical(
 
 def interpolated(table: PatternTable, largest_gap_deg: float = _LARGEST_GAP_DEG) -> Interpolated | None:
     """None if the directions do not fill a grid all around boresight."""
+    if table.exact:
+        return Interpolated(table.exact, math.pi, np.radians(np.unique(table.theta_deg)))
     return _on_raster(table, table.raster) if table.raster else _on_rings(table, largest_gap_deg)
 
 
