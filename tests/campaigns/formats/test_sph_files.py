@@ -72,7 +72,7 @@ def test_written_sets_are_read_back_as_the_antennas_field(tmp_path):
 
 def test_blank_text_lines_and_a_frequency_in_hertz_are_read(tmp_path):
     rows = TYPED.splitlines(keepends=True)
-    text = "".join(["\n\n4 4 1 1 1\nFrequency = 2.5E+09 Hz\n", *rows[4:6], "\n\n", *rows[8:]])
+    text = "".join(["\n\n4 4 1 1 1\nFrequency = 2.5E+09  Hz\n", *rows[4:6], "\n\n", *rows[8:]])
     assert read(tmp_path, text)[0].frequency_hz == 2.5e9
 
 

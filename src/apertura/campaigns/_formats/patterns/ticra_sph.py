@@ -133,7 +133,7 @@ def _refuse_wrong_powers(lines: Lines, stated: list[float], found: list[float]) 
 
 
 def _frequency_in(notes: list[str]) -> float | None:
-    text = " ".join(note[:300] for note in notes).lower()
+    text = " ".join(word for note in notes for word in note[:300].lower().split())
     for form in _FREQUENCIES:
         if found := form.search(text):
             hertz = (as_number(found["number"]) or 0) * FREQUENCY_HZ[found["unit"]]
