@@ -233,6 +233,19 @@ def test_a_truncated_sphere_holds_inside_its_valid_angle_and_better_with_extend(
     assert error_db(fitted) < -15  # the damping keeps noise from growing in the gap
 
 
+def test_noise_does_not_grow_in_the_gap_of_a_large_antenna():
+    large = Dipoles(8 * ANTENNA.positions, ANTENNA.moments)
+    fitted = scanned(large, 60, grid(4, 132), radius_m=0.5, antenna_radius_m=0.12, extend=True).modes
+    assert error_db(fitted, large, 110) < -40
+    assert error_db(fitted, large) < 3
+
+
+def test_a_probe_keeps_no_more_modes_than_fit_between_it_and_the_antenna():
+    flawed = np.zeros((2, 31, 3), complex)
+    flawed[:, :2], flawed[:, 30] = probe_modes(None).coefficients, [1e-9, 0, 1e-9]
+    assert error_db(scanned(radius_m=0.04, probes=[spherical.Modes(flawed)]).modes) < -120
+
+
 FLAT = Dipoles(ANTENNA.positions * [1, 1, 0], ANTENNA.moments)
 
 

@@ -9,14 +9,14 @@ from apertura.engine.spherical._harmonics import helical, orders_of
 from apertura.engine.spherical._wigner import each_order, norms
 
 _DAMPING_AT_SIZE, _DAMPING_GROWTH = 0.02, 2.5
-_LEAST_DAMPING = 1e-6
+_LEAST_DAMPING = 0.005  # noise grows by 40 dB at most, and a mode that was well measured changes by -90 dB
 
 
 def gap_damping(degree: int, size: float) -> Real:
     """Return each degree's damping on a truncated sphere. `size` is k times the antenna's radius.
 
-    Sums of modes above that degree can hide in the gap, where noise would make them huge. An antenna radiates less and
-    less of them, so they are damped more and more.
+    Sums of modes can hide in the gap, where noise would make them huge. Above that degree an antenna radiates less and
+    less, so the damping grows.
     """
     beyond = np.minimum(np.arange(degree + 1) - size, 20)
     return np.asarray(np.maximum(_DAMPING_AT_SIZE * _DAMPING_GROWTH**beyond, _LEAST_DAMPING))
