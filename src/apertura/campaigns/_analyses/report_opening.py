@@ -18,7 +18,7 @@ def pattern_opening(result: Result, selection: Selection, picture: str, beam: st
     at = f"At {ghz(row['frequency_hz'])}"
     if row["valid_angle_deg"] == 0:
         return Opening(f"{at} no direction is valid, so the pattern cannot be trusted.", picture)
-    if row["beam_theta_deg"] > row["valid_angle_deg"]:
+    if row["beam_theta_deg"] > row["valid_angle_deg"] + 1e-6 and not stored.is_band(result):
         beyond = f"{beam} lies beyond the valid angle of {row['valid_angle_deg']:.1f}°"
         return Opening(f"{at} {beyond}, so its figures cannot be trusted.", picture)
     remarks = [marks.TRUNCATED_LEGEND] if marks.has_truncated_width(row) else []
@@ -26,8 +26,9 @@ def pattern_opening(result: Result, selection: Selection, picture: str, beam: st
         remarks.append(f"{marks.null_note(row)} {marks.NULL_LEGEND}")
     if (frequency_hz := result.read("frequency")).size > 1:
         remarks.append(f"There are {band(frequency_hz)}. These figures are for one of them.")
-    is_bound = result.summary.get("valid_angle_is_upper_bound", False)
-    return Opening(f"{at} {beam} {_shape(row)}.", picture, _figures(row, is_bound), remarks)
+    of_valid = "at most" if result.summary.get("valid_angle_is_upper_bound") else ""
+    of_valid = "of elevation" if stored.is_band(result) else of_valid
+    return Opening(f"{at} {beam} {_shape(row)}.", picture, _figures(row, of_valid), remarks)
 
 
 def prediction_opening(result: Result, selection: Selection) -> Opening:
@@ -57,18 +58,21 @@ def _width(row: _Row, key: str) -> str:
     return f"{row[key]:#.3g}".rstrip(".") + f"°{star}"
 
 
-def _figures(row: _Row, valid_angle_is_bound: bool) -> list[KeyFigure]:
+def _figures(row: _Row, of_valid_angle: str) -> list[KeyFigure]:
     def level(label: str, key: str, if_unknown: str) -> KeyFigure:
         if row[key] is None:
             return KeyFigure(label, "-", if_unknown)
         return KeyFigure(label, f"{cell(row[key], 1)} dB", "in any valid direction")
 
     widths = ", ".join(_width(row, key) for key in marks.WIDTHS)
+    directivity = KeyFigure("Directivity", f"{row['directivity_estimate_dbi']:.1f} dBi", "an estimate")
+    if "directivity_dbi" in row:
+        directivity = KeyFigure("Directivity", f"{row['directivity_dbi']:.2f} dBi", "from the whole sphere")
     return [
-        KeyFigure("Directivity", f"{row['directivity_estimate_dbi']:.1f} dBi", "an estimate"),
+        directivity,
         KeyFigure("Beam", f"θ {row['beam_theta_deg']:.2f}°", f"φ {row['beam_phi_deg']:.1f}°"),
         KeyFigure("Half-power widths", widths, "towards x, y"),
         level("Highest sidelobe", "sidelobe_db", "none in the valid angle"),
         level("Highest cross-polar", "cross_polar_db", "not measured"),
-        KeyFigure("Valid angle", f"{row['valid_angle_deg']:.1f}°", "at most" if valid_angle_is_bound else ""),
+        KeyFigure("Valid angle", f"{row['valid_angle_deg']:.1f}°", of_valid_angle),
     ]

@@ -1,20 +1,22 @@
 """kind = "planar": a probe moved over a plane in front of the antenna."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from apertura.campaigns._analyses.comparison import compare
 from apertura.campaigns._analyses.pages import headline
+from apertura.campaigns._analyses.scan_opening import scan_opening
 from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._kinds.planar.analyses import ANALYSES
 from apertura.campaigns._kinds.planar.analyses.overview import overview
+from apertura.campaigns._kinds.planar.analyses.uncertainty import views as uncertainty
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
-from apertura.campaigns._kinds.planar.report.opening import opening
-from apertura.campaigns._kinds.planar.report.set_up import set_up
+from apertura.campaigns._kinds.planar.set_up import set_up
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.planar.prepare.data import PlanarData
@@ -53,6 +55,6 @@ PLANAR = Kind(
     tour=(*_PATTERNS, *_DIAGNOSIS),
     overview=overview,
     headline=headline,
-    opening=opening,
+    opening=partial(scan_opening, own_verdicts={"uncertainty": uncertainty.verdict}),
     set_up=set_up,
 )

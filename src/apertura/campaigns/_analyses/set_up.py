@@ -1,19 +1,15 @@
-"""A planar scan's set-up in words, from the settings with which its results were made."""
+"""The parts of a report's set-up that any near-field scan has, in words."""
 
 from collections import ChainMap
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 from apertura.campaigns._core.origin import origin_in_words
 from apertura.campaigns._core.report_parts import Origin, SetUp
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._core.units import band
-from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
 
 # Results of earlier releases lack the keys that came later, so each is read with `get`.
-_Keys = Mapping[str, Any]
+_Keys: TypeAlias = Mapping[str, Any]
 _POLARIZATIONS = {
     "x": "linear, along x",
     "y": "linear, along y",
@@ -22,36 +18,32 @@ _POLARIZATIONS = {
 }
 
 
-def set_up(results: Mapping[str, Result], origin: Origin) -> SetUp:
-    # Each table comes from the first result that depends on it. The samples come first.
-    keys = ChainMap(*(result.settings for result in results.values()))
+def settings_of(results: Mapping[str, Result]) -> _Keys:
+    """Return each table from the first result that depends on it. The samples come first."""
+    return ChainMap(*(result.settings for result in results.values()))
+
+
+def scan_set_up(
+    results: Mapping[str, Result], origin: Origin, file_keys: Sequence[str], size: list[str], scan: list[str]
+) -> SetUp:
+    """Return the set-up around the kind's own sentences on the antenna's `size` and on the `scan`, if it has one."""
+    keys = settings_of(results)
+    said = {"Antenna": list(size)}
+    if polarization := keys.get("antenna", {}).get("polarization"):
+        said["Antenna"].append(f"Its polarisation is {_POLARIZATIONS[polarization]}.")
     arrays = [array for r in results.values() if (array := r.settings.get("antenna", {}).get("array"))]
-    said = {"Antenna": _antenna(keys["antenna"]) if "antenna" in keys else []}
     if arrays:
         said["Antenna"] += _array(arrays[0])
-    if near := results.get("nearfield"):
-        said["Scan"] = _scan(near.summary)
+    if scan:
+        said["Scan"] = scan
         said["Probe"] = _probe(keys.get("probe", {}))
         said["Cleaning"] = _cleaning(keys.get("clean", {}))
-        said["Samples"] = origin_in_words(origin, PlanarImport.file_keys)
+        said["Samples"] = origin_in_words(origin, tuple(file_keys))
     if far := results.get("farfield"):
         said["Far field"] = _far_field(far.settings["analysis"]["farfield"])
     if gain := results.get("gain"):
         standard = gain.settings["analysis"]["gain"]["standard"]
         said["Gain"] = [f"The gain comes from a comparison with the standard in {standard}."]
-    if prediction := results.get("prediction"):
-        kind = prediction.settings["model"]["kind"]
-        shape = {"array": "an array", "paraboloid": "a paraboloid"}.get(kind, f"a {kind} aperture")
-        said["Model"] = [f"The prediction takes the antenna as {shape}."]
-    return said
-
-
-def _antenna(keys: _Keys) -> list[str]:
-    said = ["The antenna's size was not given."]
-    if keys.get("width_mm") and keys.get("height_mm"):
-        said = [f"The antenna is {keys['width_mm']:g} mm wide and {keys['height_mm']:g} mm high."]
-    if keys.get("polarization"):
-        said.append(f"Its polarisation is {_POLARIZATIONS[keys['polarization']]}.")
     return said
 
 
@@ -74,17 +66,6 @@ def _array(keys: _Keys) -> list[str]:
     if theta:
         said.append(f"It is steered to θ {theta:g}°, φ {phi:g}°.")
     return said
-
-
-def _scan(facts: _Keys) -> list[str]:
-    (width, height), (columns, rows), (step_x, step_y) = facts["size_mm"], facts["points"], facts["step_mm"]
-    return [
-        f"The plane is {width:.5g} mm wide and {height:.5g} mm high, and lies {facts['distance_mm']:.5g} mm in "
-        "front of the antenna.",
-        f"Its grid has {columns} by {rows} points, with steps of {step_x:.4g} mm and {step_y:.4g} mm.",
-        f"The field along {' and '.join(facts['orientations'])} was analysed at "
-        f"{band(np.array(facts['frequencies_hz']))}.",
-    ]
 
 
 def _probe(keys: _Keys) -> list[str]:
@@ -128,5 +109,5 @@ def _far_field(keys: _Keys) -> list[str]:
     if keys.get("window", "none") != "none":
         said.append(f"A {keys['window'].title()} window was applied to the plane.")
     if keys.get("extend"):
-        said.append("The plane was extended by a fit of the aperture.")
+        said.append("The scan was extended beyond its edge by a fit.")
     return said

@@ -1,1 +1,0 @@
-"""What the report says of a planar scan, besides its pages."""
