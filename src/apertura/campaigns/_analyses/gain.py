@@ -95,7 +95,7 @@ def _compute(scan: PatternSource, context: Context) -> Computed[GainSummary]:
             "realized_gain_dbi": float(realized_dbi[i]) if keys.reflection else None,
             "standard_gain_dbi": float(known_dbi[i]),
             "mismatch_correction_db": float(correction_db[i]) if keys.reflection else None,
-            "directivity_estimate_dbi": float(directivity_dbi[i]),
+            "directivity_estimate_dbi": None if np.isnan(directivity_dbi[i]) else float(directivity_dbi[i]),
         }
         for i, hertz in enumerate(frequency_hz.tolist())
     ]

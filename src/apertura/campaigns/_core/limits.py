@@ -20,6 +20,7 @@ SIMULATED_SIDE = 257
 PATTERN_BYTES = 50_000_000
 PATTERN_DIRECTIONS = 2_000_000
 SPH_DEGREES = 720  # NMAX of a .sph file
+MODE_DEGREE = 700  # of a sphere's or a cylinder's modes
 MODEL_LOBES = 200  # from the axis outwards, in a modelled pattern
 MODEL_WAVELENGTHS = 100_000  # across a modelled antenna
 GATED_FREQUENCIES = 2_001

@@ -42,13 +42,16 @@ def _guide_name(value: Any) -> str:
     return name
 
 
+Turn = Annotated[Literal[90, -90], BeforeValidator(_whole)]
+
+
 class ProbeKeys(Section):
     model: Annotated[Literal["ideal", "waveguide", "pattern"], AnyCase] = "ideal"
     waveguide: Annotated[str, BeforeValidator(_guide_name)] | None = None
     sides_mm: tuple[Positive, Positive] | None = None
     file: FileNames = ()
     frequencies_ghz: Frequencies | None = None
-    turn_deg: Annotated[Literal[90, -90], BeforeValidator(_whole)] = 90
+    turn_deg: Turn = 90
 
     @property
     def guide_m(self) -> tuple[float, float] | None:

@@ -45,6 +45,8 @@ class Beam:
         return self._found[polarization]
 
     def _search(self, polarization: Polarization) -> BeamFigures:
+        if self.planes_rad:
+            return self._along_its_plane(polarization)
         if self.is_band:
             return beam_figures(self._where_valid, polarization, resolution=self.resolution)
         if self.valid_rad > math.pi / 2 + 1e-6:
@@ -53,6 +55,17 @@ class Beam:
             )
         return find_figures(
             self.pattern, polarization, self.valid_rad, self.resolution, self.reach, self.missing
+        )
+
+    def _along_its_plane(self, polarization: Polarization) -> BeamFigures:
+        """Return the peak of the first plane. One plane gives no directivity, and the other figures are left out."""
+        steps = math.ceil(32 * math.pi / min(*self.resolution, 0.1))
+        angle = np.linspace(-math.pi, math.pi, 2 * steps + 1)
+        theta, phi = np.abs(angle), self.planes_rad[0] + math.pi * (angle < 0)
+        level = np.abs(self.pattern(theta, phi).component(polarization))
+        top = int(level.argmax())
+        return BeamFigures(
+            float(theta[top]), float(phi[top]), float(level[top]), None, None, None, None, math.nan, math.nan
         )
 
     def _where_valid(self, theta_rad: Real, phi_rad: Real) -> FarField:

@@ -20,7 +20,7 @@ from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._manifest.common import Manifest
 from apertura.engine._base import Complex, Real, decibels, wavelength
 from apertura.engine.patterns._directions import Pattern, cosines_within
-from apertura.engine.planar._elements import fit_elements, median_excitation
+from apertura.engine.planar._elements import fit_in_cone, median_excitation
 
 if TYPE_CHECKING:
     from apertura.campaigns._analyses.elements.array import Elements
@@ -106,7 +106,7 @@ def _fitting(
         cosines_within(math.sin(valid_rad), resolution)[0].size, elements.x_m.size, hertz, remedies
     )
     return partial(
-        fit_elements,
+        fit_in_cone,
         scan.plain_pattern(index),
         scan.polarization,
         x_m=elements.x_m.ravel(),
@@ -115,6 +115,7 @@ def _fitting(
         frequency_hz=hertz,
         valid_angle_rad=valid_rad,
         resolution=resolution,
+        taper=1 if scan.valid_rad[index] < _FRONT_RAD else 0,  # only a cone's edge has ripple
     )
 
 

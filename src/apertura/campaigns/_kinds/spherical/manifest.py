@@ -1,0 +1,64 @@
+"""The manifest of a spherical campaign."""
+
+from pydantic import Field, model_validator
+
+from apertura.campaigns._analyses.keys import SphereGridKeys
+from apertura.campaigns._manifest.array import ElementArray
+from apertura.campaigns._manifest.common import Asked, FileName, Number, Section
+from apertura.campaigns._manifest.probe import ProbeKeys
+from apertura.campaigns._round.coordinates import PHI, THETA
+from apertura.campaigns._round.keys import (
+    OTHER_HEADINGS,
+    RoundAnalyses,
+    RoundAntenna,
+    RoundImport,
+    RoundManifest,
+)
+
+COORDINATES = THETA, PHI
+ORIENTATIONS = "theta", "phi"
+
+
+class SphereImport(RoundImport):
+    vocabulary = {"theta": "theta", "θ": "theta", "phi": "phi", "φ": "phi", **OTHER_HEADINGS}  # noqa: RUF012
+    file_keys = ORIENTATIONS
+    coordinates = "theta", "phi"
+
+    theta: FileName | None = None
+    phi: FileName | None = None
+
+
+class SphereAntenna(RoundAntenna):
+    array: ElementArray | None = None
+
+
+class SphereFarField(SphereGridKeys):
+    extend: bool = False
+
+
+class SphereAperture(Section):
+    plane_mm: Number = 0.0
+    evanescent: bool = False
+
+
+class SphereAnalyses(RoundAnalyses):
+    farfield: SphereFarField | None = None
+    aperture: SphereAperture | None = None
+    elements: Asked | None = None
+
+
+class SphereManifest(RoundManifest):
+    source_files: SphereImport | None = Field(default=None, alias="import")
+    antenna: SphereAntenna
+    probe: ProbeKeys = Field(default_factory=ProbeKeys)
+    analysis: SphereAnalyses = Field(default_factory=SphereAnalyses)
+
+    @property
+    def extends(self) -> bool:
+        return bool(self.analysis.farfield and self.analysis.farfield.extend)
+
+    @model_validator(mode="after")
+    def _describes_the_array(self) -> "SphereManifest":
+        if self.analysis.elements and not self.antenna.array:
+            raise ValueError("antenna.array is missing, and [analysis.elements] needs it. Add it")
+        return self

@@ -1,0 +1,184 @@
+"""From raw samples to one cut through the far field."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from apertura.campaigns._core.analysis import Context
+from apertura.campaigns._core.errors import InputError, counted
+from apertura.campaigns._core.samples import Samples, Scan
+from apertura.campaigns._core.units import band, ghz, mm
+from apertura.campaigns._kinds.turntable.manifest import ORIENTATIONS, TurntableManifest
+from apertura.campaigns._round.coordinates import AZIMUTH, TURN
+from apertura.campaigns._round.data import RoundData, clean
+from apertura.campaigns._round.field import RoundField, gridded, refuse_silence
+from apertura.engine._base import Complex, Real, wavelength, wavenumber
+from apertura.engine.patterns._beam import Beam
+from apertura.engine.patterns._cut_interpolation import interpolate_cut
+from apertura.engine.patterns._polarization import FarField, from_ludwig, to_ludwig
+
+_FEWEST_ANGLES = 5
+_OFF_AXIS_RAD = math.radians(10)
+_SAME_ANGLE_DECIMALS = 4  # of a degree
+
+
+@dataclass(frozen=True)
+class TurntableData(RoundData):
+    """A cut, whose field has one row. It is a `PatternSource` that is known in one plane.
+
+    `measured` names the orientations that were scanned. The other reads zero.
+    """
+
+    manifest: TurntableManifest
+    measured: list[str]
+
+    orientations = ORIENTATIONS
+    wider_scan = "Turn the table further."
+
+    @property
+    def has_cross_polar(self) -> bool:
+        return len(self.measured) == 2
+
+    @property
+    def is_whole(self) -> bool:
+        return _is_whole(self.field.columns)
+
+    def along(self, index: int, angle_rad: Real) -> FarField:
+        """Return r exp(+jkr) E at angles of either sign along the cut. It is NaN where the table has not been."""
+        manifest, hertz = self.manifest, float(self.frequency_hz[index])
+        scale = manifest.radius_m * np.exp(1j * wavenumber(hertz) * manifest.radius_m)
+        is_fine = _widest_step(self.field.columns) <= largest_step_rad(manifest, hertz)
+        in_plane, across = (
+            scale * _between(self.field.columns, values[index, 0], angle_rad, is_fine)
+            for values in self.field.values
+        )
+        cut_rad = np.full(np.shape(angle_rad), math.radians(manifest.scan.cut_deg))
+        return FarField(in_plane, across * np.sign(manifest.probe.turn_deg), cut_rad)
+
+    def beam(self, index: int, *, truncation: bool = False) -> Beam:
+        cut_rad, hertz, angles = (
+            math.radians(self.manifest.scan.cut_deg),
+            float(self.frequency_hz[index]),
+            self.field.columns,
+        )
+
+        def pattern(theta_rad: Real, phi_rad: Real) -> FarField:
+            field = self.along(index, np.where(np.cos(phi_rad - cut_rad) < 0, -theta_rad, theta_rad))
+            along_x, along_y = np.nan_to_num(to_ludwig(field.e_theta, field.e_phi, field.phi_rad))
+            return from_ludwig(along_x, along_y, phi_rad)
+
+        valid_rad = math.pi if self.is_whole else max(min(-angles[0], angles[-1]), 0.0)
+        return Beam(
+            pattern, hertz, self.resolution(hertz), valid_rad, horizon_rad=math.pi, planes_rad=(cut_rad,)
+        )
+
+    def gain_warnings(self, standard: Self) -> list[str]:
+        if not self.has_cross_polar and self.polarization in ("rhcp", "lhcp"):
+            return ["With one orientation, a circular antenna's gain reads 6 dB low. Scan both."]
+        if self.beam(0).figures(self.polarization).theta_rad > _OFF_AXIS_RAD:
+            return [
+                "This cut peaks off boresight. Its gain is the antenna's only if the cut passes through the beam."
+            ]
+        return []
+
+
+def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> TurntableData:
+    def places(scan: Scan) -> Real:
+        azimuth, radius_m = scan.positions[AZIMUTH.stored], manifest.antenna_radius_m
+        return np.column_stack([radius_m * np.sin(azimuth), radius_m * np.cos(azimuth)])
+
+    samples, cleaning = clean(manifest, raw, context, places)
+    warnings = [*samples.warnings, *cleaning.warnings]
+    cuts = {name: _in_order(name, scan, warnings) for name, scan in samples.scans.items()}
+    angles, frequency_hz = next(iter(cuts.values()))[0], cleaning.frequency_hz
+    values = np.zeros((2, frequency_hz.size, 1, angles.size), complex)
+    for name, (own, read) in cuts.items():
+        for index, hertz in enumerate(frequency_hz.tolist()):
+            is_fine = _widest_step(own) <= largest_step_rad(manifest, hertz)
+            same = own.shape == angles.shape and np.allclose(own, angles, rtol=0, atol=1e-9)
+            values[ORIENTATIONS.index(name), index, 0] = (
+                read[index] if same else _between(own, read[index], angles, is_fine)
+            )
+    covered = np.isfinite(values).all(axis=(0, 1, 2))
+    if covered.sum() < _FEWEST_ANGLES:
+        raise InputError("the two orientations were scanned over different angles. Scan both alike.")
+    field = RoundField(np.zeros(1), angles[covered], frequency_hz, values[..., covered])
+    refuse_silence(field)
+    notes = [f"A cut in the plane phi = {manifest.scan.cut_deg:g} deg."]
+    if len(cuts) == 1:
+        notes.append(f"Only the orientation {next(iter(cuts))} was scanned, so cross-polar is not measured.")
+    ends = f"from {AZIMUTH.size(field.columns[0])} to {AZIMUTH.size(field.columns[-1])}"
+    reach = "all the way round" if _is_whole(field.columns) else ends
+    grid = f"Cut: {field.columns.size:,} angles {reach}, at a range of {mm(manifest.radius_m)}; {band(frequency_hz)}."
+    facts = {
+        "points": field.columns.size,
+        "frequencies_hz": frequency_hz.tolist(),
+        "notes": [grid, *cleaning.notes],
+    }
+    warnings += range_warnings(manifest, _widest_step(field.columns), float(frequency_hz[-1]))
+    scan = TurntableData(manifest, field, cleaning, notes, facts, warnings, list(cuts))
+    co = np.nan_to_num(scan.along(0, field.columns).component(scan.polarization))
+    if np.abs(co).max() < 1e-9 * np.abs(values[:, 0, 0, covered]).max() * manifest.radius_m:
+        raise InputError(
+            f'antenna.polarization is "{scan.polarization}", but the cut has no such component. Correct it, or check '
+            "scan.cut_deg and which of import.x and import.y the source lay along."
+        )
+    return scan
+
+
+def largest_step_rad(manifest: TurntableManifest, hertz: float) -> float:
+    """Return the step that still follows the phase of a source at the antenna's edge."""
+    return wavelength(hertz) / (2 * manifest.antenna_radius_m + wavelength(hertz))
+
+
+def range_warnings(manifest: TurntableManifest, step_rad: float, highest_hz: float) -> list[str]:
+    warnings, diameter_m = [], 2 * manifest.antenna_radius_m
+    if manifest.radius_m < (far_m := 2 * diameter_m**2 / wavelength(highest_hz)):
+        warnings.append(
+            f"At {ghz(highest_hz)} the far field of an antenna {mm(diameter_m)} across begins at 2 D^2 / wavelength = "
+            f"{far_m:.3g} m, and the range is {manifest.radius_m:.3g} m. Nulls fill in, the first sidelobes rise and "
+            "the gain reads low. Move the source away, or scan a sphere."
+        )
+    if step_rad > (largest_rad := largest_step_rad(manifest, highest_hz)):
+        warnings.append(
+            f"At {ghz(highest_hz)} the step of {math.degrees(step_rad):.3g} deg may skip lobes and nulls, so the "
+            f"samples are joined by straight lines. Turn in steps of {math.degrees(largest_rad):.2g} deg or less."
+        )
+    return warnings
+
+
+def _in_order(name: str, scan: Scan, warnings: list[str]) -> tuple[Real, Complex]:
+    """Return the distinct angles, rising from above -pi to pi, and the values [frequency, angle] there."""
+    degrees = 180 - (180 - np.degrees(scan.positions[AZIMUTH.stored])).round(_SAME_ANGLE_DECIMALS) % 360
+    distinct, cells = np.unique(degrees.round(_SAME_ANGLE_DECIMALS), return_inverse=True)
+    if distinct.size < _FEWEST_ANGLES:
+        raise InputError(
+            f"the {name} scan has {counted(distinct.size, 'angle')}, too few for a cut. Check its columns."
+        )
+    values = gridded(scan.values, cells, (1, distinct.size), name, lambda row, column: "", warnings)
+    return np.radians(distinct), values[:, 0]
+
+
+def _gaps(angles: Real) -> Real:
+    return np.sort(np.diff(angles, append=angles[0] + TURN))
+
+
+def _is_whole(angles: Real) -> bool:
+    gaps = _gaps(angles)
+    return bool(gaps[-1] <= min(2.5 * gaps[-2], math.pi / 4))
+
+
+def _widest_step(angles: Real) -> float:
+    return float(_gaps(angles)[-1 if _is_whole(angles) else -2])
+
+
+def _between(angles: Real, values: Complex, at_rad: Real, is_fine: bool) -> Complex:
+    """Return a cut between its samples. If they are too far apart to follow the phase, the level is still kept."""
+    exact = interpolate_cut(angles, values, at_rad=at_rad)
+    if is_fine:
+        return exact
+    level = np.interp(at_rad, angles, np.abs(values), period=TURN)
+    unit = np.interp(at_rad, angles, np.exp(1j * np.angle(values)), period=TURN)
+    return np.where(np.isnan(exact), np.nan, level * np.exp(1j * np.angle(unit)))
