@@ -77,7 +77,7 @@ def test_a_code_page_is_not_assumed_silently(folder):
         ('"x"', '"y"', "has no such component"),
         ("format = 1", "format = 2\nnovelty = 1", "format 2 is newer"),
         ("format = 1", "", "format is missing"),
-        ('"planar"', '"spherical"', 'kind "spherical"'),
+        ('"planar"', '"conical"', 'kind "conical"'),
         ('"scan.csv"', '"gone.csv"', r'import.x names "gone.csv", but there is no'),
         ('"scan.csv"', '"scans\\new.csv"', "import.x has a backslash"),
         ('x = "scan.csv"', "", "import names no file"),

@@ -6,7 +6,7 @@ from importlib import resources
 import pytest
 
 from apertura.campaigns import create
-from apertura.campaigns._manifest.described import described_keys, meanings
+from apertura.campaigns._manifest.described import described_keys
 from apertura.campaigns._manifest.editing import parse_value
 from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._run.kinds import KINDS
@@ -19,12 +19,14 @@ def test_every_key_has_a_meaning(kind):
     keys = list(described_keys(KINDS[kind].manifest, kind, {}))
     assert {key.name for key in keys} >= set(known_keys(KINDS[kind].manifest))
     assert [key.name for key in keys if not key.meaning.endswith(".")] == []
-    assert set(meanings(kind)) == {key.name for key in keys}
 
 
-def test_no_meaning_is_for_an_unknown_kind():
+def test_no_meaning_is_for_an_unknown_kind_or_key():
     text = (resources.files("apertura.campaigns._manifest") / "meanings.toml").read_text("utf-8")
-    assert set(tomllib.loads(text)) <= {"every", *KINDS}
+    known = {name: {key.name for key in described_keys(KINDS[name].manifest, name, {})} for name in KINDS}
+    known["every"] = set().union(*known.values())
+    for table, keys in tomllib.loads(text).items():
+        assert set(keys) <= known[table]
 
 
 def test_choices_defaults_and_values_even_of_a_refused_manifest(tmp_path):
