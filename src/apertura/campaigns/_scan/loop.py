@@ -197,7 +197,7 @@ class ScanLoop:
             self._wait("paused", "Paused.", "resume", until="resume")
             self._set_up_in_doubt = True
         if orientation != facts.get("orientation", int(self._route.orientation[0])):
-            if not (self._injector and self._injector.turns_itself):
+            if not (self._route.turns_probe or (self._injector and self._injector.turns_itself)):
                 self._wait_for_the_turn(step, orientation)
             self._persevere(self._rf_off)
             facts["orientation"] = orientation

@@ -16,7 +16,7 @@ class Route:
 
     `bound` holds the bench settings that decide where a step lies, which may not change in mid-scan.
     `overshoot` is for each axis, with the sign of the direction in which it arrives. `extra_s` is the part of
-    `travel_s` that overshoots and one-way rows add.
+    `travel_s` that overshoots and one-way rows add. With `turns_probe`, an axis turns the probe, and not the operator.
     """
 
     targets: Real
@@ -26,6 +26,7 @@ class Route:
     bound: dict[str, Any]
     overshoot: Real = field(default_factory=lambda: np.zeros(1))  # none, for any number of axes
     extra_s: float = 0.0
+    turns_probe: bool = False
 
 
 class Positioner(Protocol):
