@@ -1,11 +1,10 @@
-"""The manifest's keys for devices and the sweep. A bench file holds the same device tables."""
+"""The manifest's keys for devices. A bench file holds the same tables."""
 
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import choose_from
 from apertura.campaigns._manifest.common import AnyCase, AsList, FileName, Number, Numeric, Positive, Section
 from apertura.devices._registry import driver_names
@@ -14,7 +13,7 @@ from apertura.engine._base import Real
 ROLES = ("scanner", "mount", "analyser")
 
 
-def _upper(value: object) -> object:
+def upper(value: object) -> object:
     return value.strip().upper() if isinstance(value, str) else value
 
 
@@ -24,9 +23,8 @@ def _plain(text: str) -> str:
     return text.strip()
 
 
-Axis = Annotated[Literal["X", "Y", "Z"], BeforeValidator(_upper)]
-Direction = Annotated[Literal["X", "Y", "Z", "+X", "+Y", "+Z", "-X", "-Y", "-Z"], BeforeValidator(_upper)]
-Parameter = Annotated[Literal["S11", "S12", "S21", "S22"], BeforeValidator(_upper)]
+Axis = Annotated[Literal["X", "Y", "Z"], BeforeValidator(upper)]
+Direction = Annotated[Literal["X", "Y", "Z", "+X", "+Y", "+Z", "-X", "-Y", "-Z"], BeforeValidator(upper)]
 Seconds = Annotated[float, Numeric, Field(ge=0, le=3600)]
 Dbm = Annotated[float, Numeric, Field(ge=-150, le=60)]
 Notes = Annotated[str, Field(max_length=20_000)]
@@ -181,30 +179,3 @@ class BenchSimulation(Section):
 class Bench(Devices):
     file: FileName | None = None
     simulation: BenchSimulation | None = None
-
-
-class ReceiverKeys(Section):
-    """The part of [sweep] that does not say the frequencies."""
-
-    parameter: Parameter = "S21"
-    extra_parameters: Annotated[tuple[Parameter, ...], AsList] = ()
-    if_bandwidth_hz: Annotated[float, Numeric, Field(ge=1, le=1e8)] | None = None
-    power_dbm: Dbm | None = None
-    drive_level: Annotated[int, Numeric, Field(ge=0, le=3)] | None = None
-    averages: Annotated[int, Numeric, Field(ge=1, le=1000)] = 1
-
-
-class SweepKeys(ReceiverKeys):
-    frequency_ghz: Positive | None = None
-    start_ghz: Positive | None = None
-    stop_ghz: Positive | None = None
-    points: Annotated[int, Numeric, Field(ge=2, le=_limits.FREQUENCIES)] | None = None
-
-    @model_validator(mode="after")
-    def _is_a_sweep_or_cw(self) -> "SweepKeys":
-        span = self.start_ghz, self.stop_ghz, self.points
-        if any(span) if self.frequency_ghz else not all(span):
-            raise ValueError("needs either frequency_ghz, or start_ghz, stop_ghz and points. Keep one form")
-        if self.start_ghz and self.stop_ghz and self.start_ghz >= self.stop_ghz:
-            raise ValueError("has start_ghz at or above stop_ghz. Correct them")
-        return self

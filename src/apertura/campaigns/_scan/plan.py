@@ -8,8 +8,9 @@ from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.views import Page
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import Bench, ReceiverKeys
+from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.route import Route
+from apertura.campaigns._scan.sweep_keys import ReceiverKeys
 from apertura.devices import Sweep
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Real

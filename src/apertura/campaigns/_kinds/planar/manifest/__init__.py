@@ -13,7 +13,8 @@ from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport, Scan
 from apertura.campaigns._manifest.common import (
     Manifest,
 )
-from apertura.campaigns._scan.keys import Bench, SweepKeys
+from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.sweep_keys import SweepKeys
 
 
 class PlanarManifest(Manifest):
