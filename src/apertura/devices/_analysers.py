@@ -8,11 +8,17 @@ import numpy as np
 from apertura.devices._dialects import Dialect
 from apertura.devices._protocols import DeviceError, Link, Readback, Refused, Sweep
 from apertura.devices._scpi import ScpiLink, as_number, switch_state
-from apertura.devices._scpi_checks import calibration, calibration_warnings, highest_power
+from apertura.devices._scpi_checks import (
+    calibration,
+    calibration_warnings,
+    highest_power,
+    ports_of,
+    require_ports,
+)
 from apertura.engine._base import Complex, Real
 
 # For an analyser that does not tell its sweep time: generous, since it only sets a deadline.
-_DIRECTIONS, _RETUNING_S = 2, 0.001
+_RETUNING_S = 0.001
 
 
 class ScpiAnalyser:
@@ -43,7 +49,8 @@ class ScpiAnalyser:
 
     def configure(self, sweep: Sweep) -> Readback:
         dialect, scpi = self._dialect, self._scpi
-        self._sweep = sweep
+        self._sweep, ports = sweep, ports_of(sweep.parameters)
+        require_ports(scpi, dialect, sweep.parameters)
         self._calibration_found = self._calibration_found or calibration(scpi, dialect)
         self._make_traces()
         self._change(self._settings())
@@ -56,8 +63,8 @@ class ScpiAnalyser:
         if dialect.sweep_time:
             self._sweep_s = scpi.number(dialect.sweep_time)
         else:
-            self._sweep_s = _DIRECTIONS * self._points * (1 / max(bandwidth_hz, 1) + _RETUNING_S)
-        highest_dbm, self.warnings = highest_power(scpi, dialect, power_dbm, hertz.max())
+            self._sweep_s = len(ports) * self._points * (1 / max(bandwidth_hz, 1) + _RETUNING_S)
+        highest_dbm, self.warnings = highest_power(scpi, dialect, ports, power_dbm, hertz.max())
         state = calibration(scpi, dialect)
         self.warnings += calibration_warnings(self._calibration_found, state, self._may_extrapolate(hertz))
         return Readback(hertz, bandwidth_hz, power_dbm, state, highest_power_dbm=highest_dbm)

@@ -51,7 +51,8 @@ class Dialect:
     is_binary: bool = True
     numbers_per_point: int = 2  # the last two are the real and the imaginary part
 
-    # What changes the power at a port. The slope is in dB/GHz.
+    # The ports, and what changes the power at one. The slope is in dB/GHz.
+    port_count: str = ""  # with none, there are two
     ports_coupled: str = ""
     port_power: str = ""
     port_offset: str = ""
@@ -87,6 +88,7 @@ _ROHDE_SCHWARZ = Dialect(
     trigger="INIT1:IMM",
     select_trace="CALC1:PAR:SEL '{name}'",
     read_trace="CALC1:DATA? SDAT",
+    port_count="INST:PORT:COUN?",
     port_offset="SOUR1:POW{port}:OFFS?",
     slope="SOUR1:POW{port}:SLOP?",
     calibration_details=("SENS1:CORR:SST?", "SENS1:CORR:DATE?"),
@@ -110,6 +112,7 @@ _KEYSIGHT_PNA = Dialect(
     averaged_trigger="SENS1:SWE:MODE GRO",
     select_trace="CALC1:PAR:SEL '{name}'",
     read_trace="CALC1:DATA? SDATA",
+    port_count="SYST:CAP:HARD:PORT:COUN?",
     ports_coupled="SOUR1:POW:COUP?",
     port_power="SOUR1:POW{port}?",
     slope_state="SOUR1:POW:SLOP:STAT?",
@@ -125,6 +128,7 @@ _KEYSIGHT_ENA = Dialect(
     triggers_each_sweep=True,  # not every model has an averaging trigger
     select_trace="CALC1:PAR{number}:SEL",
     read_trace="CALC1:DATA:SDAT?",
+    port_count="SERV:PORT:COUN?",
     ports_coupled="SOUR1:POW:PORT:COUP?",
     port_power="SOUR1:POW:PORT{port}?",
     slope_state="SOUR1:POW:SLOP:STAT?",

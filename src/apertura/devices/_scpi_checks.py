@@ -1,16 +1,39 @@
 """What an SCPI analyser really sends from its ports, and whether its calibration still holds."""
 
+from collections.abc import Sequence
+
 from apertura.devices._dialects import Dialect
+from apertura.devices._protocols import Refused
 from apertura.devices._scpi import UNKNOWN, ScpiLink, as_number, switch_state
 
-_PORTS = (1, 2)  # a two-port calibration drives both, whichever parameter is asked for
 _SAME_POWER_DB = 0.05
 
 
+def ports_of(parameters: Sequence[str]) -> list[int]:
+    """Return the ports that may send. A calibration drives each of its ports, whichever parameter is asked for."""
+    return sorted({1, 2, *(int(digit) for name in parameters for digit in name[1:] if digit.isdigit())})
+
+
+def require_ports(scpi: ScpiLink, dialect: Dialect, parameters: Sequence[str]) -> None:
+    """Refuse a port that the instrument lacks. One that does not tell its ports is left to refuse the trace."""
+    if ports_of(parameters)[-1] <= 2:
+        return
+    reply = scpi.ask_if_known(dialect.port_count) if dialect.port_count else "2"
+    if reply == UNKNOWN:
+        return
+    count = round(as_number("The number of ports", reply))
+    for name in parameters:
+        if (port := ports_of([name])[-1]) > count:
+            raise Refused(
+                f"it has {count} ports, and {name} needs port {port}. Use an analyser that has it, or remove "
+                "that parameter from the sweep"
+            )
+
+
 def highest_power(
-    scpi: ScpiLink, dialect: Dialect, channel_dbm: float, highest_hz: float
+    scpi: ScpiLink, dialect: Dialect, ports: Sequence[int], channel_dbm: float, highest_hz: float
 ) -> tuple[float, list[str]]:
-    """Return the most that either port sends, in dBm with its offset and slope, and any warnings."""
+    """Return the most that any of these ports sends, in dBm with its offset and slope, and any warnings."""
     replies: dict[str, str] = {}
 
     def ask(query: str, port: int = 1) -> str:
@@ -20,7 +43,7 @@ def highest_power(
         return replies.get(query, UNKNOWN)
 
     levels, warnings = [], []
-    for port in _PORTS:
+    for port in ports:
         level = channel_dbm
         if not switch_state(ask(dialect.ports_coupled)) and (own := ask(dialect.port_power, port)) != UNKNOWN:
             level = as_number("The port's power", own)

@@ -59,7 +59,8 @@ def without_drift(samples: Samples) -> tuple[Samples, Drift]:
     """Return the samples without drift and without their returns, and what was removed.
 
     The probe's two orientations see different signals at the reference point. So the gain is taken to be the same
-    just before and just after the probe was turned.
+    just before and just after the probe was turned. A probe with two ports gives both at the same times, and they
+    are brought to the gain of one moment.
     """
     peak = np.max([np.abs(scan.values).max(axis=1) for scan in samples.scans.values()], axis=0)
     in_order = sorted(
@@ -70,10 +71,11 @@ def without_drift(samples: Samples) -> tuple[Samples, Drift]:
         if scan.calibration is None or scan.time_s is None or not scan.calibration.any():
             scans[name] = scan
             continue
-        strong, values = _are_strong(scan.values, scan.calibration, peak), scan.values.copy()
+        guide, values = _guide(scan, samples, peak), scan.values.copy()
+        strong = _are_strong(guide, scan.calibration, peak)
         if strong.any():
-            gain, readings = _gain(scan.time_s, values[strong].T, scan.calibration)
-            gain /= gain[0 if number else _last_before(scan.time_s, in_order[-1][1])]
+            gain, readings = _gain(scan.time_s, guide[strong].T, scan.calibration)
+            gain /= gain[0 if number or _twin(scan, samples) else _last_before(scan.time_s, in_order[-1][1])]
             values[strong] /= gain.T
             swing = np.degrees(np.ptp(np.unwrap(np.angle(gain), axis=0), axis=0).max())
             found.notes.append(
@@ -91,6 +93,24 @@ def without_drift(samples: Samples) -> tuple[Samples, Drift]:
             )
         scans[name] = _rest(scan, values)
     return Samples(scans, samples.warnings), found
+
+
+def _twin(scan: Scan, samples: Samples) -> Scan | None:
+    """Return the scan that the probe's other port made at the same times, if there is one."""
+    if not samples.metadata.get("manifest", {}).get("sweep", {}).get("second_parameter"):
+        return None
+    return next((other for other in samples.scans.values() if other is not scan), None)
+
+
+def _guide(scan: Scan, samples: Samples, peak: Real) -> Complex:
+    """Return the values that show this scan's drift: its own, or the other port's where its returns are weak.
+
+    The two ports share the antenna's cable and the analyser, and so most of their drift.
+    """
+    assert scan.calibration is not None
+    if not (twin := _twin(scan, samples)):
+        return scan.values
+    return np.where(_are_strong(scan.values, scan.calibration, peak)[:, None], scan.values, twin.values)
 
 
 def _are_strong(values: Complex, is_return: Mask, peak: Real) -> Mask:

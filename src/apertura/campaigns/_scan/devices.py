@@ -15,7 +15,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.mount import MountPositioner
 from apertura.campaigns._scan.plan import ScanPlan
-from apertura.campaigns._scan.receiver import Receiver, check_power
+from apertura.campaigns._scan.receiver import Receiver, check_ports, check_power
 from apertura.campaigns._scan.route import Positioner, Route
 from apertura.campaigns._scan.scanner import ScannerPositioner
 from apertura.campaigns._scan.simulation import simulated
@@ -57,9 +57,10 @@ class HeldDevices:
 
 
 def check_devices(plan: ScanPlan, bench: Bench) -> None:
-    """Raise unless the bench names both devices and allows the sweep's power."""
+    """Raise unless the bench names both devices and allows the sweep's power and ports."""
     require(bench, plan.role)
     check_power(plan.sweep, require(bench, "analyser"))
+    check_ports(plan.sweep, require(bench, "analyser"))
 
 
 @contextmanager

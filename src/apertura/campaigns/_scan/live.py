@@ -57,12 +57,15 @@ class LiveScan:
         if journal.again_path.exists():
             files["again"] = journal.again_path
         names = {key: path.relative_to(self._folder).as_posix() for key, path in files.items()}
-        return SampleSource("scan", names, {"scan": {"points": self.plan.total}})
+        imbalance = self.plan.second_port.settings if self.plan.second_port else {}
+        return SampleSource("scan", names, {"scan": {"points": self.plan.total}} | imbalance)
 
     def outlook(self) -> tuple[dict[str, Any], list[str]]:
         bench, journal = self.bench(), self.journal()
         planned(self.plan, bench, journal)
         facts, warnings = self.plan.outlook(bench)
+        if self.plan.second_port:
+            warnings += self.plan.second_port.warnings
         if journal.done:
             facts["notes"].append(f"Measured so far: {journal.done:,} points.")
         return facts | {"measured": journal.done}, warnings
@@ -83,6 +86,8 @@ class LiveScan:
         arrays, summary = self.plan.preview(journal)
         note = f"PARTIAL: {journal.done:,} of {self.plan.total:,} points, with no drift removed."
         warnings = [text for text in (note, journal.damage(), *journal.facts["warnings"]) if text]
+        if self.plan.second_port:
+            warnings += self.plan.second_port.warnings
         return Computed(arrays, summary | {"notes": [note]}, warnings)
 
     def try_links(self) -> list[dict[str, Any]]:

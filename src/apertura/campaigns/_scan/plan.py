@@ -10,7 +10,8 @@ from apertura.campaigns._core.views import Page
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.route import Route
-from apertura.campaigns._scan.sweep_keys import ReceiverKeys
+from apertura.campaigns._scan.second_port import SecondPort, readings
+from apertura.campaigns._scan.sweep_keys import ReceiverKeys, SweepKeys
 from apertura.devices import Sweep
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Real
@@ -30,6 +31,7 @@ class ScanPlan(Protocol):
     bench: Bench
     total: int
     sweep: Sweep
+    second_port: SecondPort | None  # with one, the route has the first orientation alone
     settle_s: float
     notes: str
     bound: dict[str, Any]  # the manifest's keys that may not change once a point is stored
@@ -65,7 +67,9 @@ class ScanPlan(Protocol):
 
 
 def sweep_of(keys: ReceiverKeys, start_hz: float, stop_hz: float, points: int) -> Sweep:
-    parameters = tuple(dict.fromkeys([keys.parameter, *keys.extra_parameters]))
+    """The probe's parameters come first."""
+    second = [keys.second_parameter] if isinstance(keys, SweepKeys) and keys.second_parameter else []
+    parameters = tuple(dict.fromkeys([keys.parameter, *second, *keys.extra_parameters]))
     return Sweep(
         start_hz,
         stop_hz,
@@ -85,7 +89,8 @@ def frequencies_of(sweep: Sweep) -> Real:
 
 def cost(plan: ScanPlan, route: Route) -> dict[str, Any]:
     sweep = plan.sweep
-    sweep_s = 1.2 * sweep.points * sweep.averages / (sweep.if_bandwidth_hz or 1e3)
+    senders = len({name[2] for name in sweep.parameters})  # each port that sends takes a sweep of its own
+    sweep_s = 1.2 * senders * sweep.points * sweep.averages / (sweep.if_bandwidth_hz or 1e3)
     duration_s = route.travel_s + plan.total * (plan.settle_s + sweep_s + _OVERHEAD_S)
     # The journal, the traffic log, and the stored samples with their first result.
     disk_mb = plan.total * (700 + 16 * sweep.points * (len(sweep.parameters) + 2)) / 1e6
@@ -93,6 +98,9 @@ def cost(plan: ScanPlan, route: Route) -> dict[str, Any]:
         f"Plan: {plan.total:,} points with {int(route.is_return.sum())} returns, about {spoken(duration_s)} "
         f"and {disk_mb:.1f} MB."
     )
+    if plan.second_port:
+        ports = " and ".join(f"{a} as {b}" for a, b in zip(plan.scan_names, sweep.parameters, strict=False))
+        note += f" One pass, with no turn of the probe: its two ports give {ports}."
     if route.extra_s > 0:
         note += f" Of that time, {spoken(route.extra_s)} is spent against backlash."
     facts = {"steps": plan.total, "duration_s": duration_s, "backlash_s": route.extra_s, "disk_mb": disk_mb}
@@ -108,7 +116,7 @@ def spoken(seconds: float) -> str:
 
 def measured(plan: ScanPlan, journal: Journal) -> Samples:
     """Return the journal's points, as a scan for each orientation."""
-    points, scans = journal.points(), {}
+    points, scans = readings(journal, plan.second_port), {}
     for orientation in np.unique(points["orientation"]):
         part = points[points["orientation"] == orientation]
         positions = {name: part["position"][:, axis].copy() for axis, name in enumerate(plan.axes)}
@@ -116,4 +124,5 @@ def measured(plan: ScanPlan, journal: Journal) -> Samples:
         scans[plan.scan_names[orientation]] = Scan(
             positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy()
         )
-    return Samples(scans, journal.facts["warnings"], journal.facts)
+    doubts = plan.second_port.warnings if plan.second_port else []
+    return Samples(scans, journal.facts["warnings"] + doubts, journal.facts)

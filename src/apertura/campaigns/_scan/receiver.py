@@ -13,6 +13,7 @@ from apertura.devices import Analyser, DeviceError, Readback, Refused, Sweep
 from apertura.engine._base import Complex
 
 _POWER_ROUNDING_DB = 0.05
+_TWO_PORTS_ONLY = ("nanovna", "nanovna-v2", "librevna")
 _SAME_FREQUENCY, _AS_ASKED = 1e-9, 1e-4
 
 
@@ -21,6 +22,16 @@ def check_power(sweep: Sweep, keys: AnalyserKeys) -> None:
         raise InputError(
             f"sweep.power_dbm is {sweep.power_dbm:g}, above the bench's analyser.max_power_dbm of "
             f"{keys.max_power_dbm:g}. Lower the power, or raise the limit if all that is connected can take it."
+        )
+
+
+def check_ports(sweep: Sweep, keys: AnalyserKeys) -> None:
+    """Other analysers are asked for their ports when they are set up."""
+    beyond = [name for name in sweep.parameters if max(name[1:]) > "2"]
+    if beyond and keys.driver in _TWO_PORTS_ONLY:
+        raise InputError(
+            f"[sweep] asks for {beyond[0]}, but the analyser {keys.driver} has only ports 1 and 2. Use an "
+            "analyser with more ports, or remove that parameter and turn the probe between two passes."
         )
 
 
@@ -38,7 +49,7 @@ def _check_readback(readback: Readback, keys: AnalyserKeys) -> None:
     if readback.highest_power_dbm is not None and readback.highest_power_dbm > most_dbm:
         raise Refused(
             f"a port's own power, offset or slope brings it to {readback.highest_power_dbm:g} dBm, {limit}. "
-            "Clear that in the instrument's power menu, for ports 1 and 2"
+            "Clear that in the instrument's power menu, for ports 1 and 2 and any other that the sweep uses"
         )
 
 

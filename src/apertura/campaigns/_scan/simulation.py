@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, BenchSimulation
-from apertura.campaigns._scan.plan import ScanPlan
+from apertura.campaigns._scan.plan import ScanPlan, frequencies_of
 from apertura.devices._simulated.bench import ANALYSERS, SCPI_ANALYSERS, Antenna, Mover, SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 
@@ -54,6 +54,10 @@ def simulated(plan: ScanPlan, bench: Bench) -> Iterator[tuple[Bench, SimulatedBe
     if getattr(bench.simulation, f"backlash_{other}"):
         raise InputError(f"bench.simulation.backlash_{other} is not for a {plan.role}. Use backlash_{own}.")
     devices = plan.simulated(bench)
+    if any(max(name[1:]) > "2" for name in plan.sweep.parameters):
+        devices.fit_four_ports()
+    if port := plan.second_port:  # with the imbalance that the manifest states
+        devices.connect_second_port(port.parameter, port.gain(frequencies_of(plan.sweep)))
     no_waiting = {"poll_s": 0.0} if plan.role == "mount" and bench.simulation.speed == "full" else {}
     changes = {
         plan.role: positioner.model_copy(update={"address": devices.positioner_address, **no_waiting}),

@@ -18,6 +18,11 @@ def write_folders(target: Path, journal: Journal, progress: Progress) -> None:
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target} exists already. Name a new folder for the Touchstone files.")
     points, measured = journal.points(), journal.facts["parameters"]
+    if beyond := [name for name in measured if name not in _ORDER]:
+        raise InputError(
+            f"The scan measured {beyond[0]}, and an .s2p file holds only ports 1 and 2. Export the nearfield "
+            "result instead."
+        )
     points, columns = points[~points["is_return"]], [_ORDER.index(name) for name in measured]
     head = f"! Measured: {' '.join(measured)}. Any other parameter is written as zero.\n# HZ S RI R 50\n"
     scratch = target.with_name(f".{target.name}.partial")

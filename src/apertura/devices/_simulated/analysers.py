@@ -13,7 +13,7 @@ from apertura.engine._base import Complex, Real
 Transmission: TypeAlias = Callable[[Real], Complex]
 """The transmission at some frequencies, with the probe where it is at this moment."""
 
-_REFLECTIONS = {"S11": 0.1 + 0.05j, "S22": -0.2j}
+_REFLECTIONS = {"S11": 0.1 + 0.05j, "S22": -0.2j, "S33": 0.15, "S44": -0.1}
 _OPERATION_COMPLETE, _COMMAND_ERROR = 1, 32
 _SHARED = {
     "OUTP": "1",
@@ -65,6 +65,14 @@ _MODELS = {
     "cmt": ("CMT,S5243,simulated,22.1/1", _ENA | {"TRIG:AVER": "0"}),
     "librevna": ("LibreVNA,LibreVNA-GUI,simulated,1.6", {}),
 }
+_PORT_COUNT = {
+    "zva": "INST:PORT:COUN",
+    "znb": "INST:PORT:COUN",
+    "pna": "SYST:CAP:HARD:PORT:COUN",
+    "ena": "SERV:PORT:COUN",
+    "cmt": "SERV:PORT:COUN",
+}
+_OF_PORT_2 = re.compile(r"(SOUR1:POW|SOUR1:POW:PORT)2(.*)")
 _SYNONYMS = {"FORM": "FORM:DATA", "SENS1:BWID": "SENS1:BAND", "SOUR1:POW1": "SOUR1:POW"}
 
 
@@ -72,13 +80,15 @@ class ScpiServer(Device):
     """It wakes with RF on, ASCII transfer, and an average that runs on from sweep to sweep.
 
     Its calibration goes off outside `calibrated_hz`, and is in doubt at another bandwidth than
-    `calibrated_bandwidth_hz`, if that is set.
+    `calibrated_bandwidth_hz`, if that is set. Every transmission reads `receiver`, but for those that
+    `other_receivers` names.
     """
 
     def __init__(self, model: str, receiver: Transmission, real_time: bool, late_s: float) -> None:
         self._model, self._receiver, self._real_time, self._late_s = model, receiver, real_time, late_s
         self._identity, own = _MODELS[model]
         self.settings, self.traces = _SHARED | own, {"Trc1": "S21"}
+        self.ports, self.other_receivers = 2, dict[str, Transmission]()
         self.calibrated_hz = (1e7, 4e10)
         self.calibrated_bandwidth_hz: float | None = None
         self._is_rohde_schwarz, self._numbers_its_traces = model in ("zva", "znb"), model in ("ena", "cmt")
@@ -95,6 +105,12 @@ class ScpiServer(Device):
     @property
     def is_sweeping(self) -> bool:
         return self._sweeps_due > 0
+
+    def fit_four_ports(self) -> None:
+        self.ports, self._identity = 4, self._identity.replace("2Port", "4Port")
+        for header, value in list(self.settings.items()):
+            if found := _OF_PORT_2.fullmatch(header):
+                self.settings |= {f"{found[1]}{port}{found[2]}": value for port in (3, 4)}
 
     def serve(self, wire: Wire) -> None:
         while True:
@@ -129,6 +145,8 @@ class ScpiServer(Device):
             self._reports_completion = True
         elif header == "ABOR":
             self._sweeps_due = 0
+        elif (ports := re.search(r"S(\d)(\d)'?$", argument)) and int(max(ports.groups())) > self.ports:
+            self._complain('-224,"Illegal parameter value"')
         elif header == "SENS1:AVER:CLE":
             self._sweeps.clear()
         elif count := self._sweeps_triggered(header, argument):
@@ -198,6 +216,8 @@ class ScpiServer(Device):
             case "*ESR":
                 status, self._event_status = self._event_status, 0
                 return f"{sign}{status}"
+            case _ if header == _PORT_COUNT.get(self._model):
+                return f"{sign}{self.ports}"
             case "SYST:ERR":
                 return self._errors.pop(0) if self._errors else f'{sign}0,"No error"'
             case "SENS1:SWE:TIME" if self._model != "cmt":
@@ -249,7 +269,8 @@ class ScpiServer(Device):
     def _catch_up(self) -> None:
         """Finish the sweeps whose time is up. Until then the traces hold what they held before."""
         if self.is_sweeping and time.monotonic() >= self._sweep_ends_at:
-            values = self._receiver(self._frequencies()) * self.rf_on
+            receivers = self._receiver, *self.other_receivers.values()
+            values = np.array([receiver(self._frequencies()) for receiver in receivers]) * self.rf_on
             if self.strikes("error"):
                 self._complain('-300,"Device-specific error; receiver overload"')
                 values = values / 2
@@ -262,7 +283,9 @@ class ScpiServer(Device):
     def _trace(self, parameter: str) -> Complex:
         if parameter in _REFLECTIONS or not self._sweeps:
             return np.full(self._frequencies().size, _REFLECTIONS.get(parameter, 9.91e37), complex)
-        return np.asarray(np.mean(self._sweeps, axis=0), complex)
+        others = list(self.other_receivers)
+        row = 1 + others.index(parameter) if parameter in others else 0
+        return np.asarray(np.mean(self._sweeps, axis=0)[row], complex)
 
     def _numbers(self, values: Real) -> str | bytes:
         form = self.settings["FORM:DATA"]

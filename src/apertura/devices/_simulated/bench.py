@@ -59,6 +59,21 @@ class SimulatedBench:
         scheme = "" if isinstance(positioner, RotctldServer) else "socket://"
         self.positioner_address = f"{scheme}127.0.0.1:{positioner.port}"
 
+    def fit_four_ports(self) -> None:
+        assert isinstance(self.analyser, ScpiServer)
+        self.analyser.fit_four_ports()
+
+    def connect_second_port(self, parameter: str, gain: Complex) -> None:
+        """Let `parameter` read the second orientation, times `gain[frequency]`."""
+
+        def receive(frequency_hz: Real) -> Complex:
+            # A quick reading is at the sweep's middle frequency.
+            own = gain if gain.size == frequency_hz.size else gain[gain.size // 2]
+            return np.asarray(own * self._read(1, frequency_hz))
+
+        assert isinstance(self.analyser, ScpiServer)
+        self.analyser.other_receivers[parameter] = receive
+
     def inject(self, fault: Fault) -> None:
         (self.analyser if fault in ("late", "drop", "error") else self.positioner).faults.add(fault)
 
@@ -67,7 +82,10 @@ class SimulatedBench:
         self.analyser.close()
 
     def _receive(self, frequency_hz: Real) -> Complex:
+        return self._read(self.orientation, frequency_hz)
+
+    def _read(self, orientation: int, frequency_hz: Real) -> Complex:
         position = self.positioner.carriage.load().round(6) + 0.0
-        random = np.random.default_rng([zlib.crc32(position.tobytes()), self.orientation])
+        random = np.random.default_rng([zlib.crc32(position.tobytes()), orientation])
         noise = random.normal(0, self._noise, 2 * frequency_hz.size).view(np.complex128)
-        return np.asarray(self.gain * self._antenna(position, self.orientation, frequency_hz) + noise)
+        return np.asarray(self.gain * self._antenna(position, orientation, frequency_hz) + noise)

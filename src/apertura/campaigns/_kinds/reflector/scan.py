@@ -25,6 +25,7 @@ from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.mount import mount_route
 from apertura.campaigns._scan.plan import Preview, cost, measured, sweep_of
 from apertura.campaigns._scan.route import Route, raster, with_returns
+from apertura.campaigns._scan.second_port import SecondPort
 from apertura.campaigns._scan.simulation import assemble
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
@@ -54,6 +55,7 @@ class ReflectorScanPlan:
     role = "mount"
     axes: tuple[str, ...] = ("azimuth_rad", "elevation_rad")
     scan_names: tuple[str, ...] = ("beam",)
+    second_port: SecondPort | None = None
 
     def __init__(self, manifest: ReflectorManifest) -> None:
         keys, source = manifest.scan, manifest.source

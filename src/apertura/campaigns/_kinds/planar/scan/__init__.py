@@ -28,6 +28,7 @@ from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.plan import Preview, cost, frequencies_of, sweep_of
 from apertura.campaigns._scan.route import Route, raster, with_returns
 from apertura.campaigns._scan.scanner import scanner_centre, scanner_route
+from apertura.campaigns._scan.second_port import passes, readings, second_port_of
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.planar._sampling import sparse_axis
@@ -67,12 +68,13 @@ class PlanarScanPlan:
                 for axis, side in zip(self._stops, manifest.antenna.size_m, strict=True)
             )
             self._stops = x_m, y_m
-        self._orientations = ["xy".index(name) for name in keys.orientations]
+        self.second_port = second_port_of(sweep)
+        self._orientations = passes(keys.orientations, self.scan_names, self.second_port)
         offsets, _ = with_returns(raster(*self._stops, one_way=False), keys.return_every)
         self.total = len(offsets) * len(self._orientations)
         self.bound: dict[str, Any] = {
             "scan": {**keys.model_dump(mode="json", include=_BOUND), "orientations": keys.orientations[0]},
-            "sweep": sweep.model_dump(mode="json"),
+            "sweep": sweep.bound(),
             "bench": {"simulation": bool(self.bench.simulation)},
         }
         # Only where they are set, so that a scan begun before these keys existed still resumes.
@@ -123,7 +125,7 @@ class PlanarScanPlan:
             design_gate(hertz, manifest.clean.gate.echo_m(2 * near.distance_m), 0.0)
         grid = (
             f"Scan: {counts[0]} x {counts[1]} points {spacing}, probe along "
-            f"{' then '.join(manifest.scan.orientations)}; {band(hertz)}."
+            f"{(' and ' if self.second_port else ' then ').join(manifest.scan.orientations)}; {band(hertz)}."
         )
         facts["notes"] = [grid, *facts["notes"], checks.valid_angle_note(valid_rad, manifest.antenna)]
         scanner = require(bench, "scanner")
@@ -178,7 +180,7 @@ class PlanarScanPlan:
         return modelled_bench(self._manifest, bench, self.centre(bench), middle_hz)
 
     def preview(self, journal: Journal) -> Preview:
-        points, hertz = journal.points(), journal.frequency_hz
+        points, hertz = readings(journal, self.second_port), journal.frequency_hz
         points = points[~points["is_return"]]
         x_mm, y_mm = self.on_canvas(journal, points["position"])
         column = np.rint((x_mm / 1e3 - self._x[0]) / (self._x[1] - self._x[0])).astype(int)
@@ -186,8 +188,11 @@ class PlanarScanPlan:
         field = np.full((2, hertz.size, self._y.size, self._x.size), np.nan, complex)
         field[points["orientation"], :, row, column] = points["values"][:, 0]
         field[1] *= np.sign(self._manifest.probe.turn_deg)
+        shown = points["orientation"][-1] if points.size else 0
+        if self.second_port:
+            shown = np.nansum(np.abs(field) ** 2, axis=(1, 2, 3)).argmax()
         summary = {
-            "polarization": "xy"[points["orientation"][-1] if points.size else 0],
+            "polarization": "xy"[shown],
             "frequencies_hz": hertz.tolist(),
             "distance_mm": self._manifest.scan.distance_mm,
         }
