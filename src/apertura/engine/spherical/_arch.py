@@ -14,6 +14,10 @@ _MOST_ROUNDS = 60
 _SETTLED = 1e-6  # of the samples' norm
 
 
+class LopsidedProbe(ValueError):
+    """The probe's even orders are too strong for the search to settle."""
+
+
 def upright(
     first: Complex,
     second: Complex,
@@ -40,6 +44,6 @@ def upright(
                 )
         if np.linalg.norm(samples - before) <= _SETTLED * np.linalg.norm(folded):
             return samples
-    raise ValueError(
+    raise LopsidedProbe(
         "the probe is too lopsided for an arch's layout: scan with theta from 0 and a whole turn of phi"
     )

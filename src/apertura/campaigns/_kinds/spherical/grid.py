@@ -14,13 +14,17 @@ from apertura.engine._base import Real
 _AT_THE_POLE = 0.2  # of a step
 
 
-def on_grid(samples: Samples, warnings: list[str]) -> tuple[RoundField, bool]:
-    """Return the field, and whether the scan had an arch's layout, with theta of both signs."""
+def on_grid(samples: Samples, warnings: list[str], *, is_lopsided: bool) -> tuple[RoundField, bool]:
+    """Return the field, and whether its second half turn comes from negative theta, as on an arch.
+
+    The probe is upside down there. If it `is_lopsided`, the two readings of one point differ, and only one is kept.
+    """
     require_both(samples, ORIENTATIONS)
     scans = [samples.scans[name] for name in ORIENTATIONS]
-    theta = np.concatenate([scan.positions[THETA.stored] for scan in scans])
-    step = _theta_step(theta)
-    is_arch = bool((_signed(theta, step) < -step / 2).any())
+    step = _theta_step(np.concatenate([scan.positions[THETA.stored] for scan in scans]))
+    if is_lopsided and _is_arch(scans, step):
+        scans = _each_point_once(scans, step)
+    is_arch = _is_arch(scans, step)
     folded = [_folded(scan, step, is_arch) for scan in scans]
     rings = [np.rint(scan.positions[THETA.stored] / step).astype(int) for scan in folded]
     phi, spokes = around(PHI, np.concatenate([scan.positions[PHI.stored] for scan in folded]))
@@ -35,6 +39,26 @@ def on_grid(samples: Samples, warnings: list[str]) -> tuple[RoundField, bool]:
         for name, scan, ring, spoke in parts
     ]
     return RoundField(rows, phi, scans[0].frequency_hz, np.array(values)), is_arch
+
+
+def _is_arch(scans: list[Scan], step: float) -> bool:
+    return any((_signed(scan.positions[THETA.stored], step) < -step / 2).any() for scan in scans)
+
+
+def _each_point_once(scans: list[Scan], step: float) -> list[Scan]:
+    """Return an arch's first half turn of phi. If phi goes all the way round, return the positive theta instead."""
+    phi = even_axis(PHI, np.concatenate([scan.positions[PHI.stored] for scan in scans]))
+    goes_round = (phi.count + 0.5) * phi.step > TURN
+
+    def once(scan: Scan) -> Scan:
+        if goes_round:
+            kept = _signed(scan.positions[THETA.stored], step) > -step / 2
+        else:
+            kept = scan.positions[PHI.stored] < phi.start + math.pi - phi.step / 2
+        positions = {name: values[kept] for name, values in scan.positions.items()}
+        return Scan(positions, scan.frequency_hz, scan.values[:, kept])
+
+    return list(map(once, scans))
 
 
 def _theta_step(theta: Real) -> float:

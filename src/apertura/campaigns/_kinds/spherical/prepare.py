@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from apertura.campaigns._analyses.probe_patterns import probe_patterns
+from apertura.campaigns._analyses.probe_patterns import ProbePatterns, probe_patterns
 from apertura.campaigns._core.analysis import Context
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._kinds.spherical import checks
@@ -19,11 +20,14 @@ from apertura.campaigns._round.field import grid_note, refuse_silence
 from apertura.engine._base import Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import Pattern
+from apertura.engine.spherical._arch import LopsidedProbe
 from apertura.engine.spherical._expansion import Expansion, expand_sweep
-from apertura.engine.spherical._grid import is_whole, valid_angle
+from apertura.engine.spherical._grid import is_whole, mode_count, valid_angle
+from apertura.engine.spherical._modes import Modes
 from apertura.engine.spherical._probe import even_share, probe_modes
 
-_EVEN_SHARE = 1e-4
+# The fit for a probe of any order grows as the fourth power of the degree.
+_FITTED_DEGREE = 100
 
 
 @dataclass(frozen=True)
@@ -79,31 +83,33 @@ def prepare(manifest: SphereManifest, raw: Samples, context: Context) -> SphereD
 
     samples, cleaning = clean(manifest, raw, context, places)
     warnings = [*samples.warnings, *cleaning.warnings]
-    field, is_arch = on_grid(samples, warnings)
+    checks.refuse_too_many_modes(manifest, float(cleaning.frequency_hz[-1]))
+    probes = probe_patterns(manifest, manifest.probe, cleaning.frequency_hz, math.pi)
+    probe_note, modes = _probe_modes(manifest, probes, float(cleaning.frequency_hz[-1]))
+    field, is_arch = on_grid(samples, warnings, is_lopsided=any(map(even_share, modes)))
     refuse_silence(field)
     checks.refuse_too_many_modes(manifest, float(field.frequency_hz[-1]), float(field.rows[1]))
-    probes = probe_patterns(manifest, manifest.probe, field.frequency_hz, math.pi)
-    known = {pattern: probe_modes(pattern) for pattern in dict.fromkeys(probes.patterns)}
-    if is_arch and max(map(even_share, known.values())) > _EVEN_SHARE:
-        warnings.append(
-            "The scan has an arch's layout, where the probe is upside down for negative theta, and this probe is not "
-            f"the same upside down. Expect errors near {10 * math.log10(max(map(even_share, known.values()))):.0f} dB. "
-            "Scan theta from 0 with phi all the way round."
-        )
     context.progress("Modes", 0, 1)
     radius_m, antenna_m = manifest.radius_m, manifest.antenna_radius_m
-    expansions = expand_sweep(
-        field.values[0],
-        field.values[1],
-        theta_rad=field.rows,
-        phi_rad=field.columns,
-        frequency_hz=field.frequency_hz,
-        probes=[known[pattern] for pattern in probes.patterns],
-        turn_rad=math.radians(manifest.probe.turn_deg),
-        extend=manifest.extends,
-        radius_m=radius_m,
-        antenna_radius_m=antenna_m,
-    )
+    try:
+        expansions = expand_sweep(
+            field.values[0],
+            field.values[1],
+            theta_rad=field.rows,
+            phi_rad=field.columns,
+            frequency_hz=field.frequency_hz,
+            probes=modes,
+            turn_rad=math.radians(manifest.probe.turn_deg),
+            extend=manifest.extends,
+            radius_m=radius_m,
+            antenna_radius_m=antenna_m,
+            from_arch=is_arch,
+        )
+    except LopsidedProbe:
+        raise InputError(
+            "the scan has negative theta, where the probe is upside down, and probe.file is too lopsided to undo that. "
+            "Scan theta from 0, with phi all the way round."
+        ) from None
     warnings += probes.warnings + checks.spectrum_warnings(
         [each.spectrum for each in expansions], field.frequency_hz
     )
@@ -115,7 +121,7 @@ def prepare(manifest: SphereManifest, raw: Samples, context: Context) -> SphereD
         warnings.append(
             f"No direction is valid: theta stops too soon for this antenna. {SphereData.wider_scan}"
         )
-    notes = [probes.note, _coverage_note(manifest, field.rows, float(valid_rad[0]))]
+    notes = [probe_note, _coverage_note(manifest, field.rows, float(valid_rad[0]))]
     grid = f"{grid_note(COORDINATES, field)}, at a radius of {mm(manifest.radius_m)}; {band(field.frequency_hz)}."
     facts = {
         "points": [field.rows.size, field.columns.size],
@@ -124,7 +130,19 @@ def prepare(manifest: SphereManifest, raw: Samples, context: Context) -> SphereD
         "valid_angle_deg": np.degrees(valid_rad).tolist(),
         "notes": [grid, *cleaning.notes, notes[1]],
     }
-    return SphereData(manifest, field, cleaning, notes, facts, warnings, expansions, valid_rad, [probes.note])
+    return SphereData(manifest, field, cleaning, notes, facts, warnings, expansions, valid_rad, [probe_note])
+
+
+def _probe_modes(
+    manifest: SphereManifest, probes: ProbePatterns, highest_hz: float
+) -> tuple[str, list[Modes]]:
+    """Return a note on the probe, and its modes at each frequency."""
+    # An open waveguide is very nearly of first order, within the angle that an antenna fills.
+    is_large = mode_count(manifest.antenna_radius_m, highest_hz) > _FITTED_DEGREE
+    first_order = is_large and manifest.probe.guide_m is not None
+    known = {each: probe_modes(each, first_order=first_order) for each in dict.fromkeys(probes.patterns)}
+    note = f"{probes.note} Only its first-order part is taken." if first_order else probes.note
+    return note, [known[each] for each in probes.patterns]
 
 
 def _coverage_note(manifest: SphereManifest, theta_rad: Real, valid_rad: float) -> str:
