@@ -1,6 +1,7 @@
 """One plot, drawn with matplotlib: a map, curves, or a pattern in three dimensions."""
 
 import math
+import re
 from typing import Any
 
 import matplotlib as mpl
@@ -19,7 +20,12 @@ from apertura.campaigns._core.views import CurveView, LobesView, MapView, Plot, 
 from apertura.engine._base import Real
 
 _COLOUR_MAPS = {"level": "viridis", "phase": "twilight", "signed": "RdBu_r"}
-_SYMBOLS = {"theta": "θ", "phi": "φ", "(deg)": "(°)", " deg": "°"}
+_SYMBOLS = {
+    r"(?<![a-z_])theta(?![a-z_])": "θ",
+    r"(?<![a-z_])phi(?![a-z_])": "φ",
+    r"\(deg\)": "(°)",
+    r" deg\b": "°",
+}
 # Twelve for the curves. None is red, which is the masks'.
 _COLOURS = ("C0", "C1", "C2", "C4", "C5", "C6", "C8", "C9", "C7", "navy", "darkgreen", "black")
 _MASK_COLOUR = "red"
@@ -29,7 +35,7 @@ _LOBE_RINGS, _LOBE_SPOKES = 120, 120
 
 def typeset(label: str) -> str:
     for word, symbol in _SYMBOLS.items():
-        label = label.replace(word, symbol)
+        label = re.sub(word, symbol, label)
     return printable_lines(label)
 
 
