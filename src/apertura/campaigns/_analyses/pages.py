@@ -129,8 +129,8 @@ def _title(what: str, result: Result, index: int) -> str:
 
 
 def _beyond(result: Result, index: int) -> str:
-    beyond = f"beyond the valid {result.summary['figures'][index]['valid_angle_deg']:.1f} deg"
-    return f"{beyond} of elevation" if stored.is_band(result) else beyond
+    angle = f"{result.summary['figures'][index]['valid_angle_deg']:.1f} deg"
+    return f"beyond {angle} of elevation" if stored.is_band(result) else f"beyond the valid {angle}"
 
 
 def _maps(result: Result, index: int, selection: Selection) -> list[Plot]:

@@ -145,9 +145,10 @@ class ResultsWork(ResultsState):
         return selection
 
     def _others(self) -> list[Entry]:
-        """Return the folder's other campaigns of this kind."""
+        """Return the folder's other dishes, for a dish, and else its other campaigns that give a pattern."""
         own = self.frame.entry
-        return [entry for entry in self.frame.entries if own and entry is not own and entry.kind == own.kind]
+        others = [entry for entry in self.frame.entries if entry is not own and entry.kind]
+        return [entry for entry in others if own and (entry.kind == "reflector") == (own.kind == "reflector")]
 
 
 @contextmanager

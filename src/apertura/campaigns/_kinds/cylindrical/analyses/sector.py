@@ -27,6 +27,13 @@ _COLUMNS = {
     "upper_sidelobe_db": ("upper 20\ndB", 1),
     "front_to_back_db": ("F/B\ndB", 1),
 }
+_IN_WORDS = {
+    "azimuth_width_deg": "{} deg wide",
+    "elevation_width_deg": "{} deg high",
+    "tilt_deg": "downtilt {} deg",
+    "upper_sidelobe_db": "upper sidelobe {} dB",
+    "front_to_back_db": "front to back {} dB",
+}
 _MEANING = (
     "Of the total field. Tilt is positive downwards. Upper: the first sidelobe above the beam, and the highest level "
     "up to 20 deg above it. F/B: against the highest level within 30 deg of straight behind. A dash: the pattern has "
@@ -60,17 +67,8 @@ def _compute(scan: "CylinderData", context: Context) -> Computed[SectorSummary]:
 
 def in_words(result: Result, index: int) -> str:
     row = result.summary["sectors"][index]
-    tilt, across, up, upper, back = (
-        cell(row[key], 1)
-        for key in (
-            "tilt_deg",
-            "azimuth_width_deg",
-            "elevation_width_deg",
-            "upper_sidelobe_db",
-            "front_to_back_db",
-        )
-    )
-    return f"Widths {across} x {up} deg, downtilt {tilt} deg, upper sidelobe {upper} dB, front to back {back} dB."
+    parts = [words.format(cell(row[key], 1)) for key, words in _IN_WORDS.items() if row[key] is not None]
+    return f"Sector: {', '.join(parts) or 'no figure lies inside the valid elevations'}."
 
 
 def _page(result: Result, selection: Selection) -> Page:
