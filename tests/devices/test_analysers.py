@@ -260,3 +260,36 @@ def test_an_analyser_without_single_points_or_a_calibration_query_still_measures
     assert analyser.configure(Sweep(2e9, 2e9, 1)).calibration == "unknown"
     assert analyser.measure().shape == (1, 1)
     assert instrument.settings["SENS1:SWE:POIN"] == "2"
+
+
+@pytest.mark.parametrize(("name", "model"), [each for each in SCPI if each[0] != "librevna"])
+def test_a_third_port_is_read_if_the_instrument_has_it(connect, name, model):
+    bench, analyser = connect(name, model)
+    sweep, here = Sweep(2e9, 3e9, 3, ("S21", "S31"), averages=2), [100, 0, 80]
+    before = state(bench.analyser)
+    with pytest.raises(Refused, match="it has 2 ports, and S31 needs port 3"):
+        analyser.configure(sweep)
+    assert state(bench.analyser) == before
+    bench.fit_four_ports()
+    bench.connect_second_port("S31", np.ones(3))
+    bench.positioner.carriage.go(here, 0)
+    hertz = analyser.configure(sweep).frequency_hz
+    analyser.set_rf(True)
+    assert analyser.measure() == pytest.approx(
+        np.array([tell_tale(here, n, hertz) for n in (0, 1)]), abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("rohde-schwarz", {"SOUR1:POW4:OFFS": "12,CPAD"}),
+        ("keysight-pna", {"SOUR1:POW:COUP": "0", "SOUR1:POW4": "5"}),
+        ("keysight-ena", {"SOUR1:POW:PORT:COUP": "0", "SOUR1:POW:PORT4": "5"}),
+    ],
+)
+def test_the_highest_power_counts_a_fourth_port(connect, name, settings):
+    bench, analyser = connect(name)
+    bench.fit_four_ports()
+    bench.analyser.settings.update(settings)
+    assert analyser.configure(Sweep(2e9, 3e9, 3, ("S12", "S14"), power_dbm=-7)).highest_power_dbm == 5

@@ -138,7 +138,7 @@ class Pipeline:
     def samples(self, progress: Progress) -> Samples:
         """Return the samples, from the store if they are there and else from the files. Writes nothing."""
         if self.live and self.live.is_due():
-            if whole := samples_before_damage(self.store, self.live.journal(), self.live.plan.total):
+            if whole := samples_before_damage(self.store, self.live.journal(), self.live.plan):
                 return whole.load()
             raise InputError(f"{self.path.parent} has points still to measure. Run it to its end.")
         stored = self._current_samples()
@@ -175,7 +175,7 @@ class Pipeline:
         if self.live and self.live.is_due():
             with self._naming_the_manifest():
                 facts, warnings = self.live.outlook()
-            if whole := samples_before_damage(self.store, self.live.journal(), self.live.plan.total):
+            if whole := samples_before_damage(self.store, self.live.journal(), self.live.plan):
                 digest = whole.digest
         elif self._needs_samples:
             stored = self._current_samples()

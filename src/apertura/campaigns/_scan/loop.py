@@ -116,10 +116,11 @@ class ScanLoop:
         points = points[(points["orientation"] == self._route.orientation[step]) & ~points["is_return"]]
         if not points.size:
             return
-        steps, stored = points["step"], points["values"][:, 0]
+        ports = 2 if self._plan.second_port else 1  # either may be the one with the signal
+        steps, stored = points["step"], points["values"][:, :ports].reshape(points.size, -1)
         slope = np.linalg.norm(np.diff(stored, axis=0, prepend=stored[:1]), axis=1)
         best = int((slope * np.linalg.norm(stored, axis=1)).argmax())
-        again, once_more = self._read(int(steps[best]))[0], self._read(int(steps[best]))[0]
+        again, once_more = (self._read(int(steps[best]))[:ports].ravel() for _ in range(2))
         change, size = np.linalg.norm(again - stored[best]), np.linalg.norm(stored[best])
         facts, is_lost = self._journal.facts, step < self._journal.reached
         if change > max(_MOVED * size, 4 * np.linalg.norm(again - once_more)):

@@ -5,6 +5,7 @@ import numpy as np
 from apertura.campaigns._core.errors import StoreError
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._scan.journal import Journal
+from apertura.campaigns._scan.plan import ScanPlan
 from apertura.campaigns._scan.route import Route
 from apertura.campaigns._store.store import Store, StoredSamples
 
@@ -25,12 +26,16 @@ def steps_again(route: Route, lost: list[int]) -> list[int]:
     return steps
 
 
-def samples_before_damage(store: Store, journal: Journal, total: int) -> StoredSamples | None:
-    """The stored samples of a finished scan of `total` points, if its journal has lost points since."""
+def samples_before_damage(store: Store, journal: Journal, plan: ScanPlan) -> StoredSamples | None:
+    """The stored samples of this plan's finished scan, if its journal has lost points since."""
     if not journal.lost:
         return None
-    points = store.last_import().get("settings", {}).get("scan", {}).get("points")
-    return store.samples() if points == total else None
+    made_with = store.last_import().get("settings", {})
+    imbalance = plan.second_port.settings if plan.second_port else {}
+    is_same = made_with.get("scan", {}).get("points") == plan.total and made_with.get(
+        "sweep"
+    ) == imbalance.get("sweep")
+    return store.samples() if is_same else None
 
 
 def readable_samples(store: Store) -> Samples | None:

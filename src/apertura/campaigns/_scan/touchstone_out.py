@@ -21,7 +21,7 @@ def write_folders(target: Path, journal: Journal, progress: Progress) -> None:
     if beyond := [name for name in measured if name not in _ORDER]:
         raise InputError(
             f"The scan measured {beyond[0]}, and an .s2p file holds only ports 1 and 2. Export the nearfield "
-            "result instead."
+            "result to a .csv file instead."
         )
     points, columns = points[~points["is_return"]], [_ORDER.index(name) for name in measured]
     head = f"! Measured: {' '.join(measured)}. Any other parameter is written as zero.\n# HZ S RI R 50\n"

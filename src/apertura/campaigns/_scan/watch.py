@@ -30,7 +30,10 @@ class LatestPoint:
 
 
 class ScanWatch:
-    """The points of the probe's present orientation, at `frequency_hz`. Get one from `watch`."""
+    """The points of the probe's present orientation, at `frequency_hz`. Get one from `watch`.
+
+    Of a probe with two ports it shows the stronger, as it was read.
+    """
 
     def __init__(self, live: LiveScan, frequency_step: int) -> None:
         plan, count = live.plan, live.plan.sweep.points
@@ -43,10 +46,13 @@ class ScanWatch:
         self._returns: list[complex] = []  # the first and the latest
         self._latest: LatestPoint | None = None
         self._latest_s = -np.inf
+        self._port, self._port_power = 0, np.zeros(2)
 
     def catch_up(self) -> bool:
         """Read the points that were stored since the last call. Return whether there were any."""
         journal = self._live.journal()
+        if self._plan.second_port:
+            self._follow_the_stronger_port(journal)
         again = journal.again()[self._read_again :]
         fresh = journal.reached > self._read or again.size > 0
         for points in journal.batches(self._read):
@@ -61,13 +67,21 @@ class ScanWatch:
         self._read, self._read_again = journal.reached, self._read_again + again.size
         return fresh
 
+    def _follow_the_stronger_port(self, journal: Journal) -> None:
+        """Change only for a port that is 3 dB stronger, since that reads every point again."""
+        for points in journal.batches(self._read):
+            self._port_power += (np.abs(points["values"][:, :2, self._index]) ** 2).sum(axis=0)
+        if self._port_power[1 - self._port] > 2 * self._port_power[self._port]:
+            self._port = 1 - self._port
+            self._read, self._read_again, self._orientation = 0, 0, -1
+
     def _add(self, journal: Journal, points: Records) -> None:
         points = points[points["orientation"] == self._orientation]
         if not points.size:
             return
-        values, kept = points["values"][:, 0, self._index], ~points["is_return"]
+        values, kept = points["values"][:, self._port, self._index], ~points["is_return"]
         returns = [*self._returns, *values[~kept]]
-        self._returns, self._sweep = returns[:1] + returns[1:][-1:], points["values"][-1, 0].copy()
+        self._returns, self._sweep = returns[:1] + returns[1:][-1:], points["values"][-1, self._port].copy()
         x, y = self._plan.on_canvas(journal, points["position"][kept])
         row, column = (np.abs(at[:, None] - axis).argmin(axis=1) for at, axis in ((y, self._y), (x, self._x)))
         self._field[row, column] = values[kept]
@@ -80,8 +94,10 @@ class ScanWatch:
         self._latest = LatestPoint(
             position=plan.place(journal, point["position"]),
             unit="mm" if plan.role == "scanner" else "deg",
-            orientation=plan.scan_names[point["orientation"]] if len(plan.scan_names) > 1 else "",
-            reading=complex(point["values"][0, self._index]),
+            orientation=plan.scan_names[point["orientation"] + self._port]
+            if len(plan.scan_names) > 1
+            else "",
+            reading=complex(point["values"][self._port, self._index]),
         )
 
     def latest(self) -> LatestPoint | None:
@@ -107,7 +123,7 @@ class ScanWatch:
         if self._sweep.size < 2:
             return None
         ghz, level = frequencies_of(sweep) / 1e9, decibels(self._sweep)
-        curve = Curve(sweep.parameters[0], ghz, level, np.ones(ghz.size, bool))
+        curve = Curve(sweep.parameters[self._port], ghz, level, np.ones(ghz.size, bool))
         limits = _limits(np.append(decibels(self._field), level))
         return CurveView("Latest sweep", "frequency (GHz)", "level (dB)", [curve], limits)
 
