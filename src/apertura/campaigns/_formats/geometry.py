@@ -25,6 +25,7 @@ class Geometry:
     coordinates: str  # in words
     coordinate_headings: tuple[str, str]  # as an example
     other_kind: tuple[str, str]  # headings that mean another kind of campaign, as a pattern, and what to say
+    takes_levels: bool = False  # whether a level with no phase is a value
 
     def plane_in(self, roles: Set[str]) -> tuple[str, str] | None:
         return next((pair for pair in self.planes if roles >= set(pair)), None)

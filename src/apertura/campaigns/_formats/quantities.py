@@ -103,6 +103,13 @@ def complex_values(
     return np.asarray(level + 1j * other)
 
 
+def lone_levels(header: Header, column: Column, level: Real, lines: Index, reading: Reading) -> Complex:
+    """Return amplitudes that have no phase. A column with no unit may be in dB, whatever its values."""
+    if column.unit is None:
+        unit_factor(header, column, _LEVEL_UNITS, reading)
+    return np.asarray(_linear(header, column, level, lines, reading), complex)
+
+
 def _linear(header: Header, column: Column, level: Real, lines: Index, reading: Reading) -> Real:
     in_db, name = column.unit == "db", quoted(column.heading)
     if not (in_db or column.unit is None or _LINEAR.fullmatch(column.unit)):

@@ -13,12 +13,13 @@ from apertura.campaigns._formats.columns import Column, recognise, understand
 from apertura.campaigns._formats.geometry import FileLayout, Geometry, grid_coordinates
 from apertura.campaigns._formats.header import Header, noted_frequency, part_names
 from apertura.campaigns._formats.opening import Table, open_table
-from apertura.campaigns._formats.quantities import complex_values, named_columns, only_column, value_roles
+from apertura.campaigns._formats.quantities import complex_values, lone_levels, named_columns, only_column, value_roles
 from apertura.campaigns._formats.table import TextTable
 from apertura.campaigns._formats.table_rows import Numbers, read_columns
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._formats.unsaid import fastest_need, grid_need, header_need, refuse_other_contents
 from apertura.campaigns._formats.wide import SweepColumns, is_wide, sweep_columns
+from apertura.campaigns._formats.wide_levels import LevelColumns, has_level_columns, level_columns
 from apertura.engine._base import Complex, Index, Real
 
 _OTHER_SIGNAL = re.compile(r"[eh][\W_]?[xyz]\b|s\d\d\b")
@@ -49,7 +50,7 @@ class SampleFile:
     geometry: Geometry
     layout: FileLayout
     columns: list[Column]
-    sweep: SweepColumns | None
+    sweep: SweepColumns | LevelColumns | None
     is_understood: bool = False  # if not, it cannot be read until the needs that opening it gave are met
 
     @property
@@ -62,7 +63,20 @@ class SampleFile:
 
     @property
     def signals(self) -> list[str]:
-        return [""] if self.sweep else [p for p in self.geometry.signals if value_roles(self.roles, p)]
+        if self.sweep or self.has_levels_only:
+            return [""]
+        return [prefix for prefix in self.geometry.signals if value_roles(self.roles, prefix)]
+
+    @property
+    def has_levels_only(self) -> bool:
+        if self.sweep:
+            return len(self.sweep.indices) == self.sweep.frequency_hz.size
+        return self.geometry.takes_levels and "amplitude" in self.roles and not value_roles(self.roles)
+
+    @property
+    def unknown_headings(self) -> list[str]:
+        known = {column.index for column in self.columns} | set(self.sweep.indices if self.sweep else ())
+        return [heading for index, heading in enumerate(self.header.headings) if index not in known]
 
     @property
     def may_state_frequency(self) -> bool:
@@ -74,16 +88,20 @@ class SampleFile:
         header, sweep, plane = self.header, self.sweep, self.geometry.plane_in(self.roles)
         roles = [*(plane or ()), *(role for role in self.geometry.others if role in self.roles)]
         roles += ["frequency"] if "frequency" in self.roles and not sweep else []
+        is_level = self.has_levels_only and not sweep
+        roles += ["amplitude"] if is_level else []
         columns = {role: only_column(header, self.columns, role) for role in dict.fromkeys(roles)}
-        pairs = [] if sweep else [self._pair(prefix) for prefix in signals]
+        pairs = [] if sweep or is_level else [self._pair(prefix) for prefix in signals]
         indices = [column.index for column in columns.values()]
-        indices += [*sweep.real, *sweep.imaginary] if sweep else [c.index for pair in pairs for c in pair]
+        indices += sweep.indices if sweep else [c.index for pair in pairs for c in pair]
         read = self._numbers(indices, [columns[role].index for role in plane or ()], reading)
         numbers = dict(zip(columns, read.table.T, strict=False))
         parts = read.table[:, len(columns) :]
         values = {}
         if sweep:
-            values[""] = parts[:, : len(sweep.real)] + 1j * parts[:, len(sweep.real) :]
+            values[""] = sweep.values(header, parts)
+        elif is_level:
+            values[""] = lone_levels(header, columns["amplitude"], numbers["amplitude"], read.lines, reading)[:, None]
         for n, pair in enumerate(pairs):
             signal = complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)
             values[signals[n]] = signal[:, None]
@@ -132,6 +150,8 @@ def open_samples(
 
     def has_values(headings: list[str]) -> bool:
         roles = roles_of(headings)
+        if geometry.takes_levels and ("amplitude" in roles or has_level_columns(headings)):
+            return has_coordinates(headings)
         return any(value_roles(roles, prefix) for prefix in geometry.signals) or is_wide(headings)
 
     def has_coordinates(headings: list[str]) -> bool:
@@ -151,6 +171,8 @@ def open_samples(
     above = table.row_above_header if isinstance(table, TextTable) else []
     sweep = sweep_columns(header, above) if is_wide(header.headings) else None
     file = SampleFile(table, geometry, layout, columns, sweep)
+    if not file.signals and geometry.takes_levels and has_level_columns(header.headings):
+        file = replace(file, sweep=level_columns(header))
     if not file.signals:
         file = replace(file, columns=columns + _lone_complex_column(header, layout))
     return replace(file, is_understood=_is_understood(file, reading))
@@ -186,7 +208,7 @@ def _is_understood(file: SampleFile, reading: Reading) -> bool:
     if file.signals and has_plane:
         return True
     refuse_other_contents(file.table, file.columns, geometry, file.signals)
-    understood = len(file.columns) + (2 * len(file.sweep.real) if file.sweep else 0)
+    understood = len(file.columns) + (len(file.sweep.indices) if file.sweep else 0)
     may_have_coordinates = not has_steps and understood + 2 <= len(header.headings)
     if not file.signals or may_have_coordinates:
         has_coordinates = has_plane or has_steps

@@ -14,6 +14,7 @@ from apertura.campaigns._formats.table import TextTable
 from apertura.campaigns._formats.text import folded
 
 _WIDEST_LIST = 12  # a table with more columns, and no headings, is a matrix
+_TABLE_ANGLE = re.compile(r"\baz(imuth)?[\W_]*(deg|rad)")
 
 
 def refuse_other_contents(
@@ -26,11 +27,12 @@ def refuse_other_contents(
         if re.search(r"\btheta\b", words) and re.search(r"\bphi\b", words):
             raise InputError(
                 f"{header.place} has the angles theta and phi, as a far-field pattern has, and not "
-                f"{geometry.coordinates}. Look at a pattern with apertura show, or use it in apertura compare."
+                f"{geometry.coordinates}. Look at a pattern with apertura show, or use it in apertura compare. "
+                'A scan on a sphere is kind = "spherical".'
             )
         if re.search(geometry.other_kind[0], words):
             raise InputError(f"{header.place} {geometry.other_kind[1]}")
-    if signals:
+    if signals or geometry.takes_levels:
         return
     if re.search(r"\b(re ?)?h ?[xyz] ?(re|real)?\b", words):
         raise InputError(f"{header.place} holds the magnetic field. Export the electric field.")
@@ -86,17 +88,23 @@ def header_need(
         if has_coordinates:
             what = "real and imaginary part, or amplitude and phase,"
             mapping = 're = "HEADING" and im = "HEADING", or amplitude_db and phase_deg'
+        elif geometry.takes_levels:
+            mapping = f'{first} = "HEADING"'
         lacks_both = "" if has_coordinates or has_values else ", and no values,"
         problem = (
             f"{header.place} has no {what}{lacks_both} among {header.listed}. Name them under [import.columns], as in "
             f"{mapping}; or name all the columns in order, as import.header.{grid} {_skipped(table)}".strip()
         )
+    if not has_coordinates and "azimuth" not in geometry.grid_axes and _TABLE_ANGLE.search(folded(header.listed)):
+        problem += ' A scan against azimuth is kind = "turntable", or "cylindrical" if it has a height too.'
     return Need("import.header", problem, question, example)
 
 
 def _example_header(count: int, geometry: Geometry, complex_columns: int) -> list[str]:
     if count == 9 and "ez_" in geometry.signals:
         return ["x_mm", "y_mm", "z_mm", *(f"e{axis}_{part}" for axis in "xyz" for part in ("re", "im"))]
+    if geometry.takes_levels and count <= 3 and not complex_columns:
+        return [geometry.coordinate_headings[0], "amplitude_db", "phase_deg"][: max(count, 2)]
     values = ["s21"] if complex_columns else ["amplitude_db", "phase_deg"]
     coordinates = geometry.coordinate_headings if count >= len(values) + 2 else ()
     return [*coordinates, *[""] * min(count - len(coordinates) - len(values), _WIDEST_LIST), *values]

@@ -9,7 +9,7 @@ from apertura.campaigns._core.errors import InputError, counted, quoted
 from apertura.campaigns._core.units import FREQUENCY_HZ, SURELY_HZ
 from apertura.campaigns._formats.header import Header
 from apertura.campaigns._formats.text import folded
-from apertura.engine._base import Real
+from apertura.engine._base import Complex, Real
 
 _SIGNAL = r"[\s_()\[\]@]*(?:s\d\d[\s_()\[\]@]+)?"
 _PART = rf"{_SIGNAL}(real|re|imaginary|imag|img|im)?{_SIGNAL}"
@@ -25,6 +25,14 @@ class SweepColumns:
     real: list[int]
     imaginary: list[int]
 
+    @property
+    def indices(self) -> list[int]:
+        return [*self.real, *self.imaginary]
+
+    def values(self, header: Header, numbers: Real) -> Complex:
+        """Return [row, frequency] from the numbers under `indices`."""
+        return np.asarray(numbers[:, : len(self.real)] + 1j * numbers[:, len(self.real) :])
+
 
 def _parsed(headings: list[str]) -> list[tuple[int, float, str | None, str | None]]:
     """Index, number, unit and part ("r" or "i") of each heading that names a frequency."""
@@ -38,16 +46,20 @@ def is_wide(headings: list[str]) -> bool:
     return 0 < distinct < len(numbers) <= 2 * distinct + 2 and max(numbers) > 0
 
 
+def frequency_in_heading(header: Header, index: int, number: float, unit: str | None) -> float:
+    if not 0 < number < 1e15 or (unit is None and number < SURELY_HZ):
+        raise InputError(
+            f"{header.place}: the frequency in heading {quoted(header.headings[index])} cannot be told. "
+            'Write each in Hz, or with its unit, as in "18.5 GHz".'
+        )
+    return number * FREQUENCY_HZ[unit or "hz"]
+
+
 def sweep_columns(header: Header, above: list[str]) -> SweepColumns:
     """`above` is the row above the headings. Where nothing says otherwise, the real part comes first."""
     parts: dict[float, list[tuple[str | None, int]]] = {}
     for index, number, unit, part in _parsed(header.headings):
-        if not 0 < number < 1e15 or (unit is None and number < SURELY_HZ):
-            raise InputError(
-                f"{header.place}: the frequency in heading {quoted(header.headings[index])} cannot be told. "
-                'Write each in Hz, or with its unit, as in "18.5 GHz".'
-            )
-        hertz = number * FREQUENCY_HZ[unit or "hz"]
+        hertz = frequency_in_heading(header, index, number, unit)
         parts.setdefault(hertz, []).append((part or _marked_part(header, above, index), index))
     real, imaginary = [], []
     for pair in parts.values():

@@ -1,13 +1,13 @@
 """A round scan's samples on their grid."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._round.coordinates import Coordinate
 from apertura.engine._base import Complex, Index, Real, decibels
@@ -32,6 +32,15 @@ def require_both(samples: Samples, names: Sequence[str]) -> None:
             f"there is no scan with the probe along {lacking[0]}. This transform needs both orientations, even for a "
             f"linearly polarised antenna: add import.{lacking[0]}."
         )
+
+
+def without_phase(scans: Mapping[str, Scan]) -> list[str]:
+    """Return the names of the scans that hold levels alone. A reader gives those as real, positive values."""
+    return [
+        name
+        for name, scan in scans.items()
+        if scan.values.any() and not scan.values.imag.any() and scan.values.real.min() >= 0
+    ]
 
 
 def gridded(

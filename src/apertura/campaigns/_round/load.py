@@ -1,6 +1,6 @@
 """The files of a round scan, as raw samples."""
 
-import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,7 +14,7 @@ from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import ANGLE_RAD, LENGTH_M, TIME_S, band, same_frequencies
-from apertura.campaigns._formats.folder import Naming, placed_files, read_sweeps
+from apertura.campaigns._formats.folder import read_sweeps
 from apertura.campaigns._formats.frequencies import check_stated_frequency, frequency_need, table_frequencies
 from apertura.campaigns._formats.geometry import Geometry
 from apertura.campaigns._formats.parameters import is_parameter
@@ -22,7 +22,11 @@ from apertura.campaigns._formats.quantities import unit_factor
 from apertura.campaigns._formats.rows import Cells, Origin, Rows, assemble, check_values
 from apertura.campaigns._formats.samples import SampleFile, SampleRows, open_samples
 from apertura.campaigns._formats.touchstone import SUFFIX
-from apertura.campaigns._round.coordinates import TURN, Coordinate
+from apertura.campaigns._round.angles import refuse_other_unit, refuse_theta_from_horizon
+from apertura.campaigns._round.coordinates import AZIMUTH, THETA, Coordinate
+from apertura.campaigns._round.cut_table import SECOND_COORDINATES, check_cut, with_turn_closed
+from apertura.campaigns._round.field import without_phase
+from apertura.campaigns._round.named_files import placed
 from apertura.campaigns._round.keys import RoundImport, RoundManifest
 from apertura.engine._base import Index, Real
 
@@ -41,8 +45,15 @@ def read_scans(
         check_stated_frequency(paths[key], scan.frequency_hz, settings.frequency_ghz)
     if len(scans) == 2:
         _check_pair(scans, paths)
-    # One orientation may read nothing at all, as of an ideal dipole.
-    check_values(next(iter(paths.values())), scans, reading.warnings)
+    # One orientation may read nothing at all, as of an ideal dipole. A cut needs no phase, so no warning is kept.
+    check_values(next(iter(paths.values())), scans, [])
+    if len(coordinates) > 1 and (levels := without_phase(scans)):
+        raise InputError(
+            f"{paths[levels[0]]} has no phase: every value is real and positive. Levels alone cannot be transformed "
+            "to a far field. Export amplitude and phase."
+        )
+    if THETA in coordinates and len(scans) == 2:
+        refuse_theta_from_horizon(scans, next(iter(paths.values())))
     return Samples(scans, list(dict.fromkeys(reading.warnings)))
 
 
@@ -53,7 +64,7 @@ def open_table(
     geometry = Geometry(
         planes=((roles[0], roles[-1]),),
         grid_axes=(roles[0], roles[-1]),
-        others=("time", "calibration"),
+        others=("time", "calibration", *(SECOND_COORDINATES if len(roles) == 1 else ())),
         signals=("",),
         most_rows=limits.SAMPLES,
         grid_unit=None,
@@ -62,6 +73,7 @@ def open_table(
         coordinates=f"columns for {' and '.join(roles)}",
         coordinate_headings=(headings[0], headings[-1] if len(headings) > 1 else "frequency_ghz"),
         other_kind=(r"(?=.*\bx\b)(?=.*\b[yz]\b)", 'has x and y, as a planar scan has. Use kind = "planar".'),
+        takes_levels=len(roles) == 1,
     )
     return open_samples(path, settings.layout, geometry, reading, partial(is_parameter, settings.parameter))
 
@@ -79,34 +91,37 @@ def read_rows(
         headings = " and ".join(each.heading for each in coordinates)
         raise InputError(f"{path} has values but no coordinates. Add the columns {headings}.")
     if not file.is_understood:
+        _refuse_elevation(file)
         if not (settings.frequency_ghz or file.may_state_frequency):
             reading.need(frequency_need(path))
         return None
-    if len(coordinates) == 1 and (second := file.roles & {"y", "phi", "elevation"}):
-        raise InputError(
-            f"{file.header.place} has a second coordinate, {min(second)}, and a turntable has one. Keep one cut and "
-            'remove that column, or use kind = "spherical" or "cylindrical".'
-        )
     read = file.read([""], reading)
+    if len(coordinates) == 1:
+        check_cut(file, read, reading)
     positions = {each.stored: _positions(each, read, reading) for each in coordinates}
     if "calibration" in read.numbers:
         positions |= _returns(read)
     origin = Origin(str(path), lambda row: read.header.row(read.lines[row]))
-    return Rows(
-        origin, positions, table_frequencies(read, settings.frequency_ghz, reading), {key: read.values[""]}
-    )
+    frequency_hz = table_frequencies(read, settings.frequency_ghz, reading)
+    if list(positions) == [AZIMUTH.stored]:
+        positions[AZIMUTH.stored] = with_turn_closed(positions[AZIMUTH.stored], frequency_hz)
+    return Rows(origin, positions, frequency_hz, {key: read.values[""]})
+
+
+def _refuse_elevation(file: SampleFile) -> None:
+    is_elevation = re.search(r'"el(evation)?[\W_]', file.header.listed.lower())
+    if is_elevation and "theta" in file.geometry.grid_axes and "theta" not in file.roles:
+        raise InputError(
+            f"{file.header.place} has an elevation, which counts from the horizon, and a sphere's theta counts from "
+            "boresight. Convert the angles to theta_deg and phi_deg. A dish's beam map is kind = \"reflector\"."
+        )
 
 
 def _from_folder(
     coordinates: Sequence[Coordinate], folder: Path, key: str, settings: RoundImport, reading: Reading
 ) -> Rows:
-    names = [each.role for each in coordinates]
-    lengths = tuple(each.role for each in coordinates if not each.is_angle)
-    examples = ("_".join(f"{name}{sign}10" for name in names) + ".s2p" for sign in ("", "-"))
-    naming = Naming(lengths, tuple(name for name in names if name not in lengths), len(names), *examples)
-    files, written = placed_files(folder, key, naming, reading)
+    files, positions = placed(coordinates, folder, key, reading)
     frequency_hz, values = read_sweeps(folder, files, settings.parameter, reading)
-    positions = {each.stored: written[each.role] for each in coordinates}
     return Rows(
         Origin(str(folder), lambda row: files[row].name), positions, frequency_hz[None], {key: values}
     )
@@ -114,27 +129,10 @@ def _from_folder(
 
 def _positions(coordinate: Coordinate, read: SampleRows, reading: Reading) -> Real:
     column, numbers = read.columns[coordinate.role], read.numbers[coordinate.role]
-    name, span = f"{read.header.place}: column {quoted(column.heading)}", float(np.ptp(numbers))
-    if coordinate.is_angle and column.unit == "deg" and _is_in_radians(numbers):
-        raise InputError(
-            f"{name} is headed degrees, but runs from {numbers.min():.4g} to {numbers.max():.4g}, as radians would. "
-            f"Head it {coordinate.role}_rad, or convert it."
-        )
-    if coordinate.is_angle and column.unit == "rad" and span > 2.1 * TURN:
-        raise InputError(
-            f"{name} is headed radians, but runs from {numbers.min():.4g} to {numbers.max():.4g}, as degrees would. "
-            f"Head it {coordinate.heading}."
-        )
+    if coordinate.is_angle:
+        name = f"{read.header.place}: column {quoted(column.heading)}"
+        refuse_other_unit(coordinate, name, column.unit, numbers)
     return numbers * unit_factor(read.header, column, ANGLE_RAD if coordinate.is_angle else LENGTH_M, reading)
-
-
-def _is_in_radians(numbers: Real) -> bool:
-    """Whether angles fill a half or a whole turn of radians. A narrow cut in degrees ends on round numbers instead."""
-    lines = np.unique(numbers)
-    if lines.size < 4:
-        return False
-    ends = np.ptp(lines) + np.array([0, np.median(np.diff(lines))])
-    return bool(np.abs(ends[:, None] - [math.pi, TURN]).min() < 2e-3)
 
 
 def _returns(read: SampleRows) -> dict[str, Real]:

@@ -36,15 +36,23 @@ def looks_like_pattern(path: Path) -> bool:
     """Whether the extension or the first lines are those of a far-field pattern."""
     if path.suffix.lower() in _READERS:
         return True
+    head, layouts = _head(path), (is_cst_text, is_nsi_listing, is_hfss_report, is_exported, is_chamber_cut)
+    return bool(head) and any(fits(head) for fits in layouts)
+
+
+def looks_like_chamber_cut(path: Path) -> bool:
+    """Whether a file is two columns, of angle and level. Such a pattern is a turntable's scan too."""
+    return path.suffix.lower() not in _READERS and bool(head := _head(path)) and is_chamber_cut(head)
+
+
+def _head(path: Path) -> list[str]:
     try:
         # Only the start is read. A file past the limit is refused later, as a pattern.
         with open_text(path, 1000 * _limits.PATTERN_BYTES) as file:
             text = file.read(_HEAD_CHARACTERS)
     except (InputError, ValueError):
-        return False
-    head = [line.strip() for line in text.split("\n") if line.strip(" \t,;")][:HEAD_LINES]
-    layouts = is_cst_text, is_nsi_listing, is_hfss_report, is_exported, is_chamber_cut
-    return any(fits(head) for fits in layouts)
+        return []
+    return [line.strip() for line in text.split("\n") if line.strip(" \t,;")][:HEAD_LINES]
 
 
 def read_file(path: Path, co: str | None) -> list[PatternTable] | ChamberCut:

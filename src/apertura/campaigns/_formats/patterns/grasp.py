@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -100,9 +101,15 @@ def write_cut(path: Path, spheres: Sequence[Sphere]) -> None:
         for sphere in spheres:
             theta, field = sphere.theta_deg, sphere.read()
             for column, phi in enumerate(sphere.phi_deg):
-                file.write(f"Field data in cuts, {sphere.frequency_hz / 1e9:.12g} GHz\n")
-                file.write(f" {0:.10E} {theta[1]:.10E} {theta.size} {phi:.10E} {_SPHERICAL} 1 2\n")
-                write_rows(file, field[..., column])
+                write_one_cut(file, sphere.frequency_hz, theta, phi, field[..., column])
+
+
+def write_one_cut(file: TextIO, hertz: float, theta_deg: Real, phi_deg: float, field: Complex) -> None:
+    """`field[2, theta]` is E theta and E phi, at even steps."""
+    start, step = theta_deg[0], np.ptp(theta_deg) / (theta_deg.size - 1)
+    file.write(f"Field data in cuts, {hertz / 1e9:.12g} GHz\n")
+    file.write(f" {start:.10E} {step:.10E} {theta_deg.size} {phi_deg:.10E} {_SPHERICAL} 1 2\n")
+    write_rows(file, field)
 
 
 def write_grd(path: Path, spheres: Sequence[Sphere]) -> None:

@@ -15,6 +15,7 @@ _HEADINGS = {
     **OTHER_HEADINGS,
     # In a cut, "angle" is where the table stood, and not the phase.
     **dict.fromkeys(["azimuth", "az", "theta", "θ", "angle", "ang", "position"], "azimuth"),
+    **dict.fromkeys(["level", "gain", "power", "rssi", "db"], "amplitude"),
     **{"y": "y", "phi": "phi", "elevation": "elevation", "el": "elevation"},
 }
 

@@ -13,7 +13,8 @@ from apertura.campaigns._core.units import band, ghz, mm
 from apertura.campaigns._kinds.turntable.manifest import ORIENTATIONS, TurntableManifest
 from apertura.campaigns._round.coordinates import AZIMUTH, TURN
 from apertura.campaigns._round.data import RoundData, clean
-from apertura.campaigns._round.field import RoundField, gridded, refuse_silence
+from apertura.campaigns._round.field import RoundField, gridded, refuse_silence, without_phase
+from apertura.campaigns._kinds.turntable import levels
 from apertura.engine._base import Complex, Real, wavelength, wavenumber
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._cut_interpolation import interpolate_cut
@@ -28,11 +29,12 @@ _SAME_ANGLE_DECIMALS = 4  # of a degree
 class TurntableData(RoundData):
     """A cut, whose field has one row. It is a `PatternSource` that is known in one plane.
 
-    `measured` names the orientations that were scanned. The other reads zero.
+    `measured` names the orientations that were scanned. The other reads zero. Without phase, the field holds levels.
     """
 
     manifest: TurntableManifest
     measured: list[str]
+    has_phase: bool = True
 
     orientations = ORIENTATIONS
     wider_scan = "Turn the table further."
@@ -48,10 +50,10 @@ class TurntableData(RoundData):
     def along(self, index: int, angle_rad: Real) -> FarField:
         """Return r exp(+jkr) E at angles of either sign along the cut. It is NaN where the table has not been."""
         manifest, hertz = self.manifest, float(self.frequency_hz[index])
-        scale = manifest.radius_m * np.exp(1j * wavenumber(hertz) * manifest.radius_m)
+        scale = manifest.radius_m * (np.exp(1j * wavenumber(hertz) * manifest.radius_m) if self.has_phase else 1)
         is_fine = _widest_step(self.field.columns) <= largest_step_rad(manifest, hertz)
         in_plane, across = (
-            scale * _between(self.field.columns, values[index, 0], angle_rad, is_fine)
+            scale * _between(self.field.columns, values[index, 0], angle_rad, is_fine, self.has_phase)
             for values in self.field.values
         )
         cut_rad = np.full(np.shape(angle_rad), math.radians(manifest.scan.cut_deg))
@@ -89,7 +91,11 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
         azimuth, radius_m = scan.positions[AZIMUTH.stored], manifest.antenna_radius_m
         return np.column_stack([radius_m * np.sin(azimuth), radius_m * np.cos(azimuth)])
 
+    has_phase = not without_phase(raw.scans)
+    if not has_phase:
+        levels.refuse_what_needs_phase(manifest, len(raw.scans))
     samples, cleaning = clean(manifest, raw, context, places)
+    samples = samples if has_phase else levels.as_levels(samples)
     warnings = [*samples.warnings, *cleaning.warnings]
     cuts = {name: _in_order(name, scan, warnings) for name, scan in samples.scans.items()}
     angles, frequency_hz = next(iter(cuts.values()))[0], cleaning.frequency_hz
@@ -99,7 +105,7 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
             is_fine = _widest_step(own) <= largest_step_rad(manifest, hertz)
             same = own.shape == angles.shape and np.allclose(own, angles, rtol=0, atol=1e-9)
             values[ORIENTATIONS.index(name), index, 0] = (
-                read[index] if same else _between(own, read[index], angles, is_fine)
+                read[index] if same else _between(own, read[index], angles, is_fine, has_phase)
             )
     covered = np.isfinite(values).all(axis=(0, 1, 2))
     if covered.sum() < _FEWEST_ANGLES:
@@ -109,16 +115,18 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
     notes = [f"A cut in the plane phi = {manifest.scan.cut_deg:g} deg."]
     if len(cuts) == 1:
         notes.append(f"Only the orientation {next(iter(cuts))} was scanned, so cross-polar is not measured.")
+    if not has_phase:
+        notes.append(levels.NOTE)
     ends = f"from {AZIMUTH.size(field.columns[0])} to {AZIMUTH.size(field.columns[-1])}"
     reach = "all the way round" if _is_whole(field.columns) else ends
     grid = f"Cut: {field.columns.size:,} angles {reach}, at a range of {mm(manifest.radius_m)}; {band(frequency_hz)}."
     facts = {
         "points": field.columns.size,
         "frequencies_hz": frequency_hz.tolist(),
-        "notes": [grid, *cleaning.notes],
+        "notes": [grid, *cleaning.notes] if has_phase else [grid, *cleaning.notes, levels.NOTE],
     }
     warnings += range_warnings(manifest, _widest_step(field.columns), float(frequency_hz[-1]))
-    scan = TurntableData(manifest, field, cleaning, notes, facts, warnings, list(cuts))
+    scan = TurntableData(manifest, field, cleaning, notes, facts, warnings, list(cuts), has_phase)
     co = np.nan_to_num(scan.along(0, field.columns).component(scan.polarization))
     if np.abs(co).max() < 1e-9 * np.abs(values[:, 0, 0, covered]).max() * manifest.radius_m:
         raise InputError(
@@ -174,11 +182,13 @@ def _widest_step(angles: Real) -> float:
     return float(_gaps(angles)[-1 if _is_whole(angles) else -2])
 
 
-def _between(angles: Real, values: Complex, at_rad: Real, is_fine: bool) -> Complex:
+def _between(angles: Real, values: Complex, at_rad: Real, is_fine: bool, has_phase: bool) -> Complex:
     """Return a cut between its samples. If they are too far apart to follow the phase, the level is still kept."""
     exact = interpolate_cut(angles, values, at_rad=at_rad)
-    if is_fine:
+    if is_fine and has_phase:
         return exact
+    if is_fine:
+        return np.where(np.isnan(exact), np.nan, levels.level_between(angles, values.real, at_rad) + 0j)
     level = np.interp(at_rad, angles, np.abs(values), period=TURN)
     unit = np.interp(at_rad, angles, np.exp(1j * np.angle(values)), period=TURN)
     return np.where(np.isnan(exact), np.nan, level * np.exp(1j * np.angle(unit)))

@@ -61,15 +61,73 @@ _REFLECTOR: _Keys = {
     **_LAYOUT,
     "analysis.surface.method": ('This table asks for the surface. "fft" gives a cross-check.', '"svd"'),
 }
+_ROUND_FILES: _Keys = {
+    "import.parameter": _PLANAR["import.parameter"],
+    "import.frequency_ghz": _PLANAR["import.frequency_ghz"],
+    **_LAYOUT,
+    "probe.turn_deg": ("How the probe was turned to its second orientation, seen from behind it: 90 or -90.", "90"),
+}
+_TRANSFORM: _Keys = {
+    **_ROUND_FILES,
+    **{key: _PLANAR[key] for key in ("probe.model", "probe.waveguide", "analysis.frequencies_ghz")},
+    "analysis.farfield.theta_step_deg": _PLANAR["analysis.farfield.theta_step_deg"],
+    "analysis.farfield.phi_step_deg": ("", "2"),
+}
+_TURNTABLE: _Keys = {
+    "antenna.radius_mm": ("From the table's axis to the antenna's farthest part.", ""),
+    "antenna.polarization": _PLANAR["antenna.polarization"],
+    "scan.radius_mm": ("The range, from the table's axis to the source.", ""),
+    "scan.cut_deg": ("The cut's plane: 0 is the antenna's xz plane, and 90 its yz plane.", "0"),
+    "import.x": ("The cut with the source in the plane of turning.", ""),
+    "import.y": ("The cut with the source along the table's axis.", ""),
+    "import.axes": ("Only if the angle rises as the source moves towards the antenna's -x.", '["-azimuth"]'),
+    **_ROUND_FILES,
+    "analysis.frequencies_ghz": _PLANAR["analysis.frequencies_ghz"],
+}
+_SPHERE: _Keys = {
+    "antenna.radius_mm": ("From the scan's centre to the antenna's farthest part.", ""),
+    "antenna.polarization": _PLANAR["antenna.polarization"],
+    "scan.radius_mm": ("From the scan's centre to the probe.", ""),
+    "import.theta": ("The scan with the probe along theta.", ""),
+    "import.phi": ("The scan with the probe along phi.", ""),
+    "import.axes": ("Only if phi rises from +x towards -y.", '["+theta", "-phi"]'),
+    **_TRANSFORM,
+}
+_CYLINDER: _Keys = {
+    "antenna.radius_mm": ("From the scan's axis to the antenna's farthest part.", ""),
+    "antenna.height_mm": ("Along the axis.", ""),
+    "antenna.polarization": _PLANAR["antenna.polarization"],
+    "scan.radius_mm": ("From the scan's axis to the probe.", ""),
+    "scan.centre_mm": ("The scanner's y of the antenna's centre. Default: the scan's middle.", "0.0"),
+    "import.x": ("The scan with the probe round the cylinder.", ""),
+    "import.y": ("The scan with the probe along the axis.", ""),
+    "import.axes": ("Only if azimuth rises from +z towards -x.", '["-azimuth", "+y"]'),
+    **_TRANSFORM,
+}
+_KNOWN = {
+    "planar": _PLANAR,
+    "reflector": _REFLECTOR,
+    "turntable": _TURNTABLE,
+    "spherical": _SPHERE,
+    "cylindrical": _CYLINDER,
+}
+_MISSING = "   # MISSING: put in your own value, and remove the first #"
 _TOP = {
+    "turntable": "# A cut on a turntable. An angle of 0 is boresight.",
+    "spherical": "# A spherical scan. Theta counts from boresight, which is z, and phi from +x towards +y.",
+    "cylindrical": "# A cylindrical scan about y. Azimuth counts from boresight, which is z, towards +x.",
     "planar": "# A planar scan. Seen from the front, x is right and y is up.",
     "reflector": "# A dish's beam map.",
 }
 
 
 def commented_manifest(keys: Mapping[str, Any], missing: Sequence[Need]) -> str:
-    known = _PLANAR if keys["kind"] == "planar" else _REFLECTOR
-    examples = {need.key: need.example for need in missing}
+    kind, examples = keys["kind"], {need.key: need.example for need in missing}
+    known = _KNOWN[kind]
+    # Until it is known which file is which, neither is taken.
+    unsure = {key for need in missing if need.key == "orientation" for one in need.choices.values() for key in one}
+    examples |= {key: _as_toml(keys[key]) for key in unsure if key in keys}
+    keys = {key: value for key, value in keys.items() if key not in unsure}
     columns = {key: ("", "") for key in (*keys, *examples) if key.startswith("import.columns.")}
     tables: dict[str, list[str]] = {}
     for key, (meaning, example) in (known | columns).items():
@@ -77,13 +135,14 @@ def commented_manifest(keys: Mapping[str, Any], missing: Sequence[Need]) -> str:
         if key in keys:
             line = f"{name} = {_as_toml(keys[key])}"
         elif key in examples:
-            line = f"# {name} = {examples[key]}   # MISSING: put in your own value, and remove the first #"
+            line = f"# {name} = {examples[key]}{_MISSING}"
         elif example:
             line = f"# {name} = {example}"
         else:
             continue
         tables.setdefault(table, []).extend([f"# {meaning}", line] if meaning else [line])
-    top = [_TOP[keys["kind"]], "# Paths are relative to this file.", "format = 1", f'kind = "{keys["kind"]}"']
+    kind_line = f'# kind = "{kind}"{_MISSING}' if "kind" in examples else f'kind = "{kind}"'
+    top = [_TOP[kind], "# Paths are relative to this file.", "format = 1", kind_line]
     blocks = [top, *([f"[{table}]", *lines] for table, lines in tables.items())]
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._core.errors import InputError, choose_from
 from apertura.campaigns._core.needs import Need, Reading
 from apertura.campaigns._core.progress import Progress, quiet
-from apertura.campaigns._formats.patterns import looks_like_pattern
+from apertura.campaigns._formats.patterns import looks_like_chamber_cut, looks_like_pattern
 from apertura.campaigns._formats.samples import SampleFile, open_samples
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._kinds.planar.load.from_table import open_scan
@@ -26,8 +27,9 @@ from apertura.campaigns._tasks.create import write_manifest
 from apertura.campaigns._tasks.importing import questions
 from apertura.campaigns._tasks.importing.commented import commented_manifest
 from apertura.campaigns._tasks.importing.finding import named_role, scans_in
+from apertura.campaigns._tasks.importing.round_scans import ROUND_KINDS, file_keys, round_kind, round_needs, set_up_needs
 
-_FILE_KEYS = ("x", "y", "field", "beam", "reference")
+_FILE_KEYS = ("x", "y", "theta", "phi", "field", "beam", "reference")
 _LAYOUT_KEYS = ("header", "columns")
 
 
@@ -41,7 +43,8 @@ class Draft:
         self._asked: set[str] = set()
         self._open: list[Need] = []  # what the files' headings leave open
         for scan in self._scans:
-            if scan.suffix.lower() != ".grd" and scan.is_file() and looks_like_pattern(scan):
+            is_pattern = scan.suffix.lower() != ".grd" and scan.is_file() and looks_like_pattern(scan)
+            if is_pattern and not looks_like_chamber_cut(scan):
                 raise InputError(
                     f"{scan} is a far-field pattern, and not a scan. Look at it with apertura show, or use it in "
                     "apertura compare."
@@ -61,12 +64,19 @@ class Draft:
         """Read the files with the keys so far, and say what is still to be asked."""
         reading, paths = Reading(progress), self._paths
         imported = _nested(self.keys)["import"]
-        if self.keys["kind"] == "planar":
+        kind, last = self.keys["kind"], list[Need]()
+        if kind in ROUND_KINDS:
+            last = set_up_needs(kind, list(paths))
+            # While the kind is in doubt, a file that does not fit it is no fault.
+            is_in_doubt = any(need.key == "kind" for need in self._open)
+            with suppress(InputError) if is_in_doubt else nullcontext():
+                round_needs(kind, imported, paths, reading)
+        elif kind == "planar":
             questions.planar_needs(PlanarImport.model_validate(imported), paths, reading)
         else:
             given = questions.reflector_needs(BeamImport.model_validate(imported), paths, reading)
             self.keys = given | self.keys
-        needs = [*self._open, *reading.needs.values()]
+        needs = [*self._open, *reading.needs.values(), *last]
         return [
             need
             for need in needs
@@ -82,6 +92,9 @@ class Draft:
         text = text.strip() or need.suggested or ""
         if not text and need.required:
             raise InputError(f"This is needed. Give a value, such as {need.example}.")
+        if need.key.removeprefix("import.") in _FILE_KEYS:
+            self._add_file(need.key, text)
+            return True
         changed = {key: v for key, v in (self.keys | _keys_from(need, text)).items() if v is not None}
         if need.key != "kind":
             _validate(changed)
@@ -89,11 +102,24 @@ class Draft:
         self._asked.add(need.key)
         if need.key in ("kind", "import.header"):
             self._assign_files()
+        if need.key == "orientation" and self.keys["kind"] in ROUND_KINDS:
+            self._open = [other for other in self._open if other.key != need.key]
+            return True
         return need.key in ("kind", "import.header", "import.length_unit", "import.axes")
 
     def write(self, missing: Sequence[Need] = ()) -> Campaign:
         """Write the manifest, with a line marked MISSING for each of these needs."""
         return write_manifest(self.folder, commented_manifest(self.keys, missing))
+
+    def _add_file(self, key: str, text: str) -> None:
+        """Take the second orientation's scan. It is looked for beside the first, and then as typed."""
+        typed = Path(text.strip("\"'"))
+        beside = self._scans[0].parent / typed
+        found = scans_in([beside if beside.exists() else typed])
+        if len(found) > 1 or found[0].samefile(self._scans[0]):
+            raise InputError(f"Name one file or folder, other than {self._scans[0].name}.")
+        self._scans += found
+        self.keys[key] = self._name(found[0])
 
     def _name(self, scan: Path) -> str:
         try:
@@ -106,13 +132,22 @@ class Draft:
         first, names = self._scans[0], [self._name(scan) for scan in self._scans]
         imported = _nested(self.keys).get("import", {})
         layout = {key: imported[key] for key in _LAYOUT_KEYS if key in imported}
-        scan, is_beam_map = _opened(first, layout)
+        self.keys = {key: v for key, v in self.keys.items() if key.removeprefix("import.") not in _FILE_KEYS}
         self._open = []
+        if "kind" not in self._asked or self.keys["kind"] not in ROUND_KINDS:
+            kind, doubt = (None, None) if _is_flat(first, layout) else round_kind(first, layout)
+            self.keys["kind"] = kind or ("planar" if self.keys["kind"] in ROUND_KINDS else self.keys["kind"])
+            self._open = [doubt] if doubt else []
+        if self.keys["kind"] in ROUND_KINDS:
+            files, which = file_keys(self.keys["kind"], self._scans, names)
+            self.keys |= files
+            self._open += [which] if which else []
+            return
+        scan, is_beam_map = _opened(first, layout)
         if is_beam_map or scan or first.is_dir():
             self.keys["kind"] = "reflector" if is_beam_map else "planar"
         else:
             self._open.append(questions.kind_need(first))
-        self.keys = {key: v for key, v in self.keys.items() if key.removeprefix("import.") not in _FILE_KEYS}
         signals = set(scan.signals) if scan else set()
         if self.keys["kind"] == "reflector":
             keys = ["beam", "reference"]
@@ -124,6 +159,14 @@ class Draft:
             if signals <= {""}:
                 self._open.append(questions.orientation_need(names, keys[0]))
         self.keys |= {f"import.{key}": name for key, name in zip(keys, names, strict=False)}
+
+
+def _is_flat(path: Path, layout: dict[str, Any]) -> bool:
+    """Whether the headings are surely those of a planar scan or a beam map."""
+    try:
+        return any(_opened(path, layout))
+    except (InputError, ValidationError):
+        return False
 
 
 def _opened(path: Path, layout: dict[str, Any]) -> tuple[SampleFile | None, bool]:

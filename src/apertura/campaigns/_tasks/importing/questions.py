@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from apertura.campaigns._core.needs import Need, Reading
+from apertura.campaigns._core.needs import Need, Reading, one_of
 from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.samples import SampleRows
 from apertura.campaigns._kinds.planar.load import distance_need, read_files
@@ -49,9 +49,9 @@ def reflector_needs(settings: BeamImport, paths: Mapping[str, Path], reading: Re
             _ask_for_the_source(read, reading)
     if hertz is not None and hertz.size and np.ptp(hertz) < 1e-3 * hertz.max():
         given["source.frequency_ghz"] = float(f"{np.median(hertz) / 1e9:.9g}")
-    reading.need(_required("source.frequency_ghz", "the frequency of the map, in GHz", "12.0"))
-    reading.need(_required("dish.diameter_m", "the dish's diameter, in m", "12.0"))
-    reading.need(_required("dish.focal_length_m", "the dish's focal length, in m", "4.8"))
+    reading.need(required("source.frequency_ghz", "the frequency of the map, in GHz", "12.0"))
+    reading.need(required("dish.diameter_m", "the dish's diameter, in m", "12.0"))
+    reading.need(required("dish.focal_length_m", "the dish's focal length, in m", "4.8"))
     for key, question in _OPTIONAL_FOR_A_DISH.items():
         reading.need(Need(key, "", question, required=False))
     return given
@@ -65,13 +65,13 @@ def _ask_for_the_source(read: SampleRows, reading: Reading) -> None:
     has_units = not reading.missing
     for name in ("azimuth", "elevation"):
         at = f"{math.degrees(positions[f'{name}_rad'][best]):.7g}" if has_units else None
-        need = _required(f"source.{name}_deg", f"the source's {name}, in deg", at or "45.0")
+        need = required(f"source.{name}_deg", f"the source's {name}, in deg", at or "45.0")
         reading.need(replace(need, suggested=at))
 
 
 def kind_need(path: Path) -> Need:
-    choices = {"planar": {"kind": "planar"}, "reflector": {"kind": "reflector"}}
-    question = f"Is {path.name} a planar scan, or a reflector's beam map?"
+    choices = one_of("kind", ("planar", "reflector", "turntable", "spherical", "cylindrical"))
+    question = f"Is {path.name} a planar scan, a reflector's beam map, or a scan that goes round?"
     return Need("kind", "", question, choices=choices, suggested="planar", required=False)
 
 
@@ -85,5 +85,5 @@ def orientation_need(names: Sequence[str], first: str) -> Need:
     return Need("orientation", "", question, json.dumps(first), choices, suggested=first, required=False)
 
 
-def _required(key: str, what: str, example: str) -> Need:
+def required(key: str, what: str, example: str) -> Need:
     return Need(key, f"{key} is missing. Add {what}, as in {key} = {example}.", f"What is {what}?", example)

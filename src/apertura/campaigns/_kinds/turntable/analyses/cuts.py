@@ -28,6 +28,7 @@ _SAMPLES_A_LOBE = 16
 class CutSummary(TypedDict):
     polarization: Polarization
     cut_deg: float
+    has_phase: bool
     figures: list[Row]
     notes: list[str]
     scan_notes: list[str]
@@ -64,6 +65,7 @@ def _compute(scan: "TurntableData", context: Context) -> Computed[CutSummary]:
     summary = CutSummary(
         polarization=scan.polarization,
         cut_deg=scan.manifest.scan.cut_deg,
+        has_phase=scan.has_phase,
         figures=rows,
         notes=notes,
         scan_notes=scan.facts["notes"],
@@ -90,9 +92,8 @@ def _figures(scan: "TurntableData", index: int, angle: Real, field: FarField) ->
     found, both = polar_cut_figures(angle[known], co), scan.has_cross_polar
     # From the samples themselves: between them the phase may be a guess, and would make the fit look too good.
     recorded = scan.field.columns
-    centre = phase_centre(
-        recorded, scan.along(index, recorded).component(scan.polarization), frequency_hz=hertz
-    )
+    sampled = scan.along(index, recorded).component(scan.polarization)
+    centre = phase_centre(recorded, sampled, frequency_hz=hertz) if scan.has_phase else None
     return {
         "frequency_hz": hertz,
         "peak_deg": math.degrees(found.peak_rad),
@@ -100,7 +101,7 @@ def _figures(scan: "TurntableData", index: int, angle: Real, field: FarField) ->
         "sidelobe_db": level(found.sidelobe),
         "front_to_back_db": level(found.front_to_back),
         "cross_polar_db": level(cross.max() / co.max() or 1e-15) if both else None,
-        "axial_ratio_db": level(min(field.axial_ratio()[known][co.argmax()], 1e15)) if both else None,
+        "axial_ratio_db": level(min(field.axial_ratio()[known][co.argmax()], 1e15)) if both and scan.has_phase else None,
         "phase_centre_along_mm": millimetres(centre.along_m if centre else None),
         "phase_centre_along_sigma_mm": millimetres(
             centre.along_sigma_m if centre and centre.along_m else None
@@ -120,6 +121,7 @@ CUTS = Analysis(
             views.cuts,
             views.sheet,
             FAR_COMPONENTS,
+            {".cut": views.write_as_cut},
             by_frequency=True,
             options=("with_ghz", "phase", "polar"),
             companions={"mask": lambda page, mask, selection: with_mask(False, page, mask, selection)},

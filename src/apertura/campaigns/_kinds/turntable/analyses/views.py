@@ -17,6 +17,9 @@ from apertura.campaigns._analyses.scan_opening import with_findings
 from apertura.campaigns._analyses.sheets import parts
 from apertura.campaigns._analyses.stored_cuts import cut_name, frequencies_drawn
 from apertura.campaigns._analyses.trends import against_frequency
+from pathlib import Path
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._formats.patterns.grasp import write_one_cut
 from apertura.campaigns._core.report_parts import KeyFigure, Opening
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import CsvTable, Page, Selection, cell, row_table
@@ -64,7 +67,16 @@ def _cut(result: Result, index: int) -> Cut:
     return Cut(name, row["frequency_hz"], summary["cut_deg"], np.degrees(angle), field, known, scale)
 
 
+def _need_phase(result: Result, what: str) -> None:
+    if not result.summary["has_phase"]:
+        raise InputError(f"{what} needs phase, and this cut has levels alone. Show its levels, or export them as .csv.")
+
+
 def cuts(result: Result, selection: Selection) -> Page:
+    if selection.phase:
+        _need_phase(result, "A plot of phase")
+    if selection.component in ("rhcp", "lhcp", "axial-ratio"):
+        _need_phase(result, f"The component {selection.component}")
     view = cuts_view(
         [_cut(result, index) for index in frequencies_drawn(result, selection)], selection, "theta (deg)"
     )
@@ -78,10 +90,12 @@ def sheet(result: Result, selection: Selection) -> CsvTable:
         else stored.selected(result, selection)
     )
 
+    has_phase = result.summary["has_phase"]
+
     def block(number: int) -> list[ArrayLike]:
         cut = _cut(result, indices[number])
         levels = [cut.scale.level_db(cut.field, name) for name in ("co", "cross")]
-        values = parts(*stored.co_and_cross(result, cut.field))
+        values = parts(*stored.co_and_cross(result, cut.field)) if has_phase else []
         return [
             cut.frequency_hz or 0,
             cut.cut_deg or 0,
@@ -91,19 +105,24 @@ def sheet(result: Result, selection: Selection) -> CsvTable:
             cut.trusted,
         ]
 
-    columns = [
-        "frequency_hz",
-        "cut_deg",
-        "angle_deg",
-        "co_re",
-        "co_im",
-        "cross_re",
-        "cross_im",
-        "co_db",
-        "cross_db",
-    ]
-    comment = "angle_deg is theta in the plane phi = cut_deg. Fields are the samples times r exp(+jkr)."
-    return CsvTable([*columns, "valid"], len(indices), block, [comment])
+    fields = ["co_re", "co_im", "cross_re", "cross_im"] if has_phase else []
+    columns = ["frequency_hz", "cut_deg", "angle_deg", *fields, "co_db", "cross_db", "valid"]
+    comment = "angle_deg is theta in the plane phi = cut_deg."
+    if has_phase:
+        comment += " Fields are the samples times r exp(+jkr)."
+    return CsvTable(columns, len(indices), block, [comment])
+
+
+def write_as_cut(path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
+    """Write a GRASP cut for each frequency. One cut gives no directivity, so its total field peaks at 0 dB."""
+    _need_phase(result, "A .cut file")
+    found = [_cut(result, index) for index in stored.selected(result, selection)]
+    if not all(cut.trusted.all() for cut in found):
+        raise InputError("This cut has a gap, and a .cut file has no way to mark one. Export it as .csv.")
+    with path.open("w", encoding="ascii") as file:
+        for cut in found:
+            field = np.array([cut.field.e_theta, cut.field.e_phi]) / cut.field.magnitude().max()
+            write_one_cut(file, cut.frequency_hz or 0, cut.angle_deg.round(9), cut.cut_deg or 0, field)
 
 
 def figures(result: Result, selection: Selection) -> Page:

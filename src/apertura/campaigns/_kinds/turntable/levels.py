@@ -1,0 +1,42 @@
+"""A cut that was recorded as levels, with no phase."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._kinds.turntable.manifest import TurntableManifest
+from apertura.campaigns._round.coordinates import TURN
+from apertura.engine._base import Real
+
+NOTE = "The data have no phase, so there is no phase centre, gating, axial ratio or circular component."
+
+
+def refuse_what_needs_phase(manifest: TurntableManifest, orientations: int) -> None:
+    for key, asked in (("clean.gate", manifest.clean.gate), ("clean.leakage", manifest.clean.leakage)):
+        if asked:
+            raise InputError(f"{key} needs phase, and the data are levels alone. Remove it, or export the phase too.")
+    if manifest.antenna.polarization in ("rhcp", "lhcp"):
+        raise InputError(
+            f'antenna.polarization = "{manifest.antenna.polarization}" needs phase, and the data are levels alone. '
+            "Remove that key to see the levels as they were read, or export the phase too."
+        )
+    if orientations == 2 and manifest.scan.cut_deg % 90:
+        raise InputError(
+            f"in the plane scan.cut_deg = {manifest.scan.cut_deg:g}, co- and cross-polar are sums of the two "
+            "orientations, which need phase, and the data are levels alone. Set it to 0 to see them as they were read."
+        )
+
+
+def as_levels(samples: Samples) -> Samples:
+    scans = {name: replace(scan, values=np.abs(scan.values) + 0j) for name, scan in samples.scans.items()}
+    return replace(samples, scans=scans)
+
+
+def level_between(angles: Real, level: Real, at_rad: Real) -> Real:
+    """Return levels between samples that rise through at most a turn. No lobe or null is added."""
+    from scipy.interpolate import PchipInterpolator
+
+    curve = PchipInterpolator(np.concatenate([angles - TURN, angles, angles + TURN]), np.tile(level, 3))
+    return np.asarray(curve((at_rad + TURN / 2) % TURN - TURN / 2))
