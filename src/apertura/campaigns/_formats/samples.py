@@ -13,7 +13,13 @@ from apertura.campaigns._formats.columns import Column, recognise, understand
 from apertura.campaigns._formats.geometry import FileLayout, Geometry, grid_coordinates
 from apertura.campaigns._formats.header import Header, noted_frequency, part_names
 from apertura.campaigns._formats.opening import Table, open_table
-from apertura.campaigns._formats.quantities import complex_values, lone_levels, named_columns, only_column, value_roles
+from apertura.campaigns._formats.quantities import (
+    complex_values,
+    lone_levels,
+    named_columns,
+    only_column,
+    value_roles,
+)
 from apertura.campaigns._formats.table import TextTable
 from apertura.campaigns._formats.table_rows import Numbers, read_columns
 from apertura.campaigns._formats.text import folded
@@ -101,7 +107,9 @@ class SampleFile:
         if sweep:
             values[""] = sweep.values(header, parts)
         elif is_level:
-            values[""] = lone_levels(header, columns["amplitude"], numbers["amplitude"], read.lines, reading)[:, None]
+            values[""] = lone_levels(header, columns["amplitude"], numbers["amplitude"], read.lines, reading)[
+                :, None
+            ]
         for n, pair in enumerate(pairs):
             signal = complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)
             values[signals[n]] = signal[:, None]

@@ -95,7 +95,11 @@ def header_need(
             f"{header.place} has no {what}{lacks_both} among {header.listed}. Name them under [import.columns], as in "
             f"{mapping}; or name all the columns in order, as import.header.{grid} {_skipped(table)}".strip()
         )
-    if not has_coordinates and "azimuth" not in geometry.grid_axes and _TABLE_ANGLE.search(folded(header.listed)):
+    if (
+        not has_coordinates
+        and "azimuth" not in geometry.grid_axes
+        and _TABLE_ANGLE.search(folded(header.listed))
+    ):
         problem += ' A scan against azimuth is kind = "turntable", or "cylindrical" if it has a height too.'
     return Need("import.header", problem, question, example)
 

@@ -22,7 +22,9 @@ def refuse_other_unit(coordinate: Coordinate, name: str, unit: str | None, numbe
             f"{name} is headed degrees, but {runs}, as radians would. Head it {coordinate.role}_rad, or convert it."
         )
     if unit == "rad" and np.ptp(numbers) > 2.1 * TURN:
-        raise InputError(f"{name} is headed radians, but {runs}, as degrees would. Head it {coordinate.heading}.")
+        raise InputError(
+            f"{name} is headed radians, but {runs}, as degrees would. Head it {coordinate.heading}."
+        )
 
 
 def _is_in_radians(numbers: Real) -> bool:
@@ -53,7 +55,11 @@ def refuse_theta_from_horizon(scans: Mapping[str, Scan], path: Path) -> None:
     strongest = max(float(np.abs(s.values[s.frequency_hz.size // 2]).max()) for s in scans.values()) ** 2
     last_is_pole = last_power > 0.05 * strongest and last_unlike < 0.1
     if first_unlike > 0.5 and (last_is_pole or first_power > 0.05 * strongest):
-        cause = "the ring at theta = 90 deg is" if last_is_pole else "either the two orientations differ in gain, or"
+        cause = (
+            "the ring at theta = 90 deg is"
+            if last_is_pole
+            else "either the two orientations differ in gain, or"
+        )
         raise InputError(
             f"{path}: the ring at theta = 0 is not one field seen from every phi, as a pole is; {cause}"
             f"{', so' if last_is_pole else ''} theta counts from the horizon. It must count from boresight: give 90 "
@@ -68,7 +74,10 @@ def _ring(scans: Mapping[str, Scan], theta_rad: float) -> tuple[float, float]:
         on = np.abs(scan.positions[THETA.stored] - theta_rad) < _ON_RING_RAD
         if not on.any():
             return 0.0, 0.0
-        values, turn = scan.values[scan.frequency_hz.size // 2, on], np.exp(1j * scan.positions[PHI.stored][on])
+        values, turn = (
+            scan.values[scan.frequency_hz.size // 2, on],
+            np.exp(1j * scan.positions[PHI.stored][on]),
+        )
         powers.append(float(np.mean(np.abs(values) ** 2)))
         first_order += abs(np.mean(values * turn)) ** 2 + abs(np.mean(values / turn)) ** 2
     total = sum(powers)

@@ -33,9 +33,13 @@ def check_cut(file: SampleFile, read: SampleRows, reading: Reading) -> None:
     for column in file.columns:
         is_power = column.role == "amplitude" and re.search("power|gain", folded(column.heading))
         if is_power and column.unit not in ("db", None):
-            raise InputError(f"{header.place}: {quoted(column.heading)} is a power that is not in dB. Convert it.")
+            raise InputError(
+                f"{header.place}: {quoted(column.heading)} is a power that is not in dB. Convert it."
+            )
         if is_power and column.unit is None and not file.has_levels_only and not reading.missing:
-            raise InputError(f'{header.place}: {quoted(column.heading)} has no unit. Give it in dB, and add "(dB)".')
+            raise InputError(
+                f'{header.place}: {quoted(column.heading)} has no unit. Give it in dB, and add "(dB)".'
+            )
     if file.has_levels_only and (unknown := [heading for heading in file.unknown_headings if heading]):
         reading.warnings.append(
             f"{header.path.name} is read as levels with no phase, and its column {quoted(unknown[0])} is not used. If "

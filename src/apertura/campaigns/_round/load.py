@@ -26,8 +26,8 @@ from apertura.campaigns._round.angles import refuse_other_unit, refuse_theta_fro
 from apertura.campaigns._round.coordinates import AZIMUTH, THETA, Coordinate
 from apertura.campaigns._round.cut_table import SECOND_COORDINATES, check_cut, with_turn_closed
 from apertura.campaigns._round.field import without_phase
-from apertura.campaigns._round.named_files import placed
 from apertura.campaigns._round.keys import RoundImport, RoundManifest
+from apertura.campaigns._round.named_files import placed
 from apertura.engine._base import Index, Real
 
 _TIME, _RETURN = "time_s", "is_return"
@@ -113,7 +113,7 @@ def _refuse_elevation(file: SampleFile) -> None:
     if is_elevation and "theta" in file.geometry.grid_axes and "theta" not in file.roles:
         raise InputError(
             f"{file.header.place} has an elevation, which counts from the horizon, and a sphere's theta counts from "
-            "boresight. Convert the angles to theta_deg and phi_deg. A dish's beam map is kind = \"reflector\"."
+            'boresight. Convert the angles to theta_deg and phi_deg. A dish\'s beam map is kind = "reflector".'
         )
 
 

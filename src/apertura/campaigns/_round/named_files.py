@@ -13,7 +13,12 @@ from apertura.campaigns._formats.touchstone import SUFFIX, touchstone_files
 from apertura.campaigns._round.coordinates import AZIMUTH, Coordinate
 from apertura.engine._base import Real
 
-_SPELLINGS = {"azimuth": ("azimuth", "az"), "y": ("y", "height"), "theta": ("theta", "th"), "phi": ("phi", "ph")}
+_SPELLINGS = {
+    "azimuth": ("azimuth", "az"),
+    "y": ("y", "height"),
+    "theta": ("theta", "th"),
+    "phi": ("phi", "ph"),
+}
 _OF_A_TABLE = "azimuth", "az", "angle", "ang", "deg", "theta", "th", "phi", "ph"
 _ANY = Naming(("x", "y", "z", "height"), (*_OF_A_TABLE, "elevation", "el"), 1, "", "")
 _NUMBER = re.compile(r"([-+]?\d{1,9}(?:[.,p]\d+)?)[_ ]?(deg|\N{DEGREE SIGN})?")
@@ -60,7 +65,9 @@ def placed(
 
 def _lone_degrees(folder: Path, files: list[Path], reading: Reading) -> Real:
     """Return the one number that differs between names such as horn_45deg.s2p or 045.s2p."""
-    found = [_NUMBER.findall(SUFFIX.sub("", file.name).lower().replace("\N{MINUS SIGN}", "-")) for file in files]
+    found = [
+        _NUMBER.findall(SUFFIX.sub("", file.name).lower().replace("\N{MINUS SIGN}", "-")) for file in files
+    ]
     usual = int(np.median([len(numbers) for numbers in found]))
     if odd := [file for file, numbers in zip(files, found, strict=True) if len(numbers) != usual]:
         raise InputError(f"{odd[0]} is not named as the other files are. Rename it, or move it away.")

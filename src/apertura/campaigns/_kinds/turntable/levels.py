@@ -16,7 +16,9 @@ NOTE = "The data have no phase, so there is no phase centre, gating, axial ratio
 def refuse_what_needs_phase(manifest: TurntableManifest, orientations: int) -> None:
     for key, asked in (("clean.gate", manifest.clean.gate), ("clean.leakage", manifest.clean.leakage)):
         if asked:
-            raise InputError(f"{key} needs phase, and the data are levels alone. Remove it, or export the phase too.")
+            raise InputError(
+                f"{key} needs phase, and the data are levels alone. Remove it, or export the phase too."
+            )
     if manifest.antenna.polarization in ("rhcp", "lhcp"):
         raise InputError(
             f'antenna.polarization = "{manifest.antenna.polarization}" needs phase, and the data are levels alone. '

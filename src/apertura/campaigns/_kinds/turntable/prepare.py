@@ -10,11 +10,11 @@ from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import band, ghz, mm
+from apertura.campaigns._kinds.turntable import levels
 from apertura.campaigns._kinds.turntable.manifest import ORIENTATIONS, TurntableManifest
 from apertura.campaigns._round.coordinates import AZIMUTH, TURN
 from apertura.campaigns._round.data import RoundData, clean
 from apertura.campaigns._round.field import RoundField, gridded, refuse_silence, without_phase
-from apertura.campaigns._kinds.turntable import levels
 from apertura.engine._base import Complex, Real, wavelength, wavenumber
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._cut_interpolation import interpolate_cut
@@ -50,7 +50,9 @@ class TurntableData(RoundData):
     def along(self, index: int, angle_rad: Real) -> FarField:
         """Return r exp(+jkr) E at angles of either sign along the cut. It is NaN where the table has not been."""
         manifest, hertz = self.manifest, float(self.frequency_hz[index])
-        scale = manifest.radius_m * (np.exp(1j * wavenumber(hertz) * manifest.radius_m) if self.has_phase else 1)
+        scale = manifest.radius_m * (
+            np.exp(1j * wavenumber(hertz) * manifest.radius_m) if self.has_phase else 1
+        )
         is_fine = _widest_step(self.field.columns) <= largest_step_rad(manifest, hertz)
         in_plane, across = (
             scale * _between(self.field.columns, values[index, 0], angle_rad, is_fine, self.has_phase)

@@ -65,7 +65,10 @@ _ROUND_FILES: _Keys = {
     "import.parameter": _PLANAR["import.parameter"],
     "import.frequency_ghz": _PLANAR["import.frequency_ghz"],
     **_LAYOUT,
-    "probe.turn_deg": ("How the probe was turned to its second orientation, seen from behind it: 90 or -90.", "90"),
+    "probe.turn_deg": (
+        "How the probe was turned to its second orientation, seen from behind it: 90 or -90.",
+        "90",
+    ),
 }
 _TRANSFORM: _Keys = {
     **_ROUND_FILES,
@@ -125,7 +128,9 @@ def commented_manifest(keys: Mapping[str, Any], missing: Sequence[Need]) -> str:
     kind, examples = keys["kind"], {need.key: need.example for need in missing}
     known = _KNOWN[kind]
     # Until it is known which file is which, neither is taken.
-    unsure = {key for need in missing if need.key == "orientation" for one in need.choices.values() for key in one}
+    unsure = {
+        key for need in missing if need.key == "orientation" for one in need.choices.values() for key in one
+    }
     examples |= {key: _as_toml(keys[key]) for key in unsure if key in keys}
     keys = {key: value for key, value in keys.items() if key not in unsure}
     columns = {key: ("", "") for key in (*keys, *examples) if key.startswith("import.columns.")}

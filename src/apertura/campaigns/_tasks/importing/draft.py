@@ -27,7 +27,13 @@ from apertura.campaigns._tasks.create import write_manifest
 from apertura.campaigns._tasks.importing import questions
 from apertura.campaigns._tasks.importing.commented import commented_manifest
 from apertura.campaigns._tasks.importing.finding import named_role, scans_in
-from apertura.campaigns._tasks.importing.round_scans import ROUND_KINDS, file_keys, round_kind, round_needs, set_up_needs
+from apertura.campaigns._tasks.importing.round_scans import (
+    ROUND_KINDS,
+    file_keys,
+    round_kind,
+    round_needs,
+    set_up_needs,
+)
 
 _FILE_KEYS = ("x", "y", "theta", "phi", "field", "beam", "reference")
 _LAYOUT_KEYS = ("header", "columns")

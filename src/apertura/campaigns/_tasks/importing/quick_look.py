@@ -1,13 +1,11 @@
 """A look at one file, with no campaign and nothing written."""
 
 import math
-from typing import Any
-import numpy as np
-from apertura.campaigns._core.samples import Samples
-from apertura.campaigns._round.coordinates import AZIMUTH
-from apertura.engine._base import wavelength
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from apertura.campaigns._analyses.pages import summary
 from apertura.campaigns._analyses.quick_look import is_pattern_file, look_at_pattern
@@ -16,13 +14,16 @@ from apertura.campaigns._core.errors import InputError, argument, choose_from, q
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.readouts import marked
 from apertura.campaigns._core.result import Result
+from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.selection import FLAGS, checked
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._manifest.load import load_manifest
+from apertura.campaigns._round.coordinates import AZIMUTH
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._tasks.importing.commented import commented_manifest
 from apertura.campaigns._tasks.importing.draft import Draft
+from apertura.engine._base import wavelength
 
 _SCAN_OUTPUTS = ("nearfield", "farfield", "cuts", "beam-cuts", "polarization", "figures")
 _CUT_OUTPUTS = ("cuts", "figures")

@@ -75,7 +75,9 @@ def round_kind(path: Path, layout: Mapping[str, Any]) -> tuple[str | None, Need 
             f"{path} has theta and phi, as a spherical scan and a far-field pattern both have. If it is what a probe "
             'read, set kind = "spherical".'
         )
-        return "spherical", Need("kind", problem, question, '"spherical"', one_of("kind", ("spherical", "turntable")))
+        return "spherical", Need(
+            "kind", problem, question, '"spherical"', one_of("kind", ("spherical", "turntable"))
+        )
     if "y" in file.roles:
         is_azimuth = angle.unit in ANGLE_RAD and folded(angle.heading).startswith("az")
         return ("cylindrical" if is_azimuth else None), None
@@ -91,7 +93,9 @@ def _of_a_folder(folder: Path) -> tuple[str | None, Need | None]:
     try:
         placed(turntable.COORDINATES, folder, "x", Reading())
     except InputError as error:
-        if not any(re.search(r"(?<![a-z])[xyz]\D{0,3}\d", folded(file.name)) for file in touchstone_files(folder)):
+        if not any(
+            re.search(r"(?<![a-z])[xyz]\D{0,3}\d", folded(file.name)) for file in touchstone_files(folder)
+        ):
             raise InputError(f"{error} For a planar scan, name them as in X10_Y-5.s2p.") from None
         return None, None
     return "turntable", None
@@ -102,10 +106,15 @@ def file_keys(kind: str, scans: Sequence[Path], names: Sequence[str]) -> tuple[d
     keys = ROUND_KINDS[kind][1].file_keys
     orders = {order[0]: order for order in (keys, keys[::-1])}
     said = [_named_orientation(scan, keys) for scan in scans]
-    fitting = [first for first, order in orders.items() if all(a in (b, None) for a, b in zip(said, order, strict=False))]
+    fitting = [
+        first
+        for first, order in orders.items()
+        if all(a in (b, None) for a, b in zip(said, order, strict=False))
+    ]
     first = fitting[0] if fitting else keys[0]
     assigned = {
-        key: {f"import.{each}": name for each, name in zip(order, names, strict=False)} for key, order in orders.items()
+        key: {f"import.{each}": name for each, name in zip(order, names, strict=False)}
+        for key, order in orders.items()
     }
     if len(fitting) == 1 and kind != "turntable":
         return assigned[first], None
@@ -152,9 +161,7 @@ def set_up_needs(kind: str, files: Sequence[str]) -> list[Need]:
         needs.append(Need("scan.cut_deg", "", question, suggested="0", required=False))
     if kind != "turntable" or len(files) == 2:
         first, second = ROUND_KINDS[kind][1].file_keys
-        question = (
-            f"How was the probe turned from {first} to {second}, seen from behind it, in deg? 90 is anticlockwise."
-        )
+        question = f"How was the probe turned from {first} to {second}, seen from behind it, in deg? 90 is anticlockwise."
         choices = {str(turn): {"probe.turn_deg": turn} for turn in (90, -90)}
         needs.append(Need("probe.turn_deg", "", question, choices=choices, suggested="90", required=False))
     return needs

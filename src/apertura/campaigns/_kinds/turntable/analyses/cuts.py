@@ -101,7 +101,9 @@ def _figures(scan: "TurntableData", index: int, angle: Real, field: FarField) ->
         "sidelobe_db": level(found.sidelobe),
         "front_to_back_db": level(found.front_to_back),
         "cross_polar_db": level(cross.max() / co.max() or 1e-15) if both else None,
-        "axial_ratio_db": level(min(field.axial_ratio()[known][co.argmax()], 1e15)) if both and scan.has_phase else None,
+        "axial_ratio_db": level(min(field.axial_ratio()[known][co.argmax()], 1e15))
+        if both and scan.has_phase
+        else None,
         "phase_centre_along_mm": millimetres(centre.along_m if centre else None),
         "phase_centre_along_sigma_mm": millimetres(
             centre.along_sigma_m if centre and centre.along_m else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,12 +18,11 @@ from apertura.campaigns._analyses.scan_opening import with_findings
 from apertura.campaigns._analyses.sheets import parts
 from apertura.campaigns._analyses.stored_cuts import cut_name, frequencies_drawn
 from apertura.campaigns._analyses.trends import against_frequency
-from pathlib import Path
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._formats.patterns.grasp import write_one_cut
 from apertura.campaigns._core.report_parts import KeyFigure, Opening
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import CsvTable, Page, Selection, cell, row_table
+from apertura.campaigns._formats.patterns.grasp import write_one_cut
 from apertura.engine.patterns._polarization import FarField
 
 _COLUMNS = {
@@ -69,7 +69,9 @@ def _cut(result: Result, index: int) -> Cut:
 
 def _need_phase(result: Result, what: str) -> None:
     if not result.summary["has_phase"]:
-        raise InputError(f"{what} needs phase, and this cut has levels alone. Show its levels, or export them as .csv.")
+        raise InputError(
+            f"{what} needs phase, and this cut has levels alone. Show its levels, or export them as .csv."
+        )
 
 
 def cuts(result: Result, selection: Selection) -> Page:
