@@ -43,6 +43,10 @@ class PatternSource(Band, Data, Protocol):
         """Whether both orientations of the probe were measured."""
 
     @property
+    def has_phase(self) -> bool:
+        """False if only levels were measured, so that the phase of its beams means nothing."""
+
+    @property
     def valid_angle_is_upper_bound(self) -> bool:
         """Whether the true valid angle may be smaller than the beams say."""
 

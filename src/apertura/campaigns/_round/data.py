@@ -43,6 +43,7 @@ class RoundData:
     valid_angle_is_upper_bound = False
     valid_angle_is_elevation = False
     steer_deg = None
+    has_phase = True
 
     def beam(self, index: int, *, truncation: bool = False) -> Beam:
         raise NotImplementedError

@@ -46,11 +46,13 @@ def _with_campaign(
     first: PatternSource, second: PatternSource, keys: ComparisonKeys, progress: Progress
 ) -> Computed[ComparisonSummary]:
     shared = shared_frequencies(first.frequency_hz, second.frequency_hz, keys, _name(second))
+    if not second.has_phase and first.polarization in ("rhcp", "lhcp"):
+        raise InputError(f"{_name(second)} has no phase, and so no circular component. Compare a linear one.")
     found, overlaps = [], list[Overlap]()
     for i, j in tracked(shared, "Comparing", progress):
         own, other = first.beam(i, truncation=True), second.beam(j, truncation=True)
         reference = from_beam(own, other, first.polarization, keys.cut_deg)
-        found.append(_difference(first, own, reference, keys, second.has_cross_polar))
+        found.append(_difference(first, own, reference, keys, second.has_cross_polar, second.has_phase))
         if own.planes_rad or other.planes_rad:
             continue
         levels = [beam.figures(first.polarization).peak for beam in (own, other)]
@@ -71,11 +73,15 @@ def _difference(
     reference: ReferencePattern,
     keys: ComparisonKeys,
     has_cross_polar: bool = True,
+    has_phase: bool = True,
 ) -> Difference:
     if min(own.valid_rad, reference.valid_rad) == 0:
         raise no_overlap(own)
     both, reference = scan.has_cross_polar and has_cross_polar, in_planes_of(own, reference)
-    return difference(own, reference, scan.polarization, align_peaks=keys.align_peaks, both=both)
+    found = difference(own, reference, scan.polarization, align_peaks=keys.align_peaks, both=both)
+    if not (scan.has_phase and has_phase):
+        found.facts["complex_error_db"] = None
+    return found
 
 
 def _name(scan: PatternSource) -> str:

@@ -157,7 +157,7 @@ def set_up_needs(kind: str, files: Sequence[str]) -> list[Need]:
     ]
     needs += [required(key, f"{what}, in mm", example) for key, (what, example) in _SIZES[kind].items()]
     if kind == "turntable":
-        question = "In which plane is the cut? Give its phi in deg: 0 is the antenna's xz plane, and 90 its yz plane."
+        question = "In which plane is the cut, in deg? 0 is the antenna's xz plane, and 90 its yz plane."
         needs.append(Need("scan.cut_deg", "", question, suggested="0", required=False))
     if kind != "turntable" or len(files) == 2:
         first, second = ROUND_KINDS[kind][1].file_keys

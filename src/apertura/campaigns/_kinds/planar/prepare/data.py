@@ -86,6 +86,10 @@ class PlanarData:
         return self.near.resolution(hertz)
 
     @property
+    def has_phase(self) -> bool:
+        return True
+
+    @property
     def has_cross_polar(self) -> bool:
         return len(self.near.measured) == 2
 
