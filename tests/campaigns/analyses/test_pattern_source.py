@@ -31,6 +31,7 @@ class CosineManifest(Manifest):
 class Cosine:
     manifest = CosineManifest(format=1, kind="cosine")
     frequency_hz, polarization, warnings = np.array([1e10]), "x", ()
+    has_phase = True
     has_cross_polar, valid_angle_is_upper_bound = True, False
     valid_angle_is_elevation, orientations, wider_scan = False, ("x", "y"), ""
 

@@ -95,13 +95,15 @@ def header_need(
             f"{header.place} has no {what}{lacks_both} among {header.listed}. Name them under [import.columns], as in "
             f"{mapping}; or name all the columns in order, as import.header.{grid} {_skipped(table)}".strip()
         )
-    if (
-        not has_coordinates
-        and "azimuth" not in geometry.grid_axes
-        and _TABLE_ANGLE.search(folded(header.listed))
-    ):
-        problem += ' A scan against azimuth is kind = "turntable", or "cylindrical" if it has a height too.'
+    problem += "" if has_coordinates else _if_it_turns(header, geometry)
     return Need("import.header", problem, question, example)
+
+
+def _if_it_turns(header: Header, geometry: Geometry) -> str:
+    """Return a sentence for a table that has an azimuth, where none is looked for."""
+    if "azimuth" in geometry.grid_axes or not _TABLE_ANGLE.search(folded(header.listed)):
+        return ""
+    return ' But a scan against azimuth is kind = "turntable", or "cylindrical" if it has a height too.'
 
 
 def _example_header(count: int, geometry: Geometry, complex_columns: int) -> list[str]:
@@ -129,7 +131,7 @@ def grid_need(header: Header, geometry: Geometry, part: str) -> Need:
     return Need(
         key,
         f"{header.path} has values but no coordinates. Give the steps along {axes}, as in "
-        f"{key} = {geometry.step_example}.",
+        f"{key} = {geometry.step_example}.{_if_it_turns(header, geometry)}",
         f"{header.path.name} has no coordinates. What are the steps along {axes}, in {unit}? "
         "A step is negative if its axis descends.",
         geometry.step_example,

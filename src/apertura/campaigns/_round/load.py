@@ -87,11 +87,10 @@ def read_rows(
     if path.is_dir():
         return _from_folder(coordinates, path, key, settings, reading)
     file = open_table(coordinates, path, settings, reading)
-    if any(need.startswith("import.grid") for need in reading.needs):
-        headings = " and ".join(each.heading for each in coordinates)
-        raise InputError(f"{path} has values but no coordinates. Add the columns {headings}.")
     if not file.is_understood:
         _refuse_elevation(file)
+        if any(need.startswith("import.grid") for need in reading.needs):
+            _refuse_lacking_coordinate(coordinates, file)
         if not (settings.frequency_ghz or file.may_state_frequency):
             reading.need(frequency_need(path))
         return None
@@ -106,6 +105,15 @@ def read_rows(
     if list(positions) == [AZIMUTH.stored]:
         positions[AZIMUTH.stored] = with_turn_closed(positions[AZIMUTH.stored], frequency_hz)
     return Rows(origin, positions, frequency_hz, {key: read.values[""]})
+
+
+def _refuse_lacking_coordinate(coordinates: Sequence[Coordinate], file: SampleFile) -> None:
+    lacking = [each.heading for each in coordinates if each.role not in file.roles]
+    one_cut = ' A single cut is kind = "turntable".' if len(lacking) < len(coordinates) else ""
+    raise InputError(
+        f"{file.header.place} has no column {' or '.join(lacking)} among {file.header.listed}. Add it, or name it "
+        f'under [import.columns], as in {lacking[0]} = "HEADING".{one_cut}'
+    )
 
 
 def _refuse_elevation(file: SampleFile) -> None:

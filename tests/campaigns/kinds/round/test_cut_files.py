@@ -26,7 +26,8 @@ def assert_is_the_cut(table, hertz=10e9):
     at = table["frequency_hz"] == hertz
     truth = np.abs(cut(table["angle_deg"][at], hertz)[0])
     assert at.sum() > 100
-    assert np.abs(10 ** (table["co_db"][at] / 20) - truth / truth.max()).max() < 0.01
+    error = np.abs(10 ** (table["co_db"][at] / 20) - truth / truth.max())
+    assert error[truth > 0.2 * truth.max()].max() < 0.01  # levels alone cannot follow a null between samples
 
 
 @pytest.mark.parametrize(
@@ -66,7 +67,7 @@ def test_levels_alone_show_nothing_that_needs_phase(tmp_path, cli):
         compared = cli("compare", *pair)
         assert compared.exit_code == 0
         assert "With the phase" not in " ".join(compared.stdout.split())
-    assert cli("report", levels).exit_code == 0
+    assert cli("export", levels, "report", "--to", tmp_path / "a.html").exit_code == 0
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_rows_in_any_order_and_layout_give_the_field_on_the_grid(step, layout, f
         positions = {"theta_rad": places[0, order], "phi_rad": places[1, order]}
         scans[name] = Scan(positions, np.array([spheres.HERTZ]), values.ravel()[None, order])
     warnings = []
-    field, is_arch = on_grid(Samples(scans), warnings)
+    field, is_arch = on_grid(Samples(scans), warnings, is_lopsided=False)
     assert (field.values.shape[2:], is_arch, warnings) == (
         (180 // step + 1, 360 // step),
         layout != "round",
@@ -139,7 +139,7 @@ def test_files_that_are_not_such_a_scan_are_named(tmp_path, kind):
 
 @pytest.mark.parametrize("last_deg", [90, 180])
 def test_theta_from_the_horizon_is_refused(tmp_path, last_deg):
-    headings, (theta, phi), values = points_of("spherical")
+    headings = ["theta_deg", "phi_deg"]
     theta, phi = np.meshgrid(np.arange(0, last_deg + 1, 10.0), np.arange(0, 360, 12.0), indexing="ij")
     values = spheres.readings(spheres.ANTENNA, np.radians(theta[:, 0]), np.radians(phi[0]), 0.15)
     write_pair(tmp_path, "spherical", headings, [theta, phi], values)

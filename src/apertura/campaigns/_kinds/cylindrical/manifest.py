@@ -21,7 +21,7 @@ ORIENTATIONS = "x", "y"
 
 
 class CylinderImport(RoundImport):
-    vocabulary = {"azimuth": "azimuth", "az": "azimuth", "y": "y", "height": "y", **OTHER_HEADINGS}  # noqa: RUF012
+    vocabulary = {"azimuth": "azimuth", "az": "azimuth", "y": "y", "z": "y", "height": "y", **OTHER_HEADINGS}  # noqa: RUF012
     file_keys = ORIENTATIONS
     coordinates = "azimuth", "y"
 

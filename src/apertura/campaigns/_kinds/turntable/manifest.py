@@ -16,7 +16,7 @@ _HEADINGS = {
     # In a cut, "angle" is where the table stood, and not the phase.
     **dict.fromkeys(["azimuth", "az", "theta", "θ", "angle", "ang", "position"], "azimuth"),
     **dict.fromkeys(["level", "gain", "power", "rssi", "db"], "amplitude"),
-    **{"y": "y", "phi": "phi", "elevation": "elevation", "el": "elevation"},
+    **{"y": "y", "z": "y", "height": "y", "phi": "phi", "elevation": "elevation", "el": "elevation"},
 }
 
 

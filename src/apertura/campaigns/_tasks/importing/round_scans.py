@@ -161,7 +161,9 @@ def set_up_needs(kind: str, files: Sequence[str]) -> list[Need]:
         needs.append(Need("scan.cut_deg", "", question, suggested="0", required=False))
     if kind != "turntable" or len(files) == 2:
         first, second = ROUND_KINDS[kind][1].file_keys
-        question = f"How was the probe turned from {first} to {second}, seen from behind it, in deg? 90 is anticlockwise."
+        question = (
+            f"How did the probe turn from {first} to {second}, seen from behind it? 90 deg is anticlockwise."
+        )
         choices = {str(turn): {"probe.turn_deg": turn} for turn in (90, -90)}
         needs.append(Need("probe.turn_deg", "", question, choices=choices, suggested="90", required=False))
     return needs
