@@ -198,6 +198,9 @@ def _data_separator(line: str, preferred: str, width: int) -> str | None:
     """How the line splits into numbers under a header, or None if it is not data."""
     if COMMENT.match(line):
         return None
+    pair = split(line.rstrip("\n"), preferred)
+    if width == len(pair) == 2 and count_numbers(pair) == 1:
+        return preferred  # a damaged first row, which must not pass for a note
     for separator in (preferred, *SEPARATORS):
         cells = trimmed(split(line, separator))
         if count_numbers(cells) >= min(2, width) and (separator == preferred or len(cells) == width):

@@ -78,14 +78,16 @@ def header_need(
             f"{header.path} has no header line above its {count} columns. Name them in order, as in "
             f"import.header = {example}.{grid}"
         )
-    elif has_coordinates and _has_level(roles):
+    elif has_coordinates and _has_level(roles) and not geometry.takes_levels:
         problem = (
             f"{header.place} has a level but no phase among {header.listed}. Levels alone do not give a pattern or a "
             'surface. If the phase is there, name it under [import.columns], as in phase_deg = "HEADING".'
         )
     else:
         what, mapping = geometry.coordinates, f'{first} = "HEADING" and {second} = "HEADING"'
-        if has_coordinates:
+        if has_coordinates and geometry.takes_levels:
+            what, mapping = "level", 'amplitude_db = "HEADING", and phase_deg if there is a phase'
+        elif has_coordinates:
             what = "real and imaginary part, or amplitude and phase,"
             mapping = 're = "HEADING" and im = "HEADING", or amplitude_db and phase_deg'
         elif geometry.takes_levels:

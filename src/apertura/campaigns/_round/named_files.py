@@ -15,7 +15,7 @@ from apertura.engine._base import Real
 
 _SPELLINGS = {
     "azimuth": ("azimuth", "az"),
-    "y": ("y", "height"),
+    "y": ("y", "z", "height"),
     "theta": ("theta", "th"),
     "phi": ("phi", "ph"),
 }

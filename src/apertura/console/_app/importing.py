@@ -37,7 +37,7 @@ class Import:
         self._pane.work(lambda: data_in(self._base), self._ask_first)
 
     def _ask_first(self, found: list[Path]) -> None:
-        question = "Import which data? Choose a scan, a beam map, or a folder of Touchstone files."
+        question = "Import which data? Choose a scan, a cut, a beam map, or a folder of Touchstone files."
         offers = {
             "." if path == self._base else path.name: "Touchstone files" if path.is_dir() else "A data file"
             for path in found

@@ -163,3 +163,13 @@ def test_the_cut_is_exported_for_grasp(tmp_path):
     assert (table.frequency_hz, table.theta_deg[0], table.theta_deg[-1]) == (10e9, -180, 180)
     assert np.linalg.norm(table.ludwig, axis=0).max() == pytest.approx(1)
     assert np.abs(table.ludwig - truth * table.ludwig[0, 0] / truth[0, 0]).max() < 1e-4
+
+
+@pytest.mark.parametrize("line", [1, 9, 72])
+@pytest.mark.parametrize("row", ["n/a,-3", "2.5,n/a", "2.5,"])
+def test_a_damaged_row_of_two_columns_is_not_passed_over(tmp_path, line, row):
+    made = of_a_table(tmp_path, "angle_deg,level_db", ANGLE, -1, files={"frequency_ghz": 10})
+    lines = (tmp_path / "cut.csv").read_text().splitlines()
+    (tmp_path / "cut.csv").write_text("\n".join([*lines[:line], row, *lines[line + 1 :], ""]))
+    with pytest.raises(InputError, match=f"line {line + 1}"):
+        made.check()
