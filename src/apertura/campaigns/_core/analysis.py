@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, NoReturn, Protocol, TypeAlias
 
@@ -104,7 +104,8 @@ class Output:
     results of earlier versions lack. `companions` are other results, and how each adds to the page while it is current.
 
     `options` are the fields of `Selection` that it takes, of those that not every output has. With
-    `lists_frequencies`, its page has every frequency unless one is asked for.
+    `lists_frequencies`, its page has every frequency unless one is asked for. `withheld` gives the components and
+    options that one result cannot show, so that a screen does not offer them.
     """
 
     page: Callable[[Result, Selection], Page]
@@ -117,7 +118,17 @@ class Output:
     companions: Mapping[str, Callable[[Page, Result, Selection], Page]] = field(default_factory=dict)
     options: tuple[str, ...] = ()
     lists_frequencies: bool = False
+    withheld: Callable[[Result], tuple[str, ...]] = lambda _: ()
     result: str = ""  # the analysis's name, which its kind fills in
+
+    def offered(self, result: Result) -> "Output":
+        """Return the output without what this result cannot show."""
+        withheld = self.withheld(result)
+        return replace(
+            self,
+            components=tuple(name for name in self.components if name not in withheld),
+            options=tuple(name for name in self.options if name not in withheld),
+        )
 
     def lacks(self, arrays: list[str]) -> str | None:
         """The remedy, if a result with these arrays has nothing for this output."""

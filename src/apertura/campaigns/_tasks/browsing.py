@@ -70,7 +70,8 @@ class Browser:
         if name not in names:  # if the first output is the samples, the second says more
             is_samples = names[0] in ("nearfield", "beam") and campaign._has_measured_results()
             name = names[1] if len(names) > 1 and is_samples else names[0]
-        result, output = campaign.result(name), campaign._output(name)
+        result = campaign.result(name)
+        output = campaign._output(name).offered(result)
         ghz = (result.read("frequency") / 1e9).tolist() if output.by_frequency else []
         selection, row = _within(selection, ghz, output), None
         if output.lists_frequencies and selection.frequency_ghz:

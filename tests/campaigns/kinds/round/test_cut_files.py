@@ -6,7 +6,9 @@ from round_files import campaign, cut, level_db, points_of, write_pair, write_ta
 from scans import read_csv
 
 from apertura.campaigns import InputError
+from apertura.campaigns._core.views import Selection
 from apertura.campaigns._formats.patterns import read_patterns
+from apertura.campaigns._tasks.browsing import Browser
 
 ANGLE = np.arange(0, 360, 5.0)
 
@@ -59,6 +61,9 @@ def test_levels_alone_show_nothing_that_needs_phase(tmp_path, cli):
         assert row[key] == pytest.approx(truth[key], abs=0.3)
     assert {row[key] for key in row if "phase" in key or "axial" in key} == {None}
     assert "no phase" in " ".join(made.result("cuts").summary["notes"])
+    for each, has_phase in ((made, False), (other, True)):
+        view = Browser(each).view("cuts", Selection())
+        assert ("rhcp" in view.components, "phase" in view.options) == (has_phase, has_phase)
     for flags in (["--phase"], ["--component", "rhcp"], ["--component", "axial-ratio"]):
         assert "needs phase" in cli("show", levels, "cuts", *flags).stderr
     assert "needs phase" in cli("export", levels, "cuts", "--to", tmp_path / "a.cut").stderr

@@ -126,6 +126,7 @@ CUTS = Analysis(
             {".cut": views.write_as_cut},
             by_frequency=True,
             options=("with_ghz", "phase", "polar"),
+            withheld=views.withheld,
             companions={"mask": lambda page, mask, selection: with_mask(False, page, mask, selection)},
         ),
         "against-frequency": Output(views.trends, views.figures_sheet),

@@ -47,6 +47,7 @@ _KEY_FIGURES = {
     "cross_polar_db": ("Highest cross-polar", " dB"),
     "phase_centre_along_mm": ("Phase centre along z", " mm"),
 }
+_FROM_PHASE = ("phase", "rhcp", "lhcp", "axial-ratio")
 _TRENDS = {
     ("Half-power width", "width (deg)"): {"width_deg": "width"},
     ("Sidelobe and cross-polar", "level (dB)"): {"sidelobe_db": "sidelobe", "cross_polar_db": "cross-polar"},
@@ -67,6 +68,10 @@ def _cut(result: Result, index: int) -> Cut:
     return Cut(name, row["frequency_hz"], summary["cut_deg"], np.degrees(angle), field, known, scale)
 
 
+def withheld(result: Result) -> tuple[str, ...]:
+    return () if result.summary["has_phase"] else _FROM_PHASE
+
+
 def _need_phase(result: Result, what: str) -> None:
     if not result.summary["has_phase"]:
         raise InputError(
@@ -77,7 +82,7 @@ def _need_phase(result: Result, what: str) -> None:
 def cuts(result: Result, selection: Selection) -> Page:
     if selection.phase:
         _need_phase(result, "A plot of phase")
-    if selection.component in ("rhcp", "lhcp", "axial-ratio"):
+    if selection.component in _FROM_PHASE:
         _need_phase(result, f"The component {selection.component}")
     view = cuts_view(
         [_cut(result, index) for index in frequencies_drawn(result, selection)], selection, "theta (deg)"
