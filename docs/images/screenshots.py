@@ -48,7 +48,7 @@ def save(app, name):
 
 
 async def main(folder):
-    planar, dish = create_demos(folder)
+    planar, dish, _ = create_demos(folder)
     dish.run()
     planar.set_keys(QUICKLY | {"scan.settle_s": 0.01, "sweep.points": 41})
     app = Console(folder)

@@ -18,8 +18,9 @@ def ran(ran_folder):
 
 def test_demo_finds_what_it_modelled_and_runs_twice(cli, tmp_path):
     first = cli("demo", tmp_path)
-    assert (first.exit_code, first.stderr.count("Warning"), first.stderr.count("are simulated")) == (0, 2, 2)
+    assert (first.exit_code, first.stderr.count("Warning"), first.stderr.count("are simulated")) == (0, 3, 3)
     assert "HPBW" in first.stdout
+    assert "The whole sphere is valid" in " ".join(first.stdout.split())
     assert "Worst: ring 3, panel 5" in first.stdout
     report = json.loads(cli("demo", tmp_path, "--json").stdout)["campaigns"][0]
     assert report["computed"] == []

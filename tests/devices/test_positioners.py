@@ -13,8 +13,8 @@ import pytest
 from benches import until
 from drivers import Script, connected
 
-from apertura.campaigns._scan.keys import MountKeys
 from apertura.campaigns._scan.mount import MountPositioner
+from apertura.campaigns._scan.positioner_keys import MountKeys
 from apertura.campaigns._scan.route import Route
 from apertura.devices import DeviceError, Link, Refused
 from apertura.devices._registry import driver, driver_names

@@ -88,8 +88,13 @@ def _last_point(journal: Journal) -> str:
     if not last:
         return ""
     position = max([*last, *journal.again()[-1:]], key=lambda point: point["time_s"])["position"]
-    if "scanner" in journal.facts["instruments"]:
+    axes = journal.facts.get("axes", ("azimuth_rad", "elevation_rad"))
+    if "scanner" in journal.facts["instruments"] and not journal.facts.get("axes", ["x_m"])[0].endswith(
+        "_rad"
+    ):
         return f"Last point, in the scanner's coordinates: {', '.join(map(mm, position))}"
-    names = [name.removesuffix("_rad") for name in journal.facts.get("axes", ("azimuth", "elevation"))]
-    angles = (f"{name} = {math.degrees(at):.2f} deg" for name, at in zip(names, position, strict=True))
-    return f"Last point: {', '.join(angles)}"
+    along = (
+        f"{axis[:-4]} = {math.degrees(at):.2f} deg" if axis.endswith("_rad") else f"{axis[:-2]} = {mm(at)}"
+        for axis, at in zip(axes, position, strict=True)
+    )
+    return f"Last point: {', '.join(along)}"

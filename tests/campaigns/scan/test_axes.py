@@ -13,11 +13,12 @@ from live_scans import assert_true_field, at_point, stop_at
 from apertura.campaigns import Campaign, InputError, OperatorNeeded
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.homing import Homing
-from apertura.campaigns._scan.keys import AnalyserKeys, Bench, MountKeys, ScannerKeys
+from apertura.campaigns._scan.keys import AnalyserKeys, Bench
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.mount import MountPositioner, mount_route
+from apertura.campaigns._scan.positioner_keys import MountKeys, ScannerKeys
 from apertura.campaigns._scan.route import raster
-from apertura.campaigns._scan.scanner import scanner_route
+from apertura.campaigns._scan.scanner_route import scanner_route
 from apertura.devices import Sweep
 
 CENTRE_M = np.array([0.11, 0.09, 0.05])

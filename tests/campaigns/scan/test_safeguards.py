@@ -20,8 +20,9 @@ from apertura.campaigns._corrections.drift import without_drift
 from apertura.campaigns._scan.bench import resolve
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import AnalyserKeys, Bench, MountKeys
+from apertura.campaigns._scan.keys import AnalyserKeys, Bench
 from apertura.campaigns._scan.mount import MountPositioner
+from apertura.campaigns._scan.positioner_keys import MountKeys
 from apertura.campaigns._scan.receiver import Receiver
 from apertura.campaigns._scan.route import Route
 from apertura.campaigns._store.durable import publish, replacing

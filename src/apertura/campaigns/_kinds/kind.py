@@ -35,7 +35,7 @@ class Kind:
 
     own_manifest: type[Manifest]
     load: Callable[[Any, Mapping[str, Path], Progress], Samples]
-    scan: Callable[[Any], "ScanPlan"] | None
+    scan: Callable[[Any], "ScanPlan"]
     prepare: Callable[[Any, Samples, Context], Data]
     analyses: Sequence[Analysis[Any]]
     compare: Callable[[Any, ComparisonKeys, Context], Computed[Any]]

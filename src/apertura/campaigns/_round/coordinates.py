@@ -28,6 +28,10 @@ class Coordinate:
         return f"{self.role}_rad" if self.is_angle else f"{self.role}_m"
 
     @property
+    def unit(self) -> str:
+        return "deg" if self.is_angle else "mm"
+
+    @property
     def heading(self) -> str:
         return f"{self.role}_deg" if self.is_angle else f"{self.role}_mm"
 

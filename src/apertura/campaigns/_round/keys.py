@@ -1,6 +1,6 @@
 """The manifest's keys that spheres, cylinders and turntables share."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
@@ -15,10 +15,14 @@ from apertura.campaigns._manifest.common import (
     Frequencies,
     ImportSection,
     Manifest,
+    Numeric,
     Positive,
     Section,
     SParameter,
 )
+from apertura.campaigns._scan.device_keys import Seconds
+from apertura.campaigns._scan.keys import Bench, Notes
+from apertura.campaigns._scan.sweep_keys import SweepKeys
 from apertura.engine.patterns._polarization import Polarization
 
 OTHER_HEADINGS = {
@@ -65,7 +69,24 @@ class RoundAntenna(Section):
 
 
 class RoundScanKeys(Section):
+    """All but the radius are for a live scan."""
+
     radius_mm: Positive
+    step_deg: Annotated[float, Numeric, Field(ge=0.01, le=45)] | None = None
+    orientations: Annotated[
+        tuple[Annotated[Literal["x", "y"], AnyCase], ...], AsList, Field(min_length=1)
+    ] = ("x", "y")
+    settle_s: Seconds = 0.1
+    return_every: Annotated[int, Numeric, Field(ge=0)] = 0
+    one_way: bool = False
+    overshoot_deg: Annotated[float, Numeric, Field(ge=0, le=45)] = 0.0
+    notes: Notes = ""
+
+    @model_validator(mode="after")
+    def _says_each_once(self) -> "RoundScanKeys":
+        if len(set(self.orientations)) < len(self.orientations):
+            raise ValueError("names an orientation twice. Remove one")
+        return self
 
 
 class RoundAnalyses(Section):
@@ -85,6 +106,8 @@ class RoundManifest(Manifest):
     scan: RoundScanKeys
     clean: Clean = Field(default_factory=Clean)
     analysis: RoundAnalyses = Field(default_factory=RoundAnalyses)
+    bench: Bench | None = None
+    sweep: SweepKeys | None = None
 
     @property
     def radius_m(self) -> float:
@@ -93,6 +116,14 @@ class RoundManifest(Manifest):
     @property
     def antenna_radius_m(self) -> float:
         return self.antenna.radius_mm / 1e3
+
+    @model_validator(mode="after")
+    def _can_be_measured(self) -> "RoundManifest":
+        if self.bench and self.source_files:
+            raise ValueError("[import] and [bench] both give the samples. Remove one")
+        if self.bench and not self.sweep:
+            raise ValueError("[sweep] is missing, and a scan needs it. Add it")
+        return self
 
     @model_validator(mode="after")
     def _clears_the_antenna(self) -> "RoundManifest":

@@ -85,7 +85,6 @@ class Pipeline:
         """The scan, if the manifest names devices. Raises if it does not match the points measured."""
         with self._naming_the_manifest():
             if self.manifest.names_devices:
-                assert self._kind.scan
                 plan = self._kind.scan(self.manifest)
                 live = LiveScan(plan, self.path.parent, Channel(self.store.scan_folder))
                 live.journal()

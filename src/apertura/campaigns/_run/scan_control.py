@@ -13,9 +13,10 @@ from apertura.campaigns._scan.bench import require, try_links
 from apertura.campaigns._scan.channel import Channel, ScanStatus
 from apertura.campaigns._scan.homing import Homing, homing_axes, homing_question, what_may_move
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import Devices, ScannerKeys
+from apertura.campaigns._scan.keys import Devices
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.lost import copy_back, readable_samples
+from apertura.campaigns._scan.positioner_keys import ScannerKeys
 
 _POLL_S = 0.05
 _ANSWER_S, _HALT_S = 5.0, 30.0

@@ -14,7 +14,10 @@ from apertura.campaigns._core.errors import BusyError, InputError, quoted
 from apertura.campaigns._core.units import mm
 from apertura.campaigns._formats.text import locate
 from apertura.campaigns._manifest.load import load_keys
-from apertura.campaigns._scan.keys import ROLES, Bench, DeviceKeys, Devices
+from apertura.campaigns._scan.device_keys import DeviceKeys
+from apertura.campaigns._scan.keys import ROLES, Bench, Devices
+from apertura.campaigns._scan.positioner_keys import ScannerKeys
+from apertura.campaigns._scan.travel import size
 from apertura.devices import DeviceError, Link, PositionLost
 from apertura.devices._registry import driver
 
@@ -99,18 +102,22 @@ def _try(keys: DeviceKeys) -> dict[str, Any]:
     try:
         with holding(keys), closing(make_driver(keys)) as device:
             identity = device.connect()
-            state = _state(keys.role, device)
+            state = _state(keys, device)
             return {"identity": identity, "state": state, "warnings": getattr(device, "warnings", [])}
     except (DeviceError, BusyError) as error:
         return {"error": str(error).rstrip("."), "busy": isinstance(error, BusyError)}
 
 
-def _state(role: str, device: Any) -> str:
-    if role == "analyser":
+def _state(keys: DeviceKeys, device: Any) -> str:
+    if keys.role == "analyser":
         return "RF not switchable" if getattr(device, "warnings", None) else "RF off"
-    if role == "mount":
+    if not isinstance(keys, ScannerKeys):
         return "azimuth {:.2f}, elevation {:.2f} deg".format(*map(math.degrees, device.position()))
     try:
-        return ", ".join(f"{axis} = {mm(value)}" for axis, value in device.position().items())
+        found = device.position()
     except PositionLost as error:
         return str(error)
+    words = {axis: mm(value) for axis, value in found.items()}
+    for index, axis in enumerate(keys.axes):
+        words[axis] = size(keys, index, found[axis] / keys.gearing[index])
+    return ", ".join(f"{axis} = {at}" for axis, at in words.items())

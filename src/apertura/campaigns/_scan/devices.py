@@ -10,7 +10,7 @@ import numpy as np
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.bench import holding, make_driver, require
 from apertura.campaigns._scan.homing import Homing
-from apertura.campaigns._scan.jog import Jog, MountJog, ScannerJog
+from apertura.campaigns._scan.jog import Jog, MountJog, ScannerJog, TurningJog
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.mount import MountPositioner
@@ -19,6 +19,7 @@ from apertura.campaigns._scan.receiver import Receiver, check_ports, check_power
 from apertura.campaigns._scan.route import Positioner, Route
 from apertura.campaigns._scan.scanner import ScannerPositioner
 from apertura.campaigns._scan.simulation import simulated
+from apertura.campaigns._scan.turning_mount import TurningMount
 from apertura.devices import Analyser, Sweep
 from apertura.devices._simulated.bench import SimulatedBench
 
@@ -46,14 +47,21 @@ class HeldDevices:
             return ScannerPositioner(self.mover, keys, self.plan.centre(self.bench), route, journal, homing)
         if homing.home or homing.origin_here:
             raise InputError("A mount knows where it points. Leave out --home and --origin-here.")
-        return MountPositioner(self.mover, keys, route)
+        if points_a_dish(self.plan):
+            return MountPositioner(self.mover, keys, route)
+        return TurningMount(self.mover, keys, self.plan.centre(self.bench), route)
 
     def by_hand(self) -> Jog:
         """Call this once the mover is connected, since a mount is asked for its limits."""
         keys, centre = require(self.bench, self.plan.role), self.plan.centre(self.bench)
         if self.plan.role == "scanner":
-            return ScannerJog(self.mover, keys, centre * 1e3)
-        return MountJog(self.mover, keys, np.degrees(centre))
+            return ScannerJog(self.mover, keys, centre * keys.shown)
+        return (MountJog if points_a_dish(self.plan) else TurningJog)(self.mover, keys, np.degrees(centre))
+
+
+def points_a_dish(plan: ScanPlan) -> bool:
+    """Whether the positions are a mount's own angles, and not a probe's place in the antenna's frame."""
+    return "elevation_rad" in plan.axes
 
 
 def check_devices(plan: ScanPlan, bench: Bench) -> None:

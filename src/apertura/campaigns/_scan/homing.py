@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from apertura.campaigns._scan.keys import ScannerKeys
+import numpy as np
+
+from apertura.campaigns._scan.positioner_keys import ScannerKeys
 
 _SLOWEST_HOMING_M_S = 0.003
 
@@ -22,7 +24,17 @@ def homing_axes(keys: ScannerKeys) -> Sequence[str]:
 
 
 def homing_seconds(keys: ScannerKeys) -> float:
-    return 30 + sum(high - low for low, high in keys.travel_mm.values()) / 1e3 / _SLOWEST_HOMING_M_S
+    linear_m = sum(high - low for low, high in keys.travel_mm.values()) / 1e3
+    rotary_m = float((np.ptp(keys.travel, axis=1) * keys.gearing)[keys.is_rotary].sum())
+    return 30 + (linear_m + rotary_m) / _SLOWEST_HOMING_M_S
+
+
+def unwinding(keys: ScannerKeys) -> str:
+    """A table that is a whole turn from its origin looks the same, and its limits would be a turn out."""
+    if not keys.is_rotary.any():
+        return ""
+    probe = ", with the probe in its first orientation" if keys.probe else ""
+    return f"For --origin-here, turn each axis back the way it came, so that no cable is left wound{probe}. "
 
 
 def what_may_move(keys: ScannerKeys, axes: Sequence[str]) -> str:

@@ -204,7 +204,7 @@ class ScanLoop:
             facts["orientation"] = orientation
             self._journal.save()
         if self._injector:
-            self._injector.before(step, orientation)
+            self._injector.before(step, 0 if self._route.turns_probe else orientation)
         self._channel.announce("measuring")
 
     def _wait_for_the_turn(self, step: int, orientation: int) -> None:

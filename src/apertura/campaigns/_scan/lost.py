@@ -9,6 +9,8 @@ from apertura.campaigns._scan.plan import ScanPlan
 from apertura.campaigns._scan.route import Route
 from apertura.campaigns._store.store import Store, StoredSamples
 
+_SECOND_ORIENTATIONS = "y", "phi"
+
 
 def steps_again(route: Route, lost: list[int]) -> list[int]:
     """The steps that measure the lost ones of one orientation again.
@@ -64,4 +66,4 @@ def copy_back(samples: Samples, journal: Journal) -> None:
         assert scan.calibration is not None
         position = [along[index] for along in scan.positions.values()]
         is_return, values = scan.calibration[index], scan.values[None, :, index]
-        journal.append(step, (name == "y", is_return, times[step], position, values))
+        journal.append(step, (name in _SECOND_ORIENTATIONS, is_return, times[step], position, values))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded
+from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.devices import Halted, held_devices
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
@@ -26,8 +27,9 @@ class ManualBench:
 
     One thread at a time does the work; `request_halt` may come from any.
 
-    - `axes` names the positioner's axes. `position` is along them in `unit` (mm or deg), or None if not known.
-    - `steps` are sizes of a jog that suit the positioner, in `unit`.
+    - `axes` names the positioner's axes. `position` is along them in `units` (mm or deg), or None if not known.
+      `unit` is that of the first axis.
+    - `steps` are sizes of a jog that suit the positioner, in each axis's unit.
     - `reading` is the latest complex level at `frequency_hz`, or None. `peak` is the strongest since `reset_peak`.
     - `limits` has the lowest and the highest position of each axis. They hold once there is a reference.
     - `rf_on` and `rf_is_switchable` describe the analyser's source.
@@ -54,7 +56,8 @@ class ManualBench:
             self.rf_is_switchable = found["power_dbm"] is not None
             self.links = {"analyser": str(found["identity"]), live.plan.role: devices.mover.connect()}
             self._jog = devices.by_hand()
-            self.axes, self.unit, self.steps = self._jog.names, self._jog.unit, self._jog.steps
+            self.axes, self.units, self.steps = self._jog.names, self._jog.units, self._jog.steps
+            self.unit = self.units[0]
             self.limits, self.homing_question = self._jog.limits, self._jog.homing_question
             self._locate()
             self._stack = stack.pop_all()
@@ -65,12 +68,18 @@ class ManualBench:
         return self._jog.referenced
 
     def jog(self, right: float, up: float) -> None:
-        """Move by these distances in `unit`, as seen from behind the probe. A move past a limit is refused."""
+        """Move by these distances in `units`, as seen from behind the probe. A move past a limit is refused.
+
+        On a sphere, right is along theta and up along phi.
+        """
+        if up and self._jog.scan_axes == 1:
+            raise InputError("A turntable has one axis. Jog it left or right.")
+        step = np.array([right, up, 0.0])[: len(self.axes)]
         with self._working():
-            self._jog.move_to(self._jog.position() + self._jog.signs * [right, up])
+            self._jog.move_to(self._jog.position() + self._jog.signs * step)
 
     def go_to(self, position: Sequence[float]) -> None:
-        """Move to this position along `axes`, in `unit`. The limits are those of `jog`."""
+        """Move to this position along `axes`, in `units`. The limits are those of `jog`."""
         target = np.array(position, float)
         if target.shape != (len(self.axes),) or not np.isfinite(target).all():
             raise InputError(f"A position needs a finite number for each of {' and '.join(self.axes)}.")
@@ -78,7 +87,7 @@ class ManualBench:
             self._jog.move_to(target)
 
     def home(self) -> None:
-        """Home a scanner, or point a mount at its source."""
+        """Home a scanner, or point a mount at its source or the scan's centre."""
         with self._working():
             self._jog.home()
 
@@ -97,9 +106,9 @@ class ManualBench:
         live = self._read_scan()  # afresh, since `set_origin` may have changed the centre
         if live.plan.role != "scanner" or not self.has_reference:
             return False
-        centre_mm = live.plan.centre(live.bench()) * 1e3
+        bench = live.bench()
         with self._working():
-            self._jog.move_to(centre_mm)
+            self._jog.move_to(live.plan.centre(bench) * require(bench, "scanner").shown)
         return True
 
     def read(self) -> complex:
@@ -127,7 +136,8 @@ class ManualBench:
         try:
             with self._working():
                 best, here, halvings = abs(self.read()), self._jog.position(), 0
-                directions = deque(sign * along for along in np.eye(here.size) for sign in (1, -1))
+                axes = np.eye(here.size)[: self._jog.scan_axes]
+                directions = deque(sign * along for along in axes for sign in (1, -1))
                 failures = 0
                 for _ in range(_MOST_PEAK_MOVES):
                     if (level := self._level_at(here + step * directions[0])) > best:

@@ -2,12 +2,13 @@
 
 import math
 import time
+from functools import partial
 
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.approach import run_up, with_room
-from apertura.campaigns._scan.keys import MountKeys
+from apertura.campaigns._scan.positioner_keys import MountKeys
 from apertura.campaigns._scan.route import Route, route_through
 from apertura.devices import DeviceError, Mount
 from apertura.engine._base import Mask, Real
@@ -22,19 +23,24 @@ def mount_route(
     resolution = math.radians(keys.resolution_deg)
     # Aimed at what the mount can report, so that the stored angles are the true ones.
     aims, quickest = (np.rint(path / resolution) * resolution for path in (aims, quickest))
-    # In whole steps of the read-back, and two at least, so that the mount is seen to get there.
-    steps = math.ceil(round(overshoot_deg / keys.resolution_deg, 6))
-    overshoot = np.full(aims.shape[1], math.radians(max(steps, 2) * keys.resolution_deg) if steps else 0.0)
+    overshoot = np.full(aims.shape[1], visible_overshoot(keys, overshoot_deg))
     targets = within_limits(aims, overshoot, keys.limits_rad, "bench.mount")
-
-    def seconds_along(path: Real) -> float:
-        turned_deg = float(np.degrees(np.abs(np.diff(path, axis=0)).max(axis=1)).sum())
-        polling_s = 2 * keys.poll_s * len(path)  # a stop takes two polls to be sure of
-        return turned_deg / keys.speed_deg_s + polling_s
-
+    seconds_along = partial(slewing_seconds, keys)
     return route_through(
         targets, is_return, overshoot, quickest=quickest, seconds_along=seconds_along, bound={}
     )
+
+
+def visible_overshoot(keys: MountKeys, overshoot_deg: float) -> float:
+    """Return it in radians: whole steps of the read-back, and two at least, so that the mount is seen to get there."""
+    steps = math.ceil(round(overshoot_deg / keys.resolution_deg, 6))
+    return math.radians(max(steps, 2) * keys.resolution_deg) if steps else 0.0
+
+
+def slewing_seconds(keys: MountKeys, path: Real) -> float:
+    turned_deg = float(np.degrees(np.abs(np.diff(path, axis=0)).max(axis=1)).sum())
+    polling_s = 2 * keys.poll_s * len(path)  # a stop takes two polls to be sure of
+    return turned_deg / keys.speed_deg_s + polling_s
 
 
 def within_limits(
@@ -99,8 +105,8 @@ class MountPositioner:
 
     def _slew(self, target: Real) -> None:
         keys = self._keys
-        self._driver.point(*map(float, target))
-        previous = mark = np.array(self._driver.position())
+        self._point(target)
+        previous = mark = self._position()
         moved_at = time.monotonic()
         distance_deg = math.degrees(np.abs(target - mark).max())
         deadline = moved_at + 4 * keys.timeout_s + 3 * distance_deg / keys.speed_deg_s
@@ -108,7 +114,7 @@ class MountPositioner:
         patience_s = keys.timeout_s + 4 * keys.resolution_deg / keys.speed_deg_s
         while True:
             time.sleep(keys.poll_s)
-            here, now = np.array(self._driver.position()), time.monotonic()
+            here, now = self._position(), time.monotonic()
             is_still = self._off(here, previous) <= self._tolerance / 2
             if is_still and self._off(here, target) <= self._tolerance:
                 return
@@ -120,7 +126,7 @@ class MountPositioner:
             previous = here
 
     def confirm(self, step: int) -> Real:
-        here = np.array(self._driver.position())
+        here = self._position()
         if self._off(here, self._targets[step]) > self._tolerance:
             raise DeviceError(f"it drifted to {self._spoken(here)} during the reading")
         return here
@@ -132,6 +138,12 @@ class MountPositioner:
             self._driver.close()
             self._driver.connect()
             self._driver.halt()
+
+    def _point(self, target: Real) -> None:
+        self._driver.point(*map(float, target))
+
+    def _position(self) -> Real:
+        return np.array(self._driver.position())
 
     @staticmethod
     def _off(here: Real, there: Real) -> float:

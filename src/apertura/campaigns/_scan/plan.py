@@ -25,7 +25,6 @@ Preview: TypeAlias = tuple[dict[str, Array], dict[str, Any]]  # a result's array
 class ScanPlan(Protocol):
     """The scan that a manifest describes."""
 
-    role: str  # the bench's table for the positioner: "scanner" or "mount"
     axes: tuple[str, ...]  # the names of the stored positions, each with its unit, such as "x_m"
     scan_names: tuple[str, ...]  # the name of the samples in each orientation of the probe
     bench: Bench
@@ -35,6 +34,10 @@ class ScanPlan(Protocol):
     settle_s: float
     notes: str
     bound: dict[str, Any]  # the manifest's keys that may not change once a point is stored
+
+    @property
+    def role(self) -> str:
+        """The bench's table for the positioner: "scanner" or "mount"."""
 
     def route(self, bench: Bench) -> Route:
         """Raises if a point lies outside the travel."""

@@ -9,11 +9,13 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError, OperatorNeeded
 from apertura.campaigns._core.units import mm
-from apertura.campaigns._scan.approach import possible_run_ups, run_up, with_room
-from apertura.campaigns._scan.homing import Homing, homing_axes, homing_seconds, what_may_move
+from apertura.campaigns._scan.approach import possible_run_ups, run_up
+from apertura.campaigns._scan.homing import Homing, homing_axes, homing_seconds, unwinding, what_may_move
 from apertura.campaigns._scan.journal import Journal
-from apertura.campaigns._scan.keys import ScannerKeys
-from apertura.campaigns._scan.route import Route, raster, route_through, with_returns
+from apertura.campaigns._scan.positioner_keys import ScannerKeys
+from apertura.campaigns._scan.route import Route
+from apertura.campaigns._scan.scanner_route import move_seconds
+from apertura.campaigns._scan.travel import in_words
 from apertura.devices import DeviceError, PositionLost, Scanner
 from apertura.devices._protocols import MARKS, Marked, MovedUnasked
 from apertura.engine._base import Mask, Real
@@ -25,57 +27,17 @@ class Missed(DeviceError):
     """A move ended elsewhere. The link is sound, and reopening it could reboot the board."""
 
 
-def move_seconds(steps_m: Real, keys: ScannerKeys) -> Real:
-    return np.asarray((np.abs(steps_m) / keys.speeds_m_s).max(axis=-1))
+def read_axes(driver: Scanner, keys: ScannerKeys) -> Real:
+    """Return the controller's own position, in metres and radians."""
+    position = driver.position()
+    return np.asarray(np.array([position[axis] for axis in keys.axes]) / keys.gearing)
 
 
-def scanner_centre(keys: ScannerKeys, stated_mm: Sequence[float] | None) -> Real:
-    """Return the scan's centre in metres: as stated, or else the middle of the travel."""
-    return np.asarray(np.array(stated_mm) / 1e3 if stated_mm else keys.travel_m.mean(axis=1))
-
-
-def scanner_route(
-    keys: ScannerKeys,
-    centre_m: Real,
-    stops_m: Sequence[Real],
-    *,
-    orientations: Sequence[int] = (0,),
-    return_every: int = 0,
-    one_way: bool = False,
-    overshoot_mm: float = 0.0,
-) -> Route:
-    """Return a raster through each axis's stops, which count from the centre. The quickest axis runs fastest."""
-    order = np.argsort(-keys.speeds_m_s, kind="stable")
-
-    def offsets(one_way: bool) -> tuple[Real, Mask]:
-        points = raster(*(stops_m[axis] for axis in order), one_way=one_way)
-        return with_returns(points[:, np.argsort(order)], return_every)
-
-    from_centre, is_return = offsets(one_way)
-    targets, overshoot = centre_m + from_centre * keys.signs, keys.signs * overshoot_mm / 1e3
-    _check_travel(targets, overshoot, keys)
-    bound = {name: direction.lstrip("+") for name, direction in zip("xyz", keys.directions, strict=False)}
-    bound["speed_mm_s"] = f"quick along {' then '.join(keys.axes[axis] for axis in order[:-1])}"
-    return route_through(
-        targets,
-        is_return,
-        overshoot,
-        quickest=offsets(one_way=False)[0],
-        seconds_along=lambda path: float(move_seconds(np.diff(path, axis=0), keys).sum()),
-        orientations=orientations,
-        bound={"bench": {"scanner": bound}, "scan": {"centre_mm": (centre_m * 1e3).tolist()}},
-    )
-
-
-def _check_travel(targets: Real, overshoot: Real, keys: ScannerKeys) -> None:
-    smaller = "the scan or scan.overshoot_mm" if overshoot.any() else "the scan"
-    reached = with_room(targets, overshoot)
-    for axis, values, (low, high) in zip(keys.axes, reached.T, keys.travel_m, strict=True):
-        if values.min() < low - 1e-9 or values.max() > high + 1e-9:
-            raise InputError(
-                f"The scan needs {axis} from {mm(values.min())} to {mm(values.max())}, and the scanner travels "
-                f"from {mm(low)} to {mm(high)}. Make {smaller} smaller, or move scan.centre_mm."
-            )
+def move_axes(driver: Scanner, keys: ScannerKeys, target: Real, step: Real) -> None:
+    """Move by `step` to the controller's own `target`, with no axis above its speed."""
+    if seconds := float(move_seconds(step, keys)):
+        speed = float(np.linalg.norm(step * keys.gearing)) / seconds
+        driver.move_to(dict(zip(keys.axes, target * keys.gearing, strict=True)), speed, 2 * seconds + 1)
 
 
 class ScannerPositioner:
@@ -88,7 +50,7 @@ class ScannerPositioner:
         self,
         driver: Scanner,
         keys: ScannerKeys,
-        centre_m: Real,
+        centre: Real,
         route: Route,
         journal: Journal,
         homing: Homing,
@@ -97,7 +59,7 @@ class ScannerPositioner:
             raise InputError(
                 f"--home must name the scan's axes, and may name the third: --home {','.join(keys.axes)}"
             )
-        self._driver, self._keys, self._centre, self._route = driver, keys, centre_m, route
+        self._driver, self._keys, self._centre, self._route = driver, keys, centre, route
         self._journal, self._asked = journal, homing
         self._offset: Real = np.zeros(len(self._keys.axes))
         self._at: Real = np.zeros(len(self._keys.axes))
@@ -150,7 +112,9 @@ class ScannerPositioner:
         with self._noting_a_loss():
             self._locate()
         self._require_at(self._route.targets[step])
-        return np.asarray(self._centre + self._keys.signs * (self._at - self._centre))
+        keys = self._keys
+        origin = np.where(keys.is_rotary, 0, self._centre)  # angles count from the centre, and lengths do not
+        return np.asarray(origin + keys.signs * (self._at - self._centre))[: keys.scan_axes]
 
     def halt(self) -> None:
         reference, known = self._journal.facts.get("reference"), False
@@ -174,17 +138,14 @@ class ScannerPositioner:
             raise
 
     def _move(self, target: Real) -> None:
-        if seconds := float(move_seconds(target - self._at, self._keys)):
-            speed = float(np.linalg.norm(target - self._at)) / seconds
-            raw = dict(zip(self._keys.axes, target - self._offset, strict=True))
-            self._driver.move_to(raw, speed, 2 * seconds + 1)
+        move_axes(self._driver, self._keys, target - self._offset, target - self._at)
 
     def _require_at(self, target: Real) -> None:
         if not self._is_at(target):
             self._last_target = None
             raise Missed(
                 f"it stopped at {self._spoken(self._at)} on its way to {self._spoken(target)}; its own limits "
-                "may be narrower than travel_mm"
+                f"may be narrower than {self._keys.limit_key(int(self._misses(target).argmax()))}"
             )
 
     def _locate(self) -> None:
@@ -232,7 +193,7 @@ class ScannerPositioner:
                 "reference",
                 flags=f"Clear its way to the switches and add --home {named}; or put the probe before the "
                 f"antenna's centre ({self._spoken(self._centre)}) and add --origin-here. "
-                f"{what_may_move(self._keys, homing_axes(self._keys))}",
+                f"{unwinding(self._keys)}{what_may_move(self._keys, homing_axes(self._keys))}",
             )
         try:
             self._driver.home(axes, homing_seconds(self._keys))
@@ -272,12 +233,13 @@ class ScannerPositioner:
             self._journal.save()
 
     def _raw(self) -> Real:
-        position = self._driver.position()
-        return np.array([position[axis] for axis in self._keys.axes])
+        return read_axes(self._driver, self._keys)
+
+    def _misses(self, target: Real) -> Mask:
+        return np.asarray(np.abs(self._at - target) > self._keys.tolerances)
 
     def _is_at(self, target: Real) -> bool:
-        return bool(np.abs(self._at - target).max() <= self._keys.tolerance_mm / 1e3)
+        return not self._misses(target).any()
 
     def _spoken(self, position: Real) -> str:
-        along = zip(self._keys.axes, position, strict=True)
-        return ", ".join(f"{axis} = {mm(value)}" for axis, value in along)
+        return in_words(self._keys, position)

@@ -1,18 +1,32 @@
 """[bench.simulation]: the simulated bench in place of the devices, with its operator and its faults."""
 
 import errno
+import math
 import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench, BenchSimulation
 from apertura.campaigns._scan.plan import ScanPlan, frequencies_of
-from apertura.devices._simulated.bench import ANALYSERS, SCPI_ANALYSERS, Antenna, Mover, SimulatedBench
+from apertura.campaigns._scan.positioner_keys import MountKeys, ScannerKeys
+from apertura.devices._simulated.bench import (
+    ANALYSERS,
+    SCANNERS,
+    SCPI_ANALYSERS,
+    Antenna,
+    Mover,
+    SimulatedBench,
+)
 from apertura.devices._simulated.mount import RotctldServer
+from apertura.devices._simulated.scanners import GrblBoard, MarlinBoard
+from apertura.engine._base import Real
 
+_DEFAULT_TRAVEL_MM = (0.0, 235.0)
 _SCANNERS, _SCPI = {"marlin", "grbl"}, set(SCPI_ANALYSERS)
 _ONLY_ON = {
     "reboot": _SCANNERS,
@@ -24,12 +38,46 @@ _ONLY_ON = {
 }
 
 
+def simulated_scanner(bench: Bench, centre: Real) -> MarlinBoard | GrblBoard:
+    """Return the board. It wakes at the scan's centre, so that --origin-here can be rehearsed."""
+    keys = bench.scanner
+    assert keys and bench.simulation
+    stated = {str(axis): ends for axis, ends in keys.travel_mm.items()}
+    unused = np.array([stated.get(axis, _DEFAULT_TRAVEL_MM) for axis in "XYZ"], float)
+    travel = np.column_stack([_on_the_board(keys, keys.travel[:, end], unused[:, end]) for end in (0, 1)])
+    board = SCANNERS[keys.driver](travel, bench.simulation.speed == "real", reboots_on_open=True)
+    board.carriage.go(_on_the_board(keys, centre, travel.mean(axis=1)), 0)
+    return board
+
+
+def _on_the_board(keys: ScannerKeys, values: Real, others: Real) -> Real:
+    """Return X, Y and Z in the firmware's units, from `values` along the axes in use."""
+    board = others.copy()
+    board[["XYZ".index(axis) for axis in keys.axes]] = values * keys.gearing * 1e3
+    return board
+
+
+def carriage_offsets(keys: ScannerKeys, centre: Real, carriage: Real) -> Real:
+    """Return how far each axis of a simulated scanner truly is from the centre, in metres or radians."""
+    return np.asarray(carriage[["XYZ".index(axis) for axis in keys.axes]] / 1e3 / keys.gearing - centre)
+
+
+def probe_direction(keys: ScannerKeys | MountKeys, offsets: Real, turned_deg: float) -> Real:
+    """Return the polarisation of a probe that is turned so far by hand, and further by its axis if it has one."""
+    by_its_axis = keys.signs[-1] * offsets[-1] if isinstance(keys, ScannerKeys) and keys.probe else 0.0
+    angle = math.radians(turned_deg) + by_its_axis
+    return np.array([math.cos(angle), math.sin(angle)]).round(15)
+
+
 def assemble(bench: Bench, positioner: Mover, antenna: Antenna, peak: float) -> SimulatedBench:
     """`peak` is the antenna's strongest signal, which sets the noise."""
     keys, analyser = bench.simulation, bench.analyser
     assert keys and analyser
-    is_mount = isinstance(positioner, RotctldServer)
-    positioner.carriage.backlash = keys.backlash_deg if is_mount else keys.backlash_mm
+    if isinstance(positioner, RotctldServer):
+        positioner.carriage.backlash = keys.backlash_deg
+    elif scanner := bench.scanner:
+        play = np.where(scanner.is_rotary, keys.backlash_deg, keys.backlash_mm) / scanner.shown
+        positioner.carriage.backlash = _on_the_board(scanner, play, np.zeros(3))
     model, noise = ANALYSERS[analyser.driver], peak * 10 ** (-keys.snr_db / 20)
     real_time, late_s = keys.speed == "real", 1.3 * analyser.timeout_s
     return SimulatedBench(positioner, model, antenna, noise=noise, real_time=real_time, late_s=late_s)
@@ -50,9 +98,13 @@ def simulated(plan: ScanPlan, bench: Bench) -> Iterator[tuple[Bench, SimulatedBe
             raise InputError(
                 f'bench.simulation.faults: "{fault.kind}" needs the driver {" or ".join(sorted(only))}. Remove it.'
             )
-    own, other = ("deg", "mm") if plan.role == "mount" else ("mm", "deg")
-    if getattr(bench.simulation, f"backlash_{other}"):
-        raise InputError(f"bench.simulation.backlash_{other} is not for a {plan.role}. Use backlash_{own}.")
+    units = ("deg",) if plan.role == "mount" else positioner.units
+    for own, other in (("deg", "mm"), ("mm", "deg")):
+        if other not in units and getattr(bench.simulation, f"backlash_{other}"):
+            raise InputError(
+                f"bench.simulation.backlash_{other} is not for a {plan.role} whose axes move in {own}. "
+                f"Use backlash_{own}."
+            )
     devices = plan.simulated(bench)
     if any(max(name[1:]) > "2" for name in plan.sweep.parameters):
         devices.fit_four_ports()

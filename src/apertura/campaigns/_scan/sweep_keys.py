@@ -6,7 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._manifest.common import AsList, Numeric, Positive, Section
-from apertura.campaigns._scan.keys import Dbm, upper
+from apertura.campaigns._scan.device_keys import upper
+from apertura.campaigns._scan.keys import Dbm
 
 Parameter = Annotated[
     Literal[

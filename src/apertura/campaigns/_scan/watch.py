@@ -1,6 +1,7 @@
 """A scan as it fills in. Only new points are read, so watching costs the same at the end as at the start."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -18,15 +19,17 @@ _SCALE_STEP_DB = 5.0
 
 @dataclass(frozen=True)
 class LatestPoint:
-    """`position` is by axis, in `unit`: x and y from the scan's centre in mm, or a mount's az and el in deg.
+    """`position` is by axis, in its `units`: mm or deg from the scan's centre, or a dish mount's own az and el.
 
-    `orientation` is the probe's, "x" or "y", and empty for a dish. `reading` is the complex level.
+    `unit` is that of the first axis. `orientation` is the probe's, such as "x", and empty for a dish. `reading` is
+    the complex level.
     """
 
     position: dict[str, float]
     unit: str
     orientation: str
     reading: complex
+    units: tuple[str, ...] = ()
 
 
 class ScanWatch:
@@ -39,6 +42,7 @@ class ScanWatch:
         plan, count = live.plan, live.plan.sweep.points
         self._live, self._plan, self._index = live, plan, (count // 2 + frequency_step) % count
         self.frequency_hz = float(frequencies_of(plan.sweep)[self._index])
+        self._units = tuple("deg" if axis.endswith("_rad") else "mm" for axis in plan.axes)
         self._labels, self._x, self._y = plan.canvas()
         self._field = np.full((self._y.size, self._x.size), np.nan, complex)
         self._read, self._read_again, self._orientation = 0, 0, -1
@@ -93,7 +97,8 @@ class ScanWatch:
         self._latest_s = float(point["time_s"])
         self._latest = LatestPoint(
             position=plan.place(journal, point["position"]),
-            unit="mm" if plan.role == "scanner" else "deg",
+            unit=self._units[0],
+            units=self._units,
             orientation=plan.scan_names[point["orientation"] + self._port]
             if len(plan.scan_names) > 1
             else "",
@@ -107,9 +112,23 @@ class ScanWatch:
     def maps(self) -> list[MapView]:
         """Return the amplitude and the phase, with NaN where there is no point yet."""
         level, axes = decibels(self._field), (*self._labels, self._x, self._y)
+        plot = partial(MapView, to_scale=len(set(self._units)) == 1)
         return [
-            MapView("Amplitude", *axes, level, "dB", _limits(level)),
-            MapView("Phase", *axes, np.degrees(np.angle(self._field)), "deg", (-180, 180), "phase"),
+            plot("Amplitude", *axes, level, "dB", _limits(level)),
+            plot("Phase", *axes, np.degrees(np.angle(self._field)), "deg", (-180, 180), "phase"),
+        ]
+
+    def curves(self) -> list[CurveView]:
+        """Return the amplitude and the phase of a scan along one axis, in place of `maps`. Others have none."""
+        if self._y.size > 1:
+            return []
+        known, label = np.isfinite(self._field[0]), self._labels[0]
+        level, phase = decibels(self._field[0]), np.degrees(np.angle(self._field[0]))
+        return [
+            CurveView("Amplitude", label, "level (dB)", [Curve("", self._x, level, known)], _limits(level)),
+            CurveView(
+                "Phase", label, "phase (deg)", [Curve("", self._x, phase, known)], (-180, 180), is_phase=True
+            ),
         ]
 
     @property

@@ -66,8 +66,8 @@ def write_manifest(folder: Path, text: str) -> Campaign:
 
 
 def create_demos(folder: Path) -> list[Campaign]:
-    """Write a planar and a dish campaign for the simulated bench, in two folders inside `folder`."""
-    return [_create_demo(folder / name, f"{name}-simulated") for name in ("planar", "dish")]
+    """Write a planar, a dish and a spherical campaign for the simulated bench, each in a folder inside `folder`."""
+    return [_create_demo(folder / name, f"{name}-simulated") for name in ("planar", "dish", "sphere")]
 
 
 def _create_demo(folder: Path, template: str) -> Campaign:

@@ -24,7 +24,8 @@ _READ_EVERY_S = 0.3
 class BenchPane(Pane):
     HELP = (
         "Connecting may reboot a printer, which then forgets its position. The arrows move the probe as seen "
-        "from behind it. After homing, the origin is written to the manifest; without, this spot is taken to be "
+        "from behind it; on a sphere, left and right are theta, and up and down phi. "
+        "After homing, the origin is written to the manifest; without, this spot is taken to be "
         "the manifest's centre. A scan started from here goes on from that reference."
     )
     DEFAULT_CSS = """
@@ -48,7 +49,7 @@ class BenchPane(Pane):
         ),
         Binding("minus", "step(-1)", show=False),
         Binding("g", "go_to", "Go to", tooltip="Move to a position that you type"),
-        Binding("h", "home", "Home", tooltip="Home the scanner, or point the dish at its source"),
+        Binding("h", "home", "Home", tooltip="Home the scanner, or send a mount to the centre"),
         Binding("o", "origin", "Origin", tooltip="Take this spot as the centre"),
         Binding("l", "level", "Level", tooltip="Turn RF and the live level on or off"),
         Binding("p", "peak", "Peak", tooltip="Search for the strongest signal, from this step down"),
@@ -185,10 +186,8 @@ class BenchPane(Pane):
             elif (target := _numbers(answer)) and len(target) == len(bench.axes):
                 self._submit(lambda: bench.go_to(target), "Moving... Ctrl+k halts.")
             else:
-                self.complain(
-                    f"Give {' and '.join(bench.axes)} in {bench.unit} with a space between them, such as 120 45.5. "
-                    "Nothing moved."
-                )
+                form = "with a space between them, such as 120 45.5" if bench.axes[1:] else "such as 45.5"
+                self.complain(f"Give {' and '.join(bench.axes)} in {_units(bench)} {form}. Nothing moved.")
 
         here = "" if bench.position is None else " ".join(f"{value:.2f}" for value in bench.position)
         self.app.push_screen(Ask(_go_to_question(bench), here), go)
@@ -274,8 +273,8 @@ class BenchPane(Pane):
             "position unknown"
             if bench.position is None
             else "   ".join(
-                f"{name} = {value:.2f} {bench.unit}"
-                for name, value in zip(bench.axes, bench.position, strict=True)
+                f"{name} = {value:z.2f} {unit}"
+                for name, value, unit in zip(bench.axes, bench.position, bench.units, strict=True)
             )
         )
         reading, peak, level = bench.reading, bench.peak, "off (press l)"
@@ -286,20 +285,25 @@ class BenchPane(Pane):
         blind = "" if bench.has_reference else "   no reference"
         return Text.assemble(
             (at, "bold"),
-            f"   step {bench.steps[self._step]:g} {bench.unit} (+ -)",
+            f"   step {bench.steps[self._step]:g} {'/'.join(dict.fromkeys(bench.units))} (+ -)",
             (blind, "dark_orange3"),
             f"\nLevel: {level}",
         )
 
 
 def _go_to_question(bench: ManualBench) -> str:
-    question = f"Go to which {' and '.join(bench.axes)}, in {bench.unit}?"
+    question = f"Go to which {' and '.join(bench.axes)}, in {_units(bench)}?"
     if not bench.has_reference:
         return f"{question}\nThe limits are not known yet, so only a short move is allowed."
     spans = (
         f"{name} {low:g} to {high:g}" for name, (low, high) in zip(bench.axes, bench.limits, strict=True)
     )
-    return f"{question}\nLimits: {', '.join(spans)}. Both axes move at once."
+    together = ("", " Both axes move at once.", " All axes move at once.")[len(bench.axes) - 1]
+    return f"{question}\nLimits: {', '.join(spans)}.{together}"
+
+
+def _units(bench: ManualBench) -> str:
+    return " and ".join(dict.fromkeys(bench.units))
 
 
 def _numbers(text: str) -> list[float]:

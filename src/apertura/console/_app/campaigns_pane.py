@@ -27,7 +27,7 @@ class CampaignsPane(Pane):
         Binding("i", "import", "Import", tooltip="Start a campaign from data files"),
         Binding("n", "new", "New", tooltip="Start a campaign from a template"),
         Binding("c", "copy", "Copy", tooltip="Start a campaign with this one's manifest"),
-        Binding("d", "demo", "Demo", tooltip="Add two simulated campaigns, and scan one"),
+        Binding("d", "demo", "Demo", tooltip="Add three simulated campaigns, and scan one"),
         Binding("left", "app.focus_previous", show=False),
         Binding("right", "app.focus_next", show=False),
     ]

@@ -248,7 +248,8 @@ class ScanPane(Pane):
         if drift:
             tuning += "  drift {:+.2f} dB {:+.1f} deg".format(*drift)
         sweep = self._watch.sweep()
-        painters = [*map(_live_map, self._watch.maps()), plot(sweep) if sweep else None]
+        field = [*map(plot, self._watch.curves())] or [*map(_live_map, self._watch.maps())]
+        painters = [*field, plot(sweep) if sweep else None]
         return _Sight(campaign, painters, tuning, _in_words(self._watch.latest()), self._watch.has_sweep)
 
     def _looked(self, sight: _Sight | None) -> None:
@@ -291,8 +292,11 @@ def _live_map(view: MapView) -> Painter:
 def _in_words(point: LatestPoint | None) -> str:
     if point is None:
         return "No point is measured yet."
-    decimals = 2 if point.unit == "mm" else 3
-    parts = [f"{name} = {at:z7.{decimals}f} {point.unit}" for name, at in point.position.items()]
+    decimals = 2 if point.orientation else 3  # a dish's beam is narrow
+    parts = [
+        f"{name} = {at:z7.{decimals}f} {unit}"
+        for (name, at), unit in zip(point.position.items(), point.units, strict=True)
+    ]
     if point.orientation:
         parts.append(f"probe along {point.orientation}")
     return "   ".join([*parts, level_in_words(point.reading)])

@@ -10,6 +10,7 @@ from apertura.engine._base import Complex, Mask
 
 _ARROW = Style(color="dark_orange3", bold=True)
 _SIDES = {0: "right", 90: "top", -90: "bottom"}
+_OTHER = {"x": "y", "y": "x", "theta": "phi", "phi": "theta"}
 _SIDE_OF_VIEW = "Seen from behind the probe, looking at the antenna."
 # In radii of the circle that the arrow follows.
 _PROBE_RADIUS, _LABEL_RADIUS, _OUTER_RADIUS = 0.6, 0.75, 1.25
@@ -18,7 +19,7 @@ _SHAFT, _HEAD_WIDTH, _HEAD_LENGTH = 0.06, 0.27, 0.5
 
 def draw_turn(turn_to: str, turn_deg: int, width: int, height: int, depth: Depth) -> Picture:
     """`turn_to` and `turn_deg` are as in `ScanStatus`."""
-    start_deg = 0 if turn_to == "y" else -turn_deg  # the x orientation points to the right
+    start_deg = 0 if turn_to in ("y", "phi") else -turn_deg  # the first orientation points to the right
     end_deg = start_deg + turn_deg
     way = "ANTICLOCKWISE" if turn_deg > 0 else "CLOCKWISE"
     heading = (
@@ -48,8 +49,7 @@ def draw_turn(turn_to: str, turn_deg: int, width: int, height: int, depth: Depth
     for row, column in np.argwhere(halves).tolist():
         canvas.write(column, row, "@" if depth == "ascii" else " ▀▄█"[halves[row, column]], _ARROW)
 
-    from_name = "x" if turn_to == "y" else "y"
-    for point, label, style in ((start, f"from {from_name}", None), (end, f"to {turn_to}", BOLD)):
+    for point, label, style in ((start, f"from {_OTHER[turn_to]}", None), (end, f"to {turn_to}", BOLD)):
         is_level = abs(point.real) > 0.5
         left, top = cells(np.array(point * (_OUTER_RADIUS + 0.1 if is_level else _LABEL_RADIUS)))
         canvas.write(float(left) - (0 if is_level else len(label) - 1), float(top), label, style)

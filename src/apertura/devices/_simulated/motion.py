@@ -18,7 +18,8 @@ class Carriage:
         self._real_time = real_time
         at = np.array(position, float)
         self._move = at, at, 0.0, 0.0  # swapped whole, since the analyser's thread reads it
-        self.backlash, self._load_at_start = 0.0, at
+        self.backlash: float | Real = 0.0
+        self._load_at_start = at
 
     def position(self) -> Real:
         start, target, began, duration = self._move

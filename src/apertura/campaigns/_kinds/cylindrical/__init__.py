@@ -16,6 +16,13 @@ from apertura.campaigns._round.loading import loader
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.cylindrical.prepare import CylinderData
+    from apertura.campaigns._scan.plan import ScanPlan
+
+
+def _scan(manifest: CylinderManifest) -> "ScanPlan":
+    from apertura.campaigns._kinds.cylindrical.scan import CylinderScanPlan
+
+    return CylinderScanPlan(manifest)
 
 
 def _prepare(manifest: CylinderManifest, samples: Samples, context: Context) -> "CylinderData":
@@ -30,7 +37,7 @@ _VERDICTS = {"sector": sector.in_words}
 CYLINDRICAL = Kind(
     CylinderManifest,
     loader(COORDINATES),
-    None,
+    _scan,
     _prepare,
     ANALYSES,
     compare,

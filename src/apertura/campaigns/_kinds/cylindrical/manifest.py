@@ -1,9 +1,11 @@
 """The manifest of a cylindrical campaign."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from apertura.campaigns._analyses.keys import SphereGridKeys
-from apertura.campaigns._manifest.common import FileName, Number, Positive
+from apertura.campaigns._manifest.common import FileName, Number, Numeric, Positive
 from apertura.campaigns._manifest.probe import ProbeKeys
 from apertura.campaigns._round.coordinates import AZIMUTH, HEIGHT
 from apertura.campaigns._round.keys import (
@@ -35,6 +37,10 @@ class CylinderAntenna(RoundAntenna):
 
 class CylinderScanKeys(RoundScanKeys):
     centre_mm: Number | None = None
+    centre_deg: Number = 0.0
+    height_mm: Positive | None = None
+    step_mm: Annotated[float, Numeric, Field(ge=0.01, le=1e4)] | None = None
+    overshoot_mm: Annotated[float, Numeric, Field(ge=0, le=1000)] = 0.0
 
 
 class CylinderAnalyses(RoundAnalyses):

@@ -16,6 +16,13 @@ from apertura.campaigns._round.loading import loader
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.spherical.prepare import SphereData
+    from apertura.campaigns._scan.plan import ScanPlan
+
+
+def _scan(manifest: SphereManifest) -> "ScanPlan":
+    from apertura.campaigns._kinds.spherical.scan import SphereScanPlan
+
+    return SphereScanPlan(manifest)
 
 
 def _prepare(manifest: SphereManifest, samples: Samples, context: Context) -> "SphereData":
@@ -30,7 +37,7 @@ _VERDICTS = {"modes": modes.in_words}
 SPHERICAL = Kind(
     SphereManifest,
     loader(COORDINATES),
-    None,
+    _scan,
     _prepare,
     ANALYSES,
     compare,

@@ -1,10 +1,12 @@
 """The manifest of a spherical campaign."""
 
+from typing import Annotated, Literal
+
 from pydantic import Field, model_validator
 
 from apertura.campaigns._analyses.keys import SphereGridKeys
 from apertura.campaigns._manifest.array import ElementArray
-from apertura.campaigns._manifest.common import Asked, FileName, Number, Section
+from apertura.campaigns._manifest.common import AnyCase, Asked, AsList, FileName, Number, Numeric, Section
 from apertura.campaigns._manifest.probe import ProbeKeys
 from apertura.campaigns._round.coordinates import PHI, THETA
 from apertura.campaigns._round.keys import (
@@ -13,6 +15,7 @@ from apertura.campaigns._round.keys import (
     RoundAntenna,
     RoundImport,
     RoundManifest,
+    RoundScanKeys,
 )
 
 COORDINATES = THETA, PHI
@@ -30,6 +33,14 @@ class SphereImport(RoundImport):
 
 class SphereAntenna(RoundAntenna):
     array: ElementArray | None = None
+
+
+class SphereScanKeys(RoundScanKeys):
+    theta_max_deg: Annotated[float, Numeric, Field(gt=0, le=180)] = 180.0
+    centre_deg: tuple[Number, Number] = (0.0, 0.0)
+    orientations: Annotated[
+        tuple[Annotated[Literal["theta", "phi"], AnyCase], ...], AsList, Field(min_length=1)
+    ] = ("theta", "phi")  # type: ignore[assignment]
 
 
 class SphereFarField(SphereGridKeys):
@@ -50,6 +61,7 @@ class SphereAnalyses(RoundAnalyses):
 class SphereManifest(RoundManifest):
     source_files: SphereImport | None = Field(default=None, alias="import")
     antenna: SphereAntenna
+    scan: SphereScanKeys
     probe: ProbeKeys = Field(default_factory=ProbeKeys)
     analysis: SphereAnalyses = Field(default_factory=SphereAnalyses)
 

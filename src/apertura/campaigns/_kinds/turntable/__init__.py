@@ -14,6 +14,13 @@ from apertura.campaigns._round.loading import loader
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.turntable.prepare import TurntableData
+    from apertura.campaigns._scan.plan import ScanPlan
+
+
+def _scan(manifest: TurntableManifest) -> "ScanPlan":
+    from apertura.campaigns._kinds.turntable.scan import TurntableScanPlan
+
+    return TurntableScanPlan(manifest)
 
 
 def _prepare(manifest: TurntableManifest, samples: Samples, context: Context) -> "TurntableData":
@@ -27,7 +34,7 @@ def _prepare(manifest: TurntableManifest, samples: Samples, context: Context) ->
 TURNTABLE = Kind(
     TurntableManifest,
     loader(COORDINATES),
-    None,
+    _scan,
     _prepare,
     ANALYSES,
     compare,

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from apertura.campaigns._manifest.common import FileName, Numeric, Section
+from apertura.campaigns._manifest.common import FileName, Number, Numeric, Section
 from apertura.campaigns._manifest.probe import Turn
 from apertura.campaigns._round.coordinates import AZIMUTH
 from apertura.campaigns._round.keys import OTHER_HEADINGS, RoundImport, RoundManifest, RoundScanKeys
@@ -31,6 +31,8 @@ class TurntableImport(RoundImport):
 
 class TurntableScanKeys(RoundScanKeys):
     cut_deg: Annotated[float, Numeric, Field(ge=-360, le=360)] = 0.0
+    span_deg: Annotated[float, Numeric, Field(gt=0, le=360)] = 360.0
+    centre_deg: Number = 0.0
 
 
 class SourceAntenna(Section):

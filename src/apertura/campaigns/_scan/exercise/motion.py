@@ -7,40 +7,42 @@ from contextlib import suppress
 
 import numpy as np
 
-from apertura.campaigns._scan.devices import Halted
+from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.devices import Halted, points_a_dish
+from apertura.campaigns._scan.exercise.directions import way_of
 from apertura.campaigns._scan.exercise.trial import Trial
+from apertura.campaigns._scan.jog import refuse_outside
 from apertura.engine._base import Real
 from apertura.engine._mechanics import backlash, settling_time
 
-_SCANNER_REACH_MM = 10.0
+_REACH = 10.0  # mm or degrees
 _WATCH_S = 1.5
 _PASS_POINTS = 9
 _SLOW_MOVE_S, _HALT_AFTER_S, _HALT_WITHIN_S = 5.0, 0.5, 2.0
-_DIRECTIONS = {
-    "scanner": [("to the right", "to the left"), ("up", "down")],
-    "mount": [("clockwise, seen from above", "anticlockwise"), ("up", "down")],
-}
-_DID_IT = {
-    "scanner": "Face the antenna from behind the probe, and take the antenna as fixed. Did the probe",
-    "mount": "Did the dish",
-}
 
 
 def reach(trial: Trial) -> float:
     """How far the exercise moves each way from the start, in mm or degrees."""
-    if mount := trial.bench.mount if trial.plan.role == "mount" else None:
+    mount = trial.bench.mount if trial.plan.role == "mount" else None
+    if mount and points_a_dish(trial.plan):
         raster_step = float(np.diff(trial.plan.canvas()[1][:2])[0])
         return max(1.5 * raster_step, 10 * mount.resolution_deg)
-    return _SCANNER_REACH_MM
+    return max(_REACH, 10 * mount.resolution_deg) if mount else _REACH
+
+
+def _along(trial: Trial, axis: int) -> Real:
+    return np.asarray(np.eye(len(trial.jog.names))[axis])
 
 
 def try_direction(trial: Trial, start: Real, axis: int) -> bool:
     """Whether the axis moved, and can be trusted for the steps that follow."""
-    role, jog, distance = trial.plan.role, trial.jog, reach(trial) / 2
-    forward, backward = _DIRECTIONS[role][axis]
+    jog, distance, way = trial.jog, reach(trial) / 2, way_of(trial.plan, axis)
     with trial.step(f"Move {jog.names[axis]}"):
-        jog.move_to(start + distance * jog.signs * np.eye(2)[axis])
-        question = f"{_DID_IT[role]} just move {distance:.3g} {jog.unit} {forward}?"
+        # A probe's axis may stand at the end of its travel.
+        rises = way.key != "probe" or trial.plan.turn_deg(1) > 0
+        forward, backward = (way.forward, way.backward) if rises else (way.backward, way.forward)
+        jog.move_to(start + (distance if rises else -distance) * jog.signs * _along(trial, axis))
+        question = f"{way.question} {distance:.3g} {jog.units[axis]} {forward}?"
         answer = trial.ask(question, "yes", "reversed", "no")
         if answer == "no":
             trial.report(
@@ -53,10 +55,10 @@ def try_direction(trial: Trial, start: Real, axis: int) -> bool:
             return False
         if answer == "yes":
             trial.report("ok", f"It went {forward}, and came back.")
-        elif role == "scanner":
-            key = f"bench.scanner.{'xy'[axis]}"
+        elif way.key:
+            key = f"bench.{trial.plan.role}.{way.key}"
             trial.record.suggested[key] = ("-" if jog.signs[axis] > 0 else "+") + jog.names[axis]
-            trial.report("failed", f"It went {backward}, so every map would be mirrored. Change {key}.")
+            trial.report("failed", f"It went {backward}, so {way.if_reversed}. Change {key}.")
         else:
             trial.report("failed", f"It went {backward}. Correct the direction in the mount's controller.")
         return True
@@ -65,7 +67,7 @@ def try_direction(trial: Trial, start: Real, axis: int) -> bool:
 
 def measure_settling(trial: Trial, start: Real, noise: float) -> None:
     with trial.step("Settling"):
-        times = [_settling_after_a_move(trial, start, axis, noise) for axis in range(2)]
+        times = [_settling_after_a_move(trial, start, axis, noise) for axis in range(trial.jog.scan_axes)]
         if None in times:
             words = f"The signal still changed {2 / 3 * _WATCH_S:.1f} s after a move. Stiffen the set-up."
             trial.report("failed", words)
@@ -78,7 +80,7 @@ def measure_settling(trial: Trial, start: Real, noise: float) -> None:
 
 def _settling_after_a_move(trial: Trial, start: Real, axis: int, noise: float) -> float | None:
     """It is watched beside the peak, where a shake changes the signal most."""
-    trial.jog.move_to(start + reach(trial) / 2 * np.eye(2)[axis])
+    trial.jog.move_to(start + reach(trial) / 2 * _along(trial, axis))
     began, times, readings = time.monotonic(), list[float](), list[complex]()
     while len(times) < 6 or times[-1] < _WATCH_S:
         times.append(time.monotonic() - began)
@@ -89,25 +91,25 @@ def _settling_after_a_move(trial: Trial, start: Real, axis: int, noise: float) -
 
 
 def measure_backlash(trial: Trial, start: Real) -> None:
-    jog, plays = trial.jog, []
-    for axis in range(2):
+    jog, plays = trial.jog, dict[str, float]()
+    for axis, unit in enumerate(jog.units[: jog.scan_axes]):
         with trial.step(f"Backlash of {jog.names[axis]}"):
             play, sigma = _backlash_along(trial, start, axis)
             least_seen = max(4 * sigma, reach(trial) / 500)
             if sigma > reach(trial) / 20:
                 trial.report("skipped", "The signal changes too little along this axis to show it.")
             elif abs(play) < least_seen:
-                trial.report("ok", f"None, to within {least_seen:.2g} {jog.unit}.")
+                trial.report("ok", f"None, to within {least_seen:.2g} {unit}.")
             else:
-                plays.append(abs(play))
-                trial.report("ok", f"{abs(play):.3g} {jog.unit}, with a sigma of {sigma:.1g}.")
-    if plays:
-        trial.record.suggested[f"scan.overshoot_{jog.unit}"] = float(f"{2 * max(plays):.2g}")
+                plays[unit] = max(abs(play), plays.get(unit, 0))
+                trial.report("ok", f"{abs(play):.3g} {unit}, with a sigma of {sigma:.1g}.")
+    for unit, play in plays.items():
+        trial.record.suggested[f"scan.overshoot_{unit}"] = float(f"{2 * play:.2g}")
 
 
 def _backlash_along(trial: Trial, start: Real, axis: int) -> tuple[float, float]:
     """Out, back and out again, so that the mean of the two outward passes has the drift of the one between."""
-    jog, along, far = trial.jog, np.eye(2)[axis], reach(trial)
+    jog, along, far = trial.jog, _along(trial, axis), reach(trial)
     offsets = np.linspace(-0.6 * far, 0.6 * far, _PASS_POINTS)
     passes, positions = [], []
     for direction in (1, -1, 1):
@@ -147,10 +149,15 @@ def try_a_halt(trial: Trial, start: Real) -> None:
 
 def _start_a_move(trial: Trial, start: Real) -> float:
     """Return, with the time, while the positioner is still on its way."""
+    keys, end = require(trial.bench, trial.plan.role), start + reach(trial) * _along(trial, 0)
+    if trial.jog.referenced:
+        refuse_outside(trial.jog, end)
     if trial.plan.role == "mount":
-        trial.devices.mover.point(*np.radians(start + reach(trial) * np.eye(2)[0]))
+        aim = np.array(trial.devices.mover.position())
+        aim[[0, 1] if points_a_dish(trial.plan) else keys.places] = np.radians(end)
+        trial.devices.mover.point(*aim)
         return time.monotonic()
-    axis, distance_m = trial.jog.names[0], reach(trial) / 1e3
+    axis, distance_m = trial.jog.names[0], reach(trial) / keys.shown[0] * keys.gearing[0]
     target = trial.devices.mover.position()[axis] + distance_m
     timer = threading.Timer(_HALT_AFTER_S, trial.halt.set)
     timer.start()

@@ -5,7 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from apertura.campaigns._core.errors import OperatorNeeded
-from apertura.campaigns._scan.devices import check_devices, held_devices
+from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.devices import check_devices, held_devices, points_a_dish
 from apertura.campaigns._scan.exercise import motion, radio
 from apertura.campaigns._scan.exercise.record import ExerciseRecord, Operator
 from apertura.campaigns._scan.exercise.trial import Trial
@@ -37,13 +38,18 @@ def exercise(live: LiveScan, folder: Path, operator: Operator) -> ExerciseRecord
 
 
 def _first_question(trial: Trial, measured: int) -> str:
-    mover, unit = ("probe", "mm") if trial.plan.role == "scanner" else ("dish", "deg")
+    keys = require(trial.bench, trial.plan.role)
+    mover, unit, axes = "dish", "deg", "both axes"
+    if not points_a_dish(trial.plan):
+        trial.plan.centre(trial.bench)  # which refuses a bench with other axes than the scan's
+        mover, unit = "antenna" if keys.is_rotary[0] else "probe", " or ".join(dict.fromkeys(keys.units))
+        axes = ("its axis", "both axes", "all three axes")[len(keys.axes) - 1]
     power_dbm = trial.plan.sweep.power_dbm
     power = "at the analyser's present power" if power_dbm is None else f"at {power_dbm:g} dBm"
     is_unfinished = 0 < measured < trial.plan.total
     lost = " The unfinished scan may need its reference again afterwards." if is_unfinished else ""
     return (
-        f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on both axes, and RF "
+        f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on {axes}, and RF "
         f"will go on {power}. Nothing is homed unless you agree. Put the {mover} where there is a signal and "
         f"room to move, and note what the analyser shows. Ctrl-C halts it all.{lost} Start?"
     )
@@ -62,7 +68,7 @@ def _go_through(trial: Trial) -> None:
         trial.report("ok", trial.devices.analyser.connect())
         has_analyser = True
     start = _connect_positioner(trial)
-    moves = start is not None and all(motion.try_direction(trial, start, axis) for axis in range(2))
+    moves = start is not None and all(motion.try_direction(trial, start, axis) for axis in range(start.size))
     noise = None
     if has_analyser := has_analyser and radio.try_a_sweep(trial):
         noise = radio.try_averaging(trial)
@@ -99,7 +105,7 @@ def _position_once_unlocked(trial: Trial) -> Real:
         if trial.plan.role != "scanner" or trial.ask(question) == "no":
             raise
     trial.jog.home()
-    trial.jog.move_to(trial.plan.centre(trial.bench) * 1e3)
+    trial.jog.move_to(trial.plan.centre(trial.bench) * require(trial.bench, "scanner").shown)
     return trial.jog.position()
 
 

@@ -20,7 +20,8 @@ from apertura.campaigns._manifest.common import (
     Step,
     signed_axes,
 )
-from apertura.campaigns._scan.keys import Notes, Seconds
+from apertura.campaigns._scan.device_keys import Seconds
+from apertura.campaigns._scan.keys import Notes
 
 _AXES = {
     name: axis for axis in "xyz" for word in ("", "pos", "position") for name in (axis + word, word + axis)

@@ -27,7 +27,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.plan import Preview, cost, frequencies_of, sweep_of
 from apertura.campaigns._scan.route import Route, raster, with_returns
-from apertura.campaigns._scan.scanner import scanner_centre, scanner_route
+from apertura.campaigns._scan.scanner_route import scanner_centre, scanner_route
 from apertura.campaigns._scan.second_port import passes, readings, second_port_of
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength
@@ -94,6 +94,7 @@ class PlanarScanPlan:
             return_every=keys.return_every,
             one_way=keys.one_way,
             overshoot_mm=keys.overshoot_mm,
+            turn_deg=self._manifest.probe.turn_deg,
         )
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:

@@ -10,8 +10,8 @@ import numpy as np
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.prepare.model import models_of, polarization_of
 from apertura.campaigns._scan.keys import Bench
-from apertura.campaigns._scan.simulation import assemble
-from apertura.devices._simulated.bench import SCANNERS, SimulatedBench
+from apertura.campaigns._scan.simulation import assemble, carriage_offsets, probe_direction, simulated_scanner
+from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength, wavenumbers
 from apertura.engine.models._excitation import tapered_array
 from apertura.engine.patterns._polarization import jones
@@ -19,15 +19,12 @@ from apertura.engine.planar._radiation import rayleigh
 
 _Field: TypeAlias = Callable[[float, float, Real], Complex]  # from x, y and frequencies to [2, frequency]
 _DEFAULT_WAVELENGTHS = 3
-_DEFAULT_TRAVEL_MM = (0.0, 235.0)
 
 
-def modelled_bench(
-    manifest: PlanarManifest, bench: Bench, centre_m: Real, middle_hz: float
-) -> SimulatedBench:
+def modelled_bench(manifest: PlanarManifest, bench: Bench, centre: Real, middle_hz: float) -> SimulatedBench:
     keys, simulation = bench.scanner, bench.simulation
     assert keys and simulation and manifest.scan.distance_mm
-    axes, distance_m = ["XYZ".index(axis) for axis in keys.axes], manifest.scan.distance_mm / 1e3
+    distance_m = manifest.scan.distance_mm / 1e3
     if manifest.model:
         field_at = _from_model(manifest, distance_m)
         spots = np.linspace(-0.5, 0.5, 9) * distance_m  # a model may have a null on its axis
@@ -36,18 +33,12 @@ def modelled_bench(
     peak = max(float(np.abs(field_at(x, y, np.array([middle_hz]))).max()) for x in spots for y in spots)
 
     def transmission(position_mm: Real, orientation: int, frequency_hz: Real) -> Complex:
-        x, y = keys.signs * (position_mm[axes] / 1e3 - centre_m)
-        turned = np.sign(manifest.probe.turn_deg) if orientation else 1
-        return np.asarray(field_at(x, y, frequency_hz)[orientation] * turned * 0.1 / peak)
+        offsets = carriage_offsets(keys, centre, position_mm)
+        x, y = (keys.signs * offsets)[:2]
+        along = probe_direction(keys, offsets, orientation * manifest.probe.turn_deg)
+        return np.asarray(along @ field_at(x, y, frequency_hz) * 0.1 / peak)
 
-    travel = {str(axis): ends for axis, ends in keys.travel_mm.items()}
-    travel_mm = np.array([travel.get(axis, _DEFAULT_TRAVEL_MM) for axis in "XYZ"])
-    board = SCANNERS[keys.driver](travel_mm, simulation.speed == "real", reboots_on_open=True)
-    # It wakes before the antenna's centre, so that --origin-here can be rehearsed.
-    start = travel_mm.mean(axis=1)
-    start[axes] = centre_m * 1e3
-    board.carriage.go(start, 0)
-    return assemble(bench, board, transmission, 0.1)
+    return assemble(bench, simulated_scanner(bench, centre), transmission, 0.1)
 
 
 def _from_model(manifest: PlanarManifest, distance_m: float) -> _Field:

@@ -26,7 +26,8 @@ from apertura.campaigns._manifest.common import (
     Step,
     signed_axes,
 )
-from apertura.campaigns._scan.keys import Bench, Notes, Seconds
+from apertura.campaigns._scan.device_keys import Seconds
+from apertura.campaigns._scan.keys import Bench, Notes
 from apertura.campaigns._scan.sweep_keys import ReceiverKeys
 from apertura.engine.models._dish import FeedModel
 from apertura.engine.patterns._polarization import Polarization

@@ -1,0 +1,1 @@
+"""The live scan of a sphere, a cylinder or a turntable."""
