@@ -64,6 +64,9 @@ class Canvas:
             return False
         return bool((self._codes[row, column : column + length] == ord(" ")).all())
 
+    def has_digit(self, column: int, row: int) -> bool:
+        return 0 <= column < self.columns and 0 <= row < self.rows and chr(self._codes[row, column]).isdigit()
+
     def label(self, column: float, row: float, text: str, style: Style | None) -> None:
         """Write text beside a cell, where it hides nothing if there is such a place."""
         left, top, length = round(column), round(row), len(text)

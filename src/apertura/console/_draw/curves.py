@@ -104,8 +104,10 @@ def _polar(view: CurveView, width: int, height: int, depth: Depth, cursor: Mark 
         column, row = at(angle, 1 + 1.4 / radius)
         canvas.write(column - len(str(angle)) // 2, min(max(row, 0), canvas.rows - 1), str(angle), None)
     for level, share in rings.items():
-        if radius >= 2 * len(rings) or level in list(rings)[::-2]:
-            canvas.write(at(-90, share)[0], centre[1], number(level), DIM)
+        column = round(float(at(-90, share)[0]))
+        touches_another = canvas.has_digit(column - 1, centre[1])
+        if (radius >= 2 * len(rings) or level in list(rings)[::-2]) and not touches_another:
+            canvas.write(column, centre[1], number(level), DIM)
     _draw_marks(canvas, view, place, depth, cursor)
     return Picture(canvas.lines(), locate)
 

@@ -121,7 +121,7 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
         notes.append(levels.NOTE)
     ends = f"from {AZIMUTH.size(field.columns[0])} to {AZIMUTH.size(field.columns[-1])}"
     reach = "all the way round" if _is_whole(field.columns) else ends
-    grid = f"Cut: {field.columns.size:,} angles {reach}, at a range of {mm(manifest.radius_m)}; {band(frequency_hz)}."
+    grid = f"Cut: {field.columns.size:,} angles {reach}, at a range of {manifest.radius_m:g} m; {band(frequency_hz)}."
     facts = {
         "points": field.columns.size,
         "frequencies_hz": frequency_hz.tolist(),
