@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from benches import write_scan
 
+from apertura.campaigns import create
 from apertura.campaigns._scan.exercise import motion
 from apertura.campaigns._scan.exercise.trial import Trial
 from apertura.devices import Link
@@ -139,3 +140,28 @@ def test_backlash_is_within_its_sigma_and_unknown_on_a_flat_signal():
     found = np.array([backlash(at, *passes(15)) for _ in range(100)])
     assert np.sqrt(np.mean(((found[:, 0] - 0.5) / found[:, 1]) ** 2)) == pytest.approx(1, abs=0.25)
     assert backlash(at, *passes(1000))[1] > 0.5
+
+
+@pytest.mark.parametrize(
+    ("template", "moves", "suggested"),
+    [
+        ("sphere", "XYZ", {"bench.scanner.theta": "-X"}),
+        ("turntable", ["AZ"], {"bench.mount.azimuth": "-AZ"}),
+    ],
+)
+def test_rotary_axes_are_tried_in_degrees(exercised, cli, tmp_path, monkeypatch, template, moves, suggested):
+    asked = []
+
+    def ask(question):
+        asked.append(question)
+        return "r" if "antenna just turn 5 deg clockwise, seen from above" in question else "y"
+
+    monkeypatch.setattr("apertura.console._exercise.ask", ask)
+    monkeypatch.setattr("apertura.campaigns._scan.exercise.run._in_real_time", lambda bench: bench)
+    create(tmp_path, f"{template}-simulated").set_keys({"bench.simulation.backlash_deg": 0.5})
+    found = json.loads(cli("devices", tmp_path, "--exercise", "--json").stdout)
+    assert "The antenna will move up to 10 deg" in asked[0]
+    assert [name for name in verdicts(found) if name.startswith("Move")] == [f"Move {axis}" for axis in moves]
+    assert [name for name, verdict in verdicts(found).items() if verdict == "failed"] == [f"Move {moves[0]}"]
+    assert found["suggested"].items() >= suggested.items()
+    assert found["suggested"]["scan.overshoot_deg"] == pytest.approx(1, abs=0.15)

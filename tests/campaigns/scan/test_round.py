@@ -67,6 +67,8 @@ def test_a_sphere_rides_out_faults_within_its_cables_and_gives_the_far_field(tmp
     assert seen.catch_up() and seen.latest().position == pytest.approx({"theta": 90, "phi": -180}, abs=0.01)
     assert np.isfinite(seen.maps()[0].values).sum() == 48 and seen.quick_look().plots
 
+    assert "phi is lacking" in seen.quick_look().title
+
     campaign.run(home="XYZ", progress=at_point(100, lambda: stand.inject("unplug")))
     assert error_db(campaign) < -70
     table, roll, probe = np.transpose(stand.visited)
@@ -171,7 +173,7 @@ def test_the_plan_has_the_largest_step_that_will_do_and_warns_beforehand(tmp_pat
     ("template", "keys", "words"),
     [
         ("sphere", {"bench.scanner.travel_deg.Y": [-170, 170]}, "needs Y from -168 deg to 180 deg"),
-        ("sphere", {"scan.overshoot_deg": 6}, "needs X from -6 deg to 180 deg"),
+        ("sphere", {"scan.overshoot_deg": 16}, "needs X from -16 deg to 180 deg"),
         ("sphere", {"probe.turn_deg": -90}, "That axis turns the probe"),
         (
             "sphere",
@@ -275,3 +277,14 @@ def test_a_third_axis_turns_the_probe_of_a_planar_scan(tmp_path, bench):
         pytest.approx(0.1, abs=1e-4),
         pytest.approx(0.05j, abs=1e-4),
     )
+
+
+def test_an_axis_added_before_the_first_point_needs_a_new_reference(tmp_path, table):
+    campaign = table.campaign(tmp_path, "turntable", TABLE, ONE)
+    table._antenna = lambda at, port, hertz: np.full(hertz.size, np.nan + 0j)
+    with pytest.raises(DeviceFault, match="0 of 12"):
+        campaign.run(origin_here=True)
+    axis = {"probe": "Z", "travel_deg.Z": [0, 90], "speed_deg_s.Z": 500}
+    campaign.set_keys({f"bench.scanner.{key}": value for key, value in axis.items()})
+    with pytest.raises(OperatorNeeded, match="position is not known"):
+        campaign.run()

@@ -165,6 +165,8 @@ class ScannerPositioner:
             return False  # zeros: it restarted in silence, or was homed from its panel
         if isinstance(self._driver, Marked) and (not reference.get("mark") or self._mark_is_gone()):
             return False  # a board may wake at any coordinates, so without the mark they prove nothing
+        if set(reference["third"]) != set(self._other_axes()):
+            return False  # it was for other axes, and no point was stored with them
         self._offset = np.array(reference["offset"])
         self._at = raw + self._offset
         targets, again = self._route.targets, [*self._journal.lost, *self._journal.again()["step"][-1:]]

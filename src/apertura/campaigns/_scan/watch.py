@@ -122,12 +122,21 @@ class ScanWatch:
         """Return the amplitude and the phase of a scan along one axis, in place of `maps`. Others have none."""
         if self._y.size > 1:
             return []
-        known, label = np.isfinite(self._field[0]), self._labels[0]
+        known, label, name = (
+            np.isfinite(self._field[0]),
+            self._labels[0],
+            self._plan.sweep.parameters[self._port],
+        )
         level, phase = decibels(self._field[0]), np.degrees(np.angle(self._field[0]))
         return [
-            CurveView("Amplitude", label, "level (dB)", [Curve("", self._x, level, known)], _limits(level)),
+            CurveView("Amplitude", label, "level (dB)", [Curve(name, self._x, level, known)], _limits(level)),
             CurveView(
-                "Phase", label, "phase (deg)", [Curve("", self._x, phase, known)], (-180, 180), is_phase=True
+                "Phase",
+                label,
+                "phase (deg)",
+                [Curve(name, self._x, phase, known)],
+                (-180, 180),
+                is_phase=True,
             ),
         ]
 

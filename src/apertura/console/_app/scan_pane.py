@@ -297,9 +297,10 @@ def _in_words(point: LatestPoint | None) -> str:
         f"{name} = {at:z7.{decimals}f} {unit}"
         for (name, at), unit in zip(point.position.items(), point.units, strict=True)
     ]
+    is_tight = len(point.orientation) > 1  # a sphere's longer names must fit in 80 columns too
     if point.orientation:
-        parts.append(f"probe along {point.orientation}")
-    return "   ".join([*parts, level_in_words(point.reading)])
+        parts.append(f"{'' if is_tight else 'probe '}along {point.orientation}")
+    return ("  " if is_tight else "   ").join([*parts, level_in_words(point.reading)])
 
 
 def _progress(status: ScanStatus) -> str:

@@ -64,4 +64,11 @@ class NearFieldPlan(RoundScanPlan[M]):
             raise InputError("there is no signal in the points so far.")
         manifest = self.plain_manifest(field, farfield={})
         scan = self.prepared(manifest, self.as_samples(filled, one), alone(quiet))
-        return pages.summary(compute_farfield(scan, quiet).as_result("farfield"), Selection())
+        page = pages.summary(compute_farfield(scan, quiet).as_result("farfield"), Selection())
+        # Unlike a plane's, neither orientation gives a pattern of its own.
+        known = np.isfinite(field.values[:, 0]).sum(axis=(1, 2))
+        if known.min() < known.max():
+            return replace(
+                page, title=f"NOT YET THE PATTERN: {self.scan_names[known.argmin()]} is lacking. {page.title}"
+            )
+        return page

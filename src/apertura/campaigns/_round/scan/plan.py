@@ -190,9 +190,10 @@ class RoundScanPlan(Generic[M]):
             manifest.antenna.polarization or "x",
             math.radians(bench.simulation.steer_deg),
         )
-        return modelled_range(
+        keys = self._positioner(bench)
+        devices = modelled_range(
             bench,
-            self._positioner(bench),
+            keys,
             self.centre(bench),
             backed_array(self.modelled_size_m(), middle_hz, jones(polarization), steer_rad),
             radius_m=manifest.radius_m,
@@ -200,6 +201,9 @@ class RoundScanPlan(Generic[M]):
             turn_deg=self.turn_deg(1),
             cut_rad=math.radians(getattr(manifest.scan, "cut_deg", 0)),
         )
+        if not getattr(keys, "probe", None):  # as the operator would have set it up
+            devices.orientation = self._orientations[0]
+        return devices
 
     def so_far(self, journal: Journal) -> RoundField:
         """Return the points on their grid, with NaN where the probe has not been."""
