@@ -6,7 +6,7 @@ import pytest
 from pilots import console
 from scans import long_table, write_manifest
 
-from apertura.campaigns import Campaign, ScanControl, create
+from apertura.campaigns import Campaign, ScanControl, create, templates
 
 
 async def test_an_empty_folder_offers_the_demo(tmp_path, monkeypatch):
@@ -25,7 +25,7 @@ async def test_an_empty_folder_offers_the_demo(tmp_path, monkeypatch):
 async def test_new_and_copy(tmp_path):
     async with console(tmp_path) as operator:
         await operator.type("n", sees="dish-32m")
-        await operator.type("down", "enter")
+        await operator.type(*["down"] * list(templates()).index("dish-32m"), "enter")
         await operator.answer("first", sees='kind = "reflector"')
         await operator.type("f2", "c")
         await operator.answer("../outside", sees="Give a plain name")
