@@ -12,13 +12,10 @@ from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.reflector.analyses.surface import pages
-from apertura.campaigns._kinds.reflector.manifest import (
-    DishAnalyses,
-    ReflectorManifest,
-    Simulation,
-    SurfaceKeys,
-)
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest.analysis import DishAnalyses, SurfaceKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
+from apertura.campaigns._kinds.reflector.manifest.simulation import Simulation
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench

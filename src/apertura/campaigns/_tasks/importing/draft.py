@@ -19,7 +19,7 @@ from apertura.campaigns._formats.text import folded
 from apertura.campaigns._kinds.planar.load.from_table import open_scan
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
 from apertura.campaigns._kinds.reflector.load import BEAM_MAP
-from apertura.campaigns._kinds.reflector.manifest import BeamImport
+from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
 from apertura.campaigns._manifest.editing import parse_value
 from apertura.campaigns._manifest.messages import sentence_for
 from apertura.campaigns._run.kinds import KINDS

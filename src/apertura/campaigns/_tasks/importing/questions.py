@@ -15,7 +15,7 @@ from apertura.campaigns._formats.samples import SampleRows
 from apertura.campaigns._kinds.planar.load import distance_need, read_files
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
 from apertura.campaigns._kinds.reflector.load import positions_of, read_beam_rows, stated_hz
-from apertura.campaigns._kinds.reflector.manifest import BeamImport
+from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
 from apertura.engine._base import Real
 
 _OPTIONAL_FOR_A_SCAN = {

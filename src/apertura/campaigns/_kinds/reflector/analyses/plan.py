@@ -9,7 +9,8 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._kinds.reflector.analyses.prediction import aperture_of, spread_of
-from apertura.campaigns._kinds.reflector.manifest import DishModel, ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest.analysis import DishModel
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
 from apertura.engine.reflector._planning import map_noise, piston_noise, rim_blur
 

@@ -20,7 +20,8 @@ from apertura.campaigns._analyses.summaries import ComparisonSummary, Prediction
 from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._kinds.reflector.manifest import DishModel, ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest.analysis import DishModel
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of
 from apertura.engine.models._apertures import Aperture
 from apertura.engine.models._dish import spread_of_rays

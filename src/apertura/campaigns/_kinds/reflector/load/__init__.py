@@ -17,7 +17,8 @@ from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.quantities import unit_factor
 from apertura.campaigns._formats.samples import SampleRows, open_samples
 from apertura.campaigns._kinds.reflector.load.simulation import simulate
-from apertura.campaigns._kinds.reflector.manifest import BeamImport, ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
 from apertura.engine._base import Mask, Real
 from apertura.engine.patterns._directions import cosines
 from apertura.engine.patterns._polarization import ORTHOGONAL, project

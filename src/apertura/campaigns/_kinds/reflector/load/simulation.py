@@ -18,8 +18,9 @@ from apertura.campaigns._formats.quantities import named_columns, only_column, u
 from apertura.campaigns._formats.table import COMMENT, Text, header_in, table_with_header
 from apertura.campaigns._formats.table_rows import read_columns
 from apertura.campaigns._kinds.reflector.load.feed import feed_phase
-from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest, Simulation
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
+from apertura.campaigns._kinds.reflector.manifest.simulation import Simulation
 from apertura.campaigns._scan.route import raster, with_returns
 from apertura.engine._base import Real
 from apertura.engine.models._dish import Feed, PanelledDish, Sag

@@ -5,7 +5,8 @@ import math
 from apertura.campaigns._core.analysis import Settings
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import SampleSource
-from apertura.campaigns._kinds.reflector.manifest import DishKeys, ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys
 from apertura.campaigns._manifest.common import imported
 from apertura.campaigns._manifest.named import file_digest
 from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range

@@ -9,7 +9,7 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._corrections.drift import Drift, map_without_drift
-from apertura.campaigns._kinds.reflector.manifest import SourceKeys
+from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
 from apertura.engine._base import Complex, Index, Mask, Real
 from apertura.engine.corrections._drift import without_pauses
 from apertura.engine.reflector import _trust

@@ -7,7 +7,10 @@ from apertura.campaigns._core.origin import origin_in_words
 from apertura.campaigns._core.report_parts import Origin, SetUp
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
-from apertura.campaigns._kinds.reflector.manifest import BeamImport, DishKeys, Screws, SourceKeys, SurfaceKeys
+from apertura.campaigns._kinds.reflector.manifest.analysis import SurfaceKeys
+from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys, Screws
+from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
+from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
 
 
 def set_up(results: Mapping[str, Result], origin: Origin) -> SetUp:

@@ -7,7 +7,7 @@ import numpy as np
 
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import WorkList
-from apertura.campaigns._kinds.reflector.manifest import Screws
+from apertura.campaigns._kinds.reflector.manifest.dish import Screws
 from apertura.engine._base import Index, Real
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._layout import Layout

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apertura.campaigns._core.result import Result
-from apertura.campaigns._kinds.reflector.manifest import DishKeys
+from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of, layout_of
 from apertura.engine.reflector._layout import Layout
 
