@@ -111,7 +111,7 @@ class ScannerKeys(PositionerKeys):
     @property
     def is_rotary(self) -> Mask:
         turning = [each[-1] for each in (self.theta, self.phi, self.azimuth, self.probe) if each]
-        return np.isin(self.axes, turning)
+        return np.array([axis in turning for axis in self.axes])
 
     @property
     def travel(self) -> Real:
