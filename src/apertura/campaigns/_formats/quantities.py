@@ -104,7 +104,17 @@ def complex_values(
 
 
 def lone_levels(header: Header, column: Column, level: Real, lines: Index, reading: Reading) -> Complex:
-    """Return amplitudes that have no phase. A column with no unit may be in dB, whatever its values."""
+    """Return amplitudes that have no phase. A column with no unit may be in dB, whatever its values.
+
+    A power is linear unless it says dB. One that noise has made negative gives minus the root of its size.
+    """
+    if column.role == "power" and column.unit != "db":
+        if column.unit is None and (level.max() <= 0 or level.min() < -level.max()):
+            raise InputError(
+                f"{header.place}: {quoted(column.heading)} runs from {level.min():g} to {level.max():g}, which is "
+                f"no linear power. If it is in dB, say so under [import.columns]: power_db = {quoted(column.heading)}."
+            )
+        return np.asarray(np.sign(level) * np.sqrt(np.abs(level)), complex)
     if column.unit is None:
         unit_factor(header, column, _LEVEL_UNITS, reading)
     return np.asarray(_linear(header, column, level, lines, reading), complex)

@@ -77,7 +77,7 @@ class SampleFile:
     def has_levels_only(self) -> bool:
         if self.sweep:
             return len(self.sweep.indices) == self.sweep.frequency_hz.size
-        return self.geometry.takes_levels and "amplitude" in self.roles and not value_roles(self.roles)
+        return self.geometry.takes_levels and bool(_level_role(self.roles)) and not value_roles(self.roles)
 
     @property
     def unknown_headings(self) -> list[str]:
@@ -94,10 +94,10 @@ class SampleFile:
         header, sweep, plane = self.header, self.sweep, self.geometry.plane_in(self.roles)
         roles = [*(plane or ()), *(role for role in self.geometry.others if role in self.roles)]
         roles += ["frequency"] if "frequency" in self.roles and not sweep else []
-        is_level = self.has_levels_only and not sweep
-        roles += ["amplitude"] if is_level else []
+        level = _level_role(self.roles) if self.has_levels_only and not sweep else None
+        roles += [level] if level else []
         columns = {role: only_column(header, self.columns, role) for role in dict.fromkeys(roles)}
-        pairs = [] if sweep or is_level else [self._pair(prefix) for prefix in signals]
+        pairs = [] if sweep or level else [self._pair(prefix) for prefix in signals]
         indices = [column.index for column in columns.values()]
         indices += sweep.indices if sweep else [c.index for pair in pairs for c in pair]
         read = self._numbers(indices, [columns[role].index for role in plane or ()], reading)
@@ -106,10 +106,8 @@ class SampleFile:
         values = {}
         if sweep:
             values[""] = sweep.values(header, parts)
-        elif is_level:
-            values[""] = lone_levels(header, columns["amplitude"], numbers["amplitude"], read.lines, reading)[
-                :, None
-            ]
+        elif level:
+            values[""] = lone_levels(header, columns[level], numbers[level], read.lines, reading)[:, None]
         for n, pair in enumerate(pairs):
             signal = complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)
             values[signals[n]] = signal[:, None]
@@ -144,6 +142,10 @@ class SampleFile:
         return table.read(indices, axes[::-1] if fastest else axes, by_rows=not axes)
 
 
+def _level_role(roles: set[str]) -> str | None:
+    return next((role for role in ("amplitude", "power") if role in roles), None)
+
+
 def open_samples(
     path: Path,
     layout: FileLayout,
@@ -158,7 +160,7 @@ def open_samples(
 
     def has_values(headings: list[str]) -> bool:
         roles = roles_of(headings)
-        if geometry.takes_levels and ("amplitude" in roles or has_level_columns(headings)):
+        if geometry.takes_levels and (_level_role(roles) or has_level_columns(headings)):
             return has_coordinates(headings)
         return any(value_roles(roles, prefix) for prefix in geometry.signals) or is_wide(headings)
 

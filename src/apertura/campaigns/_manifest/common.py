@@ -11,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
+    TypeAdapter,
     model_validator,
 )
 
@@ -23,6 +24,7 @@ from apertura.campaigns._formats.text import folded
 FORMAT = 1
 
 _Keys = TypeVar("_Keys", bound=BaseModel)
+_Item = TypeVar("_Item")
 
 
 def _not_a_switch(value: Any) -> Any:
@@ -68,6 +70,29 @@ Frequencies = Annotated[tuple[Positive, ...], AsList, Field(min_length=1)]
 SParameter = Annotated[
     str, Field(pattern="^S[1-9][1-9]$"), BeforeValidator(lambda value: str(value).strip().upper())
 ]
+
+
+def one_or_several(item: Any) -> BeforeValidator:
+    """For a key of the type `item | tuple[item, ...]`. A list of one is its item, and a fault gets one message."""
+
+    def checked(value: Any) -> Any:
+        config = ConfigDict(allow_inf_nan=False)
+        if not isinstance(value, list | tuple):
+            return None if value is None else TypeAdapter(item, config=config).validate_python(value)
+        several = Annotated[tuple[item, ...], Field(min_length=1, max_length=20)]
+        items: tuple[Any, ...] = TypeAdapter(several, config=config).validate_python(value)
+        return items if len(items) > 1 else items[0]
+
+    return BeforeValidator(checked)
+
+
+def as_tuple(value: _Item | tuple[_Item, ...] | None) -> tuple[_Item, ...]:
+    return () if value is None else value if isinstance(value, tuple) else (value,)
+
+
+def file_key(key: str, index: int) -> str:
+    """Return the name of one file of a key's list: "x", then "x[2]" and so on."""
+    return f"{key}[{index + 1}]" if index else key
 
 
 class Section(BaseModel):
@@ -143,7 +168,11 @@ class ImportSection(Section):
         )
 
     def files(self) -> dict[str, str]:
-        return {key: getattr(self, key) for key in self.file_keys if getattr(self, key) is not None}
+        return {
+            file_key(key, index): name
+            for key in self.file_keys
+            for index, name in enumerate(as_tuple(getattr(self, key)))
+        }
 
     @model_validator(mode="after")
     def _header_names_a_column(self) -> "ImportSection":

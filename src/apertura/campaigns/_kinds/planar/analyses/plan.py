@@ -41,7 +41,7 @@ def _compute(manifest: PlanarManifest, context: Context) -> Computed[PlanePlanSu
     assert keys and size_m
     frequency_hz = np.array(manifest.stated_ghz(keys.frequencies_ghz)) * 1e9
     nearest_mm = math.ceil(_WAVELENGTHS_AWAY * wavelength(frequency_hz[0]) * 1e3)
-    distance_mm = manifest.scan.distance_mm or nearest_mm
+    distance_mm = manifest.scan.first_mm or nearest_mm
     step_mm = max(math.floor(wavelength(frequency_hz[-1]) / 2 * 1e5) / 100, 0.01)
     counts, error_db = _search(manifest, frequency_hz, distance_mm / 1e3, step_mm, context.progress)
     width_mm, height_mm = (round((count - 1) * step_mm, 2) for count in counts)

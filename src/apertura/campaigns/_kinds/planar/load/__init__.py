@@ -18,6 +18,7 @@ from apertura.campaigns._kinds.planar.load.direction import direction_warnings
 from apertura.campaigns._kinds.planar.load.from_folder import read_folder
 from apertura.campaigns._kinds.planar.load.from_table import read_table
 from apertura.campaigns._kinds.planar.load.grid import grid_of
+from apertura.campaigns._kinds.planar.load.levels import level_samples
 from apertura.campaigns._kinds.planar.load.rows import PlanarRows, on_the_plane
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
@@ -31,6 +32,8 @@ def read_scans(manifest: PlanarManifest, paths: Mapping[str, Path], progress: Pr
     if reading.missing and manifest.scan.distance_mm is None and (need := distance_need(files)).required:
         reading.need(need)  # on its own, it is asked for only where a distance is used
     reading.refuse_if_incomplete()
+    if manifest.has_levels_only:
+        return level_samples(manifest, paths, files, reading.warnings)
     scans: dict[str, Scan] = {}
     for key, rows in files.items():
         assert rows
@@ -44,7 +47,7 @@ def read_files(
     settings: PlanarImport, paths: Mapping[str, Path], reading: Reading
 ) -> dict[str, PlanarRows | None]:
     """Return the rows of each file in [import]. They are valid only if `reading` lists no missing key afterwards."""
-    return {key: _rows(key, path, settings, reading) for key, path in paths.items()}
+    return {key: _rows(key.partition("[")[0], path, settings, reading) for key, path in paths.items()}
 
 
 def distance_need(files: Mapping[str, PlanarRows | None]) -> Need:

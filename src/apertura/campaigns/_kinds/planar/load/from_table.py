@@ -1,6 +1,7 @@
 """A planar scan in one file, of any format that the reader of samples takes."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -37,10 +38,12 @@ PLANE = Geometry(
         'has azimuth and elevation, as a dish\'s beam map has. Use it as import.beam, with kind = "reflector".',
     ),
 )
+_LEVELS = replace(PLANE, takes_levels=True)
 
 
 def open_scan(path: Path, settings: PlanarImport, reading: Reading) -> SampleFile:
-    return open_samples(path, settings.layout, PLANE, reading, partial(is_parameter, settings.parameter))
+    geometry = _LEVELS if settings.planes > 1 else PLANE
+    return open_samples(path, settings.layout, geometry, reading, partial(is_parameter, settings.parameter))
 
 
 def read_table(path: Path, key: str, settings: PlanarImport, reading: Reading) -> PlanarRows | None:

@@ -40,6 +40,22 @@ class PlanarManifest(Manifest):
         return self
 
     @property
+    def has_levels_only(self) -> bool:
+        """Whether the phase is retrieved from levels on several planes. `planar/planes.py` says how they are held."""
+        return len(self.scan.distances_mm) > 1
+
+    @model_validator(mode="after")
+    def _has_a_distance_for_each_plane(self) -> "PlanarManifest":
+        files, distances = self.source_files, len(self.scan.distances_mm)
+        if files and files.planes != max(distances, 1):
+            planes = f"{files.planes} planes" if files.planes > 1 else "one plane"
+            raise ValueError(
+                f"scan.distance_mm has {distances or 'no'} distance{'s' * (distances != 1)}, and [import] has files "
+                f'for {planes}. Give lists of one length, as in distance_mm = [50.0, 100.0] and x = ["a.csv", "b.csv"]'
+            )
+        return self
+
+    @property
     def fits_an_aperture(self) -> bool:
         """Whether the far field comes from a fitted aperture, in which case the samples need not fill a grid."""
         farfield = self.analysis.farfield

@@ -66,8 +66,8 @@ def _heights(scans: list[Scan]) -> list[Real]:
 
 
 def distance_of(manifest: PlanarManifest, scans: list[Scan]) -> float:
-    if manifest.scan.distance_mm is not None:
-        return manifest.scan.distance_mm / 1e3
+    if manifest.scan.first_mm is not None:
+        return manifest.scan.first_mm / 1e3
     heights = _heights(scans)
     z_m = float(np.median(heights[0])) if heights else None
     if z_m is None or z_m <= 0:

@@ -61,10 +61,10 @@ class PlanarScanPlan:
         self._x, self._y = ((np.arange(count) - (count - 1) / 2) * step_m for count in counts)
         self._stops = self._x, self._y
         if keys.sampling == "minimum":
-            assert manifest.antenna.size_m and keys.distance_mm
+            assert manifest.antenna.size_m and keys.first_mm
             spread_m = manifest.probe.width_m
             x_m, y_m = (
-                sparse_axis(np.ptp(axis), side + spread_m, keys.distance_mm / 1e3, stop).round(5)
+                sparse_axis(np.ptp(axis), side + spread_m, keys.first_mm / 1e3, stop).round(5)
                 for axis, side in zip(self._stops, manifest.antenna.size_m, strict=True)
             )
             self._stops = x_m, y_m
@@ -200,5 +200,5 @@ class PlanarScanPlan:
         return nearfield_arrays(self._near(hertz, field, [])), summary
 
     def _near(self, hertz: Real, field: Complex, measured: list[str]) -> NearField:
-        distance_m = (self._manifest.scan.distance_mm or 0) / 1e3
+        distance_m = (self._manifest.scan.first_mm or 0) / 1e3
         return NearField(self._x, self._y, distance_m, hertz, field[0], field[1], measured, 0.0, 0.0)

@@ -23,8 +23,8 @@ _DEFAULT_WAVELENGTHS = 3
 
 def modelled_bench(manifest: PlanarManifest, bench: Bench, centre: Real, middle_hz: float) -> SimulatedBench:
     keys, simulation = bench.scanner, bench.simulation
-    assert keys and simulation and manifest.scan.distance_mm
-    distance_m = manifest.scan.distance_mm / 1e3
+    assert keys and simulation and manifest.scan.first_mm
+    distance_m = manifest.scan.first_mm / 1e3
     if manifest.model:
         field_at = _from_model(manifest, distance_m)
         spots = np.linspace(-0.5, 0.5, 9) * distance_m  # a model may have a null on its axis
