@@ -11,7 +11,7 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import Button, DataTable
 
 from apertura.campaigns import Campaign, create, create_copy, create_demos, templates
-from apertura.campaigns.listing import Entry, data_in
+from apertura.campaigns.listing import Entry, campaigns_in, data_in
 from apertura.console._app.dialogs import Ask, Choose
 from apertura.console._app.importing import Import
 from apertura.console._app.pane import Line, Pane, plain
@@ -53,7 +53,7 @@ class CampaignsPane(Pane):
             self.query_one(DataTable).focus()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "copy" or bool(self._entries)
+        return action != "copy" or self.campaign is not None
 
     def show(self, entries: list[Entry]) -> None:
         table, before = self.query_one(DataTable), self._entries
@@ -152,6 +152,7 @@ class CampaignsPane(Pane):
 
     def _ask_folder(self, suggestion: str, then: Callable[[Path], None], refusal: str = "") -> None:
         def named(name: str | None) -> None:
+            taken = [folder.name for folder in campaigns_in(self.frame.folder) if folder != self.frame.folder]
             if name and (Path(name).name != name or name == ".."):
                 self._ask_folder(name, then, "Give a plain name: the campaign is made in this folder.\n")
             elif name in taken:
@@ -159,7 +160,6 @@ class CampaignsPane(Pane):
             elif name:
                 then(self.frame.folder / name)
 
-        taken = [entry.folder.name for entry in self.frame.entries if entry.folder != self.frame.folder]
         self.app.push_screen(Ask(f"{refusal}Name of the new campaign's folder", suggestion), named)
 
     def _open(self, campaign: Campaign, tab: str) -> None:
