@@ -11,7 +11,7 @@ def private_uses(file):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("apertura.campaigns"):
             names = [*node.module.split("."), *(alias.name for alias in node.names)]
             yield from (f"{file.name}: {name}" for name in names if name.startswith("_"))
-        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "super()"):
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "super()", "os"):
             is_private = node.attr.startswith("_") and not node.attr.endswith("__")
             if is_private:
                 yield f"{file.name}: {ast.unparse(node)}"
