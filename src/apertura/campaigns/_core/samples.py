@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from apertura.engine._base import Complex, Mask, Real
+
+Level = Literal["amplitude", "power"]
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Scan:
 
     `positions` maps each coordinate's name, which ends in its unit, to its value at each point.
     `values` is indexed [frequency, point]. `calibration` marks returns to a reference point.
+    With a `level` the values have no phase: they are linear amplitudes, or linear powers, which may be negative.
     """
 
     positions: Mapping[str, Real]
@@ -23,6 +26,7 @@ class Scan:
     values: Complex
     time_s: Real | None = None
     calibration: Mask | None = None
+    level: Level | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Samples:
                 if array is not None:
                     digest.update(f"{name}/{part}{array.shape}".encode())
                     digest.update(np.ascontiguousarray(array).data)
+            if scan.level:
+                digest.update(f"{name}/{scan.level}".encode())
         return digest.hexdigest()
 
 

@@ -26,6 +26,9 @@ class Geometry:
     coordinate_headings: tuple[str, str]  # as an example
     other_kind: tuple[str, str]  # headings that mean another kind of campaign, as a pattern, and what to say
     takes_levels: bool = False  # whether a level with no phase is a value
+    bare_is_linear: bool = (
+        False  # whether such an amplitude with no unit is linear, unless its values deny that
+    )
 
     def plane_in(self, roles: Set[str]) -> tuple[str, str] | None:
         return next((pair for pair in self.planes if roles >= set(pair)), None)

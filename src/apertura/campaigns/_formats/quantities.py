@@ -103,8 +103,10 @@ def complex_values(
     return np.asarray(level + 1j * other)
 
 
-def lone_levels(header: Header, column: Column, level: Real, lines: Index, reading: Reading) -> Complex:
-    """Return amplitudes that have no phase. A column with no unit may be in dB, whatever its values.
+def lone_levels(
+    header: Header, column: Column, level: Real, lines: Index, reading: Reading, bare_is_linear: bool = False
+) -> Complex:
+    """Return amplitudes that have no phase. A column with no unit may be in dB, unless `bare_is_linear`.
 
     A power is linear unless it says dB. One that noise has made negative gives minus the root of its size.
     """
@@ -115,7 +117,7 @@ def lone_levels(header: Header, column: Column, level: Real, lines: Index, readi
                 f"no linear power. If it is in dB, say so under [import.columns]: power_db = {quoted(column.heading)}."
             )
         return np.asarray(np.sign(level) * np.sqrt(np.abs(level)), complex)
-    if column.unit is None:
+    if column.unit is None and not bare_is_linear:
         unit_factor(header, column, _LEVEL_UNITS, reading)
     return np.asarray(_linear(header, column, level, lines, reading), complex)
 

@@ -107,7 +107,10 @@ class SampleFile:
         if sweep:
             values[""] = sweep.values(header, parts)
         elif level:
-            values[""] = lone_levels(header, columns[level], numbers[level], read.lines, reading)[:, None]
+            bare = self.geometry.bare_is_linear
+            values[""] = lone_levels(header, columns[level], numbers[level], read.lines, reading, bare)[
+                :, None
+            ]
         for n, pair in enumerate(pairs):
             signal = complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)
             values[signals[n]] = signal[:, None]

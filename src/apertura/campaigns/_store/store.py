@@ -53,6 +53,7 @@ class StoredSamples:
             values=group.read("value"),
             time_s=group.read("time_s") if "time_s" in held else None,
             calibration=group.read("calibration") if "calibration" in held else None,
+            level=group.attributes.get("level"),
         )
 
 
@@ -166,7 +167,8 @@ def _write_samples(path: Path, samples: Samples, attributes: Mapping[str, Any]) 
             arrays["time_s"] = Array(scan.time_s, ("point",), "s")
         if scan.calibration is not None:
             arrays["calibration"] = Array(scan.calibration, ("point",), "1")
-        write_group(path / name, arrays, {"positions": list(scan.positions)})
+        level = {"level": scan.level} if scan.level else {}
+        write_group(path / name, arrays, {"positions": list(scan.positions), **level})
 
 
 def _ensure_group(path: Path) -> None:

@@ -16,6 +16,8 @@ from apertura.campaigns._formats.geometry import Geometry
 from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.quantities import unit_factor
 from apertura.campaigns._formats.samples import SampleRows, open_samples
+from apertura.campaigns._kinds.reflector.focus_series import scan_names
+from apertura.campaigns._kinds.reflector.load.levels import level_of, read_level_rows
 from apertura.campaigns._kinds.reflector.load.simulation import simulate
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
@@ -48,14 +50,15 @@ def read_samples(manifest: ReflectorManifest, paths: Mapping[str, Path], progres
         return simulate(manifest, paths, progress)
     settings, reading = manifest.source_files, Reading(progress)
     assert settings
-    scans = {
-        key: _read(path, settings, manifest.source.frequency_ghz, reading) for key, path in paths.items()
-    }
+    names = list(paths) if isinstance(settings.beam, str) else scan_names(len(paths))
+    scans = [_read(path, settings, manifest.source.frequency_ghz, reading) for path in paths.values()]
     reading.refuse_if_incomplete()
-    return Samples({key: scan for key, scan in scans.items() if scan}, reading.warnings)
+    return Samples({name: scan for name, scan in zip(names, scans, strict=True) if scan}, reading.warnings)
 
 
 def read_beam_rows(path: Path, settings: BeamImport, reading: Reading) -> SampleRows | None:
+    if levels := read_level_rows(path, settings.layout, BEAM_MAP, reading):
+        return levels
     file = open_samples(path, settings.layout, BEAM_MAP, reading)
     return file.read([""], reading) if file.is_understood else None
 
@@ -67,10 +70,11 @@ def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Readi
         return None
     else:
         read = _at_frequency(read, frequency_ghz)
-        if not np.angle(read.values[""]).any() and read.values[""].any():
+        level = level_of(read)
+        if not level and not np.angle(read.values[""]).any() and read.values[""].any():
             reading.warnings.append(
-                f"{path.name} has no phase: every value is real and positive. Levels alone do not give a surface. "
-                "Export amplitude and phase."
+                f"{path.name} has no phase: every value is real and positive. Export amplitude and phase. If only "
+                'levels were measured, skip the column of zeros with "" in import.header.'
             )
         times = read.numbers.get("time")
         scan = Scan(
@@ -80,6 +84,7 @@ def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Readi
             # Drift needs only the times' proportions, so a column with no unit may pass as seconds.
             time_s=None if times is None else times * TIME_S.get(read.columns["time"].unit or "s", 1.0),
             calibration=_returns(read) if "calibration" in read.numbers else None,
+            level=level,
         )
     positions = _turned(path, scan.positions, settings.axes) if settings.axes else scan.positions
     values = scan.values.conj() if settings.conjugate else scan.values

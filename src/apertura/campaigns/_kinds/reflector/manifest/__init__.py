@@ -2,6 +2,7 @@
 
 from pydantic import Field, model_validator
 
+from apertura.campaigns._core.errors import counted
 from apertura.campaigns._kinds.reflector.manifest.analysis import (
     DishAnalyses,
     DishModel,
@@ -42,6 +43,12 @@ class ReflectorManifest(Manifest):
         if self.bench and None in (self.source.azimuth_deg, self.source.elevation_deg):
             raise ValueError(
                 "source.azimuth_deg and source.elevation_deg are needed to point the dish. Add them"
+            )
+        beam, positions = self.source_files.beam if self.source_files else "", self.dish.focus_positions_mm
+        if isinstance(beam, tuple) and len(beam) != len(positions):
+            raise ValueError(
+                f"import.beam lists {len(beam)} maps, and dish.refocus_mm has {counted(len(positions), 'position')}. "
+                "Give each map's focus position, in the same order"
             )
         if self.analysis.comparison and (self.analysis.comparison.against or not self.model):
             raise ValueError(

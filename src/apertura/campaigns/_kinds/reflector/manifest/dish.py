@@ -16,6 +16,8 @@ from apertura.campaigns._manifest.common import (
     Number,
     Numeric,
     Section,
+    as_tuple,
+    one_or_several,
 )
 
 _RING_TOLERANCE = 0.01  # of the dish's radius
@@ -42,13 +44,18 @@ class DishKeys(Section):
     focal_length_m: Size
     blockage_diameter_m: NotNegative | None = None
     pivot_m: Displacement = 0.0
-    refocus_mm: Number = 0.0
+    refocus_mm: Annotated[Number | tuple[Number, ...], one_or_several(Number)] = 0.0
     ring_radii_m: tuple[NotNegative, ...] = ()
     panels_per_ring: Annotated[tuple[Count, ...], AsList] = ()
     first_panel_deg: Number = 0.0
     struts: StrutKeys | None = None
     feed_file: FileName | None = None
     screws: Screws = Field(default_factory=Screws)
+
+    @property
+    def focus_positions_mm(self) -> tuple[float, ...]:
+        """The known shift of each map."""
+        return as_tuple(self.refocus_mm)
 
     @property
     def blockage_radius_m(self) -> float:
@@ -70,7 +77,7 @@ class DishKeys(Section):
             raise ValueError("has a blockage that hides most of it. Check blockage_diameter_m")
         if struts and struts.count * struts.width_m > diameter / 2:
             raise ValueError("has struts that hide most of it. Check struts.width_m")
-        if abs(self.refocus_mm) > 250 * self.focal_length_m:
+        if max(map(abs, self.focus_positions_mm)) > 250 * self.focal_length_m:
             raise ValueError("has refocus_mm above a quarter of the focal length. Check it")
         return self
 

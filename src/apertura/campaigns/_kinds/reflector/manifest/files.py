@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Literal
 
+from pydantic import model_validator
+
 from apertura.campaigns._formats.columns import value_names
 from apertura.campaigns._manifest.common import (
     AnyCase,
@@ -11,6 +13,7 @@ from apertura.campaigns._manifest.common import (
     ImportGrid,
     ImportSection,
     Step,
+    one_or_several,
     signed_axes,
 )
 
@@ -22,6 +25,7 @@ VOCABULARY: Mapping[str, str] = {
     **dict.fromkeys(["frequency", "freq"], "frequency"),
     "u": "u",
     "v": "v",
+    **dict.fromkeys(["power", "pwr"], "power"),
     **value_names(["", "s21", "s12"]),
 }
 
@@ -45,7 +49,13 @@ class BeamImport(ImportSection):
     vocabulary = VOCABULARY
     file_keys = ("beam", "reference")
 
-    beam: FileName
+    beam: Annotated[FileName | tuple[FileName, ...], one_or_several(FileName)]
     reference: FileName | None = None
     grid: BeamGrid | None = None
     axes: Annotated[tuple[str, str], signed_axes("u|v|az|el")] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_reference_for_one_map(self) -> "BeamImport":
+        if self.reference and not isinstance(self.beam, str):
+            raise ValueError("has a reference, which works only with one beam map with phase. Remove it")
+        return self

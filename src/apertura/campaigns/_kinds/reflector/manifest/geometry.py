@@ -57,7 +57,7 @@ def dish_of(keys: DishKeys) -> Dish:
         keys.focal_length_m,
         keys.blockage_radius_m,
         keys.pivot_m,
-        keys.refocus_mm / 1e3,
+        min(keys.focus_positions_mm, key=abs) / 1e3,  # of several maps, the one nearest to the focus
         struts,
     )
 

@@ -39,6 +39,8 @@ class ReflectorData:
 
 
 def prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> ReflectorData:
+    if len(manifest.dish.focus_positions_mm) > 1 or any(scan.level for scan in samples.scans.values()):
+        raise InputError("import.beam has no phase, or several maps. Give one map with phase.")
     kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
     names = [name for name in ("beam", "reference") if name in samples.scans]
     maps = [condition(name, samples.scans[name], manifest.source, kernel) for name in names]

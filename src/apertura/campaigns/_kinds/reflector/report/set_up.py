@@ -38,7 +38,10 @@ def _dish(dish: DishKeys) -> list[str]:
     if dish.pivot_m:
         side = "in front of" if dish.pivot_m > 0 else "behind"
         said.append(f"The mount's axes cross {abs(dish.pivot_m):g} m {side} the vertex.")
-    if dish.refocus_mm:
+    if isinstance(dish.refocus_mm, tuple):
+        shifts = ", ".join(f"{shift:+g}" for shift in dish.refocus_mm)
+        said.append(f"The maps' focus positions are {shifts} mm, where plus is away from the dish.")
+    elif dish.refocus_mm:
         way = "away from" if dish.refocus_mm > 0 else "towards"
         said.append(f"The feed was moved {abs(dish.refocus_mm):g} mm {way} the dish.")
     if dish.feed_file:
