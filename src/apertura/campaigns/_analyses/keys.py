@@ -22,6 +22,7 @@ from apertura.campaigns._manifest.common import (
     Positive,
     Section,
 )
+from apertura.engine.reflector._geometry import subreflector_fault
 
 
 class GridKeys(Section):
@@ -108,13 +109,8 @@ class Optics(Section):
     def _can_be_built(self) -> "Optics":
         if self.taper_db is not None and self.feed_cos_power is not None:
             raise ValueError("has both taper_db and feed_cos_power. Keep one")
-        if (self.subreflector is None) != (self.eccentricity is None):
-            raise ValueError("needs subreflector and eccentricity together. Add the other")
-        low, high = (1.01, 100) if self.subreflector == "cassegrain" else (0.01, 0.99)
-        if self.eccentricity and not low <= self.eccentricity <= high:
-            raise ValueError(
-                f"has an eccentricity that no {self.subreflector} has. Give one from {low} to {high}"
-            )
+        if fault := subreflector_fault(self.subreflector, self.eccentricity):
+            raise ValueError(fault)
         return self
 
 

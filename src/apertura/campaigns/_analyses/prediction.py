@@ -65,7 +65,7 @@ def from_aperture(aperture: Aperture, keys: Optics, polarization: Polarization) 
     return Modelled(aperture.radiator, size_m, min(aperture.reach, 1), budget)
 
 
-def feed_of(keys: Optics, dish: Paraboloid, refocus_m: float = 0.0) -> PointFeed:
+def feed_of(keys: Optics, dish: Paraboloid) -> PointFeed:
     x, y, z = (part / 1e3 for part in keys.feed_offset_mm)
     if math.hypot(x, y, z) > dish.focal_length_m / 4:
         raise InputError("model.feed_offset_mm is more than a quarter of the focal length. Check it.")
@@ -84,7 +84,7 @@ def feed_of(keys: Optics, dish: Paraboloid, refocus_m: float = 0.0) -> PointFeed
                 f"model.taper_db is {taper_db:g}, but the longer way to this rim alone makes {least:.2f} dB. Give more."
             )
         level = level_for_taper(dish, 10 ** (-taper_db / 20))
-    return PointFeed(level, keys.feed == "dipole", (x, y, z + refocus_m))
+    return PointFeed(level, keys.feed == "dipole", (x, y, z))
 
 
 def refuse_oversize(size_m: float, frequency_hz: float, reach: float) -> None:

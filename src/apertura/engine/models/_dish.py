@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from apertura.engine._base import Complex, Real
-from apertura.engine.reflector._geometry import Dish, Source
+from apertura.engine.reflector._geometry import NO_SHIFT, Dish, Source
 from apertura.engine.reflector._kernel import phasor
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._quadrature import quadrature
@@ -23,13 +23,15 @@ class Feed:
     """Polarised along x. `edge_taper` is the aperture's amplitude at the rim over that on the axis.
 
     "cosine" is a power of cos(alpha / 2). A "dipole" ignores `edge_taper`. `phase` gives what the feed adds to a
-    spherical wave, in radians, towards points x, y of the dish.
+    spherical wave, in radians, towards points x, y of the dish. `offset_m` is from the feed's own focus.
+    A subreflector lies `subreflector_offset_m` from its place.
     """
 
     model: FeedModel = "cosine"
     edge_taper: float = 0.25
     offset_m: tuple[float, float, float] = (0.0, 0.0, 0.0)
     phase: Callable[[Real, Real], Real] | None = None
+    subreflector_offset_m: tuple[float, float, float] = NO_SHIFT
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class PanelledDish:
         strut_scatter: float = 0.0,
     ) -> None:
         self._source = source
-        spread = spread_of_rays(dish, float(source.nearness(np.zeros(()))), feed.offset_m)
+        spread = spread_of_rays(dish, float(source.nearness(np.zeros(()))), feed)
         rate = source.k * (reach + spread + 2 * sag.steepest / dish.radius_m)
         points = quadrature(dish, layout, rate)
         x, y, area = points.x_m, points.y_m, points.area_m2.astype(complex)
@@ -82,13 +84,16 @@ class PanelledDish:
             on_x, on_y, shadows = _along_struts(dish, rate)
             x, y, moved = np.append(x, on_x), np.append(y, on_y), np.pad(moved, (0, on_x.size))
             area = np.append(area, 1j * strut_scatter * shadows)
-        z = dish.depth(np.hypot(x, y)) + moved + sag.axial(x / dish.radius_m, y / dish.radius_m)
+        moved = moved + sag.axial(x / dish.radius_m, y / dish.radius_m)
+        z = dish.depth(np.hypot(x, y)) + moved
         if feed.phase:
             area = area * np.exp(1j * feed.phase(x, y))
-        ray = np.column_stack([x, y, z - dish.focal_length_m - dish.refocus_m]) - feed.offset_m
+        ray, path = _incident(dish, feed, x, y, moved)
         distance = np.linalg.norm(ray, axis=1, keepdims=True)
         ray /= distance
-        magnetic = np.cross(ray, _feed_field(feed, dish, ray)) * np.exp(-1j * source.k * distance) / distance
+        magnetic = (
+            np.cross(ray, _feed_field(feed, dish, ray)) * np.exp(-1j * source.k * path[:, None]) / distance
+        )
         # Not of unit length: it carries the ratio of the surface's area to its projection's.
         normal = np.column_stack([-x, -y, np.full(x.size, 2 * dish.focal_length_m)])
         normal /= 2 * dish.focal_length_m
@@ -123,16 +128,26 @@ def _along_struts(dish: Dish, rate_rad_m: float) -> tuple[Real, Real, Real]:
     return places.real, places.imag, np.full(places.size, dish.struts.width_m * length / count)
 
 
-def spread_of_rays(dish: Dish, source_nearness: float, offset_m: tuple[float, float, float]) -> float:
-    """Return how far from the axis, as a sine, the reflected rays go.
+def _incident(dish: Dish, feed: Feed, x_m: Real, y_m: Real, axial_m: Real) -> tuple[Real, Real]:
+    """The rays [point, 3] from the prime focus to points of the dish, and their whole path from the feed."""
+    shift = feed.subreflector_offset_m if dish.subreflector else feed.offset_m
+    ray, path = dish.from_focus(x_m, y_m, shift, axial_m), dish.feed_path(x_m, y_m, shift, axial_m)
+    return ray, path - dish.leaving_feed(ray) @ feed.offset_m if dish.subreflector else path
 
-    `source_nearness` is 1 / range, and `offset_m` is the feed's offset beyond the dish's own `refocus_m`.
-    """
-    rho = np.linspace(0, dish.radius_m, 17)
-    to_focus = dish.focal_length_m + dish.depth(rho)
-    defocus = (dish.refocus_m + offset_m[2]) * rho / to_focus**2
-    sideways = math.hypot(*offset_m[:2]) / dish.focal_length_m
-    return float(np.abs(rho * source_nearness - defocus).max()) + sideways
+
+def spread_of_rays(dish: Dish, source_nearness: float, feed: Feed) -> float:
+    """Return how far from the axis, as a sine, the reflected rays go. `source_nearness` is 1 / range."""
+    places = np.outer(np.linspace(0, dish.radius_m, 17), np.exp(2j * np.pi * np.arange(24) / 24)).ravel()
+    step_m = 1e-4 * dish.radius_m
+
+    def path(at: Complex) -> Real:
+        x, y, rho = at.real, at.imag, np.abs(at)
+        return np.asarray(
+            _incident(dish, feed, x, y, 0 * x)[1] - dish.depth(rho) + rho**2 * source_nearness / 2
+        )
+
+    slopes = (path(places + step) - path(places - step) for step in (step_m, 1j * step_m))
+    return float(np.hypot(*slopes).max() / (2 * step_m))
 
 
 def _feed_field(feed: Feed, dish: Dish, ray: Real) -> Real:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from apertura.engine._base import Real, wavenumber
 from apertura.engine.models._apertures import Aperture
 from apertura.engine.models._nodes import Outline, nodes
 from apertura.engine.patterns._polarization import Polarization, jones
+from apertura.engine.reflector._geometry import Dish
 
 
 @dataclass(frozen=True)
@@ -38,14 +39,32 @@ class Paraboloid:
         )
         return (high + low) / 2, (high - low) / 2
 
+    def path_from_subreflector(self, x_m: Real, y_m: Real, shift_m: float) -> Real:
+        """What a subreflector's shift along +z adds to the path by points of the dish."""
+        eccentricity = (self.magnification + 1) / (self.magnification - 1)
+        dish = Dish(self.outline.width_m / 2, self.focal_length_m, eccentricity=eccentricity)
+        return dish.feed_path(x_m, y_m, (0, 0, shift_m)) - dish.feed_path(x_m, y_m)
+
 
 @dataclass(frozen=True)
 class PointFeed:
-    """A Huygens source or a dipole, times `level(cos(angle from its axis))`. `offset_m` is from its focus."""
+    """A Huygens source or a dipole, times `level(cos(angle from its axis))`. `offset_m` is from its focus.
+
+    A subreflector is moved by `subreflector_m` along +z.
+    """
 
     level: Callable[[Real], Real]
     is_dipole: bool = False
     offset_m: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    subreflector_m: float = 0.0
+
+
+def refocused(feed: PointFeed, dish: Paraboloid, refocus_m: float) -> PointFeed:
+    """Return the feed with itself, or else the subreflector, moved `refocus_m` away from the dish."""
+    if dish.magnification != 1:
+        return replace(feed, subreflector_m=refocus_m)
+    x, y, z = feed.offset_m
+    return replace(feed, offset_m=(x, y, z + refocus_m))
 
 
 def cosine_level(power: float) -> Callable[[Real], Real]:
@@ -62,7 +81,9 @@ def ray_spread(dish: Paraboloid, feed: PointFeed, range_m: float = math.inf) -> 
     """How far from the axis a misplaced feed, or a source near by, sends the rays."""
     x, y, z = feed.offset_m
     defocus = abs(z) * math.sin(min(sum(map(abs, dish.cone_rad)), math.pi / 2))
-    return (math.hypot(x, y) + defocus) / dish.equivalent_focal_m + dish.outline.width_m / 2 / range_m
+    of_subreflector = abs(feed.subreflector_m) * (1 / dish.focal_length_m + 1 / dish.equivalent_focal_m)
+    of_feed = (math.hypot(x, y) + defocus) / dish.equivalent_focal_m
+    return of_feed + of_subreflector + dish.outline.width_m / 2 / range_m
 
 
 def paraboloid_aperture(
@@ -89,6 +110,8 @@ def paraboloid_aperture(
     mirror = np.array([sideways, sideways, 1 if dish.magnification == 1 else -1])
     path = np.linalg.norm(from_focus - (mirror * feed.offset_m)[:, None], axis=0) - r
     path += (x * x + y * y) / (2 * (range_m - (x * x + y * y) / (4 * dish.focal_length_m)))
+    if feed.subreflector_m:
+        path += dish.path_from_subreflector(x, y, feed.subreflector_m)
     field = reflected[:2] * feed.level(cos) / r * np.exp(-1j * k * path)
     caught = float(np.maximum(at[2], 0) @ (np.abs(field) ** 2).sum(axis=0))
     return Aperture(dish.outline, at, field, frequency_hz, reach, min(caught / feed_power(feed), 1.0))

@@ -16,6 +16,7 @@ from apertura.engine.models._paraboloid import (
     feed_power,
     level_for_taper,
     paraboloid_aperture,
+    refocused,
 )
 from apertura.engine.models._radiators import PhasedArray, Radiator
 from apertura.engine.patterns._polarization import FarField, Polarization
@@ -166,8 +167,9 @@ def paraboloid_pattern(
     _check_edge_taper(edge_taper, reflector)
     (theta, phi), (dish, _) = _directions(theta_rad, phi_rad), dish_and_layout(reflector, None)
     outline = Outline(reflector.diameter_m, reflector.diameter_m, True, dish.blockage_radius_m, dish.struts)
-    paraboloid, (x, y, z) = Paraboloid(outline, dish.focal_length_m), feed_offset_m
-    feed = PointFeed(level_for_taper(paraboloid, edge_taper), offset_m=(x, y, z + dish.refocus_m))
+    paraboloid = Paraboloid(outline, dish.focal_length_m, magnification=dish.magnification)
+    feed = PointFeed(level_for_taper(paraboloid, edge_taper), offset_m=feed_offset_m)
+    feed = refocused(feed, paraboloid, dish.refocus_m)
     aperture = paraboloid_aperture(paraboloid, feed, polarization, frequency_hz, _widest_sine(theta))
     return _in_front(aperture.radiator, theta, phi, scale=math.sqrt(4 * math.pi / feed_power(feed)))
 
@@ -183,6 +185,7 @@ def dish_beam_map(
     tilts_m: ArrayLike = 0.0,
     edge_taper: float = 0.25,
     feed_offset_m: tuple[float, float, float] = (0.0, 0.0, 0.0),
+    subreflector_offset_m: tuple[float, float, float] = (0.0, 0.0, 0.0),
     range_m: float = math.inf,
 ) -> Complex:
     """Return the complex beam map of a reflector with displaced panels, by vector physical optics.
@@ -194,7 +197,8 @@ def dish_beam_map(
     `piston_m` [panel] and `tilts_m` [panel, 2] move the `panels` along +z, towards the focus. A tilt is what
     the move gains from a panel's centre to its outer edge, and to its anticlockwise edge. The feed is a
     Huygens source, `feed_offset_m` (x, y, z) from the focus. `edge_taper` is the aperture's amplitude at the
-    rim over that on the axis; 0.25 is -12 dB.
+    rim over that on the axis; 0.25 is -12 dB. A subreflector is `subreflector_offset_m` from its place, and is
+    taken by rays, with no diffraction.
 
     Source: C. A. Balanis, Antenna Theory, the current distribution method in the chapter on reflectors.
 
@@ -213,12 +217,17 @@ def dish_beam_map(
     dish, layout = dish_and_layout(reflector, panels)
     if layout is None and (np.any(piston_m) or np.any(tilts_m)):
         raise ValueError("piston_m and tilts_m need panels to move.")
+    if any(subreflector_offset_m) and not dish.subreflector:
+        raise ValueError("subreflector_offset_m needs a reflector with a subreflector.")
     layout = layout or plain_layout(dish)
     if np.shape(piston_m) not in ((), (len(layout),)) or np.shape(tilts_m) not in ((), (len(layout), 2)):
         raise ValueError(f"piston_m must have the shape ({len(layout)},), and tilts_m ({len(layout)}, 2).")
     planes = np.empty((len(layout), 3))
     planes[:, 0], planes[:, 1:] = piston_m, tilts_m
-    source, feed = source_at(dish, frequency_hz, range_m), Feed("cosine", edge_taper, feed_offset_m)
+    source, feed = (
+        source_at(dish, frequency_hz, range_m),
+        Feed("cosine", edge_taper, feed_offset_m, None, subreflector_offset_m),
+    )
     model = PanelledDish(dish, source, layout, planes, feed, float(np.hypot(u, v).max()))
     return model.pattern(u.ravel(), v.ravel()).reshape(u.shape)
 

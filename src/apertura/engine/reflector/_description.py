@@ -3,23 +3,27 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range
+from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range, subreflector_fault
 from apertura.engine.reflector._layout import Layout
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reflector:
-    """A round paraboloid that is fed at its focus.
+    """A paraboloid that is fed at its focus, or by way of a subreflector.
 
     The vertex is the origin and the focus is on +z. Seen from the front, x points right and y up.
 
     - `blockage_diameter_m`: the shadow or hole in the middle.
     - `pivot_m`: z of the point where the mount's axes cross; negative is behind the vertex. The range to the
       source and the phase of a beam map refer to this point.
-    - `refocus_m`: a known shift of the feed along +z, as is made to focus on a source near by.
+    - `refocus_m`: a known shift of the feed along +z, as is made to focus on a source near by. With a
+      subreflector it is that mirror's shift, and the feed stays.
+    - `subreflector`, `eccentricity`: "cassegrain" with more than 1, or "gregorian" with less. `focal_length_m`
+      is still the main dish's.
     - `strut_count`, `strut_width_m`, `first_strut_rad`: straight radial shadows, evenly spaced. The angle
       runs anticlockwise from +x.
 
@@ -37,6 +41,8 @@ class Reflector:
     strut_count: int = 0
     strut_width_m: float = 0.0
     first_strut_rad: float = 0.0
+    subreflector: Literal["cassegrain", "gregorian"] | None = None
+    eccentricity: float | None = None
 
     def __post_init__(self) -> None:
         require_positive(diameter_m=self.diameter_m, focal_length_m=self.focal_length_m)
@@ -44,6 +50,8 @@ class Reflector:
             raise ValueError("blockage_diameter_m must be zero or more, and less than diameter_m.")
         if self.strut_count or self.strut_width_m:
             require_positive(strut_count=self.strut_count, strut_width_m=self.strut_width_m)
+        if fault := subreflector_fault(self.subreflector, self.eccentricity):
+            raise ValueError(f"The reflector {fault}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +99,15 @@ def dish_and_layout(reflector: Reflector, panels: RingPanels | None) -> tuple[Di
         layout = Layout(radii_m, tuple(map(int, panels.counts)), panels.first_rad)
         hole_m = max(hole_m, radii_m[0])
     struts = Struts(reflector.strut_count, reflector.strut_width_m, reflector.first_strut_rad)
-    dish = Dish(radius_m, reflector.focal_length_m, hole_m, reflector.pivot_m, reflector.refocus_m, struts)
+    dish = Dish(
+        radius_m,
+        reflector.focal_length_m,
+        hole_m,
+        reflector.pivot_m,
+        reflector.refocus_m,
+        struts,
+        reflector.eccentricity,
+    )
     return dish, layout
 
 

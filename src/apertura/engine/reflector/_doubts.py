@@ -44,11 +44,12 @@ class Doubts:
 def doubts(surface: Surface, figures: Performance, layout: Layout | None) -> list[str]:
     """Return a sentence for each doubt, in the terms of `retrieve_surface`."""
     doubt, found = Doubts(surface, figures, layout), []
+    part = surface.nominal.kernel.dish.moving_part
     if doubt.conjugated:
         found.append("The focus looks as if the values took time as exp(-jwt). If so, every sign is wrong.")
     elif doubt.out_of_focus:
         focus_mm = surface.optics[FEED][2] * 1e3
-        found.append(f"The feed seems {focus_mm:+.1f} mm out of focus. Check range_m and refocus_m.")
+        found.append(f"The {part} seems {focus_mm:+.1f} mm out of focus. Check range_m and refocus_m.")
     if doubt.dark_rim:
         found.append("The rim is almost dark, as for a smaller dish. Check diameter_m and frequency_hz.")
     if doubt.unseen:
@@ -58,7 +59,9 @@ def doubts(surface: Surface, figures: Performance, layout: Layout | None) -> lis
     if doubt.few_harmonics:
         found.append("The noise filter left few harmonics, so the map and its rms miss most of the surface.")
     if surface.sags:
-        found.append("The dish sags. Do not move the feed sideways: x and y of feed_offset_m are its coma.")
+        found.append(
+            f"The dish sags. Do not move the {part} sideways: x and y of {part}_offset_m are its coma."
+        )
     if misfit := surface.misfit:
         found.append(
             f"The panel fit leaves {misfit.times_noise:.1f} times the noise at the {misfit.place}. "

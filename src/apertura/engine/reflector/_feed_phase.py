@@ -16,6 +16,8 @@ _RINGS, _SPOKES = 121, 120
 class FeedPhase:
     """`pattern` is in the feed's own frame, whose axes are the dish's +x, -y and -z, with its origin at the focus.
 
+    A feed that faces a subreflector has the dish's own axes, and its origin at the secondary focus.
+
     Its co-polar component is the one that is strongest on its axis. `weakest` is the least amplitude of that
     component on the dish, against the greatest.
     """
@@ -36,9 +38,14 @@ class FeedPhase:
     def __call__(self, x_m: Real, y_m: Real) -> Real:
         """In radians, against the phase on the axis."""
         theta = feed_angle(self._dish, np.hypot(x_m, y_m))
-        return np.asarray(self._spline.ev(theta, np.arctan2(-y_m, x_m) % (2 * math.pi)))
+        if self._dish.subreflector:
+            phi = np.arctan2(y_m, x_m) + (math.pi if self._dish.magnification < 0 else 0)
+        else:
+            phi = np.arctan2(-y_m, x_m)
+        return np.asarray(self._spline.ev(theta, phi % (2 * math.pi)))
 
 
 def feed_angle(dish: Dish, rho_m: Real) -> Real:
-    """The angle from the feed's axis to a point of the dish."""
-    return np.asarray(np.arctan2(rho_m, dish.focal_length_m + dish.refocus_m - dish.depth(rho_m)))
+    """The angle from the feed's axis to the ray that reaches a point of the dish."""
+    alpha = np.arctan2(rho_m, dish.focal_length_m + dish.refocus_m - dish.depth(rho_m))
+    return np.asarray(2 * np.arctan(np.tan(alpha / 2) / abs(dish.magnification)))

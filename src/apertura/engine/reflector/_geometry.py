@@ -2,10 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from apertura.engine._base import Complex, Mask, Real, wavelength, wavenumber
+
+Subreflector: TypeAlias = Literal["cassegrain", "gregorian"]
+Shift: TypeAlias = Real | tuple[float, float, float]
+NO_SHIFT = (0.0, 0.0, 0.0)
+
+_ECCENTRICITIES = {"cassegrain": (1.01, 100), "gregorian": (0.01, 0.99)}
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,11 @@ class Struts:
 
 @dataclass(frozen=True)
 class Dish:
-    """The vertex is at the origin and the focus on +z. The axes cross at z = `pivot_m`."""
+    """The vertex is at the origin and the focus on +z. The axes cross at z = `pivot_m`.
+
+    A subreflector has an `eccentricity`: above 1 for a Cassegrain, and below 1 for a Gregorian. `refocus_m` and
+    every `shift_m` move that subreflector, with the feed fixed. With no subreflector they move the feed.
+    """
 
     radius_m: float
     focal_length_m: float
@@ -37,6 +48,60 @@ class Dish:
     pivot_m: float = 0.0
     refocus_m: float = 0.0
     struts: Struts = Struts()
+    eccentricity: float | None = None
+
+    @property
+    def subreflector(self) -> Subreflector | None:
+        if self.eccentricity is None:
+            return None
+        return "cassegrain" if self.eccentricity > 1 else "gregorian"
+
+    @property
+    def moving_part(self) -> str:
+        """What is moved to focus the dish."""
+        return "subreflector" if self.subreflector else "feed"
+
+    @property
+    def magnification(self) -> float:
+        """Negative for a Gregorian, whose rays cross the axis."""
+        return (self.eccentricity + 1) / (self.eccentricity - 1) if self.eccentricity else 1.0
+
+    def from_focus(
+        self, x_m: Real, y_m: Real, shift_m: Shift = NO_SHIFT, axial_m: Real | float = 0.0
+    ) -> Real:
+        """[..., 3]: from the shifted prime focus to points of the dish, which lie `axial_m` above their place."""
+        z_m = self.depth(np.hypot(x_m, y_m)) + axial_m - self.focal_length_m - self.refocus_m
+        return np.asarray(np.stack([x_m, y_m, z_m], axis=-1) - np.asarray(shift_m))
+
+    def feed_path(self, x_m: Real, y_m: Real, shift_m: Shift = NO_SHIFT, axial_m: Real | float = 0.0) -> Real:
+        """The path from the feed to points of the dish, with `refocus_m` and `shift_m`, apart from a constant.
+
+        A subreflector carries the prime focus along, which is taken exactly. It also leaves the feed behind,
+        which is taken to first order: the rest depends on the subreflector's size, and is far smaller.
+        """
+        ray = self.from_focus(x_m, y_m, shift_m, axial_m)
+        distance = np.linalg.norm(ray, axis=-1)
+        if not self.subreflector:
+            return np.asarray(distance)
+        moved = np.add(shift_m, (0, 0, self.refocus_m))
+        return np.asarray(distance + self.leaving_feed(ray) @ moved)
+
+    def shift_modes(self, x_m: Real, y_m: Real, shift_m: Shift = NO_SHIFT) -> Real:
+        """[..., 3]: how much shorter `feed_path` gets for each unit of a further shift along x, y and z."""
+        ray = self.from_focus(x_m, y_m, shift_m)
+        ray /= np.linalg.norm(ray, axis=-1, keepdims=True)
+        return ray - self.leaving_feed(ray) if self.subreflector else ray
+
+    def leaving_feed(self, ray: Real) -> Real:
+        """[..., 3]: the direction in which a ray leaves the feed, if the subreflector is to send it along `ray`.
+
+        Their angles from the axis obey tan(beta / 2) = tan(alpha / 2) / magnification.
+        """
+        half = (
+            ray[..., :2] / (np.linalg.norm(ray, axis=-1, keepdims=True) - ray[..., 2:]) / self.magnification
+        )
+        squared = (half**2).sum(axis=-1, keepdims=True)
+        return np.asarray(np.concatenate([2 * half, 1 - squared], axis=-1) / (1 + squared))
 
     def depth(self, rho_m: Real) -> Real:
         return rho_m**2 / (4 * self.focal_length_m)
@@ -52,6 +117,20 @@ class Dish:
     @property
     def area_m2(self) -> float:
         return math.pi * (self.radius_m**2 - self.blockage_radius_m**2)
+
+
+def subreflector_fault(subreflector: str | None, eccentricity: float | None) -> str | None:
+    """Say why there can be no such subreflector, as the rest of a sentence. None if there can."""
+    if subreflector is None and eccentricity is None:
+        return None
+    if subreflector is None or eccentricity is None:
+        return "needs subreflector and eccentricity together. Add the other"
+    if subreflector not in _ECCENTRICITIES:
+        return f'has the subreflector {subreflector!r}. Give "cassegrain" or "gregorian"'
+    low, high = _ECCENTRICITIES[subreflector]
+    if not low <= eccentricity <= high:
+        return f"has an eccentricity that no {subreflector} has. Give one from {low} to {high}"
+    return None
 
 
 @dataclass(frozen=True)

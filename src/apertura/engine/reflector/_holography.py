@@ -99,7 +99,9 @@ class SurfaceMap:
     - `rms_m`: the rms of `axial_m`. `noise_rms_m` is what the noise alone would give.
     - `half_path_rms_m`: the error that `ruze_efficiency` takes, weighted by the illumination and free of noise.
     - `pointing` [2]: u and v of the beam, once the feed is at the focus.
-    - `feed_offset_m` [3]: x, y and z of the feed, from the focus and beyond any `refocus_m`.
+    - `feed_offset_m` [3]: x, y and z of the feed, from the focus and beyond any `refocus_m`. Zero behind a
+      subreflector, where the feed is taken to be in its place.
+    - `subreflector_offset_m` [3]: the same of the subreflector, or None if there is none.
     - `panels`: the `PanelErrors`, or None if no panels were given.
     - `warnings`: sentences that say why the result may be wrong. Read them before you adjust anything.
 
@@ -126,6 +128,7 @@ class SurfaceMap:
     feed_offset_m: Real
     panels: PanelErrors | None
     warnings: tuple[str, ...]
+    subreflector_offset_m: Real | None = None
 
 
 def retrieve_surface(
@@ -217,7 +220,8 @@ def retrieve_surface(
         noise_rms_m=figures.noise_rms_m,
         half_path_rms_m=figures.now_m,
         pointing=surface.optics[POINTING],
-        feed_offset_m=surface.optics[FEED],
+        feed_offset_m=np.zeros(3) if dish.subreflector else surface.optics[FEED],
+        subreflector_offset_m=surface.optics[FEED] if dish.subreflector else None,
         panels=_panel_errors(surface.panels, layout) if surface.panels and layout else None,
         warnings=(*warnings, *doubts(surface, figures, layout)),
     )

@@ -20,7 +20,7 @@ ILLUMINATION_ORDERS = [*zernike_orders(8), (10, 0), (12, 0)]
 
 @dataclass(frozen=True)
 class Nominal:
-    """`optics` is a constant path, the beam's u and v, and the feed's offset along x, y and z.
+    """`optics` is a constant path, the beam's u and v, and the feed's or subreflector's offset along x, y and z.
 
     `illumination` holds the Zernike terms of the amplitude's logarithm, and `sag` those of the axial
     displacement, in metres. `feed` gives a measured feed's own phase at points of the aperture.
@@ -43,7 +43,7 @@ class Nominal:
         """The phase over k: how much shorter than nominal the path is, from the feed by each point."""
         dish, rho = self.kernel.dish, np.hypot(x_m, y_m)
         tilt = self.kernel.scale(rho) * (self.optics[1] * x_m + self.optics[2] * y_m)
-        to_feed = np.linalg.norm(self._from_feed(x_m, y_m), axis=-1)
+        to_feed = dish.feed_path(x_m, y_m, self.optics[FEED])
         geometric = self.kernel.axis_lead(rho) - to_feed + dish.focal_length_m + dish.pivot_m + dish.refocus_m
         lead = self.optics[0] + geometric - tilt
         if self.sag.any():
@@ -54,9 +54,11 @@ class Nominal:
 
     def modes(self, x_m: Real, y_m: Real) -> Real:
         """[point, 6]: the derivatives of `lead` by the optics."""
-        ray, scale = self._from_feed(x_m, y_m), self.kernel.scale(np.hypot(x_m, y_m))
-        ray /= np.linalg.norm(ray, axis=-1, keepdims=True)
-        return np.column_stack([np.ones_like(x_m), -scale * x_m, -scale * y_m, ray])
+        shifts, scale = (
+            self.kernel.dish.shift_modes(x_m, y_m, self.optics[FEED]),
+            self.kernel.scale(np.hypot(x_m, y_m)),
+        )
+        return np.column_stack([np.ones_like(x_m), -scale * x_m, -scale * y_m, shifts])
 
     def sag_modes(self, x_m: Real, y_m: Real) -> Real:
         """[point, term]: the derivatives of `lead` by the sag."""
@@ -92,11 +94,6 @@ class Nominal:
         step = 1e-4 * self.kernel.dish.radius_m
         here = self.lead(x_m, y_m)
         return (here - self.lead(x_m + step, y_m)) / step, (here - self.lead(x_m, y_m + step)) / step
-
-    def _from_feed(self, x_m: Real, y_m: Real) -> Real:
-        dish = self.kernel.dish
-        z_m = dish.depth(np.hypot(x_m, y_m)) - dish.focal_length_m - dish.refocus_m
-        return np.asarray(np.stack([x_m, y_m, z_m], axis=-1) - self.optics[FEED])
 
 
 def weighted_fit(basis: Real, values: Real, weight: Real, ridge: float = 0.0) -> Real:

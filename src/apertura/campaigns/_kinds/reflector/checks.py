@@ -27,7 +27,8 @@ _MISFIT_CAUSES = {
 _SNR_SLACK_DB = 3.5, 10  # below and above the stated figure
 
 
-def refusal(failure: Untrustworthy) -> str:
+def refusal(failure: Untrustworthy, part: str = "feed") -> str:
+    """`part` is what is moved to focus the dish."""
     key, value = ("import.beam", "import.reference")[failure.which], failure.value
     match failure.cause:
         case "noise":
@@ -44,7 +45,7 @@ def refusal(failure: Untrustworthy) -> str:
             if failure.which:
                 return _OTHER.format(f"its focus differs from the stated one by {abs(value) * 1e3:.0f} mm")
             return (
-                f"{key} shows the feed {value * 1e3:+.1f} mm out of focus. Check {_FOCUS}; if the feed really is "
+                f"{key} shows the {part} {value * 1e3:+.1f} mm out of focus. Check {_FOCUS}; if the {part} really is "
                 "there, add that to dish.refocus_mm."
             )
         case "unseen":
@@ -77,7 +78,8 @@ def surface_warnings(
     if unseen := doubt.unseen:
         warnings.append(
             f"{unseen:.0%} of the dish is dark or radiates past the map's edge, and is marked as not valid. "
-            "List any struts in the manifest; else measure a wider map, or refocus the feed."
+            f"List any struts in the manifest; else measure a wider map, or refocus the "
+            f"{surface.nominal.kernel.dish.moving_part}."
         )
     if (misfit := surface.misfit) and not (of_focus or unseen):  # which would be its cause
         warnings.append(
@@ -90,20 +92,20 @@ def surface_warnings(
 def _focus_warnings(surface: Surface, doubt: Doubts, has_reference: bool) -> list[str]:
     kernel, change = surface.nominal.kernel, surface.optics[FEED][2]
     focus, wavelength_m = change + surface.reference_focus_m, kernel.source.wavelength_m
-    warnings = []
+    warnings, part = [], kernel.dish.moving_part
     if doubt.conjugated:
         warnings.append(
-            f"The feed seems {focus * 1e3:+.1f} mm out of focus, just as the other time convention would make it. "
+            f"The {part} seems {focus * 1e3:+.1f} mm out of focus, just as the other time convention would make it. "
             "If so, every sign is wrong: try import.conjugate."
         )
     elif doubt.out_of_focus:
         warnings.append(
-            f"The feed seems {focus * 1e3:+.1f} mm out of focus, {abs(focus) / wavelength_m:.1f} wavelengths. If it "
+            f"The {part} seems {focus * 1e3:+.1f} mm out of focus, {abs(focus) / wavelength_m:.1f} wavelengths. If it "
             f"is not, the map is wrong, perhaps in sign: check {_FOCUS}."
         )
     if has_reference and doubt.focus_changed:
         warnings.append(
-            f"The focus of import.beam and import.reference differs by {change * 1e3:+.1f} mm. Unless the feed was "
+            f"The focus of import.beam and import.reference differs by {change * 1e3:+.1f} mm. Unless the {part} was "
             "moved, the reference was taken at another range and the surface is wrong: remove it."
         )
     return warnings

@@ -1,6 +1,7 @@
 """A dish's prediction, and a beam map against it."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,9 +25,15 @@ from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.analysis import DishModel
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of
 from apertura.engine.models._apertures import Aperture
-from apertura.engine.models._dish import spread_of_rays
+from apertura.engine.models._dish import Feed, spread_of_rays
 from apertura.engine.models._nodes import Outline
-from apertura.engine.models._paraboloid import Paraboloid, PointFeed, paraboloid_aperture, ray_spread
+from apertura.engine.models._paraboloid import (
+    Paraboloid,
+    PointFeed,
+    paraboloid_aperture,
+    ray_spread,
+    refocused,
+)
 from apertura.engine.patterns._difference import Track
 from apertura.engine.patterns._directions import angles
 from apertura.engine.reflector._geometry import Dish
@@ -93,20 +100,27 @@ def aperture_of(manifest: ReflectorManifest, keys: DishModel, reach: float | Non
 
 def spread_of(manifest: ReflectorManifest, keys: DishModel) -> float:
     """Return how far the rays spread from the axis, as a sine. A near source adds to it, and refocusing lessens it."""
-    dish, feed, range_m = _optics(manifest, keys, as_measured=True)
-    return spread_of_rays(Dish(dish.outline.width_m / 2, dish.equivalent_focal_m), 1 / range_m, feed.offset_m)
+    range_m = _optics(manifest, keys, as_measured=True)[2]
+    x, y, z = (part / 1e3 for part in keys.feed_offset_mm)
+    return spread_of_rays(_modelled(manifest, keys), 1 / range_m, Feed(offset_m=(x, y, z)))
+
+
+def _modelled(manifest: ReflectorManifest, keys: DishModel) -> Dish:
+    """Return the dish, with the subreflector of [model] if [dish] names none."""
+    return replace(dish_of(manifest.dish), eccentricity=manifest.dish.eccentricity or keys.eccentricity)
 
 
 def _optics(
     manifest: ReflectorManifest, keys: DishModel, *, as_measured: bool
 ) -> tuple[Paraboloid, PointFeed, float]:
     """Return the reflector, its feed, and the source's range from the vertex."""
-    known, range_m = dish_of(manifest.dish), manifest.source.range_m if as_measured else None
+    known, range_m = _modelled(manifest, keys), manifest.source.range_m if as_measured else None
     outline = Outline(2 * known.radius_m, 2 * known.radius_m, True, known.blockage_radius_m, known.struts)
-    dish = Paraboloid(outline, known.focal_length_m, 0.0, keys.magnification)
-    if keys.subreflector and as_measured and known.refocus_m:
+    dish = Paraboloid(outline, known.focal_length_m, 0.0, known.magnification)
+    if keys.subreflector and not manifest.dish.subreflector and as_measured and known.refocus_m:
         raise InputError(
-            "dish.refocus_mm is that of a feed at the prime focus. With model.subreflector, remove it."
+            "dish.refocus_mm is that of a feed at the prime focus. With model.subreflector, remove it; or, if the "
+            "subreflector was moved, give subreflector and eccentricity in [dish]."
         )
-    feed = feed_of(keys, dish, known.refocus_m if as_measured else 0.0)
+    feed = refocused(feed_of(keys, dish), dish, known.refocus_m if as_measured else 0.0)
     return dish, feed, range_m + known.pivot_m if range_m else math.inf

@@ -82,7 +82,6 @@ def modelled_dish(
         )
     cells = layout or plain_layout(kernel.dish)
     planes = displacements(keys, cells) + sum(_adjustment(path, cells) for path in screws.values())
-    x, y, z = (offset / 1e3 for offset in keys.feed_offset_mm)
     sag = Sag(keys.sag.astigmatism_mm / 1e3, keys.sag.coma_mm / 1e3, math.radians(keys.sag.angle_deg))
     if sag.steepest > _STEEPEST_SAG * kernel.dish.radius_m:
         raise InputError("simulation.sag is too large for this dish. Lower it.")
@@ -92,11 +91,22 @@ def modelled_dish(
         replace(kernel.source, frequency_hz=true_hz),
         cells,
         planes,
-        Feed(keys.feed, 10 ** (-keys.taper_db / 20), (x, y, z), _feed_phase(manifest, keys)),
+        Feed(
+            keys.feed,
+            10 ** (-keys.taper_db / 20),
+            _in_metres(keys.feed_offset_mm),
+            _feed_phase(manifest, keys),
+            _in_metres(keys.subreflector_offset_mm),
+        ),
         reach,
         sag,
         keys.strut_scatter,
     )
+
+
+def _in_metres(offset_mm: tuple[float, float, float]) -> tuple[float, float, float]:
+    x, y, z = offset_mm
+    return x / 1e3, y / 1e3, z / 1e3
 
 
 def _feed_phase(manifest: ReflectorManifest, keys: Simulation) -> Callable[[Real, Real], Real] | None:

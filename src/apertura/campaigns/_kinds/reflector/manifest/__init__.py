@@ -57,3 +57,18 @@ class ReflectorManifest(Manifest):
         if self.bench and self.simulation and self.simulation.screws:
             raise ValueError("simulation.screws does not work with a bench. Remove it, or [bench]")
         return self
+
+    @model_validator(mode="after")
+    def _has_one_subreflector(self) -> "ReflectorManifest":
+        dish, model = self.dish, self.model
+        if model and model.subreflector and dish.subreflector and model.eccentricity != dish.eccentricity:
+            raise ValueError(
+                "[model] has another subreflector than [dish]. Remove model.subreflector and model.eccentricity, "
+                "since the model takes the dish's"
+            )
+        if self.simulation and any(self.simulation.subreflector_offset_mm) and not dish.subreflector:
+            raise ValueError(
+                "simulation.subreflector_offset_mm has no subreflector to move. Add dish.subreflector and "
+                "dish.eccentricity, or give simulation.feed_offset_mm"
+            )
+        return self

@@ -19,6 +19,7 @@ from apertura.campaigns._manifest.common import (
     as_tuple,
     one_or_several,
 )
+from apertura.engine.reflector._geometry import subreflector_fault
 
 _RING_TOLERANCE = 0.01  # of the dish's radius
 
@@ -42,6 +43,8 @@ class Screws(Section):
 class DishKeys(Section):
     diameter_m: Size
     focal_length_m: Size
+    subreflector: Annotated[Literal["cassegrain", "gregorian"] | None, AnyCase] = None
+    eccentricity: Annotated[float, Numeric, Field(ge=0.01, le=100)] | None = None
     blockage_diameter_m: NotNegative | None = None
     pivot_m: Displacement = 0.0
     refocus_mm: Annotated[Number | tuple[Number, ...], one_or_several(Number)] = 0.0
@@ -68,6 +71,8 @@ class DishKeys(Section):
         diameter, struts = self.diameter_m, self.struts
         if self.ring_radii_m or self.panels_per_ring:
             self._check_rings()
+        if fault := subreflector_fault(self.subreflector, self.eccentricity):
+            raise ValueError(fault)
         if not 0.1 <= self.focal_length_m / diameter <= 20:
             raise ValueError(
                 f"has f/D = {self.focal_length_m / diameter:.3g}, outside 0.1 to 20. Check focal_length_m "

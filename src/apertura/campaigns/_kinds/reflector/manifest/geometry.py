@@ -59,6 +59,7 @@ def dish_of(keys: DishKeys) -> Dish:
         keys.pivot_m,
         min(keys.focus_positions_mm, key=abs) / 1e3,  # of several maps, the one nearest to the focus
         struts,
+        keys.eccentricity,
     )
 
 

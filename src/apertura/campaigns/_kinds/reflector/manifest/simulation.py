@@ -40,6 +40,7 @@ class Simulation(Section):
     feed: Annotated[FeedModel, AnyCase] = "cosine"
     taper_db: Annotated[float, Numeric, Field(ge=0, le=40)] = 12.0
     feed_offset_mm: tuple[Displacement, Displacement, Displacement] = (0.0, 0.0, 0.0)
+    subreflector_offset_mm: tuple[Displacement, Displacement, Displacement] = (0.0, 0.0, 0.0)
     pointing_arcsec: tuple[Number, Number] = (0.0, 0.0)
     piston_rms_mm: Annotated[float, Numeric, Field(ge=0, le=100)] = 0.0
     tilt_rms_mm: Annotated[float, Numeric, Field(ge=0, le=100)] = 0.0

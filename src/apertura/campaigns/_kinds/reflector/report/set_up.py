@@ -27,10 +27,15 @@ def set_up(results: Mapping[str, Result], origin: Origin) -> SetUp:
 
 
 def _dish(dish: DishKeys) -> list[str]:
+    moved = "subreflector" if dish.subreflector else "feed"
     said = [
         f"The dish is {dish.diameter_m:g} m across, with a focal length of {dish.focal_length_m:g} m "
         f"(f/D {dish.focal_length_m / dish.diameter_m:.3g})."
     ]
+    if dish.subreflector:
+        said.append(
+            f"It is a {dish.subreflector.title()}, whose subreflector has an eccentricity of {dish.eccentricity:g}."
+        )
     if dish.blockage_radius_m:
         said.append(f"Its central {2 * dish.blockage_radius_m:g} m is blocked.")
     if (struts := dish.struts) and struts.count and struts.width_m:
@@ -43,7 +48,7 @@ def _dish(dish: DishKeys) -> list[str]:
         said.append(f"The maps' focus positions are {shifts} mm, where plus is away from the dish.")
     elif dish.refocus_mm:
         way = "away from" if dish.refocus_mm > 0 else "towards"
-        said.append(f"The feed was moved {abs(dish.refocus_mm):g} mm {way} the dish.")
+        said.append(f"The {moved} was moved {abs(dish.refocus_mm):g} mm {way} the dish.")
     if dish.feed_file:
         said.append(f"The feed's own phase comes from {dish.feed_file}.")
     return said

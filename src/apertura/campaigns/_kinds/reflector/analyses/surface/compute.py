@@ -65,7 +65,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
             step()
             surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
     except Untrustworthy as failure:
-        raise InputError(refusal(failure)) from None
+        raise InputError(refusal(failure, kernel.dish.moving_part)) from None
 
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)

@@ -20,11 +20,12 @@ def offset_figures(surface: Surface, merit: Performance) -> dict[str, float | No
         optics[POINTING] = merit.beam_direction
         optics[SIDEWAYS] = sigmas[POINTING] = sigmas[SIDEWAYS] = np.nan
     figures: dict[str, float] = {}
+    moved = surface.nominal.kernel.dish.moving_part
     for part, values in (("", optics), ("sigma_", sigmas)):
         figures |= {
             f"pointing_{a}_{part}arcsec": v / ARCSEC_RAD for a, v in zip("uv", values[POINTING], strict=True)
         }
-        figures |= {f"feed_{a}_{part}mm": v * 1e3 for a, v in zip("xyz", values[FEED], strict=True)}
+        figures |= {f"{moved}_{a}_{part}mm": v * 1e3 for a, v in zip("xyz", values[FEED], strict=True)}
     figures |= {f"beam_{a}_arcsec": v / ARCSEC_RAD for a, v in zip("uv", merit.beam_direction, strict=True)}
     return {key: float(value) if math.isfinite(value) else None for key, value in figures.items()}
 
@@ -61,11 +62,12 @@ def corrections(surface: Surface, maps: list[BeamMap]) -> list[str]:
 def sag_warnings(surface: Surface, merit: Performance) -> list[str]:
     if not surface.sags:
         return []
-    what = "The dish sags: its coma is too large to come from a feed that is off the axis."
+    part = surface.nominal.kernel.dish.moving_part
+    what = f"The dish sags: its coma is too large to come from a {part} that is off the axis."
     if not merit.coma_m:
         return [f"{what} It is in the maps and the screws, which correct it at this elevation only."]
     return [
-        f"{what} Leave the feed where it is sideways. The maps and the screws leave the coma out, and its "
+        f"{what} Leave the {part} where it is sideways. The maps and the screws leave the coma out, and its "
         f"{merit.coma_m * 1e3:.2g} mm of half-path error count in the efficiency, before and after. To take it out "
         'with the screws, refocus, measure again, and set analysis.surface.remove = ["pointing"].'
     ]
@@ -80,10 +82,10 @@ def instructions(surface: Surface, figures: dict[str, float | None]) -> list[str
 
     steps, moves_feed = [], bool(surface.removed[FEED].all())
     if moves_feed:
-        axes = "z" if surface.sags else "xyz"
-        moves = ", ".join(f"{axis} {plus_minus(f'feed_{axis}', 'mm', -1, 2)}" for axis in axes)
+        axes, part = "z" if surface.sags else "xyz", surface.nominal.kernel.dish.moving_part
+        moves = ", ".join(f"{axis} {plus_minus(f'{part}_{axis}', 'mm', -1, 2)}" for axis in axes)
         sideways = " Do not move it sideways." if surface.sags else ""
-        steps.append(f"Then move the feed, in mm, by {moves}; +z is away from the dish.{sideways}")
+        steps.append(f"Then move the {part}, in mm, by {moves}; +z is away from the dish.{sideways}")
     if surface.removed[POINTING].all():
         name = "pointing" if moves_feed else "beam"
         u, v = (plus_minus(f"{name}_{axis}", "arcsec", 1, 0) for axis in "uv")

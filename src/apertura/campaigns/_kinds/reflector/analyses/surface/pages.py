@@ -63,6 +63,8 @@ _FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
     ("Its sigma", "arcsec", 1, "pointing_u_sigma_arcsec", "pointing_v_sigma_arcsec"),
     ("Feed offset x, y, z", "mm", 2, "feed_x_mm", "feed_y_mm", "feed_z_mm"),
     ("Its sigma", "mm", 2, "feed_x_sigma_mm", "feed_y_sigma_mm", "feed_z_sigma_mm"),
+    ("Subreflector offset x, y, z", "mm", 2, *(f"subreflector_{axis}_mm" for axis in "xyz")),
+    ("Its sigma", "mm", 2, *(f"subreflector_{axis}_sigma_mm" for axis in "xyz")),
     ("Coma that the screws leave, half-path rms", "mm", 3, "coma_left_mm"),
     ("Lag of the data behind the mount", "steps", 3, "lag_steps"),
     ("The same in time", "s", 3, "lag_s"),

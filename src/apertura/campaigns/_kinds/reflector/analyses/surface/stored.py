@@ -93,11 +93,14 @@ def move_columns(result: Result, name: str) -> Columns:
 
 def optics_note(result: Result) -> str:
     found = result.summary["figures"]
+    part = "subreflector" if "subreflector_z_mm" in found else "feed"
     beam = ", ".join(f"{axis} {found[f'beam_{axis}_arcsec']:+.1f}" for axis in "uv")
     feed = ", ".join(
-        f"{axis} {found[f'feed_{axis}_mm']:+.2f}" for axis in "xyz" if found[f"feed_{axis}_mm"] is not None
+        f"{axis} {found[f'{part}_{axis}_mm']:+.2f}"
+        for axis in "xyz"
+        if found[f"{part}_{axis}_mm"] is not None
     )
-    return f"Beam {beam} arcsec; feed {feed} mm."
+    return f"Beam {beam} arcsec; {part} {feed} mm."
 
 
 def optics_notes(result: Result) -> list[str]:
