@@ -10,9 +10,10 @@ from drivers import connected
 from apertura.devices import DeviceError, Link, Refused, Sweep
 from apertura.devices._dialects import DIALECTS
 from apertura.devices._registry import driver, driver_names
-from apertura.devices._simulated.bench import ANALYSERS
+from apertura.devices._simulated.bench import ANALYSERS, LEVEL_RECEIVERS
 
-EVERY = [(name, ANALYSERS[name]) for name in driver_names("analyser")] + [("rohde-schwarz", "znb")]
+EVERY = [(name, ANALYSERS[name]) for name in driver_names("analyser") if name not in LEVEL_RECEIVERS]
+EVERY += [("rohde-schwarz", "znb")]
 SCPI = [(name, model) for name, model in EVERY if name in DIALECTS]
 SWEEP = Sweep(2e9, 3e9, 5, power_dbm=-7)
 SIXTEEN_SECONDS = Sweep(2e9, 3e9, 160, if_bandwidth_hz=10)

@@ -27,7 +27,11 @@ class Rf(StrEnum):
     OFF = "RF off"
     MAY_BE_ON = "RF MAY BE ON"
     NO_SWITCH = "RF cannot be switched"
+    NOT_OURS = "RF not controlled"
     UNKNOWN = "RF not yet known"
+
+
+_RF_REMEDIES = {Rf.MAY_BE_ON: " (apertura stop turns it off)", Rf.NOT_OURS: " (switch the source yourself)"}
 
 
 def axes(home: str | None) -> list[str]:
@@ -106,7 +110,7 @@ def report_status(campaign: Campaign, found: ScanStatus, as_json: bool) -> None:
         say_json({"campaign": str(campaign.folder), **asdict(found)})
     else:
         left = f", about {found.time_left} left" if found.time_left else ""
-        remedy = " (apertura stop turns it off)" if rf_state(found) is Rf.MAY_BE_ON else ""
+        remedy = _RF_REMEDIES.get(rf_state(found), "")
         say(f"{found.state}: {found.done:,} of {found.total:,} points{left}; {rf_state(found)}{remedy}")
         for line in _with_folder(campaign, found.message, found.next_step).splitlines():
             say(line)
@@ -115,6 +119,8 @@ def report_status(campaign: Campaign, found: ScanStatus, as_json: bool) -> None:
 
 def rf_state(found: ScanStatus) -> Rf:
     analyser = found.instruments.get("analyser")
+    if analyser and not analyser.get("has_phase", True):
+        return Rf.NOT_OURS
     if analyser and analyser["power_dbm"] is None:
         return Rf.NO_SWITCH
     if found.rf_on:

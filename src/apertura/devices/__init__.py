@@ -2,11 +2,13 @@
 
 Another package adds a driver with an entry point in the group `apertura.scanners`,
 `apertura.analysers` or `apertura.mounts`: a callable that takes a `Link` and returns the driver.
+An analyser's driver is an `Analyser` or a `LevelReceiver`.
 """
 
 from apertura.devices._protocols import (
     Analyser,
     DeviceError,
+    LevelReceiver,
     Link,
     Mount,
     PositionLost,
@@ -20,6 +22,7 @@ from apertura.devices._registry import serial_ports
 __all__ = [
     "Analyser",
     "DeviceError",
+    "LevelReceiver",
     "Link",
     "Mount",
     "PositionLost",

@@ -21,6 +21,10 @@ class MovedUnasked(Refused):
     """Homing moved an axis that was not named."""
 
 
+class BadReading(DeviceError):
+    """A reading that is no measurement, as in an overload. The message says what to do if it persists."""
+
+
 class PositionLost(DeviceError):
     """A scanner no longer knows where it is, and needs a new reference."""
 
@@ -83,6 +87,26 @@ class Analyser(Protocol):
 
     def restore(self) -> None:
         """Put back the settings that `configure` changed. RF stays off."""
+
+    def close(self) -> None:
+        """Drop the link. Never raises."""
+
+
+@runtime_checkable
+class LevelReceiver(Protocol):
+    """A receiver that reads power and no phase, such as a spectrum analyser or a power meter. It sends no RF."""
+
+    def connect(self) -> str:
+        """Return the instrument's identity."""
+
+    def tune(self, frequency_hz: float, bandwidth_hz: float | None, averages: int) -> Readback:
+        """Set up for one frequency. A bandwidth that is None stays as the instrument has it."""
+
+    def read_power(self) -> float:
+        """Return watts, above zero, from a reading that began after this call. Raise if it is out of range."""
+
+    def restore(self) -> None:
+        """Put back the settings that `tune` changed."""
 
     def close(self) -> None:
         """Drop the link. Never raises."""

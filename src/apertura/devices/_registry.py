@@ -7,11 +7,12 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from apertura.devices._dialects import DIALECTS
+from apertura.devices._level_dialects import LEVEL_DIALECTS
 from apertura.devices._protocols import Link
 
 _BUILT_IN = {
     "scanner": ["marlin", "grbl"],
-    "analyser": [*DIALECTS, "nanovna", "nanovna-v2"],
+    "analyser": [*DIALECTS, "nanovna", "nanovna-v2", *LEVEL_DIALECTS],
     "mount": ["rotctld"],
 }
 
@@ -33,12 +34,15 @@ def driver(role: str, name: str) -> Callable[[Link], Any]:
     # Imported here, since reading a manifest needs only the names.
     from apertura.devices._analysers import ScpiAnalyser
     from apertura.devices._grbl import Grbl
+    from apertura.devices._level_receivers import ScpiLevelReceiver
     from apertura.devices._marlin import Marlin
     from apertura.devices._nanovna import NanoVna, NanoVnaV2
     from apertura.devices._rotctld import Rotctld
 
     if name in DIALECTS:
         return partial(ScpiAnalyser, DIALECTS[name])
+    if name in LEVEL_DIALECTS:
+        return partial(ScpiLevelReceiver, LEVEL_DIALECTS[name])
     ours = {"marlin": Marlin, "grbl": Grbl, "nanovna": NanoVna, "nanovna-v2": NanoVnaV2, "rotctld": Rotctld}
     return ours[name]
 

@@ -34,4 +34,6 @@ def _instrument(name: str, found: Mapping[str, Any]) -> str:
         words += f", at {found['power_dbm']:g} dBm"
     if found.get("if_bandwidth_hz"):
         words += f", with an IF bandwidth of {found['if_bandwidth_hz']:,g} Hz"
+    if not found.get("has_phase", True):
+        words += ", which read levels and no phase"
     return f"{words}."

@@ -77,9 +77,8 @@ def without_drift(samples: Samples) -> tuple[Samples, Drift]:
             gain, readings = _gain(scan.time_s, guide[strong].T, scan.calibration)
             gain /= gain[0 if number or _twin(scan, samples) else _last_before(scan.time_s, in_order[-1][1])]
             values[strong] /= gain.T
-            swing = np.degrees(np.ptp(np.unwrap(np.angle(gain), axis=0), axis=0).max())
             found.notes.append(
-                f"Drift of up to {swing:.1f} deg removed from {name} with {len(readings)} returns."
+                f"Drift of up to {_swing(gain)} removed from {name} with {len(readings)} returns."
             )
         if strong.any() and len(readings) > 2:
             kinks = np.diff(np.log(readings[1:] / readings[:-1]), axis=0) / 2
@@ -93,6 +92,13 @@ def without_drift(samples: Samples) -> tuple[Samples, Drift]:
             )
         scans[name] = _rest(scan, values)
     return Samples(scans, samples.warnings), found
+
+
+def _swing(gain: Complex) -> str:
+    """Say how far `gain[sample, frequency]` changes: in phase, or in level if the receiver has no phase."""
+    if not gain.imag.any():
+        return f"{np.ptp(decibels(gain), axis=0).max():.2f} dB"
+    return f"{np.degrees(np.ptp(np.unwrap(np.angle(gain), axis=0), axis=0).max()):.1f} deg"
 
 
 def _twin(scan: Scan, samples: Samples) -> Scan | None:

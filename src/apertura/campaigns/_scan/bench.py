@@ -18,7 +18,7 @@ from apertura.campaigns._scan.device_keys import DeviceKeys
 from apertura.campaigns._scan.keys import ROLES, Bench, Devices
 from apertura.campaigns._scan.positioner_keys import ScannerKeys
 from apertura.campaigns._scan.travel import size
-from apertura.devices import DeviceError, Link, PositionLost
+from apertura.devices import DeviceError, LevelReceiver, Link, PositionLost
 from apertura.devices._registry import driver
 
 
@@ -109,6 +109,8 @@ def _try(keys: DeviceKeys) -> dict[str, Any]:
 
 
 def _state(keys: DeviceKeys, device: Any) -> str:
+    if isinstance(device, LevelReceiver):
+        return "reads levels, and does not control the source"
     if keys.role == "analyser":
         return "RF not switchable" if getattr(device, "warnings", None) else "RF off"
     if not isinstance(keys, ScannerKeys):

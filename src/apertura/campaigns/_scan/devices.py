@@ -13,6 +13,7 @@ from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.jog import Jog, MountJog, ScannerJog, TurningJog
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.levels import check_levels, reads_levels
 from apertura.campaigns._scan.mount import MountPositioner
 from apertura.campaigns._scan.plan import ScanPlan
 from apertura.campaigns._scan.receiver import Receiver, check_ports, check_power
@@ -20,7 +21,7 @@ from apertura.campaigns._scan.route import Positioner, Route
 from apertura.campaigns._scan.scanner import ScannerPositioner
 from apertura.campaigns._scan.simulation import simulated
 from apertura.campaigns._scan.turning_mount import TurningMount
-from apertura.devices import Analyser, Sweep
+from apertura.devices import Analyser, LevelReceiver, Sweep
 from apertura.devices._simulated.bench import SimulatedBench
 
 
@@ -34,7 +35,7 @@ class HeldDevices:
 
     plan: ScanPlan
     bench: Bench
-    analyser: Analyser
+    analyser: Analyser | LevelReceiver
     mover: Any  # a Scanner or a Mount
     simulation: SimulatedBench | None
 
@@ -65,8 +66,10 @@ def points_a_dish(plan: ScanPlan) -> bool:
 
 
 def check_devices(plan: ScanPlan, bench: Bench) -> None:
-    """Raise unless the bench names both devices and allows the sweep's power and ports."""
+    """Raise unless the bench names both devices and its analyser can make the sweep."""
     require(bench, plan.role)
+    if reads_levels(bench):
+        check_levels(plan, require(bench, "analyser").driver)
     check_power(plan.sweep, require(bench, "analyser"))
     check_ports(plan.sweep, require(bench, "analyser"))
 

@@ -75,6 +75,11 @@ class Journal:
         return self.axis_count == len(names) and list(self.facts.get("axes", names)) == list(names)
 
     @property
+    def has_phase(self) -> bool:
+        """Whether the receiver measures phase. If not, the values are real: the root of its milliwatts."""
+        return bool(self.facts.get("instruments", {}).get("analyser", {}).get("has_phase", True))
+
+    @property
     def frequency_hz(self) -> Real:
         return np.array(self.facts["frequency_hz"])
 

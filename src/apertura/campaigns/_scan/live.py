@@ -8,6 +8,7 @@ from apertura.campaigns._core.errors import BusyError, InputError, StoreError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, SampleSource
 from apertura.campaigns._core.settings import changed_keys
+from apertura.campaigns._scan import levels
 from apertura.campaigns._scan.bench import resolve, try_links
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.homing import Homing
@@ -47,6 +48,11 @@ class LiveScan:
             raise BusyError("The scan holds the devices. Stop it first.")
         return self.bench()
 
+    def has_phase(self) -> bool:
+        """Whether the stored points have phase; before the first, whether they will."""
+        journal = self.journal()
+        return journal.has_phase if journal.reached else not levels.reads_levels(self.bench())
+
     def is_due(self) -> bool:
         journal = self.journal()
         return journal.reached < self.plan.total or bool(journal.lost)
@@ -66,6 +72,8 @@ class LiveScan:
         facts, warnings = self.plan.outlook(bench)
         if self.plan.second_port:
             warnings += self.plan.second_port.warnings
+        if levels.reads_levels(bench):
+            facts["notes"].append(levels.NOTE)
         if journal.done:
             facts["notes"].append(f"Measured so far: {journal.done:,} points.")
         return facts | {"measured": journal.done}, warnings

@@ -19,6 +19,7 @@ from apertura.campaigns._scan.route import Positioner, Route
 from apertura.campaigns._scan.scanner import Missed
 from apertura.campaigns._scan.simulation import FaultInjector
 from apertura.devices import DeviceError, Refused
+from apertura.devices._protocols import BadReading
 from apertura.engine._base import Complex
 
 _TRIES = 4
@@ -126,9 +127,9 @@ class ScanLoop:
         if change > max(_MOVED * size, 4 * np.linalg.norm(again - once_more)):
             ratio = np.vdot(stored[best], again) / max(size**2, 1e-300)
             level_db = 20 * np.log10(max(abs(ratio), 1e-9))
+            phase = f" and {np.degrees(np.angle(ratio)):+.0f} deg" if self._journal.has_phase else ""
             reading = (
-                f"point {steps[best] + 1:,} now reads {level_db:+.1f} dB and "
-                f"{np.degrees(np.angle(ratio)):+.0f} deg against its stored value"
+                f"point {steps[best] + 1:,} now reads {level_db:+.1f} dB{phase} against its stored value"
             )
             if is_lost and abs(level_db) > _ANOTHER_SET_UP_DB and not facts.get("set_up_questioned"):
                 self._question_the_set_up(reading)
@@ -241,7 +242,7 @@ class ScanLoop:
         return OperatorNeeded(f"Scan stopped as asked. {self._saved()}", "resume")
 
     def _account(self, error: DeviceError) -> str:
-        remedy = "" if isinstance(error, Refused) else " Check its power, cable and address."
+        remedy = "" if isinstance(error, Refused | BadReading) else " Check its power, cable and address."
         where = f"at point {self._step + 1:,}, at the {self._culprit}"
         return f"Scan stopped {where}: {error}.{remedy}\n{self._saved()}"
 

@@ -15,6 +15,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.receiver import at_middle_frequency
 from apertura.devices import DeviceError, PositionLost
+from apertura.devices._protocols import BadReading
 from apertura.engine._base import Real
 
 _LOG_LINES = 200
@@ -32,6 +33,7 @@ class ManualBench:
     - `steps` are sizes of a jog that suit the positioner, in each axis's unit.
     - `reading` is the latest complex level at `frequency_hz`, or None. `peak` is the strongest since `reset_peak`.
     - `limits` has the lowest and the highest position of each axis. They hold once there is a reference.
+    - `has_phase` is false for a receiver of levels. It has no source. It reads the root of milliwatts.
     - `rf_on` and `rf_is_switchable` describe the analyser's source.
     - `links` has each device's identity by its role, and `traffic` the latest lines sent and received.
     - `homing_question` says what `home` will move. Ask it first.
@@ -54,6 +56,7 @@ class ManualBench:
             self._receiver = devices.receiver(sweep, None, self._note_rf)
             found = self._receiver.connect()
             self.rf_is_switchable = found["power_dbm"] is not None
+            self.has_phase = bool(found.get("has_phase", True))
             self.links = {"analyser": str(found["identity"]), live.plan.role: devices.mover.connect()}
             self._jog = devices.by_hand()
             self.axes, self.units, self.steps = self._jog.names, self._jog.units, self._jog.steps
@@ -225,5 +228,7 @@ class ManualBench:
             raise OperatorNeeded("Halted.") from None
         except PositionLost as error:
             raise OperatorNeeded(f"{error}. Home it first.") from error
+        except BadReading as error:
+            raise DeviceFault(f"No reading: {error}.") from error
         except DeviceError as error:
             raise DeviceFault(f"{error}. If it persists, disconnect and connect again.") from error

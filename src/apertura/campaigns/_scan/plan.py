@@ -39,6 +39,9 @@ class ScanPlan(Protocol):
     def role(self) -> str:
         """The bench's table for the positioner: "scanner" or "mount"."""
 
+    def needs_phase(self) -> str:
+        """Say why a receiver of levels will not do, and what will. The text is empty if it will do."""
+
     def route(self, bench: Bench) -> Route:
         """Raises if a point lies outside the travel."""
 

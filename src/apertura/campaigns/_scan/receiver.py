@@ -9,7 +9,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import AnalyserKeys
 from apertura.campaigns._scan.plan import frequencies_of
-from apertura.devices import Analyser, DeviceError, Readback, Refused, Sweep
+from apertura.devices import Analyser, DeviceError, LevelReceiver, Readback, Refused, Sweep
 from apertura.engine._base import Complex
 
 _POWER_ROUNDING_DB = 0.05
@@ -54,9 +54,11 @@ def _check_readback(readback: Readback, keys: AnalyserKeys) -> None:
 
 
 class Receiver:
+    """A receiver of levels gives real values, the root of its milliwatts, so that their decibels are dBm."""
+
     def __init__(
         self,
-        driver: Analyser,
+        driver: Analyser | LevelReceiver,
         keys: AnalyserKeys,
         sweep: Sweep,
         journal: Journal | None,
@@ -65,6 +67,8 @@ class Receiver:
         self._driver, self._keys, self._sweep = driver, keys, sweep
         self._journal, self._on_rf = journal, on_rf
         self._reached = self._rf_on = False
+        self._levels = driver if isinstance(driver, LevelReceiver) else None
+        self._analyser = None if isinstance(driver, LevelReceiver) else driver
 
     def connect(self) -> dict[str, object]:
         """Set the analyser up with RF off. Return what it is, and the settings that it read back."""
@@ -72,7 +76,7 @@ class Receiver:
         identity = self._driver.connect()
         self._reached = True
         self._note_rf(False)
-        readback, facts = self._driver.configure(self._sweep), self._journal.facts if self._journal else {}
+        readback, facts = self._set_up(), self._journal.facts if self._journal else {}
         _check_readback(readback, self._keys)
         if self._sweep.drive_level is not None and readback.drive_level is None:
             raise Refused("it has no drive levels. Give sweep.power_dbm in place of sweep.drive_level")
@@ -91,19 +95,31 @@ class Receiver:
         settings = {key: getattr(readback, key) for key in ("if_bandwidth_hz", "power_dbm", "calibration")}
         if readback.drive_level is not None:
             settings["drive_level"] = readback.drive_level
+        if self._levels:
+            settings["has_phase"] = False
         return {"identity": identity, **settings}
 
+    def _set_up(self) -> Readback:
+        sweep = self._sweep
+        if self._levels:
+            return self._levels.tune(sweep.start_hz, sweep.if_bandwidth_hz, sweep.averages)
+        assert self._analyser
+        return self._analyser.configure(sweep)
+
     def measure(self) -> Complex:
+        if self._levels:
+            return np.full((1, 1), np.sqrt(self._levels.read_power() * 1e3), complex)
+        assert self._analyser
         if not self._rf_on:
             self._note_rf(True)  # first, so that a kill in between errs on the safe side
-            self._driver.set_rf(True)
-        return self._driver.measure()
+            self._analyser.set_rf(True)
+        return self._analyser.measure()
 
     def rf_off(self) -> None:
         """Turn RF off, over a new link if the old one fails."""
-        if self._rf_on:
+        if self._analyser and self._rf_on:
             try:
-                self._driver.set_rf(False)
+                self._analyser.set_rf(False)
             except DeviceError:
                 self._driver.close()
                 self._driver.connect()

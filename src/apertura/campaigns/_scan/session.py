@@ -19,6 +19,7 @@ from apertura.campaigns._scan.devices import HeldDevices, check_devices, held_de
 from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.levels import reads_levels
 from apertura.campaigns._scan.loop import ScanLoop
 from apertura.campaigns._scan.plan import ScanPlan, cost
 from apertura.campaigns._scan.receiver import Receiver
@@ -51,6 +52,11 @@ class _HaltCheck:
 def planned(plan: ScanPlan, bench: Bench, journal: Journal) -> Route:
     """Return the route, after every check that needs no device."""
     check_devices(plan, bench)
+    if journal.reached and journal.has_phase == reads_levels(bench):
+        raise InputError(
+            f"bench.analyser.driver changed, but {journal.reached:,} points were measured "
+            f"{'with' if journal.has_phase else 'without'} phase. Change it back, or start a new campaign."
+        )
     route = plan.route(bench)
     if journal.reached and (changed := changed_keys(journal.facts["bench"], route.bound)):
         raise InputError(

@@ -16,6 +16,7 @@ from apertura.campaigns._scan.plan import ScanPlan, frequencies_of
 from apertura.campaigns._scan.positioner_keys import MountKeys, ScannerKeys
 from apertura.devices._simulated.bench import (
     ANALYSERS,
+    LEVEL_RECEIVERS,
     SCANNERS,
     SCPI_ANALYSERS,
     Antenna,
@@ -27,7 +28,7 @@ from apertura.devices._simulated.scanners import GrblBoard, MarlinBoard
 from apertura.engine._base import Real
 
 _DEFAULT_TRAVEL_MM = (0.0, 235.0)
-_SCANNERS, _SCPI = {"marlin", "grbl"}, set(SCPI_ANALYSERS)
+_SCANNERS, _SCPI = {"marlin", "grbl"}, {*SCPI_ANALYSERS, *LEVEL_RECEIVERS}
 _ONLY_ON = {
     "reboot": _SCANNERS,
     "clip": _SCANNERS,

@@ -17,6 +17,10 @@ def write_folders(target: Path, journal: Journal, progress: Progress) -> None:
     """X and Z in the names are x and y, whichever way the scanner's axes ran. Returns to the centre are left out."""
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target} exists already. Name a new folder for the Touchstone files.")
+    if not journal.has_phase:
+        raise InputError(
+            "The scan measured levels, and a Touchstone file needs phase. Export a .csv file instead."
+        )
     points, measured = journal.points(), journal.facts["parameters"]
     if beyond := [name for name in measured if name not in _ORDER]:
         raise InputError(

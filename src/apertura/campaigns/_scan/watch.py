@@ -35,13 +35,14 @@ class LatestPoint:
 class ScanWatch:
     """The points of the probe's present orientation, at `frequency_hz`. Get one from `watch`.
 
-    Of a probe with two ports it shows the stronger, as it was read.
+    Of a probe with two ports it shows the stronger, as it was read. `has_phase` is false for a receiver of levels.
     """
 
     def __init__(self, live: LiveScan, frequency_step: int) -> None:
         plan, count = live.plan, live.plan.sweep.points
         self._live, self._plan, self._index = live, plan, (count // 2 + frequency_step) % count
         self.frequency_hz = float(frequencies_of(plan.sweep)[self._index])
+        self.has_phase = live.has_phase()
         self._units = tuple("deg" if axis.endswith("_rad") else "mm" for axis in plan.axes)
         self._labels, self._x, self._y = plan.canvas()
         self._field = np.full((self._y.size, self._x.size), np.nan, complex)
@@ -110,9 +111,11 @@ class ScanWatch:
         return self._latest
 
     def maps(self) -> list[MapView]:
-        """Return the amplitude and the phase, with NaN where there is no point yet."""
+        """Return the amplitude and, if it is measured, the phase, with NaN where there is no point yet."""
         level, axes = decibels(self._field), (*self._labels, self._x, self._y)
         plot = partial(MapView, to_scale=len(set(self._units)) == 1)
+        if not self.has_phase:
+            return [plot("Level", *axes, level, "dBm", _limits(level))]
         return [
             plot("Amplitude", *axes, level, "dB", _limits(level)),
             plot("Phase", *axes, np.degrees(np.angle(self._field)), "deg", (-180, 180), "phase"),
@@ -128,6 +131,12 @@ class ScanWatch:
             self._plan.sweep.parameters[self._port],
         )
         level, phase = decibels(self._field[0]), np.degrees(np.angle(self._field[0]))
+        if not self.has_phase:
+            return [
+                CurveView(
+                    "Level", label, "level (dBm)", [Curve("level", self._x, level, known)], _limits(level)
+                )
+            ]
         return [
             CurveView("Amplitude", label, "level (dB)", [Curve(name, self._x, level, known)], _limits(level)),
             CurveView(
@@ -156,11 +165,14 @@ class ScanWatch:
         return CurveView("Latest sweep", "frequency (GHz)", "level (dB)", [curve], limits)
 
     def drift(self) -> tuple[float, float] | None:
-        """Return the change in dB and degrees from the first return to the latest, or None before there are two."""
+        """Return the change in dB and degrees from the first return to the latest, or None before there are two.
+
+        With no phase, the degrees are NaN.
+        """
         if len(self._returns) < 2 or not self._returns[0]:
             return None
         ratio = np.array(self._returns[1] / self._returns[0])
-        return float(decibels(ratio)), float(np.degrees(np.angle(ratio)))
+        return float(decibels(ratio)), float(np.degrees(np.angle(ratio))) if self.has_phase else np.nan
 
     def quick_look(self) -> Page:
         """Return a rough far field or surface from the points so far. Raises InputError if they are too few."""

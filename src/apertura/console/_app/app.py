@@ -46,7 +46,9 @@ class Console(InOrderApp):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012 - Textual declares it
     # A key that is not text has priority, or the editor would take it: its own F6 selects the line.
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(HALT_KEY, "halt", "HALT", priority=True, tooltip="Stop all motion now, and turn RF off"),
+        Binding(
+            HALT_KEY, "halt", "HALT", priority=True, tooltip="Stop all motion now, and turn a VNA's RF off"
+        ),
         Binding("ctrl+t", "attend", "Attend", tooltip="Go to the scan that needs you"),
         Binding("f1", "help", "Help", priority=True, tooltip="The keys of this tab"),
         Binding("question_mark", "help"),
@@ -189,10 +191,15 @@ class Console(InOrderApp):
 
         def halted(failures: str) -> None:
             self.notify(
-                plain(failures or "Halted.").plain, severity="error" if failures else "warning", markup=False
+                plain(failures or f"Halted.{source}").plain,
+                severity="error" if failures else "warning",
+                markup=False,
             )
             self.poll()
 
+        source = (
+            " The source is NOT turned off: do that yourself." if Rf.NOT_OURS in self._rf_states() else ""
+        )
         bench_halted = self.bench.halt()
         self.listing.work(halt_all, halted, on=ThreadPoolExecutor(1, "halt"))  # never behind other work
         for screen in reversed(self.screen_stack):  # a y must not set something moving again
@@ -251,17 +258,24 @@ class Console(InOrderApp):
         self.pane.observe(self.entry)
         self.show_state()
 
-    def _rf(self) -> Text:
-        """Return the RF badge. It is red if the Bench tab or any scan in the folder may have RF on."""
+    def _rf_states(self) -> list[Rf]:
         states = [
-            rf_state(entry.scan)
+            rf_state(scan)
             for entry in self.entries
-            if entry.scan and (entry.scan.rf_on or entry is self.entry)
+            if (scan := entry.scan)
+            and (scan.rf_on or entry is self.entry or (scan.running and rf_state(scan) is Rf.NOT_OURS))
         ]
-        if bench := self.bench.bench:
+        if (bench := self.bench.bench) and not bench.has_phase:
+            states.insert(0, Rf.NOT_OURS)
+        elif bench:
             states.insert(0, (Rf.ON if bench.rf_on else Rf.OFF) if bench.rf_is_switchable else Rf.NO_SWITCH)
         if self.farewell:
             states.append(Rf.MAY_BE_ON)
+        return states
+
+    def _rf(self) -> Text:
+        """Return the RF badge. It is red if the Bench tab or any scan in the folder may have RF on."""
+        states = self._rf_states()
         if alarms := [state for state in states if state not in (Rf.OFF, Rf.UNKNOWN)]:
             return Text(f" {alarms[0].upper()} ", "bold white on red")
         return Text(" RF off ", "green") if Rf.OFF in states else Text(" RF ? ", "dim")

@@ -14,7 +14,7 @@ from apertura.campaigns.bench import ManualBench, connect, latest_activity
 from apertura.campaigns.listing import Entry
 from apertura.console._app.dialogs import Ask, Confirm
 from apertura.console._app.drawing import Drawing
-from apertura.console._app.meter import draw_meter, level_db, level_in_words
+from apertura.console._app.meter import draw_meter, level_db, level_in_words, level_unit
 from apertura.console._app.pane import Line, Pane, why_no_devices
 from apertura.console._draw.picture import DIM, Picture, words
 
@@ -51,7 +51,7 @@ class BenchPane(Pane):
         Binding("g", "go_to", "Go to", tooltip="Move to a position that you type"),
         Binding("h", "home", "Home", tooltip="Home the scanner, or send a mount to the centre"),
         Binding("o", "origin", "Origin", tooltip="Take this spot as the centre"),
-        Binding("l", "level", "Level", tooltip="Turn RF and the live level on or off"),
+        Binding("l", "level", "Level", tooltip="Turn the live level, and a VNA's RF, on or off"),
         Binding("p", "peak", "Peak", tooltip="Search for the strongest signal, from this step down"),
         Binding(
             "r", "reset_peak", "Reset", show=False, tooltip="Forget the highest level that the bar holds"
@@ -154,7 +154,10 @@ class BenchPane(Pane):
         levels = (bench.reading, bench.peak) if bench else None
         if levels != self._meter_shows:
             self._meter_shows = levels
-            self.query_one("#meter", Drawing).draw(partial(draw_meter, *levels) if levels else None)
+            unit = level_unit(bench is None or bench.has_phase)
+            self.query_one("#meter", Drawing).draw(
+                partial(draw_meter, *levels, unit=unit) if levels else None
+            )
 
     def action_connect(self) -> None:
         campaign, self._reading = self.campaign, False
@@ -277,11 +280,15 @@ class BenchPane(Pane):
                 for name, value, unit in zip(bench.axes, bench.position, bench.units, strict=True)
             )
         )
-        reading, peak, level = bench.reading, bench.peak, "off (press l)"
+        reading, peak, level = (
+            bench.reading,
+            bench.peak,
+            "off (press l)" if bench.has_phase else "not read (press l)",
+        )
         if reading is not None:
-            level = f"{level_in_words(reading)} at {bench.frequency_hz / 1e9:g} GHz"
+            level = f"{level_in_words(reading, bench.has_phase)} at {bench.frequency_hz / 1e9:g} GHz"
         if peak is not None:
-            level += f"   peak hold {level_db(peak):.2f} dB (r resets)"
+            level += f"   peak hold {level_db(peak):.2f} {level_unit(bench.has_phase)} (r resets)"
         blind = "" if bench.has_reference else "   no reference"
         return Text.assemble(
             (at, "bold"),

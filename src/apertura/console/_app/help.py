@@ -10,7 +10,7 @@ from apertura.console._app.pane import Pane
 
 _WIDTH = 75  # inside a dialog on 80 columns
 _EVERYWHERE = [
-    ("ctrl+k", "HALT", "Stop all motion now, and turn RF off"),
+    ("ctrl+k", "HALT", "Stop all motion now, and turn a VNA's RF off"),
     ("ctrl+t", "Attend", "Go to the scan that needs you"),
     ("1 to 5", "Tabs", "Also F2 to F6, which work in the editor too"),
     ("ctrl+p", "Commands", "Find any command by its name, or change the theme"),

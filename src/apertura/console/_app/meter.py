@@ -29,18 +29,25 @@ def level_db(reading: complex) -> float:
     return 20 * math.log10(max(abs(reading), 1e-15))
 
 
-def level_in_words(reading: complex) -> str:
+def level_unit(has_phase: bool) -> str:
+    """A network analyser reads a ratio, and a receiver of levels a power."""
+    return "dB" if has_phase else "dBm"
+
+
+def level_in_words(reading: complex, has_phase: bool) -> str:
+    if not has_phase:
+        return f"{level_db(reading):.2f} dBm"
     return f"{level_db(reading):.2f} dB, {math.degrees(cmath.phase(reading)):+.1f} deg"
 
 
 def draw_meter(
-    reading: complex | None, peak: complex | None, width: int, height: int, depth: Depth
+    reading: complex | None, peak: complex | None, width: int, height: int, depth: Depth, unit: str = "dB"
 ) -> Picture:
     """With no reading, the digits are dashes and the bar has only the peak."""
     full, empty = "#." if depth == "ascii" else "█░"
     size = max(1, min(width // _WIDEST_COLUMNS, (height - _LEAST_BAR_ROWS - 2) // len(_FONT)))
     digits = _digits("--.--" if reading is None else f"{level_db(reading):.2f}", size, full)
-    digits[-1] += words(" dB", BOLD)
+    digits[-1] += words(f" {unit}", BOLD)
 
     # The scale follows the peak in whole ticks, so that it stands still while the level falls.
     top_db = _TICK_DB * math.ceil((level_db(peak or reading or 0.5) + _HEADROOM_DB) / _TICK_DB)
@@ -54,7 +61,7 @@ def draw_meter(
         Segment(empty * (width - filled - gap - marker), _EMPTY),
     ]
     bar_rows = max(1, min(height - len(digits) - 2, 6 * size))
-    return Picture([*digits, [], *[bar] * bar_rows, words(_scale(top_db, width))])
+    return Picture([*digits, [], *[bar] * bar_rows, words(_scale(top_db, width, unit))])
 
 
 def _digits(text: str, size: int, full: str) -> list[Row]:
@@ -72,10 +79,10 @@ def _columns(reading: complex | None, top_db: float, width: int) -> int:
     return min(max(round(width * (1 + (level_db(reading) - top_db) / _RANGE_DB)), 0), width)
 
 
-def _scale(top_db: int, width: int) -> str:
+def _scale(top_db: int, width: int, unit: str) -> str:
     line = ""
     for above_db in range(0, _RANGE_DB + 1, _TICK_DB):
-        label = f"{top_db - _RANGE_DB + above_db}" + (" dB" if above_db == _RANGE_DB else "")
+        label = f"{top_db - _RANGE_DB + above_db}" + (f" {unit}" if above_db == _RANGE_DB else "")
         start = min(width * above_db // _RANGE_DB - len(label) // 2, width - len(label))
         line = line.ljust(start) + label
     return line

@@ -19,6 +19,7 @@ from apertura.console._app.meter import level_in_words
 from apertura.console._app.pane import Line, Pane, why_no_devices
 from apertura.console._app.turn import draw_turn
 from apertura.console._draw.heatmap import draw_map
+from apertura.console._scan_actions import Rf, rf_state
 
 _BAR = 10
 # Rows of the terminal that the maps leave to the tabs, the banner, two lines of figures, notes and the footer.
@@ -43,6 +44,7 @@ class _Sight(NamedTuple):
     tuning: str
     latest: str
     has_sweep: bool
+    has_phase: bool
 
 
 class ScanPane(Pane):
@@ -59,7 +61,7 @@ class ScanPane(Pane):
         Binding(
             "s", "start", "Start", tooltip="Start or resume; at the prompt, say that the probe is turned"
         ),
-        Binding("p", "pause", "Pause", tooltip="Hold after this point, with RF off"),
+        Binding("p", "pause", "Pause", tooltip="Hold after this point, with a VNA's RF off"),
         Binding("x", "stop", "Stop", tooltip="End after this point; it can be resumed"),
         Binding("h", "home", "Home+start", tooltip="Home the scanner, then start"),
         Binding("f", "preview", "Preview", tooltip="The far field or the surface from the points so far"),
@@ -77,6 +79,7 @@ class ScanPane(Pane):
         self._step = 0  # from the middle frequency
         self._tuning = self._notice = ""
         self._has_sweep = self._wants_sweep = False
+        self._has_phase = True
         self._turn = "", 0
         yield Line(id="progress")
         yield Line(id="latest")
@@ -101,9 +104,10 @@ class ScanPane(Pane):
         is_beside = shows_sweep and columns >= 2 * square_map_columns + _SWEEP_COLUMNS
         is_below = shows_sweep and not is_beside and rows >= _TALL_ROWS
         is_swapped = shows_sweep and self._wants_sweep and not (is_beside or is_below)
+        is_alone = not (self._has_phase or self._previewing)
         map_columns = square_map_columns if is_beside else columns // 2
 
-        if (layout := (is_below, is_beside, is_swapped, map_columns, rows)) == self._arranged:
+        if (layout := (is_below, is_beside, is_swapped, is_alone, map_columns, rows)) == self._arranged:
             return
         self._arranged = layout
         maps, phase, sweep = (self.query_one(f"#{name}") for name in ("maps", "phase", "sweep"))
@@ -111,7 +115,7 @@ class ScanPane(Pane):
         maps.styles.width = map_columns if is_swapped else 2 * map_columns
         maps.styles.height = rows - _SWEEP_ROWS if is_below else "1fr"
         maps.styles.max_height = rows
-        phase.display, sweep.display = not is_swapped, is_beside or is_below or is_swapped
+        phase.display, sweep.display = not (is_swapped or is_alone), is_beside or is_below or is_swapped
 
     def enter(self) -> None:
         if self._previewing:
@@ -245,12 +249,14 @@ class ScanPane(Pane):
             return None
         hertz, drift = self._watch.frequency_hz, self._watch.drift()
         tuning = f"  {hertz / 1e9:.6g} GHz"
+        has_phase = self._watch.has_phase
         if drift:
-            tuning += "  drift {:+.2f} dB {:+.1f} deg".format(*drift)
+            tuning += f"  drift {drift[0]:+.2f} dB" + (f" {drift[1]:+.1f} deg" if has_phase else "")
         sweep = self._watch.sweep()
-        field = [*map(plot, self._watch.curves())] or [*map(_live_map, self._watch.maps())]
-        painters = [*field, plot(sweep) if sweep else None]
-        return _Sight(campaign, painters, tuning, _in_words(self._watch.latest()), self._watch.has_sweep)
+        level, *phase = [*map(plot, self._watch.curves())] or [*map(_live_map, self._watch.maps())]
+        painters = [level, phase[0] if phase else None, plot(sweep) if sweep else None]
+        latest = _in_words(self._watch.latest(), has_phase)
+        return _Sight(campaign, painters, tuning, latest, self._watch.has_sweep, has_phase)
 
     def _looked(self, sight: _Sight | None) -> None:
         self._busy = False
@@ -260,8 +266,8 @@ class ScanPane(Pane):
             self._watched = ()
             return
         self._tuning = sight.tuning
-        if sight.has_sweep != self._has_sweep:
-            self._has_sweep = sight.has_sweep
+        if (sight.has_sweep, sight.has_phase) != (self._has_sweep, self._has_phase):
+            self._has_sweep, self._has_phase = sight.has_sweep, sight.has_phase
             self._arrange()
         self.line("latest").say(sight.latest)
         if (entry := self.frame.entry) and entry.scan:
@@ -289,7 +295,7 @@ def _live_map(view: MapView) -> Painter:
     return partial(draw_map, view, scale_width=_SCALE_WIDTH)
 
 
-def _in_words(point: LatestPoint | None) -> str:
+def _in_words(point: LatestPoint | None, has_phase: bool) -> str:
     if point is None:
         return "No point is measured yet."
     decimals = 2 if point.orientation else 3  # a dish's beam is narrow
@@ -300,7 +306,7 @@ def _in_words(point: LatestPoint | None) -> str:
     is_tight = len(point.orientation) > 1  # a sphere's longer names must fit in 80 columns too
     if point.orientation:
         parts.append(f"{'' if is_tight else 'probe '}along {point.orientation}")
-    return ("  " if is_tight else "   ").join([*parts, level_in_words(point.reading)])
+    return ("  " if is_tight else "   ").join([*parts, level_in_words(point.reading, has_phase)])
 
 
 def _progress(status: ScanStatus) -> str:
@@ -318,7 +324,7 @@ def _advice(status: ScanStatus) -> str:
     text = _with_keys(status.cause, status.next_step) or {
         "new": "Press s to start.",
         "starting": "Connecting, and homing if need be.",
-        "measuring": "" if status.rf_on else "Moving to the next point.",
+        "measuring": "" if status.rf_on or rf_state(status) is Rf.NOT_OURS else "Moving to the next point.",
         "complete": "Complete. The results are on tab 5.",
     }.get(status.state, "")
     return "\n".join(

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from apertura.devices._simulated.analysers import ScpiServer
+from apertura.devices._simulated.level_receivers import LevelServer
 from apertura.devices._simulated.librevna import LibreVna
 from apertura.devices._simulated.mount import RotctldServer
 from apertura.devices._simulated.nanovna import NanoRegisters, NanoShell
@@ -28,7 +29,13 @@ SCPI_ANALYSERS = {
     "copper-mountain": "cmt",
     "librevna": "librevna",
 }
-ANALYSERS = SCPI_ANALYSERS | {"nanovna": "nanovna", "nanovna-v2": "nanovna-v2"}
+LEVEL_RECEIVERS = {
+    "rohde-schwarz-spectrum": "fsw",
+    "keysight-spectrum": "x-series",
+    "rohde-schwarz-power": "nrp",
+    "keysight-power": "epm",
+}
+ANALYSERS = SCPI_ANALYSERS | LEVEL_RECEIVERS | {"nanovna": "nanovna", "nanovna-v2": "nanovna-v2"}
 
 
 class SimulatedBench:
@@ -53,6 +60,8 @@ class SimulatedBench:
         else:
             if analyser == "librevna":
                 self.analyser = LibreVna(self._receive, real_time, late_s)
+            elif analyser in LEVEL_RECEIVERS.values():
+                self.analyser = LevelServer(analyser, self._receive, real_time, late_s)
             else:
                 self.analyser = ScpiServer(analyser, self._receive, real_time, late_s)
             self.analyser_address = f"TCPIP::127.0.0.1::{self.analyser.port}::SOCKET"

@@ -83,6 +83,9 @@ class ReflectorScanPlan:
             later = simulation.model_dump(mode="json", exclude_defaults=True)
             self.bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
 
+    def needs_phase(self) -> str:
+        return "a map at one focus position needs phase. Use a network analyser."
+
     def route(self, bench: Bench) -> Route:
         return mount_route(
             require(bench, "mount"),

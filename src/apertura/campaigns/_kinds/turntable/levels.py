@@ -14,21 +14,26 @@ NOTE = "The data have no phase, so there is no phase centre, gating, axial ratio
 
 
 def refuse_what_needs_phase(manifest: TurntableManifest, orientations: int) -> None:
+    if reason := what_needs_phase(manifest, orientations, "export the phase too"):
+        raise InputError(reason)
+
+
+def what_needs_phase(manifest: TurntableManifest, orientations: int, get_phase: str) -> str:
+    """Return a message on the first key that levels cannot serve, if there is one. `get_phase` is the other remedy."""
     for key, asked in (("clean.gate", manifest.clean.gate), ("clean.leakage", manifest.clean.leakage)):
         if asked:
-            raise InputError(
-                f"{key} needs phase, and the data are levels alone. Remove it, or export the phase too."
-            )
+            return f"{key} needs phase, and the data are levels alone. Remove it, or {get_phase}."
     if manifest.antenna.polarization in ("rhcp", "lhcp"):
-        raise InputError(
+        return (
             f'antenna.polarization = "{manifest.antenna.polarization}" needs phase, and the data are levels alone. '
-            "Remove that key to see the levels as they were read, or export the phase too."
+            f"Remove that key to see the levels as they were read, or {get_phase}."
         )
     if orientations == 2 and manifest.scan.cut_deg % 90:
-        raise InputError(
+        return (
             f"in the plane scan.cut_deg = {manifest.scan.cut_deg:g}, co- and cross-polar are sums of the two "
             "orientations, which need phase, and the data are levels alone. Set it to 0 to see them as they were read."
         )
+    return ""
 
 
 def as_levels(samples: Samples) -> Samples:

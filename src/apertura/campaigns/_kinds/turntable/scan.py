@@ -13,6 +13,7 @@ from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.turntable.analyses import views
 from apertura.campaigns._kinds.turntable.analyses.cuts import CUTS
+from apertura.campaigns._kinds.turntable.levels import what_needs_phase
 from apertura.campaigns._kinds.turntable.manifest import ORIENTATIONS, TurntableManifest
 from apertura.campaigns._round.coordinates import AZIMUTH
 from apertura.campaigns._round.scan.plan import RoundScanPlan
@@ -41,6 +42,9 @@ class TurntableScanPlan(RoundScanPlan[TurntableManifest]):
                 f"scan.span_deg is less than four steps of {step_deg:g} deg. Raise it, or lower scan.step_deg."
             )
         return [Stops(AZIMUTH, np.radians(np.arange(-each_way, each_way + 1) * step_deg))]
+
+    def needs_phase(self) -> str:
+        return what_needs_phase(self.manifest, len(self.manifest.scan.orientations), "use a network analyser")
 
     def foreseen(self, frequency_hz: Real) -> tuple[dict[str, Any], list[str]]:
         from apertura.campaigns._kinds.turntable.prepare import range_warnings

@@ -111,6 +111,9 @@ class RoundScanPlan(Generic[M]):
         keys.require_coordinates(self._names)
         return keys
 
+    def needs_phase(self) -> str:
+        return f"a {self.manifest.kind} scan needs phase. Use a network analyser, or measure a turntable cut."
+
     def route(self, bench: Bench) -> Route:
         keys, scan, turn_deg = self._positioner(bench), self.manifest.scan, self.turn_deg(1)
         return round_route(

@@ -7,7 +7,7 @@ import numpy as np
 from apertura.campaigns._core.units import band
 from apertura.campaigns._scan.exercise.trial import Trial
 from apertura.campaigns._scan.plan import frequencies_of
-from apertura.devices import DeviceError
+from apertura.devices import DeviceError, LevelReceiver
 from apertura.engine._base import Complex, decibels
 from apertura.engine._mechanics import scatter
 
@@ -27,7 +27,10 @@ def try_a_sweep(trial: Trial) -> bool:
         took = time.monotonic() - began
         power = "" if found["power_dbm"] is None else f" at {found['power_dbm']:g} dBm"
         level = float(decibels(np.abs(values[0]).max(keepdims=True))[0])
-        words = f"{band(frequencies_of(sweep))}{power} took {took:.2f} s, and the strongest level is {level:.1f} dB."
+        strongest = (
+            f"level is {level:.1f} dBm" if trial.reads_levels else f"strongest level is {level:.1f} dB"
+        )
+        words = f"{band(frequencies_of(sweep))}{power} took {took:.2f} s, and the {strongest}."
         trial.report("ok", " ".join([words, *getattr(trial.devices.analyser, "warnings", [])]))
         return True
     return False
@@ -58,6 +61,9 @@ def try_averaging(trial: Trial) -> float | None:
 
 def try_rf_off(trial: Trial, has_signal: bool) -> None:
     with trial.step("RF off"):
+        if trial.reads_levels:
+            trial.report("skipped", "This receiver does not control the source. Turn it off yourself.")
+            return
         found = trial.listen()
         assert trial.receiver
         before = abs(trial.readings(4).mean())
@@ -78,6 +84,7 @@ def try_rf_off(trial: Trial, has_signal: bool) -> None:
 
 def _readings_with_rf_off(trial: Trial) -> Complex | None:
     """None for an analyser that does not sweep then."""
+    assert not isinstance(trial.devices.analyser, LevelReceiver)
     try:
         return np.array([trial.devices.analyser.measure()[0, 0] for _ in range(4)])
     except DeviceError:
@@ -87,8 +94,13 @@ def _readings_with_rf_off(trial: Trial) -> Complex | None:
 def put_settings_back(trial: Trial) -> None:
     with trial.step("Settings put back"):
         trial.release_analyser()
-        question = "Look at the analyser. Are its frequencies, points, power and traces as they were before?"
+        settings = (
+            "frequency, averaging and unit" if trial.reads_levels else "frequencies, points, power and traces"
+        )
+        question = f"Look at the analyser. Are its {settings} as they were before?"
         if trial.ask(question) == "yes":
-            trial.report("ok", "They are as before, with RF off.")
+            trial.report(
+                "ok", "They are as before." if trial.reads_levels else "They are as before, with RF off."
+            )
         else:
             trial.report("failed", "They differ. Recall your set-up at the instrument.")

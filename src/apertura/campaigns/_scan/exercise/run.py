@@ -48,10 +48,13 @@ def _first_question(trial: Trial, measured: int) -> str:
     power = "at the analyser's present power" if power_dbm is None else f"at {power_dbm:g} dBm"
     is_unfinished = 0 < measured < trial.plan.total
     lost = " The unfinished scan may need its reference again afterwards." if is_unfinished else ""
+    radio, halts = f", and RF will go on {power}", "it all"
+    if trial.reads_levels:
+        radio, halts = ". Turn the source on yourself", "the motion, and leaves the source on"
     return (
-        f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on {axes}, and RF "
-        f"will go on {power}. Nothing is homed unless you agree. Put the {mover} where there is a signal and "
-        f"room to move, and note what the analyser shows. Ctrl-C halts it all.{lost} Start?"
+        f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on {axes}{radio}. "
+        f"Nothing is homed unless you agree. Put the {mover} where there is a signal and "
+        f"room to move, and note what the analyser shows. Ctrl-C halts {halts}.{lost} Start?"
     )
 
 
@@ -116,7 +119,11 @@ def _leave_safe(trial: Trial) -> None:
     try:
         trial.release_analyser()
     except DeviceError as error:
-        with trial.step("RF off"):
-            trial.report("failed", f"RF MAY STILL BE ON: {error}. Turn it off at the instrument.")
+        if trial.reads_levels:
+            with trial.step("Settings put back"):
+                trial.report("failed", f"{error}. Recall your set-up at the instrument.")
+        else:
+            with trial.step("RF off"):
+                trial.report("failed", f"RF MAY STILL BE ON: {error}. Turn it off at the instrument.")
     finally:
         trial.devices.analyser.close()

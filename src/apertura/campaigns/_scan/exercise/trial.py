@@ -12,6 +12,7 @@ from apertura.campaigns._scan.devices import Halted, HeldDevices
 from apertura.campaigns._scan.exercise.record import ExerciseRecord, ExerciseStep, Operator, Verdict
 from apertura.campaigns._scan.jog import Jog
 from apertura.campaigns._scan.keys import Bench
+from apertura.campaigns._scan.levels import reads_levels
 from apertura.campaigns._scan.plan import ScanPlan
 from apertura.campaigns._scan.receiver import Receiver, at_middle_frequency
 from apertura.devices import DeviceError, Sweep
@@ -29,6 +30,10 @@ class Trial:
     jog: Jog = field(init=False)
     receiver: Receiver | None = None
     _step_name: str = ""
+
+    @property
+    def reads_levels(self) -> bool:
+        return reads_levels(self.bench)
 
     def check(self) -> None:
         if self.halt.is_set():

@@ -84,6 +84,9 @@ class PlanarScanPlan:
             self.bound["antenna"] = manifest.antenna.model_dump(include={"width_mm", "height_mm"})
             self.bound["probe"] = {"waveguide": spread_m or None}
 
+    def needs_phase(self) -> str:
+        return "one plane needs phase. Use a network analyser."
+
     def route(self, bench: Bench) -> Route:
         keys = self._manifest.scan
         return scanner_route(
