@@ -5,6 +5,7 @@ interpolated to the samples, which replaces a sum over all points by a small mat
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -32,21 +33,29 @@ def panel_gram(
 
     Also B^H `others`, for more columns [sample, n].
     """
+    size = 3 * len(layout)
+    gram = np.zeros((size, size), np.complex64, order="F")
+    cross = np.zeros((size, 0 if others is None else others.shape[1]), complex)
+    for rows, block in panel_patterns(kernel, layout, points, field, u, v):
+        gram = cherk(1.0, block.T, 1.0, gram, overwrite_c=True)
+        if others is not None:
+            cross += (others[rows].T @ block.conj()).T
+    return np.asarray(np.triu(gram).conj() + np.triu(gram, 1).T), cross
+
+
+def panel_patterns(
+    kernel: Kernel, layout: Layout, points: Quadrature, field: Complex, u: Real, v: Real
+) -> Iterator[tuple[slice, Complex]]:
+    """Yield the matrix B of `panel_gram` in blocks, each with the samples that are its rows."""
     sources = (points.area_m2 * field)[:, None] * layout.shapes(points.panel, points.x_m, points.y_m)
     rings = [
         _RingPatterns(kernel, layout, np.flatnonzero(layout.ring == ring), points, sources, u, v)
         for ring in range(len(layout.counts))
     ]
-    size = 3 * len(layout)
-    gram = np.zeros((size, size), np.complex64, order="F")
-    cross = np.zeros((size, 0 if others is None else others.shape[1]), complex)
-    rows = max(256, _BLOCK_VALUES // max(size, *(ring.order**2 for ring in rings)))
-    for start in range(0, u.size, rows):
-        block = np.hstack([ring.at(u[start : start + rows], v[start : start + rows]) for ring in rings])
-        gram = cherk(1.0, block.T, 1.0, gram, overwrite_c=True)
-        if others is not None:
-            cross += (others[start : start + rows].T @ block.conj()).T
-    return np.asarray(np.triu(gram).conj() + np.triu(gram, 1).T), cross
+    count = max(256, _BLOCK_VALUES // max(3 * len(layout), *(ring.order**2 for ring in rings)))
+    for start in range(0, u.size, count):
+        rows = slice(start, start + count)
+        yield rows, np.hstack([ring.at(u[rows], v[rows]) for ring in rings])
 
 
 class _RingPatterns:

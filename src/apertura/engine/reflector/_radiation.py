@@ -17,7 +17,9 @@ _PROBES = 240
 
 
 class DishRadiation:
-    def __init__(self, kernel: Kernel, u: Real, v: Real, x_m: Real, y_m: Real) -> None:
+    def __init__(
+        self, kernel: Kernel, u: Real, v: Real, x_m: Real, y_m: Real, tolerance: float = _TOLERANCE
+    ) -> None:
         stretch = kernel.source.k * kernel.scale(np.hypot(x_m, y_m))
         kx, ky = stretch * x_m, stretch * y_m
 
@@ -26,8 +28,10 @@ class DishRadiation:
             exact = kernel(at_u, at_v, x_m[points], y_m[points])
             return (exact * phasor(-at_u * kx[points] - at_v * ky[points])).astype(np.complex128)
 
-        self._left, self._right = _factorised(remainder, _probes(u, v), _probes(x_m, y_m), u.size, x_m.size)
-        options = {"n_trans": len(self._right), "eps": _TOLERANCE / 2, "nthreads": 1}
+        self._left, self._right = _factorised(
+            remainder, _probes(u, v), _probes(x_m, y_m), u.size, x_m.size, tolerance
+        )
+        options = {"n_trans": len(self._right), "eps": min(tolerance / 2, 1e-3), "nthreads": 1}
         self._out, self._back = (finufft.Plan(3, 2, isign=sign, **options) for sign in (1, -1))
         u, v = np.ascontiguousarray(u), np.ascontiguousarray(v)
         self._out.setpts(kx, ky, None, u, v)
@@ -51,12 +55,17 @@ def _probes(a: Real, b: Real) -> Index:
 
 
 def _factorised(
-    entries: Callable[[Index, Index], Complex], rows: Index, columns: Index, height: int, width: int
+    entries: Callable[[Index, Index], Complex],
+    rows: Index,
+    columns: Index,
+    height: int,
+    width: int,
+    tolerance: float,
 ) -> tuple[Complex, Complex]:
     """left[rank, row] and right[rank, column] by cross approximation, with pivots found on a sample."""
     sample = entries(rows, columns)
     rest, pivots = sample.copy(), []
-    while np.abs(rest).max() > _TOLERANCE:
+    while np.abs(rest).max() > tolerance:
         i, j = np.unravel_index(np.abs(rest).argmax(), rest.shape)
         pivots.append((i, j))
         rest -= np.outer(rest[:, j], rest[i] / rest[i, j])
