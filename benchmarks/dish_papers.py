@@ -5,12 +5,14 @@ Problem". Thesis: Serra, 2008. Each cell is ours / theirs. Noisy rows are one se
 """
 
 import math
+import time
 from functools import cache
 
 import numpy as np
 
+from apertura.engine._threads import small_matrices
 from apertura.engine.models._dish import Feed, PanelledDish
-from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import Dish, Source
 from apertura.engine.reflector._kernel import Kernel
@@ -74,7 +76,7 @@ def ours(method, range_m, share, raised_mm, snr_db):
     )
     settings = Method(method, 0.1, remove_pointing=False, remove_focus=False, noisy_share=share)
     found = retrieve(
-        [Beam(Kernel(DISH, source), COVERAGE, values + noise)], LAYOUT, settings, None, lambda: None
+        [SampledBeam(Kernel(DISH, source), COVERAGE, values + noise)], LAYOUT, settings, None, lambda: None
     )
     inside = found.grid.inside
     axial, on = (
@@ -92,7 +94,41 @@ def ours(method, range_m, share, raised_mm, snr_db):
     return [axial[on].mean(), rms_off, rms_on / rms_off, *kept], fit
 
 
+def beside_the_svd(method, aim_m, snr_db):
+    """Return a line of figures for the far-field test. The noise is the map's change from the one with none."""
+    source = Source(11.42e9)
+    values = clean(source, 0.2)
+    noise = np.random.default_rng(0).normal(size=(values.size, 2)) @ [1, 1j] * abs(values).max()
+    settings = Method(method, 0.1, False, False, noisy_share=1.0, resolution_m=aim_m)
+
+    def surface(samples):
+        beam = SampledBeam(Kernel(DISH, source), COVERAGE, samples)
+        return retrieve([beam], None, settings, None, lambda: None)
+
+    quiet, start = surface(values), time.process_time()
+    found = surface(values + noise / 10 ** (snr_db / 20))
+    seconds, valid = time.process_time() - start, found.valid & quiet.valid
+    on = LAYOUT.panel_at(found.grid.x_m[valid], found.grid.y_m[valid]) == PANEL
+    axial, change = 1e3 * quiet.axial_m[valid], 1e3 * (found.axial_m - quiet.axial_m)[valid]
+    if stated := found.averaging:
+        resolution_m = np.median(stated.resolution_m[valid])
+        sigma = 1e3 * np.sqrt(np.mean(stated.sigma_m[valid] ** 2))
+    else:
+        kept = sum(found.operator.harmonics[abs(i)].kept for i in found.orders)
+        resolution_m, sigma = math.sqrt(DISH.area_m2 / kept), math.nan
+    figures = resolution_m, axial[on].mean(), axial[~on].std(), change.std(), sigma, seconds
+    return f"{method:>15}{aim_m or '':>8}" + "".join(f"{figure:14.3g}" for figure in figures)
+
+
 if __name__ == "__main__":
+    columns = ["resolution m", "mean mm", "elsewhere mm", "noise mm", "stated mm", "CPU s"]
+    print(
+        "Backus-Gilbert beside the SVD; noise at 68 dB\n         method   aim m"
+        + "".join(f"{c:>14}" for c in columns)
+    )
+    with small_matrices():
+        for method, aim_m in [("svd", None), *(("backus-gilbert", aim_m) for aim_m in (None, 1.0, 2.0))]:
+            print(beside_the_svd(method, aim_m, 68), flush=True)
     for title, method, range_m, share, rows in TABLES:
         names = ["mean mm", "elsewhere mm", "Q", "harmonics", "values"]
         print(f"\n{title}\n   mm   SNR{'fitted piston mm':>20}" + "".join(f"{name:>18}" for name in names))

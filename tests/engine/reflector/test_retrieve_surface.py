@@ -144,7 +144,7 @@ def values():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"method": "SVD"}, '"svd" or "fft"'),
+        ({"method": "SVD"}, '"svd", "fft" or'),
         ({"u": U[1:]}, "one shape"),
         ({"u": U * np.nan}, "finite"),
         ({"u": np.degrees(U)}, "direction cosines"),

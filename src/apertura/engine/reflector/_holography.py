@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from apertura.engine._base import Complex, Mask, Real
 from apertura.engine._threads import small_matrices
+from apertura.engine.reflector._backus_gilbert import objection
 from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._description import (
@@ -104,6 +105,8 @@ class SurfaceMap:
     - `subreflector_offset_m` [3]: the same of the subreflector, or None if there is none.
     - `panels`: the `PanelErrors`, or None if no panels were given.
     - `warnings`: sentences that say why the result may be wrong. Read them before you adjust anything.
+    - `point_resolution_m`, `point_sigma_m` [y, x]: from the Backus-Gilbert method, and else None. A small bump of
+      volume V reads V / `point_resolution_m`^2 at its place. `point_sigma_m` is the standard deviation of `axial_m`.
 
     >>> import numpy as np
     >>> from apertura.engine.models import dish_beam_map
@@ -129,6 +132,8 @@ class SurfaceMap:
     panels: PanelErrors | None
     warnings: tuple[str, ...]
     subreflector_offset_m: Real | None = None
+    point_resolution_m: Real | None = None
+    point_sigma_m: Real | None = None
 
 
 def retrieve_surface(
@@ -139,11 +144,12 @@ def retrieve_surface(
     frequency_hz: float,
     reflector: Reflector,
     panels: RingPanels | None = None,
-    method: Literal["svd", "fft"] = "svd",
+    method: Literal["svd", "fft", "backus-gilbert"] = "svd",
     range_m: float = math.inf,
     step_m: float | None = None,
     remove_pointing: bool = True,
     remove_focus: bool = True,
+    resolution_m: float | None = None,
 ) -> SurfaceMap:
     """Return the `SurfaceMap` of a reflector from its complex beam map, with the error of each panel.
 
@@ -158,7 +164,10 @@ def retrieve_surface(
     - `panels`: if given, each panel's piston and tilts are fitted to the samples by least squares. This is
       better than reading them from the map, which blurs a panel's edges and so shows it too low.
     - `method`: "svd" inverts the exact kernel, one azimuthal harmonic at a time. "fft" is the paraxial
-      Fourier transform, with one step of Papoulis's extrapolation.
+      Fourier transform, with one step of Papoulis's extrapolation. "backus-gilbert" makes each point an
+      average with a known kernel, and states its resolution and noise. It takes maps up to 80 beamwidths wide.
+    - `resolution_m`: for "backus-gilbert", the resolution to aim at. A coarser one gives less noise.
+      The default is the finest, wavelength over the map's width.
     - `range_m`: from the pivot to the source. The default is the far field.
     - `step_m`: the step of the maps. The default is a third of the resolution.
     - `remove_pointing`, `remove_focus`: leave out of the maps and the panels the shapes that a pointing error
@@ -169,6 +178,7 @@ def retrieve_surface(
     Sources: P. Bolli, G. Mazzarella, G. Montisci and G. Serra, "An alternative solution for the reflector
     surface retrieval problem", 2008 (SVD; its sign is the opposite of ours). Y. Rahmat-Samii, Radio Science
     19, 1205-1217, 1984 (FFT). A. Papoulis, IEEE Trans. Circuits and Systems 22, 735-742, 1975.
+    G. Backus and F. Gilbert, Phil. Trans. R. Soc. A 266, 123-192, 1970.
 
     >>> import numpy as np
     >>> from apertura.engine.models import dish_beam_map
@@ -184,18 +194,24 @@ def retrieve_surface(
     >>> surface.axial_m.shape, int(surface.panels.piston_m.argmax())
     ((47, 47), 7)
     """
-    if method not in ("svd", "fft"):
-        raise ValueError(f'method is {method!r}. It must be "svd" or "fft".')
+    if method not in ("svd", "fft", "backus-gilbert"):
+        raise ValueError(f'method is {method!r}. It must be "svd", "fft" or "backus-gilbert".')
+    if resolution_m is not None and method != "backus-gilbert":
+        raise ValueError('resolution_m is for the method "backus-gilbert" only.')
     dish, layout = dish_and_layout(reflector, panels)
     source = source_at(dish, frequency_hz, range_m)
     coverage, samples = _checked_samples(u, v, values)
-    resolution_m = source.wavelength_m / coverage.width()
+    aim_m, resolution_m = resolution_m, source.wavelength_m / coverage.width()
     warnings = _check_coverage(coverage, source.wavelength_m / reflector.diameter_m)
     if layout:
         warnings += _check_resolution(layout, resolution_m)
+    if method == "backus-gilbert" and (
+        reason := objection(coverage, source.wavelength_m, reflector.diameter_m, aim_m, "resolution_m")
+    ):
+        raise ValueError(reason)
     step_m = resolution_m / 3 if step_m is None else step_m
     require_positive(step_m=step_m)
-    settings = Method(method, step_m, remove_pointing, remove_focus)
+    settings = Method(method, step_m, remove_pointing, remove_focus, resolution_m=aim_m)
     try:
         with small_matrices(layout is None or len(layout) < MANY_PANELS):
             beam = SampledBeam(Kernel(dish, source), coverage, samples)
@@ -224,6 +240,8 @@ def retrieve_surface(
         subreflector_offset_m=surface.optics[FEED] if dish.subreflector else None,
         panels=_panel_errors(surface.panels, layout) if surface.panels and layout else None,
         warnings=(*warnings, *doubts(surface, figures, layout)),
+        point_resolution_m=where_valid(surface.averaging.resolution_m) if surface.averaging else None,
+        point_sigma_m=where_valid(surface.averaging.sigma_m) if surface.averaging else None,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from apertura.engine._base import Complex, Index, Mask, Real
+from apertura.engine.reflector._backus_gilbert import Averaging, BackusGilbert, stated_averaging
 from apertura.engine.reflector._beam import BeamModel, PathMap, Pattern, SampledBeam
 from apertura.engine.reflector._fft import fft_aperture
 from apertura.engine.reflector._geometry import MapGrid, map_grid
@@ -32,12 +33,13 @@ MANY_PANELS = 600  # from this many, the panel fit gains from several threads
 class Method:
     """`noisy_share` is the threshold of the noisy-harmonic filter; None uses the papers' 65 % if noise dominates."""
 
-    name: Literal["svd", "fft"]
+    name: Literal["svd", "fft", "backus-gilbert"]
     step_m: float
     remove_pointing: bool = True
     remove_focus: bool = True
     noisy_share: float | None = None
     papoulis_iterations: int = 1
+    resolution_m: float | None = None  # that the Backus-Gilbert method aims at
 
     def removed(self) -> Mask:
         """Which of the six optics terms are taken out. A constant path always is."""
@@ -79,6 +81,7 @@ class Surface:
     operator: RingOperator | None
     orders: Index
     noisy_share: float | None
+    averaging: Averaging | None = None
 
 
 def retrieve(
@@ -156,6 +159,7 @@ def retrieve(
         operator=operator,
         orders=orders,
         noisy_share=share,
+        averaging=stated_averaging(paths),
     )
 
 
@@ -171,6 +175,8 @@ def _maps(
 ) -> tuple[Index, list[PathMap]]:
     """Return the harmonics that the SVD method keeps, and the map of each beam."""
     x, y, orders = grid.x_m[grid.inside], grid.y_m[grid.inside], np.zeros(0, int)
+    if method.name == "backus-gilbert":
+        return orders, [m.path_map(grid, BackusGilbert(m, grid, method.resolution_m)) for m in models]
     if operator:
         harmonics = operator.field_harmonics(models[0].beam.pattern)
         orders = operator.usable(harmonics, models[0].sigma, share or 1.0)

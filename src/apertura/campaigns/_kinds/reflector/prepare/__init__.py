@@ -20,6 +20,7 @@ from apertura.campaigns._kinds.reflector.prepare.beam_map import (
     check_same_extent,
     condition,
 )
+from apertura.engine.reflector._backus_gilbert import objection
 from apertura.engine.reflector._feed_phase import FeedPhase
 from apertura.engine.reflector._kernel import Kernel
 
@@ -51,6 +52,10 @@ def prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> 
         if layout:
             check_resolves(layout, coverage, wavelength_m, maps[0].warnings)
         step_m = _map_step(keys.step_m, wavelength_m / coverage.width(), manifest.dish.diameter_m)
+        for beam_map in maps if keys.method == "backus-gilbert" else []:
+            sizes_m = wavelength_m, manifest.dish.diameter_m, keys.resolution_m
+            if reason := objection(beam_map.coverage, *sizes_m, "analysis.surface.resolution_m"):
+                raise InputError(reason)
     feed, of_feed = feed_phase(manifest)
     warnings = samples.warnings + of_feed + [text for beam_map in maps for text in beam_map.warnings]
     return ReflectorData(manifest, kernel, maps, feed, step_m, _facts(manifest, maps, wavelength_m), warnings)

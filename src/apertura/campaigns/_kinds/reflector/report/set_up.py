@@ -88,7 +88,7 @@ def _method(keys: SurfaceKeys, surface: Result) -> list[str]:
     against = "a reference map" if surface.summary["reference"] else "the nominal dish"
     step_m, removed = surface.summary["figures"]["step_m"], " and ".join(dict.fromkeys(keys.remove))
     return [
-        f"The {keys.method.upper()} method gave the surface against {against}, on a grid of {step_m:g} m.",
+        f"The {keys.method_name} method gave the surface against {against}, on a grid of {step_m:g} m.",
         f"Errors of {removed} were removed from it."
         if removed
         else "No error of pointing or focus was removed.",

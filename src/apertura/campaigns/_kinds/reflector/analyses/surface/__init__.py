@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Selection
-from apertura.campaigns._kinds.reflector.analyses.surface import pages, sheets
+from apertura.campaigns._kinds.reflector.analyses.surface import pages, resolution, sheets
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import SurfaceSummary
 from apertura.campaigns._kinds.reflector.manifest.geometry import settings_of
 
@@ -54,6 +54,7 @@ SURFACE = Analysis(
         "zernike": Output(pages.zernike, sheets.zernike),
         "efficiency": Output(pages.efficiency, sheets.efficiency),
         "singular-values": Output(pages.singular_values, sheets.singular_values, needs=_SVD),
+        "resolution": resolution.OUTPUT,
         "figures": Output(pages.figures, sheets.figures),
     },
 )

@@ -11,7 +11,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.parallel import POOL, parallel_map
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Array
-from apertura.campaigns._kinds.reflector.analyses.surface import findings
+from apertura.campaigns._kinds.reflector.analyses.surface import findings, resolution
 from apertura.campaigns._kinds.reflector.analyses.surface.moves import panel_results
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import Figures, SurfaceSummary
 from apertura.campaigns._kinds.reflector.checks import refusal, surface_warnings
@@ -53,6 +53,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
         remove_focus="focus" in keys.remove,
         noisy_share=keys.noisy_harmonic_percent and keys.noisy_harmonic_percent / 100,
         papoulis_iterations=keys.papoulis_iterations,
+        resolution_m=keys.resolution_m,
     )
     step()
     snr_db = manifest.source.snr_db
@@ -70,11 +71,12 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
     figures = _figures(surface, merit, beams[0], step_m, snr_db)
-    figures |= findings.fault_figures(surface, merit, maps[0])
+    figures |= findings.fault_figures(surface, merit, maps[0]) | resolution.figures(surface)
+    arrays |= resolution.arrays(surface)
     against = "the reference map" if len(maps) == 2 else "the nominal dish"
     removed = " and ".join(dict.fromkeys(keys.remove)) or "nothing"
     notes = [
-        f"Positive is towards the focus. {keys.method.upper()} method, against {against}; {removed} removed."
+        f"Positive is towards the focus. {keys.method_name} method, against {against}; {removed} removed."
     ]
     summary: SurfaceSummary = {
         "method": keys.method,
