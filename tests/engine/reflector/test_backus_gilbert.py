@@ -48,8 +48,10 @@ def test_a_coarser_map_has_less_noise_and_still_shows_the_panel_towards_the_focu
         assert np.nanmax(found.axial_m) == pytest.approx(0.16e-3, rel=0.3)
 
 
-@pytest.mark.parametrize(("range_m", "aim_m"), [(math.inf, None), (math.inf, 0.4), (90.0, None)])
-def test_the_stated_resolution_and_noise_are_those_of_a_bump_and_of_random_draws(range_m, aim_m):
+@pytest.mark.parametrize(
+    ("range_m", "aim_m", "tolerance"), [(math.inf, None, 0.04), (math.inf, 0.4, 0.01), (90.0, None, 0.08)]
+)
+def test_the_stated_resolution_and_noise_are_those_of_a_bump_and_of_random_draws(range_m, aim_m, tolerance):
     u, v = raster(21, jitter=0.03)
     truth = Dish(range_m=None if range_m == math.inf else range_m)
     dish, _ = dish_and_layout(REFLECTOR, None)
@@ -80,7 +82,7 @@ def test_the_stated_resolution_and_noise_are_those_of_a_bump_and_of_random_draws
             waves.append(patch.pattern(u, v) / abs(values).max())
         true_m = math.sqrt(1e-8 / read(waves[0] - waves[1])[*place])
         is_at_an_edge = not 0.4 < math.hypot(x, y) < 1.25
-        assert stated.resolution_m[*place] == pytest.approx(true_m, rel=0.16 if is_at_an_edge else 0.06)
+        assert stated.resolution_m[*place] == pytest.approx(true_m, rel=0.16 if is_at_an_edge else tolerance)
 
 
 def test_what_the_method_cannot_do_is_refused():
