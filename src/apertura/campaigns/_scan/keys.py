@@ -1,8 +1,10 @@
 """The manifest's keys for devices. A bench file holds the same tables."""
 
-from typing import Annotated, Literal
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from apertura.campaigns._manifest.common import AnyCase, AsList, FileName, Numeric, Section
 from apertura.campaigns._scan.device_keys import DeviceKeys
@@ -67,6 +69,14 @@ class FaultKeys(Section):
     point: Annotated[int, Numeric, Field(ge=1)]
 
 
+def _in_utc(value: Any) -> str:
+    with suppress(ValueError, OverflowError):
+        moment = datetime.fromisoformat(str(value).strip())
+        if moment.tzinfo and 1960 <= moment.year < 3000:
+            return moment.astimezone(UTC).isoformat()
+    raise ValueError('must be a date and a time that ends in Z for UTC, as in "2026-03-20T21:00:00Z"')
+
+
 class BenchSimulation(Section):
     speed: Annotated[Literal["full", "real"], AnyCase] = "full"
     turn: Annotated[Literal["auto", "operator"], AnyCase] = "auto"
@@ -74,6 +84,7 @@ class BenchSimulation(Section):
     snr_db: Annotated[float, Numeric, Field(ge=0, le=200)] = 75.0
     backlash_mm: Annotated[float, Numeric, Field(ge=0, le=100)] = 0.0
     backlash_deg: Annotated[float, Numeric, Field(ge=0, le=10)] = 0.0
+    start_utc: Annotated[str, BeforeValidator(_in_utc)] | None = None
     faults: Annotated[tuple[FaultKeys, ...], AsList] = ()
 
 

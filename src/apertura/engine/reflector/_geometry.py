@@ -162,11 +162,11 @@ def nearest_range(dish: Dish, source: Source) -> float:
 
 
 def seen_from_dish(
-    azimuth_rad: Real, elevation_rad: Real, source_rad: tuple[float, float]
+    azimuth_rad: Real, elevation_rad: Real, source_rad: tuple[float, float] | tuple[Real, Real]
 ) -> tuple[Real, Real, Real]:
     """u, v and w of a source at (azimuth, elevation), for a dish that points as given."""
     turn, source_elevation = azimuth_rad - source_rad[0], source_rad[1]
-    cos, sin = math.cos(source_elevation), math.sin(source_elevation)
+    cos, sin = np.cos(source_elevation), np.sin(source_elevation)
     u = cos * np.sin(turn)
     v = np.cos(elevation_rad) * sin - np.sin(elevation_rad) * cos * np.cos(turn)
     return u, v, np.sin(elevation_rad) * sin + np.cos(elevation_rad) * cos * np.cos(turn)

@@ -21,6 +21,7 @@ class BeamSummary(TypedDict):
     panels: int
     reference: bool
     drift: dict[str, float] | None
+    elevation_range_deg: list[float] | None  # of a moving source
     notes: list[str]
 
 

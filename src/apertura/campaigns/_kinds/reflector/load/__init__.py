@@ -28,7 +28,7 @@ from apertura.engine.patterns._polarization import ORTHOGONAL, project
 BEAM_MAP = Geometry(
     planes=(("az", "el"), ("u", "v")),
     grid_axes=("u", "v"),
-    others=("time", "calibration"),
+    others=("time", "calibration", "source_az", "source_el"),
     signals=("",),
     most_rows=_limits.BEAM_SAMPLES,
     grid_unit=None,
@@ -65,7 +65,7 @@ def read_beam_rows(path: Path, settings: BeamImport, reading: Reading) -> Sample
 
 def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Reading) -> Scan | None:
     if path.suffix.lower() == ".grd":
-        scan = _from_grasp(path, frequency_ghz)
+        scan, of_source = _from_grasp(path, frequency_ghz), {}
     elif (read := read_beam_rows(path, settings, reading)) is None:
         return None
     else:
@@ -76,7 +76,7 @@ def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Readi
                 f"{path.name} has no phase: every value is real and positive. Export amplitude and phase. If only "
                 'levels were measured, skip the column of zeros with "" in import.header.'
             )
-        times = read.numbers.get("time")
+        times, of_source = read.numbers.get("time"), source_positions(read, reading)
         scan = Scan(
             positions=positions_of(read, reading),
             frequency_hz=np.array([frequency_ghz * 1e9]),
@@ -88,7 +88,7 @@ def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Readi
         )
     positions = _turned(path, scan.positions, settings.axes) if settings.axes else scan.positions
     values = scan.values.conj() if settings.conjugate else scan.values
-    return replace(scan, positions=positions, values=values)
+    return replace(scan, positions={**positions, **of_source}, values=values)
 
 
 def stated_hz(read: SampleRows, near_hz: float | None = None) -> Real | None:
@@ -171,6 +171,24 @@ def positions_of(read: SampleRows, reading: Reading) -> dict[str, Real]:
     if not reading.missing:
         _require(read, np.abs(elevation) <= np.pi, "the elevation is more than half a turn")
     return {"azimuth_rad": azimuth, "elevation_rad": elevation}
+
+
+def source_positions(read: SampleRows, reading: Reading) -> dict[str, Real]:
+    """Return where a moving source stood for each row; nothing if the file does not say."""
+    roles = [role for role in ("source_az", "source_el") if role in read.numbers]
+    if not roles:
+        return {}
+    if len(roles) == 1:
+        raise InputError(
+            f"{read.header.place} has only one of the source's two angles. Give both source_az_deg and source_el_deg."
+        )
+    azimuth, elevation = (
+        read.numbers[role] * unit_factor(read.header, read.columns[role], ANGLE_RAD, reading)
+        for role in roles
+    )
+    if not reading.missing:
+        _require(read, np.abs(elevation) <= np.pi / 2, "the source's elevation is more than a quarter turn")
+    return {"source_azimuth_rad": azimuth, "source_elevation_rad": elevation}
 
 
 def _returns(read: SampleRows) -> Mask:

@@ -40,9 +40,14 @@ class ReflectorManifest(Manifest):
         given = [name for name, keys in tables.items() if keys]
         if len(given) > 1:
             raise ValueError(f"[{given[0]}] and [{given[1]}] both give the samples. Remove one")
-        if self.bench and None in (self.source.azimuth_deg, self.source.elevation_deg):
+        is_placed = self.source.is_followed or None not in (
+            self.source.azimuth_deg,
+            self.source.elevation_deg,
+        )
+        if self.bench and not is_placed:
             raise ValueError(
-                "source.azimuth_deg and source.elevation_deg are needed to point the dish. Add them"
+                "source.azimuth_deg and source.elevation_deg are needed to point the dish. Add them; or, for a "
+                "source that moves, ra_deg and dec_deg, body or track_file"
             )
         beam, positions = self.source_files.beam if self.source_files else "", self.dish.focus_positions_mm
         if isinstance(beam, tuple) and len(beam) != len(positions):

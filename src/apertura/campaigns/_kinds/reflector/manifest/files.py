@@ -23,6 +23,8 @@ VOCABULARY: Mapping[str, str] = {
     **dict.fromkeys(["time", "t"], "time"),
     **dict.fromkeys(["calibration", "cal"], "calibration"),
     **dict.fromkeys(["frequency", "freq"], "frequency"),
+    **dict.fromkeys(["sourceaz", "sourceazimuth", "srcaz"], "source_az"),
+    **dict.fromkeys(["sourceel", "sourceelevation", "srcel"], "source_el"),
     "u": "u",
     "v": "v",
     **dict.fromkeys(["power", "pwr"], "power"),

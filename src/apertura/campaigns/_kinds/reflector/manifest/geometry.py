@@ -7,6 +7,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import SampleSource
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys
+from apertura.campaigns._kinds.reflector.manifest.source import MOTION_KEYS
 from apertura.campaigns._manifest.common import imported
 from apertura.campaigns._manifest.named import file_digest
 from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range
@@ -18,7 +19,7 @@ _SMALLEST_WAVELENGTHS = 10
 
 def supply(manifest: ReflectorManifest) -> SampleSource | None:
     if simulation := manifest.simulation:
-        left_out = {"dish": {"screws"}, "source": {"snr_db", "azimuth_deg", "elevation_deg"}}
+        left_out = {"dish": {"screws"}, "source": {"snr_db", "azimuth_deg", "elevation_deg", *MOTION_KEYS}}
         keys = manifest.model_dump(mode="json", include={"simulation", "dish", "source"}, exclude=left_out)
         if feed_file := manifest.dish.feed_file:
             keys["dish"]["feed_file_contents"] = file_digest(manifest._folder, feed_file)

@@ -1,18 +1,33 @@
 """The manifest's [source]: what the dish is pointed at."""
 
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
 from apertura.campaigns._manifest.common import (
+    AnyCase,
     AsList,
+    FileName,
     Numeric,
     Positive,
     Section,
 )
 
 Decibels = Annotated[float, Numeric, Field(ge=0, le=200)]
+_Metres = Annotated[float, Numeric, Field(ge=-1e6, le=1e6)]
+LARGEST_OFFSET_DEG = 10
+_Offset = Annotated[float, Numeric, Field(ge=-LARGEST_OFFSET_DEG, le=LARGEST_OFFSET_DEG)]
+
+MOTION_KEYS = {
+    "ra_deg",
+    "dec_deg",
+    "body",
+    "track_file",
+    "site",
+    "pointing_offset_deg",
+    "reference_antenna_m",
+}
 
 
 class RangeTable(Section):
@@ -28,6 +43,13 @@ class RangeTable(Section):
         return self
 
 
+class Site(Section):
+    latitude_deg: Annotated[float, Numeric, Field(ge=-90, le=90)]
+    longitude_deg: Annotated[float, Numeric, Field(ge=-180, le=360)]  # east of Greenwich
+    height_m: Annotated[float, Numeric, Field(ge=-500, le=9000)] = 0.0
+    refraction: bool = True
+
+
 class SourceKeys(Section):
     frequency_ghz: Annotated[float, Numeric, Field(ge=0.01, le=10_000)]
     azimuth_deg: Annotated[float, Numeric, Field(ge=-720, le=720)] | None = None
@@ -35,6 +57,36 @@ class SourceKeys(Section):
     range_m: Positive | None = None
     range_off_axis: RangeTable | None = None
     snr_db: Decibels | None = None
+    ra_deg: Annotated[float, Numeric, Field(ge=0, le=360)] | None = None
+    dec_deg: Annotated[float, Numeric, Field(ge=-90, le=90)] | None = None
+    body: Annotated[Literal["sun", "moon"] | None, AnyCase] = None
+    track_file: FileName | None = None
+    site: Site | None = None
+    pointing_offset_deg: tuple[_Offset, _Offset] | None = None
+    reference_antenna_m: tuple[_Metres, _Metres, _Metres] | None = None
+
+    @property
+    def is_followed(self) -> bool:
+        """Whether the keys give the path of a source that moves."""
+        return self.ra_deg is not None or bool(self.body or self.track_file)
+
+    @model_validator(mode="after")
+    def _is_in_one_place(self) -> "SourceKeys":
+        if (self.ra_deg is None) != (self.dec_deg is None):
+            raise ValueError("needs both ra_deg and dec_deg. Add the other")
+        fixed = "azimuth_deg" if self.elevation_deg is None else "elevation_deg"
+        given = [key for key in (fixed, "ra_deg", "body", "track_file") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"has both {given[0]} and {given[1]}, which each say where it is. Keep one")
+        if self.is_followed and not (self.site or self.track_file):
+            raise ValueError(
+                f"has {given[0]} but no site. Add site = {{ latitude_deg = ..., longitude_deg = ... }}"
+            )
+        if self.pointing_offset_deg and fixed in given:
+            raise ValueError(
+                f"has pointing_offset_deg, which is for a source that moves. Add it to {fixed} instead"
+            )
+        return self
 
     @model_validator(mode="after")
     def _starts_on_the_axis(self) -> "SourceKeys":

@@ -20,6 +20,7 @@ from apertura.campaigns._kinds.reflector.prepare.beam_map import (
     check_same_extent,
     condition,
 )
+from apertura.campaigns._kinds.reflector.prepare.source_path import elevation_in_words
 from apertura.engine.reflector._backus_gilbert import objection
 from apertura.engine.reflector._feed_phase import FeedPhase
 from apertura.engine.reflector._kernel import Kernel
@@ -76,7 +77,12 @@ def _facts(manifest: ReflectorManifest, maps: list[BeamMap], wavelength_m: float
         if drift
         else "No drift was removed, for want of returns to the source.",
     ]
+    if beam.elevation_range_deg:
+        notes.append(elevation_in_words(*beam.elevation_range_deg))
+        if source.reference_antenna_m:
+            notes.append("The reference antenna's fringe was removed before the drift.")
     return {
+        "elevation_range_deg": list(beam.elevation_range_deg) if beam.elevation_range_deg else None,
         "samples": beam.values.size,
         "size_deg": size_deg,
         "step_deg": math.degrees(coverage.spacing),

@@ -10,6 +10,13 @@ from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._corrections.drift import Drift, map_without_drift
 from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
+from apertura.campaigns._kinds.reflector.prepare.fringe import without_fringe
+from apertura.campaigns._kinds.reflector.prepare.source_path import (
+    elevation_range_deg,
+    in_mount_angles,
+    sag_warnings,
+    source_path,
+)
 from apertura.engine._base import Complex, Index, Mask, Real
 from apertura.engine.corrections._drift import without_pauses
 from apertura.engine.reflector import _trust
@@ -21,6 +28,8 @@ from apertura.engine.reflector._track import MountTrack
 
 _RETURN_SCATTER_BEAMS = 0.3
 _SAME_EXTENT = 0.1
+_KEYS = "source.azimuth_deg and source.elevation_deg"
+_COLUMNS = "the source's positions, in source_az_deg and source_el_deg"
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class BeamMap:
     track: MountTrack
     has_times: bool
     warnings: list[str]
+    elevation_range_deg: tuple[float, float] | None = None  # of a moving source
 
 
 def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> BeamMap:
@@ -55,13 +65,10 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         )
     has_times = scan.time_s is not None and bool(np.ptp(scan.time_s) > 0)
     clock = scan.time_s if scan.time_s is not None and has_times else np.arange(values.size, dtype=float)
-    found, track = None, MountTrack(without_pauses(clock), np.zeros(0))
-    if is_return.any():
-        if max(np.std(u[is_return]), np.std(v[is_return])) > _RETURN_SCATTER_BEAMS * beam:
-            raise InputError(
-                f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source."
-            )
-        values, found, track = map_without_drift(key, scan.time_s, values, is_return, warnings)
+    if is_return.any() and max(np.std(u[is_return]), np.std(v[is_return])) > _RETURN_SCATTER_BEAMS * beam:
+        raise InputError(
+            f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source."
+        )
     kept = ~is_return & ~dropped
     try:
         coverage = Coverage(u[kept], v[kept])
@@ -69,9 +76,28 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         raise InputError(
             f"{key}: the samples lie on a line, and a map needs an area. Check the file."
         ) from None
-    check_coverage(key, coverage, beam, warnings)
-    track = MountTrack(track.time[kept], track.returns)
-    return BeamMap(coverage, values[kept], np.flatnonzero(kept) + 1, found, track, has_times, warnings)
+    path = source_path(scan)
+    check_coverage(key, coverage, beam, warnings, _COLUMNS if path else _KEYS)
+    if path:
+        values = without_fringe(
+            key,
+            values,
+            source_rad=path,
+            baseline_m=source.reference_antenna_m,
+            seen=(u, v),
+            clock=clock,
+            is_return=is_return,
+            spacing=coverage.spacing,
+            kernel=kernel,
+            warnings=warnings,
+        )
+    found, track = None, MountTrack(without_pauses(clock), np.zeros(0))
+    if is_return.any():
+        values, found, track = map_without_drift(key, scan.time_s, values, is_return, warnings)
+    if elevations := elevation_range_deg(scan):
+        warnings += sag_warnings(key, *elevations)
+    track, numbers = MountTrack(track.time[kept], track.returns), np.flatnonzero(kept) + 1
+    return BeamMap(coverage, values[kept], numbers, found, track, has_times, warnings, elevations)
 
 
 def _dropouts(values: Complex) -> Mask:
@@ -82,12 +108,26 @@ def _dropouts(values: Complex) -> Mask:
 
 
 def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
+    path, is_fixed = source_path(scan), (source.azimuth_deg, source.elevation_deg) != (None, None)
+    if path and is_fixed:
+        raise InputError(f"{key} gives the source's position in each row. Remove {_KEYS}.")
+    # A fixed source's fringe is one constant phase, which does no harm.
+    if not (path or is_fixed) and (source.is_followed or source.reference_antenna_m):
+        raise InputError(
+            f"{key} does not say where the source stood for each sample. Give it the columns source_az_deg and "
+            f"source_el_deg. For a fixed source, [source] needs only {_KEYS}."
+        )
     if "u" in scan.positions:
         u, v = scan.positions["u"], scan.positions["v"]
         w, remedy = np.sqrt(1 - u * u - v * v), "Check u and v."
+    elif path:
+        dish = scan.positions["azimuth_rad"], scan.positions["elevation_rad"]
+        u, v, w = seen_from_dish(*dish, in_mount_angles(*path, source))
+        remedy = f"Check {_COLUMNS}; the dish's columns hold angles, not offsets."
     elif source.azimuth_deg is None or source.elevation_deg is None:
         raise InputError(
-            f"{key} is in azimuth and elevation. Add source.azimuth_deg and source.elevation_deg."
+            f"{key} is in azimuth and elevation. Add source.azimuth_deg and source.elevation_deg. If the source "
+            "moved, add the columns source_az_deg and source_el_deg instead."
         )
     else:
         at = math.radians(source.azimuth_deg), math.radians(source.elevation_deg)
@@ -101,17 +141,16 @@ def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
     return u, v
 
 
-def check_coverage(key: str, coverage: Coverage, beam: float, warnings: list[str]) -> None:
+def check_coverage(
+    key: str, coverage: Coverage, beam: float, warnings: list[str], place: str = _KEYS
+) -> None:
     """Refuse a map that is too coarse or too small.
 
-    `beam` is wavelength / diameter, the largest step without aliasing.
+    `beam` is wavelength / diameter, the largest step without aliasing. `place` names what says where the source is.
     """
     geometry = "dish.diameter_m and source.frequency_ghz"
     if coverage.depth(np.zeros(()), np.zeros(())) < 0:
-        raise InputError(
-            f"{key} does not enclose the source. Check source.azimuth_deg and source.elevation_deg, and that "
-            "the file is whole."
-        )
+        raise InputError(f"{key} does not enclose the source. Check {place}, and that the file is whole.")
     if coverage.spacing > _trust.NYQUIST * beam:
         raise InputError(
             f"{key} is sampled too coarsely for this diameter: every {math.degrees(coverage.spacing):.4g} deg, where "

@@ -1,0 +1,87 @@
+"""The fringe between a dish and a reference antenna, and tests of whether it was stopped."""
+
+import math
+from itertools import permutations, product
+
+import finufft
+import numpy as np
+
+from apertura.engine._base import Complex, Mask, Real
+from apertura.engine.corrections._drift import visits, without_pauses
+from apertura.engine.reflector._kernel import Kernel
+
+_FOOT_M = 0.3048
+_MOST_SAMPLES = 2500  # those nearest the source, which hold the power
+_MODES = 96
+_MOST_TURNS = 100  # each way, between two returns
+_ROWS_WITHOUT_RETURNS = 4
+_LONG_GAP = 3  # times the usual one between returns
+
+
+def fringe_phase(baseline_m: Real, azimuth_rad: Real, elevation_rad: Real, k: float) -> Real:
+    """Return -k b.s: the phase of the dish's voltage times the conjugate of that of an antenna at b.
+
+    b is [east, north, up] from the dish, and s points to the source. Time goes as exp(+jwt).
+    """
+    east, north, up = baseline_m
+    level = east * np.sin(azimuth_rad) + north * np.cos(azimuth_rad)
+    return np.asarray(-k * (level * np.cos(elevation_rad) + up * np.sin(elevation_rad)))
+
+
+def misread_baselines(baseline_m: Real) -> list[Real]:
+    """Return what else these three numbers may mean: in another order, with other signs, or in another unit."""
+    turned = [
+        np.array(order) * signs for order in permutations(baseline_m) for signs in product((1, -1), repeat=3)
+    ]
+    return [*turned[1:], *(baseline_m * unit for unit in (_FOOT_M, 1e-3, 1e-2, 1e3))]
+
+
+def return_steps(values: Complex, clock: Real, is_return: Mask) -> Real:
+    """Return the change of phase from each return to the next, within half a turn. Pauses are left out."""
+    if not is_return.any():
+        return np.zeros(0)
+    times, readings = visits(clock, values, is_return)
+    if times.size < 2:
+        return np.zeros(0)
+    is_usual = np.diff(times) < _LONG_GAP * np.median(np.diff(times))
+    return np.asarray(np.angle(readings[1:] * readings[:-1].conj())[is_usual])
+
+
+class FringeTrial:
+    """Judges a map by its spill: the share of its power that seems to come from outside the dish's rim.
+
+    Returns cannot show a fringe that makes whole turns between them. The spill does, since such a fringe moves the
+    aperture's image, or splits it.
+    """
+
+    def __init__(
+        self, u: Real, v: Real, clock: Real, is_return: Mask, spacing: float, kernel: Kernel
+    ) -> None:
+        self._clock, self._is_return = without_pauses(clock), is_return
+        mapped = np.flatnonzero(~is_return)
+        self._near = mapped[np.argsort(np.hypot(u, v)[mapped])[:_MOST_SAMPLES]]
+        self._plan = finufft.Plan(1, (_MODES, _MODES), eps=1e-4, isign=-1, nthreads=1)
+        self._plan.setpts(*(2 * math.pi * cosine[self._near] / (spacing * _MODES) for cosine in (v, u)))
+        axis_m = (np.arange(_MODES) - _MODES // 2) * kernel.source.wavelength_m / (spacing * _MODES)
+        self._outside = np.hypot(axis_m, axis_m[:, None]) > kernel.dish.radius_m
+
+    def spill(self, values: Complex) -> float:
+        """Return the spill of `values[sample]`, once the drift of phase that their returns show is removed."""
+        near = values[self._near]
+        if self._is_return.any():
+            times, readings = visits(self._clock, values, self._is_return)
+            near = near * np.exp(
+                -1j * np.interp(self._clock[self._near], times, np.unwrap(np.angle(readings)))
+            )
+        power = np.abs(self._plan.execute(np.asarray(near, complex))) ** 2
+        return float(power[self._outside].sum() / power.sum())
+
+    def least_spill(self, values: Complex) -> float:
+        """Return the least spill that is left after removing a steady fringe of any rate."""
+        clock, times = self._clock, np.unique(self._clock[self._is_return])
+        step = np.ptp(clock) / clock.size
+        gaps = np.diff(times)[np.diff(times) > 2 * step]
+        period = float(np.median(gaps)) if gaps.size else _ROWS_WITHOUT_RETURNS * math.sqrt(clock.size) * step
+        most = min(math.ceil(period / step / 2), _MOST_TURNS)
+        one_turn = np.exp(2j * math.pi * clock / period)
+        return min(self.spill(values * one_turn**turns) for turns in range(-most, most + 1))
