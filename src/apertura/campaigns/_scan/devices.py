@@ -9,8 +9,9 @@ import numpy as np
 
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._scan.bench import holding, make_driver, require
+from apertura.campaigns._scan.following_mount import FollowingMount
 from apertura.campaigns._scan.homing import Homing
-from apertura.campaigns._scan.jog import Jog, MountJog, ScannerJog, TurningJog
+from apertura.campaigns._scan.jog import FollowingJog, Jog, MountJog, ScannerJog, TurningJog
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.levels import check_levels, reads_levels
@@ -48,13 +49,18 @@ class HeldDevices:
             return ScannerPositioner(self.mover, keys, self.plan.centre(self.bench), route, journal, homing)
         if homing.home or homing.origin_here:
             raise InputError("A mount knows where it points. Leave out --home and --origin-here.")
+        if route.following:
+            return FollowingMount(self.mover, keys, route, journal)
         if points_a_dish(self.plan):
             return MountPositioner(self.mover, keys, route)
         return TurningMount(self.mover, keys, self.plan.centre(self.bench), route)
 
     def by_hand(self) -> Jog:
         """Call this once the mover is connected, since a mount is asked for its limits."""
-        keys, centre = require(self.bench, self.plan.role), self.plan.centre(self.bench)
+        keys = require(self.bench, self.plan.role)
+        if "source_elevation_rad" in self.plan.axes and (following := self.plan.route(self.bench).following):
+            return FollowingJog(self.mover, keys, following.source)
+        centre = self.plan.centre(self.bench)
         if self.plan.role == "scanner":
             return ScannerJog(self.mover, keys, centre * keys.shown)
         return (MountJog if points_a_dish(self.plan) else TurningJog)(self.mover, keys, np.degrees(centre))

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._scan.following import SkySource
 from apertura.campaigns._scan.homing import homing_axes, homing_question, homing_seconds
 from apertura.campaigns._scan.mount import MountPositioner, narrower_limits
 from apertura.campaigns._scan.positioner_keys import MountKeys, ScannerKeys
@@ -16,6 +17,7 @@ from apertura.engine._base import Real
 
 # Without a reference the limits are not known, so only steps that a watching operator can stop.
 _LONGEST_BLIND_STEP = 10.0  # mm or degrees
+_LARGEST_POINTING_OFFSET_DEG = 10.0
 
 
 class ScannerJog:
@@ -128,6 +130,30 @@ class MountJog:
 
     def halt(self) -> None:
         self._driver.halt()
+
+
+class FollowingJog(MountJog):
+    """A mount whose source moves. It does not track: it goes to where the source is when it is asked."""
+
+    def __init__(self, driver: Mount, keys: MountKeys, source: SkySource) -> None:
+        super().__init__(driver, keys, np.zeros(2))
+        self._sky = source
+
+    def home(self) -> None:
+        for _ in range(2):  # the source moves on during a long slew
+            self._source = np.degrees(self._sky.for_mount(self._sky.now()))
+            super().home()
+
+    def origin_keys(self) -> dict[str, Any]:
+        source = np.degrees(self._sky.now())
+        offset = ((self.position() - source + 180) % 360 - 180) * (np.cos(np.radians(source[1])), 1)
+        if np.abs(offset).max() > _LARGEST_POINTING_OFFSET_DEG:
+            raise InputError(
+                f"The dish points {np.hypot(*offset):.0f} deg from the source, too far for a pointing offset. Go to "
+                "the source first. If its signal is here, check the clock, source.site and the source's position."
+            )
+        self._sky.use_offset(*offset.round(4).tolist())
+        return {"source.pointing_offset_deg": offset.round(4).tolist()}
 
 
 class TurningJog:

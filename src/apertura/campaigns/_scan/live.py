@@ -68,8 +68,12 @@ class LiveScan:
 
     def outlook(self) -> tuple[dict[str, Any], list[str]]:
         bench, journal = self.bench(), self.journal()
-        planned(self.plan, bench, journal)
+        following = planned(self.plan, bench, journal).following
         facts, warnings = self.plan.outlook(bench)
+        if following and bench.mount and (left := self.plan.total - journal.done):
+            notes, doubts = following.outlook(left, bench.mount.limits_rad)
+            facts["notes"] += notes
+            warnings += doubts
         if self.plan.second_port:
             warnings += self.plan.second_port.warnings
         if levels.reads_levels(bench):

@@ -52,6 +52,8 @@ class ScanLoop:
         self._step = journal.reached if journal.reached < plan.total else journal.lost[0]
         self._measured_along = _NOT_KNOWN  # the orientation of this sitting's latest point
         self._times: deque[float] = deque(maxlen=_RECENT_POINTS)
+        self._now = route.following.source.clock.now if route.following else time.time
+        self._read_s = 0.0  # the middle of the latest reading
 
     def connect(self, retry_pause_s: float) -> None:
         self._retry_pause_s = retry_pause_s
@@ -94,12 +96,25 @@ class ScanLoop:
     def _measure_point(self, step: int) -> None:
         if self._set_up_in_doubt:
             self._check_set_up(step)
+            self._return_after_a_break(step)
             self._set_up_in_doubt = False
+        self._store(step)
+
+    def _return_after_a_break(self, step: int) -> None:
+        """A source that has moved on comes back with another phase, so the points after a break need a return."""
+        route, earlier = self._route, slice(self._journal.reached)
+        returns = np.flatnonzero((route.is_return & (route.orientation == route.orientation[step]))[earlier])
+        if route.following and returns.size and not route.is_return[step]:
+            self._store(int(returns[0]))
+
+    def _store(self, step: int) -> None:
         values = self._read(step)
         self._culprit = self._plan.role
         position = self._positioner.confirm(step)  # a controller may have restarted during the sweep
         orientation, is_return = self._route.orientation[step], self._route.is_return[step]
-        self._journal.append(step, (orientation, is_return, time.time(), position, values))
+        if following := self._route.following:
+            position = np.append(position, following.source.at(np.array([self._read_s])))
+        self._journal.append(step, (orientation, is_return, self._read_s, position, values))
 
     def _read(self, step: int) -> Complex:
         self._culprit = self._plan.role
@@ -107,7 +122,10 @@ class ScanLoop:
         if self._plan.settle_s and not (self._injector and self._injector.is_full_speed):
             time.sleep(self._plan.settle_s)
         self._culprit = "analyser"
-        return self._receiver.measure()
+        began_s = self._now()
+        values = self._receiver.measure()
+        self._read_s = (began_s + self._now()) / 2
+        return values
 
     def _check_set_up(self, step: int) -> None:
         """Measure again the stored point of this orientation where the field is steepest."""
@@ -120,14 +138,19 @@ class ScanLoop:
         ports = 2 if self._plan.second_port else 1  # either may be the one with the signal
         steps, stored = points["step"], points["values"][:, :ports].reshape(points.size, -1)
         slope = np.linalg.norm(np.diff(stored, axis=0, prepend=stored[:1]), axis=1)
+        if self._route.following:  # neither the phase nor the exact aim comes back, so take the peak's level
+            slope = np.ones(steps.size)
         best = int((slope * np.linalg.norm(stored, axis=1)).argmax())
         again, once_more = (self._read(int(steps[best]))[:ports].ravel() for _ in range(2))
+        if self._route.following:
+            stored, again, once_more = np.abs(stored), np.abs(again), np.abs(once_more)
         change, size = np.linalg.norm(again - stored[best]), np.linalg.norm(stored[best])
         facts, is_lost = self._journal.facts, step < self._journal.reached
         if change > max(_MOVED * size, 4 * np.linalg.norm(again - once_more)):
             ratio = np.vdot(stored[best], again) / max(size**2, 1e-300)
             level_db = 20 * np.log10(max(abs(ratio), 1e-9))
-            phase = f" and {np.degrees(np.angle(ratio)):+.0f} deg" if self._journal.has_phase else ""
+            has_phase = self._journal.has_phase and not self._route.following
+            phase = f" and {np.degrees(np.angle(ratio)):+.0f} deg" if has_phase else ""
             reading = (
                 f"point {steps[best] + 1:,} now reads {level_db:+.1f} dB{phase} against its stored value"
             )

@@ -93,10 +93,13 @@ def frequencies_of(sweep: Sweep) -> Real:
     return np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
 
 
-def cost(plan: ScanPlan, route: Route) -> dict[str, Any]:
-    sweep = plan.sweep
+def sweep_seconds(sweep: Sweep) -> float:
     senders = len({name[2] for name in sweep.parameters})  # each port that sends takes a sweep of its own
-    sweep_s = 1.2 * senders * sweep.points * sweep.averages / (sweep.if_bandwidth_hz or 1e3)
+    return 1.2 * senders * sweep.points * sweep.averages / (sweep.if_bandwidth_hz or 1e3)
+
+
+def cost(plan: ScanPlan, route: Route) -> dict[str, Any]:
+    sweep, sweep_s = plan.sweep, sweep_seconds(plan.sweep)
     duration_s = route.travel_s + plan.total * (plan.settle_s + sweep_s + _OVERHEAD_S)
     # The journal, the traffic log, and the stored samples with their first result.
     disk_mb = plan.total * (700 + 16 * sweep.points * (len(sweep.parameters) + 2)) / 1e6

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from apertura.campaigns._scan.approach import path_through
+from apertura.campaigns._scan.following import Following
 from apertura.engine._base import Index, Mask, Real
 
 
@@ -17,6 +18,7 @@ class Route:
     `bound` holds the bench settings that decide where a step lies, which may not change in mid-scan.
     `overshoot` is for each axis, with the sign of the direction in which it arrives. `extra_s` is the part of
     `travel_s` that overshoots and one-way rows add. With `turns_probe`, an axis turns the probe, and not the operator.
+    With `following`, the targets are only an example: each is worked out when its time comes.
     """
 
     targets: Real
@@ -27,6 +29,7 @@ class Route:
     overshoot: Real = field(default_factory=lambda: np.zeros(1))  # none, for any number of axes
     extra_s: float = 0.0
     turns_probe: bool = False
+    following: Following | None = None
 
 
 class Positioner(Protocol):

@@ -63,6 +63,8 @@ def planned(plan: ScanPlan, bench: Bench, journal: Journal) -> Route:
             f"{changed} changed, but {journal.reached:,} points were measured with the earlier setting. "
             "Change it back, or start a new campaign."
         )
+    if route.following and journal.done:
+        route.following.source.clock.not_before(journal.points()["time_s"].max())
     return route
 
 

@@ -1,7 +1,9 @@
 """A beam map with a mount and an analyser: a raster in cross-elevation and elevation around the source."""
 
 import math
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,11 +18,13 @@ from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.analysis import DishAnalyses, SurfaceKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
 from apertura.campaigns._kinds.reflector.manifest.simulation import Simulation
+from apertura.campaigns._kinds.reflector.manifest.source import MOTION_KEYS
 from apertura.campaigns._scan.bench import require
+from apertura.campaigns._scan.following import HIGHEST_RAD, Following, aimed
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.mount import mount_route
-from apertura.campaigns._scan.plan import Preview, cost, measured, sweep_of
+from apertura.campaigns._scan.plan import Preview, cost, measured, sweep_of, sweep_seconds
 from apertura.campaigns._scan.route import Route, raster, with_returns
 from apertura.campaigns._scan.second_port import SecondPort
 from apertura.campaigns._scan.simulation import assemble
@@ -29,7 +33,11 @@ from apertura.devices._simulated.mount import RotctldServer
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._geometry import seen_from_dish
 
-_HIGHEST_RAD = math.radians(88)
+if TYPE_CHECKING:
+    from apertura.campaigns._kinds.reflector.sky import Sky
+
+# A moving source's raster is timed and checked at its present elevation, within these.
+_EXAMPLE_ELEVATIONS_RAD = math.radians(20), math.radians(70)
 _QUICK_LOOK_FROM = 0.6
 _COARSE_BEAMS = 0.05
 _ALWAYS_BOUND = {
@@ -56,11 +64,12 @@ class ReflectorScanPlan:
 
     def __init__(self, manifest: ReflectorManifest) -> None:
         keys, source = manifest.scan, manifest.source
-        assert manifest.bench and source.azimuth_deg is not None and source.elevation_deg is not None
+        assert manifest.bench
         self._manifest, self.bench = manifest, manifest.bench
         self.settle_s, self.notes = keys.settle_s, keys.notes
         self._kernel = kernel_of(manifest)
-        self._source = math.radians(source.azimuth_deg), math.radians(source.elevation_deg)
+        if source.is_followed:
+            self.axes += ("source_azimuth_rad", "source_elevation_rad")
         self.sweep = sweep_of(manifest.sweep, source.frequency_ghz * 1e9, source.frequency_ghz * 1e9, 1)
         self._beam = self._kernel.source.wavelength_m / manifest.dish.diameter_m
         self._step = math.radians(keys.step_deg) if keys.step_deg else 0.75 * self._beam
@@ -79,6 +88,10 @@ class ReflectorScanPlan:
         }
         # Later keys count only where they are set, so that a scan begun before they existed still resumes.
         self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_deg"}, exclude_defaults=True)
+        may_change = {"track_file", "reference_antenna_m"}  # a fresher table, or a better survey
+        self.bound["source"] |= source.model_dump(
+            mode="json", include=MOTION_KEYS - may_change, exclude_none=True
+        )
         if simulation := manifest.simulation:
             later = simulation.model_dump(mode="json", exclude_defaults=True)
             self.bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
@@ -86,27 +99,65 @@ class ReflectorScanPlan:
     def needs_phase(self) -> str:
         return "a map at one focus position needs phase. Use a network analyser."
 
+    @cached_property
+    def _sky(self) -> "Sky | None":
+        """The source, if it moves."""
+        if not self._manifest.source.is_followed:
+            return None
+        from apertura.campaigns._kinds.reflector.sky import Sky  # with scipy
+
+        return Sky(
+            self._manifest, self._beam, float(np.hypot(*self._offsets.T).max()), sweep_seconds(self.sweep)
+        )
+
+    @cached_property
+    def _source(self) -> Real:
+        """The source's azimuth and elevation; for one that moves, an example."""
+        if not self._sky:
+            keys = self._manifest.source
+            return np.asarray(np.radians(np.array([keys.azimuth_deg, keys.elevation_deg], float)))
+        elevation = np.nan_to_num(self._sky.at(np.array([self._sky.clock.now()]))[0, 1])
+        return np.array([0, np.clip(elevation, *_EXAMPLE_ELEVATIONS_RAD)])
+
     def route(self, bench: Bench) -> Route:
-        return mount_route(
-            require(bench, "mount"),
+        keys = require(bench, "mount")
+        if self._sky:  # the limits are held against the track, and not the example
+            keys = keys.model_copy(update={"azimuth_deg": (-720, 720), "elevation_deg": (-90, 90)})
+        route = mount_route(
+            keys,
             self._aimed(self._offsets),
             self._is_return,
             quickest=self._aimed(self._back_and_forth),
             overshoot_deg=self._manifest.scan.overshoot_deg,
         )
+        if not self._sky:
+            return route
+        step_s, lead_s = (
+            cost(self, route)["duration_s"] / self.total,
+            self.settle_s + sweep_seconds(self.sweep) / 2,
+        )
+        following = Following(
+            self._sky, self._offsets, route.overshoot, step_s, lead_s, _COARSE_BEAMS * self._beam
+        )
+        return replace(route, following=following)
 
     def _aimed(self, offsets: Real) -> Real:
         """Return azimuth and elevation for offsets in cross-elevation and elevation."""
-        elevation = self._source[1] + offsets[:, 1]
-        if np.abs(elevation).max() > _HIGHEST_RAD:
+        if np.abs(self._source[1] + offsets[:, 1]).max() > HIGHEST_RAD:
             raise InputError(
                 "The map comes within 2 deg of the zenith, where azimuth cannot follow. Use a lower source."
             )
-        return np.column_stack([self._source[0] + offsets[:, 0] / np.cos(elevation), elevation])
+        return aimed(self._source, offsets)
+
+    def _source_at(self, positions: Real) -> tuple[Real, Real]:
+        """Return the mount's angles on the source. Stored positions have a moving source's after the mount's."""
+        if positions.shape[1] > 2:
+            return self._manifest.source.in_mount_angles(positions[:, 2], positions[:, 3])
+        return self._source[0], self._source[1]
 
     def _seen(self, positions: Real) -> tuple[Real, Real]:
-        """Return u and v of the source for the mount's `positions[point, 2]`."""
-        return seen_from_dish(positions[:, 0], positions[:, 1], self._source)[:2]
+        """Return u and v of the source for `positions[point, axis]`."""
+        return seen_from_dish(positions[:, 0], positions[:, 1], self._source_at(positions))[:2]
 
     def outlook(self, bench: Bench) -> tuple[dict[str, Any], list[str]]:
         from apertura.campaigns._kinds.reflector.prepare import beam_map  # with scipy
@@ -135,7 +186,7 @@ class ReflectorScanPlan:
         return facts | {"notes": [grid, *facts["notes"]], "width_resolution_m": resolution_m}, warnings
 
     def centre(self, bench: Bench) -> Real:
-        return np.array(self._source)
+        return self._sky.for_mount(self._sky.now()) if self._sky else self._source.copy()
 
     def canvas(self) -> tuple[tuple[str, str], Real, Real]:
         axis = np.degrees(np.unique(self._offsets[~self._is_return, 0]))
@@ -143,7 +194,7 @@ class ReflectorScanPlan:
 
     def on_canvas(self, journal: Journal, positions: Real) -> tuple[Real, Real]:
         """Return the offsets from the source. The rows are straight in these, and bent in u and v."""
-        azimuth, elevation = (positions - self._source).T
+        azimuth, elevation = (positions[:, :2] - np.stack(self._source_at(positions), axis=-1)).T
         azimuth = (azimuth + np.pi) % (2 * np.pi) - np.pi
         return np.degrees(azimuth * np.cos(positions[:, 1])), np.degrees(elevation)
 
@@ -174,7 +225,7 @@ class ReflectorScanPlan:
         from apertura.campaigns._kinds.reflector.load.simulation import modelled_dish
 
         assert bench.simulation and bench.mount
-        keys = self._manifest.simulation or Simulation()
+        keys, sky = self._manifest.simulation or Simulation(), self._sky
         u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD
         reach = float(np.hypot(*self._offsets.T).max() + math.hypot(u0, v0))
         dish = modelled_dish(self._manifest, keys, {}, reach)
@@ -182,10 +233,16 @@ class ReflectorScanPlan:
         peak = float(np.abs(dish.pattern(seen, 0 * seen)).max())
 
         def transmission(direction_deg: Real, orientation: int, frequency_hz: Real) -> Complex:
-            u, v = self._seen(np.radians(direction_deg[None]))
-            return np.asarray(np.full(frequency_hz.size, dish.pattern(u - u0, v - v0)[0] * 0.1 / peak))
+            source = sky.now() if sky else self._source
+            azimuth, elevation = np.radians(direction_deg[:, None])
+            u, v, _ = seen_from_dish(azimuth, elevation, (source[0], source[1]))
+            fringe = np.exp(1j * sky.fringe_rad(source)) if sky else 1
+            return np.asarray(
+                np.full(frequency_hz.size, fringe * dish.pattern(u - u0, v - v0)[0] * 0.1 / peak)
+            )
 
-        parked = math.degrees(self._source[0]) % 360 + 2, max(math.degrees(self._source[1]), 0)
+        start = np.nan_to_num(sky.at(np.array([sky.clock.now()]))[0]) if sky else self._source
+        parked = math.degrees(start[0]) % 360 + 2, max(math.degrees(start[1]), 0)
         mount = RotctldServer(parked, bench.mount.speed_deg_s, bench.simulation.speed == "real")
         return assemble(bench, mount, transmission, 0.1)
 
@@ -193,5 +250,7 @@ class ReflectorScanPlan:
         points = journal.points()
         u, v = self._seen(points["position"])
         arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0]}
+        if self._manifest.source.reference_antenna_m and self._sky:
+            arrays["value"] = arrays["value"] * np.exp(-1j * self._sky.fringe_rad(points["position"][:, 2:]))
         summary = {"step_deg": math.degrees(self._step), "half_width_deg": math.degrees(self._offsets.max())}
         return {name: Array(values, ("sample",), "1") for name, values in arrays.items()}, summary

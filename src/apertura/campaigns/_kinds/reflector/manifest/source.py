@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from apertura.campaigns._manifest.common import (
@@ -13,11 +14,11 @@ from apertura.campaigns._manifest.common import (
     Positive,
     Section,
 )
+from apertura.engine._base import Real
 
 Decibels = Annotated[float, Numeric, Field(ge=0, le=200)]
 _Metres = Annotated[float, Numeric, Field(ge=-1e6, le=1e6)]
-LARGEST_OFFSET_DEG = 10
-_Offset = Annotated[float, Numeric, Field(ge=-LARGEST_OFFSET_DEG, le=LARGEST_OFFSET_DEG)]
+_Offset = Annotated[float, Numeric, Field(ge=-10, le=10)]
 
 MOTION_KEYS = {
     "ra_deg",
@@ -69,6 +70,11 @@ class SourceKeys(Section):
     def is_followed(self) -> bool:
         """Whether the keys give the path of a source that moves."""
         return self.ra_deg is not None or bool(self.body or self.track_file)
+
+    def in_mount_angles(self, azimuth_rad: Real, elevation_rad: Real) -> tuple[Real, Real]:
+        """Return what the mount reads when the dish points in these true directions."""
+        across, up = np.radians(self.pointing_offset_deg or (0.0, 0.0))
+        return azimuth_rad + across / np.cos(elevation_rad), elevation_rad + up
 
     @model_validator(mode="after")
     def _is_in_one_place(self) -> "SourceKeys":

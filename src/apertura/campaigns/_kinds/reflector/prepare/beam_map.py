@@ -13,7 +13,6 @@ from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
 from apertura.campaigns._kinds.reflector.prepare.fringe import without_fringe
 from apertura.campaigns._kinds.reflector.prepare.source_path import (
     elevation_range_deg,
-    in_mount_angles,
     sag_warnings,
     source_path,
 )
@@ -122,7 +121,7 @@ def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
         w, remedy = np.sqrt(1 - u * u - v * v), "Check u and v."
     elif path:
         dish = scan.positions["azimuth_rad"], scan.positions["elevation_rad"]
-        u, v, w = seen_from_dish(*dish, in_mount_angles(*path, source))
+        u, v, w = seen_from_dish(*dish, source.in_mount_angles(*path))
         remedy = f"Check {_COLUMNS}; the dish's columns hold angles, not offsets."
     elif source.azimuth_deg is None or source.elevation_deg is None:
         raise InputError(

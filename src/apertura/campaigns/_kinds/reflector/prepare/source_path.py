@@ -2,10 +2,7 @@
 
 import math
 
-import numpy as np
-
 from apertura.campaigns._core.samples import Scan
-from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
 from apertura.engine._base import Real
 
 _SAGS_DEG = 15.0
@@ -18,12 +15,6 @@ def source_path(scan: Scan) -> tuple[Real, Real] | None:
     return scan.positions["source_azimuth_rad"], scan.positions["source_elevation_rad"]
 
 
-def in_mount_angles(azimuth_rad: Real, elevation_rad: Real, keys: SourceKeys) -> tuple[Real, Real]:
-    """Return what the mount reads when the dish points at these true directions."""
-    across, up = np.radians(keys.pointing_offset_deg or (0.0, 0.0))
-    return azimuth_rad + across / np.cos(elevation_rad), elevation_rad + up
-
-
 def elevation_range_deg(scan: Scan) -> tuple[float, float] | None:
     """Return the lowest and highest elevation of a moving source."""
     if (path := source_path(scan)) is None:
@@ -33,7 +24,9 @@ def elevation_range_deg(scan: Scan) -> tuple[float, float] | None:
 
 def elevation_in_words(low_deg: float, high_deg: float) -> str:
     change = high_deg - low_deg
-    return f"The source's elevation changed by {change:.1f} deg, between {low_deg:.1f} and {high_deg:.1f} deg."
+    return (
+        f"The source's elevation changed by {change:.1f} deg, between {low_deg:.1f} and {high_deg:.1f} deg."
+    )
 
 
 def sag_warnings(key: str, low_deg: float, high_deg: float) -> list[str]:
