@@ -63,7 +63,7 @@ _RESULT_HELP = (
     "gain, uncertainty, band, codebook. "
     "A sphere also has modes, and a cylinder sector. A turntable has cuts, figures and against-frequency. "
     "Reflector: worklist, beam, surface, illumination, panels, screws, actuators, zernike, efficiency, "
-    "singular-values, resolution, figures. "
+    "singular-values, resolution, figures, lookup, gravity, elevations. "
     "Also: prediction, budget, plan, comparison, difference. To export: report, touchstone."
 )
 

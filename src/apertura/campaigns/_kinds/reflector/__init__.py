@@ -47,7 +47,7 @@ REFLECTOR = Kind(
     _prepare,
     ANALYSES,
     compare_beam,
-    tour=("beam", "plan", "prediction", "comparison", "figures", "surface", "panels"),
+    tour=("beam", "plan", "prediction", "comparison", "figures", "surface", "panels", "gravity", "lookup"),
     overview=pages.overview,
     headline=pages.headline,
     opening=opening,

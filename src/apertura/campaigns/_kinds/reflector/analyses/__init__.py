@@ -8,6 +8,7 @@ from apertura.campaigns._analyses.keys import ComparisonKeys
 from apertura.campaigns._analyses.summaries import ComparisonSummary, MapPlanSummary, PredictionSummary
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Settings
 from apertura.campaigns._kinds.reflector.analyses.beam import BEAM
+from apertura.campaigns._kinds.reflector.analyses.gravity import GRAVITY
 from apertura.campaigns._kinds.reflector.analyses.surface import SURFACE
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import settings_of
@@ -50,4 +51,5 @@ ANALYSES: list[Analysis[Any]] = [
     comparison(lambda manifest: settings_of(manifest, "model", analysis="comparison"), compare_beam),
     prediction_analysis(_prediction_settings, _predict),
     plan_analysis(MapPlanSummary, _plan_settings, _plan),
+    GRAVITY,
 ]

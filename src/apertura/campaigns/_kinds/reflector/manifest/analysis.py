@@ -5,9 +5,12 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from apertura.campaigns._analyses.keys import ComparisonKeys, Optics
+from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._kinds.reflector.manifest.source import Decibels
 from apertura.campaigns._manifest.common import (
     AnyCase,
     AsList,
+    FileNames,
     Numeric,
     Positive,
     Section,
@@ -48,6 +51,30 @@ class MapPlan(Section):
     resolution_m: Positive | None = None
 
 
+class GravitySimulation(Section):
+    elevations_deg: Annotated[
+        tuple[Annotated[float, Numeric, Field(ge=0, le=90)], ...], AsList, Field(min_length=1, max_length=50)
+    ]
+    sag_mm: Annotated[float, Numeric, Field(ge=-100, le=100)]
+    points: Annotated[int, Numeric, Field(ge=9, le=_limits.SIMULATED_SIDE)] = 65
+    snr_db: Decibels = 70.0
+
+
+class GravityKeys(Section):
+    campaigns: FileNames = ()
+    step_deg: Annotated[float, Numeric, Field(ge=0.5, le=30)] = 5.0
+    simulation: GravitySimulation | None = None
+
+    @model_validator(mode="after")
+    def _has_one_supply(self) -> "GravityKeys":
+        if self.campaigns and self.simulation:
+            raise ValueError("has both campaigns and a simulation table. Remove one")
+        if not (self.campaigns or self.simulation):
+            raise ValueError("names no campaigns. List one for each elevation in analysis.gravity.campaigns")
+        return self
+
+
 class DishAnalyses(Section):
     surface: SurfaceKeys | None = None
     comparison: ComparisonKeys | None = None
+    gravity: GravityKeys | None = None

@@ -7,6 +7,7 @@ from apertura.campaigns._core.report_parts import KeyFigure, Opening
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._core.views import Selection
+from apertura.campaigns._kinds.reflector.analyses.gravity import pages as gravity
 from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
 
 _FIRST_PANELS = 3
@@ -16,6 +17,8 @@ _NO_SURFACE = "The beam map is stored, but no surface. Add [analysis.surface] to
 def opening(results: Mapping[str, Result], selection: Selection) -> Opening | None:
     if "surface" in results:
         return _of_the_surface(results["surface"])
+    if "gravity" in results:
+        return gravity.opening(results["gravity"])
     if "beam" in results:
         return Opening(_NO_SURFACE, "beam")
     return prediction_opening(results["prediction"], selection) if "prediction" in results else None
