@@ -47,7 +47,7 @@ class SpectralRadiation:
     def __init__(self, x_m: Real, y_m: Real, points_m: Real, frequency_hz: float, rows: int) -> None:
         k, fade = wavenumber(frequency_hz), _FADE_WAVELENGTHS * wavelength(frequency_hz)
         (reach_x, reach_y), band = _reaches(x_m, y_m, points_m), _band(points_m, k)
-        (x, kx, fade_x), (y, ky, fade_y) = (_period(reach, fade, band) for reach in (reach_x, reach_y))
+        (x, kx, fade_x), (y, ky, fade_y) = (period_of(reach, fade, band) for reach in (reach_x, reach_y))
         depths, self._weights = _depths(points_m[2], k)
         scale = np.outer(fade_y, fade_x) * (x_m[1] - x_m[0]) * (y_m[1] - y_m[0]) / (x.size * y.size)
         self._kernels = [
@@ -103,7 +103,7 @@ def _band(points_m: Real, k: float) -> float:
     return min(max(_BAND * k, math.hypot(k, _DECAY_NEPERS / points_m[2].min())), _WIDEST_BAND * k)
 
 
-def _period(reach_m: float, fade_m: float, band: float) -> tuple[Real, Real, Real]:
+def period_of(reach_m: float, fade_m: float, band: float) -> tuple[Real, Real, Real]:
     """Positions over one period, their wavenumbers, and the fade."""
     period = 2 * (reach_m + fade_m)
     index = np.arange(-(half := math.ceil(band * period / (2 * math.pi))), half + 1)
