@@ -35,7 +35,9 @@ class ToPlane:
             for own, there in ((x_m, plane.x_m), (y_m, plane.y_m))
         )
         scale = np.outer(fade_y, fade_x) * (x_m[1] - x_m[0]) * (y_m[1] - y_m[0]) / (x.size * y.size)
-        kernel = np.fft.fftshift(np.fft.fft2(np.fft.ifftshift(rayleigh(x, y[:, None], plane.distance_m, k) * scale)))
+        kernel = np.fft.fftshift(
+            np.fft.fft2(np.fft.ifftshift(rayleigh(x, y[:, None], plane.distance_m, k) * scale))
+        )
         turns = -np.outer(ky, y_m), -np.outer(x_m, kx), np.outer(plane.y_m, ky), np.outer(kx, plane.x_m)
         self._out = [each.astype(np.complex64) for each in (kernel, *(np.exp(1j * turn) for turn in turns))]
         self._back = [self._out[0].conj(), *(np.ascontiguousarray(each.conj().T) for each in self._out[1:])]
@@ -63,7 +65,13 @@ class Solution:
 
 
 def descend(
-    operators: Sequence[ToPlane], levels: Sequence[Real], start: Complex, prior: Real, damping: float, steps: int, floor: float
+    operators: Sequence[ToPlane],
+    levels: Sequence[Real],
+    start: Complex,
+    prior: Real,
+    damping: float,
+    steps: int,
+    floor: float,
 ) -> Solution:
     """Minimise the misfit of the amplitudes plus `damping` times the power of sources / `prior`, by L-BFGS."""
     lever = np.sqrt(sum(level.size for level in levels))

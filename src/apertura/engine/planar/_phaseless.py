@@ -96,7 +96,9 @@ def retrieve_phase(
     return retrieve(planes, frequency_hz, size_m)
 
 
-def valid_cone(planes: Sequence[LevelPlane], frequency_hz: float, size_m: tuple[float, float] | None) -> float:
+def valid_cone(
+    planes: Sequence[LevelPlane], frequency_hz: float, size_m: tuple[float, float] | None
+) -> float:
     """Return the valid angle in radians. A ray's phase shows only if it crosses the nearest plane and another."""
     width_m, height_m = size_m or (0.0, 0.0)
     antenna = partial(valid_angle, frequency_hz=frequency_hz, width_m=width_m, height_m=height_m)
@@ -117,7 +119,7 @@ class _Search:
         # Noise after detection makes some powers negative. A pedestal lifts them, and the fitted floor takes it up.
         powers = [plane.amplitude * np.abs(plane.amplitude) for plane in planes]
         self.pedestal = 2 * max(0.0, -min(float(power.min()) for power in powers))
-        self.scale = math.sqrt(sum(float(power.sum()) + self.pedestal*power.size for power in powers))
+        self.scale = math.sqrt(sum(float(power.sum()) + self.pedestal * power.size for power in powers))
         self.levels = [np.sqrt(power + self.pedestal) / self.scale for power in powers]
 
     def started(self, phase: Complex) -> Solution:
@@ -126,7 +128,9 @@ class _Search:
         level = np.sqrt(np.maximum(level**2 - floor**2, 0))
         sources = to_near.adjoint(level * phase) * self._prior**2
         sources *= np.linalg.norm(level) / np.linalg.norm(to_near.forward(sources))
-        first = descend(self.operators, self.levels, sources, self._prior, _FIRST_DAMPING, _FIRST_STEPS[0], floor)
+        first = descend(
+            self.operators, self.levels, sources, self._prior, _FIRST_DAMPING, _FIRST_STEPS[0], floor
+        )
         return self.improved(first, _FIRST_STEPS[1:])
 
     def improved(self, found: Solution, rounds: Sequence[int]) -> Solution:
@@ -157,11 +161,16 @@ def _source_region(
         half_x, half_y = (side / 2 + margin_m / 8 for side in size_m)
         return x_m, y_m, np.where((abs(x_m) <= half_x) & (abs(y_m[:, None]) <= half_y), 1, _OUTSIDE)
     x_m, y_m = (source_axis(float(np.ptp(at)), frequency_hz) + at.mean() for at in (near.x_m, near.y_m))
-    x, y = ((at - origin) / (2.2 * width) for at, origin, width in zip((x_m, y_m), rays.origin_m, rays.width_m, strict=True))
+    x, y = (
+        (at - origin) / (2.2 * width)
+        for at, origin, width in zip((x_m, y_m), rays.origin_m, rays.width_m, strict=True)
+    )
     return x_m, y_m, _OUTSIDE + np.exp(-(x**4 + y[:, None] ** 4) / 2)
 
 
-def retrieve(planes: Sequence[LevelPlane], frequency_hz: float, size_m: tuple[float, float] | None) -> RetrievedPhase:
+def retrieve(
+    planes: Sequence[LevelPlane], frequency_hz: float, size_m: tuple[float, float] | None
+) -> RetrievedPhase:
     """`planes` are in the order of their distances. Each may have its own grid."""
     search, near = _Search(planes, frequency_hz, size_m), planes[0]
     phases = first_phases(near, search.rays, wavenumber(frequency_hz))

@@ -1,6 +1,6 @@
 """What `check` reports of a planar scan. It is also the summary of the near field."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class FaultFacts(TypedDict, total=False):
@@ -21,4 +21,5 @@ class ScanFacts(FaultFacts):
     valid_angle_deg: list[float]
     valid_angle_is_upper_bound: bool
     edge_level_db: list[float]
+    planes_mm: NotRequired[list[float]]  # the planes of levels from which the phase was retrieved
     notes: list[str]

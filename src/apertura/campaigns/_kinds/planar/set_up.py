@@ -31,7 +31,12 @@ def _size(keys: Mapping[str, Any]) -> str:
 
 def _scan(facts: Mapping[str, Any]) -> list[str]:
     (width, height), (columns, rows), (step_x, step_y) = facts["size_mm"], facts["points"], facts["step_mm"]
+    planes = " and ".join(f"{distance:.5g} mm" for distance in facts.get("planes_mm", []))
+    retrieved = (
+        [f"Levels were read at {planes}, and the phase on the nearest plane was retrieved."] if planes else []
+    )
     return [
+        *retrieved,
         f"The plane is {width:.5g} mm wide and {height:.5g} mm high, and lies {facts['distance_mm']:.5g} mm in "
         "front of the antenna.",
         f"Its grid has {columns} by {rows} points, with steps of {step_x:.4g} mm and {step_y:.4g} mm.",

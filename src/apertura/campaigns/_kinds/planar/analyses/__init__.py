@@ -17,6 +17,7 @@ from apertura.campaigns._kinds.planar.analyses.nearfield import NEARFIELD
 from apertura.campaigns._kinds.planar.analyses.plan import PLAN
 from apertura.campaigns._kinds.planar.analyses.prediction import PREDICTION
 from apertura.campaigns._kinds.planar.analyses.probe import PROBE
+from apertura.campaigns._kinds.planar.analyses.retrieved import saying_so
 from apertura.campaigns._kinds.planar.analyses.settings import of_a_table, of_the_comparison
 from apertura.campaigns._kinds.planar.analyses.uncertainty import UNCERTAINTY
 from apertura.campaigns._kinds.planar.analyses.uncertainty.views import with_band
@@ -24,7 +25,7 @@ from apertura.campaigns._kinds.planar.analyses.uncertainty.views import with_ban
 _ELEMENT_REMEDIES = Remedies(
     if_loose="and scan.centre_mm, or scan a larger plane", if_too_few="Scan a larger or nearer plane"
 )
-ANALYSES: list[Analysis[Any]] = [
+_DECLARED: list[Analysis[Any]] = [
     NEARFIELD,
     farfield(of_a_table, with_band),
     APERTURE,
@@ -40,3 +41,4 @@ ANALYSES: list[Analysis[Any]] = [
     PLAN,
     CODEBOOK,
 ]
+ANALYSES = [saying_so(each) for each in _DECLARED]

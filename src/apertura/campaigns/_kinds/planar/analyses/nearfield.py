@@ -11,6 +11,7 @@ from apertura.campaigns._analyses.sheets import parts
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import CsvTable, Selection
+from apertura.campaigns._kinds.planar.analyses.retrieved import RETRIEVAL, retrieval_arrays
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.campaigns._kinds.planar.near_field import nearfield_arrays
@@ -25,7 +26,8 @@ class Summary(ScanFacts):
 
 def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
     summary = cast(Summary, {**scan.facts, "polarization": scan.polarization})
-    return Computed(nearfield_arrays(scan.near), summary, [])
+    of_the_phase = retrieval_arrays(scan.retrieval) if scan.retrieval else {}
+    return Computed(nearfield_arrays(scan.near) | of_the_phase, summary, [])
 
 
 def nearfield_sheet(result: Result, selection: Selection) -> CsvTable:
@@ -49,5 +51,8 @@ NEARFIELD = Analysis(
     Summary,
     of_the_scan,
     _compute,
-    {"nearfield": Output(nearfield_page, nearfield_sheet, NEAR_COMPONENTS, by_frequency=True)},
+    {
+        "nearfield": Output(nearfield_page, nearfield_sheet, NEAR_COMPONENTS, by_frequency=True),
+        "retrieval": RETRIEVAL,
+    },
 )

@@ -41,7 +41,8 @@ def _compute(manifest: PlanarManifest, context: Context) -> Computed[PlanePlanSu
     assert keys and size_m
     frequency_hz = np.array(manifest.stated_ghz(keys.frequencies_ghz)) * 1e9
     nearest_mm = math.ceil(_WAVELENGTHS_AWAY * wavelength(frequency_hz[0]) * 1e3)
-    distance_mm = manifest.scan.first_mm or nearest_mm
+    # Of planes of levels, the second nearest must hold the angle too.
+    distance_mm = max(sorted(manifest.scan.distances_mm)[:2], default=nearest_mm)
     step_mm = max(math.floor(wavelength(frequency_hz[-1]) / 2 * 1e5) / 100, 0.01)
     counts, error_db = _search(manifest, frequency_hz, distance_mm / 1e3, step_mm, context.progress)
     width_mm, height_mm = (round((count - 1) * step_mm, 2) for count in counts)
@@ -59,13 +60,21 @@ def _compute(manifest: PlanarManifest, context: Context) -> Computed[PlanePlanSu
         "truncation_error_db": error_db and round(error_db, 1),
     }
     antenna = "the model" if manifest.model else "a uniform aperture, the worst case,"
-    notes = [
+    size = (
         f"For {keys.angle_deg:g} deg: scan {width_mm:g} x {height_mm:g} mm at {distance_mm:g} mm, in steps of "
-        f'{step_mm:g} mm. That is {plan["points"]:,} points, or {sparse:,} with scan.sampling = "minimum".',
+        f"{step_mm:g} mm."
+    )
+    notes = [
+        f'{size} That is {plan["points"]:,} points, or {sparse:,} with scan.sampling = "minimum".',
         f"Simulated on {antenna} truncation then leaves {error_db:.0f} dB of the peak."
         if error_db
         else "That is by geometry alone: the antenna is too large to simulate its truncation.",
     ]
+    if manifest.has_levels_only:
+        from apertura.campaigns._kinds.planar.level_checks import needs_note
+
+        notes[0] = f"{size} Give every plane these {plan['points']:,} points."
+        notes.append(needs_note(frequency_hz, size_m))
     warning = (
         f"The planes that could be simulated do not reach plan.accuracy_db = {keys.accuracy_db:g}. Scan a larger one, "
         "add a [model] with the real taper, or use analysis.farfield.extend."

@@ -55,6 +55,25 @@ class PlanarManifest(Manifest):
             )
         return self
 
+    @model_validator(mode="after")
+    def _asks_nothing_that_needs_phase(self) -> "PlanarManifest":
+        analysis, polarization = self.analysis, self.antenna.polarization
+        asked = {
+            **{f"clean.{key}": value for key, value in self.clean},
+            f'antenna.polarization = "{polarization}"': polarization in ("rhcp", "lhcp"),
+            "probe.align": self.probe.align,
+            "scan.sampling": self.scan.sampling == "minimum",
+            "analysis.farfield.extend": analysis.farfield and analysis.farfield.extend,
+            "[analysis.alignment]": analysis.alignment,
+            "[analysis.uncertainty]": analysis.uncertainty,
+        }
+        if self.has_levels_only and (key := next((key for key, value in asked.items() if value), None)):
+            raise ValueError(
+                f"{key} needs a measured phase, and with several planes in scan.distance_mm only levels are used. "
+                "Remove it"
+            )
+        return self
+
     @property
     def fits_an_aperture(self) -> bool:
         """Whether the far field comes from a fitted aperture, in which case the samples need not fill a grid."""

@@ -5,21 +5,30 @@ from dataclasses import replace
 import numpy as np
 
 from apertura.campaigns._core.analysis import Context
+from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._corrections.cleaning import Cleaning
 from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.near_field import NearField
+from apertura.campaigns._kinds.planar.planes import orientation_and_plane
 from apertura.campaigns._kinds.planar.prepare.alignment import aligned
 from apertura.campaigns._kinds.planar.prepare.cleaning import cleaned_plane
 from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.campaigns._kinds.planar.prepare.faults import Faults, without_faults
 from apertura.campaigns._kinds.planar.prepare.field import order_taken, refuse_nonsense
 from apertura.campaigns._kinds.planar.prepare.fitting import Fits, regular_field
+from apertura.campaigns._kinds.planar.prepare.levels import prepare_levels
 from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 
 
 def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> PlanarData:
+    if manifest.has_levels_only:
+        return prepare_levels(manifest, raw, context)
+    if any(orientation_and_plane(name)[1] for name in raw.scans):
+        raise InputError(
+            "the samples are levels on several planes. List their distances as scan.distance_mm."
+        )
     samples, cleaning, near, fits = _on_a_grid(manifest, raw, context)
     placed, faults = manifest, Faults()
     if not fits:  # a fit takes each point where it was recorded, so it needs none of this

@@ -48,6 +48,8 @@ def _other_plane(
     """Return our manifest at the distance of the campaign `name`, its values at our points, and that distance."""
     with context.other("clean.average", name) as other:
         refuse_itself(manifest, other)
+        if other.manifest.has_levels_only:
+            raise InputError(f"{name} has levels alone, and an average needs phase. Name a scan that has it.")
         theirs, _ = without_drift(other.samples(context.progress))
         if lacking := [key for key in own.scans if key not in theirs.scans]:
             raise InputError(f"{name} has no scan with the probe along {lacking[0]}. Scan both alike.")

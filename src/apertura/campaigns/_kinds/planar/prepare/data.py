@@ -24,8 +24,17 @@ from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import Polarization
 from apertura.engine.planar._beyond import beyond_the_edge
+from apertura.engine.planar._phaseless import RetrievedPhase
 from apertura.engine.planar._transform import PlanarTransform
 from apertura.engine.planar._windows import scan_window
+
+
+@dataclass(frozen=True)
+class Retrieval:
+    """How the phase was found from levels, at each frequency, and the note that every result carries."""
+
+    found: list[RetrievedPhase]
+    note: str
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,7 @@ class PlanarData:
     notes: list[str] = field(default_factory=list)  # faults that were found in the data, and their sizes
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    retrieval: Retrieval | None = None
 
     orientations = "x", "y"
     valid_angle_is_elevation = False
@@ -87,7 +97,7 @@ class PlanarData:
 
     @property
     def has_phase(self) -> bool:
-        return True
+        return self.retrieval is None
 
     @property
     def has_cross_polar(self) -> bool:
@@ -147,7 +157,9 @@ class PlanarData:
         notes = [
             f"Co-polar is {POLARIZATION_NAMES[self.polarization]}{chosen}. {' '.join(self.probes.notes)}"
         ]
-        if not self.has_cross_polar:
+        if self.retrieval:
+            notes.append("Levels give no cross-polar field.")
+        elif not self.has_cross_polar:
             notes.append(f"Only E{self.near.measured[0]} was scanned, so cross-polar is not measured.")
         if self._grid.window != "none":
             notes.append(f"A {self._grid.window.title()} window was applied, which changes the pattern.")
@@ -167,11 +179,13 @@ class PlanarData:
             warnings.append(
                 "A window lowers a pattern's peak, and so changes the gain. Remove analysis.farfield.window."
             )
+        if standard.retrieval and not self.retrieval:
+            warnings.append("The standard's phase was retrieved from levels, and not measured.")
         if not self.has_cross_polar and self.polarization in ("rhcp", "lhcp"):
             warnings.append("With one orientation, a circular antenna's gain reads 6 dB low. Scan both.")
         return warnings
 
     def separation(self, other: PatternSource, overlaps: list[Overlap]) -> tuple[Separation, str] | None:
-        if not isinstance(other, PlanarData):
+        if not isinstance(other, PlanarData) or self.retrieval or other.retrieval:
             return None
         return fitted_separation(overlaps, other.near.distance_m - self.near.distance_m)
