@@ -25,6 +25,7 @@ class Geometry:
     coordinates: str  # in words
     coordinate_headings: tuple[str, str]  # as an example
     other_kind: tuple[str, str]  # headings that mean another kind of campaign, as a pattern, and what to say
+    if_levels: str = "Levels alone do not give a pattern or a surface."  # said to a table of them
     takes_levels: bool = False  # whether a level with no phase is a value
     bare_is_linear: bool = (
         False  # whether such an amplitude with no unit is linear, unless its values deny that

@@ -44,14 +44,14 @@ def refuse_other_contents(
     is_matrix = isinstance(table, TextTable) and not header.line and table.width > _WIDEST_LIST
     if not header.complex_names and (has_one_quantity or is_matrix):
         raise InputError(
-            f"{header.place} has no phase: it holds one real number for each point. Levels alone "
-            "do not give a pattern or a surface. Export amplitude and phase, or real and imaginary part. "
+            f"{header.place} has no phase: it holds one real number for each point. {geometry.if_levels} "
+            "Export amplitude and phase, or real and imaginary part. "
             f"If the file has those, name its columns in import.header. {_skipped(table)}".strip()
         )
 
 
 def _has_level(roles: Set[str]) -> bool:
-    return any(role.endswith(("amplitude", "re")) for role in roles)
+    return any(role.endswith(("amplitude", "power", "re")) for role in roles)
 
 
 def _skipped(table: Table) -> str:
@@ -80,8 +80,8 @@ def header_need(
         )
     elif has_coordinates and _has_level(roles) and not geometry.takes_levels:
         problem = (
-            f"{header.place} has a level but no phase among {header.listed}. Levels alone do not give a pattern or a "
-            'surface. If the phase is there, name it under [import.columns], as in phase_deg = "HEADING".'
+            f"{header.place} has a level but no phase among {header.listed}. {geometry.if_levels} "
+            'If the phase is there, name it under [import.columns], as in phase_deg = "HEADING".'
         )
     else:
         what, mapping = geometry.coordinates, f'{first} = "HEADING" and {second} = "HEADING"'

@@ -24,7 +24,6 @@ _NOISE_EXPLAINS = 1.3  # an rms residual of up to this many floors
 _WIDEST_WAVELENGTHS = 150
 _HELD = 0.1  # a plane whose edge is below this holds nearly all the power
 _MOST_GAINED_DB, _MOST_LOST_DB = 0.4, 0.8
-_NARROWER = 0.85
 
 
 def advised_separation_m(frequency_hz: Real, size_m: tuple[float, float] | None) -> float:
@@ -83,7 +82,7 @@ def retrieval_warnings(
 ) -> list[str]:
     """Return each kind of warning once, at its first frequency. `planes` is [frequency][plane], nearest first."""
     by_frequency = [
-        (_unlike_gains(its), _narrowing(its), _poor_fit(each, its, size_m), _undecided(each, size_m))
+        (_unlike_gains(its), _poor_fit(each, its, size_m), _undecided(each, size_m))
         for each, its in zip(found, planes, strict=True)
     ]
     warnings = []
@@ -146,18 +145,6 @@ def _unlike_gains(planes: Sequence[LevelPlane]) -> str:
                 "is wrong: do not normalise each file, and keep the source's power and the receiver's settings."
             )
     return ""
-
-
-def _narrowing(planes: Sequence[LevelPlane]) -> str:
-    """With the planes in the wrong order, the twin solution fits: a wave that converges, with its tilt mirrored."""
-    near, far = planes[0], planes[-1]
-    growth = 1 + rays_of(near, far).spread * (far.distance_m - near.distance_m)
-    if growth.prod() > _NARROWER:
-        return ""
-    return (
-        f"the beam is narrower at {mm(far.distance_m)} than at {mm(near.distance_m)}. Unless the antenna focuses it, "
-        "the files are not in the order of scan.distance_mm, and the pattern is wrong."
-    )
 
 
 def _too_close(

@@ -37,12 +37,14 @@ PLANE = Geometry(
         r"(?=.*\b(az|azimuth)\b)(?=.*\b(el|elevation)\b)",
         'has azimuth and elevation, as a dish\'s beam map has. Use it as import.beam, with kind = "reflector".',
     ),
+    if_levels="Levels on one plane do not give a pattern. They need two planes or more, as lists in import.x and "
+    "scan.distance_mm.",
 )
-_LEVELS = replace(PLANE, takes_levels=True)
+LEVELS = replace(PLANE, takes_levels=True, bare_is_linear=True)
 
 
 def open_scan(path: Path, settings: PlanarImport, reading: Reading) -> SampleFile:
-    geometry = _LEVELS if settings.planes > 1 else PLANE
+    geometry = LEVELS if settings.planes > 1 else PLANE
     return open_samples(path, settings.layout, geometry, reading, partial(is_parameter, settings.parameter))
 
 
