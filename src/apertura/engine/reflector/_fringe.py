@@ -7,7 +7,7 @@ import finufft
 import numpy as np
 
 from apertura.engine._base import Complex, Mask, Real
-from apertura.engine.corrections._drift import visits, without_pauses
+from apertura.engine.corrections._drift import across_breaks, visits
 from apertura.engine.reflector._kernel import Kernel
 
 _FOOT_M = 0.3048
@@ -29,11 +29,15 @@ def fringe_phase(baseline_m: Real, azimuth_rad: Real, elevation_rad: Real, k: fl
 
 
 def misread_baselines(baseline_m: Real) -> list[Real]:
-    """Return what else these three numbers may mean: in another order, with other signs, or in another unit."""
-    turned = [
-        np.array(order) * signs for order in permutations(baseline_m) for signs in product((1, -1), repeat=3)
-    ]
-    return [*turned[1:], *(baseline_m * unit for unit in (_FOOT_M, 1e-3, 1e-2, 1e3))]
+    """Return what else these three numbers may mean: with other signs, in another order, or in another unit.
+
+    Only likely slips are listed. A fringe does not show a baseline's part along the Earth's axis, so among many
+    guesses a wrong one would fit.
+    """
+    level = [baseline_m, baseline_m[[1, 0, 2]]]
+    signed = [order * signs for order in level for signs in product((1, -1), repeat=3)]
+    ordered = [np.array(order) for order in permutations(baseline_m)]
+    return [*signed[1:], *ordered[1:], *(baseline_m * unit for unit in (_FOOT_M, 1e-3, 1e-2, 1e3))]
 
 
 def return_steps(values: Complex, clock: Real, is_return: Mask) -> Real:
@@ -51,37 +55,41 @@ class FringeTrial:
     """Judges a map by its spill: the share of its power that seems to come from outside the dish's rim.
 
     Returns cannot show a fringe that makes whole turns between them. The spill does, since such a fringe moves the
-    aperture's image, or splits it.
+    aperture's image, or splits it. The methods take the values of the `samples` alone.
     """
 
     def __init__(
         self, u: Real, v: Real, clock: Real, is_return: Mask, spacing: float, kernel: Kernel
     ) -> None:
-        self._clock, self._is_return = without_pauses(clock), is_return
-        mapped = np.flatnonzero(~is_return)
-        self._near = mapped[np.argsort(np.hypot(u, v)[mapped])[:_MOST_SAMPLES]]
+        mapped, returns = np.flatnonzero(~is_return), np.flatnonzero(is_return)
+        near = mapped[np.argsort(np.hypot(u, v)[mapped])[:_MOST_SAMPLES]]
+        self.samples = np.concatenate([near, returns[np.argsort(clock[returns], kind="stable")]])
+        clock, breaks, _ = across_breaks(clock, np.ones(clock.size, complex), is_return)
+        self._clock, self._count = clock[self.samples], near.size
+        self._step = float(np.ptp(clock)) / clock.size
+        self._period = _ROWS_WITHOUT_RETURNS * math.sqrt(clock.size) * self._step
+        returns_s, self._drift_s = self._clock[near.size :], clock[near]
+        if (gaps := np.diff(returns_s)[np.diff(returns_s) > 2 * self._step]).size:
+            self._period = float(np.median(gaps))
+        for break_s in breaks[breaks > returns_s.min(initial=np.inf)]:  # the phase jumps there, so hold it till then
+            last_s = returns_s[returns_s < break_s].max()
+            self._drift_s[(last_s < self._drift_s) & (self._drift_s < break_s)] = last_s
         self._plan = finufft.Plan(1, (_MODES, _MODES), eps=1e-4, isign=-1, nthreads=1)
-        self._plan.setpts(*(2 * math.pi * cosine[self._near] / (spacing * _MODES) for cosine in (v, u)))
+        self._plan.setpts(*(2 * math.pi * cosine[near] / (spacing * _MODES) for cosine in (v, u)))
         axis_m = (np.arange(_MODES) - _MODES // 2) * kernel.source.wavelength_m / (spacing * _MODES)
         self._outside = np.hypot(axis_m, axis_m[:, None]) > kernel.dish.radius_m
 
     def spill(self, values: Complex) -> float:
-        """Return the spill of `values[sample]`, once the drift of phase that their returns show is removed."""
-        near = values[self._near]
-        if self._is_return.any():
-            times, readings = visits(self._clock, values, self._is_return)
-            near = near * np.exp(
-                -1j * np.interp(self._clock[self._near], times, np.unwrap(np.angle(readings)))
-            )
+        """Return the spill, once the drift of phase that the returns show is removed."""
+        near, returns = np.split(values, [self._count])
+        if returns.size:
+            drift = np.interp(self._drift_s, self._clock[self._count :], np.unwrap(np.angle(returns)))
+            near = near * np.exp(-1j * drift)
         power = np.abs(self._plan.execute(np.asarray(near, complex))) ** 2
         return float(power[self._outside].sum() / power.sum())
 
     def least_spill(self, values: Complex) -> float:
         """Return the least spill that is left after removing a steady fringe of any rate."""
-        clock, times = self._clock, np.unique(self._clock[self._is_return])
-        step = np.ptp(clock) / clock.size
-        gaps = np.diff(times)[np.diff(times) > 2 * step]
-        period = float(np.median(gaps)) if gaps.size else _ROWS_WITHOUT_RETURNS * math.sqrt(clock.size) * step
-        most = min(math.ceil(period / step / 2), _MOST_TURNS)
-        one_turn = np.exp(2j * math.pi * clock / period)
-        return min(self.spill(values * one_turn**turns) for turns in range(-most, most + 1))
+        most = min(math.ceil(self._period / self._step / 2), _MOST_TURNS)
+        one_turn = 2j * math.pi * self._clock / self._period
+        return min(self.spill(values * np.exp(turns * one_turn)) for turns in range(-most, most + 1))

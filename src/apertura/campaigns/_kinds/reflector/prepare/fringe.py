@@ -15,6 +15,7 @@ _BETTER = 0.5  # a reading that leaves this share of the stated one's spill show
 _AS_GOOD = 1.5
 _LARGE_STEP_RAD = math.radians(120)
 _STEADY_STEP_RAD = math.radians(60)
+_NOISY_RETURNS = 0.35  # the scatter of their level; that of noise alone is 0.52
 _LEAST_LARGE_STEPS = 3  # one odd return makes two
 
 
@@ -39,18 +40,24 @@ def without_fringe(
     def stopped(baseline: Real) -> Complex:
         return np.asarray(values * np.exp(-1j * fringe_phase(baseline, *source_rad, kernel.source.k)))
 
+    def spill_of(baseline: Real) -> float:
+        return trial.spill(stopped(baseline)[trial.samples])
+
     stated = np.array(baseline_m or (0, 0, 0), float)
     trial = FringeTrial(*seen, clock, is_return, spacing, kernel)
     steps = return_steps(stopped(stated), clock, is_return)
-    spill, least = trial.spill(stopped(stated)), trial.least_spill(stopped(stated))
+    spill, least = spill_of(stated), trial.least_spill(stopped(stated)[trial.samples])
     # A rate that passes half a turn between returns makes their phase seem to turn back.
     is_unsteady = (np.abs(steps) > _LARGE_STEP_RAD).sum() >= _LEAST_LARGE_STEPS and np.ptp(steps) > math.pi
+    levels = np.abs(values[is_return])
+    if steps.size and levels.std() > _NOISY_RETURNS * levels.mean():
+        is_unsteady = False  # noise turns the phase too, and later checks name it
     if is_unsteady or least < _BETTER * spill:
         others = [np.zeros(3), *misread_baselines(stated)] if stated.any() else []
-        for baseline in sorted(others, key=lambda other: trial.spill(stopped(other)))[:3]:
+        for baseline in sorted(others, key=spill_of)[:3]:
             own = np.abs(return_steps(stopped(baseline), clock, is_return))
             is_steady = not own.size or np.median(own) < _STEADY_STEP_RAD
-            if is_steady and trial.spill(stopped(baseline)) < _AS_GOOD * least:
+            if is_steady and spill_of(baseline) < _AS_GOOD * least:
                 raise InputError(_misread(key, stated, baseline))
         raise InputError(_remains(key, stated))
     if stated.any() and not steps.size:
