@@ -51,7 +51,8 @@ def _overlay(name: str | None) -> Campaign | Literal["prediction"] | None:
 def show(path: Path, name: str | None, flags: Flags, overlay: str | None, as_json: bool) -> Exit:
     """A damaged result is named, and the others are shown."""
     selection = flags.selection()
-    if path.is_file() and not is_campaign(path):
+    is_store = path.suffix.lower() == ".zarr" and path.is_dir() and not (path / "campaign.toml").exists()
+    if is_store or (path.is_file() and not is_campaign(path)):
         if overlay:
             raise InputError("--overlay lays a campaign over a campaign. For a file, use: apertura compare")
         return _show_file(path, name, selection, as_json)

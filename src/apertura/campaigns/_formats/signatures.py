@@ -24,8 +24,8 @@ _FORMATS = {
     re.escape(NUMPY): f"a NumPy array. {_ONLY_SAMPLES}",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never opened because it can run code. Save the arrays with "
     "numpy.savez.",
-    rb"SIMPLE  = ": "a FITS file, which is not read. Open it with astropy.io.fits, and save the coordinates and "
-    "the values with numpy.savez.",
+    rb"SIMPLE  = ": "a FITS file. Only a dish's beam map is read from one, and its name must end in .fits. For "
+    "anything else, open it with astropy.io.fits, and save the coordinates and the values with numpy.savez.",
     rb"PAR1\x15": "a Parquet file, which is not read. Convert it: pandas.read_parquet(FILE).to_csv(NEW_FILE).",
     rb"CDF[\x01\x02\x05]": "a NetCDF 3 file, which is not read. Convert it to NetCDF 4: nccopy -k nc4 FILE NEW_FILE.",
     rb"TDSm": "a LabVIEW TDMS file, which is not read. Export it as CSV or as .xlsx.",

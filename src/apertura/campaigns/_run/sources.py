@@ -12,6 +12,8 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.code import code_digest
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.samples import SampleSource
+from apertura.campaigns._formats.observatory import is_zarr
+from apertura.campaigns._formats.observatory.zarr_arrays import store_files
 from apertura.campaigns._formats.text import absence, locate, refusing_unreadable
 from apertura.campaigns._formats.touchstone import touchstone_files
 
@@ -60,11 +62,7 @@ class SourceFiles:
 
     @cached_property
     def _files(self) -> list[tuple[str, Path]]:
-        return [
-            (f"{key}/{file.name}", file)
-            for key, path in self.paths.items()
-            for file in (touchstone_files(path) if path.is_dir() else [path])
-        ]
+        return [(f"{key}/{name}", file) for key, path in self.paths.items() for name, file in _files_at(path)]
 
     @cached_property
     def stamp(self) -> str:
@@ -79,6 +77,13 @@ class SourceFiles:
     def _digest(self) -> str:
         contents = [(name, _content(file)) for name, file in self._files]
         return hashlib.sha256(json.dumps(contents).encode()).hexdigest()
+
+
+def _files_at(path: Path) -> list[tuple[str, Path]]:
+    """Return the file, or those of a folder that are read, with their names."""
+    if path.is_dir() and is_zarr(path):
+        return [(file.relative_to(path).as_posix(), file) for file in store_files(path)]
+    return [(file.name, file) for file in (touchstone_files(path) if path.is_dir() else [path])]
 
 
 def _content(file: Path) -> str:

@@ -58,7 +58,9 @@ def _contents(folder: Path) -> dict[str, str]:
     with suppress(OSError, ValueError):
         for entry in sorted(os.scandir(folder), key=lambda entry: entry.name.lower()):
             with suppress(OSError):
-                if entry.is_dir():
+                if entry.name.endswith(".holog.zarr"):
+                    files[entry.name] = "astrohack's beam maps"
+                elif entry.is_dir():
                     folders[entry.name + "/"] = "A folder. Enter opens it."
                 else:
                     files[entry.name] = _size(entry.stat().st_size)

@@ -39,7 +39,9 @@ class Import:
     def _ask_first(self, found: list[Path]) -> None:
         question = "Import which data? Choose a scan, a cut, a beam map, or a folder of Touchstone files."
         offers = {
-            "." if path == self._base else path.name: "Touchstone files" if path.is_dir() else "A data file"
+            "." if path == self._base else path.name: "Touchstone files"
+            if path.is_dir() and path.suffix != ".zarr"
+            else "A data file"
             for path in found
         }
         self._ask(ChooseFile(question, self._base, offers), lambda name: self._ask_second(name, offers))

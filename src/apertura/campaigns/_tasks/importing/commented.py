@@ -58,6 +58,11 @@ _REFLECTOR: _Keys = {
     "source.range_m": ("From the pivot to a transmitter on the ground. Default: the far field.", "320.0"),
     "import.beam": ("The beam map.", ""),
     "import.reference": ("A map of a perfect dish, or an earlier map.", ""),
+    "import.antenna": ("The antenna whose map is read.", ""),
+    "import.spectral_window": ("astrohack's ddi.", ""),
+    "import.map": ("Which of the antenna's maps.", ""),
+    "import.polarization": ('"I" is the mean of both hands.', ""),
+    "import.offsets": ('What the file\'s axes are: "dish", "mount", "source" or "uv".', ""),
     **_LAYOUT,
     "analysis.surface.method": ('This table asks for the surface. "fft" gives a cross-check.', '"svd"'),
 }

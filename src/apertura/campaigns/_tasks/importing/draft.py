@@ -13,6 +13,7 @@ from apertura.campaigns._campaign import Campaign
 from apertura.campaigns._core.errors import InputError, choose_from
 from apertura.campaigns._core.needs import Need, Reading
 from apertura.campaigns._core.progress import Progress, quiet
+from apertura.campaigns._formats.observatory import is_observatory_file
 from apertura.campaigns._formats.patterns import looks_like_chamber_cut, looks_like_pattern
 from apertura.campaigns._formats.samples import SampleFile, open_samples
 from apertura.campaigns._formats.text import folded
@@ -20,6 +21,7 @@ from apertura.campaigns._kinds.planar.load.from_table import open_scan
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
 from apertura.campaigns._kinds.reflector.load import BEAM_MAP
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
+from apertura.campaigns._kinds.reflector.manifest.observatory import OBSERVATORY_KEYS
 from apertura.campaigns._manifest.editing import parse_value
 from apertura.campaigns._manifest.messages import sentence_for
 from apertura.campaigns._run.kinds import KINDS
@@ -111,7 +113,7 @@ class Draft:
         if need.key == "orientation" and self.keys["kind"] in ROUND_KINDS:
             self._open = [other for other in self._open if other.key != need.key]
             return True
-        return need.key in ("kind", "import.header", "import.length_unit", "import.axes")
+        return need.key in ("kind", "import.header", "import.length_unit", "import.axes", *OBSERVATORY_KEYS)
 
     def write(self, missing: Sequence[Need] = ()) -> Campaign:
         """Write the manifest, with a line marked MISSING for each of these needs."""
@@ -177,6 +179,8 @@ def _is_flat(path: Path, layout: dict[str, Any]) -> bool:
 
 def _opened(path: Path, layout: dict[str, Any]) -> tuple[SampleFile | None, bool]:
     """The file as a planar scan with coordinates, if it is one; and whether it is a beam map."""
+    if is_observatory_file(path):
+        return None, True
     if path.is_dir() or path.suffix.lower() == ".grd":
         return None, path.is_file()
     try:

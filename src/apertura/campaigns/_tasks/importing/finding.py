@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._formats.observatory import is_zarr
 from apertura.campaigns._formats.text import folded, refusing_unreadable
 from apertura.campaigns._formats.touchstone import SUFFIX, touchstone_files
 
-_DATA = re.compile(r"\.(csv|tsv|txt|dat|asc|prn|fld|efe|mat|h5|hdf5?|nc|np[yz]|xlsx|grd)")
+_DATA = re.compile(r"\.(csv|tsv|txt|dat|asc|prn|fld|efe|mat|h5|hdf5?|nc|np[yz]|xlsx|grd|fits?|fts)")
 _NOT_DATA = re.compile(r"[.~]|readme|licen[cs]e|notes")
 _ROLE_WORDS = {
     "x": {"x", "ex", "h", "hpol", "horizontal"},
@@ -49,18 +50,22 @@ def named_role(path: Path) -> str | None:
 def _scans_at(path: Path) -> list[Path]:
     if not path.exists():
         raise InputError(f"There is no {path}. Name a data file, or a folder that holds one.")
-    if not path.is_dir():
+    if not path.is_dir() or is_zarr(path):
         return [path.parent if SUFFIX.search(path.name) else path]
     if len(touchstone_files(path)) >= 4:
         return [path]
     with refusing_unreadable(path):
         entries = sorted(entry for entry in path.iterdir() if not _NOT_DATA.match(folded(entry.name)))
     folders = [entry for entry in entries if entry.is_dir() and touchstone_files(entry)]
-    found = folders or [
-        entry for entry in entries if entry.is_file() and _DATA.fullmatch(entry.suffix.lower())
-    ]
+    found = folders or [entry for entry in entries if _looks_like_data(entry)]
     if not found:
         raise InputError(
             f"{path} holds no data files: no tables, arrays or Touchstone files. Name the file itself."
         )
     return found
+
+
+def _looks_like_data(entry: Path) -> bool:
+    return (
+        bool(_DATA.fullmatch(entry.suffix.lower())) if entry.is_file() else entry.name.endswith(".holog.zarr")
+    )

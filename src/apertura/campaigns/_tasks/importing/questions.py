@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from apertura.campaigns._core.needs import Need, Reading, one_of
+from apertura.campaigns._formats.observatory import is_observatory_file
 from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.samples import SampleRows
 from apertura.campaigns._kinds.planar.load import distance_need, read_files
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
 from apertura.campaigns._kinds.reflector.load import positions_of, read_beam_rows, stated_hz
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
+from apertura.campaigns._tasks.importing.observatory import stated_keys
 from apertura.engine._base import Real
 
 _OPTIONAL_FOR_A_SCAN = {
@@ -39,9 +41,12 @@ def planar_needs(settings: PlanarImport, paths: Mapping[str, Path], reading: Rea
 def reflector_needs(settings: BeamImport, paths: Mapping[str, Path], reading: Reading) -> dict[str, Any]:
     """Also returns the keys that the beam map itself gives."""
     beam, given = paths["beam"], dict[str, Any]()
-    if beam.suffix.lower() == ".grd":
+    hertz: Real | None = None
+    if is_observatory_file(beam):
+        given = stated_keys(beam, settings, reading)
+    elif beam.suffix.lower() == ".grd":
         tables = read_patterns(beam, None)
-        hertz: Real | None = np.array([table.frequency_hz for table in tables if table.frequency_hz])
+        hertz = np.array([table.frequency_hz for table in tables if table.frequency_hz])
     else:
         read = read_beam_rows(beam, settings, reading)
         hertz = stated_hz(read) if read else None

@@ -17,12 +17,14 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.samples import Samples
 from apertura.campaigns._core.selection import FLAGS, checked
 from apertura.campaigns._core.views import Page, Selection
+from apertura.campaigns._formats.observatory import is_observatory_file
 from apertura.campaigns._formats.text import folded
 from apertura.campaigns._manifest.load import load_manifest
 from apertura.campaigns._round.coordinates import AZIMUTH
 from apertura.campaigns._run.kinds import KINDS
 from apertura.campaigns._tasks.importing.commented import commented_manifest
 from apertura.campaigns._tasks.importing.draft import Draft
+from apertura.campaigns._tasks.importing.observatory import look_at_beam
 from apertura.engine._base import wavelength
 
 _SCAN_OUTPUTS = ("nearfield", "farfield", "cuts", "beam-cuts", "polarization", "figures")
@@ -33,7 +35,9 @@ def look_at(
     path: Path, name: str | None, selection: Selection, progress: Progress
 ) -> tuple[Result, list[Page]]:
     """A pattern file's figures, or a scan's far field. `name` picks one of a scan's results."""
-    if not is_pattern_file(path):
+    if is_observatory_file(path):
+        result, pages = look_at_beam(path, name and folded(name), selection, progress)
+    elif not is_pattern_file(path):
         result, pages = _look_at_scan(path, name and folded(name), selection, progress)
     elif name:
         raise InputError(f"{path} is a pattern file, which has one view. Leave out {quoted(name)}.")

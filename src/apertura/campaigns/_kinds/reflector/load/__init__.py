@@ -13,11 +13,13 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import ANGLE_RAD, FREQUENCY_HZ, TIME_S, band, frequency_index
 from apertura.campaigns._formats.geometry import Geometry
+from apertura.campaigns._formats.observatory import is_observatory_file
 from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.quantities import unit_factor
 from apertura.campaigns._formats.samples import SampleRows, open_samples
 from apertura.campaigns._kinds.reflector.focus_series import scan_names
 from apertura.campaigns._kinds.reflector.load.levels import level_of, read_level_rows
+from apertura.campaigns._kinds.reflector.load.observatory import observatory_scans
 from apertura.campaigns._kinds.reflector.load.simulation import simulate
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
@@ -50,9 +52,14 @@ def read_samples(manifest: ReflectorManifest, paths: Mapping[str, Path], progres
         return simulate(manifest, paths, progress)
     settings, reading = manifest.source_files, Reading(progress)
     assert settings
-    names = list(paths) if isinstance(settings.beam, str) else scan_names(len(paths))
-    scans = [_read(path, settings, manifest.source.frequency_ghz, reading) for path in paths.values()]
+    scans: list[Scan | None] = []
+    for path in paths.values():
+        if is_observatory_file(path):
+            scans += [_as_set(path, scan, settings) for scan in observatory_scans(path, manifest, reading)]
+        else:
+            scans.append(_read(path, settings, manifest.source.frequency_ghz, reading))
     reading.refuse_if_incomplete()
+    names = list(paths) if settings.reference else scan_names(len(scans))
     return Samples({name: scan for name, scan in zip(names, scans, strict=True) if scan}, reading.warnings)
 
 
@@ -86,9 +93,15 @@ def _read(path: Path, settings: BeamImport, frequency_ghz: float, reading: Readi
             calibration=_returns(read) if "calibration" in read.numbers else None,
             level=level,
         )
+    scan = _as_set(path, scan, settings)
+    return replace(scan, positions={**scan.positions, **of_source})
+
+
+def _as_set(path: Path, scan: Scan, settings: BeamImport) -> Scan:
+    """Apply import.axes and import.conjugate."""
     positions = _turned(path, scan.positions, settings.axes) if settings.axes else scan.positions
     values = scan.values.conj() if settings.conjugate else scan.values
-    return replace(scan, positions={**positions, **of_source}, values=values)
+    return replace(scan, positions=positions, values=values)
 
 
 def stated_hz(read: SampleRows, near_hz: float | None = None) -> Real | None:

@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 from pydantic import model_validator
 
 from apertura.campaigns._formats.columns import value_names
+from apertura.campaigns._kinds.reflector.manifest.observatory import ObservatoryImport
 from apertura.campaigns._manifest.common import (
     AnyCase,
     FileName,
     ImportGrid,
-    ImportSection,
     Step,
     one_or_several,
     signed_axes,
@@ -47,7 +47,7 @@ class BeamGrid(ImportGrid):
         return int(self.fastest in ("v", "el", "y")) if self.fastest else None
 
 
-class BeamImport(ImportSection):
+class BeamImport(ObservatoryImport):
     vocabulary = VOCABULARY
     file_keys = ("beam", "reference")
 

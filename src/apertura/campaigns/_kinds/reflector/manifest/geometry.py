@@ -29,7 +29,14 @@ def supply(manifest: ReflectorManifest) -> SampleSource | None:
     if files is None:
         return None
     # A beam map does not say its frequency, so the samples take the manifest's.
-    source = {"frequency_ghz": manifest.source.frequency_ghz}
+    source: dict[str, object] = {"frequency_ghz": manifest.source.frequency_ghz}
+    if (
+        manifest.source_files and manifest.source_files.has_observatory_file
+    ):  # its reader uses or checks these
+        source |= {
+            "elevation_deg": manifest.source.elevation_deg,
+            "refocus_mm": [*manifest.dish.focus_positions_mm],
+        }
     return SampleSource(files.table, files.files, files.settings | {"source": source})
 
 
