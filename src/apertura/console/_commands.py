@@ -191,7 +191,7 @@ def resume(
     origin_here: OriginHere = False,
     as_json: AsJson = False,
 ) -> None:
-    """Continue a scan, or confirm that the probe is turned."""
+    """Continue a scan, or confirm the turn or the move that it waits for."""
     from apertura.console import _run_actions
 
     raise typer.Exit(_run_actions.resume(campaign, as_json, detach, home, origin_here))

@@ -135,7 +135,7 @@ def _report_request(campaign: Campaign, what: str) -> None:
 
 
 def _follow(campaign: Campaign) -> ScanStatus:
-    """Until the scan's process ends or waits for the probe to be turned."""
+    """Until the scan's process ends or waits for the operator."""
     with progress_bar() as progress:
         while (found := campaign.scan.status()).running and found.state != "waiting":
             progress(found.state.title(), found.done, found.total)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-NextStep: TypeAlias = Literal["", "start", "resume", "recover", "turn", "reference"]
+NextStep: TypeAlias = Literal["", "start", "resume", "recover", "turn", "move", "reference"]
 
 _COMMANDS: dict[NextStep, str] = {
     "": "",
@@ -14,6 +14,7 @@ _COMMANDS: dict[NextStep, str] = {
     "resume": "Continue with: apertura resume",
     "recover": "Get the lost points back with: apertura resume",
     "turn": "Then: apertura resume",
+    "move": "Then: apertura resume",
     "reference": "Continue with: apertura resume",
 }
 

@@ -72,7 +72,7 @@ class ScanControl:
             raise InputError("No scan is running in this campaign.", "start")
 
     def resume(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
-        """Continue after a pause, a stop or a fault; at the prompt, say that the probe is turned."""
+        """Continue after a pause, a stop or a fault; at the prompt, say that the turn or the move is made."""
         self._silence()
         self._restore()
         status = self.status()
@@ -165,7 +165,7 @@ class ScanControl:
         pipeline = self._pipeline()
         if (samples := readable_samples(pipeline.store)) and pipeline.live:
             with pipeline.store.writing(pipeline.manifest.kind):
-                copy_back(samples, pipeline.live.journal())
+                copy_back(samples, pipeline.live.journal(), pipeline.live.plan.scan_names)
 
     def _live(self) -> LiveScan:
         pipeline = self._pipeline()

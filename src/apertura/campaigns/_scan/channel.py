@@ -45,11 +45,13 @@ class ScanStatus:
     - "resume": continue the scan.
     - "recover": resume, to get back points that were lost to damage.
     - "turn": turn the probe, then resume.
+    - "move": move the plane or the focus, then resume.
     - "reference": home the scanner or set its origin, then resume.
 
     While the scan waits for the probe, `turn_to` is the orientation that it needs, "x" or "y", and `turn_deg` is the
     turn that leads there from the other: +90 is anticlockwise and -90 clockwise, as seen from behind the probe, looking
-    at the antenna. At other times they are empty and 0.
+    at the antenna. At other times they are empty and 0. While it waits for a move by hand, `move` is "plane" or
+    "focus", and `cause` says where to.
     """
 
     state: str
@@ -65,6 +67,7 @@ class ScanStatus:
     next_step: NextStep = ""
     turn_to: str = ""
     turn_deg: int = 0
+    move: str = ""
 
     @property
     def time_left(self) -> str:
@@ -207,6 +210,7 @@ class Channel:
             next_step=next_step,
             turn_to=turn.get("turn_to", ""),
             turn_deg=turn.get("turn_deg", 0),
+            move=turn.get("move", ""),
         )
 
     def rf_was_on(self) -> bool:

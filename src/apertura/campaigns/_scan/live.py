@@ -32,9 +32,10 @@ class LiveScan:
                 "Change the manifest back, or start a new campaign."
             )
         changed = journal.reached and changed_keys(journal.facts["manifest"], self.plan.bound)
+        shortened = self.plan.stations.key if self.plan.stations else "scan.orientations"
         if changed or journal.reached > self.plan.total:
             raise InputError(
-                f"{changed or 'scan.orientations'} changed, but {journal.reached:,} points were measured with the "
+                f"{changed or shortened} changed, but {journal.reached:,} points were measured with the "
                 "earlier setting. Change it back, or start a new campaign."
             )
         return journal

@@ -13,11 +13,12 @@ from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.journal import Journal, named
 from apertura.campaigns._scan.lost import steps_again
-from apertura.campaigns._scan.plan import ScanPlan
+from apertura.campaigns._scan.plan import ScanPlan, turn_prompt
 from apertura.campaigns._scan.receiver import Receiver
 from apertura.campaigns._scan.route import Positioner, Route
 from apertura.campaigns._scan.scanner import Missed
 from apertura.campaigns._scan.simulation import FaultInjector
+from apertura.campaigns._scan.stations import split
 from apertura.devices import DeviceError, Refused
 from apertura.devices._protocols import BadReading
 from apertura.engine._base import Complex
@@ -213,7 +214,7 @@ class ScanLoop:
             self._unconnected.remove(role)
 
     def _obey(self, step: int) -> None:
-        """Between points: the operator's requests, and the turn of the probe."""
+        """Between points: the operator's requests, the turn of the probe, and the move to another station."""
         facts, orientation = self._journal.facts, int(self._route.orientation[step])
         request = self._channel.take_request()
         if request == "stop":
@@ -221,28 +222,35 @@ class ScanLoop:
         if request == "pause":
             self._wait("paused", "Paused.", "resume", until="resume")
             self._set_up_in_doubt = True
-        if orientation != facts.get("orientation", int(self._route.orientation[0])):
-            if not (self._route.turns_probe or (self._injector and self._injector.turns_itself)):
-                self._wait_for_the_turn(step, orientation)
+        stations = self._plan.stations
+        at_first = _NOT_KNOWN if stations and stations.first_is_asked else int(self._route.orientation[0])
+        if orientation != (before := facts.get("orientation", at_first)):
+            if not (self._injector and self._injector.turns_itself):
+                self._wait_for_the_operator(step, orientation, before)
             self._persevere(self._rf_off)
             facts["orientation"] = orientation
             self._journal.save()
         if self._injector:
-            self._injector.before(step, 0 if self._route.turns_probe else orientation)
+            by_an_axis = split(stations, orientation)[1] if self._route.turns_probe else 0
+            self._injector.before(step, orientation - by_an_axis)
         self._channel.announce("measuring")
 
-    def _wait_for_the_turn(self, step: int, orientation: int) -> None:
-        wanted, other = self._plan.scan_names[orientation], self._plan.scan_names[1 - orientation]
-        turn_deg = self._plan.turn_deg(orientation)
-        way = "anticlockwise" if turn_deg > 0 else "clockwise"
-        prompt = (
-            f"Turn the probe to {wanted}: {abs(turn_deg)} deg {way} from how it was for {other}, as seen from "
-            "behind it, looking at the antenna."
-        )
-        if step < self._journal.reached:
-            prompt += " If it is there already, leave it. Lost points will be measured again."
-        self._channel.publish(turn_to=wanted, turn_deg=turn_deg)
-        self._wait("waiting", prompt, "turn", until="turned")
+    def _wait_for_the_operator(self, step: int, orientation: int, before: int) -> None:
+        plan, stations = self._plan, self._plan.stations
+        station, probe = split(stations, orientation)
+        last_station, last_probe = (None, None) if before == _NOT_KNOWN else split(stations, before)
+        again = " Lost points will be measured again." if step < self._journal.reached else ""
+        if stations and station != last_station:
+            self._channel.publish(move=stations.what, turn_to="", turn_deg=0)
+            self._wait("waiting", stations.prompt(station, last_station) + again, "move", until="turned")
+        has_turns = len({split(stations, int(each))[1] for each in np.unique(self._route.orientation)}) > 1
+        must_turn = has_turns if last_probe is None else probe != last_probe
+        if must_turn and not self._route.turns_probe:
+            prompt = turn_prompt(plan, probe) + (
+                f" If it is there already, leave it.{again}" if again else ""
+            )
+            self._channel.publish(move="", turn_to=plan.scan_names[probe], turn_deg=plan.turn_deg(probe))
+            self._wait("waiting", prompt, "turn", until="turned")
 
     def _wait(self, state: str, cause: str, next_step: NextStep, *, until: str) -> None:
         """The links stay open, since reopening a port may reboot the scanner."""

@@ -9,8 +9,6 @@ from apertura.campaigns._scan.plan import ScanPlan
 from apertura.campaigns._scan.route import Route
 from apertura.campaigns._store.store import Store, StoredSamples
 
-_SECOND_ORIENTATIONS = "y", "phi"
-
 
 def steps_again(route: Route, lost: list[int]) -> list[int]:
     """The steps that measure the lost ones of one orientation again.
@@ -48,7 +46,7 @@ def readable_samples(store: Store) -> Samples | None:
         return None  # damaged too, so the points must be measured
 
 
-def copy_back(samples: Samples, journal: Journal) -> None:
+def copy_back(samples: Samples, journal: Journal, scan_names: tuple[str, ...]) -> None:
     """Put each lost point into the journal again, if these samples were stored from it before the damage.
 
     Samples hold only the first parameter, so they cannot stand in for records with more.
@@ -66,4 +64,4 @@ def copy_back(samples: Samples, journal: Journal) -> None:
         assert scan.calibration is not None
         position = [along[index] for along in scan.positions.values()]
         is_return, values = scan.calibration[index], scan.values[None, :, index]
-        journal.append(step, (name in _SECOND_ORIENTATIONS, is_return, times[step], position, values))
+        journal.append(step, (scan_names.index(name), is_return, times[step], position, values))

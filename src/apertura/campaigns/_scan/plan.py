@@ -5,12 +5,13 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from apertura.campaigns._core.result import Array
-from apertura.campaigns._core.samples import Samples, Scan
+from apertura.campaigns._core.samples import Level, Samples, Scan
 from apertura.campaigns._core.views import Page
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.keys import Bench
 from apertura.campaigns._scan.route import Route
 from apertura.campaigns._scan.second_port import SecondPort, readings
+from apertura.campaigns._scan.stations import Stations
 from apertura.campaigns._scan.sweep_keys import ReceiverKeys, SweepKeys
 from apertura.devices import Sweep
 from apertura.devices._simulated.bench import SimulatedBench
@@ -26,7 +27,8 @@ class ScanPlan(Protocol):
     """The scan that a manifest describes."""
 
     axes: tuple[str, ...]  # the names of the stored positions, each with its unit, such as "x_m"
-    scan_names: tuple[str, ...]  # the name of the samples in each orientation of the probe
+    scan_names: tuple[str, ...]  # the name of the samples in each orientation of the probe, at each station
+    stations: Stations | None  # if there are several planes or focus positions
     bench: Bench
     total: int
     sweep: Sweep
@@ -116,6 +118,19 @@ def cost(plan: ScanPlan, route: Route) -> dict[str, Any]:
     return facts | {"notes": [note]}
 
 
+def turn_prompt(plan: ScanPlan, orientation: int) -> str:
+    """Ask for the turn that brings the probe to this orientation."""
+    wanted, other, turn_deg = (
+        plan.scan_names[orientation],
+        plan.scan_names[1 - orientation],
+        plan.turn_deg(orientation),
+    )
+    return (
+        f"Turn the probe to {wanted}: {abs(turn_deg)} deg {'anticlockwise' if turn_deg > 0 else 'clockwise'} from how "
+        f"it was for {other}, as seen from behind it, looking at the antenna."
+    )
+
+
 def spoken(seconds: float) -> str:
     minutes = round(seconds / 60)
     if seconds < 90:
@@ -126,12 +141,13 @@ def spoken(seconds: float) -> str:
 def measured(plan: ScanPlan, journal: Journal) -> Samples:
     """Return the journal's points, as a scan for each orientation."""
     points, scans = readings(journal, plan.second_port), {}
+    level: Level | None = None if journal.has_phase else "amplitude"
     for orientation in np.unique(points["orientation"]):
         part = points[points["orientation"] == orientation]
         positions = {name: part["position"][:, axis].copy() for axis, name in enumerate(plan.axes)}
         values = np.ascontiguousarray(part["values"][:, 0].T)
         scans[plan.scan_names[orientation]] = Scan(
-            positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy()
+            positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy(), level
         )
     doubts = plan.second_port.warnings if plan.second_port else []
     return Samples(scans, journal.facts["warnings"] + doubts, journal.facts)

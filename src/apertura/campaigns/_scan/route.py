@@ -19,6 +19,7 @@ class Route:
     `overshoot` is for each axis, with the sign of the direction in which it arrives. `extra_s` is the part of
     `travel_s` that overshoots and one-way rows add. With `turns_probe`, an axis turns the probe, and not the operator.
     With `following`, the targets are only an example: each is worked out when its time comes.
+    With several planes or focus positions, `orientation` counts those too, as `Stations` says.
     """
 
     targets: Real

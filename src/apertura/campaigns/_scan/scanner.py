@@ -177,9 +177,10 @@ class ScannerPositioner:
             places.append(reference["rest"])
         for axis, value in self._other_axes().items():
             if abs(moved := value - reference["third"][axis]) > self._keys.tolerance_mm / 1e3:
+                within = " within one plane" if self._route.orientation.max() > 1 else ""
                 self._journal.warn(
                     f"The scanner's {axis} moved by {mm(moved)} in mid-scan. "
-                    "If that changed the distance, scan again."
+                    f"If that changed the distance{within}, scan again."
                 )
         if reference["unhomed"]:
             self._driver.use_unhomed()

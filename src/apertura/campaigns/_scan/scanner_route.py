@@ -75,7 +75,7 @@ def on_the_scanner(keys: ScannerKeys, route: Route, turn_deg: float) -> Route:
     if keys.is_rotary.any():
         bound["units_per_deg"] = keys.gearing[keys.is_rotary].round(9).tolist()
     if keys.probe:
-        angle = np.radians(keys.probe_zero_deg + keys.signs[-1] * turn_deg * route.orientation)
+        angle = np.radians(keys.probe_zero_deg + keys.signs[-1] * turn_deg * (route.orientation % 2))
         targets, overshoot = np.column_stack([route.targets, angle]), np.append(route.overshoot, 0)
         route = replace(route, targets=targets, overshoot=overshoot, turns_probe=True)
         bound |= {"probe": keys.probe.lstrip("+"), "probe_zero_deg": keys.probe_zero_deg}

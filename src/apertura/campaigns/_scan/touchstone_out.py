@@ -22,6 +22,8 @@ def write_folders(target: Path, journal: Journal, progress: Progress) -> None:
             "The scan measured levels, and a Touchstone file needs phase. Export a .csv file instead."
         )
     points, measured = journal.points(), journal.facts["parameters"]
+    if (points["orientation"] >= len(_FOLDERS)).any():
+        raise InputError("The scan has several planes, and the folders hold one. Export a .csv file instead.")
     if beyond := [name for name in measured if name not in _ORDER]:
         raise InputError(
             f"The scan measured {beyond[0]}, and an .s2p file holds only ports 1 and 2. Export the nearfield "

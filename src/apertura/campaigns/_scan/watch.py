@@ -11,6 +11,7 @@ from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
 from apertura.campaigns._scan.plan import frequencies_of
 from apertura.campaigns._scan.records import Records
+from apertura.campaigns._scan.stations import split
 from apertura.engine._base import Complex, decibels
 
 _RANGE_DB = 50.0
@@ -33,7 +34,7 @@ class LatestPoint:
 
 
 class ScanWatch:
-    """The points of the probe's present orientation, at `frequency_hz`. Get one from `watch`.
+    """The points of the pass in hand, at `frequency_hz`. Get one from `watch`.
 
     Of a probe with two ports it shows the stronger, as it was read. `has_phase` is false for a receiver of levels.
     """
@@ -96,13 +97,13 @@ class ScanWatch:
             return
         plan, point = self._plan, points[-1]
         self._latest_s = float(point["time_s"])
+        probe = split(plan.stations, int(point["orientation"]))[1]
+        has_a_probe = (plan.stations.orientations if plan.stations else len(plan.scan_names)) > 1
         self._latest = LatestPoint(
             position=plan.place(journal, point["position"]),
             unit=self._units[0],
             units=self._units,
-            orientation=plan.scan_names[point["orientation"] + self._port]
-            if len(plan.scan_names) > 1
-            else "",
+            orientation=plan.scan_names[probe + self._port] if has_a_probe else "",
             reading=complex(point["values"][self._port, self._index]),
         )
 
@@ -114,10 +115,12 @@ class ScanWatch:
         """Return the amplitude and, if it is measured, the phase, with NaN where there is no point yet."""
         level, axes = decibels(self._field), (*self._labels, self._x, self._y)
         plot = partial(MapView, to_scale=len(set(self._units)) == 1)
+        stations = self._plan.stations
+        where = f", {stations.name(split(stations, max(self._orientation, 0))[0])}" if stations else ""
         if not self.has_phase:
-            return [plot("Level", *axes, level, "dBm", _limits(level))]
+            return [plot(f"Level{where}", *axes, level, "dBm", _limits(level))]
         return [
-            plot("Amplitude", *axes, level, "dB", _limits(level)),
+            plot(f"Amplitude{where}", *axes, level, "dB", _limits(level)),
             plot("Phase", *axes, np.degrees(np.angle(self._field)), "deg", (-180, 180), "phase"),
         ]
 

@@ -82,7 +82,7 @@ class Banner(Line):
 def _need(status: ScanStatus) -> str:
     """Say why a scan needs the operator. The text is empty if it does not, as after a stop that was asked for."""
     if status.state == "waiting":
-        return "turn the probe"
+        return f"move the {status.move}" if status.move else "turn the probe"
     if status.running:
         return ""
     if status.next_step == "reference":

@@ -32,6 +32,7 @@ _KEYS_FOR = {
     "resume": "Press s to continue.",
     "recover": "Press s to get the lost points back.",
     "turn": "Then press s.",
+    "move": "Then press s.",
     "reference": "Press h to home, or set the origin on the Bench tab and press s.",
 }
 
@@ -154,7 +155,8 @@ class ScanPane(Pane):
     def action_start(self) -> None:
         entry = self.frame.entry
         if entry and entry.scan and entry.scan.state == "waiting":
-            question = Confirm(f"{entry.scan.cause}\n\nIs the probe turned?")
+            done = f"Is the {entry.scan.move} moved?" if entry.scan.move else "Is the probe turned?"
+            question = Confirm(f"{entry.scan.cause}\n\n{done}")
             self.app.push_screen(
                 question, lambda sure: self._ask(lambda c: c.scan.resume()) if sure else None
             )

@@ -19,7 +19,10 @@ Fault: TypeAlias = Literal["unplug", "reboot", "checksum", "clip", "stall", "lat
 Mover: TypeAlias = MarlinBoard | GrblBoard | RotctldServer
 
 Antenna: TypeAlias = Callable[[Real, int, Real], Complex]
-"""The transmission for the carriage's position, the probe's orientation (0 or 1) and some frequencies."""
+"""The transmission for the carriage's position, the probe's orientation (0 or 1) and some frequencies.
+
+With several planes or focus positions, the orientation counts on through them.
+"""
 
 SCANNERS: dict[str, type[MarlinBoard | GrblBoard]] = {"marlin": MarlinBoard, "grbl": GrblBoard}
 SCPI_ANALYSERS = {

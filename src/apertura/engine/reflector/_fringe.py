@@ -71,7 +71,9 @@ class FringeTrial:
         returns_s, self._drift_s = self._clock[near.size :], clock[near]
         if (gaps := np.diff(returns_s)[np.diff(returns_s) > 2 * self._step]).size:
             self._period = float(np.median(gaps))
-        for break_s in breaks[breaks > returns_s.min(initial=np.inf)]:  # the phase jumps there, so hold it till then
+        for break_s in breaks[
+            breaks > returns_s.min(initial=np.inf)
+        ]:  # the phase jumps there, so hold it till then
             last_s = returns_s[returns_s < break_s].max()
             self._drift_s[(last_s < self._drift_s) & (self._drift_s < break_s)] = last_s
         self._plan = finufft.Plan(1, (_MODES, _MODES), eps=1e-4, isign=-1, nthreads=1)

@@ -28,6 +28,7 @@ from apertura.campaigns._scan.plan import Preview, cost, measured, sweep_of, swe
 from apertura.campaigns._scan.route import Route, raster, with_returns
 from apertura.campaigns._scan.second_port import SecondPort
 from apertura.campaigns._scan.simulation import assemble
+from apertura.campaigns._scan.stations import Stations
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.devices._simulated.mount import RotctldServer
 from apertura.engine._base import Complex, Real
@@ -61,6 +62,7 @@ class ReflectorScanPlan:
     axes: tuple[str, ...] = ("azimuth_rad", "elevation_rad")
     scan_names: tuple[str, ...] = ("beam",)
     second_port: SecondPort | None = None
+    stations: Stations | None = None
 
     def __init__(self, manifest: ReflectorManifest) -> None:
         keys, source = manifest.scan, manifest.source

@@ -30,6 +30,7 @@ from apertura.campaigns._scan.positioner_keys import MountKeys, ScannerKeys
 from apertura.campaigns._scan.route import Route
 from apertura.campaigns._scan.scanner_route import with_the_probe
 from apertura.campaigns._scan.second_port import passes, second_port_of
+from apertura.campaigns._scan.stations import Stations
 from apertura.campaigns._scan.travel import size
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Real
@@ -42,6 +43,7 @@ class RoundScanPlan(Generic[M]):
     """A `ScanPlan`, once a kind has given its stops, what it foresees, and its `preview` and `quick_look`."""
 
     scan_names: tuple[str, ...]
+    stations: Stations | None = None
     extent_keys: ClassVar[frozenset[str]]  # of [scan], besides the steps
 
     def __init__(self, manifest: M) -> None:

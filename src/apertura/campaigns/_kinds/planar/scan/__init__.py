@@ -21,6 +21,8 @@ from apertura.campaigns._kinds.planar import checks
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import AnalysisKeys, FarFieldGrid
 from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
+from apertura.campaigns._kinds.planar.planes import scan_name
+from apertura.campaigns._kinds.planar.scan.planes import passes_over_planes, planes_note
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.homing import homing_axes, what_may_move
 from apertura.campaigns._scan.journal import Journal
@@ -29,6 +31,7 @@ from apertura.campaigns._scan.plan import Preview, cost, frequencies_of, sweep_o
 from apertura.campaigns._scan.route import Route, raster, with_returns
 from apertura.campaigns._scan.scanner_route import scanner_centre, scanner_route
 from apertura.campaigns._scan.second_port import passes, readings, second_port_of
+from apertura.campaigns._scan.stations import Planes, Stations
 from apertura.devices._simulated.bench import SimulatedBench
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.planar._sampling import sparse_axis
@@ -39,7 +42,6 @@ _BOUND = {"width_mm", "height_mm", "step_mm", "step_wavelengths", "centre_mm", "
 class PlanarScanPlan:
     role = "scanner"
     axes: tuple[str, ...] = ("x_m", "y_m")
-    scan_names: tuple[str, ...] = ("x", "y")
 
     def __init__(self, manifest: PlanarManifest) -> None:
         keys, sweep = manifest.scan, manifest.sweep
@@ -69,7 +71,14 @@ class PlanarScanPlan:
             )
             self._stops = x_m, y_m
         self.second_port = second_port_of(sweep)
-        self._orientations = passes(keys.orientations, self.scan_names, self.second_port)
+        self._orientations = passes(keys.orientations, ("x", "y"), self.second_port)
+        self.scan_names = tuple(
+            scan_name(along, plane) for plane in range(len(keys.distances_mm)) for along in "xy"
+        )
+        self.stations: Stations | None = None
+        if manifest.has_levels_only:
+            self.stations = Planes(keys.distances_mm)
+            self._orientations = passes_over_planes(manifest, self._orientations)
         offsets, _ = with_returns(raster(*self._stops, one_way=False), keys.return_every)
         self.total = len(offsets) * len(self._orientations)
         self.bound: dict[str, Any] = {
@@ -79,13 +88,20 @@ class PlanarScanPlan:
         }
         # Only where they are set, so that a scan begun before these keys existed still resumes.
         self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_mm"}, exclude_defaults=True)
+        if self.stations:  # the distances may be corrected afterwards, and planes may be added
+            self.bound["scan"] |= {"distance_mm": "several", "orientations": " ".join(keys.orientations)}
         if keys.sampling == "minimum":  # then these place the points too
             self.bound["scan"] |= {"sampling": keys.sampling, "distance_mm": keys.distance_mm}
             self.bound["antenna"] = manifest.antenna.model_dump(include={"width_mm", "height_mm"})
             self.bound["probe"] = {"waveguide": spread_m or None}
 
     def needs_phase(self) -> str:
-        return "one plane needs phase. Use a network analyser."
+        if self.stations:
+            return ""
+        return (
+            "one plane needs phase. List two planes or more, as in scan.distance_mm = [50.0, 100.0], or use a "
+            "network analyser."
+        )
 
     def route(self, bench: Bench) -> Route:
         keys = self._manifest.scan
@@ -132,6 +148,8 @@ class PlanarScanPlan:
             f"{(' and ' if self.second_port else ' then ').join(manifest.scan.orientations)}; {band(hertz)}."
         )
         facts["notes"] = [grid, *facts["notes"], checks.valid_angle_note(valid_rad, manifest.antenna)]
+        if self.stations:
+            facts["notes"].insert(1, planes_note(manifest))
         scanner = require(bench, "scanner")
         facts["notes"].append(what_may_move(scanner, homing_axes(scanner)))
         facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
@@ -184,6 +202,8 @@ class PlanarScanPlan:
         return modelled_bench(self._manifest, bench, self.centre(bench), middle_hz)
 
     def preview(self, journal: Journal) -> Preview:
+        if self.stations:
+            raise InputError("A scan of several planes has a result only when it is complete.")
         points, hertz = readings(journal, self.second_port), journal.frequency_hz
         points = points[~points["is_return"]]
         x_mm, y_mm = self.on_canvas(journal, points["position"])

@@ -23,20 +23,24 @@ _DEFAULT_WAVELENGTHS = 3
 
 def modelled_bench(manifest: PlanarManifest, bench: Bench, centre: Real, middle_hz: float) -> SimulatedBench:
     keys, simulation = bench.scanner, bench.simulation
-    assert keys and simulation and manifest.scan.first_mm
-    distance_m = manifest.scan.first_mm / 1e3
+    assert keys and simulation
+    distances_m = [distance / 1e3 for distance in manifest.scan.distances_mm]
     if manifest.model:
-        field_at = _from_model(manifest, distance_m)
-        spots = np.linspace(-0.5, 0.5, 9) * distance_m  # a model may have a null on its axis
+        fields = [_from_model(manifest, distance_m) for distance_m in distances_m]
+        spots = np.linspace(-0.5, 0.5, 9) * distances_m[0]  # a model may have a null on its axis
     else:
-        field_at, spots = _stand_in(manifest, simulation.steer_deg, middle_hz, distance_m), np.zeros(1)
-    peak = max(float(np.abs(field_at(x, y, np.array([middle_hz]))).max()) for x in spots for y in spots)
+        fields = [
+            _stand_in(manifest, simulation.steer_deg, middle_hz, distance_m) for distance_m in distances_m
+        ]
+        spots = np.zeros(1)
+    peak = max(float(np.abs(fields[0](x, y, np.array([middle_hz]))).max()) for x in spots for y in spots)
 
     def transmission(position_mm: Real, orientation: int, frequency_hz: Real) -> Complex:
         offsets = carriage_offsets(keys, centre, position_mm)
         x, y = (keys.signs * offsets)[:2]
-        along = probe_direction(keys, offsets, orientation * manifest.probe.turn_deg)
-        return np.asarray(along @ field_at(x, y, frequency_hz) * 0.1 / peak)
+        plane, turned = divmod(orientation, 2)
+        along = probe_direction(keys, offsets, turned * manifest.probe.turn_deg)
+        return np.asarray(along @ fields[plane](x, y, frequency_hz) * 0.1 / peak)
 
     return assemble(bench, simulated_scanner(bench, centre), transmission, 0.1)
 
