@@ -86,7 +86,7 @@ def surface_warnings(
             f"The fitted panels miss the data by {misfit.times_noise:.1f} times the noise "
             f"{_MISFIT_CAUSES[misfit.place]}. The standard deviations of the panels there were widened."
         )
-    return warnings + (_panel_warnings(surface, doubt, merit, layout) if layout else [])
+    return warnings + (panel_warnings(surface, doubt, merit, layout) if layout else [])
 
 
 def _focus_warnings(surface: Surface, doubt: Doubts, has_reference: bool) -> list[str]:
@@ -132,7 +132,7 @@ def _noise_warnings(surface: Surface, doubt: Doubts, snr_db: float | None, maps:
     return warnings
 
 
-def _panel_warnings(surface: Surface, doubt: Doubts, merit: Performance, layout: Layout) -> list[str]:
+def panel_warnings(surface: Surface, doubt: Doubts, merit: Performance, layout: Layout) -> list[str]:
     panels, warnings = surface.panels, []
     assert panels
     if doubt.noisier_than_the_error:

@@ -20,6 +20,7 @@ from apertura.campaigns._formats.samples import SampleRows, open_samples
 from apertura.campaigns._kinds.reflector.focus_series import scan_names
 from apertura.campaigns._kinds.reflector.load.levels import level_of, read_level_rows
 from apertura.campaigns._kinds.reflector.load.observatory import observatory_scans
+from apertura.campaigns._kinds.reflector.load.simulated_levels import simulate_levels
 from apertura.campaigns._kinds.reflector.load.simulation import simulate
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
@@ -49,7 +50,8 @@ _SAME_FREQUENCY = 1e-3  # a beacon's Doppler shift, or a typed frequency's round
 
 def read_samples(manifest: ReflectorManifest, paths: Mapping[str, Path], progress: Progress) -> Samples:
     if manifest.simulation:
-        return simulate(manifest, paths, progress)
+        has_phase = len(manifest.dish.focus_positions_mm) == 1 and not manifest.simulation.level
+        return (simulate if has_phase else simulate_levels)(manifest, paths, progress)
     settings, reading = manifest.source_files, Reading(progress)
     assert settings
     scans: list[Scan | None] = []

@@ -28,6 +28,7 @@ class SurfaceKeys(Section):
     noisy_harmonic_percent: Annotated[float, Numeric, Field(ge=1, le=100)] | None = None
     papoulis_iterations: Annotated[int, Numeric, Field(ge=0, le=100)] = 1
     resolution_m: Positive | None = None
+    zernike_order: Annotated[int, Numeric, Field(ge=2, le=14)] | None = None
 
     @model_validator(mode="after")
     def _resolution_is_used(self) -> "SurfaceKeys":

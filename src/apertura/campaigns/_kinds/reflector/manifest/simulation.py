@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from apertura.campaigns._core import limits as _limits
+from apertura.campaigns._core.samples import Level
 from apertura.campaigns._kinds.reflector.manifest.dish import Displacement
 from apertura.campaigns._kinds.reflector.manifest.source import Decibels
 from apertura.campaigns._manifest.common import (
@@ -52,5 +53,6 @@ class Simulation(Section):
     frequency_error_percent: Annotated[float, Numeric, Field(ge=-20, le=20)] = 0.0
     lag_steps: Annotated[float, Numeric, Field(ge=-2, le=2)] = 0.0
     weather_deg: Annotated[float, Numeric, Field(ge=0, le=180)] = 0.0
+    level: Annotated[Level | None, AnyCase] = None
     snr_db: Decibels | None = None
     seed: Annotated[int, Numeric, Field(ge=0)] = 0

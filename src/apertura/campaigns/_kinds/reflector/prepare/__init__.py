@@ -9,11 +9,12 @@ import numpy as np
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.samples import Level, Samples
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.reflector.load.feed import feed_phase
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
+from apertura.campaigns._kinds.reflector.prepare import levels
 from apertura.campaigns._kinds.reflector.prepare.beam_map import (
     BeamMap,
     check_resolves,
@@ -28,7 +29,10 @@ from apertura.engine.reflector._kernel import Kernel
 
 @dataclass(frozen=True)
 class ReflectorData:
-    """`maps` are the beam map, then any reference. `step_m` is that of the surface map, if one is asked for."""
+    """`maps` are the beam map, then any reference. `step_m` is that of the surface map, if one is asked for.
+
+    With a `level`, the maps have no phase, and there is one for each focus position.
+    """
 
     manifest: ReflectorManifest
     kernel: Kernel
@@ -38,12 +42,13 @@ class ReflectorData:
     facts: dict[str, Any]
     warnings: list[str]
     doubts: list[str] = field(default_factory=list)
+    level: Level | None = None
 
 
 def prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> ReflectorData:
-    if len(manifest.dish.focus_positions_mm) > 1 or any(scan.level for scan in samples.scans.values()):
-        raise InputError("import.beam has no phase, or several maps. Give one map with phase.")
     kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
+    if level := levels.level_in(manifest, samples):
+        return _prepare_levels(manifest, samples, level)
     names = [name for name in ("beam", "reference") if name in samples.scans]
     maps = [condition(name, samples.scans[name], manifest.source, kernel) for name in names]
     coverage, wavelength_m, step_m = maps[0].coverage, kernel.source.wavelength_m, None
@@ -60,6 +65,25 @@ def prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> 
     feed, of_feed = feed_phase(manifest)
     warnings = samples.warnings + of_feed + [text for beam_map in maps for text in beam_map.warnings]
     return ReflectorData(manifest, kernel, maps, feed, step_m, _facts(manifest, maps, wavelength_m), warnings)
+
+
+def _prepare_levels(manifest: ReflectorManifest, samples: Samples, level: Level) -> ReflectorData:
+    kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
+    maps, wavelength_m, step_m = (
+        levels.level_maps(manifest, samples, kernel),
+        kernel.source.wavelength_m,
+        None,
+    )
+    feed, warnings = feed_phase(manifest)
+    if keys := manifest.analysis.surface:
+        coverage = min((each.coverage for each in maps), key=lambda each: each.width())
+        warnings += levels.check_method(keys, layout, coverage, kernel)
+        step_m = _map_step(keys.step_m, wavelength_m / coverage.width(), manifest.dish.diameter_m)
+    facts = _facts(manifest, maps[:1], wavelength_m)
+    facts["notes"].insert(0, levels.in_words(manifest, level, kernel))
+    facts |= {"level": level, "steps_deg": [math.degrees(each.coverage.spacing) for each in maps]}
+    warnings = samples.warnings + warnings + [text for each in maps for text in each.warnings]
+    return ReflectorData(manifest, kernel, maps, feed, step_m, facts, warnings, level=level)
 
 
 def _facts(manifest: ReflectorManifest, maps: list[BeamMap], wavelength_m: float) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._corrections.drift import Drift, map_without_drift
 from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
 from apertura.campaigns._kinds.reflector.prepare.fringe import without_fringe
+from apertura.campaigns._kinds.reflector.prepare.level_step import check_level_step
 from apertura.campaigns._kinds.reflector.prepare.source_path import (
     elevation_range_deg,
     sag_warnings,
@@ -55,7 +56,7 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
     is_return = np.zeros(values.size, bool) if scan.calibration is None else scan.calibration
     if not values[~is_return].any():
         raise InputError(f"{key} has no signal: no sample of the map differs from zero. Check the columns.")
-    if not values.imag.any() or not values.real.any():
+    if not scan.level and not (values.imag.any() and values.real.any()):
         raise InputError(f"{key} has no phase: one part of every sample is zero. Check the value columns.")
     if (dropped := _dropouts(values) & ~is_return).any():
         warnings.append(
@@ -75,6 +76,8 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         raise InputError(
             f"{key}: the samples lie on a line, and a map needs an area. Check the file."
         ) from None
+    if scan.level:
+        check_level_step(key, coverage, beam)
     path = source_path(scan)
     check_coverage(key, coverage, beam, warnings, _COLUMNS if path else _KEYS)
     if path:

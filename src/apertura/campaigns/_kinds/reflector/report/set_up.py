@@ -20,6 +20,10 @@ def set_up(results: Mapping[str, Result], origin: Origin) -> SetUp:
     if beam := results.get("beam"):
         (width, height), samples = beam.summary["size_deg"], counted(beam.summary["samples"], "sample")
         said["Beam map"] = [f"The map has {samples}, and covers {width:.3g}° by {height:.3g}°."]
+        if level := beam.summary.get("level"):
+            said["Beam map"].append(
+                f"It is the first of {len(beam.summary['steps_deg'])} maps of {level}, with no phase."
+            )
         said["Samples"] = origin_in_words(origin, BeamImport.file_keys)
     if surface := results.get("surface"):
         said["Method"] = _method(SurfaceKeys.model_validate(keys["analysis"]["surface"]), surface)
@@ -87,8 +91,12 @@ def _source(source: SourceKeys) -> list[str]:
 def _method(keys: SurfaceKeys, surface: Result) -> list[str]:
     against = "a reference map" if surface.summary["reference"] else "the nominal dish"
     step_m, removed = surface.summary["figures"]["step_m"], " and ".join(dict.fromkeys(keys.remove))
+    method = f"The {keys.method_name} method"
+    if "maps" in surface.summary:
+        order = keys.zernike_order
+        method = f"Out-of-focus holography to Zernike order {order}" if order else "Misell's method"
     return [
-        f"The {keys.method_name} method gave the surface against {against}, on a grid of {step_m:g} m.",
+        f"{method} gave the surface against {against}, on a grid of {step_m:g} m.",
         f"Errors of {removed} were removed from it."
         if removed
         else "No error of pointing or focus was removed.",

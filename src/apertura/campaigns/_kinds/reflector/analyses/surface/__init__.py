@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Selection
-from apertura.campaigns._kinds.reflector.analyses.surface import pages, resolution, sheets
+from apertura.campaigns._kinds.reflector.analyses.surface import level_maps, pages, resolution, sheets
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import SurfaceSummary
 from apertura.campaigns._kinds.reflector.manifest.geometry import settings_of
 
@@ -29,6 +29,7 @@ def _work_sheet(path: Path, result: Result, selection: Selection, comments: list
 
 _PANELS = ("planes", "List dish.ring_radii_m and dish.panels_per_ring in the manifest")
 _SVD = ("singular_values", 'Set analysis.surface.method = "svd"')
+_LEVELS = ("fit_map", "List maps with no phase in import.beam")
 FITS = {".fits": sheets.surface_fits}
 SURFACE = Analysis(
     "surface",
@@ -51,6 +52,7 @@ SURFACE = Analysis(
         "actuators": Output(
             partial(pages.moves, "actuator"), partial(sheets.moves, "actuator"), needs=_PANELS
         ),
+        "fit": Output(level_maps.fit_page, level_maps.fit_sheet, needs=_LEVELS),
         "zernike": Output(pages.zernike, sheets.zernike),
         "efficiency": Output(pages.efficiency, sheets.efficiency),
         "singular-values": Output(pages.singular_values, sheets.singular_values, needs=_SVD),

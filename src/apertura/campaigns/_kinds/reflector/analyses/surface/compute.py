@@ -11,7 +11,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.parallel import POOL, parallel_map
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Array
-from apertura.campaigns._kinds.reflector.analyses.surface import findings, resolution
+from apertura.campaigns._kinds.reflector.analyses.surface import findings, from_levels, resolution
 from apertura.campaigns._kinds.reflector.analyses.surface.moves import panel_results
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import Figures, SurfaceSummary
 from apertura.campaigns._kinds.reflector.checks import refusal, surface_warnings
@@ -33,9 +33,10 @@ _ZERNIKE_ORDER = 6
 
 def compute_surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
     """One task, so local workers would gain nothing. It is sent out only to a cluster."""
+    task = _surface_from_levels if data.level else _surface
     if (pool := POOL.get()) and not pool.is_local:
-        return next(parallel_map([partial(_surface, data, quiet)], 1, "Surface", progress))
-    return _surface(data, progress)
+        return next(parallel_map([partial(task, data, quiet)], 1, "Surface", progress))
+    return task(data, progress)
 
 
 def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
@@ -70,7 +71,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
 
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
-    figures = _figures(surface, merit, beams[0], step_m, snr_db)
+    figures = _figures(surface, merit, beams[0].resolution_m, step_m, snr_db)
     figures |= findings.fault_figures(surface, merit, maps[0]) | resolution.figures(surface)
     arrays |= resolution.arrays(surface)
     against = "the reference map" if len(maps) == 2 else "the nominal dish"
@@ -91,6 +92,21 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
         arrays |= of_panels
     warnings = findings.sag_warnings(surface, merit) + surface_warnings(surface, merit, layout, snr_db, maps)
     return Computed(arrays, summary, warnings)
+
+
+def _surface_from_levels(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
+    layout, dish = layout_of(data.manifest.dish), data.manifest.dish
+    assert data.step_m
+    found = from_levels.retrieved(data, layout, progress)
+    surface, merit = found.surface, performance(found.surface, layout)
+    arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, data.kernel)
+    figures = _figures(surface, merit, data.facts["width_resolution_m"], data.step_m, None)
+    summary = from_levels.summary(found, data, figures | findings.fault_figures(surface, merit, data.maps[0]))
+    if layout:
+        of_panels, summary["worklist"] = panel_results(surface, layout, dish.screws)
+        arrays |= of_panels
+    warnings = from_levels.warnings(found, data, merit, layout)
+    return Computed(arrays | from_levels.arrays(found, data), summary, warnings)
 
 
 def _maps(surface: Surface) -> dict[str, Array]:
@@ -148,9 +164,9 @@ def _singular_values(surface: Surface) -> dict[str, Array]:
 
 
 def _figures(
-    surface: Surface, merit: Performance, beam: SampledBeam, step_m: float, snr_db: float | None
+    surface: Surface, merit: Performance, width_resolution_m: float, step_m: float, snr_db: float | None
 ) -> Figures:
-    kernel, operator, fit = beam.kernel, surface.operator, surface.panels
+    kernel, operator, fit = surface.nominal.kernel, surface.operator, surface.panels
     hertz = np.array(kernel.source.frequency_hz)
     kept = sum(operator.harmonics[abs(order)].kept for order in surface.orders) if operator else None
 
@@ -174,8 +190,8 @@ def _figures(
         "aperture_efficiency_percent": 100 * merit.aperture_efficiency,
         **findings.offset_figures(surface, merit),
         "snr_db": -20 * math.log10(surface.sigmas[0]) if snr_db is None else snr_db,
-        "resolution_m": math.sqrt(kernel.dish.area_m2 / kept) if kept else beam.resolution_m,
-        "width_resolution_m": beam.resolution_m,
+        "resolution_m": math.sqrt(kernel.dish.area_m2 / kept) if kept else width_resolution_m,
+        "width_resolution_m": width_resolution_m,
         "step_m": step_m,
         "harmonics": surface.orders.size if operator else None,
         "singular_values": kept,

@@ -20,7 +20,7 @@ from apertura.campaigns._core.views import (
     gap_notes,
     with_gaps,
 )
-from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
+from apertura.campaigns._kinds.reflector.analyses.surface import level_maps, stored, worklist
 from apertura.campaigns._kinds.reflector.analyses.surface.sheets import GAIN, ZERNIKE
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of, layout_of
 from apertura.engine._base import Mask, Real, decibels
@@ -69,6 +69,8 @@ _FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
     ("Lag of the data behind the mount", "steps", 3, "lag_steps"),
     ("The same in time", "s", 3, "lag_s"),
     ("Phase from the weather, rms", "deg", 1, "weather_deg"),
+    ("Misfit of the worst map, over its noise", "", 2, "misfit_over_noise"),
+    ("Starts, and those that agree", "", 0, "starts", "starts_that_agree"),
     ("Signal to noise", "dB", 1, "snr_db"),
     ("Resolution, and by the map's width alone", "m", 3, "resolution_m", "width_resolution_m"),
     ("Step of the map", "m", 3, "step_m"),
@@ -79,6 +81,8 @@ _FIGURES: list[tuple[str, str, int, *tuple[str, ...]]] = [
 
 
 def beam(result: Result, selection: Selection) -> Page:
+    if "map" in result.arrays:
+        return level_maps.measured_page(result, selection)
     u, v, value = np.degrees(result.read("u")), np.degrees(result.read("v")), result.read("value")
     # Cells a little wider than the samples' spacing, so that jitter leaves none empty.
     planned = [side * result.summary.get("half_width_deg", 0) for side in (-1, 1)]  # of an unfinished scan

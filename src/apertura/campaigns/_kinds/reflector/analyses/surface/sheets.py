@@ -7,7 +7,7 @@ import numpy as np
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import CsvTable, Selection
 from apertura.campaigns._formats.fits import write_fits
-from apertura.campaigns._kinds.reflector.analyses.surface import stored, worklist
+from apertura.campaigns._kinds.reflector.analyses.surface import level_maps, stored, worklist
 
 GAIN = "Gain counts taper, shadows and the surface, but no spillover or ohmic loss."
 ZERNIKE = (
@@ -21,6 +21,8 @@ def _sheet(columns: stored.Columns, *comments: str) -> CsvTable:
 
 
 def beam(result: Result, selection: Selection) -> CsvTable:
+    if "map" in result.arrays:
+        return level_maps.measured_sheet(result, selection)
     value = result.read("value")
     return _sheet({"u": result.read("u"), "v": result.read("v"), "re": value.real, "im": value.imag})
 

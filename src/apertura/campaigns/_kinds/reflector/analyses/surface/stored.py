@@ -22,6 +22,17 @@ class WorkList(TypedDict):
     gains: list[dict[str, float]]
 
 
+class FittedMap(TypedDict):
+    """One map with no phase. `misfit` is what the fit leaves of it, over its noise."""
+
+    level: str
+    refocus_mm: float
+    step_deg: float
+    snr_db: float
+    misfit: float
+    pointing_arcsec: list[float]
+
+
 class SurfaceSummary(TypedDict):
     method: str
     reference: bool
@@ -30,6 +41,7 @@ class SurfaceSummary(TypedDict):
     instructions: list[str]
     caveats: list[str]
     worklist: NotRequired[WorkList]
+    maps: NotRequired[list[FittedMap]]
 
 
 def dish_keys(result: Result) -> DishKeys:
