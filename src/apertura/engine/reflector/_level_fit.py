@@ -9,7 +9,7 @@ from scipy import linalg
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._levels import Detection, LevelMap, Noise, detected, fitted_noise
+from apertura.engine.reflector._levels import Detection, LevelMap, Noise, detected, fitted_noise, residual_bands
 from apertura.engine.reflector._nominal import POINTING, Nominal
 from apertura.engine.reflector._panel_gram import panel_patterns
 from apertura.engine.reflector._quadrature import Quadrature
@@ -119,17 +119,24 @@ class LevelProblem:
             unknowns[own][2:4] = math.log(np.linalg.norm(measured) / np.linalg.norm(power)), sky
         return unknowns
 
-    def solve(self, start: Real, noise: list[Noise] | None = None, rounds: int = 4) -> Solution:
-        """Fit, and find the noise, by turns. With `noise`, the first fit is weighted by that."""
-        unknowns, found = start, noise or [Noise(_FIRST_NOISE)] * len(self.maps)
+    def solve(self, start: Real, rounds: int = 5) -> Solution:
+        """Fit, and find the noise, by turns."""
+        unknowns, found = start, [Noise(_FIRST_NOISE)] * len(self.maps)
         for done in range(rounds):
-            unknowns, normal, converged = self.minimise(unknowns, found, 30, robust=bool(noise or done))
-            power, residual = self.residuals(unknowns, found)
-            before = found
-            found = [fitted_noise(self.detection, *each) for each in zip(power, residual, found, strict=True)]
-            if all(abs(new.floor / old.floor - 1) < 0.03 for new, old in zip(found, before, strict=True)):
+            noise, enough = found, 1e-4 if done else 0.01
+            unknowns, normal, converged = self.minimise(unknowns, noise, 30, robust=done > 0, enough=enough)
+            power, residual = self.residuals(unknowns, noise)
+            whites = [self.bands(index, left)[1] for index, left in enumerate(residual)]
+            found = [fitted_noise(self.detection, *each) for each in zip(power, residual, noise, whites, strict=True)]
+            if done and all(abs(new.floor / old.floor - 1) < 0.03 for new, old in zip(found, noise, strict=True)):
                 break
-        return Solution(unknowns, before, power, residual, normal, converged)
+        return Solution(unknowns, noise, power, residual, normal, converged)
+
+    def bands(self, index: int, residual: Real) -> tuple[float, float]:
+        """Return `residual_bands` of one map."""
+        kernel = self.aperture.nominal.kernel
+        beamwidth = kernel.source.wavelength_m / (2 * kernel.dish.radius_m)
+        return residual_bands(self.maps[index].coverage, residual, beamwidth)
 
     def minimise(
         self, unknowns: Real, noise: list[Noise], steps: int, *, robust: bool = False, enough: float = 1e-4
@@ -158,7 +165,7 @@ class LevelProblem:
         """Return each map's modelled power, and its levels less the modelled ones."""
         power = [np.abs(self._pattern(unknowns, index)) ** 2 for index in range(len(self.maps))]
         return power, [
-            level_map.levels - detected(self.detection, each, n.floor)[0] - sky @ unknowns[own][3:]
+            level_map.levels - detected(self.detection, each, n.thermal)[0] - sky @ unknowns[own][3:]
             for level_map, each, n, sky, own in zip(
                 self.maps, power, noise, self._skies, self.own, strict=True
             )
@@ -174,7 +181,7 @@ class LevelProblem:
         normal, pull, aperture = np.diag(self.prior), -self.prior * unknowns, self.aperture
         for index, own in enumerate(self.own):
             sources, pattern = self._sources(unknowns, index), self._pattern(unknowns, index)
-            slope = weights[index] * detected(self.detection, np.abs(pattern) ** 2, noise[index].floor)[1]
+            slope = weights[index] * detected(self.detection, np.abs(pattern) ** 2, noise[index].thermal)[1]
             # A change dF of the pattern changes the weighted level by the real part of this times dF.
             response, phases = 2 * slope * pattern.conj(), 1j * aperture.phase
             shapes = np.column_stack([phases, aperture.light, 1j * self._defocus[index], 1j * self._tilts])

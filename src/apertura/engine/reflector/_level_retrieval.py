@@ -80,7 +80,7 @@ def retrieve_from_levels(
     step()
     low = smooth_problem(nominal, points, maps, detection, sums, min(order or SEARCH_ORDER, SEARCH_ORDER))[0]
     problem, shapes = smooth_problem(nominal, points, maps, detection, sums, order or SEARCH_ORDER)
-    solution, found = search(low, problem)
+    solution, found = search(low, problem, 5 if order else 1)
     step()
     nominal, lead_m = _smooth_dish(problem, solution)
     if order is None:
@@ -199,11 +199,11 @@ def _fit_panels(
     planes = 2 * kernel.source.k * plane_fitter(nominal, layout, points)(axial[:, None]).ravel()
     pointing = smooth.pointing(first.unknowns)
     pointing -= pointing[smooth.reference]
-    best = problem.solve(problem.start(planes, pointing), rounds=6)
+    best = problem.solve(problem.start(planes, pointing))
     found = replace(found, rival_rad=None)
     if max(fit.misfit for fit in judged(problem, best, [1.0] * len(pointing))[0]) <= NOTABLE_MISFIT:
         return problem, best, found
-    best, other = sorted([best, problem.solve(problem.start(0 * planes, pointing), rounds=6)], key=rms_misfit)
+    best, other = sorted([best, problem.solve(problem.start(0 * planes, pointing))], key=rms_misfit)
     apart_rad = np.abs(best.unknowns - other.unknowns)[problem.planes][::3]
     agrees = bool(apart_rad.max() < _SAME_PANEL_RAD)
     rival_rad = math.sqrt(np.mean(apart_rad**2)) if is_as_good(other, best) and not agrees else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from apertura.engine._base import Mask, Real
 from apertura.engine.reflector._level_fit import LevelProblem, Solution, refocused
-from apertura.engine.reflector._levels import NOISE_FLOOR, LevelMap, residual_bands
+from apertura.engine.reflector._levels import NOISE_FLOOR, LevelMap
 from apertura.engine.reflector._nominal import Nominal
 from apertura.engine.reflector._quadrature import plain_layout, quadrature
 
@@ -55,19 +55,16 @@ def seen(nominal: Nominal, level_map: LevelMap, x_m: Real, y_m: Real) -> Mask:
 
 def judged(problem: LevelProblem, solution: Solution, scales: list[float]) -> tuple[list[MapFit], float]:
     """Return each map's fit, and the factor by which the standard deviations must grow for what is left."""
-    kernel, fits, within = problem.aperture.nominal.kernel, [], []
-    beamwidth = kernel.source.wavelength_m / (2 * kernel.dish.radius_m)
+    fits, within = [], []
     weights = problem.weights(solution.power, [0 * r for r in solution.residual], solution.noise)
-    for level_map, residual, weight, scale in zip(
-        problem.maps, solution.residual, weights, scales, strict=True
-    ):
-        coverage, levels, scores = level_map.coverage, level_map.levels, residual * weight
+    for index, (residual, weight, scale) in enumerate(zip(solution.residual, weights, scales, strict=True)):
+        levels, scores = problem.maps[index].levels, residual * weight
         is_spike = np.abs(scores) > _SPIKE_SIGMAS
         spike = int(np.abs(scores).argmax()) if 0 < is_spike.sum() <= 0.01 * scores.size else None
         if spike is not None:
             residual = np.where(is_spike, 0, residual)
-        within.append(residual_bands(coverage, residual * weight, beamwidth)[0])
-        left, noise = residual_bands(coverage, residual, beamwidth)
+        within.append(problem.bands(index, residual * weight)[0])
+        left, noise = problem.bands(index, residual)
         modelled = levels - scores / weight
         explained = 1 - float(np.mean(residual**2) / np.var(modelled + residual))
         peak = float(np.ptp(modelled))

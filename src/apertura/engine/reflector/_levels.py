@@ -39,14 +39,18 @@ class LevelMap:
 
 @dataclass(frozen=True)
 class Noise:
-    """A sample's variance is `floor` squared, plus that of a gain which wavers by the fraction `gain`."""
+    """A sample's variance is `floor` squared, plus that of a gain which wavers by the fraction `gain`.
+
+    The floor holds what the model misses too. `thermal` is the part that is surely noise.
+    """
 
     floor: float
     gain: float = 0.0
+    thermal: float = NOISE_FLOOR
 
     def weights(self, detection: Detection, power: Real, residual: Real) -> Real:
         """Return 1 / sigma for samples of this modelled `power`. Outliers get less, as Huber proposed."""
-        signal, spread = _signal_and_spread(detection, power, self.floor)
+        signal, spread = _signal_and_spread(detection, power, self.thermal)
         weights = 1 / np.sqrt(self.floor**2 * spread + (self.gain * signal) ** 2)
         return np.asarray(weights / np.sqrt(np.maximum(np.abs(residual) * weights / _OUTLIER_SIGMAS, 1)))
 
@@ -70,9 +74,12 @@ def _signal_and_spread(detection: Detection, power: Real, noise: float) -> tuple
     return np.sqrt(power), 1 - (math.pi / 2 - 1) / (1 + power / (1.2 * noise**2))
 
 
-def fitted_noise(detection: Detection, power: Real, residual: Real, before: Noise) -> Noise:
-    """Return the likeliest noise. Its gain is steady unless the residuals clearly grow with the level."""
-    signal, spread = _signal_and_spread(detection, power, before.floor)
+def fitted_noise(detection: Detection, power: Real, residual: Real, before: Noise, white: float) -> Noise:
+    """Return the likeliest noise. Its gain is steady unless the residuals clearly grow with the level.
+
+    `white` is the rms of the residual's part that no dish can have made.
+    """
+    signal, spread = _signal_and_spread(detection, power, before.thermal)
     shapes = spread + (_RATIOS[:, None] * signal / signal.max()) ** 2
     squares = residual**2 / shapes
     squares = np.minimum(squares, (1.5 * _OUTLIER_SIGMAS) ** 2 * np.median(squares, axis=1, keepdims=True))
@@ -80,7 +87,8 @@ def fitted_noise(detection: Detection, power: Real, residual: Real, before: Nois
     cost = (np.log(shapes).sum(axis=1) + residual.size * np.log(floors)) / 2
     best = int((cost + _CLEARLY_LIKELIER * (_RATIOS > 0)).argmin())
     floor = math.sqrt(floors[best])
-    return Noise(floor, floor * _RATIOS[best] / signal.max())
+    thermal = float(np.clip(white / math.sqrt(spread.mean()), NOISE_FLOOR, floor))
+    return Noise(floor, floor * _RATIOS[best] / signal.max(), thermal)
 
 
 def residual_bands(coverage: Coverage, residual: Real, beamwidth: float) -> tuple[float, float]:

@@ -80,7 +80,7 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         check_level_step(key, coverage, beam)
     path = source_path(scan)
     check_coverage(key, coverage, beam, warnings, _COLUMNS if path else _KEYS)
-    if path:
+    if path and not scan.level:
         values = without_fringe(
             key,
             values,
