@@ -9,7 +9,14 @@ from scipy import linalg
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._layout import Layout
-from apertura.engine.reflector._levels import Detection, LevelMap, Noise, detected, fitted_noise, residual_bands
+from apertura.engine.reflector._levels import (
+    Detection,
+    LevelMap,
+    Noise,
+    detected,
+    fitted_noise,
+    residual_bands,
+)
 from apertura.engine.reflector._nominal import POINTING, Nominal
 from apertura.engine.reflector._panel_gram import panel_patterns
 from apertura.engine.reflector._quadrature import Quadrature
@@ -127,8 +134,13 @@ class LevelProblem:
             unknowns, normal, converged = self.minimise(unknowns, noise, 30, robust=done > 0, enough=enough)
             power, residual = self.residuals(unknowns, noise)
             whites = [self.bands(index, left)[1] for index, left in enumerate(residual)]
-            found = [fitted_noise(self.detection, *each) for each in zip(power, residual, noise, whites, strict=True)]
-            if done and all(abs(new.floor / old.floor - 1) < 0.03 for new, old in zip(found, noise, strict=True)):
+            found = [
+                fitted_noise(self.detection, *each)
+                for each in zip(power, residual, noise, whites, strict=True)
+            ]
+            if done and all(
+                abs(new.floor / old.floor - 1) < 0.03 for new, old in zip(found, noise, strict=True)
+            ):
                 break
         return Solution(unknowns, noise, power, residual, normal, converged)
 
