@@ -100,7 +100,7 @@ def test_a_draft_and_a_look_take_what_pyoofs_file_states(path):
         (lambda path: write_pyoof(path, U, V, POWERS[:2]), "has 2 tables"),
         (lambda path: write_pyoof(path, U, V, POWERS, WAVEL=0.02), "contradicts itself"),
         (lambda path: write_pyoof(path, U * 3600, V, POWERS), "must be in radians"),
-        (lambda path: write_pyoof(path, U, V, POWERS, ("near", 0, 1)), "DZ .* is not a number"),
+        (lambda path: write_pyoof(path, U, V, POWERS, ("near", 0, 1)), "DZ .* is not a usable number"),
         (lambda path: write_pyoof(path, U, V, POWERS, names="ABC"), "holds no image"),
         (lambda path: path.write_text("u,v,re,im\n"), "not a FITS file"),
         (lambda path: path.write_bytes(b"\x1f\x8b\x08\0"), "gzip"),
@@ -123,11 +123,18 @@ def test_a_foreign_or_unclear_file_is_refused(path, write, message):
         beam(path)
 
 
-@pytest.mark.parametrize("kept", [100, 2900, 5760 + 400, 8640 + 100])
+@pytest.mark.parametrize("kept", [100, 2900, 4000, 5760 + 400, 8640 + 100])
 def test_a_file_that_is_cut_off_is_refused(path, kept):
     write_images(path, {"AMP": abs(FIELD), "PHASE": np.angle(FIELD)})
     path.write_bytes(path.read_bytes()[:kept])
     with pytest.raises(InputError, match="damaged or cut off"):
+        beam(path)
+
+
+def test_two_parts_must_be_of_one_frequency(path):
+    write_images(path, PARTS, FREQ=HERTZ)
+    fits.setval(path, "FREQ", value=HERTZ * 1.0005, ext=1)
+    with pytest.raises(InputError, match="different frequencies"):
         beam(path)
 
 

@@ -18,6 +18,7 @@ from apertura.campaigns._formats.text import check_file, refusing_unreadable
 _BLOCK = 2880
 _MOST_AXES = 9
 _MOST_COLUMNS = 999
+_LARGEST = 1e30
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,10 @@ class Unit:
         value = self.header.get(key)
         if value is None:
             return None
-        if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
-            raise InputError(f"{self.path}: {key} in the header of {self.name} is not a number. Correct it.")
+        if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < _LARGEST:
+            raise InputError(
+                f"{self.path}: {key} in the header of {self.name} is not a usable number. Correct it."
+            )
         return float(value)
 
 
@@ -84,9 +87,9 @@ def _check_whole(path: Path, file: BinaryIO) -> None:
         shape = [int(header[f"NAXIS{axis + 1}"]) for axis in range(header["NAXIS"])] or [0]
         groups, heap = int(header.get("GCOUNT", 1)), int(header.get("PCOUNT", 0))
         stated = abs(header["BITPIX"]) // 8 * groups * (math.prod(shape) + heap)
-        if min(*shape, groups, heap) < 0 or file.tell() + stated > size:
-            raise damaged(path, "it ends before the data that its headers announce")
         start = file.tell() + -(-stated // _BLOCK) * _BLOCK
+        if min(*shape, groups, heap) < 0 or start > size:
+            raise damaged(path, "it ends before the data that its headers announce")
     raise InputError(
         f"{path} has more than {_limits.FITS_UNITS} extensions, the limit. Save the beam map alone."
     )

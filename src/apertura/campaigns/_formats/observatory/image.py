@@ -191,6 +191,10 @@ def _with_unit(column: Column, plane: _Plane) -> Column:
 
 def _one_grid(planes: list[_Plane]) -> SkyGrid:
     first, last = planes[0], planes[-1]
+    if first.frequency_hz and last.frequency_hz and abs(first.frequency_hz / last.frequency_hz - 1) > 1e-6:
+        raise InputError(
+            f"{first.unit.path}: {first.name} and {last.name} state different frequencies. Correct one."
+        )
     grid, other = sky_grid(first.unit), sky_grid(last.unit)
     if first.pixels.shape != last.pixels.shape or not np.allclose(
         [grid.x, grid.y], [other.x, other.y], 0, 1e-9
