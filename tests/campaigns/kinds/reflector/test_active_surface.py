@@ -151,6 +151,16 @@ def test_maps_that_do_not_belong_together_are_refused_by_name(copy, keys, names,
         active(copy / "active", names).run()
 
 
+def test_a_map_of_a_moving_source_counts_at_its_mean_elevation(copy):
+    write_dish(copy / "el35")
+    u, v, real, imaginary = np.loadtxt(copy / "el35" / "beam.csv", delimiter=",", skiprows=1).T
+    rows = np.column_stack([u, v, real, imaginary, np.full(u.size, 180), np.linspace(16, 19, u.size)])
+    header = "u,v,re,im,source_az_deg,source_el_deg"
+    np.savetxt(copy / "el35" / "beam.csv", rows, delimiter=",", header=header, comments="")
+    with pytest.raises(InputError, match=r"the elevations are 15, 17\.5, 60 deg"):
+        active(copy / "active", NAMES[:3]).run()
+
+
 def test_a_map_that_lacks_a_panel_or_misses_the_law_is_named(copy, monkeypatch):
     def spoiled(*arguments):
         """The first map lacks ring 2's first panel, and the third lacks that and the next."""

@@ -21,6 +21,7 @@ from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.analysis import GravityKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
 from apertura.campaigns._kinds.reflector.prepare import prepare
+from apertura.campaigns._kinds.reflector.prepare.source_path import source_path
 from apertura.engine.reflector._gravity import APART_RAD, LEAST_SPAN_RAD, TERMS, distinct, tell_terms_apart
 
 KEY = "analysis.gravity.campaigns"
@@ -97,7 +98,9 @@ def _named(manifest: ReflectorManifest, keys: GravityKeys, context: Context) -> 
 
 
 def _elevation_deg(manifest: ReflectorManifest, samples: Samples) -> float | None:
-    return manifest.source.elevation_deg
+    """Return the source's elevation, or its mean over the map if it moved."""
+    path = source_path(samples.scans["beam"]) if "beam" in samples.scans else None
+    return round(math.degrees(path[1].mean()), 2) if path else manifest.source.elevation_deg
 
 
 def _other_dish(own: ReflectorManifest, other: ReflectorManifest) -> str | None:
