@@ -84,7 +84,8 @@ class MountPositioner:
         self._tolerance = 1.001 * math.radians(keys.tolerance_deg or keys.resolution_deg)
         # Within half a step, or a mount that has not moved would pass for arrived.
         steps = np.abs(np.diff(route.targets, axis=0)).max(axis=1)
-        self._tolerance = min(self._tolerance, 0.45 * float(np.median(steps)) or self._tolerance)
+        if usual := float(np.median(steps)):  # but the read-back comes no nearer than half of its own step
+            self._tolerance = min(self._tolerance, max(0.45 * usual, 0.501 * self._resolution))
 
     def connect(self, step: int) -> str:
         self._driver.close()

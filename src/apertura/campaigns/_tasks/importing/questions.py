@@ -15,7 +15,7 @@ from apertura.campaigns._formats.patterns import read_patterns
 from apertura.campaigns._formats.samples import SampleRows
 from apertura.campaigns._kinds.planar.load import distance_need, read_files
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport
-from apertura.campaigns._kinds.reflector.load import positions_of, read_beam_rows, stated_hz
+from apertura.campaigns._kinds.reflector.load import positions_of, read_beam_rows, source_positions, stated_hz
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
 from apertura.campaigns._tasks.importing.observatory import stated_keys
 from apertura.engine._base import Real
@@ -29,6 +29,10 @@ _OPTIONAL_FOR_A_DISH = {
     "source.range_m": "How far away is the source, in m? Leave it out for a satellite or a star.",
     "dish.pivot_m": "Where do the mount's axes cross, in m from the vertex? Behind it is negative.",
 }
+_BASELINE = (
+    "Where is the reference antenna, as [east, north, up] in m from the pivot? "
+    "Leave it out if there is none, or if its fringe was stopped."
+)
 
 
 def planar_needs(settings: PlanarImport, paths: Mapping[str, Path], reading: Reading) -> None:
@@ -50,7 +54,9 @@ def reflector_needs(settings: BeamImport, paths: Mapping[str, Path], reading: Re
     else:
         read = read_beam_rows(beam, settings, reading)
         hertz = stated_hz(read) if read else None
-        if read and "az" in read.numbers:
+        if read and source_positions(read, reading):
+            reading.need(Need("source.reference_antenna_m", "", _BASELINE, required=False))
+        elif read and "az" in read.numbers:
             _ask_for_the_source(read, reading)
     if hertz is not None and hertz.size and np.ptp(hertz) < 1e-3 * hertz.max():
         given["source.frequency_ghz"] = float(f"{np.median(hertz) / 1e9:.9g}")

@@ -24,6 +24,10 @@ def set_up(results: Mapping[str, Result], origin: Origin) -> SetUp:
             said["Beam map"].append(
                 f"It is the first of {len(beam.summary['steps_deg'])} maps of {level}, with no phase."
             )
+        if elevations := beam.summary.get("elevation_range_deg"):
+            said["Beam map"].append(
+                "The source moved between elevations of {:.1f}° and {:.1f}°.".format(*elevations)
+            )
         said["Samples"] = origin_in_words(origin, BeamImport.file_keys)
     if surface := results.get("surface"):
         said["Method"] = _method(SurfaceKeys.model_validate(keys["analysis"]["surface"]), surface)
@@ -85,6 +89,24 @@ def _source(source: SourceKeys) -> list[str]:
     angles = {"azimuth": source.azimuth_deg, "elevation": source.elevation_deg}
     if known := [f"{name} {angle:g}°" for name, angle in angles.items() if angle is not None]:
         said.append(f"It lies at {' and '.join(known)}.")
+    if source.ra_deg is not None:
+        said.append(
+            f"It lies at right ascension {source.ra_deg:.4f}° and declination {source.dec_deg:.4f}° (J2000)."
+        )
+    if source.body:
+        said.append(f"It is the {source.body.title()}.")
+    if source.track_file:
+        said.append(f"Its path comes from {source.track_file}.")
+    if site := source.site:
+        said.append(
+            f"The dish stands at latitude {site.latitude_deg:g}° and longitude {site.longitude_deg:g}° east."
+        )
+    if baseline := source.reference_antenna_m:
+        said.append(
+            "The reference antenna is {:g} m east, {:g} m north and {:g} m up from the pivot.".format(
+                *baseline
+            )
+        )
     return said
 
 
