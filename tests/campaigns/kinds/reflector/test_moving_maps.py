@@ -6,6 +6,7 @@ from dishes import WAVELENGTH, Dish, noisy, one_panel, raster, write_dish
 from scans import lines_of
 
 from apertura.campaigns import Campaign, InputError
+from apertura.campaigns.importing import start_draft
 
 BASELINE = np.array([21.3, -12.7, 2.9])
 HEADINGS = "time_s,az_deg,el_deg,source_az_deg,source_el_deg,calibration,re,im"
@@ -137,3 +138,18 @@ def test_what_returns_cannot_mend_is_warned_of(tmp_path, observed):
 def test_the_source_s_place_must_be_given_once_and_whole(tmp_path, observed, headings, keys, says):
     with pytest.raises(InputError, match=says):
         campaign_of(tmp_path, observed[0], correlated(observed), headings=headings, **keys).check()
+
+
+def test_the_importer_asks_for_the_reference_antenna_and_not_for_the_source(tmp_path, observed):
+    campaign_of(tmp_path, observed[0], correlated(observed))
+    draft = start_draft(tmp_path / "new", [tmp_path / "beam.csv"])
+    needs = {need.key: need for need in draft.needs()}
+    assert "source.azimuth_deg" not in needs
+    draft.answer(needs["source.reference_antenna_m"], "[21.3, -12.7, 2.9]")
+    for key, text in {
+        "source.frequency_ghz": "30",
+        "dish.diameter_m": "3",
+        "dish.focal_length_m": "1.2",
+    }.items():
+        draft.answer(needs[key], text)
+    assert "fringe was removed" in " ".join(draft.write().check().facts["notes"])

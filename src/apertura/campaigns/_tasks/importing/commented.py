@@ -55,6 +55,7 @@ _REFLECTOR: _Keys = {
     "source.frequency_ghz": ("", ""),
     "source.azimuth_deg": ("Where the source is.", ""),
     "source.elevation_deg": ("", ""),
+    "source.reference_antenna_m": ("East, north and up from the pivot, if its fringe was not stopped.", ""),
     "source.range_m": ("From the pivot to a transmitter on the ground. Default: the far field.", "320.0"),
     "import.beam": ("The beam map.", ""),
     "import.reference": ("A map of a perfect dish, or an earlier map.", ""),
