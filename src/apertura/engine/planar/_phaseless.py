@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
@@ -25,6 +26,8 @@ _FIRST_DAMPING, _DAMPING = 0.01, 6  # the second is in units of the noise's powe
 _STARTS, _FINALISTS, _HEATS = 8, 3, 2
 _FIRST_STEPS, _LAST_STEPS = (30, 40, 50), (80, 80, 80, 150)
 _AS_GOOD = 1.06  # of the best misfit
+_NUDGE, _MOST_NUDGES, _NUDGE_STEPS = 0.04, 8, (60, 60)  # a nudge is this share of the planes' separation
+_CLEARLY_BETTER = 0.85  # of the misfit
 _NARROWEST_RAD = math.radians(10)
 
 
@@ -38,6 +41,9 @@ class RetrievedPhase:
     `doubt` is the largest difference, against the peak, between this far field and those of the other `starts` that
     fit as well. If none fits as well, it is the difference from the most similar one. Above 0.056, which is -25 dB,
     the data do not decide. `has_rival` then says that a different field fits as well.
+
+    `farthest_m` is the farthest plane's distance as it was given, unless the levels fit clearly better with another.
+    It is then that other one. The field is always for the distances that were given.
     """
 
     field: Complex
@@ -46,6 +52,7 @@ class RetrievedPhase:
     doubt: float
     starts: int
     has_rival: bool
+    farthest_m: float
 
 
 def retrieve_phase(
@@ -69,16 +76,18 @@ def retrieve_phase(
     Source: R. G. Yaccarino and Y. Rahmat-Samii, "Phaseless bi-polar planar near-field measurements and diagnostics of
     array antennas", IEEE Trans. Antennas Propag. 47, 1999, for two planes and the antenna's outline.
 
-    The levels of a point source give its spherical wave back:
+    A beam that leaves a square of 5 x 5 sources at u = 0.2 gets its phase back:
 
     >>> import numpy as np
     >>> from apertura.engine.planar import retrieve_phase
-    >>> x, k = np.arange(-8, 9) * 0.014, 2 * np.pi * 10e9 / 299_792_458
-    >>> r = [np.sqrt(x**2 + x[:, None] ** 2 + z**2) for z in (0.06, 0.12)]
-    >>> fields = [z * (1j * k + 1 / r) * np.exp(-1j * k * r) / r**2 for z, r in zip((0.06, 0.12), r)]
-    >>> scan = dict(x_m=x, y_m=x, distances_m=[0.06, 0.12], frequency_hz=10e9, size_m=(0.01, 0.01))
-    >>> found = retrieve_phase(np.abs(fields), **scan)
-    >>> likeness = abs(np.vdot(found.field, fields[0])) / np.linalg.norm(fields[0]) ** 2
+    >>> x, at, k = np.arange(-8, 9) * 0.014, np.arange(-2, 3) * 0.015, 2 * np.pi * 10e9 / 299_792_458
+    >>> def field(z):
+    ...     r = np.array([[np.sqrt((x - a) ** 2 + (x[:, None] - b) ** 2 + z**2) for a in at] for b in at])
+    ...     return np.einsum("a,bayx->yx", np.exp(-0.2j * k * at), z * np.exp(-1j * k * r) / r**2)
+    >>> near, far = field(0.06), field(0.15)
+    >>> scan = dict(x_m=x, y_m=x, distances_m=[0.06, 0.15], frequency_hz=10e9, size_m=(0.075, 0.075))
+    >>> found = retrieve_phase([abs(near), abs(far)], **scan)
+    >>> likeness = abs(np.vdot(found.field, near)) / np.linalg.norm(near) ** 2
     >>> round(float(likeness), 2), found.doubt < 0.056
     (1.0, True)
     """
@@ -115,7 +124,8 @@ class _Search:
         near = planes[0]
         self.rays = rays_of(near, planes[-1])
         x_m, y_m, self._prior = _source_region(near, self.rays, size_m, frequency_hz)
-        self.operators = [ToPlane(x_m, y_m, plane, frequency_hz) for plane in planes]
+        self._planes, self._to = planes, partial(ToPlane, x_m, y_m, frequency_hz=frequency_hz)
+        self.operators = [self._to(plane) for plane in planes]
         # Noise after detection makes some powers negative. A pedestal lifts them, and the fitted floor takes it up.
         powers = [plane.amplitude * np.abs(plane.amplitude) for plane in planes]
         self.pedestal = 2 * max(0.0, -min(float(power.min()) for power in powers))
@@ -143,6 +153,24 @@ class _Search:
             prior = strength / strength.max() + _FAINTEST
             found = descend(self.operators, self.levels, found.sources, prior, damping, steps, floor)
         return found
+
+    def likeliest_distance(self, best: Solution) -> float:
+        """Move the farthest plane for as long as the misfit falls. Return where it fits clearly better, or stood."""
+        far, moved = self._planes[-1], copy(self)
+        nudge_m = _NUDGE * (far.distance_m - self._planes[0].distance_m)
+        unmoved = self.improved(best, _NUDGE_STEPS)  # so that more steps alone do not count as a gain
+        found, at_m = unmoved, far.distance_m
+        for step_m in (nudge_m, -nudge_m):
+            for _ in range(_MOST_NUDGES):
+                moved.operators = [*self.operators[:-1], self._to(replace(far, distance_m=at_m + step_m))]
+                tried = moved.improved(found, _NUDGE_STEPS)
+                if tried.misfit > 0.98 * found.misfit:
+                    break
+                found, at_m = tried, at_m + step_m
+        is_clear = (
+            found.misfit < _CLEARLY_BETTER * unmoved.misfit and abs(at_m - far.distance_m) > 1.5 * nudge_m
+        )
+        return at_m if is_clear else far.distance_m
 
     def field(self, found: Solution) -> Complex:
         return np.asarray(self.operators[0].forward(found.sources) * self.scale, complex)
@@ -203,6 +231,7 @@ def retrieve(
         doubt=doubt,
         starts=starts,
         has_rival=doubt > DECIDED and as_good > 0,
+        farthest_m=search.likeliest_distance(best),
     )
 
 

@@ -28,7 +28,7 @@ _MOST_GAINED_DB, _MOST_LOST_DB = 0.4, 0.8
 
 def advised_separation_m(frequency_hz: Real, size_m: tuple[float, float] | None) -> float:
     """Return how far apart the planes should be. A large antenna's levels change only over a part of D^2 / lambda."""
-    of_the_antenna = max(size_m or (0.0,)) ** 2 / (12 * wavelength(frequency_hz[-1]))
+    of_the_antenna = max(size_m or (0.0,)) ** 2 / (20 * wavelength(frequency_hz[-1]))
     return float(max(3 * wavelength(frequency_hz[0]), of_the_antenna))
 
 
@@ -82,7 +82,7 @@ def retrieval_warnings(
 ) -> list[str]:
     """Return each kind of warning once, at its first frequency. `planes` is [frequency][plane], nearest first."""
     by_frequency = [
-        (_unlike_gains(its), _poor_fit(each, its, size_m), _undecided(each, size_m))
+        (_unlike_gains(its), _misplaced(each, its), _poor_fit(each, its, size_m), _undecided(each, size_m))
         for each, its in zip(found, planes, strict=True)
     ]
     warnings = []
@@ -121,15 +121,25 @@ def _poor_fit(found: RetrievedPhase, planes: Sequence[LevelPlane], size_m: tuple
     residual = (
         found.misfit[worst] * np.sqrt(np.mean(planes[worst].amplitude ** 2)) / planes[0].amplitude.max()
     )
+    size = ", the antenna's size" if size_m else ""
+    check = (
+        f"scan.distance_mm and its order{size}, that the planes share one gain and one "
+        "origin, and that no echo or drift spoils them."
+    )
     if residual <= _NOISE_EXPLAINS * found.noise:
         return (
-            f"{left}, so the retrieved phase is rough. The levels show a floor only {-_db(found.noise):.0f} dB below "
-            f"their peak: if that is noise, raise the signal to {SIGNAL_DB} dB above it."
+            f"{left}, so the retrieved phase is rough. Noise {-_db(found.noise):.0f} dB below the peak would explain "
+            f"that: raise the signal to {SIGNAL_DB} dB above it. If the noise is lower, check {check}"
         )
-    size = ", the antenna's size" if size_m else ""
+    return f"{left}, so the retrieved phase may be wrong. Check {check}"
+
+
+def _misplaced(found: RetrievedPhase, planes: Sequence[LevelPlane]) -> str:
+    if found.farthest_m == (stated_m := planes[-1].distance_m):
+        return ""
     return (
-        f"{left}, so the retrieved phase may be wrong. Check scan.distance_mm and its order{size}, that the planes "
-        "share one gain and one origin, and that no echo or drift spoils them."
+        f"the levels fit clearly better with the plane of {mm(stated_m)} at about {found.farthest_m * 1e3:.3g} mm. A "
+        "wrong separation bends the phase, and changes the beam's width. Check scan.distance_mm."
     )
 
 
@@ -151,7 +161,9 @@ def _too_close(
     planes: Sequence[LevelPlane], frequency_hz: Real, size_m: tuple[float, float] | None
 ) -> list[str]:
     """All starts may agree on a smooth phase that the levels barely show."""
-    across_x, across_y = size_m or 3.5 * rays_of(planes[0], planes[-1]).width_m  # as for an even aperture
+    rays = rays_of(planes[0], planes[-1])
+    at_the_antenna = rays.width_m * np.clip(1 - rays.spread * planes[0].distance_m, 0, 1)
+    across_x, across_y = size_m or 3.5 * at_the_antenna  # as for an even aperture
     advised_m = advised_separation_m(frequency_hz, (across_x, across_y))
     if (apart_m := planes[-1].distance_m - planes[0].distance_m) >= advised_m / 2:
         return []

@@ -44,9 +44,11 @@ _LAYOUT_KEYS = ("header", "columns")
 class Draft:
     """The manifest of `folder` for the data at `paths`. Get its `needs` and `answer` them, until none is left."""
 
+    _find = staticmethod(scans_in)
+
     def __init__(self, folder: Path, paths: Sequence[Path]) -> None:
         self.folder = folder
-        self._scans = scans_in(paths)
+        self._scans = self._find(paths)
         self.keys: dict[str, Any] = {"format": 1, "kind": "planar"}
         self._asked: set[str] = set()
         self._open: list[Need] = []  # what the files' headings leave open

@@ -22,7 +22,7 @@ _ORDER = {"x": 0, "first": 0, None: 1, "y": 2, "second": 2}
 
 def scans_in(paths: Sequence[Path]) -> list[Path]:
     """One or two files, or folders of Touchstone files. The one for x, or the beam map, comes first."""
-    found = list(dict.fromkeys(scan for path in paths for scan in _scans_at(path)))
+    found = all_in(paths)
     if len(found) > 2:
         names = ", ".join(scan.name for scan in found[:6]) + (", ..." if len(found) > 6 else "")
         raise InputError(
@@ -30,6 +30,11 @@ def scans_in(paths: Sequence[Path]) -> list[Path]:
             "orientations, or a beam map and its reference."
         )
     return sorted(found, key=lambda scan: _ORDER[named_role(scan)])
+
+
+def all_in(paths: Sequence[Path]) -> list[Path]:
+    """Return every file, or folder of Touchstone files, in the order given."""
+    return list(dict.fromkeys(scan for path in paths for scan in _scans_at(path)))
 
 
 def data_in(folder: Path) -> list[Path]:

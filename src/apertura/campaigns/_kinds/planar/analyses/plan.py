@@ -130,7 +130,8 @@ def _search(
 def _settings(manifest: PlanarManifest) -> Settings | None:
     if not (plan := manifest.plan):
         return None
-    own = {"plan": plan.model_dump(mode="json"), "scan": {"distance_mm": manifest.scan.distance_mm}}
+    scan = manifest.scan.model_dump(mode="json", include={"distance_mm"})
+    own = {"plan": plan.model_dump(mode="json"), "scan": scan}
     return of_the_model(manifest) | {"frequencies_ghz": manifest.stated_ghz(plan.frequencies_ghz)} | own
 
 

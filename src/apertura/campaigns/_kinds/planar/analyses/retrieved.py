@@ -25,7 +25,7 @@ _WHY = (
 _LEGEND = (
     "Misfit: the rms of what the fit leaves of a plane's amplitudes, over their rms; -30 dB or less is good. Doubt: "
     "how far the patterns from different starts lie apart, against the peak; above -25 dB the data do not decide. "
-    "Neither shows an error in the planes' distances or origins."
+    "Neither shows a sideways shift between the planes, which tilts the beam."
 )
 
 
