@@ -16,11 +16,11 @@ from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import Dish, Source
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._retrieval import Method, retrieve
+from apertura.engine.reflector._rings import RingLayout
 
 DISH = Dish(16, 10.24, 1.6, 10.24)
-LAYOUT = Layout((1.6, 4.3, 6.8, 9.2, 11.53, 13.8, 16.0), (24, 24, 48, 48, 48, 48))
+LAYOUT = RingLayout((1.6, 4.3, 6.8, 9.2, 11.53, 13.8, 16.0), (24, 24, 48, 48, 48, 48))
 PANEL = 24 + 24 + 48 + 48 + 6
 COVERAGE = Coverage(*np.reshape(np.meshgrid(*2 * [np.radians(np.linspace(-1.25, 1.25, 65))]), (2, -1)))
 INF = math.inf

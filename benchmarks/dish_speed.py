@@ -15,7 +15,7 @@ from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._fft import fft_aperture
 from apertura.engine.reflector._geometry import Dish, Source, Struts
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._svd import ring_operator
 
 
@@ -75,7 +75,7 @@ def dense_fit(model, layout, u, v, samples, iterations=3):
 def panel_fit():
     dish = Dish(6, 4.8, 0.375, -2.0, 0.09, Struts(4, 0.075, math.pi / 4))
     layout, source = (
-        Layout(tuple(np.linspace(0.375, 6, 9)), (12, 12, 24, 24, 48, 48, 48, 48)),
+        RingLayout(tuple(np.linspace(0.375, 6, 9)), (12, 12, 24, 24, 48, 48, 48, 48)),
         Source(104e9, (315.0,)),
     )
     rng, beam_width = np.random.default_rng(0), source.wavelength_m / 12

@@ -13,13 +13,13 @@ from apertura.engine.reflector._beam import Beam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import Dish, Source
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import weighted_fit
 from apertura.engine.reflector._retrieval import Method, retrieve
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._worklist import judge_panels
 
 DISH, SOURCE = Dish(1.5, 1.2, 0.2), Source(30e9)
-LAYOUT = Layout((0.2, 0.55, 0.9, 1.2, 1.5), (8, 16, 24, 24))
+LAYOUT = RingLayout((0.2, 0.55, 0.9, 1.2, 1.5), (8, 16, 24, 24))
 AXIS = np.arange(-16, 17) * 0.75 * SOURCE.wavelength_m / 3
 COVERAGE = Coverage(*np.reshape(np.meshgrid(AXIS, AXIS), (2, -1)))
 

@@ -27,13 +27,13 @@ from apertura.engine.reflector._feed_phase import FeedPhase
 from apertura.engine.reflector._geometry import Dish, Source, seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._lag import without_lag
-from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._performance import aperture_gain, gains_beyond_ruze
 from apertura.engine.reflector._planning import map_noise, piston_noise
 from apertura.engine.reflector._retrieval import Method, retrieve
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._track import MountTrack
 
-DISH, LAYOUT = Dish(1.5, FOCAL, RADII[0]), Layout(tuple(RADII), tuple(COUNTS))
+DISH, LAYOUT = Dish(1.5, FOCAL, RADII[0]), RingLayout(tuple(RADII), tuple(COUNTS))
 KERNEL = Kernel(DISH, Source(HERTZ))
 U, V = raster(23)
 EVERY = np.ones(PANELS, bool)

@@ -6,11 +6,11 @@ from dishes import FOCAL, HERTZ
 
 from apertura.engine.reflector._geometry import Dish, Source
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import Nominal
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._worklist import _moments_and_optics, judge_panels, stand_out
 
-LAYOUT = Layout((0.2, 0.85, 1.5), (12, 24))
+LAYOUT = RingLayout((0.2, 0.85, 1.5), (12, 24))
 NOMINAL = Nominal(Kernel(Dish(1.5, FOCAL, 0.2), Source(HERTZ)))
 SIGMAS = np.array([1, 1.7, 1.7]) * 1e-5
 MOMENTS, OPTICS = _moments_and_optics(NOMINAL, LAYOUT)
@@ -58,7 +58,7 @@ def test_a_dish_with_every_panel_moved_gets_them_all():
 
 def test_errors_no_larger_than_the_noise_are_not_made_worse():
     """Of 600 such panels some stand out, but mostly by their noise, which a move would build in."""
-    layout = Layout((0.2, 0.85, 1.5), (300, 300))
+    layout = RingLayout((0.2, 0.85, 1.5), (300, 300))
     random = np.random.default_rng(0)
     truth = random.normal(size=(600, 3)) * 0.8 * SIGMAS
     planes = truth + random.normal(size=truth.shape) * SIGMAS

@@ -9,10 +9,10 @@ from apertura.engine.corrections._drift import drift, visits
 from apertura.engine.models._dish import Feed, PanelledDish
 from apertura.engine.reflector._geometry import Dish, Source, Struts
 from apertura.engine.reflector._kernel import Kernel
-from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._panel_gram import panel_gram
 from apertura.engine.reflector._quadrature import plain_layout, quadrature
 from apertura.engine.reflector._radiation import DishRadiation
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._svd import ring_operator
 from apertura.engine.reflector._zernike import zernike_basis, zernike_orders
 
@@ -41,7 +41,7 @@ def test_fast_sum_and_its_adjoint_equal_the_direct_ones(range_m, pivot_m, seed):
 
 
 def test_gram_matrix_equals_the_direct_one():
-    dish, layout = Dish(1.5, 1.2, 0.2), Layout((0.2, 0.8, 1.5), (1, 7), 0.3)
+    dish, layout = Dish(1.5, 1.2, 0.2), RingLayout((0.2, 0.8, 1.5), (1, 7), 0.3)
     points, (u, v) = quadrature(dish, layout, 30), np.random.default_rng(0).uniform(-0.03, 0.03, (2, 500))
     field = np.exp(1j * points.x_m - points.y_m)
     terms = direct_kernel(u, v, points.x_m, points.y_m, 60, 0) * field * points.area_m2
@@ -56,7 +56,7 @@ def test_gram_matrix_equals_the_direct_one():
 def test_quadrature_covers_the_dish_less_its_shadows(first, strut, count, panels):
     dish, layout = (
         Dish(1.5, 1.2, 0.3, struts=Struts(count, 0.1, strut)),
-        Layout((0.1, 0.7, 1.5), (panels, 12), first),
+        RingLayout((0.1, 0.7, 1.5), (panels, 12), first),
     )
     points = quadrature(dish, layout, 40)
 

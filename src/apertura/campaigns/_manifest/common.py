@@ -100,6 +100,13 @@ class Section(BaseModel):
 
     _folder: Path = PrivateAttr(default_factory=Path)  # where its file names start from
 
+    def start_from(self, folder: Path) -> None:
+        """Say where the file names start from, here and in each table inside that has any."""
+        self._folder = folder
+        for _, value in self:
+            if isinstance(value, Section) and value.named_files():
+                value.start_from(folder)
+
     def named_files(self, prefix: str = "") -> dict[str, str | tuple[str, ...]]:
         """Every dotted key, here or in a table inside, that names files or folders."""
         named: dict[str, str | tuple[str, ...]] = {}

@@ -9,13 +9,13 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.analysis import OtherCampaign
 from apertura.campaigns._core.errors import AperturaError, InputError
 from apertura.campaigns._formats.text import absence, folded, locate
-from apertura.campaigns._manifest.common import Manifest
+from apertura.campaigns._manifest.common import Manifest, Section
 
 MANIFEST_NAME = "campaign.toml"
 
 
-def named_file(manifest: Manifest, key: str, name: str) -> Path:
-    path = locate(manifest._folder, name)
+def named_file(table: Section, key: str, name: str) -> Path:
+    path = locate(table._folder, name)
     if problem := absence(key, name, path):
         raise InputError(f"{problem} Correct the path, which is relative to the manifest.")
     return path

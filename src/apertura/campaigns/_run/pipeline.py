@@ -72,7 +72,7 @@ class Pipeline:
         self.path, self.store = manifest_path, store
         models = {name: kind.manifest for name, kind in KINDS.items()}
         self.manifest, self._warnings = load_manifest(manifest_path, models, draft)
-        self.manifest._folder = manifest_path.parent
+        self.manifest.start_from(manifest_path.parent)
         self._kind = KINDS[self.manifest.kind]
         if (stored := store.kind()) not in (None, self.manifest.kind):
             raise InputError(

@@ -24,9 +24,22 @@ def templates() -> dict[str, str]:
 
 
 def create(folder: str | os.PathLike[str], template: str) -> Campaign:
-    """Write a template as the manifest of `folder`. An existing manifest is never replaced."""
+    """Write a template as the manifest of `folder`. An existing manifest is never replaced.
+
+    A template may bring tables that it names. A file of such a name that exists already is kept.
+    """
     if folded(template) not in templates():
         raise InputError(f"There is no template {quoted(template)}. {choose_from(template, templates())}")
+    prefix = f"{folded(template)}."
+    tables = {
+        file.name.removeprefix(prefix): file.read_text("utf-8")
+        for file in _TEMPLATES.iterdir()
+        if file.name.startswith(prefix) and file.name.endswith(".csv")
+    }
+    refuse_existing(Path(folder))
+    for name, text in tables.items():
+        if not locate(Path(folder), name).exists():
+            _write(Path(folder) / name, text)
     return write_manifest(Path(folder), _template_text(folded(template)))
 
 
@@ -55,14 +68,17 @@ def refuse_existing(folder: Path) -> None:
 
 def write_manifest(folder: Path, text: str) -> Campaign:
     refuse_existing(folder)
-    path = folder / MANIFEST_NAME
+    _write(folder / MANIFEST_NAME, text)
+    return Campaign(folder)
+
+
+def _write(path: Path, text: str) -> None:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:
             scratch.write_text(text, encoding="utf-8")
     except OSError as error:
         raise StoreError(f"Cannot write {path}: {error.strerror}. Name a folder you can write to.") from error
-    return Campaign(folder)
 
 
 def create_demos(folder: Path) -> list[Campaign]:

@@ -84,7 +84,7 @@ class PanelledDish:
             on_x, on_y, shadows = _along_struts(dish, rate)
             x, y, moved = np.append(x, on_x), np.append(y, on_y), np.pad(moved, (0, on_x.size))
             area = np.append(area, 1j * strut_scatter * shadows)
-        moved = moved + sag.axial(x / dish.radius_m, y / dish.radius_m)
+        moved = moved + sag.axial(*dish.on_disc(x, y))
         z = dish.depth(np.hypot(x, y)) + moved
         if feed.phase:
             area = area * np.exp(1j * feed.phase(x, y))
@@ -98,7 +98,7 @@ class PanelledDish:
         normal = np.column_stack([-x, -y, np.full(x.size, 2 * dish.focal_length_m)])
         normal /= 2 * dish.focal_length_m
         self._currents = (2 * np.cross(normal, magnetic) * area[:, None]).astype(np.complex64)
-        self._positions = np.stack([x, y, z - dish.pivot_m])
+        self._positions = np.stack([x, y, z]) - np.array([*dish.pivot_aside_m, dish.pivot_m])[:, None]
         self._squares = (self._positions**2).sum(axis=0)
 
     def pattern(self, u: Real, v: Real) -> Complex:
@@ -137,26 +137,32 @@ def _incident(dish: Dish, feed: Feed, x_m: Real, y_m: Real, axial_m: Real) -> tu
 
 def spread_of_rays(dish: Dish, source_nearness: float, feed: Feed) -> float:
     """Return how far from the axis, as a sine, the reflected rays go. `source_nearness` is 1 / range."""
-    places = np.outer(np.linspace(0, dish.radius_m, 17), np.exp(2j * np.pi * np.arange(24) / 24)).ravel()
-    step_m = 1e-4 * dish.radius_m
+    x_m, y_m = dish.circles(np.linspace(0, dish.radius_m, 17), 24)
+    places, step_m = (x_m + 1j * y_m).ravel(), 1e-4 * dish.radius_m
 
     def path(at: Complex) -> Real:
-        x, y, rho = at.real, at.imag, np.abs(at)
-        return np.asarray(
-            _incident(dish, feed, x, y, 0 * x)[1] - dish.depth(rho) + rho**2 * source_nearness / 2
+        to_source = np.abs(at - complex(*dish.pivot_aside_m)) ** 2 * source_nearness / 2 - dish.depth(
+            np.abs(at)
         )
+        return np.asarray(_incident(dish, feed, at.real, at.imag, np.zeros(at.size))[1] + to_source)
 
     slopes = (path(places + step) - path(places - step) for step in (step_m, 1j * step_m))
     return float(np.hypot(*slopes).max() / (2 * step_m))
 
 
 def _feed_field(feed: Feed, dish: Dish, ray: Real) -> Real:
-    """The electric field along each ray from a feed that looks down -z."""
+    """The electric field along each ray from a feed that looks at the middle of the rim's cone."""
+    tilt, rim = dish.cone_rad
+    turn = np.array([[1, 0, 0], [0, math.cos(tilt), math.sin(tilt)], [0, -math.sin(tilt), math.cos(tilt)]])
+    return np.asarray(_looking_down(feed, rim, ray @ turn.T) @ turn)
+
+
+def _looking_down(feed: Feed, rim: float, ray: Real) -> Real:
+    """The same for a feed that looks down -z, and sees the rim at the angle `rim`."""
     along_x, cos = np.array([1.0, 0, 0]), -ray[:, 2:]
     if feed.model == "dipole":
         return np.asarray(along_x - ray * ray[:, :1])
     huygens = along_x - ray[:, :1] * (ray - [0, 0, 1]) / (1 + cos)
-    rim = 2 * math.atan(dish.radius_m / (2 * dish.focal_length_m))
     # The longer way to the rim makes part of the taper; the feed makes the rest.
     own = math.log(feed.edge_taper / math.cos(rim / 2) ** 2)
     if feed.model == "gaussian":

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from apertura.engine._base import Real
+from apertura.engine.reflector._gauss import gauss
 from apertura.engine.reflector._geometry import Struts
-from apertura.engine.reflector._quadrature import gauss
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from apertura.engine._base import Real, wavenumber
 from apertura.engine.models._apertures import Aperture
 from apertura.engine.models._nodes import Outline, nodes
 from apertura.engine.patterns._polarization import Polarization, jones
-from apertura.engine.reflector._geometry import Dish
+from apertura.engine.reflector._geometry import Dish, rim_cone
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Paraboloid:
     focal_length_m: float
     offset_m: float = 0.0
     magnification: float = 1.0
+    sight_m: tuple[float, float] = (0.0, 0.0)  # x and y of a source near by, when it is on the axis
 
     @property
     def equivalent_focal_m(self) -> float:
@@ -33,11 +34,7 @@ class Paraboloid:
     @property
     def cone_rad(self) -> tuple[float, float]:
         """The feed's tilt, and the rim's half-angle about it."""
-        low, high = (
-            2 * math.atan((self.offset_m + side * self.outline.width_m / 2) / (2 * self.equivalent_focal_m))
-            for side in (-1, 1)
-        )
-        return (high + low) / 2, (high - low) / 2
+        return rim_cone(self.outline.width_m / 2, self.offset_m, self.equivalent_focal_m)
 
     def path_from_subreflector(self, x_m: Real, y_m: Real, shift_m: float) -> Real:
         """What a subreflector's shift along +z adds to the path by points of the dish."""
@@ -83,7 +80,8 @@ def ray_spread(dish: Paraboloid, feed: PointFeed, range_m: float = math.inf) -> 
     defocus = abs(z) * math.sin(min(sum(map(abs, dish.cone_rad)), math.pi / 2))
     of_subreflector = abs(feed.subreflector_m) * (1 / dish.focal_length_m + 1 / dish.equivalent_focal_m)
     of_feed = (math.hypot(x, y) + defocus) / dish.equivalent_focal_m
-    return of_feed + of_subreflector + dish.outline.width_m / 2 / range_m
+    aside_m = math.dist((0, dish.offset_m), dish.sight_m) + dish.outline.width_m / 2
+    return of_feed + of_subreflector + aside_m / range_m
 
 
 def paraboloid_aperture(
@@ -109,7 +107,8 @@ def paraboloid_aperture(
     sideways = math.copysign(1, dish.magnification)
     mirror = np.array([sideways, sideways, 1 if dish.magnification == 1 else -1])
     path = np.linalg.norm(from_focus - (mirror * feed.offset_m)[:, None], axis=0) - r
-    path += (x * x + y * y) / (2 * (range_m - (x * x + y * y) / (4 * dish.focal_length_m)))
+    aside = (x - dish.sight_m[0]) ** 2 + (y - dish.sight_m[1]) ** 2
+    path += aside / (2 * (range_m - (x * x + y * y) / (4 * dish.focal_length_m)))
     if feed.subreflector_m:
         path += dish.path_from_subreflector(x, y, feed.subreflector_m)
     field = reflected[:2] * feed.level(cos) / r * np.exp(-1j * k * path)

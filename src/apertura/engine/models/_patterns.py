@@ -21,6 +21,7 @@ from apertura.engine.models._paraboloid import (
 from apertura.engine.models._radiators import PhasedArray, Radiator
 from apertura.engine.patterns._polarization import FarField, Polarization
 from apertura.engine.reflector._description import (
+    PolygonPanels,
     Reflector,
     RingPanels,
     dish_and_layout,
@@ -167,7 +168,7 @@ def paraboloid_pattern(
     _check_edge_taper(edge_taper, reflector)
     (theta, phi), (dish, _) = _directions(theta_rad, phi_rad), dish_and_layout(reflector, None)
     outline = Outline(reflector.diameter_m, reflector.diameter_m, True, dish.blockage_radius_m, dish.struts)
-    paraboloid = Paraboloid(outline, dish.focal_length_m, magnification=dish.magnification)
+    paraboloid = Paraboloid(outline, dish.focal_length_m, dish.offset_m, dish.magnification)
     feed = PointFeed(level_for_taper(paraboloid, edge_taper), offset_m=feed_offset_m)
     feed = refocused(feed, paraboloid, dish.refocus_m)
     aperture = paraboloid_aperture(paraboloid, feed, polarization, frequency_hz, _widest_sine(theta))
@@ -180,7 +181,7 @@ def dish_beam_map(
     *,
     frequency_hz: float,
     reflector: Reflector,
-    panels: RingPanels | None = None,
+    panels: RingPanels | PolygonPanels | None = None,
     piston_m: ArrayLike = 0.0,
     tilts_m: ArrayLike = 0.0,
     edge_taper: float = 0.25,
@@ -234,7 +235,7 @@ def dish_beam_map(
 
 def _check_edge_taper(edge_taper: float, reflector: Reflector) -> None:
     """The rim is farther from the feed than the vertex is, so even an isotropic feed gives a taper."""
-    highest = 1 / (1 + (reflector.diameter_m / (4 * reflector.focal_length_m)) ** 2)
+    highest = math.cos(dish_and_layout(reflector, None)[0].cone_rad[1] / 2) ** 2
     if not 0 < edge_taper <= highest:
         raise ValueError(
             f"edge_taper is {edge_taper:g}. It is a ratio of amplitudes, above 0 and here at most {highest:.3f}."

@@ -1,3 +1,4 @@
+from ._description import PolygonPanels as PolygonPanels
 from ._description import Reflector as Reflector
 from ._description import RingPanels as RingPanels
 from ._holography import PanelErrors as PanelErrors

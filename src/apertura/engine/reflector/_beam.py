@@ -75,6 +75,7 @@ class SampledBeam:
         self.kernel, self.coverage, self.track, self.feed = kernel, coverage, track, feed
         self._values = values
         values = values * kernel.at_constant_range(np.hypot(coverage.u, coverage.v))
+        values = values / kernel.carrier(coverage.u, coverage.v)
         self.samples = values / np.abs(values).max()
         self.resolution_m = kernel.source.wavelength_m / coverage.width()
         self.weights = coverage.cell_areas / kernel.source.wavelength_m**2
@@ -101,6 +102,8 @@ class SampledBeam:
     def unexplained_slope(self, along: Real) -> Complex:
         """Return the unexplained part of the pattern's derivative along a vector [2, sample] in u and v."""
         slope = self._interpolator.slope(self._coefficients, along)
+        of_carrier = 1j * self.kernel.source.k * (self.kernel.centre_from_pivot_m @ along)
+        slope = slope + of_carrier * (self.samples - self.unexplained())
         return self._interpolator.residual(self._interpolator.fit(slope), slope)
 
     def noise_share(self) -> float:
@@ -158,9 +161,11 @@ class BeamModel:
 
     def overspill(self) -> float:
         """The power just outside the rim that neither blur nor noise explains, over that just inside."""
-        beam, turn = self.beam, np.linspace(0, 2 * math.pi, 180, endpoint=False)
-        rho = beam.kernel.dish.radius_m + beam.resolution_m * np.array([[-0.6], [0.6]])
-        x, y = (rho * np.cos(turn)).ravel(), (rho * np.sin(turn)).ravel()
+        beam, dish = self.beam, self.beam.kernel.dish
+        x, y = (
+            part.ravel()
+            for part in dish.circles(dish.radius_m + beam.resolution_m * np.array([-0.6, 0.6]), 180)
+        )
         patterns = beam.pattern, self._perfect, beam.unit_noise
         fields = [fft_aperture(pattern, beam.kernel, beam.coverage, x, y, 0) for pattern in patterns]
         measured, perfect, noise = (np.mean(np.abs(field.reshape(2, -1)) ** 2, axis=1) for field in fields)

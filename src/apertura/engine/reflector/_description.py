@@ -2,13 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range, subreflector_fault
+from apertura.engine.reflector._geometry import (
+    Dish,
+    Source,
+    Struts,
+    nearest_range,
+    pivot_xyz,
+    subreflector_fault,
+)
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._outline_faults import outline_fault
+from apertura.engine.reflector._polygons import layout_from_rows
+from apertura.engine.reflector._rings import RingLayout
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,8 +29,10 @@ class Reflector:
     The vertex is the origin and the focus is on +z. Seen from the front, x points right and y up.
 
     - `blockage_diameter_m`: the shadow or hole in the middle.
-    - `pivot_m`: z of the point where the mount's axes cross; negative is behind the vertex. The range to the
-      source and the phase of a beam map refer to this point.
+    - `pivot_m`: z of the point where the mount's axes cross; negative is behind the vertex. It may also
+      be (x, y, z). The range to the source and the phase of a beam map refer to this point.
+    - `offset_m`: how far the rim's centre lies along +y from the paraboloid's axis. `diameter_m` is the rim's,
+      seen along z. An offset dish has no blockage and no struts.
     - `refocus_m`: a known shift of the feed along +z, as is made to focus on a source near by. With a
       subreflector it is that mirror's shift, and the feed stays.
     - `subreflector`, `eccentricity`: "cassegrain" with more than 1, or "gregorian" with less. `focal_length_m`
@@ -36,13 +49,14 @@ class Reflector:
     diameter_m: float
     focal_length_m: float
     blockage_diameter_m: float = 0.0
-    pivot_m: float = 0.0
+    pivot_m: float | tuple[float, float, float] = 0.0
     refocus_m: float = 0.0
     strut_count: int = 0
     strut_width_m: float = 0.0
     first_strut_rad: float = 0.0
     subreflector: Literal["cassegrain", "gregorian"] | None = None
     eccentricity: float | None = None
+    offset_m: float = 0.0
 
     def __post_init__(self) -> None:
         require_positive(diameter_m=self.diameter_m, focal_length_m=self.focal_length_m)
@@ -50,6 +64,12 @@ class Reflector:
             raise ValueError("blockage_diameter_m must be zero or more, and less than diameter_m.")
         if self.strut_count or self.strut_width_m:
             require_positive(strut_count=self.strut_count, strut_width_m=self.strut_width_m)
+        if np.shape(self.pivot_m) not in ((), (3,)):
+            raise ValueError("pivot_m must be z, or (x, y, z).")
+        if self.offset_m:
+            require_positive(offset_m=self.offset_m)
+            if self.blockage_diameter_m or self.strut_count:
+                raise ValueError("A dish with offset_m takes no blockage_diameter_m and no struts.")
         if fault := subreflector_fault(self.subreflector, self.eccentricity):
             raise ValueError(f"The reflector {fault}.")
 
@@ -83,32 +103,78 @@ class RingPanels:
             raise ValueError("radii_m must rise, from zero or more.")
 
 
+@dataclass(frozen=True, kw_only=True)
+class PolygonPanels:
+    """Panels of any outline.
+
+    `corners_m` lists the panels. Each is a list of its corners (x, y), in order round it, seen from the front and
+    counted from the paraboloid's vertex. The rim cuts a panel that overhangs it, and nothing reflects where there
+    is no panel.
+
+    Arrays with one entry for each panel are in this order. A panel's centre is the mean of its corners. Its two tilts
+    run outwards and anticlockwise about the rim's centre, each to the corner that lies farthest along that line.
+
+    >>> from apertura.engine.reflector import PolygonPanels
+    >>> square = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    >>> panels = PolygonPanels(corners_m=[[(x - i, y - j) for x, y in square] for i in (0, 1) for j in (0, 1)])
+    >>> len(panels.corners_m)
+    4
+    """
+
+    corners_m: Sequence[ArrayLike]
+
+    def __post_init__(self) -> None:
+        panels = [np.asarray(corners, float) for corners in self.corners_m]
+        if not (
+            panels
+            and all(each.size and each.shape[1:] == (2,) and np.isfinite(each).all() for each in panels)
+        ):
+            raise ValueError("corners_m must list the panels, each as a list of finite (x, y).")
+
+
 def require_positive(**values: float) -> None:
     for name, value in values.items():
         if not 0 < value < math.inf:
             raise ValueError(f"{name} is {value:g}. It must be a finite number above zero.")
 
 
-def dish_and_layout(reflector: Reflector, panels: RingPanels | None) -> tuple[Dish, Layout | None]:
-    """Return the geometry that the methods use. Raises ValueError if the panels do not end at the rim."""
-    radius_m, hole_m, layout = reflector.diameter_m / 2, reflector.blockage_diameter_m / 2, None
-    if panels:
-        if not math.isclose(panels.radii_m[-1], radius_m, rel_tol=1e-3):
-            raise ValueError(f"radii_m ends at {panels.radii_m[-1]:g} m, but the rim is at {radius_m:g} m.")
-        radii_m = (*map(float, panels.radii_m[:-1]), radius_m)
-        layout = Layout(radii_m, tuple(map(int, panels.counts)), panels.first_rad)
-        hole_m = max(hole_m, radii_m[0])
-    struts = Struts(reflector.strut_count, reflector.strut_width_m, reflector.first_strut_rad)
+def dish_and_layout(
+    reflector: Reflector, panels: RingPanels | PolygonPanels | None
+) -> tuple[Dish, Layout | None]:
+    """Return the geometry that the methods use. Raises ValueError if the panels do not fit the dish."""
+    x_m, y_m, z_m = pivot_xyz(reflector.pivot_m)
     dish = Dish(
-        radius_m,
+        reflector.diameter_m / 2,
         reflector.focal_length_m,
-        hole_m,
-        reflector.pivot_m,
+        reflector.blockage_diameter_m / 2,
+        z_m,
         reflector.refocus_m,
-        struts,
+        Struts(reflector.strut_count, reflector.strut_width_m, reflector.first_strut_rad),
         reflector.eccentricity,
+        reflector.offset_m,
+        (x_m, y_m),
     )
-    return dish, layout
+    if isinstance(panels, PolygonPanels):
+        return dish, _polygons(dish, panels)
+    if panels is None:
+        return dish, None
+    if dish.offset_m:
+        raise ValueError("An offset dish takes PolygonPanels, since its rings could lie about either centre.")
+    if not math.isclose(panels.radii_m[-1], dish.radius_m, rel_tol=1e-3):
+        raise ValueError(f"radii_m ends at {panels.radii_m[-1]:g} m, but the rim is at {dish.radius_m:g} m.")
+    radii_m = (*map(float, panels.radii_m[:-1]), dish.radius_m)
+    layout = RingLayout(radii_m, tuple(map(int, panels.counts)), panels.first_rad)
+    return replace(dish, blockage_radius_m=max(dish.blockage_radius_m, radii_m[0])), layout
+
+
+def _polygons(dish: Dish, panels: PolygonPanels) -> Layout:
+    rows = [
+        (1, number, *corner) for number, each in enumerate(panels.corners_m, 1) for corner in np.asarray(each)
+    ]
+    layout = layout_from_rows(np.array(rows, float), dish.radius_m, dish.offset_m)
+    if fault := outline_fault(layout, dish, lambda panel: f"entry {panel}"):
+        raise ValueError(f"corners_m: {fault}")
+    return layout
 
 
 def source_at(dish: Dish, frequency_hz: float, range_m: float) -> Source:

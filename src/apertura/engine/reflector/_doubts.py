@@ -93,11 +93,7 @@ def _looks_conjugated(surface: Surface) -> bool:
 def _largest_step(layout: Layout, surface: Surface) -> float:
     """Return the largest jump in path, in metres, across the middle of an edge between two determined panels."""
     assert surface.panels
-    planes, known, each = surface.panels.planes, surface.panels.determined, np.arange(len(layout))
-    largest = 0.0
-    for s, t in ((1.001, 0.0), (0.0, 1.001)):
-        x, y = layout.position(each, s, t)
-        jump = layout.axial(planes, x, y) - planes @ [1, s, t]
-        path = np.abs(jump) * surface.nominal.kernel.dish.path_per_axial(np.hypot(x, y))
-        largest = max(largest, float((path * (known & known[layout.panel_at(x, y)])).max()))
-    return largest
+    planes, known, (panel, x, y) = surface.panels.planes, surface.panels.determined, layout.across_edges()
+    jump = layout.axial(planes, x, y) - (planes[panel] * layout.shapes(panel, x, y)).sum(axis=1)
+    path = np.abs(jump) * surface.nominal.kernel.dish.path_per_axial(np.hypot(x, y))
+    return float((path * (known[panel] & known[layout.panel_at(x, y)])).max(initial=0))

@@ -8,7 +8,7 @@ from scipy.interpolate import RectBivariateSpline
 from apertura.engine._base import Real
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import ORTHOGONAL
-from apertura.engine.reflector._geometry import Dish
+from apertura.engine.reflector._geometry import Dish, rim_cone
 
 _RINGS, _SPOKES = 121, 120
 
@@ -17,6 +17,7 @@ class FeedPhase:
     """`pattern` is in the feed's own frame, whose axes are the dish's +x, -y and -z, with its origin at the focus.
 
     A feed that faces a subreflector has the dish's own axes, and its origin at the secondary focus.
+    On an offset dish the frame is turned about x, so that the feed looks at the middle of the rim's cone.
 
     Its co-polar component is the one that is strongest on its axis. `weakest` is the least amplitude of that
     component on the dish, against the greatest.
@@ -24,7 +25,7 @@ class FeedPhase:
 
     def __init__(self, dish: Dish, pattern: Pattern) -> None:
         self._dish = dish
-        theta = np.linspace(0, float(feed_angle(dish, np.array(dish.radius_m))), _RINGS)
+        theta = np.linspace(0, rim_angle(dish), _RINGS)
         # phi runs past both ends of the circle, so that the spline has no seam.
         phi = np.arange(-3, _SPOKES + 4) * (2 * math.pi / _SPOKES)
         at_theta, at_phi = np.meshgrid(theta, phi % (2 * math.pi), indexing="ij")
@@ -37,15 +38,18 @@ class FeedPhase:
 
     def __call__(self, x_m: Real, y_m: Real) -> Real:
         """In radians, against the phase on the axis."""
-        theta = feed_angle(self._dish, np.hypot(x_m, y_m))
-        if self._dish.subreflector:
-            phi = np.arctan2(y_m, x_m) + (math.pi if self._dish.magnification < 0 else 0)
-        else:
-            phi = np.arctan2(-y_m, x_m)
-        return np.asarray(self._spline.ev(theta, phi % (2 * math.pi)))
+        return np.asarray(self._spline.ev(*feed_angles(self._dish, x_m, y_m)))
 
 
-def feed_angle(dish: Dish, rho_m: Real) -> Real:
-    """The angle from the feed's axis to the ray that reaches a point of the dish."""
-    alpha = np.arctan2(rho_m, dish.focal_length_m + dish.refocus_m - dish.depth(rho_m))
-    return np.asarray(2 * np.arctan(np.tan(alpha / 2) / abs(dish.magnification)))
+def feed_angles(dish: Dish, x_m: Real, y_m: Real) -> tuple[Real, Real]:
+    """theta and phi, in the feed's own frame, of the rays that reach points of the dish."""
+    ray, magnification = dish.from_focus(x_m, y_m), dish.magnification
+    x, y, z = np.moveaxis(dish.leaving_feed(ray) if dish.subreflector else ray * (1, -1, -1), -1, 0)
+    tilt = rim_cone(dish.radius_m, dish.offset_m, dish.focal_length_m * magnification)[0]
+    turned = (z + 1j * y) * np.exp(-1j * (tilt if dish.subreflector else -tilt))
+    return np.arctan2(np.hypot(x, turned.imag), turned.real), np.arctan2(turned.imag, x) % (2 * math.pi)
+
+
+def rim_angle(dish: Dish) -> float:
+    """The largest angle from the feed's axis to a ray that reaches the rim."""
+    return float(feed_angles(dish, *dish.circles(np.array([dish.radius_m]), 16))[0].max())

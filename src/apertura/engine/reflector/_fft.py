@@ -25,6 +25,11 @@ def fft_aperture(
     The range enters through the kernel's scale and its phase on the axis, which the aperture field
     includes. The depth of the dish is taken as its mean.
     """
+    pattern, (x_m, y_m), kernel = (
+        kernel.centred_pattern(pattern),
+        kernel.centred_points(x_m, y_m),
+        kernel.centred,
+    )
     dish, k, wavelength = kernel.dish, kernel.source.k, kernel.source.wavelength_m
     step = wavelength / (3 * kernel.bandwidth_m(coverage.reach))
     size = 2 * fft.next_fast_len(math.ceil(2 * coverage.reach / step))

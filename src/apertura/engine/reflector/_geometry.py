@@ -36,7 +36,9 @@ class Struts:
 
 @dataclass(frozen=True)
 class Dish:
-    """The vertex is at the origin and the focus on +z. The axes cross at z = `pivot_m`.
+    """The vertex is at the origin and the focus on +z. The rim's centre lies at y = `offset_m`.
+
+    The mount's axes cross at z = `pivot_m`, and at x and y of `pivot_aside_m`.
 
     A subreflector has an `eccentricity`: above 1 for a Cassegrain, and below 1 for a Gregorian. `refocus_m` and
     every `shift_m` move that subreflector, with the feed fixed. With no subreflector they move the feed.
@@ -49,6 +51,38 @@ class Dish:
     refocus_m: float = 0.0
     struts: Struts = Struts()
     eccentricity: float | None = None
+    offset_m: float = 0.0
+    pivot_aside_m: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def is_centred(self) -> bool:
+        """Whether the rim and the pivot both lie about the paraboloid's axis."""
+        return not (self.offset_m or any(self.pivot_aside_m))
+
+    @property
+    def cone_rad(self) -> tuple[float, float]:
+        """The cone from the prime focus to the rim: its tilt from -z towards +y, and its half-angle."""
+        return rim_cone(self.radius_m, self.offset_m, self.focal_length_m)
+
+    def from_centre(self, x_m: Real, y_m: Real) -> Real:
+        """The distance from the rim's centre, seen along z."""
+        return np.asarray(np.hypot(x_m, y_m - self.offset_m))
+
+    def on_disc(self, x_m: Real, y_m: Real) -> tuple[Real, Real]:
+        """x and y from the rim's centre, in units of its radius."""
+        return x_m / self.radius_m, (y_m - self.offset_m) / self.radius_m
+
+    def circles(self, radii_m: Real, count: int) -> tuple[Real, Real]:
+        """x and y, [radius, count], of points evenly round the rim's centre, from +x."""
+        points = np.outer(radii_m, np.exp(2j * np.pi * np.arange(count) / count))
+        return points.real, points.imag + self.offset_m
+
+    def is_inside(self, x_m: Real, y_m: Real) -> Mask:
+        rho = self.from_centre(x_m, y_m)
+        return (rho >= self.blockage_radius_m) & (rho <= self.radius_m)
+
+    def is_lit(self, x_m: Real, y_m: Real) -> Mask:
+        return self.is_inside(x_m, y_m) & ~self.struts.shadow(x_m, y_m - self.offset_m)
 
     @property
     def subreflector(self) -> Subreflector | None:
@@ -119,6 +153,18 @@ class Dish:
         return math.pi * (self.radius_m**2 - self.blockage_radius_m**2)
 
 
+def pivot_xyz(pivot_m: float | tuple[float, ...]) -> tuple[float, float, float]:
+    """Return x, y and z of a pivot that may be given by its z alone."""
+    x_m, y_m, z_m = np.append([0.0, 0.0], pivot_m)[-3:].tolist()
+    return x_m, y_m, z_m
+
+
+def rim_cone(radius_m: float, offset_m: float, focal_length_m: float) -> tuple[float, float]:
+    """Return the tilt and the half-angle of the cone from a paraboloid's focus to a round rim."""
+    low, high = (2 * math.atan((offset_m + side * radius_m) / (2 * focal_length_m)) for side in (-1, 1))
+    return (high + low) / 2, (high - low) / 2
+
+
 def subreflector_fault(subreflector: str | None, eccentricity: float | None) -> str | None:
     """Say why there can be no such subreflector, as the rest of a sentence. None if there can."""
     if subreflector is None and eccentricity is None:
@@ -174,7 +220,7 @@ def seen_from_dish(
 
 @dataclass(frozen=True)
 class MapGrid:
-    """[y, x], centred on the axis. Every `stride`-th point belongs to the map that was asked for."""
+    """[y, x], about the rim's centre. Every `stride`-th point belongs to the map that was asked for."""
 
     x_m: Real
     y_m: Real
@@ -185,7 +231,7 @@ class MapGrid:
 
     def rim_power(self, field: Complex) -> float:
         """Return the mean power of `field[y, x]` just inside the rim, over its mean on the whole dish."""
-        rho, power = np.hypot(self.x_m, self.y_m)[self.lit], np.abs(field[self.lit]) ** 2
+        rho, power = np.hypot(self.x_m, self.y_m - self.y_m.mean())[self.lit], np.abs(field[self.lit]) ** 2
         return float(power[rho > 0.93 * rho.max()].mean() / power.mean())
 
 
@@ -194,7 +240,5 @@ def map_grid(dish: Dish, step_m: float, resolution_m: float) -> MapGrid:
     stride = math.ceil(step_m / (resolution_m / 2) - 1e-9)
     half = math.ceil(dish.radius_m / step_m - 1e-9) * stride
     axis = np.arange(-half, half + 1) * (step_m / stride)
-    x, y = np.meshgrid(axis, axis)
-    rho = np.hypot(x, y)
-    inside = (rho >= dish.blockage_radius_m) & (rho <= dish.radius_m)
-    return MapGrid(x, y, inside, inside & ~dish.struts.shadow(x, y), step_m / stride, stride)
+    x, y = np.meshgrid(axis, axis + dish.offset_m)
+    return MapGrid(x, y, dish.is_inside(x, y), dish.is_lit(x, y), step_m / stride, stride)

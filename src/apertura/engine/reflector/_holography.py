@@ -13,6 +13,7 @@ from apertura.engine.reflector._backus_gilbert import objection
 from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._description import (
+    PolygonPanels,
     Reflector,
     RingPanels,
     dish_and_layout,
@@ -54,7 +55,7 @@ class PanelErrors:
     """How far each panel is from its place, as `retrieve_surface` finds it.
 
     Errors are in metres along +z, so a positive one is towards the focus. To correct it, move the other way.
-    The panels are in the order that `RingPanels` describes.
+    The panels are in the order that `RingPanels` or `PolygonPanels` describes.
 
     - `x_m`, `y_m` [panel]: the centre of the panel.
     - `piston_m` [panel]: the error at the centre.
@@ -143,7 +144,7 @@ def retrieve_surface(
     *,
     frequency_hz: float,
     reflector: Reflector,
-    panels: RingPanels | None = None,
+    panels: RingPanels | PolygonPanels | None = None,
     method: Literal["svd", "fft", "backus-gilbert"] = "svd",
     range_m: float = math.inf,
     step_m: float | None = None,

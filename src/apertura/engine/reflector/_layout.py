@@ -1,89 +1,108 @@
-"""Panels in rings.
+"""What the methods need to know of a dish's panels, whatever their outlines.
 
-A panel's axial error is piston + radial s + around t, where s and t run from -1 to 1
-across it, outwards and anticlockwise.
+A panel's axial error is piston + radial s + around t, where s and t reach 1 at its edges, outwards and
+anticlockwise about the rim's centre.
 """
 
-import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from apertura.engine._base import Index, Real
+from apertura.engine._base import Index, Mask, Real
+
+SCREW_REACH = 0.8  # of the way from a panel's centre to its corners, unless the inset is given
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Panels are indexed from zero, ring by ring from the inside, anticlockwise from `first_rad`."""
+class Supports:
+    """Screws or actuators. `group` is a screw's panel, or an actuator's circle; `number` counts within it."""
 
-    radii_m: tuple[float, ...]
-    counts: tuple[int, ...]
-    first_rad: float = 0.0
+    group: Index
+    number: Index
+    x_m: Real
+    y_m: Real
+
+
+class Layout(ABC):
+    """Panels are indexed from zero. `ring` and `number` are one less than the labels that the user reads."""
 
     def __len__(self) -> int:
-        return sum(self.counts)
+        return self.ring.size
 
-    @cached_property
-    def ring(self) -> Index:
-        return np.repeat(np.arange(len(self.counts)), self.counts)
+    @property
+    @abstractmethod
+    def ring(self) -> Index: ...
 
-    @cached_property
-    def number(self) -> Index:
-        """Each panel's index within its ring."""
-        return np.concatenate([np.arange(count) for count in self.counts])
+    @property
+    @abstractmethod
+    def number(self) -> Index: ...
 
-    @cached_property
+    @property
+    @abstractmethod
     def half_depth_m(self) -> Real:
-        return np.diff(self.radii_m)[self.ring] / 2
+        """From each panel's centre to s = 1."""
 
-    @cached_property
-    def centre_radius_m(self) -> Real:
-        return np.asarray(np.array(self.radii_m)[self.ring] + self.half_depth_m)
+    @property
+    @abstractmethod
+    def half_width_m(self) -> Real:
+        """From each panel's centre to t = 1."""
 
-    @cached_property
-    def half_angle_rad(self) -> Real:
-        return np.asarray(math.pi / np.array(self.counts)[self.ring])
-
-    @cached_property
+    @property
+    @abstractmethod
     def centre_angle_rad(self) -> Real:
-        return np.asarray(self.first_rad + (2 * self.number + 1) * self.half_angle_rad)
+        """The direction of each panel's centre, seen from the rim's."""
 
-    def shorter_sides_m(self) -> Real:
-        return 2 * np.minimum(self.half_depth_m, self.centre_radius_m * self.half_angle_rad)
+    @abstractmethod
+    def centres(self) -> tuple[Real, Real]: ...
 
-    def centres(self) -> tuple[Real, Real]:
-        return self.position(np.arange(len(self)), 0.0, 0.0)
+    @abstractmethod
+    def shorter_sides_m(self) -> Real: ...
 
-    def position(self, panel: Index, s: Real | float, t: Real | float) -> tuple[Real, Real]:
-        rho = self.centre_radius_m[panel] + s * self.half_depth_m[panel]
-        angle = self.centre_angle_rad[panel] + t * self.half_angle_rad[panel]
-        return rho * np.cos(angle), rho * np.sin(angle)
+    @abstractmethod
+    def alike(self) -> list[tuple[Index, float]]:
+        """Runs of panels of like size, in order, each with the farthest that a panel reaches from its centre."""
 
+    @abstractmethod
     def panel_at(self, x_m: Real, y_m: Real) -> Index:
-        """The panel under each point; the innermost and outermost rings reach as far as needed."""
-        ring = np.searchsorted(self.radii_m[1:-1], np.hypot(x_m, y_m), side="right")
-        counts = np.array(self.counts)
-        turns = (np.arctan2(y_m, x_m) - self.first_rad) / (2 * math.pi)
-        return np.asarray(
-            (np.cumsum(counts) - counts)[ring] + np.floor(turns * counts[ring]).astype(int) % counts[ring]
-        )
+        """The panel under each point, or else one near to it."""
 
+    @abstractmethod
+    def covers(self, x_m: Real, y_m: Real) -> Mask:
+        """Whether there is a panel under each point."""
+
+    @abstractmethod
     def shapes(self, panel: Index, x_m: Real, y_m: Real) -> Real:
         """1, s and t at points of the given panels, along a new last axis."""
-        s = (np.hypot(x_m, y_m) - self.centre_radius_m[panel]) / self.half_depth_m[panel]
-        turn = (np.arctan2(y_m, x_m) - self.centre_angle_rad[panel] + math.pi) % (2 * math.pi) - math.pi
-        return np.stack([np.ones_like(s), s, turn / self.half_angle_rad[panel]], axis=-1)
+
+    @abstractmethod
+    def boundary(self, panel: int) -> tuple[Real, Real]:
+        """x and y round one panel."""
+
+    @abstractmethod
+    def outlines(self) -> list[tuple[Real, Real]]:
+        """x and y of the lines that draw all the panels."""
+
+    @abstractmethod
+    def across_edges(self) -> tuple[Index, Real, Real]:
+        """Panels, and x and y of points just beyond the middle of their edges."""
+
+    @abstractmethod
+    def screws(self, inset_m: float | None) -> Supports:
+        """In the order of their panels, and `inset_m` from the edges."""
+
+    @abstractmethod
+    def actuators(self) -> tuple[Supports, Mask]:
+        """One at each place where panels have a corner, and [actuator, panel]: which panels rest on it."""
+
+    def label_places(self) -> tuple[Real, Real]:
+        """x and y of the middle of what each panel shows on a map."""
+        return self.centres()
 
     def axial(self, planes: Real, x_m: Real, y_m: Real) -> Real:
         """The surface that `planes[panel, 3]` describe."""
         panel = self.panel_at(x_m, y_m)
         return np.asarray((planes[panel] * self.shapes(panel, x_m, y_m)).sum(axis=-1))
-
-    def outlines(self) -> list[tuple[Real, Real]]:
-        turn = np.linspace(0, 2 * math.pi, 241)
-        circles = [(radius * np.cos(turn), radius * np.sin(turn)) for radius in self.radii_m]
-        return circles + [self.position(np.full(2, p), np.array([-1.0, 1.0]), -1.0) for p in range(len(self))]
 
 
 class PlaneFitter:

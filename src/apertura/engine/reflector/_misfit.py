@@ -28,8 +28,8 @@ def locate_misfit(
 ) -> Misfit | None:
     """`left` is what the fit leaves of the aperture `field`, and `noise` one draw of noise. All are [y, x]."""
     wider = replace(dish.struts, width_m=dish.struts.width_m + 2 * resolution_m)
-    struts = grid.inside & wider.shadow(grid.x_m, grid.y_m)
-    rim = grid.inside & ~struts & (np.hypot(grid.x_m, grid.y_m) > dish.radius_m - resolution_m)
+    struts = grid.inside & wider.shadow(grid.x_m, grid.y_m - dish.offset_m)
+    rim = grid.inside & ~struts & (dish.from_centre(grid.x_m, grid.y_m) > dish.radius_m - resolution_m)
     zones: dict[Place, Mask] = {"panels": grid.inside & ~struts & ~rim, "struts": struts, "rim": rim}
     ratios, is_notable = dict[Place, float](), False
     for place, zone in zones.items():

@@ -41,10 +41,12 @@ class Nominal:
 
     def lead(self, x_m: Real, y_m: Real) -> Real:
         """The phase over k: how much shorter than nominal the path is, from the feed by each point."""
-        dish, rho = self.kernel.dish, np.hypot(x_m, y_m)
-        tilt = self.kernel.scale(rho) * (self.optics[1] * x_m + self.optics[2] * y_m)
+        dish, (x, y) = self.kernel.dish, self.kernel.flat(x_m, y_m)
+        tilt = self.optics[1] * x + self.optics[2] * y
         to_feed = dish.feed_path(x_m, y_m, self.optics[FEED])
-        geometric = self.kernel.axis_lead(rho) - to_feed + dish.focal_length_m + dish.pivot_m + dish.refocus_m
+        geometric = (
+            self.kernel.axis_lead(x_m, y_m) - to_feed + dish.focal_length_m + dish.pivot_m + dish.refocus_m
+        )
         lead = self.optics[0] + geometric - tilt
         if self.sag.any():
             lead = lead + self.sag_modes(x_m, y_m) @ self.sag
@@ -54,16 +56,13 @@ class Nominal:
 
     def modes(self, x_m: Real, y_m: Real) -> Real:
         """[point, 6]: the derivatives of `lead` by the optics."""
-        shifts, scale = (
-            self.kernel.dish.shift_modes(x_m, y_m, self.optics[FEED]),
-            self.kernel.scale(np.hypot(x_m, y_m)),
-        )
-        return np.column_stack([np.ones_like(x_m), -scale * x_m, -scale * y_m, shifts])
+        (x, y), shifts = self.kernel.flat(x_m, y_m), self.kernel.dish.shift_modes(x_m, y_m, self.optics[FEED])
+        return np.column_stack([np.ones_like(x_m), -x, -y, shifts])
 
     def sag_modes(self, x_m: Real, y_m: Real) -> Real:
         """[point, term]: the derivatives of `lead` by the sag."""
         dish = self.kernel.dish
-        shapes = zernike_basis(SAG_ORDERS, x_m / dish.radius_m, y_m / dish.radius_m)
+        shapes = zernike_basis(SAG_ORDERS, *dish.on_disc(x_m, y_m))
         return shapes * dish.path_per_axial(np.hypot(x_m, y_m))[:, None]
 
     def free_modes(self, x_m: Real, y_m: Real) -> Real:
@@ -72,18 +71,17 @@ class Nominal:
         return np.hstack([modes, self.sag_modes(x_m, y_m)]) if self.sag.any() else modes
 
     def illumination_basis(self, x_m: Real, y_m: Real) -> Real:
-        radius = self.kernel.dish.radius_m
-        return zernike_basis(ILLUMINATION_ORDERS, x_m / radius, y_m / radius)
+        return zernike_basis(ILLUMINATION_ORDERS, *self.kernel.dish.on_disc(x_m, y_m))
 
     def amplitude(self, x_m: Real, y_m: Real) -> Real:
-        radius = self.kernel.dish.radius_m
-        return np.exp(zernike_sum(ILLUMINATION_ORDERS, self.illumination, x_m / radius, y_m / radius))
+        return np.exp(
+            zernike_sum(ILLUMINATION_ORDERS, self.illumination, *self.kernel.dish.on_disc(x_m, y_m))
+        )
 
     def edge_taper(self) -> float:
         """The mean amplitude on the rim, over the highest."""
-        dish, turn = self.kernel.dish, np.linspace(0, 2 * np.pi, 36, endpoint=False)
-        rho = np.linspace(dish.blockage_radius_m, dish.radius_m, 20)[:, None]
-        amplitude = self.amplitude(rho * np.cos(turn), rho * np.sin(turn))
+        dish = self.kernel.dish
+        amplitude = self.amplitude(*dish.circles(np.linspace(dish.blockage_radius_m, dish.radius_m, 20), 36))
         return float(amplitude[-1].mean() / amplitude.max())
 
     def phasor(self, x_m: Real, y_m: Real) -> Complex:

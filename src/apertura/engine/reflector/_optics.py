@@ -18,7 +18,12 @@ _ALWAYS_REAL_M = 0.005
 
 
 def is_sag(kernel: Kernel, optics: Real) -> bool:
-    """Whether the feed seems so far sideways that a sagging surface is the likelier cause."""
+    """Whether the feed seems so far sideways that a sagging surface is the likelier cause.
+
+    On an offset dish, a shift along any axis is much like the others, so their sizes say nothing.
+    """
+    if kernel.dish.offset_m:
+        return False
     by_mechanics = max(0.025, 0.004 * kernel.dish.focal_length_m)
     largest_m = np.clip(_REAL_OFFSET_WAVELENGTHS * kernel.source.wavelength_m, _ALWAYS_REAL_M, by_mechanics)
     return bool(np.hypot(*optics[SIDEWAYS]) > largest_m)

@@ -48,32 +48,34 @@ def panel_patterns(
 ) -> Iterator[tuple[slice, Complex]]:
     """Yield the matrix B of `panel_gram` in blocks, each with the samples that are its rows."""
     sources = (points.area_m2 * field)[:, None] * layout.shapes(points.panel, points.x_m, points.y_m)
-    rings = [
-        _RingPatterns(kernel, layout, np.flatnonzero(layout.ring == ring), points, sources, u, v)
-        for ring in range(len(layout.counts))
+    centres = np.array(layout.centres())
+    runs = [
+        _Patterns(kernel, panels, centres[:, panels], reach_m, points, sources, u, v)
+        for panels, reach_m in layout.alike()
     ]
-    count = max(256, _BLOCK_VALUES // max(3 * len(layout), *(ring.order**2 for ring in rings)))
+    count = max(256, _BLOCK_VALUES // max(3 * len(layout), *(run.order**2 for run in runs)))
     for start in range(0, u.size, count):
         rows = slice(start, start + count)
-        yield rows, np.hstack([ring.at(u[rows], v[rows]) for ring in rings])
+        yield rows, np.hstack([run.at(u[rows], v[rows]) for run in runs])
 
 
-class _RingPatterns:
+class _Patterns:
+    """Of `panels` that reach up to `radius_m` from their `centres_m[2, panel]`."""
+
     def __init__(
         self,
         kernel: Kernel,
-        layout: Layout,
         panels: Index,
+        centres_m: Real,
+        radius_m: float,
         points: Quadrature,
         sources: Complex,
         u: Real,
         v: Real,
     ) -> None:
         self._kernel = kernel
-        self._x, self._y = layout.position(panels, 0.0, 0.0)
+        self._x, self._y = centres_m
         self._spans = [(cosine.min(), cosine.max()) for cosine in (u, v)]
-        corner_x, corner_y = layout.position(panels[:1], 1.0, 1.0)
-        radius_m = math.hypot(corner_x[0] - self._x[0], corner_y[0] - self._y[0])
         phase = kernel.source.k * radius_m * max(np.ptp(u), np.ptp(v)) / 2
         self.order = math.ceil(phase + 1.5 * math.cbrt(phase) + 2)
         nodes = chebyshev.chebpts1(self.order)

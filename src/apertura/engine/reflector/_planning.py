@@ -23,7 +23,7 @@ def rim_blur(inside_m: Real, resolution_m: float) -> Real:
 
 def piston_noise(layout: Layout, weight: Real, step_over_wavelength: float, resolution_m: float) -> Real:
     """Return each piston's standard deviation for unit noise. `weight` is as in `map_noise`, at the centres."""
-    depth, width = 2 * layout.half_depth_m, 2 * layout.centre_radius_m * layout.half_angle_rad
+    depth, width = 2 * layout.half_depth_m, 2 * layout.half_width_m
     # A panel radiates a sinc, whose tails lie outside the map.
     caught = np.prod(
         [np.maximum(1 - 2 * resolution_m / (math.pi**2 * side), 0.1) for side in (depth, width)], axis=0

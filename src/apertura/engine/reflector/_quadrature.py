@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from apertura.engine._base import Index, Real
+from apertura.engine.reflector._gauss import gauss, order_for
 from apertura.engine.reflector._geometry import Dish
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._polygons import PolygonLayout
+from apertura.engine.reflector._rings import RingLayout
+from apertura.engine.reflector._strips import lit_points
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,9 @@ class Quadrature:
 
 def plain_layout(dish: Dish) -> Layout:
     """Cells for a dish whose panels are not known."""
-    return Layout(tuple(np.linspace(dish.blockage_radius_m, dish.radius_m, 4)), (8, 16, 24))
+    return RingLayout(
+        tuple(np.linspace(dish.blockage_radius_m, dish.radius_m, 4)), (8, 16, 24), 0.0, dish.offset_m
+    )
 
 
 def quadrature(dish: Dish, layout: Layout, rate_rad_m: float) -> Quadrature:
@@ -31,35 +36,38 @@ def quadrature(dish: Dish, layout: Layout, rate_rad_m: float) -> Quadrature:
 
     No cell straddles a panel's edge or a shadow's, where the current jumps.
     """
+    if isinstance(layout, PolygonLayout):
+        return _on_polygons(dish, layout, rate_rad_m)
+    assert isinstance(layout, RingLayout)
+    return _on_rings(dish, layout, rate_rad_m)
+
+
+def _on_polygons(dish: Dish, layout: PolygonLayout, rate_rad_m: float) -> Quadrature:
+    parts = [lit_points(dish, corners - 1j * dish.offset_m, rate_rad_m) for corners in layout.polygons]
+    points, area = (np.concatenate(each) for each in zip(*parts, strict=True))
+    panel = np.repeat(np.arange(len(layout)), [each.size for each, _ in parts])
+    return Quadrature(points.real.copy(), points.imag + dish.offset_m, area, panel)
+
+
+def _on_rings(dish: Dish, layout: RingLayout, rate_rad_m: float) -> Quadrature:
     edges = np.clip([0.0, *layout.radii_m[1:-1], math.inf], dish.blockage_radius_m, dish.radius_m)
     parts = []
     for panel, ring in enumerate(layout.ring):
         inner, outer = edges[ring], edges[ring + 1]
         if outer <= inner:
             continue
-        nodes, weights = gauss(_order(rate_rad_m * (outer - inner) / 2))
+        nodes, weights = gauss(order_for(rate_rad_m * (outer - inner) / 2))
         rho = inner + (outer - inner) * nodes[:, None]
         for start, width in _lit_arcs(
             dish, layout.centre_angle_rad[panel], layout.half_angle_rad[panel], rho
         ):
-            across, across_weights = gauss(_order(rate_rad_m * float((width * rho).max()) / 2))
+            across, across_weights = gauss(order_for(rate_rad_m * float((width * rho).max()) / 2))
             angle = start + width * across
             area = (outer - inner) * weights[:, None] * rho * width * across_weights
             lit = area > 0
             x, y = (rho * np.cos(angle))[lit], (rho * np.sin(angle))[lit]
-            parts.append((x, y, area[lit], np.full(x.size, panel)))
+            parts.append((x, y + dish.offset_m, area[lit], np.full(x.size, panel)))
     return Quadrature(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _order(half_phase_rad: float) -> int:
-    return math.ceil(half_phase_rad / 2 + 1.5 * math.cbrt(half_phase_rad) + 1.5)
-
-
-@cache
-def gauss(order: int) -> tuple[Real, Real]:
-    """Return the Gauss-Legendre nodes and weights for an integral from 0 to 1."""
-    nodes, weights = np.polynomial.legendre.leggauss(order)
-    return (nodes + 1) / 2, weights / 2
 
 
 def _lit_arcs(dish: Dish, centre: float, half: float, rho: Real) -> list[tuple[Real, Real]]:

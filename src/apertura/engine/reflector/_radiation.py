@@ -20,8 +20,7 @@ class DishRadiation:
     def __init__(
         self, kernel: Kernel, u: Real, v: Real, x_m: Real, y_m: Real, tolerance: float = _TOLERANCE
     ) -> None:
-        stretch = kernel.source.k * kernel.scale(np.hypot(x_m, y_m))
-        kx, ky = stretch * x_m, stretch * y_m
+        kx, ky = (kernel.source.k * part for part in kernel.flat(x_m, y_m))
 
         def remainder(directions: Index, points: Index) -> Complex:
             at_u, at_v = u[directions, None], v[directions, None]

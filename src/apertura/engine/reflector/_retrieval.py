@@ -104,7 +104,7 @@ def retrieve(
     first = models[0].beam
     kernel, grid = first.kernel, map_grid(first.kernel.dish, method.step_m, first.resolution_m)
     reach = max(model.beam.coverage.reach for model in models)
-    operator = ring_operator(kernel, rounded_reach(kernel, reach)) if method.name == "svd" else None
+    operator = ring_operator(kernel.centred, rounded_reach(kernel, reach)) if method.name == "svd" else None
     step()
 
     orders, paths = _checked_maps(models, grid, method, operator)
@@ -178,13 +178,15 @@ def _maps(
     if method.name == "backus-gilbert":
         return orders, [m.path_map(grid, BackusGilbert(m, grid, method.resolution_m)) for m in models]
     if operator:
-        harmonics = operator.field_harmonics(models[0].beam.pattern)
+        first = models[0].beam
+        harmonics = operator.field_harmonics(first.kernel.centred_pattern(first.pattern))
         orders = operator.usable(harmonics, models[0].sigma, share or 1.0)
 
     def invert(beam: SampledBeam, pattern: Pattern) -> Complex:
         field = np.zeros(grid.inside.shape, np.complex128)
         if operator:
-            field[grid.inside] = operator.aperture(operator.field_harmonics(pattern), orders, x, y)
+            harmonics = operator.field_harmonics(beam.kernel.centred_pattern(pattern))
+            field[grid.inside] = operator.aperture(harmonics, orders, *beam.kernel.centred_points(x, y))
         else:
             field[grid.inside] = fft_aperture(
                 pattern, beam.kernel, beam.coverage, x, y, method.papoulis_iterations

@@ -20,11 +20,11 @@ from scans import lines_of
 
 from apertura.campaigns import Campaign, InputError
 from apertura.engine.models._turbulence import turbulent_phase
-from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._track import MountTrack
 
 PLANES = random_planes()
-X, Y = Layout(tuple(RADII), tuple(COUNTS)).centres()
+X, Y = RingLayout(tuple(RADII), tuple(COUNTS)).centres()
 SIDE = 23
 U, V = raster(SIDE)
 CLEAN = Dish(PLANES).pattern(U, V)

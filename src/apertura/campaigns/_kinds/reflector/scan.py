@@ -209,7 +209,12 @@ class ReflectorScanPlan:
         from apertura.campaigns._kinds.reflector.prepare import prepare
 
         dish = self._manifest.dish
-        bare = {"ring_radii_m": (), "panels_per_ring": (), "blockage_diameter_m": 2 * dish.blockage_radius_m}
+        bare = {
+            "panels_file": None,
+            "ring_radii_m": (),
+            "panels_per_ring": (),
+            "blockage_diameter_m": 2 * dish.blockage_radius_m,
+        }
         by_fft = DishAnalyses(surface=SurfaceKeys(method="fft"))
         changes = {"dish": dish.model_copy(update=bare), "analysis": by_fft}
         if journal.done < _QUICK_LOOK_FROM * self.total:

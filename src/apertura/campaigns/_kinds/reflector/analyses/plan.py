@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.interpolate import griddata
 
 from apertura.campaigns._analyses.summaries import MapPlanSummary
 from apertura.campaigns._core import limits as _limits
@@ -12,6 +13,8 @@ from apertura.campaigns._kinds.reflector.analyses.prediction import aperture_of,
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.analysis import DishModel
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
+from apertura.engine._base import Real
+from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._planning import map_noise, piston_noise, rim_blur
 
 _STEP_BEAMS = 0.75
@@ -40,9 +43,10 @@ def compute_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
     radiator = aperture_of(manifest, optics, math.sin(along[-1])).radiator
     peak = length * float(radiator.pattern(along, 0 * along).magnitude().max())
     x, y, area = aperture.nodes
-    rho = np.hypot(x, y)
+    rho, y = np.hypot(x, y), y + kernel.dish.offset_m
+    per_axial = kernel.dish.path_per_axial(np.hypot(x, y))
     lit = (area > 0) & (rho > kernel.dish.blockage_radius_m)
-    weight = np.linalg.norm(aperture.field, axis=0) / peak * kernel.source.k * kernel.dish.path_per_axial(rho)
+    weight = np.linalg.norm(aperture.field, axis=0) / peak * kernel.source.k * per_axial
     if not weight[lit].all():
         raise InputError("the feed of [model] leaves part of the dish dark. Check model.feed_cos_power.")
     from_edge_m = np.minimum(diameter_m / 2 - rho, rho - (kernel.dish.blockage_radius_m or -math.inf))
@@ -61,7 +65,7 @@ def compute_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
         f"{math.degrees(step):.4g} deg, with an SNR of {20 * math.log10(snr):.0f} dB at its peak."
     ]
     if layout:
-        at_panels = np.interp(layout.centre_radius_m, np.sort(rho[lit]), weight[lit][rho[lit].argsort()])
+        at_panels = _at_centres(layout, x[lit], y[lit], weight[lit])
         sigma_mm = piston_noise(layout, at_panels, step / length, resolution_m) / snr * 1e3
         plan |= {"panel_sigma_mm": float(np.median(sigma_mm))}
         notes.append(f"A typical panel's piston is then known to {np.median(sigma_mm):.2g} mm.")
@@ -71,3 +75,11 @@ def compute_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
             f"At source.snr_db = {stated:g}, the map's noise is {plan['noise_at_stated_snr_mm']:.2g} mm."
         )
     return Computed({}, {"plan": plan, "notes": notes}, [])
+
+
+def _at_centres(layout: Layout, x_m: Real, y_m: Real, values: Real) -> Real:
+    """Interpolate scattered values to the panels' centres. A centre beyond the rim takes the nearest."""
+    between, nearest = (
+        griddata((x_m, y_m), values, layout.centres(), method) for method in ("linear", "nearest")
+    )
+    return np.asarray(np.where(np.isnan(between), nearest, between))

@@ -116,7 +116,7 @@ def _optics(
     """Return the reflector, its feed, and the source's range from the vertex."""
     known, range_m = _modelled(manifest, keys), manifest.source.range_m if as_measured else None
     outline = Outline(2 * known.radius_m, 2 * known.radius_m, True, known.blockage_radius_m, known.struts)
-    dish = Paraboloid(outline, known.focal_length_m, 0.0, known.magnification)
+    dish = Paraboloid(outline, known.focal_length_m, known.offset_m, known.magnification, known.pivot_aside_m)
     if keys.subreflector and not manifest.dish.subreflector and as_measured and known.refocus_m:
         raise InputError(
             "dish.refocus_mm is that of a feed at the prime focus. With model.subreflector, remove it; or, if the "

@@ -7,7 +7,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._formats.patterns.tables import covering
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of
-from apertura.engine.reflector._feed_phase import FeedPhase, feed_angle
+from apertura.engine.reflector._feed_phase import FeedPhase, rim_angle
 
 _WEAKEST = 10 ** (-40 / 20)
 
@@ -19,7 +19,7 @@ def feed_phase(manifest: ReflectorManifest) -> tuple[FeedPhase | None, list[str]
         return None, []
     hertz = np.array([manifest.source.frequency_ghz * 1e9])
     (table,), warnings = pattern_for_each(manifest, "dish.feed_file", [name], hertz, "x")
-    pattern = covering(table, float(feed_angle(dish, np.array(dish.radius_m)))).pattern
+    pattern = covering(table, rim_angle(dish)).pattern
     phase = FeedPhase(dish, pattern)
     on_axis = pattern(np.zeros(1), np.zeros(1)).magnitude()[0]
     if phase.weakest < _WEAKEST or on_axis < np.abs(table.ludwig).max() / 4:

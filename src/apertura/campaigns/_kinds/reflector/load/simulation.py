@@ -26,6 +26,7 @@ from apertura.engine._base import Real
 from apertura.engine.models._dish import Feed, PanelledDish, Sag
 from apertura.engine.models._turbulence import turbulent_phase
 from apertura.engine.reflector._layout import Layout, PlaneFitter
+from apertura.engine.reflector._polygons import PolygonLayout
 from apertura.engine.reflector._quadrature import plain_layout
 
 _SCREW_COLUMNS = {name: name for name in ("ring", "panel", "x", "y", "adjust")}
@@ -78,7 +79,8 @@ def modelled_dish(
         raise InputError("The simulated map is too wide. Lower its points, step_deg or pointing_arcsec.")
     if layout is None and (keys.panels or keys.screws or keys.piston_rms_mm or keys.tilt_rms_mm):
         raise InputError(
-            "[simulation] moves panels, but there are none. Add dish.ring_radii_m and panels_per_ring."
+            "[simulation] moves panels, but there are none. Add dish.ring_radii_m and panels_per_ring, "
+            "or dish.panels_file."
         )
     cells = layout or plain_layout(kernel.dish)
     planes = displacements(keys, cells) + sum(_adjustment(path, cells) for path in screws.values())
@@ -135,9 +137,8 @@ def displacements(keys: Simulation, layout: Layout) -> Real:
 def _panel(layout: Layout, ring: float, panel: float, place: str) -> int:
     found = np.flatnonzero((layout.ring == ring - 1) & (layout.number == panel - 1))
     if not found.size:
-        raise InputError(
-            f"{place}: the dish has no ring {ring:g}, panel {panel:g}. Check dish.panels_per_ring."
-        )
+        key = "dish.panels_file" if isinstance(layout, PolygonLayout) else "dish.panels_per_ring"
+        raise InputError(f"{place}: the dish has no ring {ring:g}, panel {panel:g}. Check {key}.")
     return int(found[0])
 
 

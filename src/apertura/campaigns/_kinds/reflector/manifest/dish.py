@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._manifest.common import (
@@ -20,6 +20,7 @@ from apertura.campaigns._manifest.common import (
     one_or_several,
 )
 from apertura.engine.reflector._geometry import subreflector_fault
+from apertura.engine.reflector._polygons import PolygonLayout
 
 _RING_TOLERANCE = 0.01  # of the dish's radius
 
@@ -46,14 +47,18 @@ class DishKeys(Section):
     subreflector: Annotated[Literal["cassegrain", "gregorian"] | None, AnyCase] = None
     eccentricity: Annotated[float, Numeric, Field(ge=0.01, le=100)] | None = None
     blockage_diameter_m: NotNegative | None = None
-    pivot_m: Displacement = 0.0
+    offset_m: Annotated[float, Numeric, Field(ge=0, le=1000)] = 0.0
+    pivot_m: Annotated[Displacement | tuple[Displacement, ...], one_or_several(Displacement)] = 0.0
     refocus_mm: Annotated[Number | tuple[Number, ...], one_or_several(Number)] = 0.0
     ring_radii_m: tuple[NotNegative, ...] = ()
     panels_per_ring: Annotated[tuple[Count, ...], AsList] = ()
     first_panel_deg: Number = 0.0
+    panels_file: FileName | None = None
     struts: StrutKeys | None = None
     feed_file: FileName | None = None
     screws: Screws = Field(default_factory=Screws)
+
+    _outlines: PolygonLayout | None = PrivateAttr(default=None)  # from panels_file, once that is read
 
     @property
     def focus_positions_mm(self) -> tuple[float, ...]:
@@ -69,6 +74,14 @@ class DishKeys(Section):
     @model_validator(mode="after")
     def _is_a_dish(self) -> "DishKeys":
         diameter, struts = self.diameter_m, self.struts
+        if len(as_tuple(self.pivot_m)) not in (1, 3):
+            raise ValueError("has a pivot_m that is neither z nor [x, y, z]. Give one number or three")
+        if self.panels_file and (self.ring_radii_m or self.panels_per_ring or self.first_panel_deg):
+            raise ValueError(
+                "has both panels_file and rings. Remove the file, or ring_radii_m, panels_per_ring and first_panel_deg"
+            )
+        if self.offset_m:
+            self._check_offset()
         if self.ring_radii_m or self.panels_per_ring:
             self._check_rings()
         if fault := subreflector_fault(self.subreflector, self.eccentricity):
@@ -85,6 +98,22 @@ class DishKeys(Section):
         if max(map(abs, self.focus_positions_mm)) > 250 * self.focal_length_m:
             raise ValueError("has refocus_mm above a quarter of the focal length. Check it")
         return self
+
+    def _check_offset(self) -> None:
+        if self.ring_radii_m or self.panels_per_ring:
+            raise ValueError(
+                "has offset_m and rings, which could lie about the vertex or about the rim's centre. List the "
+                "panels' corners in panels_file instead"
+            )
+        if self.blockage_diameter_m or (self.struts and self.struts.count and self.struts.width_m):
+            raise ValueError(
+                "has offset_m, and the shadows of an offset dish are not modelled. Remove blockage_diameter_m and "
+                "struts; what is dark is then marked on the map"
+            )
+        if self.offset_m + self.diameter_m / 2 > 5 * self.focal_length_m:
+            raise ValueError(
+                "has an offset_m that puts the rim far behind the feed. Check it, and focal_length_m"
+            )
 
     def _check_rings(self) -> None:
         radii, counts, radius = self.ring_radii_m, self.panels_per_ring, self.diameter_m / 2

@@ -9,10 +9,12 @@ from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys
 from apertura.campaigns._kinds.reflector.manifest.source import MOTION_KEYS
 from apertura.campaigns._manifest.common import imported
-from apertura.campaigns._manifest.named import file_digest
-from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range
+from apertura.campaigns._manifest.named import file_digest, named_file
+from apertura.engine.reflector._geometry import Dish, Source, Struts, nearest_range, pivot_xyz
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._polygons import PolygonLayout
+from apertura.engine.reflector._rings import RingLayout
 
 _SMALLEST_WAVELENGTHS = 10
 
@@ -21,8 +23,8 @@ def supply(manifest: ReflectorManifest) -> SampleSource | None:
     if simulation := manifest.simulation:
         left_out = {"dish": {"screws"}, "source": {"snr_db", "azimuth_deg", "elevation_deg", *MOTION_KEYS}}
         keys = manifest.model_dump(mode="json", include={"simulation", "dish", "source"}, exclude=left_out)
-        if feed_file := manifest.dish.feed_file:
-            keys["dish"]["feed_file_contents"] = file_digest(manifest._folder, feed_file)
+        for key, name in manifest.dish.named_files().items():
+            keys["dish"][f"{key}_contents"] = file_digest(manifest._folder, str(name))
         screws = {f"screws[{i}]": name for i, name in enumerate(simulation.screws)}
         return SampleSource("simulation", screws, keys)
     files = imported(manifest)
@@ -51,23 +53,39 @@ def settings_of(manifest: ReflectorManifest, *tables: str, analysis: str | None 
 
 
 def layout_of(dish: DishKeys) -> Layout | None:
+    if dish.panels_file:
+        # The keys keep it, so that it reaches a cluster's worker, which may not see the file.
+        dish._outlines = dish._outlines or _outlines_of(dish, dish.panels_file)
+        return dish._outlines
     if not dish.panels_per_ring:
         return None
-    return Layout(dish.ring_radii_m, dish.panels_per_ring, math.radians(dish.first_panel_deg))
+    return RingLayout(dish.ring_radii_m, dish.panels_per_ring, math.radians(dish.first_panel_deg))
+
+
+def _outlines_of(dish: DishKeys, name: str) -> PolygonLayout:
+    from apertura.campaigns._kinds.reflector.manifest.corners import read_corners  # with scipy
+
+    layout = read_corners(named_file(dish, "dish.panels_file", name), dish_of(dish))
+    if (dish.screws.inset_mm or 0) / 1e3 >= layout.shorter_sides_m().min() / 2:
+        raise InputError("dish.screws.inset_mm is past the middle of a panel. Lower it.")
+    return layout
 
 
 def dish_of(keys: DishKeys) -> Dish:
     struts = Struts()
     if keys.struts and keys.struts.width_m:
         struts = Struts(keys.struts.count, keys.struts.width_m, math.radians(keys.struts.first_deg))
+    x_m, y_m, z_m = pivot_xyz(keys.pivot_m)
     return Dish(
         keys.diameter_m / 2,
         keys.focal_length_m,
         keys.blockage_radius_m,
-        keys.pivot_m,
+        z_m,
         min(keys.focus_positions_mm, key=abs) / 1e3,  # of several maps, the one nearest to the focus
         struts,
         keys.eccentricity,
+        keys.offset_m,
+        (x_m, y_m),
     )
 
 

@@ -13,6 +13,7 @@ from apertura.campaigns._core.samples import Level, Samples
 from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.reflector.load.feed import feed_phase
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
+from apertura.campaigns._kinds.reflector.manifest.corners import bare_warnings
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
 from apertura.campaigns._kinds.reflector.prepare import levels
 from apertura.campaigns._kinds.reflector.prepare.beam_map import (
@@ -63,7 +64,12 @@ def prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> 
             if reason := objection(beam_map.coverage, *sizes_m, "analysis.surface.resolution_m"):
                 raise InputError(reason)
     feed, of_feed = feed_phase(manifest)
-    warnings = samples.warnings + of_feed + [text for beam_map in maps for text in beam_map.warnings]
+    warnings = (
+        samples.warnings
+        + of_feed
+        + bare_warnings(layout, kernel.dish)
+        + [text for beam_map in maps for text in beam_map.warnings]
+    )
     return ReflectorData(manifest, kernel, maps, feed, step_m, _facts(manifest, maps, wavelength_m), warnings)
 
 
@@ -111,7 +117,7 @@ def _facts(manifest: ReflectorManifest, maps: list[BeamMap], wavelength_m: float
         "size_deg": size_deg,
         "step_deg": math.degrees(coverage.spacing),
         "width_resolution_m": resolution_m,
-        "panels": sum(manifest.dish.panels_per_ring),
+        "panels": len(layout_of(manifest.dish) or ()),
         "reference": len(maps) == 2,
         "drift": asdict(drift) if drift else None,
         "notes": notes,

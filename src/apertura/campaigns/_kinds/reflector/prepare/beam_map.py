@@ -24,6 +24,7 @@ from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._track import MountTrack
 
 _RETURN_SCATTER_BEAMS = 0.3
@@ -185,10 +186,12 @@ def check_coverage(
 def check_resolves(layout: Layout, coverage: Coverage, wavelength_m: float, warnings: list[str]) -> None:
     resolution, panel = wavelength_m / coverage.width(), float(np.median(layout.shorter_sides_m()))
     if resolution > panel:
+        in_rings = isinstance(layout, RingLayout)
+        keys = "dish.ring_radii_m and dish.panels_per_ring" if in_rings else "dish.panels_file"
         raise InputError(
             f"the map is too small to resolve a panel: {math.degrees(coverage.width()):.3g} deg across resolves "
             f"{resolution:.3g} m, and a typical panel is {panel:.3g} m. Measure a map of "
-            f"{math.degrees(2 * wavelength_m / panel):.3g} deg, or remove dish.ring_radii_m and dish.panels_per_ring."
+            f"{math.degrees(2 * wavelength_m / panel):.3g} deg, or remove {keys}."
         )
     if resolution > _trust.BARELY_RESOLVED * panel:
         warnings.append(

@@ -38,9 +38,9 @@ def _of_the_surface(result: Result) -> Opening:
 
 
 def _first(result: Result) -> str:
-    """Name the panels at the top of the work list, which has four screws for each."""
-    columns = worklist.columns(result)
-    panels = list(zip(columns["ring"][::4], columns["panel"][::4], strict=True))[:_FIRST_PANELS]
+    """Name the panels at the top of the work list."""
+    layout, first = stored.layout(result), worklist.panels(result)[:_FIRST_PANELS]
+    panels = zip(layout.ring[first] + 1, layout.number[first] + 1, strict=True)
     return f"Begin with {', then '.join(f'ring {ring} panel {panel}' for ring, panel in panels)}."
 
 

@@ -7,15 +7,18 @@ from apertura.campaigns._core.origin import origin_in_words
 from apertura.campaigns._core.report_parts import Origin, SetUp
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.units import ghz
+from apertura.campaigns._kinds.reflector.analyses.surface import stored
 from apertura.campaigns._kinds.reflector.manifest.analysis import SurfaceKeys
 from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys, Screws
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
+from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
 from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
 
 
 def set_up(results: Mapping[str, Result], origin: Origin) -> SetUp:
-    keys = results.get("surface", next(iter(results.values()))).settings
-    dish, source = DishKeys.model_validate(keys["dish"]), SourceKeys.model_validate(keys["source"])
+    result = results.get("surface", next(iter(results.values())))
+    keys = result.settings
+    dish, source = stored.dish_keys(result), SourceKeys.model_validate(keys["source"])
     said = {"Dish": _dish(dish), "Panels": _panels(dish), "Source": _source(source)}
     if beam := results.get("beam"):
         (width, height), samples = beam.summary["size_deg"], counted(beam.summary["samples"], "sample")
@@ -40,6 +43,10 @@ def _dish(dish: DishKeys) -> list[str]:
         f"The dish is {dish.diameter_m:g} m across, with a focal length of {dish.focal_length_m:g} m "
         f"(f/D {dish.focal_length_m / dish.diameter_m:.3g})."
     ]
+    if dish.offset_m:
+        said.append(
+            f"It is offset: the rim's centre lies {dish.offset_m:g} m along +y from the paraboloid's axis."
+        )
     if dish.subreflector:
         said.append(
             f"It is a {dish.subreflector.title()}, whose subreflector has an eccentricity of {dish.eccentricity:g}."
@@ -48,7 +55,10 @@ def _dish(dish: DishKeys) -> list[str]:
         said.append(f"Its central {2 * dish.blockage_radius_m:g} m is blocked.")
     if (struts := dish.struts) and struts.count and struts.width_m:
         said.append(f"It has {counted(struts.count, 'strut')}, whose shadows are {struts.width_m:g} m wide.")
-    if dish.pivot_m:
+    if isinstance(dish.pivot_m, tuple):
+        place = ", ".join(f"{axis} {value:g}" for axis, value in zip("xyz", dish.pivot_m, strict=True))
+        said.append(f"The mount's axes cross at {place} m from the vertex.")
+    elif dish.pivot_m:
         side = "in front of" if dish.pivot_m > 0 else "behind"
         said.append(f"The mount's axes cross {abs(dish.pivot_m):g} m {side} the vertex.")
     if isinstance(dish.refocus_mm, tuple):
@@ -63,6 +73,11 @@ def _dish(dish: DishKeys) -> list[str]:
 
 
 def _panels(dish: DishKeys) -> list[str]:
+    if dish.panels_file and (layout := layout_of(dish)):
+        return [
+            f"There are {counted(len(layout), 'panel')}, with the outlines of {dish.panels_file}.",
+            *_screws(dish.screws),
+        ]
     if not (counts := dish.panels_per_ring):
         return ["No panels were listed, so there is no work list."]
     return [

@@ -27,7 +27,10 @@ def _work_sheet(path: Path, result: Result, selection: Selection, comments: list
     write_work_sheet(path, result, selection, comments)
 
 
-_PANELS = ("planes", "List dish.ring_radii_m and dish.panels_per_ring in the manifest")
+_PANELS = (
+    "planes",
+    "List dish.ring_radii_m and dish.panels_per_ring in the manifest, or give dish.panels_file",
+)
 _SVD = ("singular_values", 'Set analysis.surface.method = "svd"')
 _LEVELS = ("fit_map", "List maps with no phase in import.beam")
 FITS = {".fits": sheets.surface_fits}

@@ -125,8 +125,8 @@ def _maps(surface: Surface) -> dict[str, Array]:
 
 def _zernike(surface: Surface) -> dict[str, Array]:
     orders, valid = zernike_orders(_ZERNIKE_ORDER), surface.valid
-    radius = surface.nominal.kernel.dish.radius_m
-    basis = zernike_basis(orders, surface.grid.x_m[valid] / radius, surface.grid.y_m[valid] / radius)
+    dish = surface.nominal.kernel.dish
+    basis = zernike_basis(orders, *dish.on_disc(surface.grid.x_m[valid], surface.grid.y_m[valid]))
     return {
         "zernike_orders": Array(np.array(orders), ("term", "n_m"), "1"),
         "zernike": Array(weighted_fit(basis, surface.axial_m[valid], np.ones(len(basis))), ("term",), "m"),

@@ -26,9 +26,9 @@ def difference(before: Result, after: Result) -> Computed:
     x, y = after.read("x"), after.read("y")
     arrays = {"x": Array(x, ("x",), "m"), "y": Array(y, ("y",), "m")}
     for name in ("axial", "normal"):
-        arrays[name] = Array(after.read(name) - _regridded(before, name, x), ("y", "x"), "m")
+        arrays[name] = Array(after.read(name) - _regridded(before, name, x, y), ("y", "x"), "m")
     change = arrays["axial"].values
-    valid = after.read("valid") & (_regridded(before, "valid", x) > 0.999) & np.isfinite(change)
+    valid = after.read("valid") & (_regridded(before, "valid", x, y) > 0.999) & np.isfinite(change)
     arrays["valid"] = Array(valid, ("y", "x"), "1")
     arrays["amplitude"] = Array(after.read("amplitude"), ("y", "x"), "1")
     rms_mm = float(np.sqrt(np.mean(change[valid] ** 2))) * 1e3
@@ -38,6 +38,8 @@ def difference(before: Result, after: Result) -> Computed:
         arrays["planes"] = Array(after.read("planes") - before.read("planes"), ("panel", "shape"), "m")
         arrays["plane_sigmas"] = Array(sigmas, ("panel", "shape"), "m")
         arrays["determined"] = Array(before.read("determined") & after.read("determined"), ("panel",), "1")
+    if "corners" in after.arrays:
+        arrays["corners"] = Array(after.read("corners"), ("corner", "ring_panel_x_y"), "m")
     figures = {"figures_before": before.summary["figures"], "figures_after": after.summary["figures"]}
     warnings = list(dict.fromkeys([*before.warnings, *after.warnings]))
     if before.settings["source"]["frequency_ghz"] != after.settings["source"]["frequency_ghz"]:
@@ -61,8 +63,8 @@ def page(change: Result, selection: Selection) -> Page:
 
 def _check_comparable(before: Result, after: Result) -> None:
     def keys(result: Result) -> dict[str, object]:
-        dish, surface = result.settings["dish"], result.settings["analysis"]["surface"]
-        shape = {f"dish.{key}": dish[key] for key in ("diameter_m", "focal_length_m")}
+        dish, surface = stored.dish_keys(result).model_dump(), result.settings["analysis"]["surface"]
+        shape = {f"dish.{key}": dish[key] for key in ("diameter_m", "focal_length_m", "offset_m")}
         return shape | {
             "analysis.surface.remove": sorted(set(surface["remove"])),
             "having import.reference": result.summary["reference"],
@@ -75,10 +77,10 @@ def _check_comparable(before: Result, after: Result) -> None:
             )
 
 
-def _regridded(result: Result, name: str, axis: Real) -> Real:
-    values, own = result.read(name).astype(float), result.read("x")
-    if own.shape == axis.shape and np.allclose(own, axis):
-        return values
-    for _ in "xy":
-        values = np.array([np.interp(axis, own, row, np.nan, np.nan) for row in values]).T
+def _regridded(result: Result, name: str, x_m: Real, y_m: Real) -> Real:
+    values = result.read(name).astype(float)
+    for axis, own in ((x_m, result.read("x")), (y_m, result.read("y"))):
+        if own.shape != axis.shape or not np.allclose(own, axis):
+            values = np.array([np.interp(axis, own, row, np.nan, np.nan) for row in values])
+        values = values.T
     return values

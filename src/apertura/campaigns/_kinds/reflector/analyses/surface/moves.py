@@ -12,6 +12,7 @@ from apertura.engine._base import Index, Real
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._performance import gains_beyond_ruze
+from apertura.engine.reflector._polygons import PolygonLayout
 from apertura.engine.reflector._retrieval import Surface
 from apertura.engine.reflector._worklist import judge_panels
 
@@ -28,7 +29,7 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> tuple[dic
     inset_m = None if screws.inset_mm is None else screws.inset_mm / 1e3
     worth_moving, gain_m2 = judge_panels(surface.nominal, layout, *state)
     moves = screw_moves(layout, *state, worth_moving, inset_m)
-    largest_mm = 1e3 * np.abs(moves.axial_m).reshape(-1, 4).max(axis=1)
+    largest_mm = 1e3 * np.maximum.reduceat(np.abs(moves.axial_m), np.flatnonzero(moves.number == 0))
     listed = worth_moving & (largest_mm >= (screws.smallest_move_mm or 0))
     gain_m2 = np.where(listed, gain_m2, 0)
     order = np.argsort(-gain_m2, kind="stable")
@@ -42,6 +43,8 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> tuple[dic
         # Each panel's place on the work list, from zero. Those that are not on it follow.
         "worklist_rank": Array(order.argsort(), ("panel",), "1"),
     }
+    if isinstance(layout, PolygonLayout):  # so that the result outlasts the file
+        arrays["corners"] = Array(layout.rows(), ("corner", "ring_panel_x_y"), "m")
     return arrays, {
         "panels": int(listed.sum()),
         "below_smallest_move": int((worth_moving & ~listed).sum()),

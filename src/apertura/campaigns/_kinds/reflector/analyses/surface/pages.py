@@ -121,13 +121,13 @@ def dish_map(result: Result, title: str, values_mm: Real, trusted: Mask, untrust
     if panels is None:
         return view
     names = (f"{ring + 1}-{number + 1}" for ring, number in zip(panels.ring, panels.number, strict=True))
-    labels = list(zip(*panels.centres(), names, strict=True))
+    labels = list(zip(*panels.label_places(), names, strict=True))
     return replace(view, outlines=panels.outlines(), labels=labels, place=partial(_on_panel, panels))
 
 
 def _on_panel(panels: Layout, x: float, y: float) -> str:
     place = f"x {round(x, 9) + 0.0:.4g}, y {round(y, 9) + 0.0:.4g} m"
-    if not panels.radii_m[0] <= math.hypot(x, y) <= panels.radii_m[-1]:
+    if not panels.covers(np.array(x), np.array(y)):
         return f"{place}, on no panel"
     panel = int(panels.panel_at(np.array(x), np.array(y)))
     return f"ring {panels.ring[panel] + 1}, panel {panels.number[panel] + 1} ({place})"
@@ -167,7 +167,7 @@ def worst_panels(result: Result) -> TableView:
     rows = [row for row in np.argsort(-corner) if columns["determined"][row]]
     shown = "ring", "panel", "piston_mm", "sigma_mm", "radial_mm", "around_mm", "mean_mm"
     table = _table({name: columns[name][rows] for name in shown})
-    return replace(table, places=np.column_stack(stored.layout(result).centres())[rows], brief=_WORST)
+    return replace(table, places=np.column_stack(stored.layout(result).label_places())[rows], brief=_WORST)
 
 
 def surface(result: Result, selection: Selection) -> Page:
@@ -203,7 +203,7 @@ def work_list(result: Result, selection: Selection) -> Page:
     errors = panel_map(result)
     if not result.summary["worklist"]["panels"]:
         return Page(title, [errors], worklist.notes(result) + gap_notes([errors]))
-    listed = result.read("screw_significant")[::4]
+    listed = result.read("screw_significant")[result.read("screw_number") == 0]
     under = stored.layout(result).panel_at(*np.meshgrid(errors.x, errors.y))
     errors = replace(
         errors,

@@ -40,11 +40,16 @@ def surface(result: Result, selection: Selection) -> CsvTable:
 def surface_fits(path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
     images = {name.upper(): (result.read(name) * 1e3, "mm") for name in ("axial", "normal")}
     images |= {name.upper(): (result.read(name), "") for name in ("amplitude", "valid")}
-    write_fits(path, result.read("x"), images, comments)
+    write_fits(path, result.read("x"), result.read("y"), images, comments)
 
 
 def panels(result: Result, selection: Selection) -> CsvTable:
     tilts = "radial_mm and around_mm: the error at the outer and at the anticlockwise edge, less the piston."
+    if stored.dish_keys(result).panels_file:
+        tilts = (
+            "piston_mm is at the mean of the corners. radial_mm and around_mm: what the error gains from there "
+            "to the farthest corner, outwards and anticlockwise about the rim's centre."
+        )
     return _sheet(stored.panel_columns(result), tilts, "determined is 0 where the data cannot tell.")
 
 

@@ -9,6 +9,7 @@ from apertura.campaigns._core.result import Result
 from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of, layout_of
 from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._polygons import layout_from_rows
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 Figures: TypeAlias = dict[str, float | None]
@@ -46,7 +47,13 @@ class SurfaceSummary(TypedDict):
 
 def dish_keys(result: Result) -> DishKeys:
     """The dish as it was when the result was made."""
-    return DishKeys.model_validate(result.settings["dish"])
+    keys = DishKeys.model_validate(
+        {k: v for k, v in result.settings["dish"].items() if k in DishKeys.model_fields}
+    )
+    if "corners" not in result.arrays:
+        return keys.model_copy(update={"panels_file": None})
+    keys._outlines = layout_from_rows(result.read("corners"), keys.diameter_m / 2, keys.offset_m)
+    return keys
 
 
 def layout(result: Result) -> Layout:
@@ -140,4 +147,9 @@ def move_notes(result: Result, name: str) -> list[str]:
         "1 and 4 are on the clockwise side.",
         "actuator": "Circles count from the innermost edge outwards, actuators anticlockwise from the front.",
     }
+    if dish_keys(result).panels_file:
+        numbering = {
+            "screw": "Each panel has a screw near each corner, numbered in the order of dish.panels_file.",
+            "actuator": "An actuator stands where panels have a corner. They are all of circle 1; go by x and y.",
+        }
     return [*notes, *optics_notes(result), numbering[name]]

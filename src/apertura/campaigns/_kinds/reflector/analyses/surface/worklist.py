@@ -5,13 +5,19 @@ import numpy as np
 from apertura.campaigns._core.errors import counted
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._kinds.reflector.analyses.surface import stored
+from apertura.engine._base import Index
 
 
 def columns(result: Result) -> stored.Columns:
     """The screw table's rows for the listed panels, the largest gain first."""
-    rows = (4 * result.read("worklist_rank").argsort()[:, None] + np.arange(4)).ravel()
+    rows = result.read("worklist_rank")[result.read("screw_group")].argsort(kind="stable")
     rows = rows[result.read("screw_significant")[rows]]
     return {name: values[rows] for name, values in stored.move_columns(result, "screw").items()}
+
+
+def panels(result: Result) -> Index:
+    """The listed panels, the largest gain first."""
+    return np.asarray(result.read("worklist_rank").argsort()[: result.summary["worklist"]["panels"]])
 
 
 def count(result: Result) -> str:
