@@ -50,6 +50,8 @@ def doubts(surface: Surface, figures: Performance, layout: Layout | None) -> lis
     elif doubt.out_of_focus:
         focus_mm = surface.optics[FEED][2] * 1e3
         found.append(f"The {part} seems {focus_mm:+.1f} mm out of focus. Check range_m and refocus_m.")
+    if slide := surface.slide_m:
+        found.append(slide_in_words(slide, "pivot_m", "offset_m"))
     if doubt.dark_rim:
         found.append("The rim is almost dark, as for a smaller dish. Check diameter_m and frequency_hz.")
     if doubt.unseen:
@@ -79,6 +81,15 @@ def doubts(surface: Surface, figures: Performance, layout: Layout | None) -> lis
             f"Neighbouring panels differ by up to {step:.2f} wavelengths of path, so a phase may be a whole turn off."
         )
     return found
+
+
+def slide_in_words(slide_m: complex, pivot: str, offset: str) -> str:
+    """`pivot` and `offset` are the caller's names for those two."""
+    x_m, y_m = (round(part, 2) + 0.0 for part in (slide_m.real, slide_m.imag))
+    return (
+        f"The rim lies about x {x_m:+.2f}, y {y_m:+.2f} m or more from its stated place, so every error is put in the "
+        f"wrong spot. Check {offset}; if that is right, subtract these from x and y of {pivot}, and run again."
+    )
 
 
 def _looks_conjugated(surface: Surface) -> bool:

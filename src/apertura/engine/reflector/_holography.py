@@ -218,7 +218,8 @@ def retrieve_surface(
             beam = SampledBeam(Kernel(dish, source), coverage, samples)
             surface = retrieve([beam], layout, settings, None, lambda: None)
     except Untrustworthy as failure:
-        raise ValueError(_REFUSALS[failure.cause]) from None
+        also = "" if dish.is_centred else " Check offset_m, and x and y of pivot_m, too."
+        raise ValueError(_REFUSALS[failure.cause] + also) from None
 
     grid, figures = surface.grid, performance(surface, layout)
     every = slice(None, None, grid.stride)

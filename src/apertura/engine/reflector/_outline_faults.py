@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
 
 from apertura.engine._base import Complex
 from apertura.engine.reflector._geometry import Dish, map_grid
@@ -53,6 +52,8 @@ def outline_fault(layout: PolygonLayout, dish: Dish, name: Callable[[int], str])
 
 def bare_patch(layout: PolygonLayout, dish: Dish) -> tuple[float, complex] | None:
     """Return the share of the dish that lies on no panel and is no mere gap, and the barest place. None if none is."""
+    from scipy import ndimage  # describing a dish loads no scipy
+
     step_m = max(float(np.median(layout.shorter_sides_m())) / 8, dish.radius_m / 250)
     grid = map_grid(dish, step_m, 2 * step_m)
     bare = grid.lit & ~layout.covers(grid.x_m, grid.y_m)

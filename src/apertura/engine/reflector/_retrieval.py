@@ -21,6 +21,7 @@ from apertura.engine.reflector._optics import is_sag, kept_lead, perfect_dish, s
 from apertura.engine.reflector._panel_fit import PanelFit, widened_for_misfit
 from apertura.engine.reflector._panels import OpticsInPlanes, Panels, difference, panel_errors
 from apertura.engine.reflector._quadrature import plain_layout
+from apertura.engine.reflector._slide import rim_slide
 from apertura.engine.reflector._svd import RingOperator, ring_operator, rounded_reach
 from apertura.engine.reflector._trust import check_alike, check_map, check_model, check_signal
 
@@ -82,6 +83,7 @@ class Surface:
     orders: Index
     noisy_share: float | None
     averaging: Averaging | None = None
+    slide_m: complex | None = None  # as `rim_slide` gives it
 
 
 def retrieve(
@@ -159,6 +161,7 @@ def retrieve(
         operator=operator,
         orders=orders,
         noisy_share=share,
+        slide_m=rim_slide(models[0], layout),
         averaging=stated_averaging(paths),
     )
 

@@ -4,11 +4,13 @@ import math
 
 from apertura.campaigns._core.errors import counted
 from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
-from apertura.engine.reflector._doubts import Doubts
+from apertura.engine.reflector._doubts import Doubts, slide_in_words
+from apertura.engine.reflector._geometry import Dish
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import FEED
 from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import Surface
+from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._trust import Untrustworthy
 
 _SCALE = "dish.diameter_m and source.frequency_ghz"
@@ -20,14 +22,21 @@ _OTHER = (
 _MISFIT_CAUSES = {
     "struts": "along the struts. They probably scatter, or are wider than dish.struts says",
     "rim": f"at the rim. Check {_SCALE}, to a per cent",
-    "panels": "across the dish. Panels may be bent, or a shadow not listed: check the rings, dish.first_panel_deg, "
+    "panels": "across the dish. Panels may be bent, or a shadow not listed: check {panels}, "
     "dish.struts and source.frequency_ghz",
 }
 
 _SNR_SLACK_DB = 3.5, 10  # below and above the stated figure
 
 
-def refusal(failure: Untrustworthy, part: str = "feed") -> str:
+def refusal(failure: Untrustworthy, dish: Dish) -> str:
+    cause = _cause(failure, dish.moving_part)
+    if dish.is_centred or failure.which:
+        return cause
+    return f"{cause} Check dish.offset_m too, and dish.pivot_m as [x, y, z] from the vertex: a wrong one slides the map."
+
+
+def _cause(failure: Untrustworthy, part: str) -> str:
     """`part` is what is moved to focus the dish."""
     key, value = ("import.beam", "import.reference")[failure.which], failure.value
     match failure.cause:
@@ -70,6 +79,8 @@ def surface_warnings(
     doubt = Doubts(surface, merit, layout)
     of_focus = _focus_warnings(surface, doubt, len(maps) == 2)
     warnings = of_focus + _noise_warnings(surface, doubt, snr_db, maps)
+    if slide := surface.slide_m:
+        warnings.insert(0, slide_in_words(slide, "dish.pivot_m", "dish.offset_m"))
     if doubt.dark_rim:
         warnings.append(
             f"The rim is lit {-20 * math.log10(merit.edge_taper):.0f} dB below the peak, as if the dish were smaller "
@@ -81,12 +92,19 @@ def surface_warnings(
             f"List any struts in the manifest; else measure a wider map, or refocus the "
             f"{surface.nominal.kernel.dish.moving_part}."
         )
-    if (misfit := surface.misfit) and not (of_focus or unseen):  # which would be its cause
+    if (misfit := surface.misfit) and not (of_focus or unseen or slide):  # which would be its cause
+        cause = _MISFIT_CAUSES[misfit.place].format(panels=_panel_keys(surface, layout))
         warnings.append(
             f"The fitted panels miss the data by {misfit.times_noise:.1f} times the noise "
-            f"{_MISFIT_CAUSES[misfit.place]}. The standard deviations of the panels there were widened."
+            f"{cause}. The standard deviations of the panels there were widened."
         )
     return warnings + (panel_warnings(surface, doubt, merit, layout) if layout else [])
+
+
+def _panel_keys(surface: Surface, layout: Layout | None) -> str:
+    """Name what puts the panels on the map."""
+    keys = "the rings, dish.first_panel_deg" if isinstance(layout, RingLayout) else "dish.panels_file"
+    return keys if surface.nominal.kernel.dish.is_centred else f"{keys}, dish.pivot_m"
 
 
 def _focus_warnings(surface: Surface, doubt: Doubts, has_reference: bool) -> list[str]:
@@ -141,11 +159,11 @@ def panel_warnings(surface: Surface, doubt: Doubts, merit: Performance, layout: 
         )
     if not panels.converged:
         warnings.append(
-            "The panel fit did not settle, so do not move screws on it. Check the rings, the panel counts "
-            "and dish.first_panel_deg against the surface map."
+            "The panel fit did not settle, so do not move screws on it. Check "
+            f"{_panel_keys(surface, layout)} and the number of panels against the surface map."
         )
     if doubt.unexplained:
-        cause = " Unless the panels are bent, check dish.first_panel_deg, the rings and the struts against the map."
+        cause = f" Unless the panels are bent, check {_panel_keys(surface, layout)} and the struts against the map."
         warnings.append(
             f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is no piston or "
             f"tilt of these panels, so screws cannot remove it.{'' if surface.misfit else cause}"

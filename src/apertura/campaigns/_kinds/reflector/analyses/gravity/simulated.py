@@ -25,7 +25,8 @@ def at_elevation(
     assert layout
     along, across = math.sin(angle) - math.sin(_RIGGING_RAD), math.cos(angle) - math.cos(_RIGGING_RAD)
     points = quadrature(dish, layout, 10 / dish.radius_m)
-    place = (points.x_m + 1j * points.y_m) / dish.radius_m
+    x, y = dish.on_disc(points.x_m, points.y_m)
+    place = x + 1j * y
     axial_mm = keys.sag_mm * (along * (place**2).real + across * (place**3).imag)
     planes = PlaneFitter(layout, points.panel, points.x_m, points.y_m, points.area_m2)(axial_mm[:, None])
     panels = [

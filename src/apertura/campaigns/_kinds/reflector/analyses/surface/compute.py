@@ -67,7 +67,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
             step()
             surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
     except Untrustworthy as failure:
-        raise InputError(refusal(failure, kernel.dish.moving_part)) from None
+        raise InputError(refusal(failure, kernel.dish)) from None
 
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
@@ -85,7 +85,8 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
         "figures": figures,
         "notes": notes + findings.corrections(surface, maps),
         "instructions": findings.instructions(surface, figures),
-        "caveats": findings.caveats(bool(feed), bool(kernel.dish.struts.count), len(maps) == 2),
+        "caveats": findings.caveats(bool(feed), bool(kernel.dish.struts.count), len(maps) == 2)
+        + (findings.optics_caveats(kernel.dish) if len(maps) == 1 else []),
     }
     if layout:
         of_panels, summary["worklist"] = panel_results(surface, layout, manifest.dish.screws)

@@ -6,6 +6,7 @@ import numpy as np
 
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
+from apertura.engine.reflector._geometry import Dish
 from apertura.engine.reflector._nominal import FEED, POINTING, SIDEWAYS
 from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import Surface
@@ -91,6 +92,19 @@ def instructions(surface: Surface, figures: dict[str, float | None]) -> list[str
         u, v = (plus_minus(f"{name}_{axis}", "arcsec", 1, 0) for axis in "uv")
         steps.append(f"Then re-point: the beam will lie at u {u}, v {v} arcsec.")
     return steps
+
+
+def optics_caveats(dish: Dish) -> list[str]:
+    """What the model of a subreflector leaves out."""
+    if not dish.subreflector:
+        return []
+    said = ["The subreflector's own errors and the diffraction at its edge read as errors of the main dish."]
+    if dish.offset_m:
+        said.append(
+            "The subreflector's axis is taken to be the paraboloid's. If it is tilted, as on most offset dishes, "
+            "its offset is only approximate."
+        )
+    return said
 
 
 def caveats(has_feed: bool, has_struts: bool, has_reference: bool) -> list[str]:

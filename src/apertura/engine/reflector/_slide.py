@@ -1,0 +1,43 @@
+"""Whether the rim lies where it should on the map. A pivot that is stated too far to one side slides it that way."""
+
+import math
+
+import numpy as np
+
+from apertura.engine.reflector._beam import BeamModel
+from apertura.engine.reflector._fft import fft_aperture
+from apertura.engine.reflector._layout import Layout
+from apertura.engine.reflector._nominal import weighted_fit
+
+_SPOKES = 180
+_EDGE_SLOPE = 0.85  # what a blurred edge loses in one resolution cell, of the amplitude a cell inside
+_DARK = 0.3  # of the mean amplitude
+_LEAST_RIM = 0.75  # of its length, to tell a slide from another size
+_NOTABLE = 0.15  # of the resolution
+
+
+def rim_slide(model: BeamModel, layout: Layout | None) -> complex | None:
+    """Return the slide as x + jy in metres, or None unless it is clear. One of a cell or more reads too small.
+
+    The rim is then brighter on one side and dimmer on the other, against the dish just inside it. The fitted
+    perfect dish is of no use here, since its illumination takes up the slide.
+    """
+    beam, dish = model.beam, model.beam.kernel.dish
+    if dish.is_centred:
+        return None
+    x, y = dish.circles(dish.radius_m - beam.resolution_m * np.array([0.0, 1.0]), _SPOKES)
+    (rim, inner), noise = (
+        np.abs(fft_aperture(pattern, beam.kernel, beam.coverage, x.ravel(), y.ravel(), 0)).reshape(x.shape)
+        for pattern in (beam.pattern, beam.unit_noise)
+    )
+    is_seen = beam.coverage.depth(*model.nominal.rays(x[0], y[0])) > 0
+    if layout:
+        is_seen &= layout.covers(0.8 * x[0] + 0.2 * x[1], 0.8 * y[0] + 0.2 * y[1])
+    if is_seen.mean() < _LEAST_RIM:
+        return None
+    brightness = np.minimum(rim / np.maximum(inner, _DARK * inner.mean()), 1)
+    basis = np.column_stack([np.ones(_SPOKES), *dish.on_disc(x[0], y[0])])
+    cells = complex(*weighted_fit(basis, brightness, is_seen.astype(float))[1:]) / _EDGE_SLOPE
+    independent = 2 * math.pi * dish.radius_m / beam.resolution_m
+    sigma = 2 * model.estimated_sigma * noise.mean() / inner.mean() / math.sqrt(independent)
+    return cells * beam.resolution_m if abs(cells) > max(_NOTABLE, 4 * sigma) else None
