@@ -22,9 +22,12 @@ def by_way_of_subreflector(points, focal_m, eccentricity, shift_m, feed_m=(0, 0,
         assert (np.sign(mirror[:, 2] - focal_m - shift_m[2]) == -side).all()
         return np.linalg.norm(mirror - feed, axis=1) + np.linalg.norm(points - mirror, axis=1)
 
+    def rise(aim, step):
+        return path(aim + step) - path(aim - step)
+
     aim, steps = points[:, :2].copy(), 1e-3 * np.eye(2)
     for _ in range(4):  # Newton's method
-        slope = np.array([path(aim + i) - path(aim - i) for i in steps]).T / 2e-3
+        slope = np.array([rise(aim, i) for i in steps]).T / 2e-3
         bend = [
             [path(aim + i + j) - path(aim + i - j) - path(aim - i + j) + path(aim - i - j) for i in steps]
             for j in steps

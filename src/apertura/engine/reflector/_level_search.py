@@ -58,7 +58,7 @@ class SmoothShapes:
 
     def _terms(self, x_m: Real, y_m: Real) -> Real:
         dish = self._nominal.kernel.dish
-        axial = zernike_basis(self._orders, x_m / dish.radius_m, y_m / dish.radius_m)
+        axial = zernike_basis(self._orders, *dish.on_disc(x_m, y_m))
         path = axial * dish.path_per_axial(np.hypot(x_m, y_m))[:, None]
         return np.hstack([self._nominal.modes(x_m, y_m)[:, :3], path])
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from apertura.engine.reflector._beam import BeamModel
-from apertura.engine.reflector._fft import fft_aperture
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import weighted_fit
+from apertura.engine.reflector._radiation import DishRadiation
 
 _SPOKES = 180
 _EDGE_SLOPE = 0.85  # what a blurred edge loses in one resolution cell, of the amplitude a cell inside
@@ -26,10 +26,10 @@ def rim_slide(model: BeamModel, layout: Layout | None) -> complex | None:
     if dish.is_centred:
         return None
     x, y = dish.circles(dish.radius_m - beam.resolution_m * np.array([0.0, 1.0]), _SPOKES)
-    (rim, inner), noise = (
-        np.abs(fft_aperture(pattern, beam.kernel, beam.coverage, x.ravel(), y.ravel(), 0)).reshape(x.shape)
-        for pattern in (beam.pattern, beam.unit_noise)
-    )
+    # The samples are summed as they are, since their band-limited pattern is confined to the stated rim.
+    radiation = DishRadiation(beam.kernel, beam.coverage.u, beam.coverage.v, x.ravel(), y.ravel())
+    rim, inner = np.abs(radiation.adjoint(beam.weights * beam.samples)).reshape(x.shape)
+    noise = model.estimated_sigma * np.linalg.norm(beam.weights)
     is_seen = beam.coverage.depth(*model.nominal.rays(x[0], y[0])) > 0
     if layout:
         is_seen &= layout.covers(0.8 * x[0] + 0.2 * x[1], 0.8 * y[0] + 0.2 * y[1])
@@ -39,5 +39,5 @@ def rim_slide(model: BeamModel, layout: Layout | None) -> complex | None:
     basis = np.column_stack([np.ones(_SPOKES), *dish.on_disc(x[0], y[0])])
     cells = complex(*weighted_fit(basis, brightness, is_seen.astype(float))[1:]) / _EDGE_SLOPE
     independent = 2 * math.pi * dish.radius_m / beam.resolution_m
-    sigma = 2 * model.estimated_sigma * noise.mean() / inner.mean() / math.sqrt(independent)
+    sigma = 2 * noise / inner.mean() / math.sqrt(independent)
     return cells * beam.resolution_m if abs(cells) > max(_NOTABLE, 4 * sigma) else None

@@ -33,7 +33,7 @@ def refusal(failure: Untrustworthy, dish: Dish) -> str:
     cause = _cause(failure, dish.moving_part)
     if dish.is_centred or failure.which:
         return cause
-    return f"{cause} Check dish.offset_m too, and dish.pivot_m as [x, y, z] from the vertex: a wrong one slides the map."
+    return f"{cause} Check dish.offset_m too, and dish.pivot_m as [x, y, z] from the vertex."
 
 
 def _cause(failure: Untrustworthy, part: str) -> str:
