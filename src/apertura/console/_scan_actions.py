@@ -27,7 +27,7 @@ class Rf(StrEnum):
     OFF = "RF off"
     MAY_BE_ON = "RF MAY BE ON"
     NO_SWITCH = "RF cannot be switched"
-    NOT_OURS = "RF not controlled"
+    NOT_OURS = "RF external"
     UNKNOWN = "RF not yet known"
 
 

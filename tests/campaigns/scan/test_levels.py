@@ -10,7 +10,9 @@ from apertura.campaigns._scan.homing import Homing
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.lost import copy_back
 from apertura.campaigns.bench import connect, try_links, watch
+from apertura.engine._base import wavenumber
 from apertura.engine.models._dipoles import backed_array
+from apertura.engine.models._excitation import tapered_array
 from apertura.engine.patterns._polarization import jones
 
 CW = {"start_ghz": None, "stop_ghz": None, "points": None, "power_dbm": None, "frequency_ghz": 19}
@@ -196,3 +198,75 @@ def test_the_turntable_template_gives_the_modelled_levels_and_no_phase(tmp_path)
     probes = 4 * np.column_stack([np.sin(angle), 0 * angle, np.cos(angle)])
     true = np.array([abs(antenna.field(probe, np.array([5.8e9]))[0, 1]) for probe in probes[::7]])
     assert level[::7] / level[::7].max() == pytest.approx(true / true.max(), abs=0.02)
+
+
+def test_the_planar_template_gives_the_modelled_far_field(tmp_path):
+    campaign = create(tmp_path, "planar-levels-simulated")
+    campaign.run()
+    far = campaign.result("farfield")
+    assert far.warnings == ["The samples are simulated, not measured."]
+    theta, phi = far.read("theta")[:, None], far.read("phi")
+    found = np.abs(far.read("e_theta", 0) / np.cos(phi).clip(0.5))[:, np.cos(phi) > 0.5]
+    x, y, moments = tapered_array(0.048, 0.04, 18e9, jones("x"), np.radians(10))
+    u, v = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)
+    true = np.abs(np.exp(1j * wavenumber(18e9) * (u[..., None] * x + v[..., None] * y)) @ moments[0])
+    true, valid = true[:, np.cos(phi) > 0.5], theta[:, 0] < np.radians(25)
+    assert (found / found.max())[valid] == pytest.approx((true / true.max())[valid], abs=0.02)
+
+
+def test_the_dish_template_asks_for_each_focus_position_and_gives_the_modelled_sag(tmp_path):
+    campaign, prompts = create(tmp_path, "dish-levels-simulated"), []
+    campaign.set_keys({"bench.simulation.turn": "operator"})
+
+    def obey(task, done, total):
+        if task.startswith("Move") and task not in prompts:
+            prompts.append(task)
+            campaign.scan._channel.request("turned")
+
+    campaign.run(progress=obey)
+    assert "put the feed 15 mm AWAY FROM the main dish, counted" in prompts[0] and len(prompts) == 2
+    assert "15 mm TOWARDS the main dish, counted" in prompts[1] and "a move of 30 mm TOWARDS" in prompts[1]
+    surface = campaign.result("surface")
+    assert surface.warnings == ["The samples are simulated, not measured."]
+    place = (surface.read("x") + 1j * surface.read("y")[:, None]) * np.exp(-1j * np.radians(30)) / 1.5
+    error_m = surface.read("axial") - 0.8e-3 * (place**2).real
+    assert np.nanstd(error_m[surface.read("valid")]) < 20e-6
+
+    samples, path = campaign.scan._live().samples(), tmp_path / "data/scan/points.bin"
+    assert {scan.level for scan in samples.scans.values()} == {"power"}
+    size = Journal(path.parent).points().itemsize
+    path.write_bytes(path.read_bytes()[: 400 * size] + bytes(size) + path.read_bytes()[401 * size :])
+    campaign.scan.recover()
+    assert campaign.scan._live().samples().digest() == samples.digest()
+
+
+def test_a_first_focus_position_that_is_out_of_focus_is_asked_for(tmp_path):
+    campaign, prompts = create(tmp_path, "dish-levels-simulated"), []
+    campaign.set_keys({"dish.refocus_mm": [-20, 0], "bench.simulation.turn": "operator"})
+
+    def stop(task, done, total):
+        if task.startswith("Move"):
+            prompts.append(task)
+            campaign.scan._channel.request("stop")
+
+    with pytest.raises(OperatorNeeded, match=" 0 of"):
+        campaign.run(progress=stop)
+    assert prompts[0].startswith("Move to focus position 1 of 2: put the feed 20 mm TOWARDS")
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "words"),
+    [
+        ("planar", {"scan.distance_mm": [50, 52]}, "too close together"),
+        ("planar", {"scan.step_wavelengths": 1}, "too coarse for levels"),
+        ("planar", {"scan.orientations": ["y"]}, "scan.orientations lacks it"),
+        ("dish", {"dish.refocus_mm": [5, 5]}, "equal focus positions"),
+        ("dish", {"scan.step_deg": 0.2}, "planned map is sampled too coarsely for a map with no phase"),
+        ("dish", {"dish.refocus_mm": [0, 250]}, "planned map sees only"),
+    ],
+)
+def test_check_refuses_a_scan_whose_levels_could_give_no_phase(tmp_path, kind, keys, words):
+    campaign = create(tmp_path, f"{kind}-levels-simulated")
+    campaign.set_keys(keys)
+    with pytest.raises(InputError, match=words):
+        campaign.check()

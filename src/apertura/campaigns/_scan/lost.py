@@ -64,4 +64,5 @@ def copy_back(samples: Samples, journal: Journal, scan_names: tuple[str, ...]) -
         assert scan.calibration is not None
         position = [along[index] for along in scan.positions.values()]
         is_return, values = scan.calibration[index], scan.values[None, :, index]
+        values = np.sqrt(values) if scan.level == "power" else values
         journal.append(step, (scan_names.index(name), is_return, times[step], position, values))

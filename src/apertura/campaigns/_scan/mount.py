@@ -17,7 +17,7 @@ _TURN = 2 * math.pi
 
 
 def mount_route(
-    keys: MountKeys, aims: Real, is_return: Mask, *, quickest: Real, overshoot_deg: float
+    keys: MountKeys, aims: Real, is_return: Mask, *, quickest: Real, overshoot_deg: float, passes: int = 1
 ) -> Route:
     """Return the route through `aims[step, axis]`, in radians. `quickest` is as for `route_through`."""
     resolution = math.radians(keys.resolution_deg)
@@ -27,7 +27,13 @@ def mount_route(
     targets = within_limits(aims, overshoot, keys.limits_rad, "bench.mount")
     seconds_along = partial(slewing_seconds, keys)
     return route_through(
-        targets, is_return, overshoot, quickest=quickest, seconds_along=seconds_along, bound={}
+        targets,
+        is_return,
+        overshoot,
+        quickest=quickest,
+        seconds_along=seconds_along,
+        orientations=range(passes),
+        bound={},
     )
 
 

@@ -142,10 +142,14 @@ def measured(plan: ScanPlan, journal: Journal) -> Samples:
     """Return the journal's points, as a scan for each orientation."""
     points, scans = readings(journal, plan.second_port), {}
     level: Level | None = None if journal.has_phase else "amplitude"
+    if plan.stations:
+        level = plan.stations.level(journal)
     for orientation in np.unique(points["orientation"]):
         part = points[points["orientation"] == orientation]
         positions = {name: part["position"][:, axis].copy() for axis, name in enumerate(plan.axes)}
         values = np.ascontiguousarray(part["values"][:, 0].T)
+        if level:
+            values = np.abs(values) ** (2 if level == "power" else 1) + 0j
         scans[plan.scan_names[orientation]] = Scan(
             positions, journal.frequency_hz, values, part["time_s"].copy(), part["is_return"].copy(), level
         )

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.samples import Level
+from apertura.campaigns._scan.journal import Journal
 
 _MOST = 100  # a pass's number must fit a record's one byte
 
@@ -29,6 +31,9 @@ class Stations(Protocol):
 
     def name(self, station: int) -> str: ...
 
+    def level(self, journal: Journal) -> Level:
+        """Say as what the readings become samples. Of several stations, only the levels are used."""
+
     def prompt(self, station: int, before: int | None) -> str:
         """Ask for the move. The place comes first, since the operator may have moved already."""
 
@@ -44,6 +49,9 @@ class Planes:
     def name(self, station: int) -> str:
         return f"plane {station + 1} of {len(self.distances_mm)}"
 
+    def level(self, journal: Journal) -> Level:
+        return "amplitude"
+
     def prompt(self, station: int, before: int | None) -> str:
         wanted = self.distances_mm[station]
         words = f"Move to {self.name(station)}: put the probe {wanted:g} mm from the antenna."
@@ -56,10 +64,11 @@ class Planes:
 
 @dataclass(frozen=True)
 class FocusPositions:
-    """`part` is the feed or the subreflector."""
+    """`part` is the feed or the subreflector. A celestial source is noise, and not a carrier."""
 
     shifts_mm: tuple[float, ...]
     part: str
+    is_celestial: bool
     what, key, orientations = "focus", "dish.refocus_mm", 1
 
     def __post_init__(self) -> None:
@@ -71,6 +80,11 @@ class FocusPositions:
 
     def name(self, station: int) -> str:
         return f"focus position {station + 1} of {len(self.shifts_mm)}"
+
+    def level(self, journal: Journal) -> Level:
+        """A power meter, which has no bandwidth, adds its noise after detection. So does the sky."""
+        is_meter = not journal.has_phase and not journal.facts["instruments"]["analyser"]["if_bandwidth_hz"]
+        return "power" if is_meter or self.is_celestial else "amplitude"
 
     def prompt(self, station: int, before: int | None) -> str:
         wanted = self.shifts_mm[station]

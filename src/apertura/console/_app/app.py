@@ -23,7 +23,7 @@ from apertura.campaigns.listing import Entry, campaigns_in, describe, fingerprin
 from apertura.console._app.backdrops import MainScreen, Switcher
 from apertura.console._app.banner import Banner
 from apertura.console._app.bars import KeyBar, TabBar
-from apertura.console._app.bench_pane import BenchPane
+from apertura.console._app.bench_pane import SOURCE_LEFT_ON, BenchPane
 from apertura.console._app.campaigns_pane import CampaignsPane
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.help import Help
@@ -197,9 +197,7 @@ class Console(InOrderApp):
             )
             self.poll()
 
-        source = (
-            " The source is NOT turned off: do that yourself." if Rf.NOT_OURS in self._rf_states() else ""
-        )
+        source = f" {SOURCE_LEFT_ON}" if Rf.NOT_OURS in self._rf_states() else ""
         bench_halted = self.bench.halt()
         self.listing.work(halt_all, halted, on=ThreadPoolExecutor(1, "halt"))  # never behind other work
         for screen in reversed(self.screen_stack):  # a y must not set something moving again

@@ -19,6 +19,7 @@ from apertura.console._app.pane import Line, Pane, why_no_devices
 from apertura.console._draw.picture import DIM, Picture, words
 
 _READ_EVERY_S = 0.3
+SOURCE_LEFT_ON = "The source is NOT turned off: do that yourself."
 
 
 class BenchPane(Pane):
@@ -99,7 +100,9 @@ class BenchPane(Pane):
             return lambda: ""
         bench.request_halt()
         halting = self._thread.submit(bench.halt)
-        self._submit(halting.result, "Halting...", "Halted.")
+        self._submit(
+            halting.result, "Halting...", "Halted." if bench.has_phase else f"Halted. {SOURCE_LEFT_ON}"
+        )
         return lambda: f"HALT FAILED: {error}" if (error := halting.exception()) else ""
 
     def hand_over(

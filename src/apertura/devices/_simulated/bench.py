@@ -39,6 +39,7 @@ LEVEL_RECEIVERS = {
     "keysight-power": "epm",
 }
 ANALYSERS = SCPI_ANALYSERS | LEVEL_RECEIVERS | {"nanovna": "nanovna", "nanovna-v2": "nanovna-v2"}
+_FLOOR = 10  # of a power meter, in standard deviations of its noise
 
 
 class SimulatedBench:
@@ -56,6 +57,7 @@ class SimulatedBench:
     ) -> None:
         self.positioner, self._antenna, self._noise = positioner, antenna, noise
         self.orientation, self.gain = 0, 1 + 0j
+        self._is_a_meter = analyser in ("nrp", "epm")
         self.analyser: Device
         if analyser.startswith("nanovna"):
             self.analyser = (NanoShell if analyser == "nanovna" else NanoRegisters)(self._receive)
@@ -100,4 +102,9 @@ class SimulatedBench:
         position = self.positioner.carriage.load().round(6) + 0.0
         random = np.random.default_rng([zlib.crc32(position.tobytes()), orientation])
         noise = random.normal(0, self._noise, 2 * frequency_hz.size).view(np.complex128)
-        return np.asarray(self.gain * self._antenna(position, orientation, frequency_hz) + noise)
+        signal = self.gain * self._antenna(position, orientation, frequency_hz)
+        if self._is_a_meter:  # its noise comes after detection, on a floor of all else in its band
+            return np.asarray(
+                np.sqrt(np.abs(signal) ** 2 + self._noise * (_FLOOR * self._noise + noise.real)), complex
+            )
+        return np.asarray(signal + noise)

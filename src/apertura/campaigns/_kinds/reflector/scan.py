@@ -14,6 +14,8 @@ from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._core.views import Page, Selection
 from apertura.campaigns._kinds.reflector.analyses.surface import pages
+from apertura.campaigns._kinds.reflector.focus_scan import at_each_position, focus_positions, foresee_levels
+from apertura.campaigns._kinds.reflector.focus_series import scan_names
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.analysis import DishAnalyses, SurfaceKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
 _EXAMPLE_ELEVATIONS_RAD = math.radians(20), math.radians(70)
 _QUICK_LOOK_FROM = 0.6
 _COARSE_BEAMS = 0.05
+_STEP_BEAMS, _STEP_BEAMS_FOR_LEVELS = 0.75, 0.45
 _ALWAYS_BOUND = {
     "points",
     "step_deg",
@@ -60,9 +63,7 @@ _ALWAYS_BOUND = {
 class ReflectorScanPlan:
     role = "mount"
     axes: tuple[str, ...] = ("azimuth_rad", "elevation_rad")
-    scan_names: tuple[str, ...] = ("beam",)
     second_port: SecondPort | None = None
-    stations: Stations | None = None
 
     def __init__(self, manifest: ReflectorManifest) -> None:
         keys, source = manifest.scan, manifest.source
@@ -74,12 +75,15 @@ class ReflectorScanPlan:
             self.axes += ("source_azimuth_rad", "source_elevation_rad")
         self.sweep = sweep_of(manifest.sweep, source.frequency_ghz * 1e9, source.frequency_ghz * 1e9, 1)
         self._beam = self._kernel.source.wavelength_m / manifest.dish.diameter_m
-        self._step = math.radians(keys.step_deg) if keys.step_deg else 0.75 * self._beam
+        self.stations: Stations | None = focus_positions(manifest)
+        self.scan_names = tuple(scan_names(len(manifest.dish.focus_positions_mm)))
+        step_beams = _STEP_BEAMS_FOR_LEVELS if self.stations else _STEP_BEAMS
+        self._step = math.radians(keys.step_deg) if keys.step_deg else step_beams * self._beam
         axis = (np.arange(keys.points) - (keys.points - 1) / 2) * self._step
         every = 2 * keys.points if keys.return_every is None else keys.return_every
         self._offsets, self._is_return = with_returns(raster(axis, axis, one_way=keys.one_way), every)
         self._back_and_forth, _ = with_returns(raster(axis, axis, one_way=False), every)
-        self.total = len(self._offsets)
+        self.total = len(self._offsets) * len(self.scan_names)
         self.bound: dict[str, Any] = {
             "scan": {"points": keys.points, "step_deg": math.degrees(self._step), "return_every": every},
             "source": source.model_dump(
@@ -90,6 +94,8 @@ class ReflectorScanPlan:
         }
         # Later keys count only where they are set, so that a scan begun before they existed still resumes.
         self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_deg"}, exclude_defaults=True)
+        if self.stations:  # the positions may be corrected afterwards, and more may be added
+            self.bound["dish"] = {"refocus_mm": "several"}
         may_change = {"track_file", "reference_antenna_m"}  # a fresher table, or a better survey
         self.bound["source"] |= source.model_dump(
             mode="json", include=MOTION_KEYS - may_change, exclude_none=True
@@ -99,7 +105,12 @@ class ReflectorScanPlan:
             self.bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
 
     def needs_phase(self) -> str:
-        return "a map at one focus position needs phase. Use a network analyser."
+        if self.stations:
+            return ""
+        return (
+            "a map at one focus position needs phase. List two positions or more, as in dish.refocus_mm = "
+            "[0.0, 20.0, -20.0], or use a network analyser."
+        )
 
     @cached_property
     def _sky(self) -> "Sky | None":
@@ -131,6 +142,7 @@ class ReflectorScanPlan:
             self._is_return,
             quickest=self._aimed(self._back_and_forth),
             overshoot_deg=self._manifest.scan.overshoot_deg,
+            passes=len(self.scan_names),
         )
         if not self._sky:
             return route
@@ -138,9 +150,8 @@ class ReflectorScanPlan:
             cost(self, route)["duration_s"] / self.total,
             self.settle_s + sweep_seconds(self.sweep) / 2,
         )
-        following = Following(
-            self._sky, self._offsets, route.overshoot, step_s, lead_s, _COARSE_BEAMS * self._beam
-        )
+        offsets = np.tile(self._offsets, (len(self.scan_names), 1))
+        following = Following(self._sky, offsets, route.overshoot, step_s, lead_s, _COARSE_BEAMS * self._beam)
         return replace(route, following=following)
 
     def _aimed(self, offsets: Real) -> Real:
@@ -173,19 +184,27 @@ class ReflectorScanPlan:
                 "Use finer encoders or a lower frequency."
             )
         try:
-            coverage = Coverage(*self._seen(route.targets[~route.is_return]))
+            coverage = Coverage(*self._seen(route.targets[~route.is_return & (route.orientation == 0)]))
         except ValueError:
             raise InputError(
                 "bench.mount.resolution_deg is coarser than the map. Check it, and scan.step_deg."
             ) from None
+        of_levels = foresee_levels(self._manifest, coverage, warnings) if self.stations else []
         beam_map.check_coverage("the planned map", coverage, self._beam, warnings)
-        if self._manifest.analysis.surface and (layout := layout_of(self._manifest.dish)):
+        if (
+            not self.stations
+            and self._manifest.analysis.surface
+            and (layout := layout_of(self._manifest.dish))
+        ):
             beam_map.check_resolves(layout, coverage, self._kernel.source.wavelength_m, warnings)
         facts, side = cost(self, route), self._manifest.scan.points
         resolution_m = self._kernel.source.wavelength_m / coverage.width()
         step_deg = math.degrees(self._step)
         grid = f"Map: {side} x {side} points in steps of {step_deg:.4g} deg, which resolves {resolution_m:.3g} m."
-        return facts | {"notes": [grid, *facts["notes"]], "width_resolution_m": resolution_m}, warnings
+        return facts | {
+            "notes": [grid, *of_levels, *facts["notes"]],
+            "width_resolution_m": resolution_m,
+        }, warnings
 
     def centre(self, bench: Bench) -> Real:
         return self._sky.for_mount(self._sky.now()) if self._sky else self._source.copy()
@@ -208,6 +227,8 @@ class ReflectorScanPlan:
         from apertura.campaigns._kinds.reflector.analyses.surface.compute import compute_surface
         from apertura.campaigns._kinds.reflector.prepare import prepare
 
+        if self.stations:
+            raise InputError("levels give a surface only when the map of every focus position is complete.")
         dish = self._manifest.dish
         bare = {
             "panels_file": None,
@@ -235,9 +256,9 @@ class ReflectorScanPlan:
         keys, sky = self._manifest.simulation or Simulation(), self._sky
         u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD
         reach = float(np.hypot(*self._offsets.T).max() + math.hypot(u0, v0))
-        dish = modelled_dish(self._manifest, keys, {}, reach)
+        dishes = [modelled_dish(there, keys, {}, reach) for there in at_each_position(self._manifest)]
         seen = np.linspace(-reach / 2, reach / 2, 41)
-        peak = float(np.abs(dish.pattern(seen, 0 * seen)).max())
+        peak = max(float(np.abs(dish.pattern(seen, 0 * seen)).max()) for dish in dishes)
 
         def transmission(direction_deg: Real, orientation: int, frequency_hz: Real) -> Complex:
             source = sky.now() if sky else self._source
@@ -245,7 +266,9 @@ class ReflectorScanPlan:
             u, v, _ = seen_from_dish(azimuth, elevation, (source[0], source[1]))
             fringe = np.exp(1j * sky.fringe_rad(source)) if sky else 1
             return np.asarray(
-                np.full(frequency_hz.size, fringe * dish.pattern(u - u0, v - v0)[0] * 0.1 / peak)
+                np.full(
+                    frequency_hz.size, fringe * dishes[orientation].pattern(u - u0, v - v0)[0] * 0.1 / peak
+                )
             )
 
         start = np.nan_to_num(sky.at(np.array([sky.clock.now()]))[0]) if sky else self._source
@@ -254,6 +277,8 @@ class ReflectorScanPlan:
         return assemble(bench, mount, transmission, 0.1)
 
     def preview(self, journal: Journal) -> Preview:
+        if self.stations:
+            raise InputError("A scan of several focus positions has a result only when it is complete.")
         points = journal.points()
         u, v = self._seen(points["position"])
         arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0]}

@@ -22,7 +22,7 @@ from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.manifest.analysis import AnalysisKeys, FarFieldGrid
 from apertura.campaigns._kinds.planar.near_field import NearField, nearfield_arrays
 from apertura.campaigns._kinds.planar.planes import scan_name
-from apertura.campaigns._kinds.planar.scan.planes import passes_over_planes, planes_note
+from apertura.campaigns._kinds.planar.scan.planes import foresee_planes, limiting_plane, passes_over_planes
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.homing import homing_axes, what_may_move
 from apertura.campaigns._scan.journal import Journal
@@ -130,7 +130,8 @@ class PlanarScanPlan:
             directions_of(manifest.analysis.farfield, chosen)
         # A bad probe is better found before the scan than after it.
         probes_for(manifest, chosen.frequency_hz, [])
-        valid_rad, facts = checks.valid_angles(near, manifest.antenna), cost(self, self.route(bench))
+        valid_rad = checks.valid_angles(limiting_plane(manifest, near), manifest.antenna)
+        facts = cost(self, self.route(bench))
         counts = [axis.size for axis in self._stops]
         spacing = f"in steps of {mm(near.steps_m[0])}"
         if manifest.scan.sampling == "minimum":
@@ -149,7 +150,7 @@ class PlanarScanPlan:
         )
         facts["notes"] = [grid, *facts["notes"], checks.valid_angle_note(valid_rad, manifest.antenna)]
         if self.stations:
-            facts["notes"].insert(1, planes_note(manifest))
+            facts["notes"][1:1] = foresee_planes(manifest, chosen)
         scanner = require(bench, "scanner")
         facts["notes"].append(what_may_move(scanner, homing_axes(scanner)))
         facts |= {"points": counts, "valid_angle_deg": np.degrees(valid_rad).tolist()}
@@ -175,6 +176,8 @@ class PlanarScanPlan:
         from apertura.campaigns._kinds.planar.prepare.data import PlanarData
         from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 
+        if self.stations:
+            raise InputError("levels give a pattern only when every plane is complete.")
         if self._manifest.scan.sampling == "minimum":
             raise InputError("a scan at minimum redundancy has a pattern only when it is complete.")
         so_far, one = self.preview(journal)[0], slice(frequency_index, frequency_index + 1)
@@ -223,5 +226,5 @@ class PlanarScanPlan:
         return nearfield_arrays(self._near(hertz, field, [])), summary
 
     def _near(self, hertz: Real, field: Complex, measured: list[str]) -> NearField:
-        distance_m = (self._manifest.scan.first_mm or 0) / 1e3
+        distance_m = min(self._manifest.scan.distances_mm) / 1e3
         return NearField(self._x, self._y, distance_m, hertz, field[0], field[1], measured, 0.0, 0.0)

@@ -59,21 +59,26 @@ def level_in(manifest: ReflectorManifest, samples: Samples) -> Level | None:
 
 def level_maps(manifest: ReflectorManifest, samples: Samples, kernel: Kernel) -> list[BeamMap]:
     check_positions(manifest.dish.focus_positions_mm, kernel)
-    _check_keys(manifest)
+    check_keys(manifest)
     maps = [
         _conditioned(file_key("beam", index), scan, manifest, kernel)
         for index, scan in enumerate(beam_scans(samples))
     ]
-    points = quadrature(kernel.dish, plain_layout(kernel.dish), 1 / kernel.dish.radius_m)
-    for index, each in enumerate(for_the_fit(manifest, maps)):
-        seen = _level_trust.seen(Nominal(kernel), each, points.x_m, points.y_m)
-        if (share := np.average(seen, weights=points.area_m2)) < _level_trust.LEAST_SEEN:
-            raise InputError(
-                f"import.{file_key('beam', index)} sees only {share:.0%} of the dish: {each.refocus_m * 1e3:+g} mm "
-                "out of focus, the rest radiates past the map's edge. Check dish.refocus_mm and source.range_m, or "
-                "measure a wider map."
-            )
+    for index, (each, shift_mm) in enumerate(zip(maps, manifest.dish.focus_positions_mm, strict=True)):
+        check_seen(f"import.{file_key('beam', index)}", each.coverage, shift_mm, kernel)
     return maps
+
+
+def check_seen(key: str, coverage: Coverage, shift_mm: float, kernel: Kernel) -> None:
+    """Refuse a map that is too narrow for its beam, which spreads out of focus."""
+    points = quadrature(kernel.dish, plain_layout(kernel.dish), 1 / kernel.dish.radius_m)
+    extent = LevelMap(coverage, np.zeros(coverage.u.size), shift_mm / 1e3)
+    seen = _level_trust.seen(Nominal(kernel), extent, points.x_m, points.y_m)
+    if (share := np.average(seen, weights=points.area_m2)) < _level_trust.LEAST_SEEN:
+        raise InputError(
+            f"{key} sees only {share:.0%} of the dish: {shift_mm:+g} mm out of focus, the rest radiates past the "
+            "map's edge. Check dish.refocus_mm and source.range_m, or measure a wider map."
+        )
 
 
 def for_the_fit(manifest: ReflectorManifest, maps: list[BeamMap]) -> list[LevelMap]:
@@ -108,7 +113,7 @@ def check_positions(positions_mm: tuple[float, ...], kernel: Kernel) -> None:
         )
 
 
-def _check_keys(manifest: ReflectorManifest) -> None:
+def check_keys(manifest: ReflectorManifest) -> None:
     if manifest.analysis.comparison:
         raise InputError("[analysis.comparison] needs one map with phase. Remove that table.")
     if manifest.source_files and manifest.source_files.conjugate:
@@ -150,8 +155,9 @@ def _conditioned(name: str, scan: Scan, manifest: ReflectorManifest, kernel: Ker
         positions = {axis: values[rows] for axis, values in scan.positions.items()}
         times = None if scan.time_s is None else scan.time_s[rows]
         scan = replace(scan, positions=positions, values=scan.values[:, rows], time_s=times, calibration=None)
+        whose = f"the scanned {name}" if manifest.bench else f"import.{name}"
         warnings.append(
-            f"The returns of import.{name} are weak against its peak or the sky, so drift in its gain stays in."
+            f"The returns of {whose} are weak against its peak or the sky, so drift in its gain stays in."
         )
     found = condition(name, scan, manifest.source, kernel)
     return replace(found, numbers=rows[found.numbers - 1] + 1, warnings=warnings + found.warnings)
