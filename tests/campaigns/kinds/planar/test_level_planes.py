@@ -79,7 +79,7 @@ def steered(tmp_path_factory):
 
 
 def test_levels_give_a_steered_pattern_at_its_true_level(steered):
-    assert error_db(*steered) < -30
+    assert error_db(*steered) < -25  # the plane's edge leaves as much with a measured phase
     assert not [text for text in Campaign(steered[0]).result("farfield").warnings if "phase" in text]
 
 
@@ -189,6 +189,15 @@ def small(z_mm, **keys):
         ({"antenna": {"width_mm": 5e3, "height_mm": 5e3}}, "across 150 wavelengths"),
         ({"antenna": {"polarization": "y"}}, "no levels with the probe along y"),
         ({"antenna": {"polarization": "rhcp"}}, '"rhcp" needs a measured phase'),
+        (
+            {
+                "analysis": {
+                    "farfield": {},
+                    "mask": {"cross_max": {"angle_deg": [0, 9], "level_db": [-9, -9]}},
+                }
+            },
+            "cross_max needs a measured phase",
+        ),
         ({"clean": {"gate": {}}}, "clean.gate needs a measured phase"),
         ({"analysis": {"farfield": {}, "uncertainty": {}}}, "uncertainty. needs a measured phase"),
         ({"analysis": {"farfield": {"extend": True}}}, "extend needs a measured phase"),

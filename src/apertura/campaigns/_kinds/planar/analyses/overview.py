@@ -20,4 +20,6 @@ def overview(results: Mapping[str, Result]) -> Page:
     accuracy = []
     if found := results.get("uncertainty"):
         accuracy.append(uncertainty.verdict(found, stored.shown(found, Selection())))
-    return replace(page, notes=[*page.notes, *notes, *verdicts(results, accuracy)])
+    said = " ".join(page.notes)  # every result has the note on a retrieved phase
+    notes += [line for line in verdicts(results, accuracy) if line not in said]
+    return replace(page, notes=[*page.notes, *notes])

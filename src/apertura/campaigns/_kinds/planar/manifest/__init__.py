@@ -64,6 +64,7 @@ class PlanarManifest(Manifest):
             "probe.align": self.probe.align,
             "scan.sampling": self.scan.sampling == "minimum",
             "analysis.farfield.extend": analysis.farfield and analysis.farfield.extend,
+            "analysis.mask.cross_max": (mask := dict(analysis).get("mask")) and mask.cross_max,
             "[analysis.alignment]": analysis.alignment,
             "[analysis.uncertainty]": analysis.uncertainty,
         }
