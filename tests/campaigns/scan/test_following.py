@@ -70,6 +70,7 @@ def test_a_raster_through_north_and_a_long_break_gives_the_modelled_dish(tmp_pat
     assert np.ptp(np.angle(preview[is_return])) < 0.05 < np.ptp(np.angle(with_fringe[is_return]))
     watch = bench.watch(campaign)
     watch.catch_up()
+    assert dict(zip(watch.latest().position, watch.latest().units, strict=True)) == {"az": "deg", "el": "deg"}
     level = watch.maps()[0].values
     assert np.isfinite(level).sum() == (~is_return).sum() and np.nanargmax(level) == 220
 

@@ -44,7 +44,8 @@ class ScanWatch:
         self._live, self._plan, self._index = live, plan, (count // 2 + frequency_step) % count
         self.frequency_hz = float(frequencies_of(plan.sweep)[self._index])
         self.has_phase = live.has_phase()
-        self._units = tuple("deg" if axis.endswith("_rad") else "mm" for axis in plan.axes)
+        moved = [axis for axis in plan.axes if not axis.startswith("source_")]
+        self._units = tuple("deg" if axis.endswith("_rad") else "mm" for axis in moved)
         self._labels, self._x, self._y = plan.canvas()
         self._field = np.full((self._y.size, self._x.size), np.nan, complex)
         self._read, self._read_again, self._orientation = 0, 0, -1
