@@ -71,6 +71,7 @@ def test_a_raster_through_north_and_a_long_break_gives_the_modelled_dish(tmp_pat
     watch = bench.watch(campaign)
     watch.catch_up()
     assert dict(zip(watch.latest().position, watch.latest().units, strict=True)) == {"az": "deg", "el": "deg"}
+    assert watch.drift() == pytest.approx((0, 0), abs=1)
     level = watch.maps()[0].values
     assert np.isfinite(level).sum() == (~is_return).sum() and np.nanargmax(level) == 220
 

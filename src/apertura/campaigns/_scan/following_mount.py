@@ -64,7 +64,7 @@ class FollowingMount(MountPositioner):
             self._check_track(ahead_s)  # after a pause, or in a scan that is slower than estimated
         centre = following.centres(np.array([time_s]))[0]
         centre[0] += 2 * math.pi * round((np.interp(time_s, *self._checked) - centre[0]) / (2 * math.pi))
-        aim = aimed(centre, following.offsets[step % len(following.offsets)])
+        aim = aimed(centre, following.offsets[step])
         # Aimed at what the mount can report, so that the stored angles are the true ones.
         rounded = np.rint(aim / self._resolution) * self._resolution
         return np.asarray(np.clip(rounded, *np.array(list(self._limits.values())).T))

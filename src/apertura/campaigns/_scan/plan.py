@@ -1,6 +1,6 @@
 """What a kind of campaign gives the live scan: its geometry."""
 
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from apertura.campaigns._scan.stations import Stations
 from apertura.campaigns._scan.sweep_keys import ReceiverKeys, SweepKeys
 from apertura.devices import Sweep
 from apertura.devices._simulated.bench import SimulatedBench
-from apertura.engine._base import Real
+from apertura.engine._base import Complex, Real
 
 # What a point takes beyond its move, settling and sweep: the exchanges, and a planner's start-up delay.
 _OVERHEAD_S = 0.15
@@ -72,6 +72,14 @@ class ScanPlan(Protocol):
 
     def preview(self, journal: Journal) -> Preview:
         """Return the kind's first result, from the points so far."""
+
+
+@runtime_checkable
+class HasFringe(Protocol):
+    """A plan whose phase may be against a second antenna."""
+
+    def fringe(self, positions: Real) -> Complex:
+        """Return what that multiplies the reading by, at each of the stored `positions[point, axis]`."""
 
 
 def sweep_of(keys: ReceiverKeys, start_hz: float, stop_hz: float, points: int) -> Sweep:

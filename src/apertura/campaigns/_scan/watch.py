@@ -9,7 +9,7 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.views import Curve, CurveView, MapView, Page
 from apertura.campaigns._scan.journal import Journal
 from apertura.campaigns._scan.live import LiveScan
-from apertura.campaigns._scan.plan import frequencies_of
+from apertura.campaigns._scan.plan import HasFringe, frequencies_of
 from apertura.campaigns._scan.records import Records
 from apertura.campaigns._scan.stations import split
 from apertura.engine._base import Complex, decibels
@@ -87,6 +87,8 @@ class ScanWatch:
         if not points.size:
             return
         values, kept = points["values"][:, self._port, self._index], ~points["is_return"]
+        if isinstance(self._plan, HasFringe):  # which would pass for drift
+            values = values / self._plan.fringe(points["position"])
         returns = [*self._returns, *values[~kept]]
         self._returns, self._sweep = returns[:1] + returns[1:][-1:], points["values"][-1, self._port].copy()
         x, y = self._plan.on_canvas(journal, points["position"][kept])

@@ -79,6 +79,8 @@ class FringeTrial:
         self._plan = finufft.Plan(1, (_MODES, _MODES), eps=1e-4, isign=-1, nthreads=1)
         self._plan.setpts(*(2 * math.pi * cosine[near] / (spacing * _MODES) for cosine in (v, u)))
         axis_m = (np.arange(_MODES) - _MODES // 2) * kernel.source.wavelength_m / (spacing * _MODES)
+        x_m, y_m = kernel.centre_from_pivot_m
+        self._to_the_rim = np.exp(-1j * kernel.source.k * (u[near] * x_m + v[near] * y_m))
         self._outside = np.hypot(axis_m, axis_m[:, None]) > kernel.dish.radius_m
 
     def spill(self, values: Complex) -> float:
@@ -87,7 +89,7 @@ class FringeTrial:
         if returns.size:
             drift = np.interp(self._drift_s, self._clock[self._count :], np.unwrap(np.angle(returns)))
             near = near * np.exp(-1j * drift)
-        power = np.abs(self._plan.execute(np.asarray(near, complex))) ** 2
+        power = np.abs(self._plan.execute(np.asarray(near * self._to_the_rim, complex))) ** 2
         return float(power[self._outside].sum() / power.sum())
 
     def least_spill(self, values: Complex) -> float:

@@ -153,3 +153,13 @@ def test_the_importer_asks_for_the_reference_antenna_and_not_for_the_source(tmp_
     }.items():
         draft.answer(needs[key], text)
     assert "fringe was removed" in " ".join(draft.write().check().facts["notes"])
+
+
+def test_a_rim_that_lies_beside_the_pivot_is_no_fringe(tmp_path, observed):
+    """Two metres along y turn the phase by half a turn a row, as a turn between returns does."""
+    columns = observed[0]
+    v = (unit(*np.radians([columns[1], columns[2] + 90])) * observed[2]).sum(axis=0)
+    values = correlated(observed) * np.exp(2j * np.pi * 2.0 * v / WAVELENGTH)
+    assert campaign_of(tmp_path, columns, values, dish={"pivot_m": [0, -2.0, 0]}).check().warnings == []
+    with pytest.raises(InputError, match=r"A wrong dish\.pivot_m can look the same"):
+        campaign_of(tmp_path, columns, values, dish={"pivot_m": [0, 0.01, 0]}).check()

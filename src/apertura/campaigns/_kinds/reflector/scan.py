@@ -219,6 +219,11 @@ class ReflectorScanPlan:
         azimuth = (azimuth + np.pi) % (2 * np.pi) - np.pi
         return np.degrees(azimuth * np.cos(positions[:, 1])), np.degrees(elevation)
 
+    def fringe(self, positions: Real) -> Complex:
+        if not (self._manifest.source.reference_antenna_m and self._sky):
+            return np.ones(len(positions), complex)
+        return np.asarray(np.exp(1j * self._sky.fringe_rad(positions[:, 2:])))
+
     def place(self, journal: Journal, position: Real) -> dict[str, float]:
         return {"az": math.degrees(position[0]), "el": math.degrees(position[1])}
 
@@ -281,8 +286,6 @@ class ReflectorScanPlan:
             raise InputError("A scan of several focus positions has a result only when it is complete.")
         points = journal.points()
         u, v = self._seen(points["position"])
-        arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0]}
-        if self._manifest.source.reference_antenna_m and self._sky:
-            arrays["value"] = arrays["value"] * np.exp(-1j * self._sky.fringe_rad(points["position"][:, 2:]))
+        arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0] / self.fringe(points["position"])}
         summary = {"step_deg": math.degrees(self._step), "half_width_deg": math.degrees(self._offsets.max())}
         return {name: Array(values, ("sample",), "1") for name, values in arrays.items()}, summary

@@ -59,7 +59,8 @@ def without_fringe(
             is_steady = not own.size or np.median(own) < _STEADY_STEP_RAD
             if is_steady and spill_of(baseline) < _AS_GOOD * least:
                 raise InputError(_misread(key, stated, baseline))
-        raise InputError(_remains(key, stated))
+        slid = "" if is_unsteady or kernel.dish.is_centred else " A wrong dish.pivot_m can look the same."
+        raise InputError(_remains(key, stated) + slid)
     if stated.any() and not steps.size:
         moved = np.ptp(
             [fringe_phase(1e-3 * axis, *source_rad, kernel.source.k) for axis in np.eye(3)], axis=1
