@@ -17,6 +17,8 @@ Detection: TypeAlias = Literal["amplitude", "power"]
 NOISE_FLOOR = 2e-6
 _OUTLIER_SIGMAS = 5.0
 _RATIOS = np.array([0, *np.geomspace(1, 1000, 13)])  # of the peak's gain noise to the floor
+# More than this is a misfit. Taken as noise, it would let the fit give up a map's peak to follow its sidelobes.
+_MOST_GAIN_NOISE = 0.1
 _CLEARLY_LIKELIER = 10.0  # in the logarithm of the likelihood
 
 
@@ -85,6 +87,7 @@ def fitted_noise(detection: Detection, power: Real, residual: Real, before: Nois
     squares = np.minimum(squares, (1.5 * _OUTLIER_SIGMAS) ** 2 * np.median(squares, axis=1, keepdims=True))
     floors = np.maximum(squares.mean(axis=1), NOISE_FLOOR**2)
     cost = (np.log(shapes).sum(axis=1) + residual.size * np.log(floors)) / 2
+    cost[np.sqrt(floors) * _RATIOS > _MOST_GAIN_NOISE * signal.max()] = np.inf
     best = int((cost + _CLEARLY_LIKELIER * (_RATIOS > 0)).argmin())
     floor = math.sqrt(floors[best])
     thermal = float(np.clip(white / math.sqrt(spread.mean()), NOISE_FLOOR, floor))
