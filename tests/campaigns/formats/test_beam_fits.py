@@ -90,6 +90,7 @@ def test_a_draft_and_a_look_take_what_pyoofs_file_states(path):
     text = draft.write().read_manifest()
     for line in ["refocus_mm = [-10.0, 0.0, 10.0]", "frequency_ghz = 30.0", "elevation_deg = 40.0"]:
         assert f"\n{line}\n" in text
+    assert "\nzernike_order = 5\n" in text
     pages = look_at(path, None, Selection())[1]
     assert [page.views[0].title[-6:] for page in pages] == ["-10 mm", " +0 mm", "+10 mm"]
 

@@ -65,6 +65,7 @@ _REFLECTOR: _Keys = {
     "import.polarization": ('"I" is the mean of both hands.', ""),
     "import.offsets": ('What the file\'s axes are: "dish", "mount", "source" or "uv".', ""),
     **_LAYOUT,
+    "analysis.surface.zernike_order": ("The highest order of the surface's polynomials, with no phase.", ""),
     "analysis.surface.method": ('This table asks for the surface. "fft" gives a cross-check.', '"svd"'),
 }
 _ROUND_FILES: _Keys = {

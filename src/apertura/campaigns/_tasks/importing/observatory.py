@@ -23,6 +23,7 @@ from apertura.campaigns._kinds.reflector.load.offsets import NEED_ELEVATION, off
 from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
 from apertura.engine.reflector._coverage import Coverage
 
+_USUAL_ORDER = 5  # of a surface from pyoof's maps
 _LABELS = {
     "uv": ("u", "v"),
     "pyoof": ("U", "V"),
@@ -40,7 +41,7 @@ def stated_keys(path: Path, settings: BeamImport, reading: Reading) -> dict[str,
     if file.frequency_hz:
         keys["source.frequency_ghz"] = float(f"{file.frequency_hz / 1e9:.9g}")
     if shifts := shifts_mm(file):
-        keys["dish.refocus_mm"] = shifts
+        keys |= {"dish.refocus_mm": shifts, "analysis.surface.zernike_order": _USUAL_ORDER}
     if need := offsets_need(file):
         reading.need(need)
     if file.centre_rad:
