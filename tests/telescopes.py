@@ -28,10 +28,7 @@ def by_way_of_subreflector(points, focal_m, eccentricity, shift_m, feed_m=(0, 0,
     aim, steps = points[:, :2].copy(), 1e-3 * np.eye(2)
     for _ in range(4):  # Newton's method
         slope = np.array([rise(aim, i) for i in steps]).T / 2e-3
-        bend = [
-            [path(aim + i + j) - path(aim + i - j) - path(aim - i + j) + path(aim - i - j) for i in steps]
-            for j in steps
-        ]
+        bend = [[rise(aim + j, i) - rise(aim - j, i) for i in steps] for j in steps]
         aim -= np.linalg.solve(np.array(bend).T / 4e-6, slope[..., None])[..., 0]
     return path(aim)
 

@@ -11,9 +11,10 @@ from apertura.engine.reflector._radiation import DishRadiation
 
 _SPOKES = 180
 _EDGE_SLOPE = 0.85  # what a blurred edge loses in one resolution cell, of the amplitude a cell inside
-_DARK = 0.3  # of the mean amplitude
+_DARK = 0.3  # of a well-lit part
 _LEAST_RIM = 0.75  # of its length, to tell a slide from another size
-_NOTABLE = 0.15  # of the resolution
+# Of the resolution. A large slide passes for noise, so the second counts whatever the noise seems to be.
+_NOTABLE, _BEYOND_NOISE = 0.15, 0.5
 
 
 def rim_slide(model: BeamModel, layout: Layout | None) -> complex | None:
@@ -35,9 +36,11 @@ def rim_slide(model: BeamModel, layout: Layout | None) -> complex | None:
         is_seen &= layout.covers(0.8 * x[0] + 0.2 * x[1], 0.8 * y[0] + 0.2 * y[1])
     if is_seen.mean() < _LEAST_RIM:
         return None
-    brightness = np.minimum(rim / np.maximum(inner, _DARK * inner.mean()), 1)
+    dark = _DARK * np.quantile(inner, 0.75)
+    # A slide of more than a cell darkens the inner circle too.
+    brightness = np.where(inner > dark, np.minimum(rim / np.maximum(inner, dark), 1), -1)
     basis = np.column_stack([np.ones(_SPOKES), *dish.on_disc(x[0], y[0])])
     cells = complex(*weighted_fit(basis, brightness, is_seen.astype(float))[1:]) / _EDGE_SLOPE
     independent = 2 * math.pi * dish.radius_m / beam.resolution_m
     sigma = 2 * noise / inner.mean() / math.sqrt(independent)
-    return cells * beam.resolution_m if abs(cells) > max(_NOTABLE, 4 * sigma) else None
+    return cells * beam.resolution_m if abs(cells) > np.clip(4 * sigma, _NOTABLE, _BEYOND_NOISE) else None

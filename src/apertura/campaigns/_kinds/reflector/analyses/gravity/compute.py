@@ -66,6 +66,8 @@ def compute_gravity(manifest: ReflectorManifest, context: Context) -> Computed[s
         "figures": _figures(fit, measured_rad),
         "notes": [stored.SIGN, stored.ORIGIN, *_optics_notes(first), *first.summary["caveats"]],
     }
+    if "corners" in first.arrays:
+        arrays["corners"] = Array(first.read("corners"), ("corner", "ring_panel_x_y"), "m")
     return Computed(arrays, summary, _warnings(fit, maps) + _of_the_maps(maps))
 
 

@@ -105,6 +105,8 @@ def _elevation_deg(manifest: ReflectorManifest, samples: Samples) -> float | Non
 
 def _other_dish(own: ReflectorManifest, other: ReflectorManifest) -> str | None:
     """Say how the two dishes differ, if they do."""
+    if (own.dish.panels_file or other.dish.panels_file) and layout_of(own.dish) != layout_of(other.dish):
+        return "its panels are not those of dish.panels_file"
     mine, theirs = (manifest.dish.model_dump(mode="json", exclude=_OF_THE_MAP) for manifest in (own, other))
     for key, value in mine.items():
         if theirs[key] != value:

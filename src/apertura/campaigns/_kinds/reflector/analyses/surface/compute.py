@@ -85,7 +85,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
         "figures": figures,
         "notes": notes + findings.corrections(surface, maps),
         "instructions": findings.instructions(surface, figures),
-        "caveats": findings.caveats(bool(feed), bool(kernel.dish.struts.count), len(maps) == 2),
+        "caveats": findings.caveats(bool(feed), kernel.dish, len(maps) == 2),
     }
     if layout:
         of_panels, summary["worklist"] = panel_results(surface, layout, manifest.dish.screws)

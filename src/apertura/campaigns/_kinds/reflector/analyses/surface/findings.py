@@ -94,25 +94,20 @@ def instructions(surface: Surface, figures: dict[str, float | None]) -> list[str
     return steps
 
 
-def optics_caveats(dish: Dish) -> list[str]:
-    """What the model of a subreflector leaves out."""
-    if not dish.subreflector:
-        return []
-    said = ["The subreflector's own errors and the diffraction at its edge read as errors of the main dish."]
-    if dish.offset_m:
-        said.append(
-            "The subreflector's axis is taken to be the paraboloid's. If it is tilted, as on most offset dishes, "
-            "its offset is only approximate."
-        )
-    return said
-
-
-def caveats(has_feed: bool, has_struts: bool, has_reference: bool) -> list[str]:
+def caveats(has_feed: bool, dish: Dish, has_reference: bool) -> list[str]:
     """What no fit can tell from the surface. A reference map shares it, so that it cancels."""
     if has_reference:
         return ["The moves bring the dish to the reference map's surface, with any error that that has."]
     unknown = [] if has_feed else ["the feed's own phase (give dish.feed_file)"]
-    if has_struts:
+    if dish.subreflector:
+        unknown.append("the subreflector's own errors, and diffraction at its edge")
+    if dish.struts.count:
         unknown.append("scattering by the struts")
     unknown.append("a frequency that is a few per cent off")
-    return [f"No fit can tell these from the surface, and sigma leaves them out: {'; '.join(unknown)}."]
+    said = [f"No fit can tell these from the surface, and sigma leaves them out: {'; '.join(unknown)}."]
+    if dish.subreflector and dish.offset_m:
+        said.append(
+            "The subreflector's axis is taken to be the paraboloid's. If it is tilted, as on most offset dishes, "
+            "the subreflector's offset is only approximate."
+        )
+    return said

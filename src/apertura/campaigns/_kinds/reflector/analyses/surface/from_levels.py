@@ -73,7 +73,7 @@ def summary(found: LevelRetrieval, data: ReflectorData, figures: Figures) -> Sur
     }
     method = f"Out-of-focus holography to Zernike order {order}" if order else "Misell's method"
     removed = " and ".join(dict.fromkeys(keys.remove)) or "nothing"
-    unknown = findings.caveats(bool(data.feed), bool(data.kernel.dish.struts.count), False)
+    unknown = findings.caveats(bool(data.feed), data.kernel.dish, False)
     return {
         "method": "out-of-focus" if order else "misell",
         "reference": False,
