@@ -74,13 +74,20 @@ def test_each_method_maps_an_offset_dish_on_a_near_source(offset_dish, method):
     assert surface.warnings == ()
 
 
-@pytest.mark.parametrize("wrong_m", [0.08, 0.3])
-def test_a_wrong_pivot_is_named_with_the_way_to_correct_it(offset_dish, wrong_m):
-    telescope, values = offset_dish
+@pytest.mark.parametrize("wrong_m", [0.08, 0.6])
+def test_a_wrong_pivot_is_named_with_the_way_to_correct_it(wrong_m):
+    telescope, (u, v) = Telescope(PISTONS_MM, **OFFSET), raster(21)
+    values = noisy(telescope.pattern(u, v), 75)
     setup = described(telescope, pivot_m=(0.2, 1.2 + wrong_m, -0.4)) | {"panels": None}
-    slid = [text for text in retrieve_surface(U, V, values, **setup).warnings if "pivot_m" in text]
+    slid = [text for text in retrieve_surface(u, v, values, **setup).warnings if "pivot_m" in text]
     assert len(slid) == 1
     assert 0.04 <= float(slid[0].split(", y ")[1].split()[0]) <= wrong_m + 0.02
+
+
+def test_a_pivot_at_the_vertex_by_mistake_is_refused_by_name(offset_dish):
+    telescope, values = offset_dish
+    with pytest.raises(ValueError, match="pivot_m"):
+        retrieve_surface(U, V, values, **described(telescope, pivot_m=0.0))
 
 
 @pytest.mark.parametrize(
