@@ -60,7 +60,7 @@ Overlay = Annotated[
 _RESULT_HELP = (
     "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures, against-frequency, mask, probe, "
     "alignment, alignment-cuts, aperture, sharpened, focus, elements, weights, cleaning, time-response, spikes, "
-    "gain, uncertainty, band, codebook. "
+    "gain, uncertainty, band, codebook, retrieval. "
     "A sphere also has modes, and a cylinder sector. A turntable has cuts, figures and against-frequency. "
     "Reflector: worklist, beam, surface, illumination, panels, screws, actuators, zernike, efficiency, "
     "singular-values, resolution, figures, lookup, gravity, elevations. "

@@ -19,7 +19,7 @@ from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._run.export import writing
 from apertura.campaigns._run.report_repeats import without_repeats
 
-_NO_BUDGET = "Not assessed. Ask for it with an [analysis.uncertainty] table."
+_NO_BUDGET = "Not assessed. Ask for it with an [analysis.uncertainty] table. It needs a measured phase."
 
 
 @dataclass(frozen=True)

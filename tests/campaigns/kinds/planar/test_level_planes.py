@@ -101,6 +101,12 @@ def test_every_result_says_that_the_phase_was_retrieved(steered):
     assert "planes about 45 mm apart" in " ".join(campaign.result("plan").summary["notes"])
 
 
+def test_the_report_opens_with_it(steered, tmp_path, no_pictures, cli):
+    assert cli("export", steered[0], "report", "--to", tmp_path / "r.html").exit_code == 0
+    text = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert text.index(RETRIEVED) < text.index("Far-field figures")
+
+
 def test_the_valid_angle_is_that_of_the_second_plane(steered):
     valid_deg = Campaign(steered[0]).result("farfield").summary["figures"][0]["valid_angle_deg"]
     assert valid_deg == pytest.approx(np.degrees(np.arctan((98 - 26) / 90)))

@@ -1,7 +1,7 @@
 """kind = "planar": a probe moved over a plane in front of the antenna."""
 
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,14 @@ from apertura.campaigns._analyses.pages import headline
 from apertura.campaigns._analyses.scan_opening import scan_opening
 from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.report_parts import Opening
+from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.samples import Samples
+from apertura.campaigns._core.views import Selection
 from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._kinds.planar.analyses import ANALYSES
 from apertura.campaigns._kinds.planar.analyses.overview import overview
+from apertura.campaigns._kinds.planar.analyses.retrieved import is_retrieved
 from apertura.campaigns._kinds.planar.analyses.uncertainty import views as uncertainty
 from apertura.campaigns._kinds.planar.manifest import PlanarManifest
 from apertura.campaigns._kinds.planar.set_up import set_up
@@ -43,6 +47,13 @@ def _prepare(manifest: PlanarManifest, samples: Samples, context: Context) -> "P
     return prepare(manifest, samples, context)
 
 
+def _opening(results: Mapping[str, Result], selection: Selection) -> Opening | None:
+    found = scan_opening(results, selection, {"uncertainty": uncertainty.verdict})
+    if found and (near := results.get("nearfield")) and is_retrieved(near):
+        return replace(found, remarks=[near.summary["notes"][0], *found.remarks])
+    return found
+
+
 _PATTERNS = ("nearfield", "plan", "prediction", "farfield", "cuts")
 _DIAGNOSIS = ("aperture", "elements", "comparison", "codebook", "uncertainty", "gain", "mask", "figures")
 PLANAR = Kind(
@@ -55,6 +66,6 @@ PLANAR = Kind(
     tour=(*_PATTERNS, *_DIAGNOSIS),
     overview=overview,
     headline=headline,
-    opening=partial(scan_opening, own_verdicts={"uncertainty": uncertainty.verdict}),
+    opening=_opening,
     set_up=set_up,
 )
