@@ -58,6 +58,7 @@ def box_scan(folder, bench, count, names=("x_m", "y_m", "z_m")):
         total=len(route.targets),
         sweep=Sweep(19e9, 20e9, 3, ("S21",), None, -5, 1),
         second_port=None,
+        stations=None,
         settle_s=0,
         notes="",
         bound={},

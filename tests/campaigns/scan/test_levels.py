@@ -112,7 +112,7 @@ def test_a_scan_that_is_stopped_at_the_prompt_asks_again(planes):
     stop = lambda task, done, total: task.startswith("Move") and campaign.scan._channel.request("stop")  # noqa: E731
     with pytest.raises(OperatorNeeded, match="6 of 18"):
         measure(campaign, stop)
-    with pytest.raises(InputError, match="only when it is complete"):
+    with pytest.raises(InputError, match="no partial result"):
         campaign.result("nearfield")
     text = campaign.read_manifest()
     campaign.set_keys({"bench.analyser.driver": "rohde-schwarz"})

@@ -283,7 +283,7 @@ class ReflectorScanPlan:
 
     def preview(self, journal: Journal) -> Preview:
         if self.stations:
-            raise InputError("A scan of several focus positions has a result only when it is complete.")
+            raise InputError("A scan of several focus positions has no partial result. Run it to its end.")
         points = journal.points()
         u, v = self._seen(points["position"])
         arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0] / self.fringe(points["position"])}

@@ -206,7 +206,7 @@ class PlanarScanPlan:
 
     def preview(self, journal: Journal) -> Preview:
         if self.stations:
-            raise InputError("A scan of several planes has a result only when it is complete.")
+            raise InputError("A scan of several planes has no partial result. Run it to its end.")
         points, hertz = readings(journal, self.second_port), journal.frequency_hz
         points = points[~points["is_return"]]
         x_mm, y_mm = self.on_canvas(journal, points["position"])
