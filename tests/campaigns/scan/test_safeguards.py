@@ -321,7 +321,7 @@ def test_rf_is_off_while_the_scan_waits_to_try_again(tmp_path, bench, monkeypatc
     def fail(analyser):
         raise DeviceError("receiver overload")
 
-    clock = SimpleNamespace(sleep=lambda seconds: rf_in_waits.append(bench.analyser.rf_on))
+    clock = SimpleNamespace(time=time.time, sleep=lambda seconds: rf_in_waits.append(bench.analyser.rf_on))
     monkeypatch.setattr("apertura.campaigns._scan.loop.time", clock)
     monkeypatch.setattr(driver("analyser", "rohde-schwarz").func, "measure", fail)
     with pytest.raises(DeviceFault, match="overload"):
