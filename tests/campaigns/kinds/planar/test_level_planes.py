@@ -101,6 +101,12 @@ def test_every_result_says_that_the_phase_was_retrieved(steered):
     assert "planes about 45 mm apart" in " ".join(campaign.result("plan").summary["notes"])
 
 
+def test_the_exported_field_and_another_campaigns_comparison_say_so_too(steered, tmp_path, ran_folder):
+    Campaign(steered[0]).export("nearfield", tmp_path / "near.csv")
+    assert RETRIEVED in (tmp_path / "near.csv").read_text(encoding="utf-8")
+    assert "B was measured with no phase" in " ".join(Campaign(ran_folder).compare(steered[0]).warnings)
+
+
 def test_the_report_opens_with_it(steered, tmp_path, no_pictures, cli):
     assert cli("export", steered[0], "report", "--to", tmp_path / "r.html").exit_code == 0
     text = (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -60,7 +60,10 @@ def _with_campaign(
         if (cloud := reference.cloud) and cloud.co.size >= 25:
             mine = sampled(own.pattern, first.polarization, cloud.theta_rad, cloud.phi_rad).co
             overlaps.append((mine, cloud.co, *cosines(cloud.theta_rad, cloud.phi_rad), own.frequency_hz))
-    made = stored_comparison(found, _name(first), _name(second), [f"B: {text}" for text in second.warnings])
+    doubts = [f"B: {text}" for text in second.warnings]
+    if not second.has_phase:
+        doubts.append("B was measured with no phase, so only levels are compared.")
+    made = stored_comparison(found, _name(first), _name(second), doubts)
     if apart := first.separation(second, overlaps):
         made.summary["separation"], note = apart
         made.summary["notes"].append(note)

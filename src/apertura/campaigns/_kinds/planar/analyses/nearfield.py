@@ -11,7 +11,7 @@ from apertura.campaigns._analyses.sheets import parts
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import CsvTable, Selection
-from apertura.campaigns._kinds.planar.analyses.retrieved import RETRIEVAL, retrieval_arrays
+from apertura.campaigns._kinds.planar.analyses.retrieved import RETRIEVAL, is_retrieved, retrieval_arrays
 from apertura.campaigns._kinds.planar.analyses.settings import of_the_scan
 from apertura.campaigns._kinds.planar.facts import ScanFacts
 from apertura.campaigns._kinds.planar.near_field import nearfield_arrays
@@ -43,7 +43,8 @@ def nearfield_sheet(result: Result, selection: Selection) -> CsvTable:
         field = parts(result.read("ex", index), result.read("ey", index))
         return [x, y[:, None], z, *field, 0, 0, result.summary["frequencies_hz"][index]][: len(columns)]
 
-    return CsvTable(columns, len(indices), block, None)
+    # The lab's layout has no comment lines, but a retrieved phase must not pass for a measured one.
+    return CsvTable(columns, len(indices), block, [] if is_retrieved(result) else None)
 
 
 NEARFIELD = Analysis(
