@@ -26,7 +26,7 @@ from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import FEED, POINTING
 from apertura.engine.reflector._panels import Panels
 from apertura.engine.reflector._performance import performance
-from apertura.engine.reflector._retrieval import MANY_PANELS, Method, retrieve
+from apertura.engine.reflector._retrieval import MANY_PANELS, Method, Surface, retrieve
 from apertura.engine.reflector._trust import (
     BARELY_RESOLVED,
     HOLES_REFUSED,
@@ -203,9 +203,9 @@ def retrieve_surface(
     source = source_at(dish, frequency_hz, range_m)
     coverage, samples = _checked_samples(u, v, values)
     aim_m, resolution_m = resolution_m, source.wavelength_m / coverage.width()
-    warnings = _check_coverage(coverage, source.wavelength_m / reflector.diameter_m)
+    warnings = check_coverage(coverage, source.wavelength_m / reflector.diameter_m)
     if layout:
-        warnings += _check_resolution(layout, resolution_m)
+        warnings += check_resolution(layout, resolution_m)
     if method == "backus-gilbert" and (
         reason := objection(coverage, source.wavelength_m, reflector.diameter_m, aim_m, "resolution_m")
     ):
@@ -220,8 +220,13 @@ def retrieve_surface(
     except Untrustworthy as failure:
         also = "" if dish.is_centred else " Check offset_m, and x and y of pivot_m, too."
         raise ValueError(_REFUSALS[failure.cause] + also) from None
+    return surface_map(surface, layout, resolution_m, warnings)
 
-    grid, figures = surface.grid, performance(surface, layout)
+
+def surface_map(
+    surface: Surface, layout: Layout | None, resolution_m: float, warnings: list[str]
+) -> SurfaceMap:
+    grid, figures, dish = surface.grid, performance(surface, layout), surface.nominal.kernel.dish
     every = slice(None, None, grid.stride)
 
     def where_valid(image: Real) -> Real:
@@ -265,7 +270,7 @@ def _checked_samples(u: ArrayLike, v: ArrayLike, values: ArrayLike) -> tuple[Cov
     return Coverage(u.ravel(), v.ravel()), samples.ravel()
 
 
-def _check_coverage(coverage: Coverage, beamwidth: float) -> list[str]:
+def check_coverage(coverage: Coverage, beamwidth: float) -> list[str]:
     """Refuse a map that cannot show the dish, or return warnings. `beamwidth` is wavelength / diameter."""
     if coverage.depth(np.zeros(()), np.zeros(())) < 0:
         raise ValueError("The map does not enclose the source, at u = v = 0.")
@@ -285,7 +290,7 @@ def _check_coverage(coverage: Coverage, beamwidth: float) -> list[str]:
     return []
 
 
-def _check_resolution(layout: Layout, resolution_m: float) -> list[str]:
+def check_resolution(layout: Layout, resolution_m: float) -> list[str]:
     panel_m = float(np.median(layout.shorter_sides_m()))
     sizes = f"The map resolves {resolution_m:.3g} m, and a typical panel is {panel_m:.3g} m."
     if resolution_m > panel_m:

@@ -92,7 +92,7 @@ def retrieve_from_levels(
     step()
 
     resolution_m = ideal.kernel.source.wavelength_m / min(m.coverage.width() for m in maps)
-    grid, covariance = map_grid(dish, step_m, resolution_m), _inverse(solution.normal) * widened**2
+    grid, covariance = map_grid(dish, step_m, resolution_m), inverse(solution.normal) * widened**2
     valid = grid.lit.copy()
     valid[grid.lit] = np.logical_or.reduce(
         [seen(ideal, m, grid.x_m[grid.lit], grid.y_m[grid.lit]) for m in maps]
@@ -120,7 +120,7 @@ def retrieve_from_levels(
     )
 
 
-def _inverse(normal: Real) -> Real:
+def inverse(normal: Real) -> Real:
     size = np.outer(*2 * [np.sqrt(np.diag(normal))])
     return np.asarray(linalg.cho_solve(linalg.cho_factor(normal / size), np.eye(len(normal))) / size)
 
@@ -216,12 +216,24 @@ def _panel_fit(problem: LevelProblem, solution: Solution, covariance: Real) -> P
     return PanelFit(
         aperture.nominal.moved(illumination=light_terms(_FINE_LIGHT, unknowns[problem.light])),
         planes,
-        covariance[problem.planes, problem.planes] / (2 * k) ** 2,
+        _without_common_path(problem, solution, covariance[problem.planes, problem.planes]) / (2 * k) ** 2,
         np.zeros(0, complex),
         solution.converged,
         aperture.phase @ unknowns[problem.phase] / k,
         np.ones(len(planes)),
     )
+
+
+def _without_common_path(problem: LevelProblem, solution: Solution, covariance: Real) -> Real:
+    """Levels do not show a path that all panels share. So the planes count from that of the best known panels."""
+    nominal, points, layout = problem.aperture.nominal, problem.aperture.points, problem.aperture.layout
+    assert layout
+    per_axial = nominal.kernel.dish.path_per_axial(np.hypot(points.x_m, points.y_m))
+    common = plane_fitter(nominal, layout, points)(1 / per_axial[:, None]).ravel()
+    weights = np.diag(solution.normal)[problem.planes] * common
+    weights /= weights @ common
+    covariance = covariance - np.outer(common, weights @ covariance)
+    return np.asarray(covariance - np.outer(covariance @ weights, common))
 
 
 def _stretch(problem: LevelProblem, solution: Solution, sums: Sums) -> float | None:

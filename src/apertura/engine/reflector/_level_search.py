@@ -79,13 +79,17 @@ def light_shapes(nominal: Nominal, points: Quadrature, orders: list[tuple[int, i
     return basis[:, [ILLUMINATION_ORDERS.index(order) for order in orders]]
 
 
+def spread_of(nominal: Nominal, refocus_m: float) -> float:
+    """Return how far from the axis, as a sine, the rays go at this focus position."""
+    dish = nominal.kernel.dish
+    rough = quadrature(dish, plain_layout(dish), 1 / dish.radius_m)
+    return float(np.hypot(*refocused(nominal, refocus_m).rays(rough.x_m, rough.y_m)).max())
+
+
 def points_for(nominal: Nominal, maps: list[LevelMap], layout: Layout | None) -> Quadrature:
     """Return points that are close enough for the widest map and the largest defocus."""
-    dish, k = nominal.kernel.dish, nominal.kernel.source.k
-    cells = layout or plain_layout(dish)
-    rough = quadrature(dish, cells, 1 / dish.radius_m)
-    spreads = [np.hypot(*refocused(nominal, m.refocus_m).rays(rough.x_m, rough.y_m)).max() for m in maps]
-    return quadrature(dish, cells, k * max(m.coverage.reach + s for m, s in zip(maps, spreads, strict=True)))
+    dish, widest = nominal.kernel.dish, max(m.coverage.reach + spread_of(nominal, m.refocus_m) for m in maps)
+    return quadrature(dish, layout or plain_layout(dish), nominal.kernel.source.k * widest)
 
 
 def smooth_problem(

@@ -16,7 +16,8 @@ WIDEST_STEP = 0.55
 # What the focus positions change the path by, from its least to its most over the dish, in wavelengths.
 LEAST_DEFOCUS, GOOD_DEFOCUS = 0.25, 2.0
 LEAST_SEEN = 0.6  # of the dish
-LEAST_EXPLAINED = 0.7  # of a map's variance
+ORDERS = range(2, 15)
+_LEAST_EXPLAINED, _SOME_BEAM = 0.7, 0.1  # of a map's variance
 NOTABLE_MISFIT = 1.5
 NOTABLE_STRETCH = 0.02
 _SPIKE_SIGMAS = 8.0
@@ -37,6 +38,15 @@ class MapFit:
     explained: float
     spike: int | None
 
+    @property
+    def has_failed(self) -> bool:
+        """A faint map may be mostly noise. Only what the fit misses beyond the noise tells against it."""
+        return self.explained < _LEAST_EXPLAINED and self.misfit > NOTABLE_MISFIT
+
+
+def show_two_beams(fits: list[MapFit]) -> bool:
+    return sum(fit.explained > _SOME_BEAM for fit in fits) >= 2
+
 
 def defocus_wavelengths(nominal: Nominal, shifts_m: list[float]) -> float:
     """Return what the extreme shifts change the path by, from its least to its most over the dish."""
@@ -51,6 +61,12 @@ def defocus_wavelengths(nominal: Nominal, shifts_m: list[float]) -> float:
 def seen(nominal: Nominal, level_map: LevelMap, x_m: Real, y_m: Real) -> Mask:
     """Return which points of the dish radiate into this map."""
     return np.asarray(level_map.coverage.depth(*refocused(nominal, level_map.refocus_m).rays(x_m, y_m)) > 0)
+
+
+def share_seen(nominal: Nominal, level_map: LevelMap) -> float:
+    dish = nominal.kernel.dish
+    points = quadrature(dish, plain_layout(dish), 1 / dish.radius_m)
+    return float(np.average(seen(nominal, level_map, points.x_m, points.y_m), weights=points.area_m2))
 
 
 def judged(problem: LevelProblem, solution: Solution, scales: list[float]) -> tuple[list[MapFit], float]:

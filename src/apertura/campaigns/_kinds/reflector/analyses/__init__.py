@@ -36,12 +36,20 @@ def _prediction_settings(manifest: ReflectorManifest) -> Settings | None:
 
 
 def _plan(manifest: ReflectorManifest, context: Context) -> Computed[MapPlanSummary]:
+    from apertura.campaigns._kinds.reflector.analyses.level_plan import compute_level_plan
     from apertura.campaigns._kinds.reflector.analyses.plan import compute_plan
 
-    return compute_plan(manifest)
+    return (compute_level_plan if _plans_levels(manifest) else compute_plan)(manifest)
+
+
+def _plans_levels(manifest: ReflectorManifest) -> bool:
+    surface = manifest.analysis.surface
+    return len(manifest.dish.focus_positions_mm) > 1 or bool(surface and surface.zernike_order)
 
 
 def _plan_settings(manifest: ReflectorManifest) -> Settings | None:
+    if manifest.plan and _plans_levels(manifest):
+        return settings_of(manifest, "plan", analysis="surface" if manifest.analysis.surface else None)
     return settings_of(manifest, "model", "plan") if manifest.plan else None
 
 

@@ -18,8 +18,11 @@ from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._levels import LevelMap
 from apertura.engine.reflector._nominal import Nominal
-from apertura.engine.reflector._quadrature import plain_layout, quadrature
 
+NEEDS_A_MODEL = (
+    "Maps with no phase need a model of the surface. Set analysis.surface.zernike_order, such as 5, for its "
+    "large-scale shape; or list the dish's panels, to find each of them."
+)
 _STRONG_RETURN = 0.2  # of the map's peak
 _FAINT_SKY = 0.1  # of a return
 
@@ -71,10 +74,8 @@ def level_maps(manifest: ReflectorManifest, samples: Samples, kernel: Kernel) ->
 
 def check_seen(key: str, coverage: Coverage, shift_mm: float, kernel: Kernel) -> None:
     """Refuse a map that is too narrow for its beam, which spreads out of focus."""
-    points = quadrature(kernel.dish, plain_layout(kernel.dish), 1 / kernel.dish.radius_m)
     extent = LevelMap(coverage, np.zeros(coverage.u.size), shift_mm / 1e3)
-    seen = _level_trust.seen(Nominal(kernel), extent, points.x_m, points.y_m)
-    if (share := np.average(seen, weights=points.area_m2)) < _level_trust.LEAST_SEEN:
+    if (share := _level_trust.share_seen(Nominal(kernel), extent)) < _level_trust.LEAST_SEEN:
         raise InputError(
             f"{key} sees only {share:.0%} of the dish: {shift_mm:+g} mm out of focus, the rest radiates past the "
             "map's edge. Check dish.refocus_mm and source.range_m, or measure a wider map."
@@ -129,10 +130,7 @@ def check_method(keys: SurfaceKeys, layout: Layout | None, coverage: Coverage, k
     wavelength_m, warnings = kernel.source.wavelength_m, list[str]()
     beams = coverage.width() * 2 * kernel.dish.radius_m / wavelength_m
     if keys.zernike_order is None and layout is None:
-        raise InputError(
-            "Maps with no phase need a model of the surface. Set analysis.surface.zernike_order, such as 5, for its "
-            "large-scale shape; or list the dish's panels, to find each of them."
-        )
+        raise InputError(NEEDS_A_MODEL)
     if keys.zernike_order is None and layout:
         check_resolves(layout, coverage, wavelength_m, warnings)
     elif keys.zernike_order and keys.zernike_order > beams:

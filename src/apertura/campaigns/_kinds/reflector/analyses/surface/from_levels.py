@@ -19,7 +19,7 @@ from apertura.engine._threads import small_matrices
 from apertura.engine.reflector._doubts import Doubts
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._level_retrieval import STEPS, LevelRetrieval, retrieve_from_levels
-from apertura.engine.reflector._level_trust import LEAST_EXPLAINED, NOTABLE_MISFIT, NOTABLE_STRETCH
+from apertura.engine.reflector._level_trust import NOTABLE_MISFIT, NOTABLE_STRETCH, show_two_beams
 from apertura.engine.reflector._nominal import FEED, Nominal
 from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import MANY_PANELS, Method
@@ -43,15 +43,14 @@ def retrieved(data: ReflectorData, layout: Layout | None, progress: Progress) ->
     step()
     with small_matrices(layout is None or len(layout) < MANY_PANELS):
         found = retrieve_from_levels(ideal, maps, data.level, layout, order, data.step_m, removed, step)
-    # A faint map may be mostly noise. Only what the fit misses beyond the noise tells against it.
     for index, fit in enumerate(found.fits):
-        if fit.explained < LEAST_EXPLAINED and fit.misfit > NOTABLE_MISFIT:
+        if fit.has_failed:
             raise InputError(
                 f"No surface was found that explains import.{file_key('beam', index)}: the best of "
                 f"{found.search.starts} starts accounts for {max(fit.explained, 0):.0%} of it. "
                 f"{_stretch(found) or f'Check {_GEOMETRY}.'}"
             )
-    if sorted(fit.explained for fit in found.fits)[-2] < 0.1:
+    if not show_two_beams(found.fits):
         raise InputError(
             "Fewer than two maps of import.beam show a beam above their noise. Check the source and the receiver, "
             "or measure for longer."
