@@ -24,7 +24,7 @@ from apertura.engine.reflector._radiation import DishRadiation
 
 # Weak priors, which only hold what the data leave free: in radians, or in nepers.
 PHASE_PRIOR, _LIGHT_PRIOR, _FREE, _HELD = 3.0, 0.3, 1e3, 1e-9
-_ROUGH = 0.01  # derivatives need no more digits than this
+_ROUGH = 0.05  # derivatives need no more digits than this
 _OWN = 6  # unknowns of each map: two of pointing, the gain's logarithm, and three of the sky
 _FIRST_NOISE = 0.01
 _SETTLED = 0.3  # in chi squared

@@ -59,7 +59,8 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         raise InputError(f"{key} has no signal: no sample of the map differs from zero. Check the columns.")
     if not scan.level and not (values.imag.any() and values.real.any()):
         raise InputError(f"{key} has no phase: one part of every sample is zero. Check the value columns.")
-    if (dropped := _dropouts(values) & ~is_return).any():
+    # Power about a subtracted sky may well be zero.
+    if (dropped := _dropouts(values) & ~is_return & (scan.level != "power")).any():
         warnings.append(
             f"Left out as dropouts: {counted(dropped.sum(), 'sample')} of {key}, from sample {dropped.argmax() + 1:,}. "
             "A dropout is zero or stuck at a floor. Check the receiver."
