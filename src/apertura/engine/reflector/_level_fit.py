@@ -126,11 +126,11 @@ class LevelProblem:
             unknowns[own][2:4] = math.log(np.linalg.norm(measured) / np.linalg.norm(power)), sky
         return unknowns
 
-    def solve(self, start: Real, rounds: int = 5) -> Solution:
-        """Fit, and find the noise, by turns."""
-        unknowns, found = start, [Noise(_FIRST_NOISE)] * len(self.maps)
-        for done in range(rounds):
-            noise, enough = found, 1e-4 if done else 0.01
+    def solve(self, start: Real, rounds: int = 5, known: list[Noise] | None = None) -> Solution:
+        """Fit, and find the noise, by turns. Unless the noise is roughly `known`, the first fit is a quick one."""
+        unknowns, found, first = start, known or [Noise(_FIRST_NOISE)] * len(self.maps), 1 if known else 0
+        for done in range(first, first + rounds):
+            noise, enough = found, 3e-4 if done else 0.01
             unknowns, normal, converged = self.minimise(unknowns, noise, 30, robust=done > 0, enough=enough)
             power, residual = self.residuals(unknowns, noise)
             whites = [self.bands(index, left)[1] for index, left in enumerate(residual)]

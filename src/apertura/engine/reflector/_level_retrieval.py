@@ -41,6 +41,7 @@ from apertura.engine.reflector._retrieval import Surface
 STEPS = 4
 _FINE_LIGHT = ILLUMINATION_ORDERS[1:]
 _SAME_PANEL_RAD = 1.0
+_FINER_ORDERS, _FINER_SHARE = 2, 0.5
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,9 @@ def retrieve_from_levels(
     step()
     low = smooth_problem(nominal, points, maps, detection, sums, min(order or SEARCH_ORDER, SEARCH_ORDER))[0]
     problem, shapes = smooth_problem(nominal, points, maps, detection, sums, order or SEARCH_ORDER)
-    solution, found = search(low, problem, 5 if order else 1)
+    solution, found = search(low, problem, 2 if order else 1)
+    if order:
+        problem, solution = _with_finer_shapes(problem, solution, sums, order)
     step()
     nominal, lead_m = _smooth_dish(problem, solution)
     if order is None:
@@ -125,6 +128,21 @@ def inverse(normal: Real) -> Real:
     return np.asarray(linalg.cho_solve(linalg.cho_factor(normal / size), np.eye(len(normal))) / size)
 
 
+def _with_finer_shapes(
+    coarse: LevelProblem, first: Solution, sums: Sums, order: int
+) -> tuple[LevelProblem, Solution]:
+    """Fit the next orders too, though the surface leaves them out. Else they would fold into the lower ones.
+
+    A prior holds them below the highest orders that were asked for.
+    """
+    nominal, points, count = coarse.aperture.nominal, coarse.aperture.points, coarse.phase.stop
+    problem = smooth_problem(nominal, points, coarse.maps, coarse.detection, sums, order + _FINER_ORDERS)[0]
+    highest = first.unknowns[coarse.phase][-(order + 1) :]
+    problem.prior[count : problem.phase.stop] = 1 / max(_FINER_SHARE**2 * np.mean(highest**2), 1e-12)
+    start = np.insert(first.unknowns, count, np.zeros(problem.phase.stop - count))
+    return problem, problem.solve(start, 4, first.noise)
+
+
 def _smooth_dish(problem: LevelProblem, solution: Solution) -> tuple[Nominal, Real]:
     """The fitted path at the points, as the map nearest to the focus has it, and the dish nearest to that."""
     aperture, unknowns = problem.aperture, solution.unknowns
@@ -148,7 +166,7 @@ def _smooth_fit(
         problem.aperture.points,
         problem.own[problem.reference].start,
     )
-    which = np.r_[problem.phase, tilt : tilt + 2]
+    which = np.r_[: shapes(points.x_m[:1], points.y_m[:1]).size, tilt : tilt + 2]
     columns = np.column_stack(
         [solution.unknowns[which], np.linalg.cholesky(covariance[np.ix_(which, which)])]
     )
@@ -239,6 +257,7 @@ def _without_common_path(problem: LevelProblem, solution: Solution, covariance: 
 def _stretch(problem: LevelProblem, solution: Solution, sums: Sums) -> float | None:
     """How much farther apart the focus positions must lie, if that alone takes a third off the misfit."""
     freed = LevelProblem(problem.aperture, problem.maps, problem.detection, sums, frees_stretch=True)
+    freed.prior[freed.phase] = problem.prior[problem.phase]
     unknowns = freed.minimise(solution.unknowns, solution.noise, 12, enough=0.01)[0]
     better = replace(solution, residual=freed.residuals(unknowns, solution.noise)[1])
     return float(unknowns[freed.stretch][0]) if rms_misfit(better) < rms_misfit(solution) / 1.5 else None
