@@ -111,7 +111,8 @@ def lone_levels(
     A power is linear unless it says dB. One that noise has made negative gives minus the root of its size.
     """
     if column.role == "power" and column.unit != "db":
-        if column.unit is None and (level.max() <= 0 or level.min() < -level.max()):
+        depth = 5 if bare_is_linear else 1  # a dish's map may have had too much sky taken off
+        if column.unit is None and (level.max() <= 0 or level.min() < -depth * level.max()):
             raise InputError(
                 f"{header.place}: {quoted(column.heading)} runs from {level.min():g} to {level.max():g}, which is "
                 f"no linear power. If it is in dB, say so under [import.columns]: power_db = {quoted(column.heading)}."

@@ -138,7 +138,9 @@ def _with_finer_shapes(
     nominal, points, count = coarse.aperture.nominal, coarse.aperture.points, coarse.phase.stop
     problem = smooth_problem(nominal, points, coarse.maps, coarse.detection, sums, order + _FINER_ORDERS)[0]
     highest = first.unknowns[coarse.phase][-(order + 1) :]
-    problem.prior[count : problem.phase.stop] = 1 / max(_FINER_SHARE**2 * np.mean(highest**2), 1e-12)
+    # Errors that neighbouring samples share make the data worth less against the prior.
+    widened = judged(coarse, first, [1.0] * len(coarse.maps))[1]
+    problem.prior[count : problem.phase.stop] = widened**2 / max(_FINER_SHARE**2 * np.mean(highest**2), 1e-12)
     start = np.insert(first.unknowns, count, np.zeros(problem.phase.stop - count))
     return problem, problem.solve(start, 4, first.noise)
 

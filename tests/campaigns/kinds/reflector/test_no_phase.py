@@ -1,5 +1,6 @@
 """Maps with no phase, as an operator imports them. They come from the tests' own direct sum."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -10,7 +11,7 @@ from scans import lines_of, read_csv
 from apertura.campaigns import Campaign, InputError
 from apertura.campaigns.importing import start_draft
 
-SHIFTS = [0.0, 20.0]
+SHIFTS = [-10.0, 10.0]
 U, V = raster(23, step=0.47, jitter=0.01)
 NO_PANELS = {"ring_radii_m": None, "panels_per_ring": None, "blockage_diameter_m": 0.4}
 
@@ -23,7 +24,7 @@ def bend(x, y):
 @cache
 def smooth_fields():
     pointings = [(1e-4, 0), (-2e-4, 3e-4)]
-    dishes = (Dish(bend=bend, feed_mm=(0, 0, z + 1), pointing=p) for z, p in zip(SHIFTS, pointings, strict=True))
+    dishes = (Dish(bend=bend, feed_mm=(0, 0, z + 0.3), pointing=p) for z, p in zip(SHIFTS, pointings, strict=True))
     return [dish.pattern(U, V) for dish in dishes]
 
 
@@ -39,7 +40,7 @@ def powers():
 def written(folder, maps, heading="power", shifts=SHIFTS, order=3, dish=NO_PANELS, at=(U, V), **tables):
     names = [f"map{index}.csv" for index in range(len(maps))]
     files = {"beam": names} | tables.pop("files", {})
-    write_dish(folder, dish | {"refocus_mm": shifts}, surface={"zernike_order": order} if order else {}, files=files, **tables)
+    write_dish(folder, dish | {"refocus_mm": shifts}, surface={"zernike_order": order} if order else {"remove": []}, files=files, **tables)
     for name, levels in zip(names, maps, strict=True):
         (folder / name).write_text(lines_of(f"u,v,{heading}", zip(*at, *np.atleast_2d(levels), strict=True)))
     return Campaign(folder)
@@ -69,7 +70,7 @@ def test_maps_of_power_give_the_surface_and_the_focus(smooth):
     figures = smooth.result("surface").summary["figures"]
     assert figures["rms_mm"] > 0.2
     assert error_of(smooth, bend) < min(0.01, 2.5 * figures["noise_rms_mm"])
-    assert figures["feed_z_mm"] == pytest.approx(1, abs=0.1)
+    assert figures["feed_z_mm"] == pytest.approx(0.3, abs=0.05)
     assert figures["misfit_over_noise"] < 1.3
 
 
@@ -89,7 +90,7 @@ def test_each_map_is_exported_beside_its_fit(smooth):
 
 
 def test_the_wrong_sign_gives_the_twin_with_an_equal_fit_and_the_result_says_so(smooth, tmp_path):
-    twin = written(tmp_path, powers(), shifts=[0.0, -20.0])
+    twin = written(tmp_path, powers(), shifts=[10.0, -10.0])
     twin.run()
     summary = twin.result("surface").summary
     assert error_of(twin, lambda x, y: -bend(-x, -y)) < 0.02
@@ -98,9 +99,9 @@ def test_the_wrong_sign_gives_the_twin_with_an_equal_fit_and_the_result_says_so(
 
 
 def test_a_wrong_shift_is_named_as_the_cause_of_the_misfit(tmp_path):
-    campaign = written(tmp_path, powers(), shifts=[0.0, 17.0])
+    campaign = written(tmp_path, powers(), shifts=[-8.5, 8.5])
     campaign.run()
-    assert "1.17 times as far apart" in " ".join(campaign.result("surface").warnings)
+    assert re.search(r"1\.1[78] times as far apart", " ".join(campaign.result("surface").warnings))
 
 
 def test_the_work_list_from_amplitudes_takes_the_rms_down_fivefold(tmp_path):

@@ -133,7 +133,9 @@ _TOP = {
 
 def commented_manifest(keys: Mapping[str, Any], missing: Sequence[Need]) -> str:
     kind, examples = keys["kind"], {need.key: need.example for need in missing}
-    known = _KNOWN[kind]
+    known = dict(_KNOWN[kind])
+    if "analysis.surface.zernike_order" in keys:
+        del known["analysis.surface.method"]  # which is for a map with phase
     # Until it is known which file is which, neither is taken.
     unsure = {
         key for need in missing if need.key == "orientation" for one in need.choices.values() for key in one

@@ -20,6 +20,7 @@ from apertura.campaigns._kinds.reflector.manifest.files import BeamImport
 from apertura.campaigns._tasks.importing.observatory import stated_keys
 from apertura.engine._base import Real
 
+FIRST_ORDER = {"analysis.surface.zernike_order": 5}  # for maps with no phase
 _OPTIONAL_FOR_A_SCAN = {
     "antenna.width_mm": "How wide is the antenna's aperture along x, in mm? "
     "It sets the angle out to which the pattern is valid.",

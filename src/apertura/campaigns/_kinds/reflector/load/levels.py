@@ -9,20 +9,22 @@ from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._core.samples import Level
 from apertura.campaigns._formats.geometry import FileLayout, Geometry
-from apertura.campaigns._formats.samples import SampleRows, open_samples
+from apertura.campaigns._formats.samples import SampleFile, SampleRows, open_samples
 
 
-def read_level_rows(
-    path: Path, layout: FileLayout, geometry: Geometry, reading: Reading
-) -> SampleRows | None:
-    """Return the rows of a file that plainly holds levels and no phase, or else None."""
+def open_levels(path: Path, layout: FileLayout, geometry: Geometry) -> SampleFile | None:
+    """Open a file that plainly holds levels and no phase. For any other, return None."""
     try:
-        file = open_samples(
-            path, layout, replace(geometry, takes_levels=True, bare_is_linear=True), Reading()
-        )
+        file = open_samples(path, layout, replace(geometry, takes_levels=True, bare_is_linear=True), Reading())
     except InputError:
         return None  # the reader of complex maps says what is wrong
-    if not (file.is_understood and file.has_levels_only) or file.sweep or file.roles & {"phase", "re", "im"}:
+    is_plain = file.is_understood and file.has_levels_only and not file.sweep
+    return file if is_plain and not file.roles & {"phase", "re", "im"} else None
+
+
+def read_level_rows(path: Path, layout: FileLayout, geometry: Geometry, reading: Reading) -> SampleRows | None:
+    """Return the rows of such a file, with linear amplitudes or powers as their values."""
+    if (file := open_levels(path, layout, geometry)) is None:
         return None
     if {"amplitude", "power"} <= file.roles:
         raise InputError(

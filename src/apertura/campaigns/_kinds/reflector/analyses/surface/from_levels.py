@@ -25,7 +25,7 @@ from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import MANY_PANELS, Method
 
 _GEOMETRY = (
-    "dish.refocus_mm and the order of the files, dish.diameter_m, source.frequency_ghz and the columns' units"
+    "dish.refocus_mm and its sign, the order of the files, dish.diameter_m, source.frequency_ghz and the columns' units"
 )
 _FAR_FOCUS_WAVELENGTHS = 1.5
 _DEEPEST_TAPER_DB = 30
@@ -80,7 +80,7 @@ def summary(found: LevelRetrieval, data: ReflectorData, figures: Figures) -> Sur
         "notes": [
             f"Positive is towards the focus. {method}; {removed} removed.",
             f"The fit leaves {misfit:.2g} times the noise; {search.agreeing} of {search.starts} starts led to it. "
-            "Plus in dish.refocus_mm is away from the dish. The other sign gives the twin, with an equal fit.",
+            "Plus in dish.refocus_mm is away from the dish. The other sign gives the twin, with an equal fit, or nearly.",
         ],
         "instructions": findings.instructions(found.surface, figures),
         "caveats": _caveats(data) + unknown,
@@ -122,7 +122,7 @@ def _snr_db(noise: float, data: ReflectorData) -> float:
 def _caveats(data: ReflectorData) -> list[str]:
     said = [
         f"dish.refocus_mm must be positive for a {data.kernel.dish.moving_part} moved away from the dish. The other "
-        "sign fits just as well, and gives the twin: this surface turned by half a turn, with its sign reversed."
+        "sign may fit just as well, and gives the twin: this surface turned by half a turn, with its sign reversed."
     ]
     if (keys := data.manifest.analysis.surface) and keys.zernike_order:
         said.append(
@@ -191,5 +191,5 @@ def _stretch(found: LevelRetrieval) -> str | None:
         return None
     return (
         f"The maps fit far better with focus positions {1 + found.stretch:.2f} times as far apart as stated. Check "
-        "dish.refocus_mm, dish.focal_length_m and dish.subreflector."
+        "dish.refocus_mm and its sign, dish.focal_length_m and dish.subreflector."
     )
