@@ -36,7 +36,9 @@ def run(campaign, keys, scans, levels):
     manifest = {key: value for key, value in keys.items() if key not in ("simulation", "plan")}
     (campaign.folder / "campaign.toml").write_text(tomli_w.dumps(manifest | {"import": {"beam": names}}))
     before = os.times()
-    subprocess.run([sys.executable, "-m", "apertura", "run", campaign.folder], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "apertura", "run", campaign.folder], check=True, capture_output=True
+    )
     after = os.times()
     return after.children_user + after.children_system - before.children_user - before.children_system
 
@@ -50,7 +52,9 @@ def measure(template, folder):
     for seed in range(REPEATS):
         noise = np.random.default_rng(seed).normal(size=(*clean.shape, 2)) @ [1, 1j] * clean.max()
         is_power = scans[0].level == "power"
-        levels = clean + noise.real / 10 ** (snr_db / 10) if is_power else abs(clean + noise / 10 ** (snr_db / 20))
+        levels = (
+            clean + noise.real / 10 ** (snr_db / 10) if is_power else abs(clean + noise / 10 ** (snr_db / 20))
+        )
         seconds.append(run(campaign, keys, scans, levels))
         result = campaign.result("surface")
         maps.append(result.read("axial")[result.read("valid")] * 1e6)

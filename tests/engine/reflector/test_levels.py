@@ -53,7 +53,9 @@ def test_the_stated_noise_and_the_plan_match_the_scatter_of_repeats():
         noisy = maps + np.random.default_rng(seed).normal(0, noise, maps.shape)
         found = retrieve_surface_from_levels([U, U], [V, V], noisy, refocus_m=shifts_m, **SETUP)
         known = np.isfinite(found.axial_m)
-        errors.append(rms(without_optics(*np.array(np.meshgrid(found.x_m, found.y_m))[:, known], found.axial_m[known])))
+        errors.append(
+            rms(without_optics(*np.array(np.meshgrid(found.x_m, found.y_m))[:, known], found.axial_m[known]))
+        )
         stated.append(found.noise_rms_m)
     assert rms(np.array(errors)) == pytest.approx(np.mean(stated), rel=0.4)
     assert np.mean(stated) == pytest.approx(2e-5, rel=0.25)

@@ -260,6 +260,7 @@ def _stretch(problem: LevelProblem, solution: Solution, sums: Sums) -> float | N
     """How much farther apart the focus positions must lie, if that alone takes a third off the misfit."""
     freed = LevelProblem(problem.aperture, problem.maps, problem.detection, sums, frees_stretch=True)
     freed.prior[freed.phase] = problem.prior[problem.phase]
-    unknowns = freed.minimise(solution.unknowns, solution.noise, 12, enough=0.01)[0]
-    better = replace(solution, residual=freed.residuals(unknowns, solution.noise)[1])
-    return float(unknowns[freed.stretch][0]) if rms_misfit(better) < rms_misfit(solution) / 1.5 else None
+    # A poor fit takes its misses for a wavering gain, so the noise is found afresh.
+    better = freed.solve(solution.unknowns, 2)
+    is_mended = rms_misfit(better) < rms_misfit(solution) / 1.5
+    return float(better.unknowns[freed.stretch][0]) if is_mended else None

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.needs import Need, Reading
+from apertura.campaigns._core.needs import Need
 from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._formats.observatory import is_observatory_file
 from apertura.campaigns._kinds.reflector.load import BEAM_MAP

@@ -15,14 +15,18 @@ from apertura.campaigns._formats.samples import SampleFile, SampleRows, open_sam
 def open_levels(path: Path, layout: FileLayout, geometry: Geometry) -> SampleFile | None:
     """Open a file that plainly holds levels and no phase. For any other, return None."""
     try:
-        file = open_samples(path, layout, replace(geometry, takes_levels=True, bare_is_linear=True), Reading())
+        file = open_samples(
+            path, layout, replace(geometry, takes_levels=True, bare_is_linear=True), Reading()
+        )
     except InputError:
         return None  # the reader of complex maps says what is wrong
     is_plain = file.is_understood and file.has_levels_only and not file.sweep
     return file if is_plain and not file.roles & {"phase", "re", "im"} else None
 
 
-def read_level_rows(path: Path, layout: FileLayout, geometry: Geometry, reading: Reading) -> SampleRows | None:
+def read_level_rows(
+    path: Path, layout: FileLayout, geometry: Geometry, reading: Reading
+) -> SampleRows | None:
     """Return the rows of such a file, with linear amplitudes or powers as their values."""
     if (file := open_levels(path, layout, geometry)) is None:
         return None

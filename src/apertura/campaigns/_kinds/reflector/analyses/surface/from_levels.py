@@ -25,7 +25,8 @@ from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import MANY_PANELS, Method
 
 _GEOMETRY = (
-    "dish.refocus_mm and its sign, the order of the files, dish.diameter_m, source.frequency_ghz and the columns' units"
+    "dish.refocus_mm and its sign, the order of the files, "
+    "dish.diameter_m, source.frequency_ghz and the columns' units"
 )
 _FAR_FOCUS_WAVELENGTHS = 1.5
 _DEEPEST_TAPER_DB = 30
@@ -80,7 +81,7 @@ def summary(found: LevelRetrieval, data: ReflectorData, figures: Figures) -> Sur
         "notes": [
             f"Positive is towards the focus. {method}; {removed} removed.",
             f"The fit leaves {misfit:.2g} times the noise; {search.agreeing} of {search.starts} starts led to it. "
-            "Plus in dish.refocus_mm is away from the dish. The other sign gives the twin, with an equal fit, or nearly.",
+            "Plus in dish.refocus_mm is away from the dish. The other sign gives the twin, with a like fit.",
         ],
         "instructions": findings.instructions(found.surface, figures),
         "caveats": _caveats(data) + unknown,
