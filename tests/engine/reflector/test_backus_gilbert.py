@@ -30,9 +30,14 @@ def raised_panel():
     return noisy(Dish(one_panel(0.2)).pattern(U, V), 70)
 
 
-@pytest.mark.parametrize("aim_m", [None, 1.6 * FINEST_M])
+@cache
+def at_resolution(aim_m):
+    return retrieved(raised_panel(), resolution_m=aim_m)
+
+
+@pytest.mark.parametrize("aim_m", [None, 0.35])
 def test_far_from_the_edges_the_kernel_is_a_gaussian_cut_to_the_maps_width(aim_m):
-    found, aim_m = retrieved(raised_panel(), resolution_m=aim_m), aim_m or FINEST_M
+    found, aim_m = at_resolution(aim_m), aim_m or FINEST_M
     middle = abs(np.hypot(*np.meshgrid(found.x_m, found.y_m)) - 0.85) < 0.1
     cells = (np.ptp(U) + 0.75 * BEAM) / WAVELENGTH
     expected_m = aim_m / math.erf(math.sqrt(math.pi) * aim_m * cells / 2)
@@ -40,7 +45,7 @@ def test_far_from_the_edges_the_kernel_is_a_gaussian_cut_to_the_maps_width(aim_m
 
 
 def test_a_coarser_map_has_less_noise_and_still_shows_the_panel_towards_the_focus():
-    fine, coarse = (retrieved(raised_panel(), resolution_m=aim_m) for aim_m in (None, 0.4))
+    fine, coarse = at_resolution(None), at_resolution(0.35)
     assert np.nanmedian(coarse.point_sigma_m) < 0.7 * np.nanmedian(fine.point_sigma_m)
     for found in (fine, coarse):
         row, column = np.unravel_index(np.nanargmax(found.axial_m), found.axial_m.shape)

@@ -196,6 +196,18 @@ def test_the_template_finds_the_gravity_that_it_simulates(tmp_path):
     assert rms(cosine_mm + (place**3).imag) < 0.06
 
 
+def test_an_offset_dish_with_a_table_of_corners_is_fitted_and_drawn(tmp_path):
+    campaign = create(tmp_path, "dish-offset")
+    dish = campaign.read_manifest().split("\n[simulation]")[0]
+    simulated = "[analysis.gravity.simulation]\nelevations_deg = [15, 45, 80]\nsag_mm = 0.5\npoints = 21\n"
+    campaign.write_manifest(f"{dish}\n{simulated}")
+    campaign.run()
+    cosine = campaign.result("gravity").page().plots[1]
+    place = (cosine.x + 1j * (cosine.y[:, None] - 3.4)) / 2.9
+    known = np.isfinite(cosine.values)
+    assert np.corrcoef(cosine.values[known], -(place**3).imag[known])[0, 1] > 0.8
+
+
 def test_elevations_that_span_too_little_are_refused(tmp_path):
     campaign = create(tmp_path, "dish-active-surface")
     smaller = {"elevations_deg": [40, 47, 55], "points": 29}

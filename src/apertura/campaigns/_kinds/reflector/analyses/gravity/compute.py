@@ -60,6 +60,8 @@ def compute_gravity(manifest: ReflectorManifest, context: Context) -> Computed[s
         "move_sigma": Array(table_sigma, by_elevation, "m"),
         "extrapolated": Array(extrapolated, by_elevation, "1"),
     }
+    if "corners" in first.arrays:
+        arrays["corners"] = Array(first.read("corners"), ("corner", "ring_panel_x_y"), "m")
     summary: stored.GravitySummary = {
         "names": [one.name for one in maps],
         "maps": [_row(one, left) for one, left in zip(maps, fit.residual_m, strict=True)],
@@ -128,8 +130,8 @@ def _optics_notes(surface: Result) -> list[str]:
     removed, part = set(surface.settings["analysis"]["surface"]["remove"]), _moving_part(surface)
     if "focus" in removed:
         focus = (
-            f"Each map's own focus was removed, so the table holds no defocus or coma: the {part} must follow "
-            "the elevation too. The result elevations has its offset in each map."
+            f"Each map's own focus was removed, so the table leaves out what moving the {part} corrects: the {part} "
+            "must follow the elevation too. The result elevations has its offset in each map."
         )
     else:
         focus = (

@@ -99,8 +99,9 @@ def _named(manifest: ReflectorManifest, keys: GravityKeys, context: Context) -> 
 
 def _elevation_deg(manifest: ReflectorManifest, samples: Samples) -> float | None:
     """Return the source's elevation, or its mean over the map if it moved."""
-    path = source_path(samples.scans["beam"]) if "beam" in samples.scans else None
-    return round(math.degrees(path[1].mean()), 2) if path else manifest.source.elevation_deg
+    paths = [source_path(scan) for name, scan in samples.scans.items() if name != "reference"]
+    moving_rad = [path[1].mean() for path in paths if path]
+    return round(math.degrees(np.mean(moving_rad)), 2) if moving_rad else manifest.source.elevation_deg
 
 
 def _other_dish(own: ReflectorManifest, other: ReflectorManifest) -> str | None:

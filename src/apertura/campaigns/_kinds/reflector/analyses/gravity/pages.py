@@ -17,7 +17,8 @@ from apertura.campaigns._core.views import (
     printable,
 )
 from apertura.campaigns._kinds.reflector.analyses.gravity import sheets, stored
-from apertura.campaigns._kinds.reflector.analyses.surface.stored import layout
+from apertura.campaigns._kinds.reflector.analyses.surface.stored import dish_keys, layout
+from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of
 from apertura.engine._base import Index, Real
 
 _CURVES = 4
@@ -73,11 +74,11 @@ def lookup(result: Result, selection: Selection) -> Page:
 def _term_map(result: Result, title: str, values_mm: Real, limit: float) -> MapView:
     """Return a map on which each point has the value of its nearest actuator."""
     x, y, known = result.read("actuator_x"), result.read("actuator_y"), result.read("determined")
-    outlines = layout(result).outlines()
-    on_x, on_y = (np.concatenate(part) for part in zip(*outlines, strict=True))
-    across, up = (np.linspace(on.min(), on.max(), _MAP_SIDE) for on in (on_x, on_y))
+    dish, outlines = dish_of(dish_keys(result)), layout(result).outlines()
+    across = np.linspace(-dish.radius_m, dish.radius_m, _MAP_SIDE)
+    up = across + dish.offset_m
     nearest = np.array([np.hypot(across[:, None] - x, row - y).argmin(axis=1) for row in up])
-    is_inside = np.hypot(across - across.mean(), up[:, None] - up.mean()) <= np.ptp(across) / 2
+    is_inside = dish.is_inside(*np.meshgrid(across, up))
     values = np.where(is_inside & known[nearest], values_mm[nearest], np.nan)
     return MapView(
         title, "x (m)", "y (m)", across, up, values, "mm", (-limit, limit), "signed", outlines=outlines

@@ -50,7 +50,7 @@ def lookup(result: Result, selection: Selection) -> CsvTable:
         "adjust_mm is the move. normal_mm is the same along the surface's normal, also positive towards the focus.",
         "extrapolated is 1 beyond the elevations at which the actuator was measured. No map tests the move there.",
         _UNDETERMINED,
-        stored.NUMBERING,
+        stored.numbering(result),
     ]
     return _sheet(columns, *comments)
 
@@ -67,7 +67,7 @@ def terms(result: Result, selection: Selection) -> CsvTable:
     scatter = (
         "scatter_mm is the rms that neither the terms nor the maps' noise explain. The sigmas include it."
     )
-    return _sheet(columns, stored.LAW, CORRELATED, scatter, _UNDETERMINED, stored.NUMBERING)
+    return _sheet(columns, stored.LAW, CORRELATED, scatter, _UNDETERMINED, stored.numbering(result))
 
 
 def elevations(result: Result, selection: Selection) -> CsvTable:

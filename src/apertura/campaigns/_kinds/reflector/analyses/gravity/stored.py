@@ -12,7 +12,6 @@ ORIGIN = (
     "Moves count from where the actuators stood during the maps, which must be the same place in all of them."
 )
 LAW = "At the elevation E, the move is constant + sine * sin(E) + cosine * cos(E)."
-NUMBERING = "Circles count from the innermost edge outwards, actuators anticlockwise from the front."
 
 
 class GravitySummary(TypedDict):
@@ -27,6 +26,12 @@ class GravitySummary(TypedDict):
 def actuator_name(circle: int, number: int) -> str:
     """Both count from zero."""
     return f"circle {circle + 1} actuator {number + 1}"
+
+
+def numbering(result: Result) -> str:
+    if "corners" in result.arrays:
+        return "An actuator stands where panels have a corner. They are all of circle 1; go by x and y."
+    return "Circles count from the innermost edge outwards, actuators anticlockwise from the front."
 
 
 def in_words(result: Result) -> str:
