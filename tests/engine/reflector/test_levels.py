@@ -68,7 +68,7 @@ def test_the_search_finds_the_rival_that_maps_at_one_position_leave():
     maps.append(replace(maps[0], levels=maps[0].levels - 2 * noise))
     points = points_for(NOMINAL, maps, None)
     problem = smooth_problem(NOMINAL, points, maps, "power", Sums(NOMINAL, points, maps), 2)[0]
-    assert search(problem, problem, 2)[1].rival_rad > 0.5
+    assert search(problem, problem)[1].rival_rad > 0.5
 
 
 @pytest.mark.parametrize(

@@ -133,10 +133,10 @@ class LevelProblem:
             noise, enough = found, 3e-4 if done else 0.01
             unknowns, normal, converged = self.minimise(unknowns, noise, 30, robust=done > 0, enough=enough)
             power, residual = self.residuals(unknowns, noise)
-            whites = [self.bands(index, left)[1] for index, left in enumerate(residual)]
+            bands = [self.bands(index, left) for index, left in enumerate(residual)]
             found = [
                 fitted_noise(self.detection, *each)
-                for each in zip(power, residual, noise, whites, strict=True)
+                for each in zip(power, residual, noise, bands, strict=True)
             ]
             if done and all(
                 abs(new.floor / old.floor - 1) < 0.03 for new, old in zip(found, noise, strict=True)

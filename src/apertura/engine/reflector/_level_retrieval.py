@@ -81,9 +81,9 @@ def retrieve_from_levels(
     step()
     low = smooth_problem(nominal, points, maps, detection, sums, min(order or SEARCH_ORDER, SEARCH_ORDER))[0]
     problem, shapes = smooth_problem(nominal, points, maps, detection, sums, order or SEARCH_ORDER)
-    solution, found = search(low, problem, 2 if order else 1)
+    solution, found = search(low, problem)
     if order:
-        problem, solution = _with_finer_shapes(problem, solution, sums, order)
+        problem, solution = _with_finer_shapes(problem, problem.solve(solution.unknowns, 2), sums, order)
     step()
     nominal, lead_m = _smooth_dish(problem, solution)
     if order is None:
@@ -260,7 +260,7 @@ def _stretch(problem: LevelProblem, solution: Solution, sums: Sums) -> float | N
     """How much farther apart the focus positions must lie, if that alone takes a third off the misfit."""
     freed = LevelProblem(problem.aperture, problem.maps, problem.detection, sums, frees_stretch=True)
     freed.prior[freed.phase] = problem.prior[problem.phase]
-    # A poor fit takes its misses for a wavering gain, so the noise is found afresh.
-    better = freed.solve(solution.unknowns, 2)
-    is_mended = rms_misfit(better) < rms_misfit(solution) / 1.5
+    # One round weighs all samples the same, so that the two fits compare.
+    stated, better = (each.solve(solution.unknowns, 1) for each in (problem, freed))
+    is_mended = rms_misfit(better) < rms_misfit(stated) / 1.5
     return float(better.unknowns[freed.stretch][0]) if is_mended else None

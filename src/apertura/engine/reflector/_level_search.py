@@ -101,10 +101,11 @@ def smooth_problem(
     return LevelProblem(aperture, maps, detection, sums), shapes
 
 
-def search(low: LevelProblem, full: LevelProblem, rounds: int) -> tuple[Solution, Search]:
+def search(low: LevelProblem, full: LevelProblem) -> tuple[Solution, Search]:
     """Fit the few shapes of `low` from each start, and then all those of `full` from each distinct good fit.
 
-    The starts are a perfect dish, some random ones, and the twin of the best fit so far. `rounds` is as in `solve`.
+    The starts are a perfect dish, some random ones, and the twin of the best fit so far.
+    All samples weigh the same here, so that the fits compare.
     """
     count, rng = low.aperture.phase.shape[1], np.random.default_rng(0)
     noise = [Noise(_SEARCH_NOISE)] * len(low.maps)
@@ -124,7 +125,7 @@ def search(low: LevelProblem, full: LevelProblem, rounds: int) -> tuple[Solution
         if is_new and misfit <= _WORTH_REFINING * fits[0][0]:
             distinct.append(unknowns)
     more = np.zeros(full.aperture.phase.shape[1] - count)
-    solutions = [full.solve(np.insert(unknowns, count, more), rounds) for unknowns in distinct]
+    solutions = [full.solve(np.insert(unknowns, count, more), 1) for unknowns in distinct]
     best = min(solutions, key=rms_misfit)
     led = [
         start

@@ -19,6 +19,7 @@ _OUTLIER_SIGMAS = 5.0
 _RATIOS = np.array([0, *np.geomspace(1, 1000, 13)])  # of the peak's gain noise to the floor
 # More than this is a misfit. Taken as noise, it would let the fit give up a map's peak to follow its sidelobes.
 _MOST_GAIN_NOISE = 0.1
+_SMOOTH = 2.0
 _CLEARLY_LIKELIER = 10.0  # in the logarithm of the likelihood
 
 
@@ -76,10 +77,12 @@ def _signal_and_spread(detection: Detection, power: Real, noise: float) -> tuple
     return np.sqrt(power), 1 - (math.pi / 2 - 1) / (1 + power / (1.2 * noise**2))
 
 
-def fitted_noise(detection: Detection, power: Real, residual: Real, before: Noise, white: float) -> Noise:
+def fitted_noise(
+    detection: Detection, power: Real, residual: Real, before: Noise, bands: tuple[float, float]
+) -> Noise:
     """Return the likeliest noise. Its gain is steady unless the residuals clearly grow with the level.
 
-    `white` is the rms of the residual's part that no dish can have made.
+    `bands` are the residual's, from `residual_bands`. A smooth residual is a fault of the model, and no gain's noise.
     """
     signal, spread = _signal_and_spread(detection, power, before.thermal)
     shapes = spread + (_RATIOS[:, None] * signal / signal.max()) ** 2
@@ -89,6 +92,8 @@ def fitted_noise(detection: Detection, power: Real, residual: Real, before: Nois
     cost = (np.log(shapes).sum(axis=1) + residual.size * np.log(floors)) / 2
     cost[np.sqrt(floors) * _RATIOS > _MOST_GAIN_NOISE * signal.max()] = np.inf
     best = int((cost + _CLEARLY_LIKELIER * (_RATIOS > 0)).argmin())
+    within, white = bands
+    best = best if within < _SMOOTH * white else 0
     floor = math.sqrt(floors[best])
     thermal = float(np.clip(white / math.sqrt(spread.mean()), NOISE_FLOOR, floor))
     return Noise(floor, floor * _RATIOS[best] / signal.max(), thermal)
