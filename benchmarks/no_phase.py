@@ -19,7 +19,7 @@ from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._kinds.reflector.load import read_samples
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 
-REPEATS = 6
+REPEATS = 4
 
 
 def simulated(keys, **changes):
