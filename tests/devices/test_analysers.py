@@ -67,7 +67,7 @@ def test_every_analyser_keeps_the_contract(connect, name, model, points):
     analyser.restore()
 
 
-@pytest.mark.parametrize("name", driver_names("analyser"))
+@pytest.mark.parametrize("name", list(dict(EVERY)))
 def test_every_analyser_reports_a_lost_link(connect, name):
     bench, analyser = connect(name)
     analyser.configure(Sweep(2e9, 3e9, 5))

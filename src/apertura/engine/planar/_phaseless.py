@@ -44,6 +44,15 @@ class RetrievedPhase:
 
     `farthest_m` is the farthest plane's distance as it was given, unless the levels fit clearly better with another.
     It is then that other one. The field is always for the distances that were given.
+
+    >>> import numpy as np
+    >>> from apertura.engine.planar import RetrievedPhase
+    >>> found = RetrievedPhase(
+    ...     np.ones((2, 2), complex), np.array([0.01, 0.02]), noise=0.001, doubt=0.1, starts=8, has_rival=True,
+    ...     farthest_m=0.1,
+    ... )
+    >>> round(float(20 * np.log10(found.doubt)))  # in dB, and too high to trust
+    -20
     """
 
     field: Complex
