@@ -16,6 +16,9 @@ from apertura.campaigns._tasks.importing.finding import data_in
 
 __all__ = ["Entry", "Key", "campaigns_in", "data_in", "describe", "fingerprint", "is_campaign", "keys_of"]
 
+# Results that need no samples of the campaign's own, and yet are no prediction.
+_GATHERED = {"lookup": "a look-up table, from several elevations", "codebook": "the beams of other campaigns"}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -64,9 +67,12 @@ def describe(folder: Path) -> Entry:
             return Entry(folder, title, kind, scan.state, scan.message, scan)
         if not (campaign._store.kind() and campaign.outputs()):
             return Entry(folder, title, kind, "new", scan.message if scan else "", scan)
-        if not campaign._has_measured_results():
-            return Entry(folder, title, kind, "new", "predicted, not measured", scan)
         outputs = campaign.outputs()
+        if not campaign._has_measured_results():
+            if not (gathered := [name for name in _GATHERED if name in outputs]):
+                return Entry(folder, title, kind, "new", "predicted, not measured", scan)
+            state = "stale" if campaign.result(gathered[0]).stale else "ready"
+            return Entry(folder, title, kind, state, _GATHERED[gathered[0]], scan)
         result = campaign.result("figures" if "figures" in outputs else outputs[0])
         detail = campaign._kind().headline(result) if "figures" in outputs else ""
         return Entry(folder, title, kind, "stale" if result.stale else "ready", detail, scan)

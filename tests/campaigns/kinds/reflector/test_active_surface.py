@@ -10,6 +10,7 @@ from dishes import COUNTS, RADII, Dish, noisy, raster, rms, true_axial, without_
 from apertura.campaigns import Campaign, InputError, create
 from apertura.campaigns._kinds.reflector.analyses.gravity import compute
 from apertura.campaigns._kinds.reflector.analyses.gravity.maps import elevation_maps
+from apertura.campaigns.listing import describe
 
 ELEVATIONS = [15, 35, 60, 80]
 NAMES = [f"../el{degrees}" for degrees in ELEVATIONS]
@@ -194,6 +195,7 @@ def test_the_template_finds_the_gravity_that_it_simulates(tmp_path):
     sine_mm, cosine_mm = result.read("terms")[:, 1:].T * 1e3
     assert rms(sine_mm + (place**2).real) < 0.06
     assert rms(cosine_mm + (place**3).imag) < 0.06
+    assert (describe(tmp_path).state, describe(tmp_path).detail[:15]) == ("ready", "a look-up table")
 
 
 def test_an_offset_dish_with_a_table_of_corners_is_fitted_and_drawn(tmp_path):
