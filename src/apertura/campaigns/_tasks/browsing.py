@@ -67,7 +67,9 @@ class Browser:
     def view(self, name: str, selection: Selection, overlay: Overlay = None) -> ResultView:
         """Return an output for a screen. A name, frequency, component or option that is not there gets a default."""
         campaign, names = self._campaign, self._names
-        if name not in names:  # if the first output is the samples, the second says more
+        if name not in names and "farfield" in names:
+            name = "farfield"
+        elif name not in names:  # if the first output is the samples, the second says more
             is_samples = names[0] in ("nearfield", "beam") and campaign._has_measured_results()
             name = names[1] if len(names) > 1 and is_samples else names[0]
         result = campaign.result(name)

@@ -11,7 +11,7 @@ from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._kinds.planar import level_checks
 from apertura.campaigns._kinds.planar.prepare.levels import _without_drift
 from apertura.campaigns.importing import start_draft
-from apertura.campaigns.views import Selection
+from apertura.campaigns.views import Browser, Selection
 from apertura.engine.planar import RetrievedPhase, retrieve_phase
 from apertura.engine.planar._level_fit import LevelPlane
 
@@ -111,6 +111,10 @@ def test_the_report_opens_with_it(steered, tmp_path, no_pictures, cli):
     assert cli("export", steered[0], "report", "--to", tmp_path / "r.html").exit_code == 0
     text = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert text.index(RETRIEVED) < text.index("Far-field figures")
+
+
+def test_a_screen_opens_on_the_far_field(steered):
+    assert Browser(Campaign(steered[0])).view("", Selection()).name == "farfield"
 
 
 def test_the_valid_angle_is_that_of_the_second_plane(steered):
