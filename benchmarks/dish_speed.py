@@ -6,14 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 from _timing import timed
-from apertura.engine.reflector._grid import map_grid
 from scipy.special import jv
 
 from apertura.engine.models._dish import Feed, PanelledDish
-from apertura.engine.reflector._beam import Beam, BeamModel
+from apertura.engine.reflector._beam import BeamModel, SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._fft import fft_aperture
-from apertura.engine.reflector._geometry import Dish, Source, Struts
+from apertura.engine.reflector._geometry import Dish, Source, Struts, map_grid
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._svd import ring_operator
@@ -87,7 +86,9 @@ def panel_fit():
     values = PanelledDish(
         dish, source, layout, rng.normal(0, 3e-5, (264, 3)), Feed(), coverage.reach
     ).pattern(u, v)
-    beam = Beam(kernel, coverage, values + abs(values).max() * 5e-4 * (rng.normal(size=(6400, 2)) @ [1, 1j]))
+    beam = SampledBeam(
+        kernel, coverage, values + abs(values).max() * 5e-4 * (rng.normal(size=(6400, 2)) @ [1, 1j])
+    )
     model, grid = BeamModel(beam, layout, None), map_grid(dish, 0.05, beam.resolution_m)
     x, y = grid.x_m.ravel(), grid.y_m.ravel()
     path = model.path_map(grid, lambda p: fft_aperture(p, kernel, coverage, x, y, 0).reshape(grid.x_m.shape))

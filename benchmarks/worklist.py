@@ -9,7 +9,7 @@ import numpy as np
 
 from apertura.engine._threads import small_matrices
 from apertura.engine.models._dish import Feed, PanelledDish
-from apertura.engine.reflector._beam import Beam
+from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._geometry import Dish, Source
 from apertura.engine.reflector._kernel import Kernel
@@ -45,10 +45,10 @@ def trial(make, snr_db, seed):
     model = PanelledDish(DISH, SOURCE, LAYOUT, planes, Feed("gaussian", 0.3), COVERAGE.reach)
     values = model.pattern(COVERAGE.u, COVERAGE.v)
     values += random.normal(size=(values.size, 2)) @ [1, 1j] * abs(values).max() / 10 ** (snr_db / 20)
-    beam = Beam(Kernel(DISH, SOURCE), COVERAGE, values)
+    beam = SampledBeam(Kernel(DISH, SOURCE), COVERAGE, values)
     found = retrieve([beam], LAYOUT, Method("fft", 0.05), None, lambda: None)
     fit = found.panels
-    listed = judge_panels(found.nominal, LAYOUT, fit.planes, fit.covariance, fit.determined).worth_moving
+    listed, _ = judge_panels(found.nominal, LAYOUT, fit.planes, fit.covariance, fit.determined)
 
     x, y = found.grid.x_m[found.valid], found.grid.y_m[found.valid]
     modes, weight = found.nominal.modes(x, y), found.nominal.amplitude(x, y)
