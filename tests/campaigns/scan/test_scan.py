@@ -341,3 +341,13 @@ def test_a_full_disk_does_not_leave_the_word_that_rf_is_on(cli, tmp_path, bench,
     campaign.run(progress=at_point(20, lambda: monkeypatch.setattr(channel, "_swap_in", full)))
     assert not bench.analyser.rf_on
     assert "complete: 20 of 20 points; RF off" in cli("status", tmp_path).stdout
+
+
+def test_a_mount_that_reads_coarser_than_stated_is_named_as_the_cause(tmp_path):
+    campaign = create(tmp_path, "dish-simulated")
+    keys = {"resolution_deg": 0.0001, "tolerance_deg": 0.0001, "timeout_s": 0.05}
+    campaign.set_keys(
+        {f"bench.mount.{key}": value for key, value in keys.items()} | {"scan.step_deg": 0.2033}
+    )
+    with pytest.raises(DeviceFault, match=r"coarser steps than bench\.mount\.resolution_deg"):
+        campaign.run()

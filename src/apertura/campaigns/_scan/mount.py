@@ -13,6 +13,7 @@ from apertura.campaigns._scan.route import Route, route_through
 from apertura.devices import DeviceError, Mount
 from apertura.engine._base import Mask, Real
 
+_USUAL_READ_BACK_RAD = math.radians(0.01)  # rotctld gives two decimals
 _TURN = 2 * math.pi
 
 
@@ -129,7 +130,10 @@ class MountPositioner:
                 mark, moved_at = here, now
             if now > min(deadline, moved_at + patience_s):
                 how = "did not arrive in time" if now > deadline else "stalled"
-                raise DeviceError(f"it {how} at {self._spoken(here)}, on its way to {self._spoken(target)}")
+                account = f"it {how} at {self._spoken(here)}, on its way to {self._spoken(target)}"
+                if self._off(here, target) <= _USUAL_READ_BACK_RAD:
+                    account += "; it may report its angles in coarser steps than bench.mount.resolution_deg"
+                raise DeviceError(account)
             previous = here
 
     def confirm(self, step: int) -> Real:
