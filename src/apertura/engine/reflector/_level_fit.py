@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import linalg
@@ -26,6 +28,7 @@ from apertura.engine.reflector._radiation import DishRadiation
 PHASE_PRIOR, _LIGHT_PRIOR, _FREE, _HELD = 3.0, 0.3, 1e3, 1e-9
 _ROUGH = 0.05  # derivatives need no more digits than this
 _OWN = 6  # unknowns of each map: two of pointing, the gain's logarithm, and three of the sky
+_THREADS = 3
 _FIRST_NOISE = 0.01
 _SETTLED = 0.3  # in chi squared
 
@@ -191,13 +194,14 @@ class LevelProblem:
     ) -> tuple[Real, Real]:
         """Return the normal matrix and the right-hand side, both with the priors."""
         normal, pull, aperture = np.diag(self.prior), -self.prior * unknowns, self.aperture
-        for index, own in enumerate(self.own):
-            sources, pattern = self._sources(unknowns, index), self._pattern(unknowns, index)
+        with ThreadPoolExecutor(
+            _THREADS
+        ) as threads:  # each map has its own sums, which take most of the time
+            per_map = list(threads.map(partial(self._pattern_changes, unknowns), range(len(self.maps))))
+        for index, (own, (sources, pattern, changes)) in enumerate(zip(self.own, per_map, strict=True)):
             slope = weights[index] * detected(self.detection, np.abs(pattern) ** 2, noise[index].thermal)[1]
             # A change dF of the pattern changes the weighted level by the real part of this times dF.
-            response, phases = 2 * slope * pattern.conj(), 1j * aperture.phase
-            shapes = np.column_stack([phases, aperture.light, 1j * self._defocus[index], 1j * self._tilts])
-            changes = np.array([self._sums.rough[index].forward(sources * shape) for shape in shapes.T])
+            response = 2 * slope * pattern.conj()
             sky = weights[index] * self._skies[index].T
             jacobian = np.vstack([(response * changes).real, slope * np.abs(pattern) ** 2, sky]).T
             which, left = np.r_[: self.stretch.stop, own], weights[index] * residual[index]
@@ -212,6 +216,15 @@ class LevelProblem:
                 normal[np.ix_(which, which)] += block.T @ block
                 pull[which] += left[rows] @ block
         return normal, pull
+
+    def _pattern_changes(self, unknowns: Real, index: int) -> tuple[Complex, Complex, Complex]:
+        """Return one map's sources, its pattern, and the pattern's derivative by each smooth unknown."""
+        sources, aperture = self._sources(unknowns, index), self.aperture
+        shapes = np.column_stack(
+            [1j * aperture.phase, aperture.light, 1j * self._defocus[index], 1j * self._tilts]
+        )
+        changes = np.array([self._sums.rough[index].forward(sources * shape) for shape in shapes.T])
+        return sources, self._sums.exact[index].forward(sources), changes
 
     def _cost(self, unknowns: Real, residual: list[Real], weights: list[Real]) -> float:
         misfit = sum(np.sum((r * w) ** 2) for r, w in zip(residual, weights, strict=True))
