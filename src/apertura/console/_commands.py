@@ -1,5 +1,7 @@
 """The commands and their flags. Each imports what it needs, so that --help stays quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -330,6 +332,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a title must not crash an ASCII locale
+    # Loading the libraries makes many objects and no garbage, and nothing needs collecting at the exit.
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
     words = sys.argv[1:]
     commands = {command.callback.__name__ for command in app.registered_commands if command.callback}
     if len(words) == 1 and words[0] not in commands and (os.path.isdir(words[0]) or os.sep in words[0]):  # noqa: PTH112
