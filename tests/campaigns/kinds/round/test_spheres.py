@@ -120,3 +120,19 @@ def test_a_probe_too_lopsided_for_an_arch_is_refused(tmp_path):
     )
     with pytest.raises(InputError, match="too lopsided"):
         Campaign(folder).run()
+
+
+def test_a_large_antenna_takes_the_waveguide_as_first_order_and_says_so(tmp_path, monkeypatch):
+    def pattern(name):
+        keys = {"model": "waveguide", "waveguide": "WR-42"}
+        campaign = Campaign(sphere(tmp_path / name, ANTENNA, SIZE_MM, angles=grid(10), probe_keys=keys))
+        campaign.run()
+        far = campaign.result("farfield")
+        return far.read("e_theta"), " ".join(far.summary["notes"])
+
+    exact, exact_notes = pattern("any order")
+    monkeypatch.setattr("apertura.campaigns._kinds.spherical.prepare._FITTED_DEGREE", 5)
+    quick, quick_notes = pattern("first order")
+    assert "first-order part" in quick_notes
+    assert "first-order part" not in exact_notes
+    assert 0 < np.abs(quick - exact).max() < 0.01 * np.abs(exact).max()
