@@ -82,6 +82,7 @@ class ResultsState(Pane):
             self.line("message").say("")
             self._draw()
         self._seen, self._folder, self._browser = seen, folder, None
+        _view_of.cache_clear()  # it would keep the old browser, with all its arrays
         self._load()
 
     @property
