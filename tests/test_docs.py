@@ -19,12 +19,14 @@ DOCS = Path(__file__).parents[1] / "docs"
 def test_manifest_reference_has_every_key_and_no_other():
     keys = {key for kind in KINDS.values() for key in known_keys(kind.manifest)}
     leaves = {key for key in keys if not any(other.startswith(key + ".") for other in keys)}
-    first_cells = re.findall(r"(?m)^\| (`.*?) \|", (DOCS / "manifest.md").read_text(encoding="utf-8"))
+    first_cells = re.findall(
+        r"(?m)^\| (`.*?) \|", (DOCS / "reference/manifest.md").read_text(encoding="utf-8")
+    )
     assert set(re.findall("`(.*?)`", "".join(first_cells))) == leaves
 
 
 def test_command_reference_has_every_command_flag_and_result():
-    text = (DOCS / "commands.md").read_text(encoding="utf-8")
+    text = (DOCS / "reference/commands.md").read_text(encoding="utf-8")
     commands = typer.main.get_command(app).commands
     flags = [flag for c in commands.values() for p in c.params for flag in p.opts if flag.startswith("--")]
     results = [f"`{name}`" for kind in KINDS.values() for name in kind.outputs]
@@ -34,7 +36,9 @@ def test_command_reference_has_every_command_flag_and_result():
 
 
 def test_the_python_example_runs(cli, tmp_path, monkeypatch):
-    example = re.search(r"```python\n(.*?)```", (DOCS / "commands.md").read_text(encoding="utf-8"), re.DOTALL)
+    example = re.search(
+        r"```python\n(.*?)```", (DOCS / "reference/commands.md").read_text(encoding="utf-8"), re.DOTALL
+    )
     monkeypatch.chdir(tmp_path)
     cli("new", "apertura-demo/planar", "--from", "planar-simulated")
     Campaign("apertura-demo/planar").set_keys({"scan.width_mm": 100, "scan.height_mm": 80})
@@ -43,7 +47,7 @@ def test_the_python_example_runs(cli, tmp_path, monkeypatch):
 
 
 def test_the_worked_analysis_runs_once_it_is_in_its_kinds_list(cli, tmp_path, monkeypatch):
-    text = (DOCS / "architecture.md").read_text(encoding="utf-8")
+    text = (DOCS / "explanations/architecture.md").read_text(encoding="utf-8")
     names = {}
     exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
     planar = KINDS["planar"]
@@ -66,7 +70,7 @@ def test_the_worked_analysis_runs_once_it_is_in_its_kinds_list(cli, tmp_path, mo
 
 
 @pytest.mark.parametrize(
-    "page", [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda p: p.name
+    "page", [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))], ids=lambda p: p.name
 )
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))

@@ -34,6 +34,6 @@ def test_importing_the_folders_loads_no_heavy_library():
 
 def test_the_example_in_the_manual_runs():
     failed, tried = doctest.testfile(
-        str(Path(__file__).parents[2] / "docs/engine.md"), False, encoding="utf-8"
+        str(Path(__file__).parents[2] / "docs/how-to/engine.md"), False, encoding="utf-8"
     )
     assert tried and not failed

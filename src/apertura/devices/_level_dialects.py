@@ -1,4 +1,7 @@
-"""The commands of each family of SCPI spectrum analysers and power meters. docs/devices.md names their sources."""
+"""The commands of each family of SCPI spectrum analysers and power meters.
+
+docs/how-to/devices.md names their sources.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

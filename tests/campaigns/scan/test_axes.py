@@ -129,7 +129,7 @@ def test_a_journal_that_names_no_axes_has_two_and_resumes(tmp_path, bench):
     path.write_text(json.dumps(facts))
     campaign.run()
     assert_true_field(campaign)
-    # The record of docs/storage.md, for two axes and three frequencies.
+    # The record of docs/reference/storage.md, for two axes and three frequencies.
     layout, data = struct.Struct("<IB?d2d6dI"), path.with_name("points.bin").read_bytes()
     records = list(layout.iter_unpack(data))
     assert [record[0] for record in records] == list(range(20))
