@@ -5,7 +5,7 @@ READY := .venv/.ready
 # The tests start Python many times, and would compile the package each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test pytest lint bench limits screenshots
+.PHONY: demo test pytest lint bench limits screenshots pictures
 
 demo: $(READY)
 	$(BIN)/apertura demo
@@ -31,6 +31,9 @@ limits: $(READY)
 
 screenshots: $(READY)
 	$(BIN)/python docs/images/screenshots.py
+
+pictures: screenshots
+	$(BIN)/python docs/images/drawings.py
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "apertura needs Python 3.11 or later: make PYTHON=python3.11")'
