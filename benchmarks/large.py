@@ -5,9 +5,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from _dishes import dish_2000
 from _timing import apertura
-
-from apertura.campaigns import Campaign
 
 C, HERTZ = 299_792_458.0, np.linspace(16e9, 22e9, 201)
 PLANAR = """
@@ -16,21 +15,6 @@ kind = "planar"
 scan.distance_mm = 60
 import = { x = "x.csv", y = "y.csv" }
 analysis = { farfield = { phi_step_deg = 1 }, aperture = {} }
-"""
-DISH = f"""
-format = 1
-kind = "reflector"
-source.frequency_ghz = 22
-[dish]
-diameter_m = 100
-focal_length_m = 30
-ring_radii_m = {np.linspace(4, 50, 17).tolist()}
-panels_per_ring = {[40] * 2 + [80] * 4 + [160] * 10}
-[simulation]
-points = 256
-piston_rms_mm = 0.3
-snr_db = 80
-seed = 1
 """
 
 
@@ -62,11 +46,7 @@ def planar_growth(folder):
 
 
 def dish(folder):
-    """The map is simulated and stored first, so that only its analysis is timed."""
-    folder.mkdir()
-    (folder / "campaign.toml").write_text(DISH)
-    apertura("run", folder)
-    Campaign(folder).set_keys({"analysis.surface": {}})
+    dish_2000(folder)
     seconds, gigabytes = apertura("run", folder)
     print(f"256 x 256 map of a 100 m dish with 2,000 panels: {seconds:.0f} s in {gigabytes:.2f} GB")
 
