@@ -20,53 +20,85 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_CAMPAIGN_HELP = "The folder with campaign.toml."
-CampaignPath = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help=_CAMPAIGN_HELP, show_default=False)]
-AsJson = Annotated[bool, typer.Option("--json", help="Report as JSON.")]
+_CAMPAIGN_HELP = "The folder that holds campaign.toml."
+_HERE = " Without it, the current folder is used."
+CampaignPath = Annotated[
+    Path, typer.Argument(metavar="CAMPAIGN", help=_CAMPAIGN_HELP + _HERE, show_default=False)
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
 Frequency = Annotated[
     float | None,
-    typer.Option("--frequency-ghz", help="Default: the middle one in a plot, and all in a table."),
+    typer.Option(
+        "--frequency-ghz",
+        help="The frequency to use. Without it, a plot shows the middle one and a table holds all.",
+    ),
 ]
 Component = Annotated[
     str | None,
     typer.Option(
         "--component",
-        help="For plots: co, cross, co+cross, x, y, rhcp, lhcp, theta, phi, total, axial-ratio; axial, normal.",
+        help="What a plot draws: co, cross, x, y, rhcp, lhcp or total. A far field also has co+cross, theta, phi "
+        "and axial-ratio. A surface has axial and normal.",
     ),
 ]
-Detach = Annotated[bool, typer.Option("--detach", help="Return once the scan has started.")]
-Home = Annotated[str | None, typer.Option("--home", metavar="AXES", help="Home these axes first, as in X,Z.")]
-OriginHere = Annotated[bool, typer.Option("--origin-here", help="The probe now stands at scan.centre_mm.")]
+Detach = Annotated[
+    bool,
+    typer.Option("--detach", help="Return as soon as the devices are connected. The scan goes on by itself."),
+]
+Home = Annotated[
+    str | None,
+    typer.Option("--home", metavar="AXES", help="Home these axes of the scanner first, as in X,Z."),
+]
+OriginHere = Annotated[
+    bool,
+    typer.Option(
+        "--origin-here",
+        help="Say that the probe stands at the scan's centre, in place of homing. The travel limits count from there.",
+    ),
+]
 RangeDb = Annotated[float, typer.Option("--range-db", help="How far below the peak a plot reaches.")]
-CutDeg = Annotated[list[float] | None, typer.Option("--cut-deg", help="A cut's phi; once for each cut.")]
+CutDeg = Annotated[
+    list[float] | None, typer.Option("--cut-deg", help="The phi of a cut. Give it once for each cut.")
+]
 WithGhz = Annotated[
     list[float] | None,
-    typer.Option("--with-ghz", help="Another frequency to lay over the cuts; once for each."),
+    typer.Option("--with-ghz", help="Another frequency to draw over the cuts. Give it once for each."),
 ]
-Phase = Annotated[bool, typer.Option("--phase", help="A pattern's phase, in place of its level.")]
+Phase = Annotated[bool, typer.Option("--phase", help="Draw a pattern's phase in place of its level.")]
 Polar = Annotated[bool, typer.Option("--polar", help="Draw cuts as a polar plot.")]
 ThreeD = Annotated[bool, typer.Option("--3d", help="Draw a pattern's map in three dimensions.")]
 Span = Annotated[
-    str | None, typer.Option("--span", metavar="LOW,HIGH", help="Zoom to this part of x, and of a map's y.")
+    str | None,
+    typer.Option(
+        "--span",
+        metavar="LOW,HIGH",
+        help="Zoom to this part of the plot. A map also takes LEFT,RIGHT,BOTTOM,TOP.",
+    ),
 ]
 Markers = Annotated[
     list[str] | None,
     typer.Option(
-        "--marker", metavar="X[,Y]", help="Read the plot here. A second one gives their difference."
+        "--marker",
+        metavar="X[,Y]",
+        help="Read the plot at X, or a map at X,Y. A second marker gives the difference.",
     ),
 ]
 Overlay = Annotated[
     str | None,
-    typer.Option("--overlay", metavar="CAMPAIGN", help="Lay another over this, or the word prediction."),
+    typer.Option(
+        "--overlay",
+        metavar="CAMPAIGN",
+        help="Draw another campaign over this one. The word prediction draws the prediction.",
+    ),
 ]
-_RESULT_HELP = (
-    "Planar: nearfield, farfield, cuts, beam-cuts, polarization, figures, against-frequency, mask, probe, "
+_RESULTS = (
+    "Results of a plane: nearfield, farfield, cuts, beam-cuts, polarization, figures, against-frequency, mask, probe, "
     "alignment, alignment-cuts, aperture, sharpened, focus, elements, weights, cleaning, time-response, spikes, "
     "gain, uncertainty, band, codebook, retrieval. "
-    "A sphere also has modes, and a cylinder sector. A turntable has cuts, figures and against-frequency. "
-    "Reflector: worklist, beam, surface, illumination, panels, screws, actuators, zernike, efficiency, "
-    "singular-values, resolution, figures, lookup, gravity, elevations. "
-    "Also: prediction, budget, plan, comparison, difference. To export: report, touchstone."
+    "A sphere also has modes, and a cylinder has sector. A turntable has cuts, figures and against-frequency.\n\n"
+    "Results of a dish: worklist, beam, surface, illumination, panels, screws, actuators, fit, zernike, efficiency, "
+    "singular-values, resolution, figures, lookup, gravity, elevations.\n\n"
+    "Other results: prediction, budget, plan, comparison, difference. Only for export: report, touchstone."
 )
 
 
@@ -83,8 +115,18 @@ def _root(
 
 
 @app.command()
-def console(folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", show_default=False)] = Path()) -> None:
-    """Open the operator console; also `apertura [FOLDER]`."""
+def console(
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="[FOLDER]", help="A campaign, or a folder of campaigns." + _HERE, show_default=False
+        ),
+    ] = Path(),
+) -> None:
+    """Open the operator's console.
+
+    In a terminal, `apertura` and `apertura FOLDER` do the same.
+    """
     from apertura.console import _actions
 
     raise typer.Exit(_actions.console(folder))
@@ -92,12 +134,15 @@ def console(folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", show_defa
 
 @app.command()
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put it.")] = Path(
-        "apertura-demo"
-    ),
+    folder: Annotated[
+        Path, typer.Argument(metavar="[FOLDER]", help="Where to put the three campaigns.")
+    ] = Path("apertura-demo"),
     as_json: AsJson = False,
 ) -> None:
-    """Scan an array and a dish on the simulated bench."""
+    """Scan a plane, a dish and a sphere on the simulated bench.
+
+    The campaigns are named `planar`, `dish` and `sphere`.
+    """
     from apertura.console import _run_actions
 
     raise typer.Exit(_run_actions.demo(folder, as_json))
@@ -109,19 +154,31 @@ def new(
         Path | None, typer.Argument(metavar="FOLDER", help="The new campaign's folder.")
     ] = None,
     template: Annotated[
-        str | None, typer.Option("--from", metavar="TEMPLATE", help="Leave it out to list the templates.")
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="TEMPLATE",
+            help="The template to start from. With neither --from nor --import, the templates are listed.",
+        ),
     ] = None,
     paths: Annotated[
         list[Path] | None,
         typer.Option(
             "--import",
             metavar="PATH...",
-            help="Data files or folders to write the manifest for. In a terminal, it asks what they do not say.",
+            help="One or two data files or folders to write the manifest for.",
         ),
     ] = None,
     more_paths: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
 ) -> None:
-    """Write a commented manifest, for your files or from a template."""
+    """Write a manifest for your files, or from a template.
+
+    The manifest has comments that explain its keys. With --import, the files may hold a plane, a sphere, a
+    cylinder, a turntable's cut or a dish's beam map.
+
+    In a terminal, apertura asks for what the files do not say, and then runs the campaign. Anywhere else, it lists
+    every missing key, marks those keys in the manifest, and exits with code 2.
+    """
     from apertura.console import _new
 
     raise typer.Exit(_new.new(folder, template, paths or [], more_paths or []))
@@ -129,7 +186,11 @@ def new(
 
 @app.command()
 def check(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
-    """Validate a campaign and its files; write nothing."""
+    """Check a campaign and its files, and change nothing.
+
+    This checks the manifest, the files that it names and all stored data. For a live scan, it prints the plan.
+    Nothing is written and nothing moves.
+    """
     from apertura.console import _actions
 
     raise typer.Exit(_actions.check(campaign, as_json))
@@ -137,7 +198,10 @@ def check(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
 
 @app.command()
 def predict(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
-    """Model the antenna and plan its scan; measure nothing."""
+    """Model the antenna and plan its scan.
+
+    This computes and shows the prediction, the plan and the codebook. Nothing is measured.
+    """
     from apertura.console import _run_actions
 
     raise typer.Exit(_run_actions.predict(campaign, as_json))
@@ -146,18 +210,27 @@ def predict(campaign: CampaignPath = Path(), as_json: AsJson = False) -> None:
 @app.command()
 def run(
     campaigns: Annotated[
-        list[Path] | None, typer.Argument(metavar="CAMPAIGN...", help=_CAMPAIGN_HELP)
+        list[Path] | None, typer.Argument(metavar="CAMPAIGN...", help="One or more campaign folders." + _HERE)
     ] = None,
     detach: Detach = False,
     home: Home = None,
     origin_here: OriginHere = False,
     jobs: Annotated[int, typer.Option("--jobs", "-j", help="Processes on this machine.")] = 1,
     scheduler: Annotated[
-        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler.")
+        str | None,
+        typer.Option(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="Spread the work over the Dask cluster that has this scheduler.",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Import or measure what is missing, and analyse."""
+    """Import or measure the samples, and compute the results.
+
+    Only what is missing or stale is made. A result is stale when its samples or its settings have changed.
+    The command ends with a summary.
+    """
     from apertura.console import _run_actions
 
     raise typer.Exit(
@@ -168,10 +241,16 @@ def run(
 @app.command()
 def status(
     campaign: CampaignPath = Path(),
-    follow: Annotated[bool, typer.Option("--follow", help="Watch until it ends or needs you.")] = False,
+    follow: Annotated[
+        bool, typer.Option("--follow", help="Keep watching until the scan ends or needs you.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Say how far a scan has come."""
+    """Show a scan's state, progress and time left.
+
+    With --json, the status has the whole `message`, and also the `cause` and the `next_step`. The next step is
+    `start`, `resume`, `recover`, `turn`, `move`, `reference` or empty.
+    """
     from apertura.console import _scan_actions
 
     raise typer.Exit(_scan_actions.status(campaign, follow, as_json))
@@ -179,7 +258,7 @@ def status(
 
 @app.command()
 def pause(campaign: CampaignPath = Path()) -> None:
-    """Hold a scan after the point in hand, with RF off."""
+    """Pause a scan after the current point, with RF off."""
     from apertura.console import _scan_actions
 
     raise typer.Exit(_scan_actions.pause(campaign))
@@ -193,7 +272,10 @@ def resume(
     origin_here: OriginHere = False,
     as_json: AsJson = False,
 ) -> None:
-    """Continue a scan, or confirm the turn or the move that it waits for."""
+    """Continue a scan that is paused, stopped or waiting.
+
+    If the scan waits for you to turn the probe, or to move the plane or the focus, this confirms that you have done so.
+    """
     from apertura.console import _run_actions
 
     raise typer.Exit(_run_actions.resume(campaign, as_json, detach, home, origin_here))
@@ -201,7 +283,10 @@ def resume(
 
 @app.command()
 def stop(campaign: CampaignPath = Path()) -> None:
-    """End a scan after the point in hand; it can be resumed."""
+    """Stop a scan after the current point.
+
+    You can continue it later with `apertura resume`.
+    """
     from apertura.console import _scan_actions
 
     raise typer.Exit(_scan_actions.stop(campaign))
@@ -209,16 +294,28 @@ def stop(campaign: CampaignPath = Path()) -> None:
 
 @app.command()
 def devices(
-    path: Annotated[Path | None, typer.Argument(metavar="[CAMPAIGN|BENCH_FILE]", show_default=False)] = None,
+    path: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[CAMPAIGN|BENCH_FILE]",
+            help="The campaign or the bench file that names the devices.",
+            show_default=False,
+        ),
+    ] = None,
     exercise: Annotated[
         bool,
         typer.Option(
-            "--exercise", help="Ask, then try the moves, a halt, a sweep and RF off. For new hardware."
+            "--exercise",
+            help="For new hardware: try all that a campaign's scan relies on, and suggest keys. "
+            "It asks first, and then tries the moves, a halt, a sweep and RF off.",
         ),
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """List serial ports, and test each link with RF off."""
+    """List the serial ports, and test the link to each device.
+
+    Without --exercise, RF stays off and nothing moves.
+    """
     if exercise:
         from apertura.console import _exercise
 
@@ -228,17 +325,22 @@ def devices(
     raise typer.Exit(_scan_actions.devices(path, as_json))
 
 
-@app.command()
+@app.command(epilog=_RESULTS)
 def show(
     campaign: Annotated[
         Path,
         typer.Argument(
             metavar="CAMPAIGN|FILE",
-            help="The folder with campaign.toml; or a pattern file or a scan, for a quick look.",
+            help="A campaign's folder, or a file for a quick look." + _HERE,
             show_default=False,
         ),
     ] = Path(),
-    result: Annotated[str | None, typer.Argument(metavar="[RESULT]", help=_RESULT_HELP)] = None,
+    result: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[RESULT]", help="The result to draw. Without it, the main results are drawn."
+        ),
+    ] = None,
     frequency_ghz: Frequency = None,
     component: Component = None,
     range_db: RangeDb = 50.0,
@@ -252,7 +354,12 @@ def show(
     overlay: Overlay = None,
     as_json: AsJson = False,
 ) -> None:
-    """Draw maps, cuts and figures in the terminal."""
+    """Draw maps, cuts and figures in the terminal.
+
+    A quick look at a file needs no campaign and writes nothing. The file may be a pattern file. It may also be a
+    planar scan or a turntable's cut, if it says all that is needed. If a scan does not say its frequency, give
+    --frequency-ghz.
+    """
     from apertura.console import _looking
 
     look = _looking.Flags(
@@ -261,16 +368,16 @@ def show(
     raise typer.Exit(_looking.show(campaign, result, look, overlay, as_json))
 
 
-@app.command()
+@app.command(epilog=_RESULTS)
 def export(
-    campaign: CampaignPath,
-    result: Annotated[str, typer.Argument(metavar="RESULT", help=_RESULT_HELP)],
+    campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN", help=_CAMPAIGN_HELP)],
+    result: Annotated[str, typer.Argument(metavar="RESULT", help="The result to write.")],
     to: Annotated[
         Path,
         typer.Option(
             "--to",
             metavar="FILE",
-            help="Ends in .csv, .png, .svg or .pdf; a far field also in .cut, .grd or .ffs, and a surface in .fits.",
+            help="The file to write. Its ending chooses the format.",
         ),
     ],
     frequency_ghz: Frequency = None,
@@ -285,7 +392,11 @@ def export(
     marker: Markers = None,
     overlay: Overlay = None,
 ) -> None:
-    """Write a result as a table or a figure."""
+    """Write a result to a file, as a table or a figure.
+
+    The formats are .csv, .png, .svg and .pdf. A far field can also be written as .cut, .grd or .ffs, a sphere's
+    modes as .sph, a surface as .fits, and the report as .html. A file that already exists is replaced.
+    """
     from apertura.console import _looking
 
     look = _looking.Flags(
@@ -300,27 +411,40 @@ def compare(
     after: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[B...]", help="A campaign, a pattern file, or chamber cuts. Default: the prediction."
+            metavar="[B...]",
+            help="Another campaign, a pattern file, or files of chamber cuts. Without it, A's prediction is used.",
         ),
     ] = None,
     to: Annotated[
-        Path | None, typer.Option("--to", metavar="FILE", help="Also write the difference.")
+        Path | None, typer.Option("--to", metavar="FILE", help="Also write the difference to this file.")
     ] = None,
     frequency_ghz: Annotated[
         float | None,
-        typer.Option("--frequency-ghz", help="One frequency; that of a file which does not say it."),
+        typer.Option(
+            "--frequency-ghz",
+            help="The one frequency to compare, or the frequency of a file that does not say it.",
+        ),
     ] = None,
     cut_deg: Annotated[
         list[float] | None,
-        typer.Option("--cut-deg", help="A cut's phi; once for each chamber cut, in order."),
+        typer.Option(
+            "--cut-deg",
+            help="The phi of a cut. Give it once for each chamber cut, in the order of the files.",
+        ),
     ] = None,
     set_number: Annotated[
-        int | None, typer.Option("--set", help="Which of a file's patterns, from 1.")
+        int | None, typer.Option("--set", help="Which of a file's sets of patterns to use, counted from 1.")
     ] = None,
-    align_peaks: Annotated[bool, typer.Option("--align-peaks", help="Move A's peak onto B's.")] = False,
+    align_peaks: Annotated[
+        bool, typer.Option("--align-peaks", help="Move A's peak onto B's before comparing.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Show how a pattern or a surface differs: B less A."""
+    """Compare two patterns, or two surfaces of one dish.
+
+    The pattern of campaign A is compared with that of B. For two campaigns on one dish, their surfaces are compared.
+    The difference is always B minus A.
+    """
     from apertura.console import _actions
 
     options = {"frequency_ghz": frequency_ghz, "set_number": set_number, "align_peaks": align_peaks}
