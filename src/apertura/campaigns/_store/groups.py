@@ -1,4 +1,4 @@
-"""Zarr groups of named arrays. Attributes are plain JSON, so they are read without importing zarr."""
+"""Zarr groups of named arrays, with their attributes as plain JSON."""
 
 import json
 from collections.abc import Mapping
@@ -10,10 +10,8 @@ from numpy.typing import NDArray
 
 from apertura.campaigns._core.errors import StoreError
 from apertura.campaigns._core.result import Array
+from apertura.campaigns._store.arrays import METADATA, StoredArray, write_array
 from apertura.campaigns._store.durable import replacing, sync_folder
-
-_CHUNK_BYTES = 1 << 20
-METADATA = "zarr.json"
 
 
 def write_attributes(group: Path, attributes: Mapping[str, Any]) -> None:
@@ -25,26 +23,9 @@ def write_attributes(group: Path, attributes: Mapping[str, Any]) -> None:
 
 
 def write_group(group: Path, arrays: Mapping[str, Array], attributes: Mapping[str, Any]) -> None:
-    """Write arrays as a zarr group, chunked along their first dimension so that one frequency is quick to read."""
-    import zarr
-    from zarr.codecs import Crc32cCodec
-
     write_attributes(group, {**attributes, "arrays": list(arrays)})
     for name, array in arrays.items():
-        values = array.values
-        rows = min(len(values), max(1, _CHUNK_BYTES // values[:1].nbytes))
-        stored = zarr.create_array(
-            store=group / name,  # a Path, since zarr takes a text with :: in it for a URL
-            shape=values.shape,
-            dtype=values.dtype,
-            chunks=(rows, *values.shape[1:]),
-            dimension_names=array.dimensions,
-            attributes={"units": array.units},
-            fill_value=np.nan if values.dtype.kind in "fc" else 0,
-            compressors=[Crc32cCodec()],  # measurements do not compress, but damage must show
-            config={"write_empty_chunks": True},  # so that a missing chunk always means a lost one
-        )
-        stored[...] = values
+        write_array(group / name, array)
 
 
 class Group:
@@ -61,38 +42,35 @@ class Group:
 
     def read(self, name: str, index: int | None = None) -> NDArray[Any]:
         """A whole array, or one entry along its first dimension."""
-        import zarr
-
-        try:
-            array = zarr.open_array(self.path / name, mode="r", zarr_format=3)
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise self._damaged(self.path / name / METADATA) from error
-        rows = array.chunks[0]
+        array = self._opened(name)
+        rows = array.rows_in_a_chunk
         if index is not None:
             index = range(array.shape[0])[index]
-            return np.asarray(self._chunk(name, array, index // rows)[index % rows])
+            return np.array(self._chunk(array, index // rows)[index % rows])
         values = np.empty(array.shape, array.dtype)
         for start in range(0, array.shape[0], rows):
-            values[start : start + rows] = self._chunk(name, array, start // rows)
+            values[start : start + rows] = self._chunk(array, start // rows)
         return values
 
     def array(self, name: str) -> Array:
         """A whole array, with its dimensions and units."""
-        values, file = self.read(name), self.path / name / METADATA
+        values, described = self.read(name), self._opened(name).described
         try:
-            described = json.loads(file.read_bytes())
             return Array(values, tuple(described["dimension_names"]), described["attributes"]["units"])
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise self._damaged(file) from error
+        except StoredArray.DAMAGE as error:
+            raise self._damaged(self.path / name / METADATA) from error
 
-    def _chunk(self, name: str, array: Any, number: int) -> NDArray[Any]:
-        file = self.path.joinpath(name, "c", str(number), *["0"] * (array.ndim - 1))
+    def _opened(self, name: str) -> StoredArray:
         try:
-            values = np.asarray(array.blocks[number])
-            file.stat()  # zarr reads a missing chunk as the fill value
-        except (OSError, ValueError, RuntimeError) as error:
-            raise self._damaged(file) from error
-        return values
+            return StoredArray(self.path / name)
+        except StoredArray.DAMAGE as error:
+            raise self._damaged(self.path / name / METADATA) from error
+
+    def _chunk(self, array: StoredArray, number: int) -> NDArray[Any]:
+        try:
+            return array.chunk(number)
+        except StoredArray.DAMAGE as error:
+            raise self._damaged(array.chunk_file(number)) from error
 
     def _damaged(self, file: Path) -> StoreError:
         return StoreError(f"{file} is missing, unreadable or damaged. {self._remedy}")

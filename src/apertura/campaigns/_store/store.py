@@ -9,8 +9,9 @@ from typing import Any
 from apertura.campaigns._core.errors import BusyError, InputError, StoreError
 from apertura.campaigns._core.result import Array, provenance
 from apertura.campaigns._core.samples import Samples, Scan
+from apertura.campaigns._store.arrays import METADATA
 from apertura.campaigns._store.durable import publish
-from apertura.campaigns._store.groups import METADATA, Group, write_attributes, write_group
+from apertura.campaigns._store.groups import Group, write_attributes, write_group
 
 FORMAT = 1
 
