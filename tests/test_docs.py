@@ -51,7 +51,8 @@ def test_the_worked_analysis_runs_once_it_is_in_its_kinds_list(cli, tmp_path, mo
     names = {}
     exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
     planar = KINDS["planar"]
-    monkeypatch.setitem(KINDS, "planar", replace(planar, analyses=[*planar.analyses, names["NOISE"]]))
+    with_noise = replace(planar, analyses=[*planar.analyses, names["NOISE"]])
+    monkeypatch.setattr("apertura.campaigns._kinds.planar.PLANAR", with_noise)
     x, y = (axis.ravel() for axis in np.meshgrid(np.arange(-200, 201, 8), np.arange(-200, 201, 8)))
     noise = np.random.default_rng(0).normal(size=(2, x.size)) * 1e-3 / np.sqrt(2)
     rows = np.column_stack([x, y, np.exp(-(x**2 + y**2) / 60**2) + noise[0], noise[1]])

@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from pydantic import ValidationError
 
@@ -29,12 +29,19 @@ _HINTS = [
 ]
 
 
+class HasManifest(Protocol):
+    """A kind of campaign, as far as reading its manifest needs to know it."""
+
+    @property
+    def manifest(self) -> type[Manifest]: ...
+
+
 def load_manifest(
-    path: Path, kinds: Mapping[str, type[Manifest]], draft: str | None = None
+    path: Path, kinds: Mapping[str, HasManifest], draft: str | None = None
 ) -> tuple[Manifest, list[str]]:
     """The manifest, and warnings about how it was read. A `draft` stands in for the file's text."""
     text, keys = _read(path, draft)
-    manifest = _validated(kinds[_kind(keys, kinds, path, text)], keys, path, text)
+    manifest = _validated(kinds[_kind(keys, kinds, path, text)].manifest, keys, path, text)
     if draft is None and uses_code_page(path) and not str(keys).isascii():
         return manifest, [f"{path} is not Unicode and was read as Windows-1252. Save it as UTF-8 to be sure."]
     return manifest, []

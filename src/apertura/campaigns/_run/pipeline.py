@@ -70,8 +70,7 @@ class Pipeline:
 
     def __init__(self, manifest_path: Path, store: Store, draft: str | None = None) -> None:
         self.path, self.store = manifest_path, store
-        models = {name: kind.manifest for name, kind in KINDS.items()}
-        self.manifest, self._warnings = load_manifest(manifest_path, models, draft)
+        self.manifest, self._warnings = load_manifest(manifest_path, KINDS, draft)
         self.manifest.start_from(manifest_path.parent)
         self._kind = KINDS[self.manifest.kind]
         if (stored := store.kind()) not in (None, self.manifest.kind):

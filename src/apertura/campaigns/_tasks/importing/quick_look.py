@@ -70,7 +70,7 @@ def _look_at_scan(
             f"{'Give --frequency-ghz, or make' if only_frequency else 'Make'} a campaign of it, which asks: "
             f"apertura new FOLDER --import {argument(path)}"
         )
-    manifest = load_manifest(path, {draft.keys["kind"]: kind.manifest}, commented_manifest(draft.keys, ()))[0]
+    manifest = load_manifest(path, KINDS, commented_manifest(draft.keys, ()))[0]
     samples = kind.load(manifest, draft._paths, progress)
     hertz = next(iter(samples.scans.values())).frequency_hz
     # Only the frequencies that are shown are analysed.
@@ -79,7 +79,7 @@ def _look_at_scan(
     if is_cut:
         draft.keys |= _sizes_from_step(samples, min(shown_ghz, *selection.with_ghz, math.inf) * 1e9)
     selection = replace(selection, frequency_ghz=shown_ghz)
-    manifest = load_manifest(path, {draft.keys["kind"]: kind.manifest}, commented_manifest(draft.keys, ()))[0]
+    manifest = load_manifest(path, KINDS, commented_manifest(draft.keys, ()))[0]
     context = alone(progress)
     data: Any = kind.prepare(manifest, samples, context)
     if is_cut:  # nothing is said of sizes that the file does not give
