@@ -123,7 +123,7 @@ def test_what_makes_a_result_doubtful_is_said():
         (Dish(taper=3.3), 80, {}, "rim is almost dark"),
         (Dish(strut_m=0.19), 70, {}, "of the dish is dark"),
         (Dish(one_panel(2.6)), 70, {"panels": PANELS}, "whole turn off"),
-        (Dish(bend=lambda x, y: 0.1 * np.sin(12 * x)), 70, {"panels": PANELS}, "no piston or tilt"),
+        (Dish(bend=lambda x, y: 0.1 * np.sin(12 * x)), 70, {"panels": PANELS}, "not a piston or a tilt"),
         (Dish(), 45, {"panels": PANELS}, "would not help"),
     ],
 )

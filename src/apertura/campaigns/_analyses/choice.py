@@ -39,8 +39,8 @@ def pattern_for_each(
     if unknown:
         if frequency_hz[-1] > (1 + 2 * _NEAR) * frequency_hz[0]:
             warnings.append(
-                f"One pattern, {key}, serves from {ghz(frequency_hz[0])} to {ghz(frequency_hz[-1])}. Choose "
-                "analysis.frequencies_ghz near the one that it was made at."
+                f"One pattern, {key}, is used from {ghz(frequency_hz[0])} to {ghz(frequency_hz[-1])}, though a "
+                "pattern changes with frequency. Choose analysis.frequencies_ghz near the pattern's own."
             )
         return tables * frequency_hz.size, warnings
     known_hz = np.array([table.frequency_hz for table in tables])

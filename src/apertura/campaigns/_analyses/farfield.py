@@ -112,7 +112,8 @@ def _warnings(figures: list[FigureRow], grid: GridKeys, scan: PatternSource) -> 
     if row and polarization in ("x", "y"):  # the wrong hand of circular polarisation has a warning of its own
         warnings.append(
             f"At {ghz(row['frequency_hz'])} the cross-polar field is {row['cross_polar_db']:.1f} dB above the "
-            f"co-polar. Check antenna.polarization, import.{scan.orientations[0]} and import.{scan.orientations[1]}."
+            f"co-polar. Check antenna.polarization, and that the orientations {' and '.join(scan.orientations)} are "
+            "not swapped."
         )
     narrowest = min(
         width or math.inf for row in figures for width in (row["width_x_deg"], row["width_y_deg"])

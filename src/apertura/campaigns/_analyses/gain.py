@@ -77,15 +77,16 @@ def _compute(scan: PatternSource, context: Context) -> Computed[GainSummary]:
             and (top := horn.figures(standard.polarization)).peak > _ON_AXIS * ahead[i]
         ):
             warnings.append(
-                f"The standard's beam is {math.degrees(top.theta_rad):.1f} deg off boresight, where its gain "
-                "is taken to be stated. Point it along z, and measure it again."
+                f"The standard's beam is {math.degrees(top.theta_rad):.1f} deg off boresight, but its stated "
+                "gain is taken to be on boresight. Point it along z, and measure it again."
             )
     correction_db = mismatch_correction_db(reflection, standard_reflection, port)
     gain_dbi = transferred_gain_dbi(known_dbi, peak, ahead) + correction_db
     if (too_high := gain_dbi > directivity_dbi + 0.5).any():
         warnings.append(
-            f"At {ghz(frequency_hz[too_high.argmax()])} the gain is above the directivity, which no passive "
-            f"antenna's is. Check {_KEY}.standard_gain_dbi, and that both scans had the same cables and settings."
+            f"At {ghz(frequency_hz[too_high.argmax()])} the gain is above the directivity, which is impossible "
+            f"for a passive antenna. Check {_KEY}.standard_gain_dbi, and that both scans had the same cables and "
+            "settings."
         )
     realized_dbi = gain_dbi + 10 * np.log10(accepted_power(reflection))
     rows: list[Row] = [

@@ -105,6 +105,6 @@ def _edge_warnings(gate: Gate, analysed: list[int]) -> list[str]:
     last = min(failing[failing >= middle], default=works.size) - 1
     return [
         f"The gate takes {_ENOUGH_DB} dB off the nearest echo only from {ghz(gate.frequency_hz[first])} to "
-        f"{ghz(gate.frequency_hz[last])}. Nearer the ends it may raise one: choose analysis.frequencies_ghz "
-        "there, or sweep wider."
+        f"{ghz(gate.frequency_hz[last])}. Nearer the sweep's ends an echo may even grow. Choose "
+        "analysis.frequencies_ghz inside that range, or sweep wider."
     ]

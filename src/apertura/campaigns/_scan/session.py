@@ -94,7 +94,9 @@ def measure(plan: ScanPlan, bench: Bench, channel: Channel, homing: Homing, prog
             journal.warn(text)
         loop.run()
         if faults := journal.facts.get("faults"):
-            journal.warn(f"The scan rode out {counted(len(faults), 'device fault')}, the last {faults[-1]}.")
+            journal.warn(
+                f"The scan recovered from {counted(len(faults), 'device fault')}, the last {faults[-1]}."
+            )
 
 
 def _begin(journal: Journal, plan: ScanPlan, route: Route, bench: Bench) -> None:

@@ -75,7 +75,7 @@ def doubts(surface: Surface, figures: Performance, layout: Layout | None) -> lis
         found.append("The panels' uncertainty exceeds their error, so adjusting them would not help.")
     if doubt.unexplained:
         left_mm = figures.unexplained_m * 1e3
-        found.append(f"{left_mm:.2g} mm of half-path error is no piston or tilt of these panels.")
+        found.append(f"{left_mm:.2g} mm of half-path error is not a piston or a tilt of these panels.")
     if step := doubt.ambiguous_step:
         found.append(
             f"Neighbouring panels differ by up to {step:.2f} wavelengths of path, so a phase may be a whole turn off."

@@ -106,7 +106,7 @@ def test_window_weights_the_samples(tmp_path, window, weights):
     [
         ({"step_mm": 9}, {}, ["0.600 wavelengths", "7.49 mm or less"]),
         ({}, {"scan": {"distance_mm": 30}}, ["2.00 wavelengths", "45 mm or more"]),
-        ({}, {}, ["edge is only", "45 the guide", "larger plane"]),
+        ({}, {}, ["edge is only", "better 45 dB", "larger or nearer plane"]),
         ({}, {"antenna": {"width_mm": 99}}, ["No direction is valid"]),
         ({}, {"antenna": {"width_mm": 45, "height_mm": 40}}, ["beyond the valid angle of 5.1"]),
     ],

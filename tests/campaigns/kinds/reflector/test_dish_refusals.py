@@ -115,7 +115,7 @@ def test_angles_need_the_source(tmp_path, good, source, message):
     [
         (Dish(range_m=70), {}, "out of focus"),
         (Dish(), {"source": {"frequency_ghz": 31}}, "smaller than stated"),
-        (Dish(random_planes(0.3)), {"dish": {"first_panel_deg": 15}}, "no piston or tilt"),
+        (Dish(random_planes(0.3)), {"dish": {"first_panel_deg": 15}}, "not a piston or a tilt"),
         (Dish(), {"source": {"snr_db": 95}}, "the data show 80 dB"),
         (Dish(one_panel(2.8)), {}, "a whole turn off"),
     ],

@@ -88,7 +88,7 @@ def test_an_echo_from_beyond_the_antenna_is_filtered_out_and_measured(tmp_path):
 
 @pytest.mark.parametrize(
     ("size_mm", "step_deg", "words"),
-    [(45, 5, None), (5, 5, "beyond antenna.radius_mm"), (45, 12, "has not died away where the step")],
+    [(45, 5, None), (5, 5, "beyond antenna.radius_mm"), (45, 12, "is too coarse: the mode")],
 )
 def test_the_spectrum_tells_a_small_radius_from_a_coarse_step(tmp_path, size_mm, step_deg, words):
     wide = Dipoles(2.8 * ANTENNA.positions, ANTENNA.moments)

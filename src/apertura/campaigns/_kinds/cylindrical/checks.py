@@ -54,8 +54,8 @@ def spectrum_warnings(
     )
     if spectrum.step_too_coarse:
         warnings.append(
-            f"At {ghz(hertz)} the mode spectrum has not died away where the step in azimuth ends it, so higher modes "
-            f"have folded back into the pattern. {finer}."
+            f"At {ghz(hertz)} the step in azimuth is too coarse: the mode spectrum has not died away at its end, so "
+            f"higher modes have folded back into the pattern. {finer}."
         )
     elif resolved_order(columns) < wanted:
         warnings.append(

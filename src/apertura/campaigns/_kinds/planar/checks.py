@@ -96,7 +96,7 @@ def manifest_warnings(manifest: PlanarManifest, valid_rad: Real) -> list[str]:
     if manifest.plan and valid_deg < manifest.plan.angle_deg:
         warnings.append(
             f"This scan is valid to {valid_deg:.1f} deg, and plan.angle_deg is {manifest.plan.angle_deg:g}. "
-            "Use the plan's plane."
+            "Scan the plane that apertura check advises."
         )
     if manifest.bench and manifest.bench.simulation and manifest.probe.model != "ideal":
         warnings.append(
@@ -110,18 +110,19 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real | None, edg
     if edge_db.max() > -_EDGE_WARNING_DB:
         warnings.append(
             f"The scan's edge is only {abs(edge_db.max()):.1f} dB below its peak at "
-            f"{ghz(near.frequency_hz[edge_db.argmax()])} ({_EDGE_WARNING_DB} dB is the least, {_EDGE_GUIDE_DB} "
-            "the guide), so truncation ripples the pattern. Scan a larger plane, or a nearer one."
+            f"{ghz(near.frequency_hz[edge_db.argmax()])}, so truncation adds ripple to the pattern. Scan a larger "
+            f"or nearer plane, until the edge is {_EDGE_WARNING_DB} dB down, or better {_EDGE_GUIDE_DB} dB."
         )
     for error, where in ((near.off_grid_m, "an even grid"), (near.off_plane_m, "one plane")):
         if error > POSITION_WAVELENGTHS * shortest:
             warnings.append(
-                f"Points lie up to {mm(error)} off {where} ({error / shortest:.2f} wavelengths) and were taken "
-                "as on it. That is harmless if the coordinates are only rounded; else set analysis.farfield.extend."
+                f"Points lie up to {mm(error)} off {where} ({error / shortest:.2f} wavelengths) and were treated "
+                "as if they lay on it. That is harmless if the coordinates are only rounded. Otherwise, set "
+                "analysis.farfield.extend = true."
             )
     if len(near.measured) == 1 and antenna.polarization in ("rhcp", "lhcp"):
         warnings.append(
-            "One probe orientation cannot tell the two hands apart: co and cross come out equal. "
+            "One probe orientation cannot tell RHCP from LHCP, so co-polar and cross-polar come out equal. "
             "Scan the other orientation too."
         )
     ex, ey = near.ex[0], near.ey[0]
@@ -129,8 +130,8 @@ def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real | None, edg
         overlap = np.vdot(ex, ey)
         if abs(overlap.imag) < _ALIKE * abs(overlap):
             warnings.append(
-                "The two orientations read alike. Unless the antenna is polarised at 45 deg, the probe was not "
-                "turned, or one file is a copy."
+                "The two orientations give the same readings. Unless the antenna is polarised at 45 deg, the probe "
+                "was not turned, or one file is a copy."
             )
     return warnings + _wrong_hand(near, antenna) + _odd_samples(near)[:1]
 

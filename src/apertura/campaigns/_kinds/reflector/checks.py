@@ -3,6 +3,8 @@
 import math
 
 from apertura.campaigns._core.errors import counted
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
+from apertura.campaigns._kinds.reflector.map_names import map_name
 from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
 from apertura.engine.reflector._doubts import Doubts, slide_in_words
 from apertura.engine.reflector._geometry import Dish
@@ -14,7 +16,6 @@ from apertura.engine.reflector._rings import RingLayout
 from apertura.engine.reflector._trust import Untrustworthy
 
 _SCALE = "dish.diameter_m and source.frequency_ghz"
-_FOCUS = "source.range_m, dish.refocus_mm and import.conjugate"
 _OTHER = (
     "import.reference was taken with another geometry: {}. "
     "Use one of the same range, frequency and feed, or remove it."
@@ -29,43 +30,51 @@ _MISFIT_CAUSES = {
 _SNR_SLACK_DB = 3.5, 10  # below and above the stated figure
 
 
-def refusal(failure: Untrustworthy, dish: Dish) -> str:
-    cause = _cause(failure, dish.moving_part)
+def refusal(failure: Untrustworthy, dish: Dish, manifest: ReflectorManifest) -> str:
+    cause = _cause(failure, dish.moving_part, manifest)
     if dish.is_centred or failure.which:
         return cause
     return f"{cause} Check dish.offset_m too, and dish.pivot_m as [x, y, z] from the vertex."
 
 
-def _cause(failure: Untrustworthy, part: str) -> str:
+def _focus_keys(manifest: ReflectorManifest) -> str:
+    """Only a file can have the other time convention."""
+    if manifest.source_files:
+        return "source.range_m, dish.refocus_mm and import.conjugate"
+    return "source.range_m, and dish.refocus_mm with its sign"
+
+
+def _cause(failure: Untrustworthy, part: str, manifest: ReflectorManifest) -> str:
     """`part` is what is moved to focus the dish."""
-    key, value = ("import.beam", "import.reference")[failure.which], failure.value
+    key, value, focus_keys = map_name(manifest, failure.which), failure.value, _focus_keys(manifest)
+    units = " Check the units of the file's columns too." if manifest.source_files else ""
     match failure.cause:
         case "noise":
             return (
                 f"{key} has no signal from this dish: {value:.0%} of its power is noise, or comes from outside "
-                f"the rim. Check the source, the receiver and the phase column, then {_SCALE}."
+                f"the rim. Check the source and the receiver, then {_SCALE}.{units}"
             )
         case "larger" | "smaller":
             size = f"shows a dish {failure.cause} than stated"
             if failure.which:
                 return _OTHER.format(f"it {size}")
-            return f"{key} {size}. Check {_SCALE}, and the units of the angles and the values."
+            return f"{key} {size}. Check {_SCALE}.{units}"
         case "out of focus":
             if failure.which:
                 return _OTHER.format(f"its focus differs from the stated one by {abs(value) * 1e3:.0f} mm")
             return (
-                f"{key} shows the {part} {value * 1e3:+.1f} mm out of focus. Check {_FOCUS}; if the {part} really is "
-                "there, add that to dish.refocus_mm."
+                f"{key} shows the {part} {value * 1e3:+.1f} mm out of focus. Check {focus_keys}; if the {part} "
+                "really is there, add that to dish.refocus_mm."
             )
         case "unseen":
             return (
-                f"{key} sees only {value:.0%} of the dish; the rest radiates past the map's edge. Check {_FOCUS}, "
+                f"{key} sees only {value:.0%} of the dish; the rest radiates past the map's edge. Check {focus_keys}, "
                 "or measure a wider map."
             )
         case "incoherent":
             return (
                 f"{key} gives a phase across the dish that is not smooth (coherence {value:.2f}): it is too "
-                f"noisy, or drifts, or the geometry is wrong. Check {_FOCUS}, and the columns' units."
+                f"noisy, or drifts, or the geometry is wrong. Check {focus_keys}.{units}"
             )
         case "other focus":
             return _OTHER.format(f"its focus differs from the beam's by {value * 1e3:.0f} mm")
@@ -74,18 +83,19 @@ def _cause(failure: Untrustworthy, part: str) -> str:
 
 
 def surface_warnings(
-    surface: Surface, merit: Performance, layout: Layout | None, snr_db: float | None, maps: list[BeamMap]
+    surface: Surface,
+    merit: Performance,
+    layout: Layout | None,
+    manifest: ReflectorManifest,
+    maps: list[BeamMap],
 ) -> list[str]:
     doubt = Doubts(surface, merit, layout)
-    of_focus = _focus_warnings(surface, doubt, len(maps) == 2)
-    warnings = of_focus + _noise_warnings(surface, doubt, snr_db, maps)
+    of_focus = _focus_warnings(surface, doubt, manifest, len(maps) == 2)
+    warnings = of_focus + _noise_warnings(surface, doubt, manifest.source.snr_db, maps)
     if slide := surface.slide_m:
         warnings.insert(0, slide_in_words(slide, "dish.pivot_m", "dish.offset_m"))
     if doubt.dark_rim:
-        warnings.append(
-            f"The rim is lit {-20 * math.log10(merit.edge_taper):.0f} dB below the peak, as if the dish were smaller "
-            f"than stated. Check {_SCALE}."
-        )
+        warnings.append(rim_warning(-20 * math.log10(merit.edge_taper)))
     if unseen := doubt.unseen:
         warnings.append(
             f"{unseen:.0%} of the dish is dark or radiates past the map's edge, and is marked as not valid. "
@@ -101,25 +111,31 @@ def surface_warnings(
     return warnings + (panel_warnings(surface, doubt, merit, layout) if layout else [])
 
 
+def rim_warning(taper_db: float) -> str:
+    return f"The rim is lit {taper_db:.0f} dB below the peak, as if the dish were smaller than stated. Check {_SCALE}."
+
+
 def _panel_keys(surface: Surface, layout: Layout | None) -> str:
     """Name what puts the panels on the map."""
     keys = "the rings, dish.first_panel_deg" if isinstance(layout, RingLayout) else "dish.panels_file"
     return keys if surface.nominal.kernel.dish.is_centred else f"{keys}, dish.pivot_m"
 
 
-def _focus_warnings(surface: Surface, doubt: Doubts, has_reference: bool) -> list[str]:
+def _focus_warnings(
+    surface: Surface, doubt: Doubts, manifest: ReflectorManifest, has_reference: bool
+) -> list[str]:
     kernel, change = surface.nominal.kernel, surface.optics[FEED][2]
     focus, wavelength_m = change + surface.reference_focus_m, kernel.source.wavelength_m
     warnings, part = [], kernel.dish.moving_part
-    if doubt.conjugated:
+    if doubt.conjugated and manifest.source_files:
         warnings.append(
             f"The {part} seems {focus * 1e3:+.1f} mm out of focus, just as the other time convention would make it. "
             "If so, every sign is wrong: try import.conjugate."
         )
-    elif doubt.out_of_focus:
+    elif doubt.conjugated or doubt.out_of_focus:
         warnings.append(
             f"The {part} seems {focus * 1e3:+.1f} mm out of focus, {abs(focus) / wavelength_m:.1f} wavelengths. If it "
-            f"is not, the map is wrong, perhaps in sign: check {_FOCUS}."
+            f"is not, the map is wrong, perhaps in sign: check {_focus_keys(manifest)}."
         )
     if has_reference and doubt.focus_changed:
         warnings.append(
@@ -133,7 +149,8 @@ def _noise_warnings(surface: Surface, doubt: Doubts, snr_db: float | None, maps:
     warnings, shown_db = [], -20 * math.log10(surface.sigmas[0])
     if snr_db is not None and not -_SNR_SLACK_DB[0] < shown_db - snr_db < _SNR_SLACK_DB[1]:
         warnings.append(
-            f"source.snr_db is {snr_db:g}, but the data show {shown_db:.0f} dB. Remove the key to use that."
+            f"source.snr_db is {snr_db:g}, but the data show {shown_db:.0f} dB. Remove the key, so that the "
+            "noise in the data is used."
         )
     for name, worst, beam_map in zip(("beam", "reference"), surface.worst_samples, maps, strict=False):
         if worst is not None:
@@ -159,14 +176,14 @@ def panel_warnings(surface: Surface, doubt: Doubts, merit: Performance, layout: 
         )
     if not panels.converged:
         warnings.append(
-            "The panel fit did not settle, so do not move screws on it. Check "
+            "The panel fit did not settle, so do not turn any screws yet. Check "
             f"{_panel_keys(surface, layout)} and the number of panels against the surface map."
         )
     if doubt.unexplained:
         cause = f" Unless the panels are bent, check {_panel_keys(surface, layout)} and the struts against the map."
         warnings.append(
-            f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is no piston or "
-            f"tilt of these panels, so screws cannot remove it.{'' if surface.misfit else cause}"
+            f"{merit.unexplained_m * 1e3:.2g} mm of the {merit.now_m * 1e3:.2g} mm half-path error is not a piston "
+            f"or a tilt of these panels, so screws cannot remove it.{'' if surface.misfit else cause}"
         )
     if not panels.determined.all():
         first = int(panels.determined.argmin())

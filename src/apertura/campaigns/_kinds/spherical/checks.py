@@ -44,8 +44,8 @@ def spectrum_warnings(spectra: Sequence[ModeSpectrum], frequency_hz: Real) -> li
         if coarse:
             remedy = finer if spectrum.kept < spectrum.wanted or "phi" in coarse else "Scan in finer steps"
             on_step = (
-                f"{at} the mode spectrum has not died away where the step in {' and '.join(coarse)} ends it, so higher "
-                f"modes have folded back into the pattern. {remedy}; see the result modes."
+                f"{at} the step in {' and '.join(coarse)} is too coarse: the mode spectrum has not died away at its "
+                f"end, so higher modes have folded back into the pattern. {remedy}; see the result modes."
             )
         elif spectrum.kept < spectrum.wanted and not on_step:
             on_step = (

@@ -75,8 +75,8 @@ def _one_plane(manifest: PlanarManifest, samples: Samples, context: Context) -> 
     warnings = record.step_warnings
     if keys.gate and not manifest.antenna.size_m:
         warnings.append(
-            "The gate takes the antenna for a point, and may cut its edges off. Give antenna.width_mm and "
-            "height_mm."
+            "The antenna's size is not given, so the gate may cut off the signal from its edges. Give "
+            "antenna.width_mm and height_mm."
         )
     if keys.spikes:
         repaired, record.spikes = without_spikes(samples, partial(_raster, "clean.spikes"), warnings)

@@ -51,7 +51,7 @@ def prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> 
     if level := levels.level_in(manifest, samples):
         return _prepare_levels(manifest, samples, level)
     names = [name for name in ("beam", "reference") if name in samples.scans]
-    maps = [condition(name, samples.scans[name], manifest.source, kernel) for name in names]
+    maps = [condition(index, samples.scans[name], manifest, kernel) for index, name in enumerate(names)]
     coverage, wavelength_m, step_m = maps[0].coverage, kernel.source.wavelength_m, None
     if len(maps) == 2:
         check_same_extent(coverage, maps[1].coverage)

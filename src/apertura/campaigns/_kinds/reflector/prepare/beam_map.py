@@ -9,7 +9,9 @@ from apertura.campaigns._core import limits as _limits
 from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Scan
 from apertura.campaigns._corrections.drift import Drift, map_without_drift
+from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.source import SourceKeys
+from apertura.campaigns._kinds.reflector.map_names import map_name
 from apertura.campaigns._kinds.reflector.prepare.fringe import without_fringe
 from apertura.campaigns._kinds.reflector.prepare.level_step import check_level_step
 from apertura.campaigns._kinds.reflector.prepare.source_path import (
@@ -45,8 +47,9 @@ class BeamMap:
     elevation_range_deg: tuple[float, float] | None = None  # of a moving source
 
 
-def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> BeamMap:
-    key, beam = f"import.{name}", kernel.source.wavelength_m / (2 * kernel.dish.radius_m)
+def condition(index: int, scan: Scan, manifest: ReflectorManifest, kernel: Kernel) -> BeamMap:
+    key, source = map_name(manifest, index), manifest.source
+    beam = kernel.source.wavelength_m / (2 * kernel.dish.radius_m)
     if abs(scan.frequency_hz[0] / kernel.source.frequency_hz - 1) > 1e-6:
         raise InputError(
             f"source.frequency_ghz is {source.frequency_ghz:g}, but the stored samples are of "
@@ -56,9 +59,9 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
     values, warnings = scan.values[0], list[str]()
     is_return = np.zeros(values.size, bool) if scan.calibration is None else scan.calibration
     if not values[~is_return].any():
-        raise InputError(f"{key} has no signal: no sample of the map differs from zero. Check the columns.")
+        raise InputError(f"{key} has no signal: all of its samples are zero. {if_no_signal(manifest)}")
     if not scan.level and not (values.imag.any() and values.real.any()):
-        raise InputError(f"{key} has no phase: one part of every sample is zero. Check the value columns.")
+        raise InputError(f"{key} has no phase: one part of every sample is zero. {if_no_signal(manifest)}")
     # Power about a subtracted sky may well be zero.
     if (dropped := _dropouts(values) & ~is_return & (scan.level != "power")).any():
         warnings.append(
@@ -102,6 +105,10 @@ def condition(name: str, scan: Scan, source: SourceKeys, kernel: Kernel) -> Beam
         warnings += sag_warnings(key, *elevations)
     track, numbers = MountTrack(track.time[kept], track.returns), np.flatnonzero(kept) + 1
     return BeamMap(coverage, values[kept], numbers, found, track, has_times, warnings, elevations)
+
+
+def if_no_signal(manifest: ReflectorManifest) -> str:
+    return "Check the value columns." if manifest.source_files else "Check the source and the receiver."
 
 
 def _dropouts(values: Complex) -> Mask:

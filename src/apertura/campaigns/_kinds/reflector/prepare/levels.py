@@ -10,8 +10,13 @@ from apertura.campaigns._core.samples import Level, Samples, Scan
 from apertura.campaigns._kinds.reflector.focus_series import beam_scans
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 from apertura.campaigns._kinds.reflector.manifest.analysis import SurfaceKeys
-from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap, check_resolves, condition
-from apertura.campaigns._manifest.common import file_key
+from apertura.campaigns._kinds.reflector.map_names import map_name
+from apertura.campaigns._kinds.reflector.prepare.beam_map import (
+    BeamMap,
+    check_resolves,
+    condition,
+    if_no_signal,
+)
 from apertura.engine.reflector import _level_trust
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._kernel import Kernel
@@ -63,12 +68,9 @@ def level_in(manifest: ReflectorManifest, samples: Samples) -> Level | None:
 def level_maps(manifest: ReflectorManifest, samples: Samples, kernel: Kernel) -> list[BeamMap]:
     check_positions(manifest.dish.focus_positions_mm, kernel)
     check_keys(manifest)
-    maps = [
-        _conditioned(file_key("beam", index), scan, manifest, kernel)
-        for index, scan in enumerate(beam_scans(samples))
-    ]
+    maps = [_conditioned(index, scan, manifest, kernel) for index, scan in enumerate(beam_scans(samples))]
     for index, (each, shift_mm) in enumerate(zip(maps, manifest.dish.focus_positions_mm, strict=True)):
-        check_seen(f"import.{file_key('beam', index)}", each.coverage, shift_mm, kernel)
+        check_seen(map_name(manifest, index), each.coverage, shift_mm, kernel)
     return maps
 
 
@@ -143,21 +145,20 @@ def check_method(keys: SurfaceKeys, layout: Layout | None, coverage: Coverage, k
     return warnings
 
 
-def _conditioned(name: str, scan: Scan, manifest: ReflectorManifest, kernel: Kernel) -> BeamMap:
+def _conditioned(index: int, scan: Scan, manifest: ReflectorManifest, kernel: Kernel) -> BeamMap:
     levels, returns, warnings = scan.values[0].real, scan.calibration, []
-    rows = np.arange(levels.size)
+    name, rows = map_name(manifest, index), np.arange(levels.size)
     if not np.ptp(levels):
-        raise InputError(f"import.{name} has no signal: all of its levels are equal. Check the columns.")
+        raise InputError(f"{name} has no signal: all of its levels are equal. {if_no_signal(manifest)}")
     if returns is not None and returns.any() and not _follow_the_gain(scan):
         rows = np.flatnonzero(~returns)
         positions = {axis: values[rows] for axis, values in scan.positions.items()}
         times = None if scan.time_s is None else scan.time_s[rows]
         scan = replace(scan, positions=positions, values=scan.values[:, rows], time_s=times, calibration=None)
-        whose = f"the scanned {name}" if manifest.bench else f"import.{name}"
         warnings.append(
-            f"The returns of {whose} are weak against its peak or the sky, so drift in its gain stays in."
+            f"The returns of {name} are weak against its peak or the sky, so drift was not removed."
         )
-    found = condition(name, scan, manifest.source, kernel)
+    found = condition(index, scan, manifest, kernel)
     return replace(found, numbers=rows[found.numbers - 1] + 1, warnings=warnings + found.warnings)
 
 

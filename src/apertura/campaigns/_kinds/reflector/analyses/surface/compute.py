@@ -67,7 +67,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
             step()
             surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
     except Untrustworthy as failure:
-        raise InputError(refusal(failure, kernel.dish)) from None
+        raise InputError(refusal(failure, kernel.dish, manifest)) from None
 
     merit = performance(surface, layout)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
@@ -90,7 +90,9 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
     if layout:
         of_panels, summary["worklist"] = panel_results(surface, layout, manifest.dish.screws)
         arrays |= of_panels
-    warnings = findings.sag_warnings(surface, merit) + surface_warnings(surface, merit, layout, snr_db, maps)
+    warnings = findings.sag_warnings(surface, merit) + surface_warnings(
+        surface, merit, layout, manifest, maps
+    )
     return Computed(arrays, summary, warnings)
 
 

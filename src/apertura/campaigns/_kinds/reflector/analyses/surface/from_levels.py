@@ -11,10 +11,10 @@ from apertura.campaigns._core.result import Array
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._kinds.reflector.analyses.surface import findings
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import Figures, FittedMap, SurfaceSummary
-from apertura.campaigns._kinds.reflector.checks import panel_warnings
+from apertura.campaigns._kinds.reflector.checks import panel_warnings, rim_warning
+from apertura.campaigns._kinds.reflector.map_names import map_name
 from apertura.campaigns._kinds.reflector.prepare import ReflectorData
 from apertura.campaigns._kinds.reflector.prepare.levels import for_the_fit
-from apertura.campaigns._manifest.common import file_key
 from apertura.engine._threads import small_matrices
 from apertura.engine.reflector._doubts import Doubts
 from apertura.engine.reflector._layout import Layout
@@ -24,10 +24,6 @@ from apertura.engine.reflector._nominal import FEED, Nominal
 from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import MANY_PANELS, Method
 
-_GEOMETRY = (
-    "dish.refocus_mm and its sign, the order of the files, "
-    "dish.diameter_m, source.frequency_ghz and the columns' units"
-)
 _FAR_FOCUS_WAVELENGTHS = 1.5
 _DEEPEST_TAPER_DB = 30
 
@@ -47,13 +43,13 @@ def retrieved(data: ReflectorData, layout: Layout | None, progress: Progress) ->
     for index, fit in enumerate(found.fits):
         if fit.has_failed:
             raise InputError(
-                f"No surface was found that explains import.{file_key('beam', index)}: the best of "
+                f"No surface was found that explains {map_name(data.manifest, index)}: the best of "
                 f"{found.search.starts} starts accounts for {max(fit.explained, 0):.0%} of it. "
-                f"{_stretch(found) or f'Check {_GEOMETRY}.'}"
+                f"{_stretch(found) or f'Check {_suspects(data)}.'}"
             )
     if not show_two_beams(found.fits):
         raise InputError(
-            "Fewer than two maps of import.beam show a beam above their noise. Check the source and the receiver, "
+            "Fewer than two of the maps show a beam above their noise. Check the source and the receiver, "
             "or measure for longer."
         )
     return found
@@ -140,7 +136,7 @@ def warnings(
         apart_mm = 1e3 * search.rival_rad / (2 * kernel.source.k)
         said.append(
             f"The data cannot decide: another start fits as well, with a surface that differs by {apart_mm:.2g} mm "
-            "rms. Do not adjust the dish by this. Measure with more signal, or at another focus position."
+            "rms. Do not adjust the dish from this result. Measure with more signal, or at another focus position."
         )
     if not found.converged and found.surface.panels is None:
         said.append(
@@ -150,20 +146,17 @@ def warnings(
     for index, (fit, beam_map) in enumerate(zip(found.fits, data.maps, strict=True)):
         if fit.spike is not None and fit.misfit <= NOTABLE_MISFIT:
             said.append(
-                f"A few samples of import.{file_key('beam', index)} lie far off the fit, most of all sample "
+                f"A few samples of {map_name(data.manifest, index)} lie far off the fit, most of all sample "
                 f"{beam_map.numbers[fit.spike]:,}, and were given little weight. Look there for a spike or a dropout."
             )
     focus_m = found.surface.optics[FEED][2]
     if abs(focus_m) > _FAR_FOCUS_WAVELENGTHS * kernel.source.wavelength_m:
         said.append(
             f"The {kernel.dish.moving_part} seems {focus_m * 1e3:+.1f} mm beyond its stated positions. If it is not, "
-            "the surface may be the twin: check dish.refocus_mm, the order of the files and source.range_m."
+            "the surface may be the twin: check the signs and the order of dish.refocus_mm, and source.range_m."
         )
-    if not -3 < (taper_db := -20 * math.log10(merit.edge_taper)) < _DEEPEST_TAPER_DB:
-        said.append(
-            f"The rim is lit {taper_db:.0f} dB below the peak, as if the dish were smaller than stated. Check "
-            "dish.diameter_m and source.frequency_ghz."
-        )
+    if (taper_db := -20 * math.log10(merit.edge_taper)) >= _DEEPEST_TAPER_DB:
+        said.append(rim_warning(taper_db))
     if layout:
         said += panel_warnings(found.surface, Doubts(found.surface, merit, layout), merit, layout)
     return said
@@ -179,12 +172,21 @@ def _misfit_warnings(found: LevelRetrieval, data: ReflectorData) -> list[str]:
         else "Panels may be bent or half a wavelength out, or their rings or dish.first_panel_deg wrong."
     )
     causes = (
-        _stretch(found) or f"{finer} The sky or the gain may have varied. Else check the struts, {_GEOMETRY}."
+        _stretch(found)
+        or f"{finer} The sky or the gain may have varied. Else check the struts, {_suspects(data)}."
     )
     return [
-        f"The fit misses import.{file_key('beam', worst)} by {misfit:.1f} times its noise, so the surface may be "
+        f"The fit misses {map_name(data.manifest, worst)} by {misfit:.1f} times its noise, so the surface may be "
         f"false. Sigma was widened {found.widened:.1f} times, perhaps too little. {causes}"
     ]
+
+
+def _suspects(data: ReflectorData) -> str:
+    """Return what to check when no surface fits the maps."""
+    keys = "the signs and the order of dish.refocus_mm, dish.diameter_m"
+    if data.manifest.source_files:
+        return f"{keys}, source.frequency_ghz and the columns' units"
+    return f"{keys} and source.frequency_ghz"
 
 
 def _stretch(found: LevelRetrieval) -> str | None:
