@@ -192,6 +192,22 @@ def test_power_alone_keeps_its_sign_and_loses_its_blanks(path):
     assert np.allclose(cosines(scan), np.delete([X, Y], 6, axis=1))
 
 
+@pytest.mark.parametrize("others", [{}, {"PHASE_DEG": np.angle(FIELD, deg=True)}])
+def test_power_that_may_be_in_db_is_doubted_until_its_unit_is_stated(path, others):
+    in_db = 10 * np.log10(1e3 + 1e5 * abs(FIELD) ** 2)  # a beam on a flat sky
+    write_images(path, {"POWER": in_db} | others)
+    (warning,) = loaded(path, offsets="uv").warnings
+    assert "has no BUNIT" in warning
+    for key, power in (("power_db", 10 ** (in_db / 10)), ("power_linear", in_db)):
+        assert f'{key} = "POWER"' in warning
+        samples = loaded(path, offsets="uv", columns={key: "POWER"})
+        assert not samples.warnings
+        assert np.allclose(abs(samples.scans["beam"].values[0]) ** (2 if others else 1), power.ravel())
+    for pixels, units in ((in_db, {"POWER": "K"}), (abs(FIELD), None)):
+        write_images(path, {"POWER": pixels} | others, units)
+        assert not loaded(path, offsets="uv").warnings
+
+
 def test_a_cube_gives_the_channel_and_the_polarisation_asked_for(path):
     cubes = {name: part * np.arange(1, 7).reshape(2, 3, 1, 1) for name, part in PARTS.items()}
     channels = {"CTYPE3": "FREQ", "CUNIT3": "MHz", "CRPIX3": 1, "CRVAL3": HERTZ / 1e6 - 2000, "CDELT3": 1000}

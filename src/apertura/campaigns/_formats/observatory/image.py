@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from apertura.campaigns._core.errors import InputError, counted
+from apertura.campaigns._core.errors import InputError, counted, quoted
 from apertura.campaigns._core.needs import Need, Reading
 from apertura.campaigns._core.samples import Level
 from apertura.campaigns._core.units import SURELY_HZ
@@ -33,6 +33,7 @@ _COMPLEX = {1: "real", 2: "imaginary", 3: "weight"}
 _VALUES = (("re", "im"), ("amplitude", "phase"), ("power", "phase"), ("power",), ("amplitude",))
 _SAME_FREQUENCY = 1e-3
 _MOST_PLANES = 16
+_DECIBEL_SPAN = 2, 200  # power that is scaled to a peak of 1 spans less, and no map in dB spans more
 
 
 @dataclass(frozen=True)
@@ -209,6 +210,8 @@ def _values(
     header: Header, columns: list[Column], numbers: Real, pixels: Index, reading: Reading
 ) -> tuple[Complex, Level | None]:
     first = columns[0]
+    if first.role == "power" and first.unit is None:
+        _doubt_decibels(header, first, numbers[:, 0], reading)
     if len(columns) == 1:
         root = lone_levels(header, first, numbers[:, 0], pixels, reading, bare_is_linear=True)
         return (root * np.abs(root), "power") if first.role == "power" else (root, "amplitude")
@@ -216,3 +219,14 @@ def _values(
         root = np.maximum(lone_levels(header, first, numbers[:, 0], pixels, reading).real, 0)
         first, numbers = replace(first, unit="linear"), np.column_stack([root, numbers[:, 1]])
     return complex_values(header, (first, columns[1]), numbers, pixels, reading), None
+
+
+def _doubt_decibels(header: Header, column: Column, power: Real, reading: Reading) -> None:
+    """Warn of power with no unit. Over a flat sky, the shape of a map does not show whether it is in dB."""
+    if _DECIBEL_SPAN[0] < np.ptp(power) <= _DECIBEL_SPAN[1]:
+        name = quoted(column.heading)
+        reading.warnings.append(
+            f"The image {name} of {header.path.name} has no BUNIT and is read as linear power, but its values, "
+            f"{power.min():.3g} to {power.max():.3g}, may be levels in dB. If they are, the surface is wrong. Say "
+            f"which under [import.columns]: power_db = {name}, or power_linear = {name}."
+        )
