@@ -123,6 +123,18 @@ def lone_levels(
     return np.asarray(_linear(header, column, level, lines, reading), complex)
 
 
+def doubt_decibels(header: Header, column: Column, power: Real, reading: Reading) -> None:
+    """Warn of a column of power that may be in dB. A beam's linear power stays near its floor almost everywhere."""
+    lowest, middle = np.percentile(power, [1, 50])
+    if column.unit is None and 10 <= np.ptp(power) <= 200 and middle - lowest > 0.25 * (power.max() - lowest):
+        name = quoted(column.heading)
+        reading.warnings.append(
+            f"Column {name} of {header.path.name} has no unit and is read as linear power, but its values, "
+            f"{power.min():.3g} to {power.max():.3g}, may be levels in dB. Say which under [import.columns]: "
+            f"power_db = {name}, or power_linear = {name}."
+        )
+
+
 def _linear(header: Header, column: Column, level: Real, lines: Index, reading: Reading) -> Real:
     in_db, name = column.unit == "db", quoted(column.heading)
     if not (in_db or column.unit is None or _LINEAR.fullmatch(column.unit)):

@@ -15,6 +15,7 @@ from apertura.campaigns._formats.header import Header, noted_frequency, part_nam
 from apertura.campaigns._formats.opening import Table, open_table
 from apertura.campaigns._formats.quantities import (
     complex_values,
+    doubt_decibels,
     lone_levels,
     named_columns,
     only_column,
@@ -111,6 +112,8 @@ class SampleFile:
             values[""] = lone_levels(header, columns[level], numbers[level], read.lines, reading, bare)[
                 :, None
             ]
+            if level == "power":
+                doubt_decibels(header, columns[level], numbers[level], reading)
         for n, pair in enumerate(pairs):
             signal = complex_values(header, pair, parts[:, 2 * n : 2 * n + 2], read.lines, reading)
             values[signals[n]] = signal[:, None]

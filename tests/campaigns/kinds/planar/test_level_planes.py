@@ -7,8 +7,10 @@ import pytest
 from scans import C, Dipoles, lines_of, long_table, read_csv, scan_of, steered_array, write_manifest
 
 from apertura.campaigns import Campaign, InputError
+from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._kinds.planar import level_checks
+from apertura.campaigns._kinds.planar.load import read_scans
 from apertura.campaigns._kinds.planar.prepare.levels import _without_drift
 from apertura.campaigns.importing import start_draft
 from apertura.campaigns.views import Browser, Selection
@@ -255,3 +257,17 @@ def test_two_files_with_phase_are_still_two_orientations(tmp_path):
     for name in ("a.csv", "b.csv"):
         (tmp_path / name).write_text(long_table(scan_of()))
     assert list(start_draft(tmp_path, [tmp_path]).files) == ["x", "y"]
+
+
+@pytest.mark.parametrize("in_db", [True, False])
+def test_bare_power_is_doubted_if_it_looks_like_db(tmp_path, in_db):
+    def table(z_mm):
+        scan = scan_of(ANTENNA, (23, 23), 7.0, z_mm)
+        power = np.abs(scan.ex[0] / np.abs(scan.ex[0]).max()) ** 2
+        values = 80 + 10 * np.log10(power) if in_db else 80 * power
+        rows = zip(scan.x_mm, scan.y_mm, [20] * power.size, values, strict=True)
+        return lines_of("x_mm,y_mm,frequency_ghz,power", rows)
+
+    manifest = Campaign(two_planes(tmp_path, table=table))._pipeline().manifest
+    samples = read_scans(manifest, {"x": tmp_path / "z0.csv", "x[2]": tmp_path / "z1.csv"}, quiet)
+    assert any('power_db = "power"' in text for text in samples.warnings) == in_db

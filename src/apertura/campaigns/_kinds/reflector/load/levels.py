@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from apertura.campaigns._core.errors import InputError, quoted
 from apertura.campaigns._core.needs import Reading
 from apertura.campaigns._core.samples import Level
@@ -42,22 +40,8 @@ def read_level_rows(
     read = file.read([""], reading)
     if "power" not in read.numbers:
         return read
-    _doubt_decibels(read, reading)
     root = read.values[""]
     return replace(read, values={"": root * abs(root)})
-
-
-def _doubt_decibels(read: SampleRows, reading: Reading) -> None:
-    """The power of a beam stays near its floor almost everywhere. Levels in dB spread out."""
-    column, power = read.columns["power"], read.numbers["power"]
-    lowest, middle = np.percentile(power, [1, 50])
-    if column.unit is None and 10 <= np.ptp(power) <= 200 and middle - lowest > 0.25 * (power.max() - lowest):
-        name = quoted(column.heading)
-        reading.warnings.append(
-            f"Column {name} of {read.header.path.name} has no unit and is read as linear power, but its values, "
-            f"{power.min():.3g} to {power.max():.3g}, may be levels in dB. Say which under [import.columns]: "
-            f"power_db = {name}, or power_linear = {name}."
-        )
 
 
 def level_of(read: SampleRows) -> Level | None:
