@@ -1,4 +1,4 @@
-"""The commands of each family of SCPI analysers. docs/reference/analysers.md names their sources."""
+"""The commands of each family of SCPI analysers. docs/reference/drivers.md names their sources."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

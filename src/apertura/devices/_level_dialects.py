@@ -1,6 +1,6 @@
 """The commands of each family of SCPI spectrum analysers and power meters.
 
-docs/how-to/devices.md names their sources.
+docs/reference/drivers.md names their sources.
 """
 
 from collections.abc import Mapping
