@@ -90,7 +90,9 @@ class NumberReader:
         if "," in joined and not self._comma_is_decimal:
             self._comma_is_decimal = bool(_SURE_DECIMAL_COMMA.search(joined))
         try:
-            numbers = np.array(joined.replace(",", ".").replace(_MINUS, "-").split("\n"), dtype=np.float64)
+            is_plain = "," not in joined and _MINUS not in joined
+            plain = cells if is_plain else joined.replace(",", ".").replace(_MINUS, "-").split("\n")
+            numbers = np.fromiter(map(float, plain), np.float64, len(plain))
             if "_" not in joined and (np.abs(numbers) < _LARGEST).all():
                 return numbers
         except ValueError:

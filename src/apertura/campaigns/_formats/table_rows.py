@@ -4,7 +4,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 from typing import TextIO
 
@@ -28,7 +28,7 @@ from apertura.campaigns._formats.table import COMMENT, TextTable, header_in, hea
 from apertura.campaigns._formats.text import folded
 from apertura.engine._base import Index, Real
 
-_BLOCK_CELLS = 200_000
+_BLOCK_CELLS = 20_000  # few enough to stay in the processor's cache
 _PLAIN_ROW = re.compile(r" *-?\d[-+.,;\t 0-9eE]*\d *\n")  # a quick test that most rows pass
 
 
@@ -57,7 +57,8 @@ def read_columns(table: TextTable, indices: Sequence[int], progress: Progress, m
                 heading = header.headings[indices[cell % width]]
                 return f"{header.path}, line {lines[cell // width]}, column {quoted(heading)}"
 
-            blocks.append(reader.read([cell for _, row in block for cell in row], place).reshape(-1, width))
+            cells = list(chain.from_iterable(row for _, row in block))
+            blocks.append(reader.read(cells, place).reshape(-1, width))
             all_lines.append(lines)
             if sum(map(len, blocks)) > most_rows:
                 raise InputError(

@@ -160,10 +160,10 @@ class Channel:
         return (self.folder / "halt").exists()
 
     def is_alive(self) -> bool:
-        from filelock import FileLock, Timeout
-
         if not self.folder.is_dir():
             return False
+        from filelock import FileLock, Timeout
+
         try:
             # The short wait outlasts another reader's look.
             with FileLock(self.folder / "alive", timeout=0.03, poll_interval=0.01):

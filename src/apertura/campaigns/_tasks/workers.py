@@ -1,6 +1,5 @@
 """Other processes for a campaign's analyses: this machine's cores, or a Dask cluster."""
 
-import asyncio
 import logging
 import os
 import re
@@ -141,6 +140,8 @@ def _start_worker(parent: int) -> None:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Pool]:
+    import asyncio
+
     try:
         import distributed
     except ImportError:

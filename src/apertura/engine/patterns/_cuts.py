@@ -107,6 +107,12 @@ def is_own_lobe(measured: Real, without_edge: Real, top: int) -> Mask:
     return np.asarray(stands.any(axis=-1))
 
 
+def keeps_its_level(measured: Real, without_edge: Real) -> Mask:
+    """Return whether a lobe may pass `is_own_lobe`, from its amplitudes `[..., sample]` between its top and the end."""
+    doubt = np.abs(without_edge - measured).max(axis=-1)
+    return np.asarray(without_edge.max(axis=-1) > np.maximum(HALF_POWER * measured[..., 0], doubt))
+
+
 def _lobes(outwards: Index, amplitude: Real, without_edge: Real | None) -> Index:
     tops = tops_along(amplitude[outwards])
     if without_edge is not None:

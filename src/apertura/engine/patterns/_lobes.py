@@ -24,7 +24,8 @@ def summits(level: Real, where: Mask) -> Index:
 
 def is_separate(level: Real, beam: Index, summit: Index) -> bool:
     """Whether a summit is a lobe of its own, and not ripple on the beam."""
-    path = np.rint(np.linspace(beam, summit, int(np.abs(summit - beam).max()) + 1)).astype(int)
+    steps = max(int(np.abs(summit - beam).max()), 1)
+    path = np.rint(beam + np.arange(steps + 1)[:, None] * ((summit - beam) / steps)).astype(int)
     along = level[path[:, 0], path[:, 1]]
     return bool(along.min() < DIP * along[-1])
 

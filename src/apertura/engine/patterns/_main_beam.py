@@ -6,7 +6,7 @@ import numpy as np
 
 from apertura.engine._base import Mask, Real
 from apertura.engine.patterns._beam_cuts import BeamCut
-from apertura.engine.patterns._cuts import LOOK_AHEAD, has_other_width, is_own_lobe
+from apertura.engine.patterns._cuts import LOOK_AHEAD, has_other_width, is_own_lobe, keeps_its_level
 from apertura.engine.patterns._directions import Pattern, angles
 from apertura.engine.patterns._nulls import Null, is_main_lobe, lines
 from apertura.engine.patterns._polarization import Polarization
@@ -38,13 +38,19 @@ class MainBeam:
         real = np.ones(tops.shape[1], bool)
         if self.null:
             real &= ~is_main_lobe(self.level_at, self.null, tops)
-        if self.missing:
-            way = angles(*lines(self.centre, tops, _ON_THE_WAY))
-            field, missing = (
-                part(*way).component(self.polarization) for part in (self.pattern, self.missing)
-            )
-            real &= is_own_lobe(np.abs(field), np.abs(field + missing), _STEPS)
+        # Most ripple fails on the last stretch of the way alone, which spares the rest.
+        if self.missing and real.any():
+            real[real] = keeps_its_level(*self._on_the_way(tops[:, real], _ON_THE_WAY[_STEPS:]))
+        if self.missing and real.any():
+            real[real] = is_own_lobe(*self._on_the_way(tops[:, real], _ON_THE_WAY), _STEPS)
         return real
+
+    def _on_the_way(self, tops: Real, shares: Real) -> tuple[Real, Real]:
+        """Return the amplitude from the beam to each top, `[n, share]`, with and without the plane's edge."""
+        assert self.missing
+        way = angles(*lines(self.centre, tops, shares))
+        field, missing = (part(*way).component(self.polarization) for part in (self.pattern, self.missing))
+        return np.abs(field), np.abs(field + missing)
 
     def truncated(self, cuts: list[BeamCut], widths_rad: list[float | None]) -> list[bool]:
         """Return, for each cut, whether putting the missing field back changes its width."""

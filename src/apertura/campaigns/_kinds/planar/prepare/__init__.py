@@ -18,12 +18,13 @@ from apertura.campaigns._kinds.planar.prepare.data import PlanarData
 from apertura.campaigns._kinds.planar.prepare.faults import Faults, without_faults
 from apertura.campaigns._kinds.planar.prepare.field import order_taken, refuse_nonsense
 from apertura.campaigns._kinds.planar.prepare.fitting import Fits, regular_field
-from apertura.campaigns._kinds.planar.prepare.levels import prepare_levels
 from apertura.campaigns._kinds.planar.prepare.probe import probes_for
 
 
 def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> PlanarData:
     if manifest.has_levels_only:
+        from apertura.campaigns._kinds.planar.prepare.levels import prepare_levels  # scipy is slow to import
+
         return prepare_levels(manifest, raw, context)
     if any(orientation_and_plane(name)[1] for name in raw.scans):
         raise InputError(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from apertura.campaigns._analyses.result import POLARIZATION_NAMES
 from apertura.campaigns._analyses.source import Overlap, PatternSource
@@ -24,16 +24,18 @@ from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import Polarization
 from apertura.engine.planar._beyond import beyond_the_edge
-from apertura.engine.planar._phaseless import RetrievedPhase
 from apertura.engine.planar._transform import PlanarTransform
 from apertura.engine.planar._windows import scan_window
+
+if TYPE_CHECKING:  # it imports scipy, which a scan with phase does without
+    from apertura.engine.planar._phaseless import RetrievedPhase
 
 
 @dataclass(frozen=True)
 class Retrieval:
     """How the phase was found from levels, at each frequency, and the note that every result carries."""
 
-    found: list[RetrievedPhase]
+    found: list["RetrievedPhase"]
     note: str
 
 
