@@ -6,8 +6,6 @@ import numpy as np
 
 from apertura.engine._base import Complex, Real
 
-_TINY = 1e-300
-
 
 class Subspaces:
     """Krylov subspaces, in which `forward(x) = data` is solved for each row of `data[row, sample]`.
@@ -24,14 +22,13 @@ class Subspaces:
     ) -> None:
         left, norms = _unit(data)
         right, beta = adjoint(left), norms
-        self._basis = np.empty((len(data), steps, right.shape[1]), complex)
+        left = left.astype(right.dtype)  # the operator may work in single precision
+        self._basis = np.empty((len(data), steps, right.shape[1]), right.dtype)
         bidiagonal = np.zeros((len(data), steps + 1, steps))
         for step in range(steps):
             known = self._basis[:, :step]
             if step:
-                right = adjoint(left) - beta[:, None] * known[:, -1]
-                for _ in range(2):  # orthogonalise twice, since rounding spoils the first pass
-                    right -= ((known @ right.conj()[:, :, None]).conj().swapaxes(1, 2) @ known)[:, 0]
+                right = _orthogonal(adjoint(left) - beta[:, None] * known[:, -1], known)
             right, alpha = _unit(right)
             left, beta = _unit(forward(right) - alpha[:, None] * left)
             self._basis[:, step], bidiagonal[:, step, step], bidiagonal[:, step + 1, step] = (
@@ -53,9 +50,20 @@ class Subspaces:
     def solutions(self, damping: float) -> Complex:
         """Return the solution of each row, `[row, unknown]`, with Tikhonov's `damping`."""
         weights = (self._seen * self.singular / (self.singular**2 + damping))[:, None] @ self._right
-        return np.asarray((weights @ self._basis)[:, 0])
+        return np.asarray((weights.astype(self._basis.dtype) @ self._basis)[:, 0], complex)
+
+
+def _orthogonal(rows: Complex, basis: Complex) -> Complex:
+    """Return each row less its part in `basis[row, vector, unknown]`."""
+    for _ in range(2):
+        before = np.linalg.norm(rows, axis=1)
+        rows = rows - ((basis @ rows.conj()[:, :, None]).conj().swapaxes(1, 2) @ basis)[:, 0]
+        # Rounding spoils the first pass only if that took most of a row away.
+        if (np.linalg.norm(rows, axis=1) >= before / 2).all():
+            break
+    return rows
 
 
 def _unit(rows: Complex) -> tuple[Complex, Real]:
     norms = np.linalg.norm(rows, axis=1)
-    return rows / np.maximum(norms, _TINY)[:, None], norms
+    return rows * (1 / np.maximum(norms, np.finfo(norms.dtype).tiny))[:, None], norms

@@ -6,11 +6,13 @@ import finufft
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavelength, wavenumber
+from apertura.engine.planar._grid_radiation import GridRadiation, Waves, lines_through
 
 _DENSE_VALUES = 1_500_000
 _BAND, _WIDEST_BAND = 1.6, 4.0  # of the wavenumber
 _DECAY_NEPERS = 12
 _FADE_WAVELENGTHS = 10
+_GRID_FADE_WAVELENGTHS, _GRID_BAND = 20, 1.3  # a longer fade spreads the kernel's spectrum less
 _TOLERANCE = 1e-6
 _DEPTH_TOLERANCE = 1e-5
 
@@ -79,11 +81,29 @@ class SpectralRadiation:
 
 def radiation(
     x_m: Real, y_m: Real, points_m: Real, frequency_hz: float, rows: int
-) -> DenseRadiation | SpectralRadiation:
+) -> DenseRadiation | GridRadiation | SpectralRadiation:
     """Return the operator from sources on the grid to `points_m[3, point]`. A small one is a matrix."""
     if x_m.size * y_m.size * points_m.shape[1] <= _DENSE_VALUES:
         return DenseRadiation(x_m, y_m, points_m, frequency_hz)
+    if _is_on_a_grid(points_m):
+        return grid_radiation(x_m, y_m, points_m, frequency_hz)
     return SpectralRadiation(x_m, y_m, points_m, frequency_hz, rows)
+
+
+def _is_on_a_grid(points_m: Real) -> bool:
+    """Whether the points lie in one plane, each once, and fill a fair part of their rows and columns."""
+    (x_m, y_m), cells = lines_through(points_m)
+    is_flat = np.ptp(points_m[2]) == 0
+    return bool(is_flat and np.unique(cells).size == cells.size >= x_m.size * y_m.size / 4)
+
+
+def grid_radiation(x_m: Real, y_m: Real, points_m: Real, frequency_hz: float) -> GridRadiation:
+    k, fade = wavenumber(frequency_hz), _GRID_FADE_WAVELENGTHS * wavelength(frequency_hz)
+    band = _band(points_m, k, _GRID_BAND)
+    along_x, along_y = (Waves(reach, fade, band) for reach in _reaches(x_m, y_m, points_m))
+    kernel = rayleigh(along_x.offsets_m, along_y.offsets_m[:, None], points_m[2, 0], k)
+    cell = (x_m[1] - x_m[0]) * (y_m[1] - y_m[0])
+    return GridRadiation(x_m, y_m, points_m, kernel * cell, along_x, along_y)
 
 
 def spectral_size(x_m: Real, y_m: Real, points_m: Real, frequency_hz: float) -> float:
@@ -98,9 +118,9 @@ def _reaches(x_m: Real, y_m: Real, points_m: Real) -> tuple[float, float]:
     return float(x.max() + np.abs(x_m).max()), float(y.max() + np.abs(y_m).max())
 
 
-def _band(points_m: Real, k: float) -> float:
+def _band(points_m: Real, k: float, least: float = _BAND) -> float:
     """Return the highest wavenumber to keep. It includes the evanescent waves that reach the nearest point."""
-    return min(max(_BAND * k, math.hypot(k, _DECAY_NEPERS / points_m[2].min())), _WIDEST_BAND * k)
+    return min(max(least * k, math.hypot(k, _DECAY_NEPERS / points_m[2].min())), _WIDEST_BAND * k)
 
 
 def period_of(reach_m: float, fade_m: float, band: float) -> tuple[Real, Real, Real]:
