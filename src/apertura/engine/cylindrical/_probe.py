@@ -78,9 +78,12 @@ def _reading_series(probe: Pattern | None, turn_rad: float, elevation_rad: Real)
 
 def _hankel(highest: int, argument: Real) -> Complex:
     """Return j^-n H_n(argument), of the second kind, as `[argument, n]`, kept from overflowing."""
-    n = np.arange(highest + 1)
-    values = hankel2(n, argument[:, None])
-    return np.asarray(np.where(abs(values) < _HUGE, values, _HUGE) * (-1j) ** (n % 4))
+    values = np.empty((highest + 1, argument.size), complex)
+    values[:2] = hankel2([[0], [1]], argument)
+    for n in range(1, highest):  # the recurrence is stable upwards, since the functions grow
+        following = 2 * n / argument * values[n] - values[n - 1]
+        values[n + 1] = np.where((abs(following) < _HUGE) & (values[n] != _HUGE), following, _HUGE)
+    return np.asarray(values.T * (-1j) ** (np.arange(highest + 1) % 4))
 
 
 def _last_useful_term(series: Complex, hankel_size: Real) -> Index:

@@ -13,6 +13,7 @@ from apertura.engine.patterns._elevation import azimuth_elevation, from_azimuth_
 from apertura.engine.patterns._polarization import FarField
 
 _QUINTIC = 5
+_PAST_THE_POLE = 30  # rows; over so many, the effect of an edge on a quintic spline falls to 1e-11
 
 
 def scan_pattern(
@@ -82,14 +83,14 @@ def modes_pattern(modes: CylindricalModes, highest: int) -> Pattern:
     rows, columns = modes.elevation_rad.size, 2 * OVERSAMPLING * (highest + 2)
     series = np.zeros((2, rows, columns), complex)
     series[..., modes.orders[kept]] = np.moveaxis(modes.values[:, kept], -1, 0)
-    grid = np.fft.ifft(series, norm="forward")
-    # Over the pole, elevation comes down the far side with both unit vectors reversed. The grid then has no edge.
-    grid = np.concatenate([grid, -np.roll(grid[:, ::-1], columns // 2, axis=-1)], axis=1)
-    splines = [ndimage.spline_filter(each, _QUINTIC, complex, mode="grid-wrap") for each in grid]
+    splines = [_spline(np.fft.ifft(each, norm="forward")) for each in series]
 
     def pattern(theta_rad: Real, phi_rad: Real) -> FarField:
         azimuth, elevation = azimuth_elevation(theta_rad, phi_rad)
-        row, column = (elevation / math.pi + 0.5) * rows - 0.5, azimuth / (2 * math.pi) * columns
+        row, column = (
+            (elevation / math.pi + 0.5) * rows - 0.5 + _PAST_THE_POLE,
+            azimuth / (2 * math.pi) * columns,
+        )
         at = np.ravel(row), np.ravel(column)
         along_azimuth, along_elevation = (
             ndimage.map_coordinates(each, at, order=_QUINTIC, mode="grid-wrap", prefilter=False).reshape(
@@ -100,3 +101,15 @@ def modes_pattern(modes: CylindricalModes, highest: int) -> Pattern:
         return from_azimuth_elevation(along_azimuth, along_elevation, theta_rad, phi_rad)
 
     return pattern
+
+
+def _spline(grid: Complex) -> Complex:
+    """Return the spline's coefficients for `grid[elevation, azimuth]`, with more rows beyond each pole."""
+    # Over a pole, elevation comes down the far side with both unit vectors reversed.
+    below, above = (
+        -np.roll(rows[::-1], grid.shape[1] // 2, axis=1)
+        for rows in (grid[:_PAST_THE_POLE], grid[-_PAST_THE_POLE:])
+    )
+    return np.asarray(
+        ndimage.spline_filter(np.vstack([below, grid, above]), _QUINTIC, complex, mode="grid-wrap")
+    )
