@@ -1,6 +1,7 @@
 """Many campaigns, on local processes and on a real Dask cluster that listens on loopback."""
 
 import json
+import pkgutil
 import socket
 import subprocess
 import sys
@@ -8,8 +9,10 @@ import time
 
 import numpy as np
 import pytest
+import round_campaigns
 from dishes import Dish, one_panel, raster, write_dish, write_map
-from scans import long_table, scan_of, write_manifest
+from scans import lines_of, long_table, scan_of, write_manifest
+from spheres import ANTENNA, grid
 
 from apertura.campaigns import AperturaError, Campaign, workers
 
@@ -19,6 +22,18 @@ ANALYSES = {
     "aperture": {"preset": "report", "sharpen_iterations": 3},
     "elements": {},
     "uncertainty": {"draws": 20},
+}
+# Functions of the engine that are called from inside each costly step.
+COSTLY = {
+    "sphere": [
+        ("spherical._probe", "_expanded"),
+        ("spherical._expansion", "fit"),
+        ("spherical._modes", "fourier_series"),
+        ("spherical._modes", "find_peak"),
+    ],
+    "cylinder": [("cylindrical._modes", "checked_scan"), ("patterns._sector", "sector_figures")],
+    "turntable": [("patterns._polar_cut", "polar_cut_figures")],
+    "level_planes": [("planar._phaseless", "descend")],
 }
 
 
@@ -56,6 +71,71 @@ def assert_same(first, second):
             )
 
 
+def level_planes(folder):
+    folder.mkdir()
+    for z_mm in (45, 90):
+        scan = scan_of(shape=(13, 13), z_mm=z_mm, ghz=(19.0, 20.0))
+        rows = [
+            (x, y, ghz, level)
+            for ghz, field in zip((19, 20), scan.ex, strict=True)
+            for x, y, level in zip(scan.x_mm, scan.y_mm, abs(field), strict=True)
+        ]
+        (folder / f"{z_mm}.csv").write_text(lines_of("x_mm,y_mm,frequency_ghz,amplitude", rows))
+    return write_manifest(folder, scan={"distance_mm": [45, 90]}, files={"x": ["45.csv", "90.csv"]})
+
+
+def sphere(folder):
+    """Its waveguide has higher orders, so the modes are fitted."""
+    keys = {
+        "antenna": {"radius_mm": 15, "polarization": "x"},
+        "probe_keys": {"model": "waveguide", "waveguide": "WR-90"},
+    }
+    return round_campaigns.sphere(folder, ANTENNA, 15, ghz=(8, 8.5, 9, 9.5, 10), angles=grid(12), **keys)
+
+
+def cylinder(folder):
+    antenna = {"radius_mm": 15, "height_mm": 40, "polarization": "x"}
+    return round_campaigns.cylinder(folder, ANTENNA, 15, 40, ghz=(9, 10), antenna=antenna)
+
+
+def turntable(folder):
+    return round_campaigns.turntable(folder, ANTENNA, 15, ghz=(9, 10))
+
+
+@pytest.fixture
+def costly_calls(monkeypatch):
+    """The names of the costly functions, each time that this process calls one."""
+    called = []
+
+    def note_calls(module, name):
+        owner = pkgutil.resolve_name(f"apertura.engine.{module}")
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *words, **keys: called.append(name) or real(*words, **keys))
+
+    for steps in COSTLY.values():
+        for module, name in steps:
+            note_calls(module, name)
+    return called
+
+
+def assert_workers_do_the_work(write, tmp_path, costly_calls):
+    """Call this inside `workers`."""
+    here, there = (Campaign(write(tmp_path / f"{write.__name__}-{place}")) for place in ("here", "there"))
+    costly_calls.clear()
+    with workers(jobs=1):
+        here.run()
+    assert set(costly_calls) == {name for _, name in COSTLY[write.__name__]}
+    costly_calls.clear()
+    there.run()
+    # A cylinder's highest frequency is expanded here too, to check its step.
+    assert costly_calls == (["checked_scan"] if write is cylinder else [])
+    assert_same(here, there)
+    for name in here.outputs():
+        own, sent = here.result(name).summary, there.result(name).summary
+        for rows in {"modes", "sectors", "figures"} & set(own):
+            assert sent[rows] == [pytest.approx(row, abs=1e-4) for row in own[rows]]
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """The scheduler's address, and two worker processes."""
@@ -90,8 +170,11 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cli, tmp_path, cluster):
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cli, tmp_path, cluster, costly_calls):
     address, (scheduler, first, second) = cluster
+    with workers(scheduler=address):
+        for write in sphere, cylinder, turntable, level_planes:
+            assert_workers_do_the_work(write, tmp_path, costly_calls)
     here, there, third = (planar(tmp_path / name, 24) for name in ("here", "there", "third"))
     here.run()
 
@@ -132,10 +215,11 @@ def test_no_scheduler_is_one_message(cli, folder, monkeypatch, listens):
     assert "No Dask scheduler answers" in said.stderr
 
 
-def test_jobs_run_many_campaigns_past_a_failure_and_end_with_a_table(cli, tmp_path):
+def test_jobs_run_many_campaigns_past_a_failure_and_end_with_a_table(cli, tmp_path, costly_calls):
     alone, first, broken, last = (planar(tmp_path / name) for name in ("alone", "first", "broken", "last"))
     with workers(jobs=2):
         alone.run()
+        assert_workers_do_the_work(sphere, tmp_path, costly_calls)
     (broken.folder / "scan.csv").write_text("x_mm,y_mm,re,im\n0,0,one,1\n")
     said = cli("run", first.folder, broken.folder, last.folder, alone.folder, "--jobs", 2)
     assert said.exit_code == 2

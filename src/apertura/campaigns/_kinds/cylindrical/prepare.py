@@ -1,8 +1,9 @@
 """From raw samples to a cylindrical scan's far field."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +24,21 @@ from apertura.engine.cylindrical._transform import modes_pattern
 from apertura.engine.cylindrical._validity import valid_elevation
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import Pattern
+from apertura.engine.patterns._polarization import FarField
+
+
+@dataclass(eq=False)
+class _Deferred:
+    """A pattern whose modes are found when it is first used, so that a worker can do that."""
+
+    expansion: Callable[[], CylindricalModes]
+    highest_order: int
+    _pattern: Pattern | None = None
+
+    def __call__(self, theta_rad: Real, phi_rad: Real) -> FarField:
+        if self._pattern is None:
+            self._pattern = modes_pattern(self.expansion(), self.highest_order)
+        return self._pattern(theta_rad, phi_rad)
 
 
 @dataclass(frozen=True)
@@ -41,9 +57,11 @@ class CylinderData(RoundData):
         across = super().resolution(hertz)[0]
         return across, min(wavelength(hertz) / self.manifest.height_m, across)
 
-    def modes(self, index: int) -> CylindricalModes:
+    def expansion(self, index: int) -> Callable[[], CylindricalModes]:
+        """Return the call that finds one frequency's modes. It holds only that frequency's samples."""
         field = self.field
-        return expand(
+        return partial(
+            expand,
             field.values[0, index],
             field.values[1, index],
             azimuth_rad=field.columns,
@@ -57,7 +75,7 @@ class CylinderData(RoundData):
     def beam(self, index: int, *, truncation: bool = False) -> Beam:
         hertz, valid_rad = float(self.frequency_hz[index]), float(self.valid_rad[index])
         highest = highest_order(self.manifest.antenna_radius_m, hertz, self.field.columns.size)
-        pattern = modes_pattern(self.modes(index), highest)
+        pattern = _Deferred(self.expansion(index), highest)
         return Beam(
             pattern, hertz, self.resolution(hertz), valid_rad, horizon_rad=math.pi, is_band=valid_rad > 0
         )
@@ -90,7 +108,7 @@ def prepare(manifest: CylinderManifest, raw: Samples, context: Context) -> Cylin
     scan = CylinderData(manifest, field, cleaning, notes, facts, warnings, probes.patterns, valid_rad)
     if valid_rad[-1] > 0:  # the highest frequency has the most modes
         spectrum = order_spectrum(
-            scan.modes(-1),
+            scan.expansion(-1)(),
             antenna_radius_m=manifest.antenna_radius_m,
             valid_elevation_rad=float(valid_rad[-1]),
         )

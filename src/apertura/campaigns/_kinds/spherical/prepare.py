@@ -1,6 +1,7 @@
 """From raw samples to the antenna's spherical modes."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from apertura.campaigns._analyses.probe_patterns import ProbePatterns, probe_patterns
 from apertura.campaigns._core.analysis import Context
-from apertura.campaigns._core.errors import InputError
+from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import band, mm
 from apertura.campaigns._kinds.spherical import checks
+from apertura.campaigns._kinds.spherical.expanding import Peaks, expansions_of, modes_of_probes
 from apertura.campaigns._kinds.spherical.grid import on_grid
 from apertura.campaigns._kinds.spherical.manifest import COORDINATES, ORIENTATIONS, SphereManifest
 from apertura.campaigns._round.coordinates import PHI, THETA
@@ -20,11 +22,10 @@ from apertura.campaigns._round.field import grid_note, refuse_silence
 from apertura.engine._base import Real
 from apertura.engine.patterns._beam import Beam
 from apertura.engine.patterns._directions import Pattern
-from apertura.engine.spherical._arch import LopsidedProbe
-from apertura.engine.spherical._expansion import Expansion, expand_sweep
+from apertura.engine.spherical._expansion import Expansion
 from apertura.engine.spherical._grid import is_whole, mode_count, valid_angle
 from apertura.engine.spherical._modes import Modes
-from apertura.engine.spherical._probe import even_share, probe_modes
+from apertura.engine.spherical._probe import even_share
 
 # The fit for a probe of any order grows as the fourth power of the degree.
 _FITTED_DEGREE = 100
@@ -58,7 +59,7 @@ class SphereData(RoundData):
         power, directivity = None, None
         if self.is_whole:
             power = 4 * math.pi * float(np.linalg.norm(modes.coefficients)) ** 2
-            directivity = self.directivities[index]
+            modes, directivity = self.peaks.at(index)
         valid_rad, resolution = float(self.valid_rad[index]), self.resolution(hertz)
         return Beam(
             modes.pattern,
@@ -70,9 +71,14 @@ class SphereData(RoundData):
             directivity=directivity,
         )
 
+    def beams(self, progress: Progress) -> Iterator[Beam]:
+        if self.is_whole:
+            self.peaks.find_all(progress)
+        return super().beams(progress)
+
     @cached_property
-    def directivities(self) -> list[float]:
-        return [expansion.modes.directivity() for expansion in self.expansions]
+    def peaks(self) -> Peaks:
+        return Peaks(self.expansions)
 
 
 def prepare(manifest: SphereManifest, raw: Samples, context: Context) -> SphereData:
@@ -85,31 +91,12 @@ def prepare(manifest: SphereManifest, raw: Samples, context: Context) -> SphereD
     warnings = [*samples.warnings, *cleaning.warnings]
     checks.refuse_too_many_modes(manifest, float(cleaning.frequency_hz[-1]))
     probes = probe_patterns(manifest, manifest.probe, cleaning.frequency_hz, math.pi)
-    probe_note, modes = _probe_modes(manifest, probes, float(cleaning.frequency_hz[-1]))
+    probe_note, modes = _probe_modes(manifest, probes, float(cleaning.frequency_hz[-1]), context.progress)
     field, is_arch = on_grid(samples, warnings, is_lopsided=any(map(even_share, modes)))
     refuse_silence(field)
     checks.refuse_too_many_modes(manifest, float(field.frequency_hz[-1]), float(field.rows[1]))
-    context.progress("Modes", 0, 1)
     radius_m, antenna_m = manifest.radius_m, manifest.antenna_radius_m
-    try:
-        expansions = expand_sweep(
-            field.values[0],
-            field.values[1],
-            theta_rad=field.rows,
-            phi_rad=field.columns,
-            frequency_hz=field.frequency_hz,
-            probes=modes,
-            turn_rad=math.radians(manifest.probe.turn_deg),
-            extend=manifest.extends,
-            radius_m=radius_m,
-            antenna_radius_m=antenna_m,
-            from_arch=is_arch,
-        )
-    except LopsidedProbe:
-        raise InputError(
-            "the scan has negative theta, where the probe is upside down, and probe.file is too lopsided to undo that. "
-            "Scan theta from 0, with phi all the way round."
-        ) from None
+    expansions = expansions_of(manifest, field, modes, is_arch, context.progress)
     warnings += probes.warnings + checks.spectrum_warnings(
         [each.spectrum for each in expansions], field.frequency_hz
     )
@@ -134,15 +121,14 @@ def prepare(manifest: SphereManifest, raw: Samples, context: Context) -> SphereD
 
 
 def _probe_modes(
-    manifest: SphereManifest, probes: ProbePatterns, highest_hz: float
+    manifest: SphereManifest, probes: ProbePatterns, highest_hz: float, progress: Progress
 ) -> tuple[str, list[Modes]]:
     """Return a note on the probe, and its modes at each frequency."""
     # An open waveguide is very nearly of first order, within the angle that an antenna fills.
     is_large = mode_count(manifest.antenna_radius_m, highest_hz) > _FITTED_DEGREE
     first_order = is_large and manifest.probe.guide_m is not None
-    known = {each: probe_modes(each, first_order=first_order) for each in dict.fromkeys(probes.patterns)}
     note = f"{probes.note} Only its first-order part is taken." if first_order else probes.note
-    return note, [known[each] for each in probes.patterns]
+    return note, modes_of_probes(probes.patterns, first_order, progress)
 
 
 def _coverage_note(manifest: SphereManifest, theta_rad: Real, valid_rad: float) -> str:

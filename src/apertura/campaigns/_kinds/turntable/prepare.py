@@ -11,14 +11,13 @@ from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Samples, Scan
 from apertura.campaigns._core.units import band, ghz, mm
 from apertura.campaigns._kinds.turntable import levels
+from apertura.campaigns._kinds.turntable.cut import Cut, between
 from apertura.campaigns._kinds.turntable.manifest import ORIENTATIONS, TurntableManifest
 from apertura.campaigns._round.coordinates import AZIMUTH, TURN
 from apertura.campaigns._round.data import RoundData, clean
 from apertura.campaigns._round.field import RoundField, gridded, refuse_silence, without_phase
-from apertura.engine._base import Complex, Real, wavelength, wavenumber
+from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine.patterns._beam import Beam
-from apertura.engine.patterns._cut_interpolation import interpolate_cut
-from apertura.engine.patterns._polarization import FarField, from_ludwig, to_ludwig
 
 _FEWEST_ANGLES = 5
 _OFF_AXIS_RAD = math.radians(10)
@@ -47,35 +46,23 @@ class TurntableData(RoundData):
     def is_whole(self) -> bool:
         return _is_whole(self.field.columns)
 
-    def along(self, index: int, angle_rad: Real) -> FarField:
-        """Return r exp(+jkr) E at angles of either sign along the cut. It is NaN where the table has not been."""
-        manifest, hertz = self.manifest, float(self.frequency_hz[index])
-        scale = manifest.radius_m * (
-            np.exp(1j * wavenumber(hertz) * manifest.radius_m) if self.has_phase else 1
-        )
-        is_fine = _widest_step(self.field.columns) <= largest_step_rad(manifest, hertz)
-        in_plane, across = (
-            scale * _between(self.field.columns, values[index, 0], angle_rad, is_fine, self.has_phase)
-            for values in self.field.values
-        )
-        cut_rad = np.full(np.shape(angle_rad), math.radians(manifest.scan.cut_deg))
-        return FarField(in_plane, across * np.sign(manifest.probe.turn_deg), cut_rad)
+    def cut(self, index: int) -> Cut:
+        manifest, hertz, angles = self.manifest, float(self.frequency_hz[index]), self.field.columns
+        values = self.field.values[:, index, 0] * [[1], [np.sign(manifest.probe.turn_deg)]]
+        is_fine = _widest_step(angles) <= largest_step_rad(manifest, hertz)
+        plane_rad = math.radians(manifest.scan.cut_deg)
+        return Cut(angles, values, hertz, manifest.radius_m, plane_rad, is_fine, self.has_phase)
 
     def beam(self, index: int, *, truncation: bool = False) -> Beam:
-        cut_rad, hertz, angles = (
-            math.radians(self.manifest.scan.cut_deg),
-            float(self.frequency_hz[index]),
-            self.field.columns,
-        )
-
-        def pattern(theta_rad: Real, phi_rad: Real) -> FarField:
-            field = self.along(index, np.where(np.cos(phi_rad - cut_rad) < 0, -theta_rad, theta_rad))
-            along_x, along_y = np.nan_to_num(to_ludwig(field.e_theta, field.e_phi, field.phi_rad))
-            return from_ludwig(along_x, along_y, phi_rad)
-
-        valid_rad = math.pi if self.is_whole else max(min(-angles[0], angles[-1]), 0.0)
+        cut = self.cut(index)
+        valid_rad = math.pi if self.is_whole else max(min(-cut.angles[0], cut.angles[-1]), 0.0)
         return Beam(
-            pattern, hertz, self.resolution(hertz), valid_rad, horizon_rad=math.pi, planes_rad=(cut_rad,)
+            cut.pattern,
+            cut.frequency_hz,
+            self.resolution(cut.frequency_hz),
+            valid_rad,
+            horizon_rad=math.pi,
+            planes_rad=(cut.plane_rad,),
         )
 
     def gain_warnings(self, standard: Self) -> list[str]:
@@ -107,7 +94,7 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
             is_fine = _widest_step(own) <= largest_step_rad(manifest, hertz)
             same = own.shape == angles.shape and np.allclose(own, angles, rtol=0, atol=1e-9)
             values[ORIENTATIONS.index(name), index, 0] = (
-                read[index] if same else _between(own, read[index], angles, is_fine, has_phase)
+                read[index] if same else between(own, read[index], angles, is_fine, has_phase)
             )
     covered = np.isfinite(values).all(axis=(0, 1, 2))
     if covered.sum() < _FEWEST_ANGLES:
@@ -129,7 +116,7 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
     }
     warnings += range_warnings(manifest, _widest_step(field.columns), float(frequency_hz[-1]))
     scan = TurntableData(manifest, field, cleaning, notes, facts, warnings, list(cuts), has_phase)
-    co = np.nan_to_num(scan.along(0, field.columns).component(scan.polarization))
+    co = np.nan_to_num(scan.cut(0).along(field.columns).component(scan.polarization))
     if np.abs(co).max() < 1e-9 * np.abs(values[:, 0, 0, covered]).max() * manifest.radius_m:
         raise InputError(
             f'antenna.polarization is "{scan.polarization}", but the cut has no such component. Correct it, or check '
@@ -182,15 +169,3 @@ def _is_whole(angles: Real) -> bool:
 
 def _widest_step(angles: Real) -> float:
     return float(_gaps(angles)[-1 if _is_whole(angles) else -2])
-
-
-def _between(angles: Real, values: Complex, at_rad: Real, is_fine: bool, has_phase: bool) -> Complex:
-    """Return a cut between its samples. If they are too far apart to follow the phase, the level is still kept."""
-    exact = interpolate_cut(angles, values, at_rad=at_rad)
-    if is_fine and has_phase:
-        return exact
-    if is_fine:
-        return np.where(np.isnan(exact), np.nan, levels.level_between(angles, values.real, at_rad) + 0j)
-    level = np.interp(at_rad, angles, np.abs(values), period=TURN)
-    unit = np.interp(at_rad, angles, np.exp(1j * np.angle(values)), period=TURN)
-    return np.where(np.isnan(exact), np.nan, level * np.exp(1j * np.angle(unit)))

@@ -1,6 +1,7 @@
 """The sector result: what a base station's antenna is judged by."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
@@ -10,13 +11,14 @@ from apertura.campaigns._analyses.pages import frequency_table
 from apertura.campaigns._analyses.summaries import Row
 from apertura.campaigns._analyses.trends import against_frequency
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
-from apertura.campaigns._core.progress import tracked
+from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.result import Array, Result
 from apertura.campaigns._core.views import CsvTable, Page, Selection, cell, row_table
 from apertura.campaigns._round.keys import of_a_table
 
 if TYPE_CHECKING:
     from apertura.campaigns._kinds.cylindrical.prepare import CylinderData
+    from apertura.engine.patterns._beam import Beam
 
 _COLUMNS = {
     "azimuth_deg": ("azimuth\ndeg", 1),
@@ -46,21 +48,23 @@ class SectorSummary(TypedDict):
     notes: list[str]
 
 
-def _compute(scan: "CylinderData", context: Context) -> Computed[SectorSummary]:
+def _row(beam: "Beam") -> Row:
     from apertura.engine.patterns._sector import sector_figures
 
-    rows = []
-    for index in tracked(range(scan.frequency_hz.size), "Sector", context.progress):
-        beam = scan.beam(index)
-        across, up = (min(detail / 4, math.radians(3)) for detail in beam.resolution)
-        found = sector_figures(beam.pattern, valid_elevation_rad=beam.valid_rad, resolution_rad=(across, up))
-        row: Row = {"frequency_hz": beam.frequency_hz}
-        for name, value in vars(found).items():
-            if name.endswith("_rad"):
-                row[name.replace("_rad", "_deg")] = None if value is None else math.degrees(value)
-            else:
-                row[f"{name}_db"] = 20 * math.log10(value) if value else None
-        rows.append(row)
+    across, up = (min(detail / 4, math.radians(3)) for detail in beam.resolution)
+    found = sector_figures(beam.pattern, valid_elevation_rad=beam.valid_rad, resolution_rad=(across, up))
+    row: Row = {"frequency_hz": beam.frequency_hz}
+    for name, value in vars(found).items():
+        if name.endswith("_rad"):
+            row[name.replace("_rad", "_deg")] = None if value is None else math.degrees(value)
+        else:
+            row[f"{name}_db"] = 20 * math.log10(value) if value else None
+    return row
+
+
+def _compute(scan: "CylinderData", context: Context) -> Computed[SectorSummary]:
+    calls = (partial(_row, beam) for beam in scan.beams(context.progress))
+    rows = list(parallel_map(calls, scan.frequency_hz.size, "Sector", context.progress))
     arrays = {"frequency": Array(np.asarray(scan.frequency_hz), ("frequency",), "Hz")}
     return Computed(arrays, SectorSummary(sectors=rows, notes=[_MEANING]), [])
 

@@ -42,6 +42,8 @@ def _compute(scan: "SphereData", context: Context) -> Computed[ModesSummary]:
     rows, sets = list[ModeRow](), [expansion.modes for expansion in scan.expansions]
     degree, order = max(modes.degree for modes in sets), max(modes.order for modes in sets)
     coefficients = np.zeros((len(sets), 2, degree + 1, 2 * order + 1), complex)
+    if scan.is_whole:
+        scan.peaks.find_all(context.progress)
     for index, (modes, hertz) in enumerate(zip(sets, scan.frequency_hz.tolist(), strict=True)):
         coefficients[index, :, : modes.degree + 1, order - modes.order : order + modes.order + 1] = (
             modes.coefficients
@@ -53,7 +55,7 @@ def _compute(scan: "SphereData", context: Context) -> Computed[ModesSummary]:
             "wanted_degree": spectrum.wanted,
             "removed_db": 10 * math.log10(spectrum.removed) if spectrum.removed > 0 else None,
             "radiated_power_w": modes.power_w() if scan.is_whole else None,
-            "directivity_dbi": 10 * math.log10(scan.directivities[index]) if scan.is_whole else None,
+            "directivity_dbi": 10 * math.log10(scan.peaks.at(index)[1]) if scan.is_whole else None,
         }
         rows.append(row)
     spectra = [expansion.spectrum for expansion in scan.expansions]

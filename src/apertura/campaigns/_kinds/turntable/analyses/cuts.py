@@ -1,6 +1,7 @@
 """The cut of a turntable, and its figures."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
@@ -12,14 +13,15 @@ from apertura.campaigns._analyses.summaries import Row
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Analysis, Computed, Context, Output
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.progress import tracked
+from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._kinds.turntable.analyses import views
 from apertura.campaigns._round.keys import of_the_scan
-from apertura.engine._base import Real, decibels
+from apertura.engine._base import Complex, Real, decibels
 from apertura.engine.patterns._polarization import ORTHOGONAL, FarField, Polarization
 
 if TYPE_CHECKING:
+    from apertura.campaigns._kinds.turntable.cut import Cut
     from apertura.campaigns._kinds.turntable.prepare import TurntableData
 
 _SAMPLES_A_LOBE = 16
@@ -47,12 +49,14 @@ def _angles(scan: "TurntableData") -> Real:
 
 
 def _compute(scan: "TurntableData", context: Context) -> Computed[CutSummary]:
-    angle, fields, rows = _angles(scan), [], []
-    for index in tracked(range(scan.frequency_hz.size), "Cuts", context.progress):
-        field = scan.along(index, angle)
-        fields.append([field.e_theta, field.e_phi])
-        rows.append(_figures(scan, index, angle, field))
-    values = np.array(fields)
+    angle, count, rows = _angles(scan), scan.frequency_hz.size, []
+    values = np.empty((count, 2, angle.size), complex)
+    calls = (
+        partial(_sampled, scan.cut(n), angle, scan.polarization, scan.has_cross_polar) for n in range(count)
+    )
+    for index, (row, field) in enumerate(parallel_map(calls, count, "Cuts", context.progress)):
+        values[index] = field
+        rows.append(row)
     known = np.flatnonzero(np.isfinite(values).all(axis=(0, 1)))
     kept = slice(known[0], known[-1] + 1)
     arrays = {
@@ -75,7 +79,13 @@ def _compute(scan: "TurntableData", context: Context) -> Computed[CutSummary]:
     return Computed(arrays, summary, [warning] if crossed else [])
 
 
-def _figures(scan: "TurntableData", index: int, angle: Real, field: FarField) -> Row:
+def _sampled(cut: "Cut", angle: Real, polarization: Polarization, both: bool) -> tuple[Row, Complex]:
+    """Return the figures, and E_theta and E_phi at the angles. `both` says that both orientations were scanned."""
+    field = cut.along(angle)
+    return _figures(cut, angle, field, polarization, both), np.array([field.e_theta, field.e_phi])
+
+
+def _figures(cut: "Cut", angle: Real, field: FarField, polarization: Polarization, both: bool) -> Row:
     from apertura.engine.patterns._phase_centre import phase_centre
     from apertura.engine.patterns._polar_cut import polar_cut_figures
 
@@ -85,15 +95,12 @@ def _figures(scan: "TurntableData", index: int, angle: Real, field: FarField) ->
     def millimetres(length_m: float | None) -> float | None:
         return None if length_m is None else 1e3 * length_m
 
-    hertz, known = float(scan.frequency_hz[index]), np.isfinite(field.e_theta) & (angle > -math.pi)
-    co, cross = (
-        np.abs(field.component(name))[known] for name in (scan.polarization, ORTHOGONAL[scan.polarization])
-    )
-    found, both = polar_cut_figures(angle[known], co), scan.has_cross_polar
+    hertz, known = cut.frequency_hz, np.isfinite(field.e_theta) & (angle > -math.pi)
+    co, cross = (np.abs(field.component(name))[known] for name in (polarization, ORTHOGONAL[polarization]))
+    found = polar_cut_figures(angle[known], co)
     # From the samples themselves: between them the phase may be a guess, and would make the fit look too good.
-    recorded = scan.field.columns
-    sampled = scan.along(index, recorded).component(scan.polarization)
-    centre = phase_centre(recorded, sampled, frequency_hz=hertz) if scan.has_phase else None
+    sampled = cut.along(cut.angles).component(polarization)
+    centre = phase_centre(cut.angles, sampled, frequency_hz=hertz) if cut.has_phase else None
     return {
         "frequency_hz": hertz,
         "peak_deg": math.degrees(found.peak_rad),
@@ -102,7 +109,7 @@ def _figures(scan: "TurntableData", index: int, angle: Real, field: FarField) ->
         "front_to_back_db": level(found.front_to_back),
         "cross_polar_db": level(cross.max() / co.max() or 1e-15) if both else None,
         "axial_ratio_db": level(min(field.axial_ratio()[known][co.argmax()], 1e15))
-        if both and scan.has_phase
+        if both and cut.has_phase
         else None,
         "phase_centre_along_mm": millimetres(centre.along_m if centre else None),
         "phase_centre_along_sigma_mm": millimetres(
