@@ -24,6 +24,7 @@ class Ran(NamedTuple):
     gigabytes: float  # the peak of resident memory
     code: int
     said: str
+    cpu_seconds: float
 
 
 def attempt(*words, before=None):
@@ -36,9 +37,8 @@ def attempt(*words, before=None):
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         said.seek(0)
-        return Ran(
-            time.perf_counter() - start, usage.ru_maxrss / 1e6, process.returncode, said.read().decode()
-        )
+        seconds, cpu_seconds = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+        return Ran(seconds, usage.ru_maxrss / 1e6, process.returncode, said.read().decode(), cpu_seconds)
 
 
 def python(*words):
