@@ -56,9 +56,10 @@ class NoResultsError(InputError):
 
 
 class Campaign:
-    """The campaign in a folder, given as the folder or as its campaign.toml.
+    """The campaign in a folder. `path` is the folder or its campaign.toml.
 
-    Each call reads the manifest afresh. Stored results stay readable while the manifest is broken.
+    `folder` and `manifest_path` say where it is, and `scan` is its `ScanControl`. Each call reads the manifest
+    afresh. Stored results stay readable while the manifest is broken.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -87,6 +88,7 @@ class Campaign:
         return title or self.folder.resolve().name
 
     def read_manifest(self) -> str:
+        """Return the manifest's text."""
         return read_text(self.manifest_path, _limits.MANIFEST_BYTES)
 
     def write_manifest(self, text: str) -> None:
@@ -111,7 +113,10 @@ class Campaign:
         return list(known_keys(type(self._pipeline().manifest)))
 
     def locate_error(self, message: str, text: str) -> tuple[str, list[int]]:
-        """Return an error of `check(text=text)` without the file's name, and the lines it is about, from 1."""
+        """Return the message of an error from `check(text=text)`, and the numbers of the lines that it is about.
+
+        The message lacks the file's name. Lines count from 1.
+        """
         message = re.sub(re.escape(str(self.manifest_path)) + "[:,]? ", "", message)
         try:
             Pipeline(self.manifest_path, self._store, text)
@@ -143,7 +148,7 @@ class Campaign:
         return self._pipeline().predict(progress)
 
     def outputs(self) -> list[str]:
-        """The names that `result` and `export` take and have something stored for."""
+        """Return the names that `result` and `export` take, of the results that are stored."""
         outputs = self._kind().outputs
         groups = self._groups()[0]
         return [
@@ -153,7 +158,7 @@ class Campaign:
         ]
 
     def result(self, name: str) -> Result:
-        """The stored result behind one of `outputs`."""
+        """Return the stored result for a name from `outputs`."""
         stored, draw = self._output(name).result, partial(self._page, name)
         group = self._store.result(stored)
         if group is None and not self._has_measured_results():
@@ -213,10 +218,11 @@ class Campaign:
         align_peaks: bool = False,
         progress: Progress = quiet,
     ) -> Result:
-        """The change from this campaign to another, or to pattern files; also written to the file `to`, if given.
+        """Return the change from this campaign to another, or to pattern files.
 
-        Two dishes are compared by their surfaces, and all else by its patterns; with no other, against the
-        prediction. The keywords are as the flags.
+        With `to`, it is also written to that file. Two dishes are compared by their surfaces, and all else by its
+        pattern. With nothing to compare with, the prediction is used. The keywords mean the same as the flags of
+        `apertura compare`.
         """
         if isinstance(later, Campaign):
             later = later.folder

@@ -22,7 +22,10 @@ _GATHERED = {"lookup": "a look-up table, from several elevations", "codebook": "
 
 @dataclass(frozen=True)
 class Entry:
-    """`state` is new, ready, stale, broken or the scan's state. `detail` is the main figures, or what is wrong."""
+    """Where one campaign stands.
+
+    `state` is new, ready, stale, broken or the scan's state. `detail` gives the main figures, or says what is wrong.
+    """
 
     folder: Path
     title: str

@@ -31,9 +31,11 @@ class PositionLost(DeviceError):
 
 @dataclass(frozen=True)
 class Link:
-    """`timeout_s` bounds a plain reply. `log` takes each line of traffic, marked > if sent and < if received.
+    """How to reach a device. A driver is made from one.
 
-    A driver calls `check` while it waits for a move or a sweep. It raises when the operator wants a halt.
+    `timeout_s` is the longest wait for a plain reply. `log` takes each line of traffic, marked > if it was sent and <
+    if it was received. A driver calls `check` while it waits for a move or a sweep. `check` raises when the operator
+    wants a halt.
     """
 
     address: str
@@ -45,7 +47,10 @@ class Link:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One point means CW at `start_hz`. A setting that is None stays as the instrument has it."""
+    """What an analyser is asked to measure.
+
+    One point means a single frequency (CW) at `start_hz`. A setting that is None stays as the instrument has it.
+    """
 
     start_hz: float
     stop_hz: float
@@ -59,7 +64,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Readback:
-    """What the instrument says it will do; None where it cannot say.
+    """What the instrument says it will do. A field is None where the instrument cannot say.
 
     `highest_power_dbm` is the most that any port sends, where an offset or a slope can add to `power_dbm`.
     """
@@ -73,17 +78,19 @@ class Readback:
 
 
 class Analyser(Protocol):
+    """A network analyser: it sends RF, and reads complex S-parameters."""
+
     def connect(self) -> str:
         """Turn RF off before all else, and return the instrument's identity."""
 
     def configure(self, sweep: Sweep) -> Readback:
-        """Set up with RF off."""
+        """Set up the sweep with RF off, and return what the instrument says it will do."""
 
     def set_rf(self, on: bool) -> None:
-        """Switch the source, and confirm it."""
+        """Switch the source on or off, and confirm that it has switched."""
 
     def measure(self) -> Complex:
-        """A fresh sweep [parameter, frequency] that holds nothing of earlier ones."""
+        """Return a fresh sweep, indexed [parameter, frequency]. It must hold nothing of earlier sweeps."""
 
     def restore(self) -> None:
         """Put back the settings that `configure` changed. RF stays off."""
@@ -113,23 +120,28 @@ class LevelReceiver(Protocol):
 
 
 class Scanner(Protocol):
-    """Axes are named by a capital letter. Positions are the controller's own, in metres."""
+    """A machine that moves the probe or turns the antenna.
+
+    Its axes are named by a capital letter. Positions are the controller's own, in metres.
+    """
 
     def connect(self) -> str:
         """Return the identity. Moves nothing."""
 
     def has_restarted(self) -> bool:
-        """Whether the controller was seen to start afresh while connecting."""
+        """Return whether the controller was seen to start afresh while connecting."""
 
-    def home(self, axes: Sequence[str], timeout_s: float) -> None: ...
+    def home(self, axes: Sequence[str], timeout_s: float) -> None:
+        """Move these axes to their end switches, and return when that is done."""
 
     def use_unhomed(self) -> None:
-        """Allow moves both ways from here: the caller keeps them within the travel."""
+        """Allow moves in both directions from here, with no homing. The caller must keep them within the travel."""
 
-    def position(self) -> dict[str, float]: ...
+    def position(self) -> dict[str, float]:
+        """Return the position of each axis that the controller reports now."""
 
     def move_to(self, target_m: Mapping[str, float], speed_m_s: float, timeout_s: float) -> None:
-        """Return when the motion has ended."""
+        """Move the axes to these positions, and return when the motion has ended."""
 
     def halt(self) -> bool:
         """Stop any motion now, and return whether the position is still known."""
@@ -153,20 +165,22 @@ class Marked(Protocol):
 
 
 class Mount(Protocol):
-    """Directions are (azimuth, elevation) in radians."""
+    """A mount that points a dish. Directions are (azimuth, elevation) in radians."""
 
     def connect(self) -> str:
         """Return the identity. Moves nothing."""
 
     def limits(self) -> tuple[tuple[float, float], tuple[float, float]] | None:
-        """The lowest and highest azimuth, then elevation; None if the mount does not say."""
+        """Return the lowest and highest azimuth, then those of the elevation. Return None if the mount does not say."""
 
-    def position(self) -> tuple[float, float]: ...
+    def position(self) -> tuple[float, float]:
+        """Return the azimuth and elevation that the mount reports now."""
 
     def point(self, azimuth_rad: float, elevation_rad: float) -> None:
         """Start the slew, and return at once."""
 
-    def halt(self) -> None: ...
+    def halt(self) -> None:
+        """Stop any motion now."""
 
     def close(self) -> None:
         """Drop the link. Never raises."""

@@ -48,7 +48,7 @@ def driver(role: str, name: str) -> Callable[[Link], Any]:
 
 
 def serial_ports() -> dict[str, str]:
-    """Each local port and its description. Nothing is opened, and the network is not searched."""
+    """Return each local port and its description. Nothing is opened, and the network is not searched."""
     from serial.tools.list_ports import comports
 
     return {port.device: port.description for port in sorted(comports())}

@@ -1,5 +1,6 @@
 """Every key has a meaning, and its choices and default come from the model."""
 
+import textwrap
 import tomllib
 from importlib import resources
 
@@ -19,6 +20,8 @@ def test_every_key_has_a_meaning(kind):
     keys = list(described_keys(KINDS[kind].manifest, kind, {}))
     assert {key.name for key in keys} >= set(known_keys(KINDS[kind].manifest))
     assert [key.name for key in keys if not key.meaning.endswith(".")] == []
+    # The console has two lines for a meaning, in a dialog of 80 columns.
+    assert [key.name for key in keys if len(textwrap.wrap(key.meaning, 76)) > 2] == []
 
 
 def test_no_meaning_is_for_an_unknown_kind_or_key():

@@ -42,7 +42,7 @@ class StoreError(AperturaError):
 
 
 class BusyError(AperturaError):
-    """Another process is writing to the campaign."""
+    """Another process is writing to the campaign, or holds one of its devices."""
 
 
 class DeviceFault(AperturaError):

@@ -33,6 +33,7 @@ def overlaid(page: Page, other: Page, name: str) -> Page:
 
 
 def curves_overlaid(view: CurveView, other: CurveView, name: str) -> CurveView:
+    """Return `view` with the curves of `other` added to it. They are dashed, and labelled with `name`."""
     added = [replace(curve, label=f"{name}: {curve.label}", dashed=True, band=None) for curve in other.curves]
     # Each may have its own valid angle, which one label cannot give.
     untrusted = view.untrusted_label if other.untrusted_label == view.untrusted_label else "not valid"

@@ -82,7 +82,10 @@ def _extent(view: MapView | CurveView) -> str:
 
 
 def nearest_sample(view: MapView, x: float, y: float) -> tuple[int, int]:
-    """Return the row and the column. The distances are rounded, so that a tie always goes to the lower sample."""
+    """Return the row and the column of the map's sample that is nearest to a point.
+
+    The distances are rounded, so that a tie always goes to the lower sample.
+    """
     return int(np.abs(view.y - y).round(9).argmin()), int(np.abs(view.x - x).round(9).argmin())
 
 
@@ -94,6 +97,7 @@ def map_place(view: MapView, x: float, y: float) -> str:
 
 
 def map_value(view: MapView, x: float, y: float) -> str:
+    """Return in words the map's value at the sample nearest to a point, with its unit, and whether it is untrusted."""
     at = nearest_sample(view, x, y)
     if np.isnan(view.values[at]):
         return "no value"
@@ -102,6 +106,7 @@ def map_value(view: MapView, x: float, y: float) -> str:
 
 
 def map_difference(view: MapView, first: tuple[float, float], second: tuple[float, float]) -> str:
+    """Return in words the map's value at the second point minus that at the first. Each point is (x, y)."""
     change = view.values[nearest_sample(view, *second)] - view.values[nearest_sample(view, *first)]
     return f"{_number(_wrapped(change, view.palette == 'phase'), view.unit)} {view.unit}"
 
@@ -130,6 +135,7 @@ def mark_on(curve: Curve, x: float, text: str) -> Mark:
 
 
 def curve_value(view: CurveView, curve: Curve, x: float) -> str:
+    """Return in words the curve's value at the sample nearest to x, with its unit, and whether it is untrusted."""
     y, unit = mark_on(curve, x, "").y, split_label(view.y_label)[1]
     if math.isnan(y):
         return "no value"
@@ -138,7 +144,7 @@ def curve_value(view: CurveView, curve: Curve, x: float) -> str:
 
 
 def curve_difference(view: CurveView, first: Mark, second: Mark) -> str:
-    """Return the second mark less the first, along x and along y."""
+    """Return in words the second mark minus the first, along x and along y."""
     x_unit, y_unit = split_label(view.x_label)[1], split_label(view.y_label)[1]
     change = _wrapped(second.y - first.y, view.is_phase)
     return f"{_number(second.x - first.x, x_unit)} {x_unit}, {_number(change, y_unit)} {y_unit}".rstrip()
@@ -172,6 +178,7 @@ def split_label(label: str) -> tuple[str, str]:
 
 
 def with_unit(label: str, value: float) -> str:
+    """Return the name from an axis's label, then the value, then the label's unit."""
     name, unit = split_label(label)
     return f"{name} {_number(value, unit)} {unit}".rstrip()
 

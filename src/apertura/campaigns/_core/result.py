@@ -43,10 +43,11 @@ class Presenter:
 
 
 class Result:
-    """Get one from `Campaign.result`.
+    """A stored result. Get one from `Campaign.result`.
 
-    `stale` is None, or the reason why the result no longer follows from the manifest and its files.
-    `summary` holds the figures, each under a key that ends in its unit.
+    `stale` is None, or the reason why the result no longer follows from the manifest and its files. `summary` holds
+    the figures, each under a key that ends in its unit. `warnings` says what to distrust. `arrays` lists the names
+    that `read` takes. `settings`, `version` and `created` record how, by which release and when the result was made.
     """
 
     def __init__(self, name: str, stored: Mapping[str, Any], read: _Reader, stale: str | None) -> None:
@@ -75,7 +76,7 @@ class Result:
         return with_warning_lines(lines, self.warnings)
 
     def read(self, array: str, index: int | None = None) -> NDArray[Any]:
-        """One of `arrays` in SI units and radians: whole, or one entry along its first dimension."""
+        """Return one of `arrays` in SI units and radians: all of it, or one entry along its first dimension."""
         if array not in self.arrays:
             raise InputError(
                 f"The {self.name} result has no array {array}. {choose_from(array, self.arrays)}"
@@ -83,7 +84,7 @@ class Result:
         return self._read(array, index)
 
     def as_dict(self) -> dict[str, Any]:
-        """Everything but the arrays, ready for JSON."""
+        """Return everything but the arrays, ready for JSON."""
         keys = ("stale", "summary", "warnings", "settings", "inputs_digest", "version", "created")
         return {key: getattr(self, key) for key in keys}
 

@@ -12,16 +12,18 @@ from apertura.engine._base import Mask, Real
 from apertura.engine.patterns._directions import unit_vectors
 
 Palette: TypeAlias = Literal["level", "phase", "signed"]
+"""The colours of a map: for levels, for phases, or for values of both signs."""
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
-    """Users' text on one line, with control codes spelled out so that nothing acts on them."""
+    """Return a user's text on one line, with control codes spelled out so that nothing acts on them."""
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def printable_lines(text: str) -> str:
+    """Return the text as `printable` does, but keep its line breaks."""
     return "\n".join(map(printable, text.split("\n")))
 
 
@@ -42,7 +44,7 @@ class Mark:
 
 @dataclass(frozen=True)
 class MapView:
-    """`values[y, x]` on evenly spaced, rising axes; NaN is blank.
+    """A map of `values[y, x]` on evenly spaced, rising axes. NaN is drawn blank.
 
     `outlines` (x and y of each line) and `labels` (x, y, text) are drawn where there is room: in figures.
     `place(x, y)` names a point in words, where x and y alone would not. Where several samples of a level share a pixel,
@@ -80,7 +82,10 @@ class CutKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """`x` rises. `marks` show the curve's own figures, such as its half-power width, and `figures` says them."""
+    """One line of a plot. Its `x` rises.
+
+    `marks` show the curve's own figures on the plot, such as its half-power width. `figures` gives them in words.
+    """
 
     label: str
     x: Real
@@ -101,9 +106,11 @@ class Curve:
 
 @dataclass(frozen=True)
 class CurveView:
-    """`limits` are those of y, and `span` those of x if not all of it is shown. `masks` are lines not to be crossed.
+    """A plot of curves.
 
-    Only the `active` curve has its marks drawn. A phase is not joined where it wraps. A polar plot has x in degrees.
+    `limits` are those of y. `span` gives those of x, if not all of it is shown. `masks` are lines that the curves
+    should not cross. Only the `active` curve has its marks drawn. A phase is not joined where it wraps. A polar plot
+    has x in degrees.
     """
 
     title: str
@@ -158,9 +165,10 @@ def curve_view(
 
 @dataclass(frozen=True)
 class TableView:
-    """Headings may have a second line, for the unit. `places[row, 2]` ties the rows to the page's map.
+    """A table. A heading may have a second line, for the unit.
 
-    Where there is no room to scroll, only the first `brief` rows are shown.
+    `places[row, 2]` ties the rows to the page's map. Where there is no room to scroll, only the first `brief` rows
+    are shown.
     """
 
     headings: list[str]
@@ -175,21 +183,27 @@ class TableView:
 
 
 Plot: TypeAlias = MapView | CurveView | LobesView
+"""Any view that is drawn as a picture."""
 View: TypeAlias = Plot | TableView
+"""Anything that a `Page` can hold."""
 
 
 @dataclass(frozen=True)
 class Page:
+    """What is shown of one result: a title, its plots and tables, and notes to print with them."""
+
     title: str
     views: list[View]
     notes: list[str] = field(default_factory=list)
 
     @property
     def plots(self) -> list[Plot]:
+        """The views that are not tables."""
         return [view for view in self.views if not isinstance(view, TableView)]
 
     @property
     def tables(self) -> list[TableView]:
+        """The views that are tables."""
         return [view for view in self.views if isinstance(view, TableView)]
 
 
@@ -253,7 +267,7 @@ def row_table(rows: Sequence[Mapping[str, float | None]], comments: list[str]) -
 
 
 def aligned(rows: list[list[str]]) -> list[str]:
-    """A line for each row, with its columns flush right."""
+    """Return a line of text for each row, with its columns flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.rjust, row, widths)) for row in rows]
 

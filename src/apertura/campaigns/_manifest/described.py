@@ -39,10 +39,15 @@ def meanings(kind: str) -> dict[str, str]:
     return dict(tables["every"] | tables.get(kind, {}))
 
 
-def described_keys(
-    model: type[BaseModel], kind: str, written: Mapping[str, Any], prefix: str = ""
-) -> Iterator[Key]:
+def described_keys(model: type[BaseModel], kind: str, written: Mapping[str, Any]) -> Iterator[Key]:
     """Yield the model's keys in order, each table before its own. `written` is the parsed manifest."""
+    return (key for key, _ in described_fields(model, kind, written))
+
+
+def described_fields(
+    model: type[BaseModel], kind: str, written: Mapping[str, Any], prefix: str = ""
+) -> Iterator[tuple[Key, FieldInfo]]:
+    """Yield each key with the model's field, from which the reference takes its type and bounds."""
     for attribute, field in model.model_fields.items():
         name = field.alias or attribute
         value, parts = written.get(name), [*field.metadata, *_parts(field.annotation)]
@@ -53,7 +58,7 @@ def described_keys(
         )
         is_mapping = get_origin(field.annotation) is dict  # its literals are its keys
         has_more = any(get_origin(part) is tuple for part in parts)
-        yield Key(
+        key = Key(
             name=prefix + name,
             meaning=meanings(kind).get(prefix + name, ""),
             choices=() if is_mapping else tuple(map(as_toml, choices)),
@@ -64,8 +69,9 @@ def described_keys(
             is_table=bool(tables),
             names_file=get_args(FileName)[-1] in parts,
         )
+        yield key, field
         for table in tables:
-            yield from described_keys(
+            yield from described_fields(
                 table, kind, value if isinstance(value, dict) else {}, f"{prefix}{name}."
             )
 

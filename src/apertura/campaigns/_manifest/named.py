@@ -22,6 +22,7 @@ def named_file(table: Section, key: str, name: str) -> Path:
 
 
 def is_campaign(path: Path) -> bool:
+    """Return whether the path is a folder or is named campaign.toml. It does not look for a manifest."""
     return os.path.isdir(path) or folded(path.name) == MANIFEST_NAME  # noqa: PTH112
 
 

@@ -24,19 +24,22 @@ _STATE_THAT_OBEYS = {"pause": "measuring", "resume": "paused", "turned": "waitin
 
 
 class ScanControl:
-    """Get one as `Campaign.scan`. The scan runs in a process of its own, which also analyses at the end."""
+    """Starts, watches and steers a campaign's scan. Get one as `Campaign.scan`.
+
+    The scan runs in a process of its own, which also computes the results at the end.
+    """
 
     def __init__(self, channel: Channel, pipeline: Callable[[], Pipeline]) -> None:
         self._channel, self._pipeline = channel, pipeline
         self._process: subprocess.Popen[bytes] | None = None
 
     def is_due(self) -> bool:
-        """Whether the manifest names devices, and points remain to be measured."""
+        """Return whether the manifest names devices, and points remain to be measured."""
         live = self._pipeline().live
         return bool(live and live.is_due())
 
     def is_running(self) -> bool:
-        """Whether a process holds the scan, even if it is paused or waiting."""
+        """Return whether a process holds the scan, even if it is paused or waiting."""
         return self._channel.is_alive()
 
     def status(self) -> ScanStatus:
@@ -72,7 +75,7 @@ class ScanControl:
             raise InputError("No scan is running in this campaign.", "start")
 
     def resume(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
-        """Continue after a pause, a stop or a fault; at the prompt, say that the turn or the move is made."""
+        """Continue after a pause, a stop or a fault. If the scan waits for a turn or a move, confirm it."""
         self._silence()
         self._restore()
         status = self.status()

@@ -20,10 +20,11 @@ _SCALE_STEP_DB = 5.0
 
 @dataclass(frozen=True)
 class LatestPoint:
-    """`position` is by axis, in its `units`: mm or deg from the scan's centre, or a dish mount's own az and el.
+    """The point of a scan that was measured last.
 
-    `unit` is that of the first axis. `orientation` is the probe's, such as "x", and empty for a dish. `reading` is
-    the complex level.
+    `position` has a value for each axis, in its `units`. It is in mm or degrees from the scan's centre, or it is a
+    dish mount's own azimuth and elevation. `unit` is that of the first axis. `orientation` is the probe's, such as
+    "x", and is empty for a dish. `reading` is the complex level.
     """
 
     position: dict[str, float]
@@ -34,9 +35,10 @@ class LatestPoint:
 
 
 class ScanWatch:
-    """The points of the pass in hand, at `frequency_hz`. Get one from `watch`.
+    """The points of the scan's current pass, at `frequency_hz`. Get one from `watch`.
 
-    Of a probe with two ports it shows the stronger, as it was read. `has_phase` is false for a receiver of levels.
+    For a probe with two ports, it shows the stronger port, as it was read. `has_phase` is false for a receiver of
+    levels.
     """
 
     def __init__(self, live: LiveScan, frequency_step: int) -> None:

@@ -18,7 +18,7 @@ _DEMO_MARK = "# Made by apertura demo. Edit it and run it again, as any campaign
 
 
 def templates() -> dict[str, str]:
-    """Each template's name, and what it is for."""
+    """Return each template's name, and what it is for."""
     files = sorted((file for file in _TEMPLATES.iterdir() if file.name.endswith(".toml")), key=str)
     return {f.name.removesuffix(".toml"): f.read_text("utf-8").split("\n")[0].lstrip("# ") for f in files}
 

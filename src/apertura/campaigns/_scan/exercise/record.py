@@ -23,7 +23,7 @@ class Operator(Protocol):
         """Show how a step went."""
 
     def choose(self, question: str, answers: tuple[str, ...]) -> str:
-        """One of the answers. With nobody there it is the last, which is always the safe one."""
+        """Return one of the answers. With nobody there, return the last, which is always the safe one."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class ExerciseRecord:
 
     @property
     def failed(self) -> list[ExerciseStep]:
+        """The steps that failed."""
         return [step for step in self.steps if step.verdict == "failed"]
 
     def _note(self, line: str) -> None:

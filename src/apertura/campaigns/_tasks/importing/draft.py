@@ -63,6 +63,7 @@ class Draft:
 
     @property
     def files(self) -> dict[str, str]:
+        """The data files that the draft names, each under its key in [import]."""
         return {key: self.keys[f"import.{key}"] for key in _FILE_KEYS if f"import.{key}" in self.keys}
 
     @property
