@@ -5,7 +5,7 @@ READY := .venv/.ready
 # The tests start Python many times, and would compile the package each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test pytest lint bench limits screenshots pictures
+.PHONY: demo test pytest lint bench limits screenshots pictures references docs
 
 demo: $(READY)
 	$(BIN)/apertura demo
@@ -28,6 +28,15 @@ bench: $(READY)
 
 limits: $(READY)
 	$(BIN)/python benchmarks/limits.py
+
+# Renew the reference pages that come from the code.
+references: $(READY)
+	$(BIN)/python docs/scripts/references.py
+
+docs: references
+	$(BIN)/python docs/scripts/links.py
+	$(BIN)/zensical build --clean --strict
+	@echo "Open site/index.html in a browser."
 
 screenshots: $(READY)
 	$(BIN)/python docs/images/screenshots.py

@@ -1,44 +1,93 @@
-"""The references are checked against the code."""
+"""The manual: its references follow the code, its examples run, its links hold and its site needs no network."""
 
 import re
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
+import links
 import numpy as np
 import pytest
+import references
 import typer.main
+from documented import result_rows
 
 from apertura.campaigns import Campaign
 from apertura.campaigns._manifest.messages import known_keys
 from apertura.campaigns._run.kinds import KINDS
 from apertura.console._commands import app
+from apertura.console._exit import Exit
 
-DOCS = Path(__file__).parents[1] / "docs"
+ROOT = Path(__file__).resolve().parents[1]
+DOCS = ROOT / "docs"
+PROMISED = (ROOT / "tests/public-names.txt").read_text().splitlines()
 
 
-def test_manifest_reference_has_every_key_and_no_other():
+def text_of(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def test_the_references_follow_the_code():
+    texts = {page.name: page.read_text(encoding="utf-8") for page in (DOCS / "reference").rglob("*.md")}
+    outdated = [name for name, text in texts.items() if references.renewed(text) != text]
+    assert outdated == [], "these pages are out of date. Renew them with: make references"
+
+
+def test_renewing_restores_a_changed_row_and_keeps_the_text_around_it():
+    text = text_of("reference/manifest.md")
+    changed = text.replace("| `115200` |", "| `9600` |")
+    assert changed != text
+    assert references.renewed(changed + "By hand.") == references.renewed(text) + "By hand."
+
+
+def test_the_manifest_reference_has_a_row_for_each_key_and_no_other():
+    rows = set(re.findall(r"(?m)^\| `(.*?)` \|", text_of("reference/manifest.md")))
     keys = {key for kind in KINDS.values() for key in known_keys(kind.manifest)}
-    leaves = {key for key in keys if not any(other.startswith(key + ".") for other in keys)}
-    first_cells = re.findall(
-        r"(?m)^\| (`.*?) \|", (DOCS / "reference/manifest.md").read_text(encoding="utf-8")
-    )
-    assert set(re.findall("`(.*?)`", "".join(first_cells))) == leaves
+    assert rows >= keys
+    # Only the keys inside a list of tables are beyond `known_keys`.
+    assert {row.rpartition(".")[0] for row in rows - keys} <= {"simulation.panels", "bench.simulation.faults"}
 
 
-def test_command_reference_has_every_command_flag_and_result():
-    text = (DOCS / "reference/commands.md").read_text(encoding="utf-8")
-    commands = typer.main.get_command(app).commands
-    flags = [flag for c in commands.values() for p in c.params for flag in p.opts if flag.startswith("--")]
-    results = [f"`{name}`" for kind in KINDS.values() for name in kind.outputs]
-    assert [
-        word for word in [*(f"apertura {c}" for c in commands), *flags, *results] if word not in text
-    ] == []
+@pytest.mark.parametrize(
+    ("key", "cells"),
+    [
+        ("bench.mount.speed_deg_s", "| number in degrees/s, 0.001 to 100 | `1.0` |"),
+        ("analysis.uncertainty.sidelobe_db", "| number in dB, at least −100 and below 0 | `-30.0` |"),
+        ("analysis.gain.standard", "| path | required |"),
+        ("scan.sampling", '| `"grid"` or `"minimum"` | `"grid"` | planar |'),
+        ("dish.panels_per_ring", "| list of whole numbers, 1 to 10,000 |  |"),
+    ],
+)
+def test_a_keys_row_gives_its_type_bounds_default_and_kinds(key, cells):
+    assert re.search(rf"(?m)^\| `{key}` .*", text_of("reference/manifest.md"))[0].endswith(cells)
+
+
+def test_the_command_reference_has_each_command_flag_and_exit_code():
+    text = text_of("reference/commands.md")
+    sections = dict(re.findall(r"(?s)### apertura (\w+)\n(.*?)(?=\n##)", text))
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = [flag for each in command.params for flag in each.opts if flag.startswith("--")]
+        assert [flag for flag in flags if f"| `{flag}" not in sections[name]] == []
+    assert re.findall(r"(?m)^\| (\d+) \|", text) == [str(code.value) for code in Exit]
+
+
+def test_the_python_reference_has_each_public_name():
+    pages = [DOCS / "reference/python.md", *(DOCS / "reference/python").glob("*.md")]
+    headings = re.findall(r"(?m)^#+ `(.*)`$", "\n".join(page.read_text(encoding="utf-8") for page in pages))
+    names = {".".join(name.split(".")[-2:]) for name in PROMISED if re.fullmatch(r"apertura[\w.]+", name)}
+    assert names - set(headings) == {"Link.check", "Link.log"}  # fields, which stand in their class's outline
+
+
+def test_the_results_reference_and_the_help_have_each_result(cli):
+    assert set(result_rows()) == {(name, output) for name, kind in KINDS.items() for output in kind.outputs}
+    words = re.findall(r"[a-z-]+", re.sub(r"-\n *", "-", cli("show", "--help").stdout))
+    assert {output for _, output in result_rows()} - set(words) == set()
 
 
 def test_the_python_example_runs(cli, tmp_path, monkeypatch):
-    example = re.search(
-        r"```python\n(.*?)```", (DOCS / "reference/commands.md").read_text(encoding="utf-8"), re.DOTALL
-    )
+    example = re.search(r"```python\n(.*?)```", text_of("how-to/python.md"), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     cli("new", "apertura-demo/planar", "--from", "planar-simulated")
     Campaign("apertura-demo/planar").set_keys({"scan.width_mm": 100, "scan.height_mm": 80})
@@ -70,9 +119,51 @@ def test_the_worked_analysis_runs_once_it_is_in_its_kinds_list(cli, tmp_path, mo
     assert "The noise is that of Ex" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    "page", [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", links.pages(ROOT), ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert list(links.broken_links(page, ROOT)) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "addition", "fault"),
+    [
+        ("README.md", "`[code](gone.md)` [far](https://example.org/gone.md)", ""),
+        ("README.md", "[a](docs/gone.md)", "README.md, line 3: docs/gone.md does not exist"),
+        ("README.md", "[a](docs/index.md#gone)", "docs/index.md#gone names a heading"),
+        ("docs/index.md", "| a |\n| --- |\n| [a](#gone) |", "line 5: #gone names a heading"),
+        ("docs/index.md", "[a][b]\n\n[b]: gone.md", "gone.md does not exist"),
+        ("docs/index.md", "![a](gone.png)", "gone.png does not exist"),
+        ("docs/index.md", "![a](https://example.org/a.png)", "needs the network"),
+        ("docs/index.md", "[a](../README.md)", "is outside docs/"),
+        ("docs/index.md", "[a](.)", "is a folder"),
+        ("docs/more.md", "# More", "docs/more.md is not in the navigation"),
+        ("mkdocs.yml", "  - gone.md", "nav names gone.md"),
+    ],
+)
+def test_the_check_of_the_links_can_fail(tmp_path, capsys, name, addition, fault):
+    files = {
+        "README.md": "[a](docs/index.md#the-cut-at-φ--0-scan)",
+        "docs/index.md": "# The cut at φ = 0°: `[scan]`",
+        "mkdocs.yml": "nav:\n  - Home: index.md",
+    }
+    files[name] = f"{files.get(name, '')}\n\n{addition}"
+    (tmp_path / "docs").mkdir()
+    for each, text in files.items():
+        (tmp_path / each).write_text(text, encoding="utf-8")
+    assert links.main(tmp_path.resolve()) == (1 if fault else 0)
+    assert fault in capsys.readouterr().err
+
+
+def test_the_site_loads_nothing_from_the_network(tmp_path):
+    """One page is enough to show what the theme loads."""
+    shutil.copytree(DOCS / "assets", tmp_path / "docs/assets")
+    (tmp_path / "docs/index.md").write_text("# The cut at φ = 0°: `[scan]`", encoding="utf-8")
+    settings = (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
+    (tmp_path / "mkdocs.yml").write_text(settings.partition("\nnav:")[0], encoding="utf-8")
+    subprocess.run([sys.executable, "-m", "zensical", "build", "--strict"], cwd=tmp_path, check=True)
+    page = (tmp_path / "site/index.html").read_text(encoding="utf-8")
+    loaded = re.findall(r'<(?:script|link|img)\b[^>]*\b(?:src|href)="(.*?)"', page)
+    assert [address for address in loaded if not (tmp_path / "site" / address).is_file()] == []
+    assert any(address.endswith("assets/iframe-worker.js") for address in loaded)
+    assert (tmp_path / "site/search.js").exists()
+    assert 'id="the-cut-at-φ--0-scan"' in page

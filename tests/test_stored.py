@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from documented import assert_columns_are_documented
 from scans import snapshot
 
 from apertura.campaigns import Campaign
@@ -78,6 +79,7 @@ def test_a_finished_scan_opens_whole(cli, tmp_path, name, count, main, array, ke
 def test_every_stored_result_shows_and_exports(cli, tmp_path, kind):
     folder = unpack(f"{kind}-all", tmp_path)
     assert set(Campaign(folder).outputs()) >= set(ALL_RESULTS[kind])
+    assert_columns_are_documented(Campaign(folder))
     for name in ALL_RESULTS[kind]:
         shown, table = cli("show", folder, name), tmp_path / f"{name}.csv"
         assert shown.exit_code == 0, (name, shown.output)

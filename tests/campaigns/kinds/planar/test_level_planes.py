@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from documented import assert_columns_are_documented
 from scans import C, Dipoles, lines_of, long_table, read_csv, scan_of, steered_array, write_manifest
 
 from apertura.campaigns import Campaign, InputError
@@ -100,6 +101,7 @@ def test_every_result_says_that_the_phase_was_retrieved(steered):
         assert RETRIEVED in " ".join(campaign.result(name).page().notes), name
     assert "are not used" in " ".join(campaign.result("farfield").summary["notes"])
     assert [row[1] for row in campaign.result("retrieval").page().tables[0].rows] == ["45.0", "90.0"]
+    assert_columns_are_documented(campaign, "retrieval")
     assert "planes about 45 mm apart" in " ".join(campaign.result("plan").summary["notes"])
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from dishes import COUNTS, RADII, Dish, noisy, raster, rms, true_axial, without_optics, write_dish, write_map
+from documented import assert_columns_are_documented
 
 from apertura.campaigns import Campaign, InputError, create
 from apertura.campaigns._kinds.reflector.analyses.gravity import compute
@@ -121,6 +122,7 @@ def test_the_terms_give_the_table_and_every_page_is_drawn(cli, measured, tmp_pat
     at_30 = terms["constant_mm"] + terms["sine_mm"] / 2 + terms["cosine_mm"] * np.sqrt(3) / 2
     assert table["adjust_mm"][table["elevation_deg"] == 30] == pytest.approx(at_30, abs=1e-8)
     assert "positive is towards the focus" in cli("show", campaign.folder).stdout
+    assert_columns_are_documented(campaign)
     campaign.export_report(tmp_path / "report.html")
     assert "The look-up table comes from 4 maps" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

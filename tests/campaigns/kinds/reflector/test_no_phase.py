@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from dishes import Dish, noisy, random_planes, raster, rms, true_axial, without_optics, write_dish
+from documented import assert_columns_are_documented
 from scans import lines_of, read_csv
 
 from apertura.campaigns import Campaign, InputError
@@ -90,6 +91,7 @@ def test_a_spike_is_named_and_is_the_only_doubt(smooth):
 
 def test_each_map_is_exported_beside_its_fit(smooth):
     fit, beam = exported(smooth, "fit"), exported(smooth, "beam")
+    assert_columns_are_documented(smooth)
     assert fit["refocus_mm"].tolist() == np.repeat(SHIFTS, U.size).tolist()
     assert beam["power"][: U.size] == pytest.approx(powers()[0], abs=1e-6)
     assert rms((fit["measured"] - fit["modelled"])[: U.size]) == pytest.approx(3e-4, rel=0.15)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from documented import assert_columns_are_documented
 
 from apertura.campaigns import InputError, create
 
@@ -22,6 +23,7 @@ def test_the_template_states_each_points_resolution_and_noise(cli, campaign, tmp
     assert figures["resolution_m"] == pytest.approx(np.median(table["resolution_m"]), rel=0.02)
     assert np.sqrt(np.mean(table["sigma_mm"] ** 2)) == pytest.approx(figures["noise_rms_mm"], rel=0.3)
     assert "The median resolution is 1.4" in cli("show", tmp_path, "resolution").stdout
+    assert_columns_are_documented(campaign)
 
 
 def test_a_resolution_that_cannot_be_had_is_refused(campaign):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from dishes import Dish, noisy, one_panel, random_planes, raster, write_dish, write_map
+from documented import assert_columns_are_documented
 from scans import read_csv
 
 from apertura.campaigns import Campaign, InputError
@@ -44,6 +45,7 @@ def test_only_the_bad_panels_are_listed_and_the_larger_gain_is_first(two_bad):
     assert listed(two_bad) == [(2, 9), (2, 2)]
     work, screws = exported(two_bad, "worklist"), exported(two_bad, "screws")
     assert list(work) == list(screws)
+    assert_columns_are_documented(two_bad)
     for name in screws:
         assert work[name].tolist() == screws[name][np.r_[56:60, 28:32]].tolist()
     assert screws["significant"].sum() == 8

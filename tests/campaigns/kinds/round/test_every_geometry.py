@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from documented import assert_columns_are_documented
 from pilots import console
 from probes import measure
 from round_campaigns import GRID, cylinder, sphere, turntable
@@ -66,6 +67,7 @@ def test_every_result_shows_and_exports(scans, name, tmp_path, cli, no_pictures)
     campaign.export_report(tmp_path / "report.html")
     assert "of the centre of rotation" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert campaign.result("mask").summary["verdict"] == "pass"
+    assert_columns_are_documented(campaign)
 
 
 async def test_the_console_draws_every_result_and_lays_one_kind_over_another(scans):
