@@ -1,4 +1,4 @@
-"""A scan's points as the lab's folders of .s2p files."""
+"""A scan's points as folders of .s2p files, with a file for each point."""
 
 import shutil
 from pathlib import Path

@@ -25,14 +25,14 @@ from apertura.engine.reflector._slide import rim_slide
 from apertura.engine.reflector._svd import RingOperator, ring_operator, rounded_reach
 from apertura.engine.reflector._trust import check_alike, check_map, check_model, check_signal
 
-PAPERS_NOISY_SHARE = 0.65
+USUAL_NOISY_SHARE = 0.65  # as in Bolli et al., 2008
 STEPS = 4
 MANY_PANELS = 600  # from this many, the panel fit gains from several threads
 
 
 @dataclass(frozen=True)
 class Method:
-    """`noisy_share` is the threshold of the noisy-harmonic filter; None uses the papers' 65 % if noise dominates."""
+    """`noisy_share` is the threshold of the noisy-harmonic filter; None uses 65 % if noise dominates."""
 
     name: Literal["svd", "fft", "backus-gilbert"]
     step_m: float
@@ -122,7 +122,7 @@ def retrieve(
     valid = np.logical_and.reduce([path.known for path in paths])
     unfiltered, share = paths, method.noisy_share
     if operator and share is None and _mostly_noise(paths, valid):
-        share = PAPERS_NOISY_SHARE
+        share = USUAL_NOISY_SHARE
         orders, paths = _maps(models, grid, method, operator, share)
     step()
 

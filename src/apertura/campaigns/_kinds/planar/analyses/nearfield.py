@@ -31,7 +31,7 @@ def _compute(scan: "PlanarData", context: Context) -> Computed[Summary]:
 
 
 def nearfield_sheet(result: Result, selection: Selection) -> CsvTable:
-    """Return the table in the lab's layout, in metres. With several frequencies, a last column gives each."""
+    """Return the field as `import.field` reads it, in metres. With several frequencies, a last column gives each."""
     indices = stored.selected(result, selection)
     x, y, z = result.read("x").round(12), result.read("y").round(12), result.summary["distance_mm"] / 1e3
     columns = ["X", "Y", "Z", "ExReal", "ExImg", "EyReal", "EyImg", "EzReal", "EzImg"]
@@ -43,7 +43,7 @@ def nearfield_sheet(result: Result, selection: Selection) -> CsvTable:
         field = parts(result.read("ex", index), result.read("ey", index))
         return [x, y[:, None], z, *field, 0, 0, result.summary["frequencies_hz"][index]][: len(columns)]
 
-    # The lab's layout has no comment lines, but a retrieved phase must not pass for a measured one.
+    # This layout has no comment lines, but a retrieved phase must not pass for a measured one.
     return CsvTable(columns, len(indices), block, [] if is_retrieved(result) else None)
 
 

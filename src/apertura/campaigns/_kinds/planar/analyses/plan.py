@@ -59,14 +59,14 @@ def _compute(manifest: PlanarManifest, context: Context) -> Computed[PlanePlanSu
         "minimum_sampling_points": sparse,
         "truncation_error_db": error_db and round(error_db, 1),
     }
-    antenna = "the model" if manifest.model else "a uniform aperture, the worst case,"
+    antenna = "the model" if manifest.model else "a uniform aperture, the worst case"
     size = (
         f"For {keys.angle_deg:g} deg: scan {width_mm:g} x {height_mm:g} mm at {distance_mm:g} mm, in steps of "
         f"{step_mm:g} mm."
     )
     notes = [
         f'{size} That is {plan["points"]:,} points, or {sparse:,} with scan.sampling = "minimum".',
-        f"Simulated on {antenna} truncation then leaves {error_db:.0f} dB of the peak."
+        f"Simulated on {antenna}, truncation then leaves {error_db:.0f} dB of the peak."
         if error_db
         else "That is by geometry alone: the antenna is too large to simulate its truncation.",
     ]

@@ -28,7 +28,8 @@ class FarFieldGrid(GridKeys):
         return self
 
 
-_REPORT = {
+# preset = "report" keeps evanescent waves, continues the scan past its edge, and sharpens the picture.
+_PRESET = {
     "padding": 4,
     "papoulis_iterations": 1,
     "evanescent_beta": 1.0,
@@ -53,7 +54,7 @@ class AperturePlane(Section):
     @model_validator(mode="before")
     @classmethod
     def _starts_from_the_preset(cls, keys: Any) -> Any:
-        return _REPORT | keys if isinstance(keys, dict) and keys.get("preset") else keys
+        return _PRESET | keys if isinstance(keys, dict) and keys.get("preset") else keys
 
 
 class UncertaintyKeys(Section):
