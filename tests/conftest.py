@@ -38,6 +38,14 @@ def rare_garbage_collection():
 
 
 @pytest.fixture(scope="session", autouse=True)
+def no_spare_cores():
+    """The tests fill every core themselves. Those of sharing work turn it on again."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("apertura.campaigns._core.spare_cores._MOST_CORES", 1)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
 def no_waiting_for_the_disk():
     """In this process fsync only checks its descriptor. Scans in processes of their own still flush."""
     with pytest.MonkeyPatch.context() as patch:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from apertura.campaigns import Campaign, InputError
+from apertura.campaigns import Campaign, InputError, workers
 from apertura.campaigns.listing import is_campaign
 from apertura.campaigns.views import comparison_pages
 from apertura.console._exit import Exit, guarded
@@ -48,7 +48,7 @@ def check(path: Path, as_json: bool) -> Exit:
 @guarded
 def compare(first: Path, others: list[Path], to: Path | None, as_json: bool, **options: Any) -> None:
     before = Campaign(first)
-    with progress_bar() as progress:
+    with workers(jobs=None), progress_bar() as progress:
         change = before.compare(others, to, progress=progress, **options)
     warnings = [*change.warnings, *([f"The comparison is stale: {change.stale}."] if change.stale else [])]
     if as_json:

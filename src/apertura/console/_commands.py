@@ -215,7 +215,14 @@ def run(
     detach: Detach = False,
     home: Home = None,
     origin_here: OriginHere = False,
-    jobs: Annotated[int, typer.Option("--jobs", "-j", help="Processes on this machine.")] = 1,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            "--jobs",
+            "-j",
+            help="How many processes to use on this machine. Default: up to four, for work that takes over a second.",
+        ),
+    ] = None,
     scheduler: Annotated[
         str | None,
         typer.Option(

@@ -26,12 +26,12 @@ def run(
     detach: bool = False,
     home: str | None = None,
     origin_here: bool = False,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Exit:
     """One campaign's failure does not stop the next; the exit code is that of the first."""
     reports, rows, codes = [], [], []
-    one_by_one = detach or home or origin_here or not (scheduler or jobs > 1)
+    one_by_one = detach or home or origin_here or not (scheduler or (jobs or 1) > 1)
     together = [] if one_by_one else [path for path in paths if _needs_no_devices(path)]
     with workers(jobs=jobs, scheduler=scheduler), start_runs(together) as started:
         for path in paths:
@@ -94,7 +94,8 @@ def resume(path: Path, as_json: bool, detach: bool, home: str | None, origin_her
     if has_flags or not (sys.stdin.isatty() and campaign.scan.status().state == "waiting"):
         _tell_of_homing(campaign, home)
         campaign.scan.resume(home=axes(home), origin_here=origin_here)
-    found = _detached(campaign, as_json) if detach else _finish(campaign, True, as_json)
+    with workers(jobs=None):
+        found = _detached(campaign, as_json) if detach else _finish(campaign, True, as_json)
     if as_json:
         say_json({"campaigns": [found]})
 
@@ -102,7 +103,7 @@ def resume(path: Path, as_json: bool, detach: bool, home: str | None, origin_her
 @guarded
 def predict(path: Path, as_json: bool) -> None:
     campaign = Campaign(path)
-    with progress_bar() as progress:
+    with workers(jobs=None), progress_bar() as progress:
         outcome = campaign.predict(progress=progress)
     found = _summed_up(campaign, outcome, False, as_json)
     if as_json:

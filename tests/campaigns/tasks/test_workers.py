@@ -15,6 +15,8 @@ from scans import lines_of, long_table, scan_of, write_manifest
 from spheres import ANTENNA, grid
 
 from apertura.campaigns import AperturaError, Campaign, workers
+from apertura.campaigns._core import spare_cores
+from apertura.campaigns._core.pool import Pool
 
 ARRAY = {"columns": 3, "rows": 2, "pitch_x_mm": 9, "pitch_y_mm": 9}
 ANALYSES = {
@@ -226,6 +228,19 @@ def test_jobs_run_many_campaigns_past_a_failure_and_end_with_a_table(cli, tmp_pa
     states = [line.removeprefix(str(tmp_path))[1:].split()[:2] for line in said.stdout.splitlines()[-4:]]
     assert states == [["first", "done"], ["broken", "bad"], ["last", "done"], ["alone", "up"]]
     assert_same(alone, last)
+
+
+def test_run_shares_long_work_unasked_and_gives_the_same_results(cli, tmp_path, monkeypatch):
+    alone, shared = (planar(tmp_path / name) for name in ("alone", "shared"))
+    sent, submit = [], Pool.submit_block
+    monkeypatch.setattr(Pool, "submit_block", lambda pool, calls: sent.append(calls) or submit(pool, calls))
+    monkeypatch.setattr(spare_cores, "core_count", lambda: 2)
+    monkeypatch.setattr(spare_cores, "_MOST_CORES", 2)
+    monkeypatch.setattr(spare_cores, "_WORTH_SHARING_S", 0)
+    assert (cli("run", alone.folder, "--jobs", 1).exit_code, sent) == (0, [])
+    assert cli("run", shared.folder).exit_code == 0
+    assert sent
+    assert_same(alone, shared)
 
 
 def test_a_scheduler_without_its_port_is_refused_at_once(cli, folder):

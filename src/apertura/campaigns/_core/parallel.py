@@ -2,33 +2,29 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from itertools import islice
-from typing import Any, Protocol, TypeVar
+from typing import TypeVar
 
+from apertura.campaigns._core.pool import Pending, Pool
 from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._core.spare_cores import SpareCores
 
 _Made = TypeVar("_Made")
 _BLOCKS_IN_FLIGHT, _MOST_IN_A_BLOCK = 2, 16
 
-
-class Pending(Protocol):
-    def result(self) -> Any: ...
-
-    def cancel(self) -> Any: ...
-
-
-@dataclass(frozen=True)
-class Pool:
-    """`submit` hands a function and its argument to one of `size` workers."""
-
-    submit: Callable[[Callable[[Any], Any], Any], Pending]
-    size: int
-    is_local: bool
-
-
 POOL: ContextVar[Pool | None] = ContextVar("pool", default=None)
+_SPARE_CORES: ContextVar[SpareCores | None] = ContextVar("spare cores", default=None)
+
+
+@contextmanager
+def using(pool: Pool | None, *, spare_cores: bool = False) -> Iterator[None]:
+    """Inside the block, pieces go to `pool`. With none they are done here, helped by `spare_cores` if that is set."""
+    with ExitStack() as stack:
+        stack.callback(POOL.reset, POOL.set(pool))
+        stack.callback(_SPARE_CORES.reset, _SPARE_CORES.set(SpareCores(stack) if spare_cores else None))
+        yield
 
 
 def parallel_map(
@@ -37,8 +33,12 @@ def parallel_map(
     """Run `count` calls, on the workers if there are any, and yield their results in order. The calls must touch no
     file.
     """
-    pool = POOL.get()
-    made = _in_blocks(iter(calls), count, pool) if pool else (call() for call in calls)
+    if pool := POOL.get():
+        made = _in_blocks(iter(calls), count, pool)
+    elif spare_cores := _SPARE_CORES.get():
+        made = spare_cores.results(iter(calls), count)
+    else:
+        made = (call() for call in calls)
     progress(task, 0, count)
     for done, result in enumerate(made, 1):
         yield result
@@ -47,22 +47,14 @@ def parallel_map(
 
 def _in_blocks(calls: Iterator[Callable[[], _Made]], count: int, pool: Pool) -> Iterator[_Made]:
     """Only a few blocks are away at once, which bounds the memory."""
-    import cloudpickle  # a pattern is a closure
-
     size, away = min(max(count // (4 * pool.size), 1), _MOST_IN_A_BLOCK), deque[Pending]()
     try:
         while True:
             while len(away) < _BLOCKS_IN_FLIGHT * pool.size and (block := list(islice(calls, size))):
-                away.append(pool.submit(_call_each, cloudpickle.dumps(block)))
+                away.append(pool.submit_block(block))
             if not away:
                 return
             yield from away.popleft().result()
     finally:
         for pending in away:
             pending.cancel()
-
-
-def _call_each(block: bytes) -> list[Any]:
-    import pickle
-
-    return [call() for call in pickle.loads(block)]

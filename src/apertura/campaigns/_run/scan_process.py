@@ -21,6 +21,7 @@ from apertura.campaigns._core.errors import (
     error_fields,
     error_named,
 )
+from apertura.campaigns._core.parallel import using
 from apertura.campaigns._run.pipeline import Pipeline
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.homing import Homing
@@ -93,7 +94,8 @@ def main() -> None:
                 os.write(1, json.dumps(failure).encode() + b"\n")
 
     try:
-        Pipeline(manifest, store).run(Homing(**options), lambda task, done, total: answer({}))
+        with using(None, spare_cores=True):
+            Pipeline(manifest, store).run(Homing(**options), lambda task, done, total: answer({}))
         answer({})
     except AperturaError as error:
         answer(error_fields(error))

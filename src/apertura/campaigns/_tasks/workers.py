@@ -3,46 +3,54 @@
 import logging
 import os
 import re
-import signal
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext, suppress
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from apertura import __version__
 from apertura.campaigns._campaign import Campaign
-from apertura.campaigns._core.errors import AperturaError, InputError, quoted
-from apertura.campaigns._core.parallel import POOL, Pending, Pool
+from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.parallel import POOL, using
+from apertura.campaigns._core.pool import (
+    RUN_AGAIN,
+    Explained,
+    Pending,
+    Pool,
+    WorkersLost,
+    core_count,
+    processes,
+)
 from apertura.campaigns._run.pipeline import Outcome
 
-_CONNECT_S, _IDLE_S = 10, 600
+_CONNECT_S = 10
 _MOST_AT_ONCE = 8  # campaigns, each of which holds its samples in this process
-_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_AGAIN = "What was stored before is whole; run again."
 
 
 @contextmanager
-def workers(*, jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
+def workers(*, jobs: int | None = 1, scheduler: str | None = None) -> Iterator[None]:
     """Inside the block, `Campaign.run` spreads its analyses over `jobs` processes, or over a Dask scheduler's workers.
 
+    With `jobs=None`, as on the command line, an analysis that takes over a second is shared among up to four cores.
     Files are read and written here alone, so a cluster needs no shared disk. Nothing listens on a port.
     """
-    if jobs < 1:
+    if jobs is not None and jobs < 1:
         raise InputError(f"--jobs is {jobs}. Give a count from 1.")
-    if jobs > 1 and scheduler:
+    if scheduler and jobs and jobs > 1:
         raise InputError("A cluster has its own workers. Give --jobs or --scheduler, not both.")
-    with _cluster(scheduler) if scheduler else _processes(jobs) if jobs > 1 else nullcontext() as pool:
-        token = POOL.set(pool)
-        try:
+    with ExitStack() as stack:
+        pool = None
+        if scheduler:
+            pool = stack.enter_context(_cluster(scheduler))
+        elif jobs and jobs > 1:
+            count = min(jobs, core_count())
+            pool = stack.enter_context(processes(count, threads_each=core_count() // count))
+        with using(pool, spare_cores=jobs is None):
             yield
-        finally:
-            POOL.reset(token)
 
 
 @contextmanager
@@ -79,65 +87,6 @@ def _run_in(places: tuple[Path, Path]) -> Outcome:
     return Campaign(places[1]).run()
 
 
-@dataclass(frozen=True)
-class _Explained:
-    """A future whose loss is reported as a message."""
-
-    future: Any
-    losses: tuple[type[BaseException], ...]
-    message: str
-
-    def result(self) -> Any:
-        try:
-            return self.future.result()
-        except self.losses as error:
-            raise AperturaError(f"{self.message} {_AGAIN}") from error
-
-    def cancel(self) -> None:
-        with suppress(*self.losses):
-            self.future.cancel()
-
-
-@contextmanager
-def _processes(jobs: int) -> Iterator[Pool]:
-    import loky
-
-    jobs = min(jobs, loky.cpu_count())
-    threads = str(loky.cpu_count() // jobs)
-    executor = loky.ProcessPoolExecutor(
-        jobs,
-        timeout=_IDLE_S,
-        initializer=_start_worker,
-        initargs=(os.getpid(),),
-        env=dict.fromkeys(_THREAD_COUNTS, threads),
-    )
-    lost = "A worker process died, perhaps for want of memory: lower --jobs."
-
-    def submit(work: Callable[[Any], Any], argument: Any) -> Pending:
-        try:
-            return _Explained(executor.submit(work, argument), (BrokenExecutor,), lost)
-        except BrokenExecutor as error:
-            raise AperturaError(f"{lost} {_AGAIN}") from error
-
-    try:
-        yield Pool(submit, jobs, is_local=True)
-    finally:
-        executor.shutdown(kill_workers=True)
-
-
-def _start_worker(parent: int) -> None:
-    """Ctrl-C is the parent's to handle, and a worker does not outlive it holding a campaign's lock."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
-
-
 @contextmanager
 def _cluster(address: str) -> Iterator[Pool]:
     import asyncio
@@ -165,9 +114,9 @@ def _cluster(address: str) -> Iterator[Pool]:
 
     def submit(work: Callable[[Any], Any], argument: Any) -> Pending:
         try:
-            return _Explained(client.submit(work, argument, pure=False), losses, lost)
+            return Explained(client.submit(work, argument, pure=False), losses, lost)
         except losses as error:
-            raise AperturaError(f"{lost} {_AGAIN}") from error
+            raise WorkersLost(f"{lost} {RUN_AGAIN}") from error
 
     with client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")

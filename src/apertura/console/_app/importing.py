@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from apertura.campaigns import Campaign, InputError, OperatorNeeded
+from apertura.campaigns import Campaign, InputError, OperatorNeeded, workers
 from apertura.campaigns.listing import data_in
 from apertura.console._app.dialogs import Choose
 from apertura.console._app.files import ChooseFile
@@ -100,11 +100,11 @@ class Import:
             self._show(campaign, "campaigns")
             self._pane.complain(f"{why}\nThe campaign is made, and its manifest is on tab 2.")
 
-        self._pane.work(
-            lambda: campaign.run(progress=self._progress),
-            lambda _: self._show(campaign, "results"),
-            failed=failed,
-        )
+        def run() -> None:
+            with workers(jobs=None):
+                campaign.run(progress=self._progress)
+
+        self._pane.work(run, lambda _: self._show(campaign, "results"), failed=failed)
 
     def _ask(self, question: Choose, then: Callable[[str], None]) -> None:
         def answered(answer: str | None) -> None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from apertura.campaigns import AperturaError, Campaign, InputError, OperatorNeeded
+from apertura.campaigns import AperturaError, Campaign, InputError, OperatorNeeded, workers
 from apertura.campaigns.listing import Entry
 from apertura.campaigns.views import Browser, CurveView, MapView, Selection
 from apertura.console._app import dialogs
@@ -78,7 +78,7 @@ class ResultsWork(ResultsState):
                 self.frame.later(self.line("message").say, shown := text)
 
         def run() -> None:
-            with _undone_if_refused(campaign):
+            with _undone_if_refused(campaign), workers(jobs=None):
                 change(campaign)
                 if not campaign.scan.is_due():
                     campaign.run(progress=progress)
