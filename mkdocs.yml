@@ -47,14 +47,20 @@ nav:
           - how-to/cylinders.md
           - how-to/turntables.md
           - how-to/reading.md
+          - how-to/mask.md
           - how-to/comparing.md
           - how-to/report.md
       - Better patterns:
+          - how-to/probe.md
+          - how-to/small-plane.md
           - how-to/diagnosis.md
           - how-to/cleaning.md
+          - how-to/gain.md
+          - how-to/uncertainty.md
           - how-to/no-phase-planes.md
       - Before you measure:
           - how-to/prediction.md
+          - how-to/planning.md
       - Dishes:
           - how-to/dishes.md
           - how-to/worklist.md
@@ -82,7 +88,22 @@ nav:
       - explanations/conventions.md
       - explanations/accuracy.md
       - Near-field methods:
+          - explanations/planar.md
+          - explanations/round-scans.md
+          - explanations/probe-correction.md
+          - explanations/aperture-fit.md
+          - explanations/back-projection.md
+          - explanations/phase-retrieval.md
+          - explanations/cleaning.md
           - explanations/uncertainty.md
+          - explanations/models.md
+      - Dishes:
+          - explanations/holography.md
+          - explanations/panels.md
+          - explanations/out-of-focus.md
+          - explanations/dish-faults.md
+          - explanations/gravity.md
+          - explanations/observatory-checks.md
       - The program:
           - explanations/scan-safety.md
           - explanations/stored-data.md
@@ -91,17 +112,25 @@ nav:
       - reference/manifest.md
       - reference/commands.md
       - reference/console.md
+      - reference/plot-controls.md
       - reference/glossary.md
       - reference/bibliography.md
       - Results:
           - reference/results.md
           - reference/figures.md
+          - reference/dish-figures.md
+          - reference/uncertainty-terms.md
+          - reference/report.md
           - reference/storage.md
       - Files:
           - reference/input-files.md
           - reference/input-tables.md
           - reference/round-files.md
+          - reference/arrays.md
+          - reference/pattern-files.md
           - reference/observatory-files.md
+          - reference/panel-files.md
+          - reference/source-positions.md
       - Devices:
           - reference/drivers.md
           - reference/scanners.md

@@ -124,6 +124,10 @@ def test_links_lead_somewhere(page):
     assert list(links.broken_links(page, ROOT)) == []
 
 
+def test_links_lead_somewhere_from_the_navigation_and_to_every_page():
+    assert list(links.broken_navigation(ROOT)) == []
+
+
 @pytest.mark.parametrize(
     ("name", "addition", "fault"),
     [

@@ -27,7 +27,7 @@ def _section(name: str, command: Any) -> str:
     usage = ["apertura", name, *map(_usage, arguments), *(_flag(each) for each in flags if each.required)]
     if any(not each.required for each in flags):
         usage.append("[FLAGS]")
-    rows = [[f"`{word}`", _meaning(each)] for each in arguments for word in [_name(each)]]
+    rows = [[f"`{_name(each)}`", _meaning(each)] for each in arguments]
     rows += [[f"`{_flag(each)}`", _meaning(each)] for each in flags]
     parts = [f"### apertura {name}", f"```text\n{' '.join(usage)}\n```", *_paragraphs(command.help)]
     return "\n\n".join([*parts, table(["Argument or flag", "Meaning"], rows)])
