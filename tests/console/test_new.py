@@ -5,10 +5,12 @@ import tomllib
 
 import numpy as np
 import pytest
+from dishes import raster, write_map
 from probes import cst_text
 from scans import lab_csv, lines_of, long_table, scan_of, snapshot, touchstone_folder
 
 from apertura.campaigns import Campaign
+from apertura.campaigns.importing import start_draft
 
 SCAN = scan_of(shape=(21, 19))
 COLUMNS = SCAN.x_mm, SCAN.y_mm, 20 * np.log10(abs(SCAN.ex[0])), np.angle(SCAN.ex[0], True)
@@ -97,6 +99,16 @@ def test_a_beam_map_makes_a_reflector_campaign(cli, tmp_path):
     done, keys = cli("new", "dish", "--import", "map.csv"), manifest(tmp_path / "dish")
     assert (keys["kind"], keys["source"]) == ("reflector", {"frequency_ghz": 12})
     assert "source.azimuth_deg = 180" in done.stderr and "dish.focal_length_m" in done.stderr
+
+
+def test_a_dish_is_asked_for_its_central_hole(tmp_path):
+    u, v = raster()
+    write_map(tmp_path / "map.csv", u, v, np.ones(u.shape))
+    draft = start_draft(tmp_path / "dish", [tmp_path / "map.csv"])
+    [hole] = [need for need in draft.needs() if "hole" in need.question]
+    draft.answer(hole, "0.3 m")
+    draft.write()
+    assert manifest(tmp_path / "dish")["dish"] == {"blockage_diameter_m": 0.3} and not hole.required
 
 
 def test_what_cannot_be_imported_writes_nothing(cli, tmp_path):

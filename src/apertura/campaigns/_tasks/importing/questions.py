@@ -27,6 +27,8 @@ _OPTIONAL_FOR_A_SCAN = {
     "antenna.height_mm": "How high is it along y, in mm?",
 }
 _OPTIONAL_FOR_A_DISH = {
+    # The phase in a hole that is not stated would count as a surface error.
+    "dish.blockage_diameter_m": "How wide is the hole or the shadow in the middle of the dish, in m?",
     "source.range_m": "How far away is the source, in m? Leave it out for a satellite or a star.",
     "dish.pivot_m": "Where do the mount's axes cross, in m from the vertex? Behind it is negative.",
 }

@@ -86,7 +86,7 @@ def instructions(surface: Surface, figures: dict[str, float | None]) -> list[str
         axes, part = "z" if surface.sags else "xyz", surface.nominal.kernel.dish.moving_part
         moves = ", ".join(f"{axis} {plus_minus(f'{part}_{axis}', 'mm', -1, 2)}" for axis in axes)
         sideways = " Do not move it sideways." if surface.sags else ""
-        steps.append(f"Then move the {part}, in mm, by {moves}; +z is away from the dish.{sideways}")
+        steps.append(f"Then move the {part}, in mm, by {moves}. Positive z is away from the dish.{sideways}")
     if surface.removed[POINTING].all():
         name = "pointing" if moves_feed else "beam"
         u, v = (plus_minus(f"{name}_{axis}", "arcsec", 1, 0) for axis in "uv")
