@@ -91,6 +91,19 @@ def test_folders_go_to_their_orientation_by_name(cli, tmp_path, answers):
     }
 
 
+def test_confirming_the_axes_ends_their_warning_though_the_samples_stay(cli, tmp_path, answers):
+    small = scan_of(shape=(4, 3))
+    touchstone_folder(tmp_path / "co", small, small.ex)
+    answers(parameter="s21", far=50)
+    assert "import.axes" in cli("new", "horn", "--import", "co").stderr
+    Campaign("horn").set_keys({"import.axes": ["+x", "+z"]})
+    assert "farfield (stale)" in cli("check", "horn").stdout
+    for command in "run", "run", "show", "check":
+        done = cli(command, "horn")
+        assert done.exit_code == 0 and "import.axes" not in done.stderr
+    assert "farfield (current)" in done.stdout
+
+
 def test_a_beam_map_makes_a_reflector_campaign(cli, tmp_path):
     rows = [
         (180 + a / 50, 30 + e / 50, 1 / (1 + a * a + e * e), 0.1) for a in range(-4, 5) for e in range(-4, 5)

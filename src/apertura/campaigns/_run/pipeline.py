@@ -170,6 +170,7 @@ class Pipeline:
     def check(self, progress: Progress) -> Plan:
         facts: dict[str, Any] = {"notes": []}
         warnings, digest = list[str](), _NO_SAMPLES
+        read_with: list[str] | None = None
         if self.live and self.live.is_due():
             with self._naming_the_manifest():
                 facts, warnings = self.live.outlook()
@@ -179,7 +180,7 @@ class Pipeline:
             stored = self._current_samples()
             samples = stored.load() if stored else self._read(progress)
             data, digest = self._prepare(samples, progress), stored.digest if stored else samples.digest()
-            facts, warnings = data.facts, data.warnings
+            facts, warnings, read_with = data.facts, data.warnings, samples.warnings
         for name in self._expected:
             if (analysis := self._kind.by_name[name]).in_check:
                 made = self._make_expected(name, progress)
@@ -187,7 +188,8 @@ class Pipeline:
                 facts = {**facts, name: made.summary, "notes": facts["notes"] + notes}
                 warnings = warnings + made.warnings
         names = self._wanted if self._needs_samples else self._expected
-        return Plan(facts, {name: self._state(name, digest) for name in names}, [*self._warnings, *warnings])
+        states = {name: self._state(name, digest, read_with) for name in names}
+        return Plan(facts, states, [*self._warnings, *warnings])
 
     def predict(self, progress: Progress) -> Outcome:
         if not self._expected:
@@ -210,7 +212,7 @@ class Pipeline:
         if not self._needs_samples:
             return self.predict(progress)
         expected, stored = self._store_expected(progress), self._current_samples()
-        if stored and all(self._state(name, stored.digest) == "current" for name in self._wanted):
+        if stored and not self._due(stored):
             return self._outcome(self._wanted, imported=False, computed=expected)  # a read-only copy runs too
         with self.store.writing(self.manifest.kind):
             stored = self._current_samples()
@@ -222,10 +224,15 @@ class Pipeline:
                 # First, since samples that are refused must not take the place of good ones.
                 data = self._prepare(samples, progress)
                 stored = self.store.add_samples(samples, record)
-            due = [name for name in self._wanted if self._state(name, stored.digest) != "current"]
+            due = self._due(stored)
             if due:
                 self._compute(due, data or self._prepare(stored.load(), progress), stored, progress)
             return self._outcome(self._wanted, imported=imported, computed=expected + due)
+
+    def _due(self, stored: StoredSamples) -> list[str]:
+        return [
+            name for name in self._wanted if self._state(name, stored.digest, stored.warnings) != "current"
+        ]
 
     @property
     def _expected(self) -> list[str]:
@@ -317,19 +324,23 @@ class Pipeline:
         for name in due:
             with self._naming_the_manifest():
                 made = self._kind.compute(name, data, self.context(progress))
-            self._keep(name, made, {"inputs_digest": stored.digest, "samples": stored.name})
+            inputs = {"inputs_digest": stored.digest, "samples": stored.name, "read_with": stored.warnings}
+            self._keep(name, made, inputs)
 
-    def _keep(self, name: str, made: Computed[Any], inputs: dict[str, str]) -> None:
+    def _keep(self, name: str, made: Computed[Any], inputs: dict[str, Any]) -> None:
         described = {"settings": self._wanted[name], "summary": made.summary, "warnings": made.warnings}
         self.store.replace_result(name, made.arrays, described | inputs)
 
-    def _state(self, name: str, digest: str) -> str:
+    def _state(self, name: str, digest: str, read_with: list[str] | None = None) -> str:
+        """`read_with` are the reader's warnings. A key that answers one leaves the samples as they were."""
         try:
             result = self.store.result(name)
         except StoreError:
             result = None  # a result can always be made again
         if result is None:
             return "missing"
+        if read_with is not None and result.attributes.get("read_with", read_with) != read_with:
+            return "stale"
         return "stale" if self._difference(name, result, digest) else "current"
 
     def _difference(self, name: str, result: Group, digest: str) -> str | None:

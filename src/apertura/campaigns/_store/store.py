@@ -21,13 +21,14 @@ _GENERATIONS_KEPT = 2
 
 
 class StoredSamples:
-    """One set of samples in the store. It never changes."""
+    """One set of samples in the store. It never changes, but a later import of it may have other `warnings`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, warnings: list[str] | None = None) -> None:
         self._remedy = f"Restore it from a copy, or move {path} elsewhere and run again to import anew."
         self._group = Group(path, self._remedy, ("digest", "scans", "warnings"))
         self.name = path.name
         self.digest: str = self._group.attributes["digest"]
+        self.warnings: list[str] = self._group.attributes["warnings"] if warnings is None else warnings
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -43,7 +44,7 @@ class StoredSamples:
 
     def load(self) -> Samples:
         attributes = self._group.attributes
-        return Samples({name: self._scan(name) for name in attributes["scans"]}, attributes["warnings"])
+        return Samples({name: self._scan(name) for name in attributes["scans"]}, self.warnings)
 
     def _scan(self, name: str) -> Scan:
         group = Group(self._group.path / name, self._remedy, ("positions", "arrays"))
@@ -90,7 +91,10 @@ class Store:
         sets = {path.name: path for path in _numbered(self._samples)}
         if not sets:
             return None
-        return StoredSamples(sets.get(self.last_import().get("set", ""), list(sets.values())[-1]))
+        record = self.last_import()
+        if record.get("set") in sets:
+            return StoredSamples(sets[record["set"]], record.get("warnings"))
+        return StoredSamples(list(sets.values())[-1])
 
     def result(self, name: str) -> Group | None:
         generations = _numbered(self._results / name)
@@ -131,8 +135,8 @@ class Store:
         if path is None:
             attributes = {"source": source, "digest": digest, **provenance()}
             path = self._append(self._samples, lambda staged: _write_samples(staged, samples, attributes))
-        write_attributes(self._samples, {**source, "set": path.name})
-        return StoredSamples(path)
+        write_attributes(self._samples, {**source, "set": path.name, "warnings": samples.warnings})
+        return StoredSamples(path, samples.warnings)
 
     def replace_result(self, name: str, arrays: Mapping[str, Array], attributes: Mapping[str, Any]) -> None:
         _ensure_group(self._results)
