@@ -42,6 +42,7 @@ screenshots: $(READY)
 	$(BIN)/python docs/images/screenshots.py
 
 pictures: screenshots
+	$(BIN)/python docs/images/tutorial_pictures.py
 	$(BIN)/python docs/images/drawings.py
 
 $(READY): pyproject.toml
