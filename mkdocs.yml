@@ -38,6 +38,11 @@ markdown_extensions:
 # Every page must be here. Keep nav as the last setting.
 nav:
   - Home: index.md
+  - Tutorials:
+      - tutorials/files-to-pattern.md
+      - tutorials/first-scan.md
+      - tutorials/dish.md
+      - tutorials/notebook.md
   - How-to guides:
       - how-to/import.md
       - how-to/troubleshooting.md
