@@ -123,12 +123,13 @@ def test_help_imports_no_heavy_library():
     assert not {"numpy", "zarr", "pydantic", "matplotlib", "textual"} & set(loaded.split())
 
 
-def test_show_loads_no_solver(folder):
+def test_show_loads_no_solver_and_no_other_kind(folder):
     Campaign(folder).run()
     command = [sys.executable, "-X", "importtime", "-m", "apertura", "show", folder]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
-    assert "zarr" in loaded
-    assert not {"scipy", "matplotlib", "textual"} & set(loaded)
+    assert "apertura.campaigns._kinds.planar" in loaded
+    slow = {"scipy", "matplotlib", "textual", "zarr", "asyncio", "apertura.campaigns._kinds.reflector"}
+    assert not slow & set(loaded)
 
 
 @pytest.mark.parametrize(
