@@ -9,8 +9,9 @@ from apertura.campaigns._core.progress import Progress, tracked
 from apertura.campaigns._core.views import CsvTable, printable
 
 _ROWS_AT_ONCE = 50_000
-# A spreadsheet splits a comment at these marks and would run what follows as a formula.
-_FORMULA = re.compile(r'([,;\t][ "]*)([=+@-])')
+# A spreadsheet splits a comment at these marks and would run what follows as a formula. A signed number, as in
+# ", -0.25 mm.", is left as it is, since nothing in it can call a function or name a cell.
+_FORMULA = re.compile(r'([,;\t][ "]*)(?![-+][0-9.]+(?: [A-Za-z .]*)?(?:[,;\t]|$))([=+@-])')
 
 
 def write_csv(path: Path, sheet: CsvTable, comments: list[str], progress: Progress) -> None:
