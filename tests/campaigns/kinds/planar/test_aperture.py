@@ -47,7 +47,9 @@ def test_extension_repairs_a_small_plane_and_notices_a_wrong_size(tmp_path):
     campaign = measure(tmp_path, antenna, points=13)
     assert error_db(campaign, antenna) > -30
     plain = campaign.result("farfield").summary["figures"][0]["valid_angle_deg"]
+    assert "edge is only" in str(campaign.run())
     assert error_db(campaign, antenna, analysis__farfield__extend=True) < -40
+    assert "edge is only" not in str(campaign.run())
     assert campaign.result("farfield").summary["figures"][0]["valid_angle_deg"] > plain + 10
     campaign.set_keys({"antenna.width_mm": 5, "antenna.height_mm": 5})
     assert any("unexplained" in warning for warning in campaign.run().warnings)

@@ -105,9 +105,12 @@ def manifest_warnings(manifest: PlanarManifest, valid_rad: Real) -> list[str]:
     return warnings
 
 
-def scan_warnings(near: NearField, antenna: Antenna, valid_rad: Real | None, edge_db: Real) -> list[str]:
+def scan_warnings(
+    near: NearField, antenna: Antenna, valid_rad: Real | None, edge_db: Real | None
+) -> list[str]:
+    """`edge_db` is None for an extended pattern, which the plane's edge does not ripple."""
     warnings, shortest = geometry_warnings(near, valid_rad), wavelength(near.frequency_hz[-1])
-    if edge_db.max() > -_EDGE_WARNING_DB:
+    if edge_db is not None and edge_db.max() > -_EDGE_WARNING_DB:
         warnings.append(
             f"The scan's edge is only {abs(edge_db.max()):.1f} dB below its peak at "
             f"{ghz(near.frequency_hz[edge_db.argmax()])}, so truncation adds ripple to the pattern. Scan a larger "

@@ -48,12 +48,15 @@ def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> PlanarD
         )
     # If a poor fit leaves no direction valid, the warning must blame the fit and not the plane.
     of_the_fit = fits.warnings() if fits else []
+    is_extended = manifest.analysis.farfield is not None and manifest.analysis.farfield.extend
     warnings = [
         *of_the_fit,
         *samples.warnings,
         *cleaning.warnings,
         *faults.warnings,
-        *checks.scan_warnings(near, manifest.antenna, None if of_the_fit else scan.valid_rad, edge_db),
+        *checks.scan_warnings(
+            near, manifest.antenna, None if of_the_fit else scan.valid_rad, None if is_extended else edge_db
+        ),
         *checks.manifest_warnings(manifest, scan.valid_rad),
         *scan.probes.warnings,
     ]
