@@ -92,6 +92,7 @@ nav:
       - explanations/choosing.md
       - explanations/conventions.md
       - explanations/accuracy.md
+      - explanations/speed.md
       - Near-field methods:
           - explanations/planar.md
           - explanations/round-scans.md

@@ -30,7 +30,7 @@ def text_of(name):
 
 
 def test_the_references_follow_the_code():
-    texts = {page.name: page.read_text(encoding="utf-8") for page in (DOCS / "reference").rglob("*.md")}
+    texts = {str(page): page.read_text(encoding="utf-8") for page in DOCS.rglob("*.md")}
     outdated = [name for name, text in texts.items() if references.renewed(text) != text]
     assert outdated == [], "these pages are out of date. Renew them with: make references"
 
