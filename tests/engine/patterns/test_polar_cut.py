@@ -93,6 +93,13 @@ def test_a_whole_turn_is_interpolated_exactly_from_few_samples(angle_deg, limit)
     assert abs(interpolate_cut(angle, dipole_cut(angle), at_rad=at) - dipole_cut(at)).max() < limit
 
 
+def test_a_turn_of_very_many_uneven_samples_is_interpolated():
+    angle = np.radians((np.arange(30_000) + np.random.default_rng(0).uniform(-0.3, 0.3, 30_000)) * 0.012)
+    at = np.linspace(0, 6, 50)
+    found = interpolate_cut(angle, np.exp(8000j * np.cos(angle)), at_rad=at)
+    assert np.abs(found - np.exp(8000j * np.cos(at))).max() < 1e-6
+
+
 def test_the_interpolation_passes_through_any_samples():
     angle, values = np.radians(np.arange(0, 360, 30)), np.random.default_rng(0).normal(size=12)
     assert interpolate_cut(angle, values, at_rad=angle) == pytest.approx(values)

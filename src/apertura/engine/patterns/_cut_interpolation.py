@@ -10,6 +10,7 @@ from apertura.engine.patterns._circle import TURN, Arc, arc_of, within_turn
 _UNEVEN = 1e-6  # of a step
 _MISFIT = 1e-3  # of the peak
 _TOLERANCE = 1e-12
+_MOST_STEPS = 200
 
 
 def interpolate_cut(angle_rad: Real, values: Complex, *, at_rad: Real) -> Complex:
@@ -47,11 +48,9 @@ def interpolate_cut(angle_rad: Real, values: Complex, *, at_rad: Real) -> Comple
 
 def _series(arc: Arc) -> Complex | None:
     """Return a whole turn's Fourier series about its first sample, or None if its steps allow none that fits."""
-    from scipy.linalg import solve_toeplitz
-
     gaps, count = arc.gaps(), arc.angle_rad.size
     if np.ptp(gaps) < _UNEVEN * gaps[0]:
-        series = np.fft.fft(arc.values)[np.arange(-(count // 2), count // 2 + 1)] / count
+        series: Complex = np.fft.fft(arc.values)[np.arange(-(count // 2), count // 2 + 1)] / count
         if count % 2 == 0:  # the two last orders share one term
             series[[0, -1]] /= 2
         return np.asarray(series)
@@ -59,20 +58,40 @@ def _series(arc: Arc) -> Complex | None:
     # Weights by the spacing keep the normal equations well conditioned.
     weight = (gaps + np.roll(gaps, 1)) / (2 * TURN)
     column = _moments(angle, weight + 0j, 2 * top)[2 * top :]
-    series = solve_toeplitz((column, column.conj()), _moments(angle, weight * arc.values, top))
+    series = _solve_toeplitz(column, _moments(angle, weight * arc.values, top))
     fits = abs(_summed(series, angle) - arc.values).max() <= _MISFIT * abs(arc.values).max()
     return np.asarray(series) if fits else None
+
+
+def _solve_toeplitz(column: Complex, right: Complex) -> Complex:
+    """Solve the Hermitian system with this first column, by conjugate gradients. Each step is a pair of FFTs."""
+    from scipy import fft
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    count = column.size
+    size = fft.next_fast_len(2 * count - 1)
+    spectrum = fft.fft(np.concatenate([column, np.zeros(size - 2 * count + 1), column[:0:-1].conj()]))
+    matrix = LinearOperator(
+        (count, count), lambda x: fft.ifft(spectrum * fft.fft(x, size))[:count], dtype=complex
+    )
+    return np.asarray(cg(matrix, right, rtol=_TOLERANCE, maxiter=_MOST_STEPS)[0])
 
 
 def _moments(angle_rad: Real, values: Complex, top: int) -> Complex:
     """Return the sums of `values` exp(-j n angle), for n from -top to top."""
     import finufft
 
-    return np.asarray(finufft.nufft1d1(angle_rad, values, 2 * top + 1, eps=_TOLERANCE, isign=-1, nthreads=1))
+    count = 2 * top + 1
+    return np.asarray(finufft.nufft1d1(angle_rad, values, count, eps=_tolerance(count), isign=-1, nthreads=1))
 
 
 def _summed(series: Complex, angle_rad: Real) -> Complex:
     import finufft
 
-    sums = finufft.nufft1d2(np.ravel(angle_rad), series, eps=_TOLERANCE, isign=1, nthreads=1)
+    sums = finufft.nufft1d2(np.ravel(angle_rad), series, eps=_tolerance(series.size), isign=1, nthreads=1)
     return np.asarray(sums).reshape(np.shape(angle_rad))
+
+
+def _tolerance(terms: int) -> float:
+    """Rounding in the angles grows with the order, and finufft refuses a tolerance that it cannot reach."""
+    return max(_TOLERANCE, 1e-15 * terms)
