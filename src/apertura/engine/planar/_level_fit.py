@@ -38,17 +38,39 @@ class ToPlane:
         kernel = np.fft.fftshift(
             np.fft.fft2(np.fft.ifftshift(rayleigh(x, y[:, None], plane.distance_m, k) * scale))
         )
-        turns = -np.outer(ky, y_m), -np.outer(x_m, kx), np.outer(plane.y_m, ky), np.outer(kx, plane.x_m)
-        self._out = [each.astype(np.complex64) for each in (kernel, *(np.exp(1j * turn) for turn in turns))]
-        self._back = [self._out[0].conj(), *(np.ascontiguousarray(each.conj().T) for each in self._out[1:])]
+        # The kernel is even, so the waves of k and -k can be taken as a cosine and a sine, which are real.
+        self._kernel = np.ascontiguousarray(kernel.T, np.complex64)
+        self._conjugate = self._kernel.conj()
+        self._of_sources, self._of_plane = (
+            (_standing_waves(ky, at_y), _standing_waves(kx, at_x))
+            for at_x, at_y in ((x_m, y_m), (plane.x_m, plane.y_m))
+        )
 
     def forward(self, sources: Complex) -> Complex:
-        kernel, from_y, from_x, to_y, to_x = self._out
-        return np.asarray(to_y @ (kernel * (from_y @ sources.astype(np.complex64) @ from_x)) @ to_x)
+        return _filtered(sources, self._of_sources, self._kernel, self._of_plane)
 
     def adjoint(self, field: Complex) -> Complex:
-        kernel, from_y, from_x, to_y, to_x = self._back
-        return np.asarray(from_y @ (kernel * (to_y @ field.astype(np.complex64) @ to_x)) @ from_x)
+        return _filtered(field, self._of_plane, self._conjugate, self._of_sources)
+
+
+def _standing_waves(k: Real, at_m: Real) -> Real:
+    """Return [wave, place]: a cosine for each k from zero up, and a sine for each below."""
+    turn, k = np.outer(k, at_m), k[:, None]
+    return np.asarray(np.where(k < 0, np.sin(turn), np.cos(turn)) * np.where(k == 0, 1, 2**0.5), np.float32)
+
+
+def _filtered(values: Complex, start: tuple[Real, Real], kernel: Complex, end: tuple[Real, Real]) -> Complex:
+    """Take `values[y, x]` into the waves along y and x of `start`, through `kernel[x, y]`, and onto those of `end`."""
+    spectrum = _times(start[1], _times(start[0], values).T)
+    spectrum *= kernel
+    return _times(end[0].T, _times(end[1].T, spectrum).T)
+
+
+def _times(matrix: Real, values: Complex) -> Complex:
+    """Return the product of a real and a complex matrix, at half the cost of two complex ones."""
+    return np.asarray(
+        (matrix @ np.ascontiguousarray(values, np.complex64).view(np.float32)).view(np.complex64)
+    )
 
 
 @dataclass(frozen=True)
