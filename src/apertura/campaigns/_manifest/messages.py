@@ -25,7 +25,6 @@ _WORDING = {
     "int_from_float": "must be a whole number",
     "tuple_type": "must be a list in square brackets",
     "too_short": "has too few values",
-    "too_long": "has too many values",
 }
 
 
@@ -82,6 +81,8 @@ def sentence_for(problem: ErrorDetails, key: str, model: type[Section]) -> str:
     if problem["type"] == "value_error":
         sentence = f"{key} {problem['ctx']['error']}".strip()
         return sentence if sentence.endswith((".", "?")) else sentence + "."
+    if problem["type"] == "too_long":
+        return f"{key} has too many values: the limit is {problem['ctx']['max_length']:,}. Remove some."
     rule = _WORDING.get(problem["type"]) or re.sub(r"^\w+ should", "must", problem["msg"]).replace("'", '"')
     is_in_hertz = key.endswith("_ghz") and problem["type"] == "less_than_equal"
     remedy = "Give it in GHz, not Hz." if is_in_hertz else "Correct the value."

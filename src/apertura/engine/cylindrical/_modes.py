@@ -40,14 +40,14 @@ def wanted_order(antenna_radius_m: float, frequency_hz: float) -> int:
     return math.ceil(size + max(10, 3.6 * math.cbrt(size)))
 
 
-def resolved_order(azimuth_count: int) -> int:
+def resolved_order(columns: int) -> int:
     """Return the highest order that this many samples in one turn tell from its negative."""
-    return (azimuth_count - 1) // 2
+    return (columns - 1) // 2
 
 
-def highest_order(antenna_radius_m: float, frequency_hz: float, azimuth_count: int) -> int:
+def highest_order(antenna_radius_m: float, frequency_hz: float, columns: int) -> int:
     """Return the highest order to keep: what the antenna needs, lowered if the step is too coarse for that."""
-    return min(wanted_order(antenna_radius_m, frequency_hz), resolved_order(azimuth_count))
+    return min(wanted_order(antenna_radius_m, frequency_hz), resolved_order(columns))
 
 
 def expand(
@@ -70,7 +70,7 @@ def expand(
     k, top = wavenumber(frequency_hz), resolved_order(azimuth_rad.size)
     orders = np.arange(-top, top + 1)
     by_order = np.fft.fft(samples)[..., orders] * np.exp(-1j * orders * azimuth_rad[0]) / azimuth_rad.size
-    elevation = _elevations(k * math.hypot(radius_m, abs(y_m).max()))
+    elevation = _elevations(elevation_count(math.hypot(radius_m, abs(y_m).max()), frequency_hz))
     blocks = []
     for rows in np.array_split(elevation, math.ceil(elevation.size / _ROWS_AT_ONCE)):
         spectra = height_step(y_m) * np.exp(1j * k * np.outer(np.sin(rows), y_m)) @ by_order
@@ -81,7 +81,15 @@ def expand(
     )
 
 
-def _elevations(k_reach: float) -> Real:
-    """Return elevations fine enough for any field from within this distance of the origin, times the wavenumber."""
-    count = OVERSAMPLING * math.ceil(k_reach + 10)
+def elevation_count(reach_m: float, frequency_hz: float) -> int:
+    """Return how many elevations are enough for any field from within this distance of the origin."""
+    return OVERSAMPLING * math.ceil(wavenumber(frequency_hz) * reach_m + 10)
+
+
+def azimuth_count(highest: int) -> int:
+    """Return how many azimuths are enough for the orders up to `highest`."""
+    return 2 * OVERSAMPLING * (highest + 2)
+
+
+def _elevations(count: int) -> Real:
     return np.asarray(math.pi * ((np.arange(count) + 0.5) / count - 0.5))

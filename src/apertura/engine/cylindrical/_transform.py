@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.cylindrical._grid import check_radii
-from apertura.engine.cylindrical._modes import OVERSAMPLING, CylindricalModes, expand, highest_order
+from apertura.engine.cylindrical._modes import CylindricalModes, azimuth_count, expand, highest_order
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._elevation import azimuth_elevation, from_azimuth_elevation
 from apertura.engine.patterns._polarization import FarField
@@ -80,7 +80,7 @@ def modes_pattern(modes: CylindricalModes, highest: int) -> Pattern:
     It is summed once on a fine grid, and splines run through that. So a direction costs the same for any antenna.
     """
     kept = abs(modes.orders) <= highest
-    rows, columns = modes.elevation_rad.size, 2 * OVERSAMPLING * (highest + 2)
+    rows, columns = modes.elevation_rad.size, azimuth_count(highest)
     series = np.zeros((2, rows, columns), complex)
     series[..., modes.orders[kept]] = np.moveaxis(modes.values[:, kept], -1, 0)
     splines = [_spline(np.fft.ifft(each, norm="forward")) for each in series]

@@ -17,6 +17,7 @@ UPPER_RANGE_RAD = math.radians(20)
 BACK_RANGE_RAD = math.radians(30)
 _SEARCH_RAD = math.radians(80)  # nearer the axis, a cylindrical scan gives mostly its own errors
 _POINTS_PER_STEP = 20
+_DIRECTIONS_AT_ONCE = 100_000  # bounds the memory
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,8 @@ def _peak(
 ) -> tuple[float, float, float]:
     """Return the azimuth, elevation and level of the highest point within `reach_rad` of the horizon."""
     azimuth, elevation = _steps(0, TURN, steps[0]), _steps(-reach_rad, reach_rad, steps[1])
-    level = level_at(azimuth, elevation[:, None])
+    blocks = np.array_split(elevation, math.ceil(elevation.size * azimuth.size / _DIRECTIONS_AT_ONCE))
+    level = np.vstack([level_at(azimuth, rows[:, None]) for rows in blocks if rows.size])
     row, column = np.unravel_index(level.argmax(), level.shape)
     top = climb(level_at, azimuth[[column]], elevation[[row]], *steps)
     return float(top[0][0]), float(top[1][0]), float(top[2][0])

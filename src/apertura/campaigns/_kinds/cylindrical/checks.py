@@ -7,7 +7,13 @@ from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._kinds.cylindrical.manifest import CylinderManifest
 from apertura.engine._base import Real, wavelength
-from apertura.engine.cylindrical._modes import resolved_order, wanted_order
+from apertura.engine.cylindrical._modes import (
+    azimuth_count,
+    elevation_count,
+    highest_order,
+    resolved_order,
+    wanted_order,
+)
 from apertura.engine.cylindrical._orders import OrderSpectrum
 from apertura.engine.cylindrical._validity import geometry_limit, step_limit
 
@@ -27,6 +33,30 @@ def refuse_nonsense(manifest: CylinderManifest, y_m: Real, highest_hz: float) ->
     if not y_m[0] < 0 < y_m[-1]:
         raise InputError(
             "scan.centre_mm lies outside the scan. Give the scanner's y of the antenna's centre."
+        )
+
+
+def refuse_too_large(manifest: CylinderManifest, y_m: Real, columns: int, highest_hz: float) -> None:
+    """Refuse a scan of so many `columns` in azimuth, if its far field would take too much memory or time."""
+    shortest_m, at = wavelength(highest_hz), f"wavelengths at {ghz(highest_hz)}"
+    remedy = "Check the units, or choose lower analysis.frequencies_ghz"
+    if (height := manifest.height_m / shortest_m) > limits.CYLINDER_HEIGHT_WAVELENGTHS:
+        raise InputError(
+            f"antenna.height_mm is {math.ceil(height):,} {at}, and the limit is "
+            f"{limits.CYLINDER_HEIGHT_WAVELENGTHS}. {remedy}."
+        )
+    reach_m = math.hypot(manifest.radius_m, float(abs(y_m).max()))
+    reach = (
+        f"scan.radius_mm and the scan's height reach {math.ceil(reach_m / shortest_m):,} {at} from the centre"
+    )
+    if reach_m / shortest_m > limits.CYLINDER_REACH_WAVELENGTHS:
+        raise InputError(f"{reach}, and the limit is {limits.CYLINDER_REACH_WAVELENGTHS:,}. {remedy}.")
+    rows = elevation_count(reach_m, highest_hz)
+    around = max(columns, azimuth_count(highest_order(manifest.antenna_radius_m, highest_hz, columns)))
+    if rows * around > limits.CYLINDER_VALUES:
+        raise InputError(
+            f"{reach}, so the far field needs {rows:,} elevations at {around:,} azimuths. The limit is "
+            f"{limits.CYLINDER_VALUES:,} in all. Scan a smaller cylinder, or choose lower analysis.frequencies_ghz."
         )
 
 

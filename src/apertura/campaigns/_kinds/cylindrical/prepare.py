@@ -94,6 +94,7 @@ def prepare(manifest: CylinderManifest, raw: Samples, context: Context) -> Cylin
     highest_hz = float(field.frequency_hz[-1])
     refuse_silence(field)
     checks.refuse_nonsense(manifest, field.rows, highest_hz)
+    checks.refuse_too_large(manifest, field.rows, field.columns.size, highest_hz)
     probes = probe_patterns(manifest, manifest.probe, field.frequency_hz, math.pi)
     valid_rad = valid_elevations(manifest, field.rows, field.frequency_hz, probes.patterns)
     notes = [probes.note, f"Valid to {spread(valid_rad)} of elevation, all the way round."]

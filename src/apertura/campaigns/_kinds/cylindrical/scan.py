@@ -39,7 +39,9 @@ class CylinderScanPlan(NearFieldPlan[CylinderManifest]):
         y_m = (np.arange(steps + 1) - steps / 2) * step_mm / 1e3
         checks.refuse_nonsense(self.manifest, y_m, highest_hz)
         step_deg = dividing_step(keys.step_deg, self._largest_step_deg(highest_hz), 360)
-        return round_a_turn(AZIMUTH, step_deg), Stops(HEIGHT, y_m)
+        around = round_a_turn(AZIMUTH, step_deg)
+        checks.refuse_too_large(self.manifest, y_m, around.at.size, highest_hz)
+        return around, Stops(HEIGHT, y_m)
 
     def _largest_step_deg(self, hertz: float) -> float:
         return 360 / (2 * wanted_order(self.manifest.antenna_radius_m, hertz) + 1)

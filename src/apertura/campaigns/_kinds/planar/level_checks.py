@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import ghz, mm
 from apertura.engine._base import Real, wavelength
@@ -21,7 +22,6 @@ from apertura.engine.planar._validity import edge_level
 SIGNAL_DB = 45
 _WORST_MISFIT = 10 ** (-30 / 20)
 _NOISE_EXPLAINS = 1.3  # an rms residual of up to this many floors
-_WIDEST_WAVELENGTHS = 150
 _HELD = 0.1  # a plane whose edge is below this holds nearly all the power
 _MOST_GAINED_DB, _MOST_LOST_DB = 0.4, 0.8
 
@@ -58,11 +58,20 @@ def refuse_unfit_planes(
             f"{ghz(frequency_hz[-1])}, and the limit is {COARSEST_WAVELENGTHS}. Scan with a step of "
             f"{math.floor(shortest / 2e-5) / 100:g} mm or less, or choose lower analysis.frequencies_ghz."
         )
-    if span_m > _WIDEST_WAVELENGTHS * shortest:
+    if span_m > limits.LEVEL_WAVELENGTHS * shortest:
         raise InputError(
-            f"the phase can be retrieved across {_WIDEST_WAVELENGTHS} wavelengths, and the scan with the antenna "
-            f"spans {span_m / shortest:,.0f} at {ghz(frequency_hz[-1])}. Check the units, the antenna's size and "
-            "scan.centre_mm, or use a smaller scan."
+            f"the phase can be retrieved across {limits.LEVEL_WAVELENGTHS} wavelengths, and the scan with the antenna "
+            f"spans {math.ceil(span_m / shortest):,} at {ghz(frequency_hz[-1])}. Check the units, the antenna's "
+            "size and scan.centre_mm, or use a smaller scan."
+        )
+
+
+def refuse_too_many(points: int) -> None:
+    """`points` are those of all the planes together. The fit goes through each some thousands of times."""
+    if points > limits.LEVEL_POINTS:
+        raise InputError(
+            f"the planes of scan.distance_mm have {points:,} points in all, and with no phase the limit is "
+            f"{limits.LEVEL_POINTS:,}. Use fewer planes, or a step nearer half a wavelength."
         )
 
 

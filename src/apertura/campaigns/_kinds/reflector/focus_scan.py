@@ -38,6 +38,7 @@ def foresee_levels(manifest: ReflectorManifest, coverage: "Coverage", warnings: 
     for shift_mm in shifts_mm:
         levels.check_seen("the planned map", coverage, shift_mm, kernel)
     if keys := manifest.analysis.surface:
+        levels.check_size(keys, layout_of(manifest.dish), coverage.u.size * len(shifts_mm))
         warnings += levels.check_method(keys, layout_of(manifest.dish), coverage, kernel)
     return [
         f"Focus: a map with the {kernel.dish.moving_part} at each of {', '.join(f'{mm:+g}' for mm in shifts_mm)} mm, "

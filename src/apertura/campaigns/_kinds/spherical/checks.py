@@ -9,6 +9,8 @@ from apertura.campaigns._core.units import ghz
 from apertura.campaigns._kinds.spherical.manifest import SphereManifest
 from apertura.engine._base import Real
 from apertura.engine.spherical._grid import mode_count
+from apertura.engine.spherical._modes import Modes
+from apertura.engine.spherical._probe import even_share, is_first_order
 from apertura.engine.spherical._spectrum import ModeSpectrum
 
 
@@ -23,6 +25,25 @@ def refuse_too_many_modes(manifest: SphereManifest, highest_hz: float, step_rad:
             f"the step in theta, {math.degrees(step_rad):.3g} deg, gives modes to the degree "
             f"{math.pi / step_rad:,.0f}, and the limit is {limits.MODE_DEGREE:,}. This antenna needs {wanted}: import "
             "every second ring."
+        )
+
+
+def refuse_too_large_a_fit(
+    manifest: SphereManifest, degree: int, probes: Sequence[Modes], is_arch: bool
+) -> None:
+    """Least squares take the fourth power of the `degree`. Call this only if the modes are to be fitted."""
+    if is_arch and any(map(even_share, probes)):
+        limit, cause = limits.ARCH_DEGREE, "A lopsided probe.file on an arch"
+        remedy = "Scan theta from 0, with phi all the way round"
+    elif not all(map(is_first_order, probes)):
+        limit, cause = limits.FITTED_DEGREE, "A probe.file with orders other than 1"
+        remedy = 'Use probe.model = "waveguide" or "ideal"'
+    else:
+        limit, cause, remedy = limits.FITTED_DEGREE, "analysis.farfield.extend", "Remove that key"
+    if degree > limit:
+        raise InputError(
+            f"antenna.radius_mm = {manifest.antenna.radius_mm:g} needs modes to the degree {degree:,}. {cause} needs a "
+            f"fit, whose limit is {limit}. {remedy}, or choose lower analysis.frequencies_ghz."
         )
 
 

@@ -8,12 +8,13 @@ from math import radians
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import Progress
+from apertura.campaigns._kinds.spherical import checks
 from apertura.campaigns._kinds.spherical.manifest import SphereManifest
 from apertura.campaigns._round.field import RoundField
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.spherical._arch import LopsidedProbe
 from apertura.engine.spherical._expansion import Expansion, expand_sweep
-from apertura.engine.spherical._grid import is_whole
+from apertura.engine.spherical._grid import grid_limits, is_whole, mode_count
 from apertura.engine.spherical._modes import Modes
 from apertura.engine.spherical._probe import is_first_order, probe_modes
 
@@ -37,6 +38,10 @@ def expansions_of(
 ) -> list[Expansion]:
     """Return the antenna's modes at each frequency, corrected for the probe."""
     is_fitted = (manifest.extends and not is_whole(field.rows)) or not all(map(is_first_order, probes))
+    if is_fitted:
+        wanted = mode_count(manifest.antenna_radius_m, float(field.frequency_hz[-1]))
+        degree = min(wanted, grid_limits(field.rows, field.columns)[0])
+        checks.refuse_too_large_a_fit(manifest, degree, probes, is_arch)
     size = _FITTED_TOGETHER if is_fitted else _TRANSFORMED_TOGETHER
     batches = [slice(start, start + size) for start in range(0, field.frequency_hz.size, size)]
     calls = (

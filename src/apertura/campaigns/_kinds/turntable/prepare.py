@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.analysis import Context
 from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Samples, Scan
@@ -84,6 +85,7 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
     if not has_phase:
         levels.refuse_what_needs_phase(manifest, len(raw.scans))
     samples, cleaning = clean(manifest, raw, context, places)
+    refuse_too_large(manifest, float(cleaning.frequency_hz[-1]))
     samples = samples if has_phase else levels.as_levels(samples)
     warnings = [*samples.warnings, *cleaning.warnings]
     cuts = {name: _in_order(name, scan, warnings) for name, scan in samples.scans.items()}
@@ -123,6 +125,14 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
             "scan.cut_deg and which of import.x and import.y the source lay along."
         )
     return scan
+
+
+def refuse_too_large(manifest: TurntableManifest, highest_hz: float) -> None:
+    if (across := 2 * manifest.antenna_radius_m / wavelength(highest_hz)) > limits.TURNTABLE_WAVELENGTHS:
+        raise InputError(
+            f"antenna.radius_mm makes the antenna {math.ceil(across):,} wavelengths wide at {ghz(highest_hz)}, and the "
+            f"limit is {limits.TURNTABLE_WAVELENGTHS:,}. Check the radius and the frequency's unit."
+        )
 
 
 def largest_step_rad(manifest: TurntableManifest, hertz: float) -> float:

@@ -35,6 +35,7 @@ def prepare_levels(manifest: PlanarManifest, raw: Samples, context: Context) -> 
     reach_m = max(np.abs(axis).max() for grid in grids for axis in (grid.x_m, grid.y_m))
     step_m, span_m = max(max(grid.steps_m) for grid in grids), max(2 * reach_m, *(size_m or (0.0,)))
     level_checks.refuse_unfit_planes(distances_m, step_m, span_m, near.frequency_hz)
+    level_checks.refuse_too_many(sum(grid.x_m.size * grid.y_m.size for grid in grids))
 
     band = list(enumerate(near.frequency_hz.tolist()))
     planes = [[_level_plane(grid, index) for grid in grids] for index, _ in band]

@@ -38,6 +38,7 @@ def foresee_planes(manifest: PlanarManifest, near: NearField) -> list[str]:
     distances_m = sorted(distance / 1e3 for distance in keys.distances_mm)
     span_m = max(float(np.ptp(near.x_m)), float(np.ptp(near.y_m)), *(size_m or ()))
     level_checks.refuse_unfit_planes(distances_m, max(near.steps_m), span_m, near.frequency_hz)
+    level_checks.refuse_too_many(len(distances_m) * near.x_m.size * near.y_m.size)
     first, *others = (f"{distance:g}" for distance in keys.distances_mm)
     order = (
         f"Planes: start with the probe {first} mm from the antenna. The scan asks for the move to "

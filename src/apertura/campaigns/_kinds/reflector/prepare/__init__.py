@@ -83,6 +83,7 @@ def _prepare_levels(manifest: ReflectorManifest, samples: Samples, level: Level)
     feed, warnings = feed_phase(manifest)
     if keys := manifest.analysis.surface:
         coverage = min((each.coverage for each in maps), key=lambda each: each.width())
+        levels.check_size(keys, layout, sum(each.values.size for each in maps))
         warnings += levels.check_method(keys, layout, coverage, kernel)
         step_m = _map_step(keys.step_m, wavelength_m / coverage.width(), manifest.dish.diameter_m)
     facts = _facts(manifest, maps[:1], wavelength_m)

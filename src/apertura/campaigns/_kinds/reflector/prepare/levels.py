@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from apertura.campaigns._core import limits
 from apertura.campaigns._core.errors import InputError, counted
 from apertura.campaigns._core.samples import Level, Samples, Scan
 from apertura.campaigns._kinds.reflector.focus_series import beam_scans
@@ -124,6 +125,24 @@ def check_keys(manifest: ReflectorManifest) -> None:
     if manifest.source.reference_antenna_m:
         raise InputError(
             "source.reference_antenna_m is for a map with phase, and these have none. Remove it."
+        )
+
+
+def check_size(keys: SurfaceKeys, layout: Layout | None, samples: int) -> None:
+    """Refuse a fit that would take too much memory or time. `samples` are those of all the maps together."""
+    held = f"the maps at the positions of dish.refocus_mm have {samples:,} samples in all"
+    if samples > limits.LEVEL_SAMPLES:
+        raise InputError(
+            f"{held}, and with no phase the limit is {limits.LEVEL_SAMPLES:,}. Use smaller maps, or fewer."
+        )
+    if (
+        keys.zernike_order is None
+        and layout
+        and samples > (most := limits.LEVEL_PANEL_WORK // len(layout) ** 2)
+    ):
+        raise InputError(
+            f"{held}, and for {len(layout):,} panels with no phase the limit is {most:,}. Use smaller maps or merge "
+            "panels; or set analysis.surface.zernike_order, for the large-scale shape alone."
         )
 
 

@@ -21,8 +21,14 @@ _SAMPLES_A_WAVELENGTH = 8
 
 
 def _axis(scan: "SphereData") -> Real:
-    radius_m = scan.manifest.antenna_radius_m
-    half = math.ceil(_SAMPLES_A_WAVELENGTH * radius_m / wavelength(float(scan.frequency_hz[-1])))
+    radius_m, shortest_m = scan.manifest.antenna_radius_m, wavelength(float(scan.frequency_hz[-1]))
+    keys, half = scan.manifest.analysis.aperture, math.ceil(_SAMPLES_A_WAVELENGTH * radius_m / shortest_m)
+    assert keys
+    if (away := abs(keys.plane_mm) / 1e3 / shortest_m) > limits.APERTURE_WAVELENGTHS:
+        raise InputError(
+            f"analysis.aperture.plane_mm lies {math.ceil(away):,} wavelengths from the centre, and the limit is "
+            f"{limits.APERTURE_WAVELENGTHS:,}. Give a plane nearer the antenna."
+        )
     if (2 * half + 1) ** 2 * scan.frequency_hz.size > limits.RESULT_VALUES:
         raise InputError(
             f"analysis.aperture would have {2 * half + 1:,} x {2 * half + 1:,} points at {scan.frequency_hz.size:,} "
