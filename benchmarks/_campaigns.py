@@ -76,8 +76,8 @@ def _write_scan(folder, kind, names, places, hertz, values, tables):
     manifest(folder, kind, **{"import": {name: f"{name}.csv" for name in names}} | tables)
 
 
-def _on_a_plane(side, z_mm):
-    x, y = np.meshgrid(*2 * [(np.arange(side) - side // 2) * WAVELENGTH_MM / 2])
+def _on_a_plane(side, z_mm, step_wavelengths=0.5):
+    x, y = np.meshgrid(*2 * [(np.arange(side) - side // 2) * step_wavelengths * WAVELENGTH_MM])
     return {"x_mm": x, "y_mm": y}, np.array([x, y, 0 * x + z_mm])
 
 
@@ -94,14 +94,14 @@ def plane(folder, side, frequencies):
     )
 
 
-def level_planes(folder, side, planes=2):
-    """The scan is (side - 1) / 2 wavelengths wide, and the antenna half of that."""
-    size_mm = side * WAVELENGTH_MM / 4
+def level_planes(folder, side, planes=2, step_wavelengths=0.5):
+    """The antenna is half as wide as the scan."""
+    size_mm = side * step_wavelengths * WAVELENGTH_MM / 2
     apart_mm = max(size_mm**2 / 20 / WAVELENGTH_MM, 4 * WAVELENGTH_MM)
     distances = np.linspace(60, 60 + apart_mm, planes).round(2).tolist()
     names, peak, random = [f"{n}.csv" for n in range(planes)], None, np.random.default_rng(0)
     for name, z_mm in zip(names, distances, strict=True):
-        places, points = _on_a_plane(side, z_mm)
+        places, points = _on_a_plane(side, z_mm, step_wavelengths)
         field = beam_field(points, HERTZ, size_mm)[0]
         peak = peak or abs(field).max()
         level = abs(field / peak + _NOISE * random.normal(size=(field.size, 2)) @ [1, 1j])
@@ -121,11 +121,13 @@ def radius_mm(degree):
     return float(sizes[sizes + np.maximum(10, 3.6 * np.cbrt(sizes)) < degree][-1] * WAVELENGTH_MM / 2 / np.pi)
 
 
-def sphere(folder, degree, frequencies=1, *, steps=None, spokes=None, last_deg=180, **tables):
+def sphere(folder, degree, frequencies=1, *, steps=None, spokes=None, last_deg=180, arch=False, **tables):
     """An antenna that needs modes to this degree. Theta has `steps` from pole to pole, by default just enough."""
     steps, hertz, antenna_mm = steps or degree + 1, sweep(frequencies), radius_mm(degree)
     rings = np.linspace(0, 180, steps + 1)
     around = np.linspace(0, 360, spokes or 2 * steps, endpoint=False)
+    if arch:
+        rings, around = np.append(-rings[-2:0:-1], rings), around[: around.size // 2]
     degrees = np.meshgrid(rings[rings <= last_deg], around, indexing="ij")
     (sin_t, sin_p), (cos_t, cos_p) = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
     points = 3 * antenna_mm * np.array([sin_t * cos_p, sin_t * sin_p, cos_t])
@@ -165,11 +167,11 @@ def cylinder(folder, order, rings, frequencies=1, *, spokes=None, scan_mm=None, 
     )
 
 
-def turntable(folder, angles, frequencies=1, *, antenna_mm=None, jitter=0.0):
+def turntable(folder, angles, frequencies=1, *, antenna_mm=None, range_mm=None, jitter=0.0):
     """By default the antenna is as large as the step allows. `jitter` is in steps."""
     hertz, antenna_mm = sweep(frequencies), antenna_mm or radius_mm(angles // 3)
     steps = np.arange(angles) + jitter * np.random.default_rng(0).uniform(-1, 1, angles)
-    azimuth, range_mm = steps * 360 / angles, 10 * antenna_mm**2 / WAVELENGTH_MM
+    azimuth, range_mm = steps * 360 / angles, range_mm or 10 * antenna_mm**2 / WAVELENGTH_MM
     values = _readings(*_round_an_axis(azimuth, 0 * azimuth, range_mm), hertz, 2 * antenna_mm)
     keys = {"antenna": {"radius_mm": antenna_mm}, "scan": {"radius_mm": range_mm}}
     _write_scan(folder, "turntable", "xy", {"azimuth_deg": azimuth}, hertz, values, keys)
@@ -182,11 +184,8 @@ def beam_maps(folder, dish, points, surface=None, **simulation):
     from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
 
     keys = {"dish": dish, "source": {"frequency_ghz": 22}}
-    model = ReflectorManifest.model_validate(
-        {"format": 1, "kind": "reflector", "simulation": simulation} | keys
-    )
-    # Unchecked, since a map from a file may be wider than a simulated one.
-    model = model.model_copy(update={"simulation": model.simulation.model_copy(update={"points": points})})
+    tables = {"format": 1, "kind": "reflector", "simulation": simulation | {"points": points}}
+    model = ReflectorManifest.model_validate(tables | keys)
     names = []
     for scan in read_samples(model, {}, quiet).scans.values():
         values = scan.values[0]
