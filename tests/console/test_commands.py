@@ -1,12 +1,13 @@
 import gzip
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 from scans import write_manifest
 
-from apertura.campaigns import Campaign
+from apertura.campaigns import Campaign, create
 
 NAMES = ["nearfield", "farfield", "cuts", "beam-cuts", "polarization", "figures"]
 
@@ -53,6 +54,13 @@ def test_run_carries_on_past_a_failure(cli, folder):
     done = cli("run", folder / "nothing", folder, "--json")
     assert done.exit_code == 2
     assert ["error" in report for report in json.loads(done.stdout)["campaigns"]] == [True, False]
+
+
+def test_a_campaign_that_this_run_scanned_is_listed_as_done(cli, ran, tmp_path):
+    live = create(tmp_path / "live", "turntable-simulated")
+    live.set_keys({"scan.step_deg": 30})
+    table = cli("run", ran, live.folder).stdout.split(" state ")[-1]
+    assert re.findall("done|up to date", table) == ["up to date", "done"]
 
 
 @pytest.mark.parametrize("name", [None, *NAMES])

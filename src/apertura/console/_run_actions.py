@@ -39,13 +39,14 @@ def run(
                 tell("Campaign", str(path))
             try:
                 campaign = Campaign(path)
+                scanned = False
                 if path in started:
                     found = _summed_up(campaign, _awaited(started[path], path), False, as_json)
                 else:
                     scanned = _begin_scan(campaign, home, origin_here, detach)
                     found = _detached(campaign, as_json) if detach else _finish(campaign, scanned, as_json)
                 reports.append(found)
-                rows.append(_row(path, found) if len(paths) > 1 else [])
+                rows.append(_row(path, found, scanned) if len(paths) > 1 else [])
             except FAILURES as error:
                 message, code = complain(error)
                 reports.append({"campaign": str(path), "error": message, "exit_code": int(code)})
@@ -78,11 +79,12 @@ def _awaited(outcome: Callable[[], Outcome], path: Path) -> Outcome:
         return outcome()
 
 
-def _row(path: Path, found: dict[str, Any]) -> list[str]:
+def _row(path: Path, found: dict[str, Any], scanned: bool) -> list[str]:
+    """A scan's own process computes the results, so after a scan they are all found stored."""
     if "computed" not in found:
         return [str(path), "scanning", ""]
     doubts = count_of(found["warnings"]) if found["warnings"] else ""
-    state = "done" if found["computed"] else "up to date"
+    state = "done" if found["computed"] or scanned else "up to date"
     return [str(path), state, "; ".join(filter(None, [describe(path).detail, doubts]))]
 
 
