@@ -27,10 +27,11 @@ from apertura.engine.reflector._feed_phase import FeedPhase
 from apertura.engine.reflector._geometry import Dish, Source, seen_from_dish
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._lag import without_lag
-from apertura.engine.reflector._performance import aperture_gain, gains_beyond_ruze
+from apertura.engine.reflector._performance import aperture_gain, gains_beyond_ruze, performance
 from apertura.engine.reflector._planning import map_noise, piston_noise
 from apertura.engine.reflector._retrieval import Method, retrieve
 from apertura.engine.reflector._rings import RingLayout
+from apertura.engine.reflector._ruze import ruze_efficiency
 from apertura.engine.reflector._track import MountTrack
 
 DISH, LAYOUT = Dish(1.5, FOCAL, RADII[0]), RingLayout(tuple(RADII), tuple(COUNTS))
@@ -118,12 +119,18 @@ def test_a_reference_map_cancels_what_both_maps_share():
     assert abs(piston_errors_mm(surface, change)).max() < 0.005
 
 
-def test_the_gain_of_a_large_correction_is_summed_directly():
-    dish = TrueDish(np.outer(1.6 * np.cos(2 * LAYOUT.centre_angle_rad), [1, 0, 0]))
+@pytest.mark.parametrize(
+    "pistons_mm", [1.6 * np.cos(2 * LAYOUT.centre_angle_rad), 1.5 * np.cos(np.arange(PANELS) ** 2)]
+)
+def test_the_gain_of_a_large_correction_is_summed_directly(pistons_mm):
+    dish = TrueDish(np.outer(pistons_mm, [1, 0, 0]))
     near_axis = raster(33, step=0.15)  # the peak of so bad a dish is off the axis
     want = 20 * np.log10(abs(TrueDish().pattern(*near_axis)).max() / abs(dish.pattern(*near_axis)).max())
-    (gain_db,) = gains_beyond_ruze(surface_of(dish.pattern(U, V)), LAYOUT, [EVERY])
-    assert gain_db == pytest.approx(want, rel=0.1)  # the map blurs the steps, so this is a little low
+    surface = surface_of(dish.pattern(U, V))
+    (gain_db,) = gains_beyond_ruze(surface, LAYOUT, [EVERY])
+    assert gain_db == pytest.approx(want, rel=0.04)
+    kept = ruze_efficiency(performance(surface, LAYOUT).now_m, HERTZ)
+    assert -10 * np.log10(kept) == pytest.approx(want, rel=0.04)
     assert aperture_gain(1.5, 0.5, HERTZ) == pytest.approx(
         0.5 * (np.pi * 3 / KERNEL.source.wavelength_m) ** 2
     )

@@ -34,7 +34,7 @@ class Doubts:
         harmonics = 2 * len(surface.operator.harmonics) if surface.operator else 0
         self.few_harmonics = surface.orders.size < _FEWEST_HARMONICS * harmonics
         negligible_m = wavelength_m / 500
-        self.noisier_than_the_error = (figures.adjusted_m or 0) > max(figures.now_m, negligible_m)
+        self.noisier_than_the_error = figures.all_moved_m > max(figures.now_m, negligible_m)
         explained_m = max(_UNEXPLAINED * figures.now_m, figures.noise_rms_m / 2, negligible_m)
         self.unexplained = figures.unexplained_m > explained_m
         step = _largest_step(layout, surface) / wavelength_m if layout else 0.0

@@ -14,12 +14,14 @@ from apertura.engine.reflector._retrieval import Surface
 
 _PEAK_STEPS = 20  # to a beamwidth
 _RUZE_HOLDS_RAD = 1.0  # of rms phase; beyond it, a smooth error loses far less than the formula says
+_SLIGHT_BEND_RAD = 0.15  # of rms phase; it costs 0.1 dB
 
 
 @dataclass(frozen=True)
 class Performance:
     """`now_m` and `adjusted_m` are the half-path errors that Ruze's formula takes, free of the map's noise.
 
+    `adjusted_m` is after moving the listed panels, and `all_moved_m` after moving every one that is determined.
     `unexplained_m` is the part that is no piston or tilt of a panel. `aperture_efficiency` counts taper and shadows.
     `beam_direction` is u and v of the tilt that pointing and a sideways feed make together. `coma_m` is the half-path
     rms of a sag that the screws leave in; both errors count it.
@@ -30,6 +32,7 @@ class Performance:
     noise_rms_m: float
     now_m: float
     adjusted_m: float | None
+    all_moved_m: float
     unexplained_m: float
     edge_taper: float
     aperture_efficiency: float
@@ -41,7 +44,8 @@ def aperture_gain(radius_m: float, efficiency: Real, frequency_hz: Real) -> Real
     return np.asarray(efficiency * (2 * math.pi * radius_m * frequency_hz / SPEED_OF_LIGHT_M_S) ** 2)
 
 
-def performance(surface: Surface, layout: Layout | None) -> Performance:
+def performance(surface: Surface, layout: Layout | None, listed: Mask | None = None) -> Performance:
+    """`listed` marks the panels that will be moved. By default they all are."""
     grid, valid, dish = surface.grid, surface.valid, surface.nominal.kernel.dish
     x, y = grid.x_m[valid], grid.y_m[valid]
     weight, half_path = surface.nominal.amplitude(x, y), dish.path_per_axial(np.hypot(x, y)) / 2
@@ -50,16 +54,19 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         return float(np.average((axial_m * half_path) ** 2, weights=weight))
 
     axial, noise = surface.axial_m[valid], surface.noise_m[valid]
-    now, adjusted, rest = max(power(axial) - power(noise), 0), None, 0.0
+    now, adjusted, all_moved, rest = max(power(axial) - power(noise), 0), None, 0.0, 0.0
     if layout and (panels := surface.panels):
         # The panel fit has the steps that a map blurs, and its own error is what turning the screws leaves.
         panel = layout.panel_at(x, y)
         shapes, known = layout.shapes(panel, x, y), panels.determined[panel]
         blocks = panel_blocks(panels.covariance)
-        error = power(np.sqrt(np.abs(np.einsum("pi,pij,pj->p", shapes, blocks[panel], shapes))) * known)
+        sigma = np.sqrt(np.abs(np.einsum("pi,pij,pj->p", shapes, blocks[panel], shapes)))
+        planes, moved = layout.axial(panels.planes, x, y), known if listed is None else known & listed[panel]
+        to_move, to_leave = (max(power(planes * on) - power(sigma * on), 0) for on in (moved, known & ~moved))
         rest = max(power(np.where(known, panels.remainder_m[valid], axial)) - power(noise), 0)
-        now = rest + max(power(layout.axial(panels.planes, x, y) * known) - error, 0)
-        now, adjusted = now + panels.bend_m**2, rest + error + panels.bend_m**2
+        stays = rest + panels.bend_m**2
+        now, adjusted = stays + to_leave + to_move, stays + to_leave + power(sigma * moved)
+        all_moved = stays + power(sigma * known)
 
     modes, k = surface.nominal.modes(x, y), surface.nominal.kernel.source.k
     direction = weighted_fit(modes[:, :3], modes @ surface.optics, weight)[POINTING]
@@ -70,7 +77,7 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
     coma_m = math.sqrt(np.average((coma / 2) ** 2, weights=weight))
     now += coma_m**2
     if 2 * k * math.sqrt(now) > _RUZE_HOLDS_RAD:
-        now = _loss_at_the_peak(surface, 2 * half_path * axial + coma, weight)[0]
+        now = _loss_at_the_peak(surface, 2 * half_path * _with_sharp_steps(surface, layout) + coma, weight)[0]
 
     lit = surface.nominal.amplitude(grid.x_m[grid.lit], grid.y_m[grid.lit])
     # Power that falls on the blockage is lost; it is taken to be lit like the brightest part.
@@ -85,6 +92,7 @@ def performance(surface: Surface, layout: Layout | None) -> Performance:
         noise_rms_m=float(np.sqrt(np.mean(noise**2))),
         now_m=math.sqrt(now),
         adjusted_m=None if adjusted is None else math.sqrt(adjusted),
+        all_moved_m=math.sqrt(all_moved),
         unexplained_m=math.sqrt(rest),
         beam_direction=direction,
         coma_m=coma_m,
@@ -99,12 +107,25 @@ def gains_beyond_ruze(surface: Surface, layout: Layout, adjusted: list[Mask]) ->
     x, y = surface.grid.x_m[surface.valid], surface.grid.y_m[surface.valid]
     kernel, weight = surface.nominal.kernel, surface.nominal.amplitude(x, y)
     per_axial = kernel.dish.path_per_axial(np.hypot(x, y))
-    lead = per_axial * surface.axial_m[surface.valid] + _coma_left(surface, weight)
+    lead = per_axial * _with_sharp_steps(surface, layout) + _coma_left(surface, weight)
     if kernel.source.k * math.sqrt(np.average(lead**2, weights=weight)) < _RUZE_HOLDS_RAD:
         return None
     moved = [per_axial * layout.axial(surface.panels.planes * chosen[:, None], x, y) for chosen in adjusted]
     now, *after = (_loss_at_the_peak(surface, lead - move, weight)[0] for move in [0 * lead, *moved])
     return [10 * math.log10(math.e) * (2 * kernel.source.k) ** 2 * (now - each) for each in after]
+
+
+def _with_sharp_steps(surface: Surface, layout: Layout | None) -> Real:
+    """The axial error at the valid points. A map blurs the steps between panels, so the fit stands in for it.
+
+    The map stays where sag curves the panels, since their planes would then make steps that are not there.
+    """
+    valid, panels = surface.valid, surface.panels
+    if not (layout and panels) or 2 * surface.nominal.kernel.source.k * panels.bend_m > _SLIGHT_BEND_RAD:
+        return surface.axial_m[valid]
+    x, y = surface.grid.x_m[valid], surface.grid.y_m[valid]
+    fitted = layout.axial(panels.planes, x, y) + panels.remainder_m[valid]
+    return np.where(panels.determined[layout.panel_at(x, y)], fitted, surface.axial_m[valid])
 
 
 def _coma_left(surface: Surface, weight: Real) -> Real:

@@ -228,6 +228,15 @@ def test_efficiency_and_taper_are_those_of_the_antenna(tmp_path):
     )
 
 
+@pytest.mark.parametrize(("piston_mm", "listed"), [(0.06, 1), (0.0, 0)])
+def test_the_adjusted_figures_are_those_of_the_work_list(tmp_path, piston_mm, listed):
+    """Moving the good panels too would put the noise of the fit into them."""
+    campaign = ran(tmp_path, Dish(one_panel(piston_mm)), snr_db=55, surface={"remove": []})
+    assert campaign.result("surface").summary["worklist"]["panels"] == listed
+    now, adjusted = (figures(campaign)[f"half_path_rms_{state}mm"] for state in ("", "adjusted_"))
+    assert adjusted < now if listed else adjusted == now
+
+
 def test_screw_table_states_its_sign_and_gives_turns_and_flags(raised):
     screws = exported(raised, "screws")
     on_panel = (screws["ring"] == 2) & (screws["panel"] == 2)

@@ -13,13 +13,15 @@ from apertura.campaigns._core.progress import Progress, quiet
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._kinds.reflector.analyses.surface import findings, from_levels, resolution
 from apertura.campaigns._kinds.reflector.analyses.surface.moves import panel_results
-from apertura.campaigns._kinds.reflector.analyses.surface.stored import Figures, SurfaceSummary
+from apertura.campaigns._kinds.reflector.analyses.surface.stored import Figures, SurfaceSummary, WorkList
 from apertura.campaigns._kinds.reflector.checks import refusal, surface_warnings
+from apertura.campaigns._kinds.reflector.manifest.dish import Screws
 from apertura.campaigns._kinds.reflector.manifest.geometry import layout_of
 from apertura.campaigns._kinds.reflector.prepare import ReflectorData
 from apertura.engine._threads import small_matrices
 from apertura.engine.reflector._beam import SampledBeam
 from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import weighted_fit
 from apertura.engine.reflector._performance import Performance, aperture_gain, performance
 from apertura.engine.reflector._retrieval import MANY_PANELS, STEPS, Method, Surface, retrieve
@@ -69,7 +71,7 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
     except Untrustworthy as failure:
         raise InputError(refusal(failure, kernel.dish, manifest)) from None
 
-    merit = performance(surface, layout)
+    merit, of_panels, worklist = _adjustment(surface, layout, manifest.dish.screws)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, kernel) | _singular_values(surface)
     figures = _figures(surface, merit, beams[0].resolution_m, step_m, snr_db)
     figures |= findings.fault_figures(surface, merit, maps[0]) | resolution.figures(surface)
@@ -87,8 +89,8 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
         "instructions": findings.instructions(surface, figures),
         "caveats": findings.caveats(bool(feed), kernel.dish, len(maps) == 2),
     }
-    if layout:
-        of_panels, summary["worklist"] = panel_results(surface, layout, manifest.dish.screws)
+    if worklist:
+        summary["worklist"] = worklist
         arrays |= of_panels
     warnings = findings.sag_warnings(surface, merit) + surface_warnings(
         surface, merit, layout, manifest, maps
@@ -100,15 +102,26 @@ def _surface_from_levels(data: ReflectorData, progress: Progress) -> Computed[Su
     layout, dish = layout_of(data.manifest.dish), data.manifest.dish
     assert data.step_m
     found = from_levels.retrieved(data, layout, progress)
-    surface, merit = found.surface, performance(found.surface, layout)
+    surface = found.surface
+    merit, of_panels, worklist = _adjustment(surface, layout, dish.screws)
     arrays = _maps(surface) | _zernike(surface) | _efficiency(merit, data.kernel)
     figures = _figures(surface, merit, data.facts["width_resolution_m"], data.step_m, None)
     summary = from_levels.summary(found, data, figures | findings.fault_figures(surface, merit, data.maps[0]))
-    if layout:
-        of_panels, summary["worklist"] = panel_results(surface, layout, dish.screws)
+    if worklist:
+        summary["worklist"] = worklist
         arrays |= of_panels
     warnings = from_levels.warnings(found, data, merit, layout)
     return Computed(arrays | from_levels.arrays(found, data), summary, warnings)
+
+
+def _adjustment(
+    surface: Surface, layout: Layout | None, screws: Screws
+) -> tuple[Performance, dict[str, Array], WorkList | None]:
+    """The figures before and after the work list is done, the panels' arrays, and that list."""
+    if not layout:
+        return performance(surface, None), {}, None
+    arrays, worklist, listed = panel_results(surface, layout, screws)
+    return performance(surface, layout, listed), arrays, worklist
 
 
 def _maps(surface: Surface) -> dict[str, Array]:

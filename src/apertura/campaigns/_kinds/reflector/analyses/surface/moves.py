@@ -8,7 +8,7 @@ import numpy as np
 from apertura.campaigns._core.result import Array
 from apertura.campaigns._kinds.reflector.analyses.surface.stored import WorkList
 from apertura.campaigns._kinds.reflector.manifest.dish import Screws
-from apertura.engine._base import Index, Real
+from apertura.engine._base import Index, Mask, Real
 from apertura.engine.reflector._adjustment import Moves, actuator_moves, screw_moves
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._performance import gains_beyond_ruze
@@ -19,8 +19,10 @@ from apertura.engine.reflector._worklist import judge_panels
 _FIRST_PANELS = (10, 20, 30, 50, 100, 200, 500)
 
 
-def panel_results(surface: Surface, layout: Layout, screws: Screws) -> tuple[dict[str, Array], WorkList]:
-    """What the panels add to the surface result's arrays and summary."""
+def panel_results(
+    surface: Surface, layout: Layout, screws: Screws
+) -> tuple[dict[str, Array], WorkList, Mask]:
+    """What the panels add to the surface result's arrays and summary, and which are on the work list."""
     fit, valid = surface.panels, surface.valid
     assert fit
     under = layout.panel_at(surface.grid.x_m[valid], surface.grid.y_m[valid])
@@ -45,11 +47,12 @@ def panel_results(surface: Surface, layout: Layout, screws: Screws) -> tuple[dic
     }
     if isinstance(layout, PolygonLayout):  # so that the result outlasts the file
         arrays["corners"] = Array(layout.rows(), ("corner", "ring_panel_x_y"), "m")
-    return arrays, {
+    worklist: WorkList = {
         "panels": int(listed.sum()),
         "below_smallest_move": int((worth_moving & ~listed).sum()),
         "gains": _gains(surface, layout, gain_m2, order[: listed.sum()]),
     }
+    return arrays, worklist, listed
 
 
 def _gains(surface: Surface, layout: Layout, gain_m2: Real, listed: Index) -> list[dict[str, float]]:
