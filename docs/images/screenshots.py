@@ -84,7 +84,7 @@ async def main(folder):
         finally:
             planar.scan.halt()
         await operator.pilot.resize_terminal(132, 37)
-        for keys in ["1", "up", "5"], ["g"], [*"screws", "enter"], ["t"], ["enter"]:
+        for keys in ["1", "up", "5"], ["g"], [*"screws", "enter"], ["t"], ["down"] * 3, ["enter"]:
             await operator.press(*keys)
             picture = await settled(operator)
         save(picture, "screws.png")
