@@ -30,7 +30,7 @@ from apertura.campaigns._core.views import Page, Selection, printable_lines
 from apertura.campaigns._formats.text import folded, locate, read_text
 from apertura.campaigns._kinds.kind import Kind
 from apertura.campaigns._manifest import editing as _editing
-from apertura.campaigns._manifest.messages import known_keys, lines_named
+from apertura.campaigns._manifest.messages import known_keys, lines_of_key
 from apertura.campaigns._manifest.named import is_campaign
 from apertura.campaigns._run.export import export, presented
 from apertura.campaigns._run.kinds import KINDS
@@ -112,18 +112,24 @@ class Campaign:
         """Return every dotted key that a manifest of this campaign's kind may have."""
         return list(known_keys(type(self._pipeline().manifest)))
 
-    def locate_error(self, message: str, text: str) -> tuple[str, list[int]]:
+    def locate_error(self, message: str | AperturaError, text: str) -> tuple[str, list[int]]:
         """Return the message of an error from `check(text=text)`, and the numbers of the lines that it is about.
 
-        The message lacks the file's name. Lines count from 1.
+        Pass the error itself, or its message. With only the message, `text` is checked again, which takes longer.
+        The message that is returned lacks the file's name. Lines count from 1.
         """
-        message = re.sub(re.escape(str(self.manifest_path)) + "[:,]? ", "", message)
+        shown = re.sub(re.escape(str(self.manifest_path)) + "[:,]? ", "", str(message))
         try:
-            Pipeline(self.manifest_path, self._store, text)
+            pipeline = Pipeline(self.manifest_path, self._store, text)
         except AperturaError as error:
-            if error._lines:
-                return message, list(error._lines)
-        return message, lines_named(message, text)
+            return shown, list(error._lines) or lines_of_key(error._key, text)
+        if isinstance(message, AperturaError):
+            return shown, lines_of_key(message._key, text)
+        try:
+            pipeline.check(quiet)
+        except AperturaError as error:
+            return shown, lines_of_key(error._key, text)
+        return shown, []
 
     def check(self, *, progress: Progress = quiet, text: str | None = None) -> Plan:
         """Validate the manifest, or a `text` in its place, and say what `run` would do. Writes nothing."""

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apertura.campaigns import Campaign, InputError, create, templates
+from apertura.campaigns._manifest.editing import with_value
 from apertura.campaigns._run.kinds import KINDS
 
 CLEAN = """\
@@ -138,3 +139,22 @@ def test_a_refused_line_is_found_whatever_the_message_says(tmp_path, line):
     others = [each for each in campaign.read_manifest().splitlines() if not each.startswith(line.split()[0])]
     text = "\n".join(["# a comment", line, *others])
     assert campaign.locate_error("Other words.", text) == ("Other words.", [2])
+
+
+@pytest.mark.parametrize(
+    ("template", "key", "value"),
+    [
+        ("planar-table", "import.x", "absent.csv"),
+        ("planar-simulated", "scan.centre_mm", [9000, 0]),
+        ("sphere-simulated", "bench.file", "absent.toml"),
+    ],
+)
+def test_an_error_after_validation_carries_its_key(tmp_path, template, key, value):
+    campaign = create(tmp_path, template)
+    text = with_value(campaign.read_manifest(), key, value)
+    with pytest.raises(InputError) as refused:
+        campaign.check(text=text)
+    message, [line] = campaign.locate_error(refused.value, text)
+    assert text.splitlines()[line - 1].startswith(key.split(".")[-1] + " =")
+    assert campaign.locate_error(str(refused.value), text) == (message, [line])
+    assert campaign.locate_error("Other words.", text) == ("Other words.", [line])

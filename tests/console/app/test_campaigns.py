@@ -49,6 +49,11 @@ async def test_the_plan_and_the_errors_follow_the_typing(tmp_path):
         assert any("stepp_mm" in part.text and part.style.underline for part in drawn)
         await operator.type("ctrl+g", "delete", "delete", "delete", "delete", *"ste", sees="steps of 5 mm")
         assert not editor.faults
+        editor.insert("centre_mm = [9000, 0]\n", (row + 1, 0))  # valid, and beyond the scanner's travel
+        await operator.sees("travels from")
+        assert editor.faults == {row + 1}
+        editor.delete((row + 1, 0), (row + 2, 0))
+        await operator.sees("steps of 5 mm")
         await operator.type("ctrl+q", sees="The manifest of")
         await operator.type("n", "ctrl+s", sees="Saved.")
     assert path.read_text() == before.replace("[scan]\n", "[scan]\nstep_mm = 5\n")

@@ -34,7 +34,7 @@ def pattern_for_each(
     if unknown and len(tables) > 1:
         remedy = "List them in order as probe.frequencies_ghz" if key == "probe.file" else "Export one alone"
         raise InputError(
-            f"{key} gives {len(tables)} patterns, and {unknown[0].path} says no frequency. {remedy}."
+            f"{key} gives {len(tables)} patterns, and {unknown[0].path} says no frequency. {remedy}.", key=key
         )
     if unknown:
         if frequency_hz[-1] > (1 + 2 * _NEAR) * frequency_hz[0]:
@@ -45,14 +45,15 @@ def pattern_for_each(
         return tables * frequency_hz.size, warnings
     known_hz = np.array([table.frequency_hz for table in tables])
     if np.unique(known_hz).size < known_hz.size:
-        raise InputError(f"{key} gives two patterns at one frequency. Keep one.")
+        raise InputError(f"{key} gives two patterns at one frequency. Keep one.", key=key)
     nearest = np.abs(known_hz - frequency_hz[:, None]).argmin(axis=1)
     apart = np.abs(known_hz[nearest] / frequency_hz - 1)
     if say_their_own and apart.min() > _NEAR:
         closest = tables[nearest[apart.argmin()]]
         raise InputError(
             f"{key}: {closest.path} is of {ghz(known_hz[nearest[apart.argmin()]])}, and this campaign has "
-            f"{band(frequency_hz)}. Name a pattern within {_NEAR:.0%} of that, or correct the campaign's frequency."
+            f"{band(frequency_hz)}. Name a pattern within {_NEAR:.0%} of that, or correct the campaign's frequency.",
+            key=key,
         )
     if apart.max() > _NEAR:
         warnings.append(
@@ -66,13 +67,15 @@ def _with_frequencies(tables: list[PatternTable], stated_ghz: Sequence[float]) -
     if len(stated_ghz) != len(tables):
         raise InputError(
             f"probe.frequencies_ghz has {counted(len(stated_ghz), 'value')} for {counted(len(tables), 'pattern')}. "
-            "Give one for each."
+            "Give one for each.",
+            key="probe.frequencies_ghz",
         )
     for table, stated in zip(tables, stated_ghz, strict=True):
         if table.frequency_hz and abs(stated * 1e9 / table.frequency_hz - 1) > 1e-3:
             raise InputError(
                 f"probe.frequencies_ghz says {stated:g} for {table.path}, which is of {ghz(table.frequency_hz)}. "
-                "Correct the list."
+                "Correct the list.",
+                key="probe.frequencies_ghz",
             )
     return [
         replace(table, frequency_hz=stated * 1e9) for table, stated in zip(tables, stated_ghz, strict=True)

@@ -45,13 +45,17 @@ def _compute(manifest: Manifest, context: Context) -> Computed[CodebookSummary]:
         with context.other("analysis.codebook.beams", name) as other:
             scan: PatternSource = other.data(quiet)
             if scan.steer_deg is None:
-                raise InputError(f"{other.path} has no antenna.array. Add it, with the beam's steer_deg.")
+                raise InputError(
+                    f"{other.path} has no antenna.array. Add it, with the beam's steer_deg.",
+                    key="antenna.array",
+                )
             if not beams:
                 frequency_hz = scan.frequency_hz
             elif not same_frequencies(scan.frequency_hz, frequency_hz):
                 raise InputError(
                     f"{other.path} has {band(scan.frequency_hz)}, and the first beam "
-                    f"{band(frequency_hz)}. Choose the same analysis.frequencies_ghz."
+                    f"{band(frequency_hz)}. Choose the same analysis.frequencies_ghz.",
+                    key="analysis.frequencies_ghz",
                 )
             steer_deg.append(scan.steer_deg[0])
             beams.append(_rows(scan, scan.steer_deg))

@@ -69,7 +69,8 @@ def directions_of(grid: GridKeys, scan: Band) -> Directions:
         raise InputError(
             f"analysis.farfield asks for {at.size:,} directions, with its cuts, at "
             f"{scan.frequency_hz.size:,} frequencies, and the limit is {_limits.RESULT_VALUES:,} values. Raise "
-            "theta_step_deg or phi_step_deg, or choose fewer analysis.frequencies_ghz."
+            "theta_step_deg or phi_step_deg, or choose fewer analysis.frequencies_ghz.",
+            key="analysis.farfield",
         )
     return at
 

@@ -123,7 +123,8 @@ def standard_of(scan: _Source, context: Context) -> tuple[_Source, list[int], li
         if (apart := np.abs(standard.frequency_hz[nearest] / own_hz - 1) > 1e-5).any():
             raise InputError(
                 f"{name} has {band(standard.frequency_hz)}, and none at {ghz(own_hz[apart.argmax()])}. Measure it "
-                "with this sweep, or choose analysis.frequencies_ghz that both have."
+                "with this sweep, or choose analysis.frequencies_ghz that both have.",
+                key="analysis.frequencies_ghz",
             )
         return standard, nearest.tolist(), standard.warnings
 
@@ -133,7 +134,8 @@ def _known_gain(keys: GainKeys, frequency_hz: Real) -> Real:
         if frequency_hz[-1] > _ONE_VALUE_BAND * frequency_hz[0]:
             raise InputError(
                 f"{_KEY}.standard_gain_dbi is one value for {band(frequency_hz)}. Give a list, with "
-                f"{_KEY}.standard_ghz."
+                f"{_KEY}.standard_ghz.",
+                key=f"{_KEY}.standard_gain_dbi",
             )
         return np.full(frequency_hz.size, keys.standard_gain_dbi[0])
     return _interpolated(
@@ -144,7 +146,8 @@ def _known_gain(keys: GainKeys, frequency_hz: Real) -> Real:
 def _interpolated(at_hz: Real, known_hz: Real, values: Real, key: str) -> Real:
     if at_hz[0] < known_hz[0] * (1 - 1e-5) or at_hz[-1] > known_hz[-1] * (1 + 1e-5):
         raise InputError(
-            f"{_KEY}.{key} has {band(known_hz)}, and the scan {band(at_hz)}. It must span the scan's."
+            f"{_KEY}.{key} has {band(known_hz)}, and the scan {band(at_hz)}. It must span the scan's.",
+            key=f"{_KEY}.{key}",
         )
     return np.asarray(np.interp(at_hz, known_hz, values))
 
@@ -156,7 +159,8 @@ def _reflection(manifest: Manifest, keys: GainKeys, key: str, frequency_hz: Real
     port = 1 if s.shape[1] == 1 else keys.reflection_port
     if port is None or port > s.shape[1]:
         raise InputError(
-            f"{_KEY}.{key} has {s.shape[1]} ports. Say which the antenna was on, as {_KEY}.reflection_port."
+            f"{_KEY}.{key} has {s.shape[1]} ports. Say which the antenna was on, as {_KEY}.reflection_port.",
+            key=f"{_KEY}.{key}",
         )
     values = s[:, port - 1, port - 1]
     level, phase = (
@@ -166,7 +170,8 @@ def _reflection(manifest: Manifest, keys: GainKeys, key: str, frequency_hz: Real
     if level.max() >= 1:
         raise InputError(
             f"{_KEY}.{key} reflects all the power or more at {ghz(frequency_hz[level.argmax()])}. Check its "
-            "calibration."
+            "calibration.",
+            key=f"{_KEY}.{key}",
         )
     return np.asarray(level * np.exp(1j * phase))
 

@@ -68,10 +68,14 @@ def from_aperture(aperture: Aperture, keys: Optics, polarization: Polarization) 
 def feed_of(keys: Optics, dish: Paraboloid) -> PointFeed:
     x, y, z = (part / 1e3 for part in keys.feed_offset_mm)
     if math.hypot(x, y, z) > dish.focal_length_m / 4:
-        raise InputError("model.feed_offset_mm is more than a quarter of the focal length. Check it.")
+        raise InputError(
+            "model.feed_offset_mm is more than a quarter of the focal length. Check it.",
+            key="model.feed_offset_mm",
+        )
     if dish.cone_rad[1] > math.radians(130) or abs(dish.cone_rad[0]) + dish.cone_rad[1] > math.radians(150):
         raise InputError(
-            "the reflector wraps around its feed. Check the focal length, the diameter and model.offset_mm."
+            "the reflector wraps around its feed. Check the focal length, the diameter and model.offset_mm.",
+            key="model.offset_mm",
         )
     if keys.feed_cos_power is not None:
         level = cosine_level(keys.feed_cos_power)
@@ -81,7 +85,9 @@ def feed_of(keys: Optics, dish: Paraboloid) -> PointFeed:
         taper_db = _DEFAULT_TAPER_DB if keys.taper_db is None else keys.taper_db
         if taper_db < (least := -40 * math.log10(math.cos(dish.cone_rad[1] / 2))):
             raise InputError(
-                f"model.taper_db is {taper_db:g}, but the longer way to this rim alone makes {least:.2f} dB. Give more."
+                f"model.taper_db is {taper_db:g}, but the longer way to this rim alone makes {least:.2f} dB. "
+                "Give more.",
+                key="model.taper_db",
             )
         level = level_for_taper(dish, 10 ** (-taper_db / 20))
     return PointFeed(level, keys.feed == "dipole", (x, y, z))
@@ -96,7 +102,8 @@ def refuse_oversize(size_m: float, frequency_hz: float, reach: float) -> None:
     if (lobes := reach * across) > _limits.MODEL_LOBES:
         raise InputError(
             f"[model] would have {lobes:,.0f} lobes from its axis outwards at {ghz(frequency_hz)}, and the limit is "
-            f"{_limits.MODEL_LOBES}. Check the antenna's size, the frequency and model.feed_offset_mm."
+            f"{_limits.MODEL_LOBES}. Check the antenna's size, the frequency and model.feed_offset_mm.",
+            key="model.feed_offset_mm",
         )
 
 
@@ -114,7 +121,8 @@ def prediction(
     at = directions(widest_deg, step_deg, 2.0, lobe_rad / 3)
     if at.size * frequency_hz.size > _limits.RESULT_VALUES:
         raise InputError(
-            f"[model] at {band(frequency_hz)} is past the limit of a result. Give fewer model.frequencies_ghz."
+            f"[model] at {band(frequency_hz)} is past the limit of a result. Give fewer model.frequencies_ghz.",
+            key="model.frequencies_ghz",
         )
 
     def beams() -> Iterator[Beam]:

@@ -59,7 +59,8 @@ def _of_a_waveguide(sides_m: tuple[float, float], frequency_hz: Real) -> ProbePa
     if frequency_hz[0] <= cut_off:
         raise InputError(
             f"the probe's waveguide is cut off below {ghz(cut_off)}, and the scan has {ghz(frequency_hz[0])}. "
-            "Correct its size, or choose analysis.frequencies_ghz."
+            "Correct its size, or choose analysis.frequencies_ghz.",
+            key="analysis.frequencies_ghz",
         )
     if frequency_hz[-1] > 2 * cut_off:
         warnings.append(

@@ -75,7 +75,8 @@ def _interpolated(result: Result, index: int, cut_deg: float) -> tuple[FarField,
     if phi.size < 4 or not math.isclose(phi[1] * phi.size, 2 * math.pi):
         raise InputError(
             f"A cut at phi = {cut_deg:g} deg needs a grid of four or more even steps all around. Set "
-            "analysis.farfield.phi_step_deg to a divisor of 360, such as 2, and run again."
+            "analysis.farfield.phi_step_deg to a divisor of 360, such as 2, and run again.",
+            key="analysis.farfield.phi_step_deg",
         )
     ludwig = to_ludwig(grid.e_theta, grid.e_phi, phi)
     # A beam is about wavelength / diameter wide.

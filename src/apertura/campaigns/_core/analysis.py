@@ -91,7 +91,7 @@ def alone(progress: Progress) -> Context:
     """The context of a quick look, whose manifest names no other campaign."""
 
     def other(key: str, name: str) -> NoReturn:
-        raise InputError(f"{key} names another campaign, which a quick look cannot use.")
+        raise InputError(f"{key} names another campaign, which a quick look cannot use.", key=key)
 
     return Context(progress, other, other)
 

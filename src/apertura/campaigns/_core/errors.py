@@ -24,13 +24,17 @@ class AperturaError(Exception):
 
     Some errors of a scan end with the command to give next. `cause` is then the message without that advice, and
     `next_step` names the advice, as in `ScanStatus`, so that a screen can put it in its own words.
+
+    `key` is the dotted key of the manifest that the error is about. `Campaign.locate_error` finds its line.
     """
 
     _lines: tuple[int, ...] = ()  # of a TOML file that is refused, from 1
 
-    def __init__(self, cause: object = "", next_step: NextStep = "", flags: str = "") -> None:
+    def __init__(
+        self, cause: object = "", next_step: NextStep = "", flags: str = "", *, key: str = ""
+    ) -> None:
         super().__init__(whole_message(str(cause), next_step, flags))
-        self.cause, self.next_step, self._flags = str(cause), next_step, flags
+        self.cause, self.next_step, self._flags, self._key = str(cause), next_step, flags, key
 
 
 class InputError(AperturaError):

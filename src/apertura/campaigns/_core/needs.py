@@ -48,4 +48,4 @@ class Reading:
 
     def refuse_if_incomplete(self) -> None:
         if self.missing:
-            raise InputError("\n".join(need.problem for need in self.missing))
+            raise InputError("\n".join(need.problem for need in self.missing), key=self.missing[0].key)

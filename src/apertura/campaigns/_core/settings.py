@@ -4,10 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 
+def differing_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
+    old, new = dict(flattened(before)), dict(flattened(after))
+    return [key for key in {**old, **new} if old.get(key) != new.get(key)]
+
+
 def changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
     """The dotted keys that differ, as a list in words."""
-    old, new = dict(flattened(before)), dict(flattened(after))
-    return ", ".join(key for key in {**old, **new} if old.get(key) != new.get(key))
+    return ", ".join(differing_keys(before, after))
 
 
 def has_key(settings: Mapping[str, Any], dotted_key: str) -> bool:

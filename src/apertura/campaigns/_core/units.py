@@ -45,7 +45,8 @@ def frequency_index(available_hz: NDArray[Any], wanted_ghz: float, *, asked_by: 
         others = f" There are {band(available_hz)}." if available_hz.size > 1 else ""
         raise InputError(
             f"{asked_by}: {wanted_ghz:g} GHz was not {among}. The nearest is "
-            f"{ghz(available_hz[nearest])}; use that.{others}"
+            f"{ghz(available_hz[nearest])}; use that.{others}",
+            key=asked_by,
         )
     return nearest
 

@@ -55,7 +55,8 @@ def without_leakage(samples: Samples, leaked: dict[str, Complex], name: str) -> 
     leak, signal = (max(np.abs(each).max() for each in scans.values()) for scans in (leaked, left))
     if leak > signal / 2:
         raise InputError(
-            f"clean.leakage: {name} is as strong as this scan. Name one with the antenna terminated."
+            f"clean.leakage: {name} is as strong as this scan. Name one with the antenna terminated.",
+            key="clean.leakage",
         )
     return with_values(samples, left)
 
@@ -67,7 +68,8 @@ def without_cable(samples: Samples, looped: dict[str, Complex], name: str) -> Sa
         if np.ptp(decibels(cable), axis=1).max() > _STEADY_DB or not cable.all():
             raise InputError(
                 f"clean.loopback: {name} varies by more than {_STEADY_DB} dB. Name a scan with a cable in the "
-                "antenna's place."
+                "antenna's place.",
+                key="clean.loopback",
             )
         mean = np.abs(cable).mean(axis=1) * np.exp(1j * np.angle(cable.sum(axis=1)))
         values[key] = samples.scans[key].values / (cable / mean[:, None])

@@ -158,7 +158,8 @@ def map_without_drift(
     if abs(readings[weakest]) < _WEAKEST_RETURN * np.abs(values).max():
         raise InputError(
             f"{key}: return {weakest + 1} of {times.size} is more than 30 dB below the map's peak, too weak to "
-            "follow drift. Remove it if it failed; if all are weak, remove the calibration column."
+            "follow drift. Remove it if it failed; if all are weak, remove the calibration column.",
+            key=key,
         )
     for _ in range(_MOST_ODD):
         if (odd := _odd_return(times, readings, breaks)) is None:
@@ -200,6 +201,7 @@ def _clock(key: str, time_s: Real | None, count: int) -> Real:
     if back.size and np.mean(np.diff(time_s) < 0) < 0.002:  # rows in order, but for a jump
         raise InputError(
             f"{key}: time runs backwards at sample {back[0] + 2:,}, as if the clock restarted or passed midnight. "
-            "Correct the times, or sort the rows by time; or remove that column to use the rows' order."
+            "Correct the times, or sort the rows by time; or remove that column to use the rows' order.",
+            key=key,
         )
     return time_s

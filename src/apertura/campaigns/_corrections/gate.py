@@ -41,7 +41,8 @@ def design_gate(frequency_hz: Real, echo_m: float, spread_m: float) -> Gate:
     if not 8 <= frequency_hz.size <= limits.GATED_FREQUENCIES:
         raise InputError(
             f"clean.gate needs a sweep of 8 to {limits.GATED_FREQUENCIES:,} frequencies, and there are "
-            f"{frequency_hz.size:,}. Remove it."
+            f"{frequency_hz.size:,}. Remove it.",
+            key="clean.gate",
         )
     resolved_m = resolved_path(frequency_hz)
     spare_m = echo_m - spread_m - LEAST_GUARD * resolved_m
@@ -54,7 +55,8 @@ def design_gate(frequency_hz: Real, echo_m: float, spread_m: float) -> Gate:
             f"clean.gate cannot separate an echo {echo_m * 1e3:.0f} mm behind the direct signal, which itself "
             f"takes up {spread_m * 1e3:.0f} mm, with a sweep {ghz(frequency_hz[-1] - frequency_hz[0])} wide. "
             f"That needs {needed}. If the nearest echo is later, give clean.gate.echo_mm; else use "
-            "clean.average."
+            "clean.average.",
+            key="clean.gate",
         )
     early_m = -(spread_m + resolved_m) / 2 - spare_m / 4
     gate = Gate(frequency_hz, early_m, spread_m + spare_m / 2, LEAST_GUARD * resolved_m + spare_m / 2)
@@ -62,7 +64,8 @@ def design_gate(frequency_hz: Real, echo_m: float, spread_m: float) -> Gate:
         raise InputError(
             f"clean.gate: at this sweep's step, an echo {echo_m * 1e3:.0f} mm behind folds back onto the "
             f"direct signal. Sweep {math.ceil(span_m / resolved_m) + 1:,} frequencies or more, or lower "
-            "clean.gate.echo_mm."
+            "clean.gate.echo_mm.",
+            key="clean.gate",
         )
     return gate
 

@@ -65,7 +65,8 @@ def placed_files(
     if not files:
         raise InputError(
             f"{folder} has no Touchstone files with a position in the name, such as {naming.example}. "
-            f"Point import.{key} at the folder that holds them."
+            f"Point import.{key} at the folder that holds them.",
+            key=f"import.{key}",
         )
     if left_out := [file.name for file, position in named.items() if len(position) < naming.least]:
         reading.warnings.append(

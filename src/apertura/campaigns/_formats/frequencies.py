@@ -50,10 +50,12 @@ def check_stated_frequency(path: Path, frequency_hz: Real, stated_ghz: float | N
     if frequency_hz.size > 1:
         raise InputError(
             f"{path} has {band(frequency_hz)} of its own. Remove import.frequency_ghz; "
-            "analysis.frequencies_ghz chooses among them."
+            "analysis.frequencies_ghz chooses among them.",
+            key="import.frequency_ghz",
         )
     if not is_same_frequency(frequency_hz[0], stated_ghz):
         raise InputError(
             f"{path} says that it is at {ghz(frequency_hz[0])}, but import.frequency_ghz is "
-            f"{stated_ghz:g}. Remove that key, or correct the file."
+            f"{stated_ghz:g}. Remove that key, or correct the file.",
+            key="import.frequency_ghz",
         )

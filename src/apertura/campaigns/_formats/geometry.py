@@ -66,17 +66,20 @@ def grid_coordinates(
     points = layout.points or of_matrix
     if points is None:
         raise InputError(
-            f"{header.path} is a list of values. Say how many there are on each axis: import.grid.points."
+            f"{header.path} is a list of values. Say how many there are on each axis: import.grid.points.",
+            key="import.grid.points",
         )
     if of_matrix and of_matrix != points:
         raise InputError(
             f"{header.path} is a matrix of {sides[0]} rows and {sides[1]} columns, which does not fit "
-            f"import.grid.points = {list(points)}. Remove that key, and check import.grid.fastest."
+            f"import.grid.points = {list(points)}. Remove that key, and check import.grid.fastest.",
+            key="import.grid.points",
         )
     if rows != points[0] * points[1] * frequencies or point.max() >= points[0] * points[1]:
         raise InputError(
             f"{header.path} has {rows / frequencies:,g} values, but import.grid.points makes {points[0]} x "
-            f"{points[1]} = {points[0] * points[1]:,}. Correct the key, or copy the file again if it was cut off."
+            f"{points[1]} = {points[0] * points[1]:,}. Correct the key, or copy the file again if it was cut off.",
+            key="import.grid.points",
         )
     slow, fast = np.divmod(point, points[fastest])
     first, second = (slow, fast) if fastest else (fast, slow)

@@ -45,7 +45,8 @@ def open_table(
     if _PATTERN_SUFFIX.fullmatch(path.suffix.lower()):
         raise InputError(
             f"{path} is a pattern file, and not a scan. Look at it with apertura show, or use it in "
-            "apertura compare or as probe.file."
+            "apertura compare or as probe.file.",
+            key="probe.file",
         )
     container = open_container(path)
     if isinstance(container, Contents):
@@ -93,7 +94,8 @@ def _matrix(table: TextTable, reading: Reading) -> Variables:
     if _is_a_scale(values[:, 0]) or _is_a_scale(values[0]):
         raise InputError(
             f"{path} is a matrix whose first row or column holds coordinates or row numbers. Remove those, and "
-            "give the steps as import.grid."
+            "give the steps as import.grid.",
+            key="import.grid",
         )
     if read.noted_hz is not None and np.ptp(read.noted_hz) > 0:
         raise InputError(f"{path} holds a matrix for each of several frequencies. Keep one in the file.")
@@ -130,7 +132,8 @@ def _refuse_other_width(text: Text, headings: tuple[str, ...]) -> Table:
             if bad and len(cells) == len(headings) and all(re.search(r"\d", cell) for cell in cells):
                 raise InputError(
                     f"{text.path}, line {number}: {quoted(bad[0])} is not a usable number. Write plain numbers, "
-                    'such as -1.5e-3, or skip that column with "" in import.header.'
+                    'such as -1.5e-3, or skip that column with "" in import.header.',
+                    key="import.header",
                 )
     table = find_table(text) or bare_table(text)
     found = (
@@ -138,7 +141,8 @@ def _refuse_other_width(text: Text, headings: tuple[str, ...]) -> Table:
     )
     raise InputError(
         f"{text.path}: {found}, and import.header asks for {len(headings)} columns of numbers. Give one heading "
-        'for each column, in order, with "" for a column that is not read.'
+        'for each column, in order, with "" for a column that is not read.',
+        key="import.header",
     )
 
 

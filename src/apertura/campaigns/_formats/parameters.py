@@ -26,7 +26,8 @@ def ports_of(file: Path, parameter: str | None, ports: int) -> tuple[list[int], 
         return ([0], [0]) if ports == 1 else ([1, 0], [0, 1])
     if parameter is None or max(int(parameter[1]), int(parameter[2])) > ports:
         raise InputError(
-            f"{file} has {counted(ports, 'port')}. Set import.parameter to one of S11 to S{ports}{ports}."
+            f"{file} has {counted(ports, 'port')}. Set import.parameter to one of S11 to S{ports}{ports}.",
+            key="import.parameter",
         )
     return [int(parameter[1]) - 1], [int(parameter[2]) - 1]
 

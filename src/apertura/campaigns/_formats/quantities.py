@@ -35,7 +35,8 @@ def named_columns(header: Header, vocabulary: Vocabulary, mapped: Mapping[str, s
         if folded(heading) not in headings:
             raise InputError(
                 f"{header.place} has no column {quoted(heading)}, which import.columns.{name} asks for. "
-                f"Name one of {header.listed}."
+                f"Name one of {header.listed}.",
+                key=f"import.columns.{name}",
             )
     below = {index: unit_named(cell) or folded(cell).strip("[]()") for index, cell in enumerate(header.units)}
     columns = recognise(header.headings, vocabulary, mapped)
@@ -43,7 +44,8 @@ def named_columns(header: Header, vocabulary: Vocabulary, mapped: Mapping[str, s
         if column.overruled_unit:
             raise InputError(
                 f"{header.place}: column {quoted(column.heading)} is in {column.overruled_unit}, but "
-                f"import.columns says {column.unit}. Correct the key or the heading."
+                f"import.columns says {column.unit}. Correct the key or the heading.",
+                key="import.columns",
             )
     # A remark below the headings is not a row of units.
     is_units = 2 * len(header.units) > len(header.headings)
@@ -58,7 +60,8 @@ def only_column(header: Header, columns: Sequence[Column], role: str) -> Column:
             remedy = 'import.parameter, as in "S21"'
         raise InputError(
             f"{header.place}: both {quoted(first.heading)} and {quoted(others[0].heading)} could be {role}. "
-            f"Choose in the manifest with {remedy}."
+            f"Choose in the manifest with {remedy}.",
+            key="import.columns",
         )
     return first
 
@@ -98,7 +101,8 @@ def complex_values(
         if column.unit in ("db", *ANGLE_RAD):
             raise InputError(
                 f"{header.place}: {quoted(column.heading)} is in {column.unit}, which no real or imaginary part "
-                'is. Say what it holds under [import.columns], as in amplitude_db = "HEADING".'
+                'is. Say what it holds under [import.columns], as in amplitude_db = "HEADING".',
+                key="import.columns",
             )
     return np.asarray(level + 1j * other)
 
@@ -115,7 +119,8 @@ def lone_levels(
         if column.unit is None and (level.max() <= 0 or level.min() < -depth * level.max()):
             raise InputError(
                 f"{header.place}: {quoted(column.heading)} runs from {level.min():g} to {level.max():g}, which is "
-                f"no linear power. If it is in dB, say so under [import.columns]: power_db = {quoted(column.heading)}."
+                f"no linear power. If it is in dB, say so under [import.columns]: power_db = {quoted(column.heading)}.",
+                key="import.columns",
             )
         return np.asarray(np.sign(level) * np.sqrt(np.abs(level)), complex)
     if column.unit is None and not bare_is_linear:
@@ -148,7 +153,7 @@ def _linear(header: Header, column: Column, level: Real, lines: Index, reading: 
             f"{stated}. Correct it, or state the unit under [import.columns]: {column.role}_{meant} = {name}."
         )
         if column.unit:
-            raise InputError(problem)
+            raise InputError(problem, key="import.columns")
         reading.need(replace(_unit_need(column, problem, "db", _LEVEL_UNITS), suggested="db"))
     elif column.unit is None and _looks_like_decibels(level):
         doubt = (

@@ -113,7 +113,9 @@ def check_size(name: str, points: int, frequencies: int) -> None:
 def check_values(path: Path, scans: Mapping[str, Scan], warnings: list[str]) -> None:
     """Refuse a file that is all zeros, and warn of one that has no phase."""
     if not any(scan.values.any() for scan in scans.values()):
-        raise InputError(f"{path}: every sample is zero. Check import.parameter and the columns.")
+        raise InputError(
+            f"{path}: every sample is zero. Check import.parameter and the columns.", key="import.parameter"
+        )
     if not any(scan.values.imag.any() for scan in scans.values()):
         warnings.append(
             f"{path.name} has no phase: every value is real. Unless the field really is in phase everywhere, the "

@@ -219,7 +219,8 @@ def _is_understood(file: SampleFile, reading: Reading) -> bool:
     if has_plane and has_steps:
         raise InputError(
             f"{header.place} has coordinates of its own. Remove import.grid.{geometry.step_key}, or skip those "
-            'columns with "" in import.header.'
+            'columns with "" in import.header.',
+            key=f"import.grid.{geometry.step_key}",
         )
     if file.signals and has_plane:
         return True

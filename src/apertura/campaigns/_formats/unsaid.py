@@ -46,7 +46,8 @@ def refuse_other_contents(
         raise InputError(
             f"{header.place} has no phase: it holds one real number for each point. {geometry.if_levels} "
             "Export amplitude and phase, or real and imaginary part. "
-            f"If the file has those, name its columns in import.header. {_skipped(table)}".strip()
+            f"If the file has those, name its columns in import.header. {_skipped(table)}".strip(),
+            key="import.header",
         )
 
 

@@ -87,7 +87,8 @@ class Kind:
         except InputError as error:
             if not data.doubts:
                 raise
-            raise InputError(" ".join([*data.doubts, str(error)[:1].upper() + str(error)[1:]])) from None
+            message = " ".join([*data.doubts, str(error)[:1].upper() + str(error)[1:]])
+            raise InputError(message, key=error._key) from None
 
 
 def with_warnings(data: Data, made: Computed[Any]) -> Computed[Any]:

@@ -111,7 +111,7 @@ def _lower_keys(table: dict[str, Any], path: Path, parents: tuple[str, ...] = ()
         name = folded(key)
         names = (*parents, name)
         if name in lowered:
-            raise InputError(f"{path}: {'.'.join(names)} is given twice. Remove one.")
+            raise InputError(f"{path}: {'.'.join(names)} is given twice. Remove one.", key=".".join(names))
         if isinstance(value, list):
             value = [_lower_keys(item, path, names) if isinstance(item, dict) else item for item in value]
         lowered[name] = _lower_keys(value, path, names) if isinstance(value, dict) else value

@@ -49,10 +49,10 @@ def refusal(path: Path, text: str, *problems: tuple[list[str], str]) -> InputErr
     return error
 
 
-def lines_named(message: str, text: str) -> list[int]:
-    """Return the line of the first key that a message names, for an error that carries no lines."""
-    by_key = (_line_of(text, key.split(".")) for key in re.findall(r"\b[a-z]+(?:\.[a-z_]+)+", message))
-    return list(filter(None, by_key))[:1]
+def lines_of_key(key: str, text: str) -> list[int]:
+    """Return the line of a dotted key, or else of its table. The list is empty if the text has neither."""
+    line = _line_of(text, key.split(".")) if key else None
+    return [line] if line else []
 
 
 def _line_of(text: str, keys: Sequence[str]) -> int | None:

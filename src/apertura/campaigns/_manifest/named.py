@@ -17,7 +17,7 @@ MANIFEST_NAME = "campaign.toml"
 def named_file(table: Section, key: str, name: str) -> Path:
     path = locate(table._folder, name)
     if problem := absence(key, name, path):
-        raise InputError(f"{problem} Correct the path, which is relative to the manifest.")
+        raise InputError(f"{problem} Correct the path, which is relative to the manifest.", key=key)
     return path
 
 

@@ -30,7 +30,8 @@ def require_both(samples: Samples, names: Sequence[str]) -> None:
     if lacking := [name for name in names if name not in samples.scans]:
         raise InputError(
             f"there is no scan with the probe along {lacking[0]}. This transform needs both orientations, even for a "
-            f"linearly polarised antenna: add import.{lacking[0]}."
+            f"linearly polarised antenna: add import.{lacking[0]}.",
+            key=f"import.{lacking[0]}",
         )
 
 
@@ -85,7 +86,8 @@ def refuse_silence(field: RoundField) -> None:
     if not (heard := np.abs(field.values).max(axis=(0, 2, 3)) > 1e-30).all():
         raise InputError(
             f"there is no signal at {ghz(field.frequency_hz[heard.argmin()])}. Leave it out with "
-            "analysis.frequencies_ghz."
+            "analysis.frequencies_ghz.",
+            key="analysis.frequencies_ghz",
         )
 
 

@@ -83,7 +83,9 @@ def read_rows(
 ) -> Rows | None:
     """Return a file's or a folder's rows. They are valid only if `reading` lists no missing key afterwards."""
     if SUFFIX.search(path.name) and not path.is_dir():
-        raise InputError(f"{path} is one point of a scan. Point import.{key} at its folder.")
+        raise InputError(
+            f"{path} is one point of a scan. Point import.{key} at its folder.", key=f"import.{key}"
+        )
     if path.is_dir():
         return _from_folder(coordinates, path, key, settings, reading)
     file = open_table(coordinates, path, settings, reading)
@@ -112,7 +114,8 @@ def _refuse_lacking_coordinate(coordinates: Sequence[Coordinate], file: SampleFi
     one_cut = ' A single cut is kind = "turntable".' if len(lacking) < len(coordinates) else ""
     raise InputError(
         f"{file.header.place} has no column {' or '.join(lacking)} among {file.header.listed}. Add it, or name it "
-        f'under [import.columns], as in {lacking[0]} = "HEADING".{one_cut}'
+        f'under [import.columns], as in {lacking[0]} = "HEADING".{one_cut}',
+        key="import.columns",
     )
 
 
@@ -187,7 +190,8 @@ def _check_pair(scans: Mapping[str, Scan], paths: Mapping[str, Path]) -> None:
     (first, one), (second, other) = scans.items()
     if paths[first].samefile(paths[second]):
         raise InputError(
-            f"import.{first} and import.{second} both name {paths[first]}. Give each orientation its own scan."
+            f"import.{first} and import.{second} both name {paths[first]}. Give each orientation its own scan.",
+            key=f"import.{first}",
         )
     if not same_frequencies(one.frequency_hz, other.frequency_hz):
         raise InputError(

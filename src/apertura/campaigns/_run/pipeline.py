@@ -165,7 +165,7 @@ class Pipeline:
                 )
             yield other
         except InputError as error:
-            raise InputError(f"{key}: {error}") from None
+            raise InputError(f"{key}: {error}", key=key) from None
 
     def check(self, progress: Progress) -> Plan:
         facts: dict[str, Any] = {"notes": []}
@@ -318,7 +318,7 @@ class Pipeline:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
+            raise InputError(f"{self.path}: {error}", key=error._key) from None
 
     def _compute(self, due: list[str], data: Data, stored: StoredSamples, progress: Progress) -> None:
         for name in due:

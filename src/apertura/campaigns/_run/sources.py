@@ -26,19 +26,21 @@ class SourceFiles:
         # The code is here because a corrected reader must read the files again.
         self.settings = {**supply.settings, "version": __version__, "code": code_digest()}
 
-    def missing(self) -> str | None:
-        """A message about the first file that is not there."""
-        for key, path in self.paths.items():
-            if problem := absence(f"{self.table}.{key}", self._supply.files[key], path):
-                return problem
+    def missing(self) -> tuple[str, str] | None:
+        """The dotted key of the first file that is not there, and a message about it."""
+        for name, path in self.paths.items():
+            key = f"{self.table}.{name}"
+            if problem := absence(key, self._supply.files[name], path):
+                return key, problem
         return None
 
     def require(self, *, stored: bool) -> None:
         """Raise if a file is not there. `stored` says whether the store has samples."""
-        if problem := self.missing():
+        if missing := self.missing():
+            key, problem = missing
             remedy = "Correct the path, which is relative to the manifest"
             also = f", or remove the [{self.table}] table to use the samples already stored" if stored else ""
-            raise InputError(f"{problem} {remedy}{also}.")
+            raise InputError(f"{problem} {remedy}{also}.", key=key)
 
     def made(self, record: Mapping[str, Any]) -> bool:
         """Whether `record` describes these very files. Their contents are read only if they were touched."""

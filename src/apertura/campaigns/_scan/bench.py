@@ -28,10 +28,15 @@ def resolve(folder: Path, bench: Bench) -> Bench:
         return bench
     path = locate(folder, bench.file)
     if not path.is_file():
-        raise InputError(f"bench.file names {quoted(bench.file)}, but there is no {path}. Correct the path.")
+        raise InputError(
+            f"bench.file names {quoted(bench.file)}, but there is no {path}. Correct the path.",
+            key="bench.file",
+        )
     shared = {role: keys for role, keys in load_keys(path, Devices) if keys}
     if both := [role for role in shared if getattr(bench, role)]:
-        raise InputError(f"bench.{both[0]} is given both in the manifest and in {path}. Keep one.")
+        raise InputError(
+            f"bench.{both[0]} is given both in the manifest and in {path}. Keep one.", key=f"bench.{both[0]}"
+        )
     return bench.model_copy(update=shared)
 
 
@@ -39,10 +44,14 @@ def require(bench: Bench, role: str) -> Any:
     keys = getattr(bench, role)
     if keys is None:
         raise InputError(
-            f"bench.{role} is missing. Add that table to the manifest, or [{role}] to the bench file."
+            f"bench.{role} is missing. Add that table to the manifest, or [{role}] to the bench file.",
+            key=f"bench.{role}",
         )
     if not keys.address and not bench.simulation:
-        raise InputError(f"bench.{role}.address is missing. Add it; apertura devices lists the serial ports.")
+        raise InputError(
+            f"bench.{role}.address is missing. Add it; apertura devices lists the serial ports.",
+            key=f"bench.{role}.address",
+        )
     return keys
 
 

@@ -79,7 +79,7 @@ class FollowingMount(MountPositioner):
         if refusal := following.refusal(steps, self._limits, "the mount"):
             if self._journal.reached:
                 raise OperatorNeeded(f"{refusal} The points so far are saved.", "resume")
-            raise InputError(refusal)
+            raise InputError(refusal, key="source")
         time_s = following.times(steps)
         centres = following.centres(time_s)
         low, high = following.reach(centres)

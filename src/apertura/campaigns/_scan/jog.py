@@ -150,7 +150,8 @@ class FollowingJog(MountJog):
         if np.abs(offset).max() > _LARGEST_POINTING_OFFSET_DEG:
             raise InputError(
                 f"The dish points {np.hypot(*offset):.0f} deg from the source, too far for a pointing offset. Go to "
-                "the source first. If its signal is here, check the clock, source.site and the source's position."
+                "the source first. If its signal is here, check the clock, source.site and the source's position.",
+                key="source.site",
             )
         self._sky.use_offset(*offset.round(4).tolist())
         return {"source.pointing_offset_deg": offset.round(4).tolist()}

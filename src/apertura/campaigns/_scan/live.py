@@ -7,7 +7,7 @@ from apertura.campaigns._core.analysis import Computed
 from apertura.campaigns._core.errors import BusyError, InputError, StoreError
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._core.samples import Samples, SampleSource
-from apertura.campaigns._core.settings import changed_keys
+from apertura.campaigns._core.settings import differing_keys
 from apertura.campaigns._scan import levels
 from apertura.campaigns._scan.bench import resolve, try_links
 from apertura.campaigns._scan.channel import Channel
@@ -31,12 +31,14 @@ class LiveScan:
                 f"The points in {journal.folder} were not measured along {', '.join(self.plan.axes)}. "
                 "Change the manifest back, or start a new campaign."
             )
-        changed = journal.reached and changed_keys(journal.facts["manifest"], self.plan.bound)
-        shortened = self.plan.stations.key if self.plan.stations else "scan.orientations"
-        if changed or journal.reached > self.plan.total:
+        changed = differing_keys(journal.facts["manifest"], self.plan.bound) if journal.reached else []
+        if not changed and journal.reached > self.plan.total:
+            changed = [self.plan.stations.key if self.plan.stations else "scan.orientations"]
+        if changed:
             raise InputError(
-                f"{changed or shortened} changed, but {journal.reached:,} points were measured with the "
-                "earlier setting. Change it back, or start a new campaign."
+                f"{', '.join(changed)} changed, but {journal.reached:,} points were measured with the "
+                "earlier setting. Change it back, or start a new campaign.",
+                key=changed[0],
             )
         return journal
 

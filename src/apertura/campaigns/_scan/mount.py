@@ -68,7 +68,8 @@ def within_limits(
             smaller = "the map or scan.overshoot_deg" if overshoot.any() else "the map"
             raise InputError(
                 f"The map needs {name} {a:.2f} to {b:.2f} deg, and {whose} allows {c:g} to {d:g} deg. "
-                f"Make {smaller} smaller, or use another source."
+                f"Make {smaller} smaller, or use another source.",
+                key="scan.points",
             )
         shift[axis] = min(fitting, key=lambda turn: abs(turn - wanted))
     return np.asarray(targets + shift)

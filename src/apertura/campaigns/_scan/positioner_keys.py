@@ -73,7 +73,8 @@ class PositionerKeys(DeviceKeys):
             keys = " and ".join(f"bench.{self.role}.{name}" for name in wanted)
             raise InputError(
                 f"bench.{self.role} names {named}, and this kind of scan needs {' and '.join(wanted)}. Give just "
-                f"{keys}, each as an axis with its direction."
+                f"{keys}, each as an axis with its direction.",
+                key=f"bench.{self.role}",
             )
 
 

@@ -21,7 +21,8 @@ def check_power(sweep: Sweep, keys: AnalyserKeys) -> None:
     if sweep.power_dbm is not None and sweep.power_dbm > keys.max_power_dbm:
         raise InputError(
             f"sweep.power_dbm is {sweep.power_dbm:g}, above the bench's analyser.max_power_dbm of "
-            f"{keys.max_power_dbm:g}. Lower the power, or raise the limit if all that is connected can take it."
+            f"{keys.max_power_dbm:g}. Lower the power, or raise the limit if all that is connected can take it.",
+            key="sweep.power_dbm",
         )
 
 

@@ -57,7 +57,8 @@ def passes(orientations: Sequence[str], names: Sequence[str], second_port: Secon
     if list(orientations) != list(names):
         raise InputError(
             f"scan.orientations is for a probe that is turned. With sweep.second_parameter, the first port gives "
-            f"{names[0]} and the second gives {names[1]}. Remove one of the two keys."
+            f"{names[0]} and the second gives {names[1]}. Remove one of the two keys.",
+            key="scan.orientations",
         )
     return [0]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from apertura import __version__
 from apertura.campaigns._core.errors import DeviceFault, InputError, OperatorNeeded, StoreError, counted
 from apertura.campaigns._core.progress import Progress
-from apertura.campaigns._core.settings import changed_keys
+from apertura.campaigns._core.settings import differing_keys
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.channel import Channel
 from apertura.campaigns._scan.devices import HeldDevices, check_devices, held_devices
@@ -55,13 +55,15 @@ def planned(plan: ScanPlan, bench: Bench, journal: Journal) -> Route:
     if journal.reached and journal.has_phase == reads_levels(bench):
         raise InputError(
             f"bench.analyser.driver changed, but {journal.reached:,} points were measured "
-            f"{'with' if journal.has_phase else 'without'} phase. Change it back, or start a new campaign."
+            f"{'with' if journal.has_phase else 'without'} phase. Change it back, or start a new campaign.",
+            key="bench.analyser.driver",
         )
     route = plan.route(bench)
-    if journal.reached and (changed := changed_keys(journal.facts["bench"], route.bound)):
+    if journal.reached and (changed := differing_keys(journal.facts["bench"], route.bound)):
         raise InputError(
-            f"{changed} changed, but {journal.reached:,} points were measured with the earlier setting. "
-            "Change it back, or start a new campaign."
+            f"{', '.join(changed)} changed, but {journal.reached:,} points were measured with the earlier setting. "
+            "Change it back, or start a new campaign.",
+            key=changed[0],
         )
     if route.following and journal.done:
         route.following.source.clock.not_before(journal.points()["time_s"].max())

@@ -92,19 +92,22 @@ def simulated(plan: ScanPlan, bench: Bench) -> Iterator[tuple[Bench, SimulatedBe
     for keys in (positioner, bench.analyser):
         if keys.driver not in (*ANALYSERS, "marlin", "grbl", "rotctld"):
             raise InputError(
-                f"bench.simulation has no model of the driver {keys.driver}. Name a built-in one."
+                f"bench.simulation has no model of the driver {keys.driver}. Name a built-in one.",
+                key="bench.simulation",
             )
     for fault in bench.simulation.faults:
         if (only := _ONLY_ON.get(fault.kind)) and not only & {positioner.driver, bench.analyser.driver}:
             raise InputError(
-                f'bench.simulation.faults: "{fault.kind}" needs the driver {" or ".join(sorted(only))}. Remove it.'
+                f'bench.simulation.faults: "{fault.kind}" needs the driver {" or ".join(sorted(only))}. Remove it.',
+                key="bench.simulation.faults",
             )
     units = ("deg",) if plan.role == "mount" else positioner.units
     for own, other in (("deg", "mm"), ("mm", "deg")):
         if other not in units and getattr(bench.simulation, f"backlash_{other}"):
             raise InputError(
                 f"bench.simulation.backlash_{other} is not for a {plan.role} whose axes move in {own}. "
-                f"Use backlash_{own}."
+                f"Use backlash_{own}.",
+                key=f"bench.simulation.backlash_{other}",
             )
     devices = plan.simulated(bench)
     if any(max(name[1:]) > "2" for name in plan.sweep.parameters):

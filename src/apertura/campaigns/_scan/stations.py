@@ -111,4 +111,6 @@ def _along_the_axis(shift_mm: float) -> str:
 
 def _check_count(key: str, places: tuple[float, ...]) -> None:
     if len(places) > _MOST:
-        raise InputError(f"{key} lists {len(places)} positions, and a scan may have {_MOST}. Remove some.")
+        raise InputError(
+            f"{key} lists {len(places)} positions, and a scan may have {_MOST}. Remove some.", key=key
+        )

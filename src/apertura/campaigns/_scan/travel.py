@@ -27,11 +27,13 @@ def check_travel(keys: PositionerKeys, targets: Real, overshoot: Real, travel: R
         remedy = f"Make {smaller} smaller, or move scan.centre_{unit}."
         if keys.is_rotary[axis]:
             remedy += f" Widen {key} only if the cables allow it."
-        if axis == len(keys.axes) - 1 and getattr(keys, "probe", None):
+        turns_probe = axis == len(keys.axes) - 1 and getattr(keys, "probe", None)
+        if turns_probe:
             remedy = (
                 f"That axis turns the probe: check probe.turn_deg, bench.scanner.probe_zero_deg and {key}."
             )
         a, b, c, d = (size(keys, axis, value) for value in (values.min(), values.max(), *travel[axis]))
         raise InputError(
-            f"The scan needs {keys.axes[axis]} from {a} to {b}, and the {keys.role} travels from {c} to {d}. {remedy}"
+            f"The scan needs {keys.axes[axis]} from {a} to {b}, and the {keys.role} travels from {c} to {d}. {remedy}",
+            key="probe.turn_deg" if turns_probe else f"scan.centre_{unit}",
         )

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -20,6 +20,11 @@ from apertura.console._app.pane import Line, Pane, plain
 _TYPING_PAUSE_S = 0.3
 # The editor draws its text as it is, so control codes become TOML's escapes for them.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class _Refusal(NamedTuple):
+    message: str
+    lines: list[int]  # from 1
 
 
 class ManifestPane(Pane):
@@ -157,19 +162,24 @@ class ManifestPane(Pane):
             if version != self._version:
                 raise InterruptedError
 
-        def planned(plan: Plan) -> None:
-            if version == self._version:
-                warnings = [plain(f"Warning: {warning}", "dark_orange3") for warning in plan.warnings]
-                self.line("plan").say(Text("\n").join([*map(plain, plan.facts["notes"]), *warnings]))
+        def check() -> Plan | _Refusal:
+            try:
+                return campaign.check(progress=unless_outdated, text=text)
+            except AperturaError as error:
+                return _Refusal(*campaign.locate_error(error, text))
+
+        def show(found: Plan | _Refusal) -> None:
+            if version != self._version:
+                return
+            if isinstance(found, _Refusal):
+                self.line("plan").say(found.message, "red")
+                self.query_one(Editor).mark(frozenset(line - 1 for line in found.lines))
+            else:
+                warnings = [plain(f"Warning: {warning}", "dark_orange3") for warning in found.warnings]
+                self.line("plan").say(Text("\n").join([*map(plain, found.facts["notes"]), *warnings]))
                 self.query_one(Editor).mark(frozenset())
 
-        def refused(message: str) -> None:
-            if version == self._version:
-                message, lines = campaign.locate_error(message, text)
-                self.line("plan").say(message, "red")
-                self.query_one(Editor).mark(frozenset(line - 1 for line in lines))
-
-        self.work(lambda: campaign.check(progress=unless_outdated, text=text), planned, failed=refused)
+        self.work(check, show, failed=lambda message: show(_Refusal(message, [])))
 
 
 def _read(campaign: Campaign) -> str:

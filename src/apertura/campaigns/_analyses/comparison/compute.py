@@ -36,7 +36,7 @@ def compare_scan(scan: PatternSource, keys: ComparisonKeys, context: Context) ->
             found.append(_difference(scan, own, references[i](own), keys))
         return stored_comparison(found, _name(scan), ", ".join(path.name for path in paths), doubts)
     if len(paths) > 1:
-        raise InputError(f"{key} names a campaign and more. Name one campaign, or files.")
+        raise InputError(f"{key} names a campaign and more. Name one campaign, or files.", key=key)
     with context.any_pattern(key, keys.against[0]) as other:
         second: PatternSource = other.data(context.progress)
     return _with_campaign(scan, second, keys, context.progress)

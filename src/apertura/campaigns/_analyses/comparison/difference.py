@@ -81,7 +81,9 @@ def difference(
         if reference.has_phase:  # only a chamber's cuts each have a level of their own
             peaks = [np.max(peaks, axis=0)] * len(cuts)
     if not np.min(peaks) > 0:
-        raise InputError("one of the two has no co-polar field. Check antenna.polarization.")
+        raise InputError(
+            "one of the two has no co-polar field. Check antenna.polarization.", key="antenna.polarization"
+        )
     largest_db, rms_db, complex_db = stray_signal_db(pairs, peaks, valid_rad) or (None, None, None)
     facts: ComparisonRow = {
         "frequency_hz": own.frequency_hz,

@@ -93,7 +93,8 @@ def _refuse_outside(elements: "Elements", scan: ElementSource) -> None:
     if any(own > most + slack_m for own, most in zip(reach_m, size_m, strict=True)):
         raise InputError(
             f"antenna.array spans {mm(reach_m[0])} x {mm(reach_m[1])} about the centre, more than "
-            f"{set_by}. Check its pitch or its positions."
+            f"{set_by}. Check its pitch or its positions.",
+            key="antenna.array",
         )
 
 
@@ -153,12 +154,14 @@ def _refuse_misfit(directions: int, elements: int, hertz: float, remedies: Remed
     if directions <= elements:
         raise InputError(
             f"at {ghz(hertz)} the valid angle holds {directions:,} independent directions, too few for "
-            f"{elements:,} elements. {remedies.if_too_few}, or remove [analysis.elements]."
+            f"{elements:,} elements. {remedies.if_too_few}, or remove [analysis.elements].",
+            key="analysis.elements",
         )
     if elements > limits.ELEMENTS or directions * elements > limits.FIT_VALUES:
         raise InputError(
             f"{elements:,} elements in {directions:,} directions are past the fit's limits, "
-            f"{limits.ELEMENTS:,} elements and {limits.FIT_VALUES:,} for the product. Remove [analysis.elements]."
+            f"{limits.ELEMENTS:,} elements and {limits.FIT_VALUES:,} for the product. Remove [analysis.elements].",
+            key="analysis.elements",
         )
 
 

@@ -95,7 +95,9 @@ def element_patterns(
     for table in known:
         co_polar = project(table.ludwig[0], table.ludwig[1], polarization)
         if np.abs(co_polar).max() < np.abs(table.ludwig).max() / 2:
-            raise InputError(f'{key} is not polarised "{polarization}", as the antenna is. Turn its axes so.')
+            raise InputError(
+                f'{key} is not polarised "{polarization}", as the antenna is. Turn its axes so.', key=key
+            )
     return [known[table] for table in tables], warnings
 
 
@@ -126,7 +128,8 @@ def _weights_on_grid(path: Path, x_m: Real, y_m: Real) -> Complex:
         if at[0] >= shape[0] or at[1] >= shape[1] or np.isfinite(grid[at]):
             raise InputError(
                 f"{path}, line {line}: row {row:g} column {column:g} is outside antenna.array, or is given twice. "
-                "List each element once."
+                "List each element once.",
+                key="antenna.array",
             )
         for axis, places in (("x", x_m), ("y", y_m)):
             if axis in read and abs(read[axis][n] - places[at]) > _SAME_PLACE_M:

@@ -27,7 +27,8 @@ def check(scan: PatternSource) -> None:
     if analysis_keys(scan.manifest, "mask", MaskKeys).cross_max and not scan.has_cross_polar:
         raise InputError(
             "analysis.mask.cross_max needs the cross-polar field, and one orientation of the probe does not give "
-            "it. Scan both, or remove that limit."
+            "it. Scan both, or remove that limit.",
+            key="analysis.mask.cross_max",
         )
 
 

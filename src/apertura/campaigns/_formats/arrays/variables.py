@@ -95,7 +95,8 @@ def variables_of(contents: Contents, headings: Sequence[str] | None) -> Variable
         sizes = ", ".join(f"{name} {array.shape}" for name, array in zip(names[:12], arrays, strict=False))
         raise InputError(
             f"{path} holds {sizes}, but import.header names {len(headings)} columns. Give one heading for each "
-            "variable, or for each column of a lone matrix."
+            "variable, or for each column of a lone matrix.",
+            key="import.header",
         )
     notes = [note] if (note := skipped_note(contents)) else []
     header = Header(path, 0, list(headings or names), units, notes, row_word="element")

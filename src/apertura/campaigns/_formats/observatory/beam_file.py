@@ -87,7 +87,8 @@ def chosen(
             if str(option).casefold() == str(given).casefold():
                 return option
         raise InputError(
-            f"import.{key} is {quoted(str(given))}, but {path} has only {listed}. Name one of those."
+            f"import.{key} is {quoted(str(given))}, but {path} has only {listed}. Name one of those.",
+            key=f"import.{key}",
         )
     if len(options) == 1:
         return next(iter(options))
@@ -109,7 +110,8 @@ def channels_near(path: Path, channels_hz: Real, choice: Choice, within: float) 
         remedy = "Correct the one that is wrong." if near.size == 1 else "Give the frequency of a channel."
         raise InputError(
             f"{path} says that it holds {band(np.sort(channels_hz))}, but {choice.asked_by} is "
-            f"{wanted_hz / 1e9:g}. {remedy}"
+            f"{wanted_hz / 1e9:g}. {remedy}",
+            key=choice.asked_by,
         )
     return near
 

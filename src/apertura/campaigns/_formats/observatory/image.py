@@ -123,7 +123,8 @@ def _planes(unit: Unit, choice: Choice, layout: FileLayout, reading: Reading) ->
             picks[-axis], has_stokes = slice(options[name], options[name] + 1), True
     if choice.polarization and not has_stokes:
         raise InputError(
-            f"{path} has no STOKES axis, so there is nothing to choose. Remove import.polarization."
+            f"{path} has no STOKES axis, so there is nothing to choose. Remove import.polarization.",
+            key="import.polarization",
         )
     if channels_hz is not None:
         near = channels_near(path, channels_hz, choice, _SAME_FREQUENCY)
@@ -155,7 +156,8 @@ def _value_columns(
     listed = ", ".join(plane.name for plane in planes[:_MOST_PLANES])
     if len(header.headings) != len(planes):
         raise InputError(
-            f"import.header has {counted(len(header.headings), 'name')}, but {path} has {count}: {listed}. Name each."
+            f"import.header has {counted(len(header.headings), 'name')}, but {path} has {count}: {listed}. Name each.",
+            key="import.header",
         )
     columns = named_columns(header, layout.vocabulary, layout.columns)
     roles = [column.role for column in columns]
@@ -185,7 +187,8 @@ def _with_unit(column: Column, plane: _Plane) -> Column:
     if unit and column.unit and unit != column.unit:
         raise InputError(
             f"{plane.unit.path}: BUNIT of {plane.unit.name} is {unit}, but it is named as being in {column.unit}. "
-            "Correct the header, or import.header or import.columns."
+            "Correct the header, or import.header or import.columns.",
+            key="import.header",
         )
     return replace(column, unit=column.unit or unit)
 

@@ -24,5 +24,5 @@ def read_beam_file(path: Path, choice: Choice, layout: FileLayout, reading: Read
         "polarization": units and choice.polarization,
     }
     if key := next((key for key, value in unused.items() if value), None):
-        raise InputError(f"{path} says itself what it holds. Remove import.{key}.")
+        raise InputError(f"{path} says itself what it holds. Remove import.{key}.", key=f"import.{key}")
     return read_pyoof(units, choice, reading) if units else read_astrohack(path, choice, reading)

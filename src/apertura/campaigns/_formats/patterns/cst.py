@@ -141,7 +141,8 @@ def _from_copol(
     if co not in ("x", "y"):
         raise InputError(
             f'{path} does not say which axis Copol lies along. Set antenna.polarization to "x" or "y", or '
-            "export Theta and Phi components."
+            "export Theta and Phi components.",
+            key="antenna.polarization",
         )
     pole = np.abs(np.abs(theta) - 180) < 1e-3
     turning = np.exp(-2j * np.radians(phi[pole]))

@@ -23,7 +23,8 @@ def refuse_nonsense(manifest: CylinderManifest, y_m: Real, highest_hz: float) ->
     if (wanted := wanted_order(manifest.antenna_radius_m, highest_hz)) > limits.MODE_DEGREE:
         raise InputError(
             f"antenna.radius_mm = {manifest.antenna.radius_mm:g} needs modes to the order {wanted:,} at "
-            f"{ghz(highest_hz)}, and the limit is {limits.MODE_DEGREE:,}. Check the radius and the frequency's unit."
+            f"{ghz(highest_hz)}, and the limit is {limits.MODE_DEGREE:,}. Check the radius and the frequency's unit.",
+            key="antenna.radius_mm",
         )
     if (step_m := float(y_m[1] - y_m[0])) > 20 * wavelength(highest_hz):
         raise InputError(
@@ -32,7 +33,8 @@ def refuse_nonsense(manifest: CylinderManifest, y_m: Real, highest_hz: float) ->
         )
     if not y_m[0] < 0 < y_m[-1]:
         raise InputError(
-            "scan.centre_mm lies outside the scan. Give the scanner's y of the antenna's centre."
+            "scan.centre_mm lies outside the scan. Give the scanner's y of the antenna's centre.",
+            key="scan.centre_mm",
         )
 
 
@@ -43,7 +45,8 @@ def refuse_too_large(manifest: CylinderManifest, y_m: Real, columns: int, highes
     if (height := manifest.height_m / shortest_m) > limits.CYLINDER_HEIGHT_WAVELENGTHS:
         raise InputError(
             f"antenna.height_mm is {math.ceil(height):,} {at}, and the limit is "
-            f"{limits.CYLINDER_HEIGHT_WAVELENGTHS}. {remedy}."
+            f"{limits.CYLINDER_HEIGHT_WAVELENGTHS}. {remedy}.",
+            key="antenna.height_mm",
         )
     reach_m = math.hypot(manifest.radius_m, float(abs(y_m).max()))
     reach = (
@@ -56,7 +59,8 @@ def refuse_too_large(manifest: CylinderManifest, y_m: Real, columns: int, highes
     if rows * around > limits.CYLINDER_VALUES:
         raise InputError(
             f"{reach}, so the far field needs {rows:,} elevations at {around:,} azimuths. The limit is "
-            f"{limits.CYLINDER_VALUES:,} in all. Scan a smaller cylinder, or choose lower analysis.frequencies_ghz."
+            f"{limits.CYLINDER_VALUES:,} in all. Scan a smaller cylinder, or choose lower analysis.frequencies_ghz.",
+            key="analysis.frequencies_ghz",
         )
 
 

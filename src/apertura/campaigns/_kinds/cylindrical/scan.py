@@ -28,13 +28,15 @@ class CylinderScanPlan(NearFieldPlan[CylinderManifest]):
         keys = self.manifest.scan
         if not keys.height_mm:
             raise InputError(
-                "scan.height_mm is missing, and a scan needs it. Add how far the probe may go along y."
+                "scan.height_mm is missing, and a scan needs it. Add how far the probe may go along y.",
+                key="scan.height_mm",
             )
         # Controllers report hundredths of a millimetre.
         step_mm = keys.step_mm or max(math.floor(wavelength(highest_hz) / 2 * 1e5) / 100, 0.01)
         if not 1 <= (steps := steps_in(keys.height_mm, step_mm)) < _MOST_RINGS:
             raise InputError(
-                f"scan.height_mm is {steps:,} steps of {step_mm:g} mm. Check both, and the frequency."
+                f"scan.height_mm is {steps:,} steps of {step_mm:g} mm. Check both, and the frequency.",
+                key="scan.height_mm",
             )
         y_m = (np.arange(steps + 1) - steps / 2) * step_mm / 1e3
         checks.refuse_nonsense(self.manifest, y_m, highest_hz)

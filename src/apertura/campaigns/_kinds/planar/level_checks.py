@@ -50,19 +50,22 @@ def refuse_unfit_planes(
         raise InputError(
             f"the planes of scan.distance_mm are too close together: {mm(apart_m)} is {apart_m / longest:.2f} "
             f"wavelengths at {ghz(frequency_hz[0])}, so their levels hardly differ and tell nothing of the phase. "
-            f"Scan a plane {math.ceil(3 * longest * 1e3)} mm or more beyond the nearest."
+            f"Scan a plane {math.ceil(3 * longest * 1e3)} mm or more beyond the nearest.",
+            key="scan.distance_mm",
         )
     if step_m > COARSEST_WAVELENGTHS * shortest:
         raise InputError(
             f"the step of {mm(step_m)} is too coarse for levels: it is {step_m / shortest:.2f} wavelengths at "
             f"{ghz(frequency_hz[-1])}, and the limit is {COARSEST_WAVELENGTHS}. Scan with a step of "
-            f"{math.floor(shortest / 2e-5) / 100:g} mm or less, or choose lower analysis.frequencies_ghz."
+            f"{math.floor(shortest / 2e-5) / 100:g} mm or less, or choose lower analysis.frequencies_ghz.",
+            key="analysis.frequencies_ghz",
         )
     if span_m > limits.LEVEL_WAVELENGTHS * shortest:
         raise InputError(
             f"the phase can be retrieved across {limits.LEVEL_WAVELENGTHS} wavelengths, and the scan with the antenna "
             f"spans {math.ceil(span_m / shortest):,} at {ghz(frequency_hz[-1])}. Check the units, the antenna's "
-            "size and scan.centre_mm, or use a smaller scan."
+            "size and scan.centre_mm, or use a smaller scan.",
+            key="scan.centre_mm",
         )
 
 
@@ -71,7 +74,8 @@ def refuse_too_many(points: int) -> None:
     if points > limits.LEVEL_POINTS:
         raise InputError(
             f"the planes of scan.distance_mm have {points:,} points in all, and with no phase the limit is "
-            f"{limits.LEVEL_POINTS:,}. Use fewer planes, or a step nearer half a wavelength."
+            f"{limits.LEVEL_POINTS:,}. Use fewer planes, or a step nearer half a wavelength.",
+            key="scan.distance_mm",
         )
 
 

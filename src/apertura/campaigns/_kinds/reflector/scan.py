@@ -187,7 +187,8 @@ class ReflectorScanPlan:
             coverage = Coverage(*self._seen(route.targets[~route.is_return & (route.orientation == 0)]))
         except ValueError:
             raise InputError(
-                "bench.mount.resolution_deg is coarser than the map. Check it, and scan.step_deg."
+                "bench.mount.resolution_deg is coarser than the map. Check it, and scan.step_deg.",
+                key="bench.mount.resolution_deg",
             ) from None
         of_levels = foresee_levels(self._manifest, coverage, warnings) if self.stations else []
         beam_map.check_coverage("the planned map", coverage, self._beam, warnings)

@@ -56,7 +56,7 @@ class Sky:
         """Return the source's azimuth and elevation. Raises if a table does not give them."""
         time_s = self.clock.now()
         if np.isnan(direction := self.at(np.array([time_s]))[0]).any():
-            raise InputError(self.unknown(time_s))
+            raise InputError(self.unknown(time_s), key="source.track_file")
         return np.asarray(direction)
 
     def use_offset(self, across_deg: float, up_deg: float) -> None:

@@ -18,7 +18,8 @@ def refuse_too_many_modes(manifest: SphereManifest, highest_hz: float, step_rad:
     if (wanted := mode_count(manifest.antenna_radius_m, highest_hz)) > limits.MODE_DEGREE:
         raise InputError(
             f"antenna.radius_mm = {manifest.antenna.radius_mm:g} needs modes to the degree {wanted:,} at "
-            f"{ghz(highest_hz)}, and the limit is {limits.MODE_DEGREE:,}. Check the radius and the frequency's unit."
+            f"{ghz(highest_hz)}, and the limit is {limits.MODE_DEGREE:,}. Check the radius and the frequency's unit.",
+            key="antenna.radius_mm",
         )
     if step_rad and math.pi / step_rad > limits.MODE_DEGREE + 1.001:
         raise InputError(
@@ -43,7 +44,8 @@ def refuse_too_large_a_fit(
     if degree > limit:
         raise InputError(
             f"antenna.radius_mm = {manifest.antenna.radius_mm:g} needs modes to the degree {degree:,}. {cause} needs a "
-            f"fit, whose limit is {limit}. {remedy}, or choose lower analysis.frequencies_ghz."
+            f"fit, whose limit is {limit}. {remedy}, or choose lower analysis.frequencies_ghz.",
+            key="antenna.radius_mm",
         )
 
 

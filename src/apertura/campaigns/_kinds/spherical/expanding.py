@@ -66,7 +66,8 @@ def expansions_of(
     except LopsidedProbe:
         raise InputError(
             "the scan has negative theta, where the probe is upside down, and probe.file is too lopsided to undo that. "
-            "Scan theta from 0, with phi all the way round."
+            "Scan theta from 0, with phi all the way round.",
+            key="probe.file",
         ) from None
 
 

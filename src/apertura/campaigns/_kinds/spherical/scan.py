@@ -27,7 +27,10 @@ class SphereScanPlan(NearFieldPlan[SphereManifest]):
         checks.refuse_too_many_modes(self.manifest, highest_hz, math.radians(keys.step_deg or 0))
         step_deg = dividing_step(keys.step_deg, self._largest_step_deg(highest_hz), 180)
         if (rings := steps_in(keys.theta_max_deg, step_deg)) < 2:
-            raise InputError(f"scan.theta_max_deg is less than two steps of {step_deg:g} deg. Raise it.")
+            raise InputError(
+                f"scan.theta_max_deg is less than two steps of {step_deg:g} deg. Raise it.",
+                key="scan.theta_max_deg",
+            )
         return Stops(THETA, np.radians(np.arange(rings + 1) * step_deg)), round_a_turn(PHI, step_deg)
 
     def _largest_step_deg(self, hertz: float) -> float:

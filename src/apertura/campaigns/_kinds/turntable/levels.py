@@ -14,26 +14,31 @@ NOTE = "The data have no phase, so there is no phase centre, gating, axial ratio
 
 
 def refuse_what_needs_phase(manifest: TurntableManifest, orientations: int) -> None:
-    if reason := what_needs_phase(manifest, orientations, "export the phase too"):
-        raise InputError(reason)
+    if refusal := what_needs_phase(manifest, orientations, "export the phase too"):
+        raise refusal
 
 
-def what_needs_phase(manifest: TurntableManifest, orientations: int, get_phase: str) -> str:
-    """Return a message on the first key that levels cannot serve, if there is one. `get_phase` is the other remedy."""
+def what_needs_phase(manifest: TurntableManifest, orientations: int, get_phase: str) -> InputError | None:
+    """Return an error on the first key that levels cannot serve, if there is one. `get_phase` is the other remedy."""
     for key, asked in (("clean.gate", manifest.clean.gate), ("clean.leakage", manifest.clean.leakage)):
         if asked:
-            return f"{key} needs phase, and the data are levels alone. Remove it, or {get_phase}."
+            return InputError(
+                f"{key} needs phase, and the data are levels alone. Remove it, or {get_phase}.", key=key
+            )
     if manifest.antenna.polarization in ("rhcp", "lhcp"):
-        return (
+        return InputError(
             f'antenna.polarization = "{manifest.antenna.polarization}" needs phase, and the data are levels alone. '
-            f"Remove that key to see the levels as they were read, or {get_phase}."
+            f"Remove that key to see the levels as they were read, or {get_phase}.",
+            key="antenna.polarization",
         )
     if orientations == 2 and manifest.scan.cut_deg % 90:
-        return (
+        return InputError(
             f"in the plane scan.cut_deg = {manifest.scan.cut_deg:g}, co- and cross-polar are sums of the two "
-            "orientations, which need phase, and the data are levels alone. Set it to 0 to see them as they were read."
+            "orientations, which need phase, and the data are levels alone. Set it to 0 to see them "
+            "as they were read.",
+            key="scan.cut_deg",
         )
-    return ""
+    return None
 
 
 def as_levels(samples: Samples) -> Samples:

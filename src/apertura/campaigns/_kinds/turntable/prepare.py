@@ -122,7 +122,8 @@ def prepare(manifest: TurntableManifest, raw: Samples, context: Context) -> Turn
     if np.abs(co).max() < 1e-9 * np.abs(values[:, 0, 0, covered]).max() * manifest.radius_m:
         raise InputError(
             f'antenna.polarization is "{scan.polarization}", but the cut has no such component. Correct it, or check '
-            "scan.cut_deg and which of import.x and import.y the source lay along."
+            "scan.cut_deg and which of import.x and import.y the source lay along.",
+            key="antenna.polarization",
         )
     return scan
 
@@ -131,7 +132,8 @@ def refuse_too_large(manifest: TurntableManifest, highest_hz: float) -> None:
     if (across := 2 * manifest.antenna_radius_m / wavelength(highest_hz)) > limits.TURNTABLE_WAVELENGTHS:
         raise InputError(
             f"antenna.radius_mm makes the antenna {math.ceil(across):,} wavelengths wide at {ghz(highest_hz)}, and the "
-            f"limit is {limits.TURNTABLE_WAVELENGTHS:,}. Check the radius and the frequency's unit."
+            f"limit is {limits.TURNTABLE_WAVELENGTHS:,}. Check the radius and the frequency's unit.",
+            key="antenna.radius_mm",
         )
 
 

@@ -39,12 +39,16 @@ class TurntableScanPlan(RoundScanPlan[TurntableManifest]):
         step_deg = keys.step_deg or dividing_step(None, largest_deg, 360)
         if (each_way := steps_in(keys.span_deg / 2, step_deg)) < 2:
             raise InputError(
-                f"scan.span_deg is less than four steps of {step_deg:g} deg. Raise it, or lower scan.step_deg."
+                f"scan.span_deg is less than four steps of {step_deg:g} deg. Raise it, or lower scan.step_deg.",
+                key="scan.span_deg",
             )
         return [Stops(AZIMUTH, np.radians(np.arange(-each_way, each_way + 1) * step_deg))]
 
     def needs_phase(self) -> str:
-        return what_needs_phase(self.manifest, len(self.manifest.scan.orientations), "use a network analyser")
+        refusal = what_needs_phase(
+            self.manifest, len(self.manifest.scan.orientations), "use a network analyser"
+        )
+        return str(refusal or "")
 
     def foreseen(self, frequency_hz: Real) -> tuple[dict[str, Any], list[str]]:
         from apertura.campaigns._kinds.turntable.prepare import range_warnings

@@ -30,7 +30,8 @@ class NearFieldPlan(RoundScanPlan[M]):
         if len(manifest.scan.orientations) < 2:
             raise InputError(
                 f"scan.orientations must name both {' and '.join(self.scan_names)}. This transform needs both, even "
-                "for a linearly polarised antenna."
+                "for a linearly polarised antenna.",
+                key="scan.orientations",
             )
 
     def prepared(self, manifest: M, samples: Samples, context: Context) -> Any:

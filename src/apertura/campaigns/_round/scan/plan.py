@@ -59,7 +59,8 @@ class RoundScanPlan(Generic[M]):
         if points > limits.POINTS:
             raise InputError(
                 f"The scan would have {points:,} points, and may have {limits.POINTS:,}. Check its steps, "
-                "antenna.radius_mm and the frequency's unit."
+                "antenna.radius_mm and the frequency's unit.",
+                key="antenna.radius_mm",
             )
         check_size("The scan", points, self.sweep.points)
         self.second_port = second_port_of(sweep)
@@ -98,7 +99,8 @@ class RoundScanPlan(Generic[M]):
         fitting = [keys for keys in present if keys.coordinates == self._names]
         if len(fitting) > 1:
             raise InputError(
-                f"bench.scanner and bench.mount both have an axis for {self._names[0]}. Keep one."
+                f"bench.scanner and bench.mount both have an axis for {self._names[0]}. Keep one.",
+                key="bench.scanner",
             )
         return (fitting or present)[0].role if present else "scanner"
 
@@ -109,7 +111,9 @@ class RoundScanPlan(Generic[M]):
     def _positioner(self, bench: Bench) -> ScannerKeys | MountKeys:
         keys: ScannerKeys | MountKeys = require(bench, self.role)
         if isinstance(keys, MountKeys) and "y" in self._names:
-            raise InputError("A mount has no linear axis, which a cylinder needs. Use bench.scanner.")
+            raise InputError(
+                "A mount has no linear axis, which a cylinder needs. Use bench.scanner.", key="bench.scanner"
+            )
         keys.require_coordinates(self._names)
         return keys
 

@@ -76,7 +76,8 @@ def _reportable(keys: MountKeys, centre: Real, stops: Sequence[Stops]) -> Real:
         if (off := np.abs(steps - np.rint(steps)) * keys.resolution_deg > 1e-3).any():
             raise InputError(
                 f"{key} is {math.degrees(values[off.argmax()]):g}, and the mount moves in steps of "
-                f"bench.mount.resolution_deg = {keys.resolution_deg:g}. Give a multiple of that."
+                f"bench.mount.resolution_deg = {keys.resolution_deg:g}. Give a multiple of that.",
+                key=key,
             )
     return centre
 

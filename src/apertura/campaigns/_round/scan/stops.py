@@ -51,7 +51,8 @@ def dividing_step(stated_deg: float | None, largest_deg: float, whole_deg: int) 
         below = max(step for step in dividing if step <= stated_deg)
         raise InputError(
             f"scan.step_deg = {stated_deg:g} does not divide {whole_deg} deg, so the scan would not close. "
-            f"Use {below:g}, or leave it out."
+            f"Use {below:g}, or leave it out.",
+            key="scan.step_deg",
         )
     return whole_deg / count
 

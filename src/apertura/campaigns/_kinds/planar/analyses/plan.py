@@ -103,7 +103,8 @@ def _search(
     margin_m = distance_m * math.tan(math.radians(keys.angle_deg))
     if math.prod(_counts(size_m, margin_m, step_mm)) > limits.POINTS:
         raise InputError(
-            f"plan.angle_deg needs more than {limits.POINTS:,} points. Lower it, or scan.distance_mm."
+            f"plan.angle_deg needs more than {limits.POINTS:,} points. Lower it, or scan.distance_mm.",
+            key="plan.angle_deg",
         )
     found: tuple[list[int], float | None] = _counts(size_m, margin_m, step_mm), None
     if math.prod(found[0]) * math.prod(side * 2e3 / step_mm for side in size_m) > 4 * _MOST_PAIRS:

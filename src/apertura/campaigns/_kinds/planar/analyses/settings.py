@@ -48,7 +48,8 @@ def tolerances_of(manifest: PlanarManifest) -> Tolerances:
         found = load_keys(path, Devices).tolerances
         if found is None:
             raise InputError(
-                f"analysis.uncertainty.bench_file: {keys.bench_file} has no [tolerances] table. Add it."
+                f"analysis.uncertainty.bench_file: {keys.bench_file} has no [tolerances] table. Add it.",
+                key="analysis.uncertainty.bench_file",
             )
         return found
     return (manifest.bench and resolve(manifest._folder, manifest.bench).tolerances) or Tolerances()

@@ -67,11 +67,16 @@ def distance_need(files: Mapping[str, PlanarRows | None]) -> Need:
 
 def _rows(key: str, path: Path, settings: PlanarImport, reading: Reading) -> PlanarRows | None:
     if SUFFIX.search(path.name) and not path.is_dir():
-        raise InputError(f"{path} is one point of a scan. Point import.x or import.y at its folder.")
+        raise InputError(
+            f"{path} is one point of a scan. Point import.x or import.y at its folder.", key="import.x"
+        )
     if not path.is_dir():
         return read_table(path, key, settings, reading)
     if key == "field":
-        raise InputError(f"{path} is a folder, and import.field takes a table. Use import.x or import.y.")
+        raise InputError(
+            f"{path} is a folder, and import.field takes a table. Use import.x or import.y.",
+            key="import.field",
+        )
     return read_folder(path, key, settings, reading)
 
 
@@ -92,11 +97,14 @@ def _check_pair(x: Scan, y: Scan, x_path: Path, y_path: Path, *, loose: bool) ->
     def differ(what: str, of_x: object, of_y: object) -> InputError:
         return InputError(
             f"The two orientations have different {what}: {x_path} has {of_x}, and {y_path} has {of_y}. "
-            "Scan both alike, or keep only import.x or import.y."
+            "Scan both alike, or keep only import.x or import.y.",
+            key="import.x",
         )
 
     if x_path.samefile(y_path) and np.array_equal(x.values, y.values):
-        raise InputError(f"import.x and import.y both name {x_path}. Give each orientation its own scan.")
+        raise InputError(
+            f"import.x and import.y both name {x_path}. Give each orientation its own scan.", key="import.x"
+        )
     if not loose:
         (of_x, _), (of_y, _) = grid_of(x), grid_of(y)
         if not of_x.matches(of_y):

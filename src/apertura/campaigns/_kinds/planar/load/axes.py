@@ -73,7 +73,8 @@ def _turned(path: Path, in_file: Placed, axes: tuple[str, str], in_plane: str) -
     if set(names) != set(in_plane):
         raise InputError(
             f"{path}: the points spread along {in_plane[0].upper()} and {in_plane[1].upper()}, but import.axes names "
-            f"{names[0]} and {names[1]}. Name the two axes of the plane."
+            f"{names[0]} and {names[1]}. Name the two axes of the plane.",
+            key="import.axes",
         )
     along_x, along_y = (np.eye(3)["xyz".index(axis[1])] * (-1 if axis[0] == "-" else 1) for axis in axes)
     positions, turned = {}, {}

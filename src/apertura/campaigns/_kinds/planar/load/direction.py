@@ -30,7 +30,8 @@ def direction_warnings(path: Path, scans: dict[str, Scan], *, is_assumed: bool) 
     if sine > _SECTION and is_assumed and max(steps) <= 0.5:
         raise InputError(
             f"{path}: the wave runs along this plane, so it is a section along the beam and not a scan across it. "
-            "Export or scan a plane that faces the antenna. If this is that plane, say so with import.axes."
+            "Export or scan a plane that faces the antenna. If this is that plane, say so with import.axes.",
+            key="import.axes",
         )
     if sine > (_STEEP if is_assumed else _SECTION):
         return [

@@ -26,7 +26,8 @@ def read_folder(folder: Path, orientation: str, settings: PlanarImport, reading:
     if settings.length_unit not in (None, "mm"):
         raise InputError(
             f"{folder}: coordinates in file names are mm, unless the names say otherwise. "
-            "Remove import.length_unit."
+            "Remove import.length_unit.",
+            key="import.length_unit",
         )
     files, coordinates = placed_files(folder, orientation, NAMING, reading)
     placed = place(folder, Placed(_plane(folder, coordinates), {}), settings, reading)

@@ -100,14 +100,16 @@ def _signal(read: SampleRows, placed: Placed, orientation: str, key: str, settin
     if settings.axes and (axis := settings.axes["xy".index(orientation)][1]) != orientation:
         raise InputError(
             f"{header.place} has no E{axis}, which import.axes makes the antenna's E{orientation}. Export all three "
-            f'components, or name that one under [import.columns], as in e{axis}_re = "HEADING".'
+            f'components, or name that one under [import.columns], as in e{axis}_re = "HEADING".',
+            key="import.axes",
         )
     remedy = (
         "; or, for one component, use import.x or import.y" if key == "field" else f", or check import.{key}"
     )
     raise InputError(
         f"{header.place} has no pair of columns for {name} among {header.listed}. Name them under [import.columns], "
-        f'as in e{orientation}_re = "HEADING"{remedy}.'
+        f'as in e{orientation}_re = "HEADING"{remedy}.',
+        key="import.columns",
     )
 
 
@@ -117,7 +119,8 @@ def _metres(read: SampleRows, axis: str, settings: PlanarImport, reading: Readin
     if stated and column.unit in LENGTH_M and column.unit != stated and all_have_units and column.index >= 0:
         raise InputError(
             f"{header.place}: column {quoted(column.heading)} is in {column.unit}, but import.length_unit "
-            f'says "{stated}". Remove that key, or correct the heading.'
+            f'says "{stated}". Remove that key, or correct the heading.',
+            key="import.length_unit",
         )
     if column.unit:
         return unit_factor(header, column, LENGTH_M, reading)

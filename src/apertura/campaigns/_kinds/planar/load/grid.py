@@ -92,7 +92,8 @@ def _axis(name: str, positions: Real, origin: Origin) -> Axis:
         row = int(offsets.argmax())
         raise InputError(
             f"{origin.name}, {origin.row(row)}: {name} = {mm(positions[row])} is {mm(offsets[row])} off the "
-            f"grid of step {mm(axis.step)}. Correct that coordinate. {LOOSE_REMEDY}"
+            f"grid of step {mm(axis.step)}. Correct that coordinate. {LOOSE_REMEDY}",
+            key="analysis.farfield.extend",
         )
     return axis
 

@@ -28,7 +28,8 @@ def prepare(manifest: PlanarManifest, raw: Samples, context: Context) -> PlanarD
         return prepare_levels(manifest, raw, context)
     if any(orientation_and_plane(name)[1] for name in raw.scans):
         raise InputError(
-            "the samples are levels on several planes. List their distances as scan.distance_mm."
+            "the samples are levels on several planes. List their distances as scan.distance_mm.",
+            key="scan.distance_mm",
         )
     samples, cleaning, near, fits = _on_a_grid(manifest, raw, context)
     placed, faults = manifest, Faults()

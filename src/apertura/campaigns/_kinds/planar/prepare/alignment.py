@@ -66,7 +66,9 @@ def aligned(scan: PlanarData) -> Probes:
     else:
         x_m, y_m = align[0] / 1e3, align[1] / 1e3
         if max(abs(x_m) / scan.near.size_m[0], abs(y_m) / scan.near.size_m[1]) > 0.5:
-            raise InputError("probe.align is more than half the scan's size. Give the slip in mm.")
+            raise InputError(
+                "probe.align is more than half the scan's size. Give the slip in mm.", key="probe.align"
+            )
     note = f"The y scan's slip of {x_m * 1e3:+.2f}, {y_m * 1e3:+.2f} mm{doubt} is removed."
     models = [replace(model, offset_m=(x_m, y_m)) for model in probes.models]
     return Probes(models, [*probes.notes, note], probes.warnings)

@@ -101,7 +101,7 @@ def _paths(manifest: PlanarManifest, samples: Samples) -> Paths:
 def _raster(key: str, scan: Scan) -> SampleRaster:
     """Return the scan's rows and columns, which the manifest's `key` needs."""
     if (filled := filled_grid(scan)) is None:
-        raise InputError(f"{key} needs a scan that fills an even grid. Remove it.")
+        raise InputError(f"{key} needs a scan that fills an even grid. Remove it.", key=key)
     grid, points = filled
     return SampleRaster(points, (grid.x.step, grid.y.step), plane.places_of(scan))
 
@@ -114,7 +114,8 @@ def _averaged(manifest: PlanarManifest, own: Samples, others: list[tuple[Samples
     if np.abs(offsets_m).max() > _FARTHEST_WAVELENGTHS * wavelength(frequency_hz[0]):
         raise InputError(
             f"clean.average has a plane {mm(np.abs(offsets_m).max())} from this one. Step them by an eighth "
-            "of a wavelength."
+            "of a wavelength.",
+            key="clean.average",
         )
     weights = np.array([plane_weights(offsets_m, hertz) for hertz in frequency_hz])
     left = np.abs((weights * np.exp(-2j * np.outer(wavenumbers(frequency_hz), offsets_m))).sum(axis=1))
@@ -122,7 +123,8 @@ def _averaged(manifest: PlanarManifest, own: Samples, others: list[tuple[Samples
         raise InputError(
             f"clean.average: at {ghz(frequency_hz[bad.argmax()])} the planes' distances differ by too little, "
             "or by half wavelengths, to cancel a reflection. Step scan.distance_mm by about "
-            f"{mm(round(wavelength(frequency_hz[bad.argmax()]) / 8, 5))}."
+            f"{mm(round(wavelength(frequency_hz[bad.argmax()]) / 8, 5))}.",
+            key="clean.average",
         )
     values = {}
     for name, scan in own.scans.items():

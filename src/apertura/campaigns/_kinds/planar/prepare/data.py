@@ -135,7 +135,10 @@ class PlanarData:
             return Beam(fit.sources.pattern(probe.correction), hertz, resolution, valid_rad)
         field, missing = near.at(index) * self.window, None
         if not field.any():
-            raise InputError("analysis.farfield.window leaves nothing of this scan. Remove that key.")
+            raise InputError(
+                "analysis.farfield.window leaves nothing of this scan. Remove that key.",
+                key="analysis.farfield.window",
+            )
         if truncation:
             beyond, x_m, y_m = beyond_the_edge(field, near.x_m, near.y_m, near.distance_m, hertz)
             transform = PlanarTransform(x_m, y_m, near.distance_m)

@@ -72,12 +72,18 @@ def distance_of(manifest: PlanarManifest, scans: list[Scan]) -> float:
     z_m = float(np.median(heights[0])) if heights else None
     if z_m is None or z_m <= 0:
         why = "the samples do not say it" if z_m is None else f"the Z column is {mm(z_m)}"
-        raise InputError(f"scan.distance_mm is missing, and {why}. Add the distance from aperture to probe.")
+        raise InputError(
+            f"scan.distance_mm is missing, and {why}. Add the distance from aperture to probe.",
+            key="scan.distance_mm",
+        )
     return z_m
 
 
 def no_signal(hertz: float) -> InputError:
-    return InputError(f"there is no signal at {ghz(hertz)}. Leave it out with analysis.frequencies_ghz.")
+    return InputError(
+        f"there is no signal at {ghz(hertz)}. Leave it out with analysis.frequencies_ghz.",
+        key="analysis.frequencies_ghz",
+    )
 
 
 def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
@@ -87,7 +93,8 @@ def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
     if max(near.steps_m) > 20 * shortest:
         raise InputError(
             f"the scan's step is {mm(max(near.steps_m))}, or {max(near.steps_m) / shortest:,.0f} wavelengths "
-            f"at {ghz(near.frequency_hz[-1])}. {units}"
+            f"at {ghz(near.frequency_hz[-1])}. {units}",
+            key="import.length_unit",
         )
     if max(near.size_m) < shortest / 5:
         raise InputError(
@@ -96,7 +103,10 @@ def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
     if not (near.x_m[0] <= 0 <= near.x_m[-1] and near.y_m[0] <= 0 <= near.y_m[-1]) and (
         max(abs(near.x_m.mean()) / near.size_m[0], abs(near.y_m.mean()) / near.size_m[1]) > 10
     ):
-        raise InputError("scan.centre_mm lies far outside the scan. Give it in the scanner's coordinates.")
+        raise InputError(
+            "scan.centre_mm lies far outside the scan. Give it in the scanner's coordinates.",
+            key="scan.centre_mm",
+        )
     co = manifest.antenna.polarization
     for hertz, ex, ey in zip(near.frequency_hz, near.ex, near.ey, strict=True):
         if max(np.abs(ex).max(), np.abs(ey).max()) < _FAINTEST:
@@ -104,7 +114,8 @@ def refuse_nonsense(near: NearField, manifest: PlanarManifest) -> None:
         if co and np.abs(project(ex, ey, co)).max() < _FAINTEST:
             raise InputError(
                 f'antenna.polarization is "{co}", but the scan has no such component at {ghz(hertz)}. '
-                "Correct it, or check probe.turn_deg and which of import.x and import.y the probe lay along."
+                "Correct it, or check probe.turn_deg and which of import.x and import.y the probe lay along.",
+                key="antenna.polarization",
             )
 
 

@@ -92,7 +92,8 @@ def refuse_misfit(size_m: tuple[float, float], points_m: Real, points: int, freq
     if math.prod(1 + size / wavelength(highest) for size in size_m) * 5 > limits.FIT_SOURCES:
         raise InputError(
             f"an aperture fit takes {limits.FIT_SOURCES:,} sources, five to a square wavelength, and this "
-            f"antenna needs more at {ghz(highest)}. {remedy}, or do without analysis.farfield.extend."
+            f"antenna needs more at {ghz(highest)}. {remedy}, or do without analysis.farfield.extend.",
+            key="analysis.farfield.extend",
         )
     x_m, y_m = (source_axis(size, highest) for size in size_m)
     if spectral_size(x_m, y_m, points_m, highest) > limits.FIT_SPECTRUM:
@@ -120,7 +121,7 @@ def regular_field(
         if not near.has_holes and (is_placed or not manifest.fits_an_aperture):
             return near, None
     if not manifest.fits_an_aperture:
-        raise InputError(f"the stored scan has holes. {LOOSE_REMEDY}")
+        raise InputError(f"the stored scan has holes. {LOOSE_REMEDY}", key="analysis.farfield.extend")
     fits = Fits(manifest, samples)
     grid = near or _empty_grid(fits, plane.measured_in(samples))
     x, y = np.meshgrid(grid.x_m, grid.y_m)

@@ -121,7 +121,8 @@ def _orientation(
     if used not in power:
         raise InputError(
             f'antenna.polarization is "{used}", but there are no levels with the probe along {used}. Correct it, or '
-            "check which of import.x and import.y the probe lay along."
+            "check which of import.x and import.y the probe lay along.",
+            key="antenna.polarization",
         )
     other = "y" if used == "x" else "x"
     if not power.get(other):
@@ -146,7 +147,8 @@ def _grids(manifest: PlanarManifest, scans: dict[str, Scan], orientation: str) -
     if count != len(distances_mm) or any(scan_name(orientation, n) not in scans for n in range(count)):
         raise InputError(
             f"scan.distance_mm lists {len(distances_mm)} planes, and the samples do not hold just these with the probe "
-            f"along {orientation}. Give one distance for each plane that was scanned."
+            f"along {orientation}. Give one distance for each plane that was scanned.",
+            key="scan.distance_mm",
         )
     grids, centre_mm = [], manifest.scan.centre_mm
     for plane in np.argsort(distances_mm).tolist():

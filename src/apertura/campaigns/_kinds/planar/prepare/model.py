@@ -57,7 +57,8 @@ def models_of(
         refuse_oversize(size_m, hertz, reach + spread)
         if min(outline.width_m, outline.height_m) < _LEAST_WAVELENGTHS * wavelength(hertz):
             raise InputError(
-                f"antenna.width_mm or height_mm is under a quarter wavelength at {ghz(hertz)}. Check both."
+                f"antenna.width_mm or height_mm is under a quarter wavelength at {ghz(hertz)}. Check both.",
+                key="antenna.width_mm",
             )
         if dish and feed:
             aperture = paraboloid_aperture(dish, feed, polarization, hertz, reach)
@@ -74,15 +75,21 @@ def _outline(manifest: PlanarManifest, keys: Model) -> Outline:
     (width_m, height_m), is_round = manifest.antenna.size_m, keys.kind != "rectangular"
     if is_round and not math.isclose(width_m, height_m, rel_tol=1e-3):
         raise InputError(
-            f"antenna.width_mm and height_mm differ, and a {keys.kind} model is round. Give the diameter as both."
+            f"antenna.width_mm and height_mm differ, and a {keys.kind} model is round. Give the diameter as both.",
+            key="antenna.width_mm",
         )
     if keys.blockage_diameter_mm / 1e3 > 0.8 * min(width_m, height_m):
-        raise InputError("model.blockage_diameter_mm hides most of the antenna. Check it.")
+        raise InputError(
+            "model.blockage_diameter_mm hides most of the antenna. Check it.",
+            key="model.blockage_diameter_mm",
+        )
     struts = Struts()
     if keys.struts:
         struts = Struts(keys.struts.count, keys.struts.width_mm / 1e3, math.radians(keys.struts.first_deg))
     if struts.count * struts.width_m > min(width_m, height_m) / 2:
-        raise InputError("model.struts hide most of the antenna. Check model.struts.width_mm.")
+        raise InputError(
+            "model.struts hide most of the antenna. Check model.struts.width_mm.", key="model.struts"
+        )
     return Outline(width_m, height_m, is_round, keys.blockage_diameter_mm / 2e3, struts)
 
 

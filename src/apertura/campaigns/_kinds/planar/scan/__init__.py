@@ -57,7 +57,8 @@ class PlanarScanPlan:
         if min(counts) < 2 or math.prod(counts) > _limits.POINTS:
             raise InputError(
                 f"scan.width_mm, height_mm and the step give {counts[0]:,} x {counts[1]:,} points. A scan needs "
-                f"2 x 2, and may have {_limits.POINTS:,} in all."
+                f"2 x 2, and may have {_limits.POINTS:,} in all.",
+                key="scan.width_mm",
             )
         check_size("The scan", math.prod(counts), self.sweep.points)
         self._x, self._y = ((np.arange(count) - (count - 1) / 2) * step_m for count in counts)

@@ -14,7 +14,8 @@ def passes_over_planes(manifest: PlanarManifest, orientations: Sequence[int]) ->
     """Return the number of each pass. A plane begins as the last ended, so the operator does one thing at a time."""
     if manifest.sweep and manifest.sweep.second_parameter:
         raise InputError(
-            "sweep.second_parameter works only on one plane. Remove it, or give one distance in scan.distance_mm."
+            "sweep.second_parameter works only on one plane. Remove it, or give one distance in scan.distance_mm.",
+            key="sweep.second_parameter",
         )
     planes = range(len(manifest.scan.distances_mm))
     return [2 * plane + along for plane in planes for along in orientations[:: -1 if plane % 2 else 1]]
@@ -33,7 +34,8 @@ def foresee_planes(manifest: PlanarManifest, near: NearField) -> list[str]:
     if polarization and polarization not in keys.orientations:
         raise InputError(
             f'antenna.polarization is "{polarization}", and scan.orientations lacks it. Levels give only the field '
-            "along the probe, so correct one of the two."
+            "along the probe, so correct one of the two.",
+            key="antenna.polarization",
         )
     distances_m = sorted(distance / 1e3 for distance in keys.distances_mm)
     span_m = max(float(np.ptp(near.x_m)), float(np.ptp(near.y_m)), *(size_m or ()))

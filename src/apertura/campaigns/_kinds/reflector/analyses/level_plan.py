@@ -28,7 +28,7 @@ def compute_level_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
     order = manifest.analysis.surface.zernike_order if manifest.analysis.surface else None
     assert keys
     if not (order or layout):
-        raise InputError(NEEDS_A_MODEL)
+        raise InputError(NEEDS_A_MODEL, key="analysis.surface.zernike_order")
     good_mm, shifts_mm = good_shift_mm(kernel), manifest.dish.focus_positions_mm
     if len(shifts_mm) == 1:
         shifts_mm = (shifts_mm[0], shifts_mm[0] + float(f"{good_mm:.2g}"))
@@ -46,7 +46,8 @@ def compute_level_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
     if points > _MOST_POINTS or points * step > 1:
         raise InputError(
             f"[plan] needs maps of {points:,} points a side, {math.degrees(points * step):.3g} deg wide, and the "
-            f"limits are {_MOST_POINTS} and 57 deg. Lower the shifts in dish.refocus_mm, or ask for less detail."
+            f"limits are {_MOST_POINTS} and 57 deg. Lower the shifts in dish.refocus_mm, or ask for less detail.",
+            key="dish.refocus_mm",
         )
     axis = (np.arange(points) - points // 2) * step
     coverage = Coverage(*(cosine.ravel() for cosine in np.meshgrid(axis, axis)))

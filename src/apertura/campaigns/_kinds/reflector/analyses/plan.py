@@ -25,7 +25,10 @@ def compute_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
     kernel, layout = kernel_of(manifest), layout_of(manifest.dish)
     assert keys
     if not (keys.resolution_m or layout):
-        raise InputError("plan.resolution_m is missing, and there are no panels to take it from. Add it.")
+        raise InputError(
+            "plan.resolution_m is missing, and there are no panels to take it from. Add it.",
+            key="plan.resolution_m",
+        )
     length, diameter_m = kernel.source.wavelength_m, manifest.dish.diameter_m
     resolution_m = keys.resolution_m or (float(np.median(layout.shorter_sides_m())) / 2 if layout else 0)
     aperture, step = aperture_of(manifest, optics, 0.0), _STEP_BEAMS * length / diameter_m
@@ -37,7 +40,8 @@ def compute_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
     if not 9 <= points <= math.isqrt(_limits.BEAM_SAMPLES) or points * step > 1:
         raise InputError(
             f"plan.resolution_m needs a map of {points:,} points a side, {math.degrees(points * step):.3g} "
-            "deg wide. Give one that needs 9 to 513, and under 57 deg."
+            "deg wide. Give one that needs 9 to 513, and under 57 deg.",
+            key="plan.resolution_m",
         )
     along = np.linspace(0, math.asin(min(spread + length / diameter_m, 1)), 200)
     radiator = aperture_of(manifest, optics, math.sin(along[-1])).radiator
@@ -48,7 +52,10 @@ def compute_plan(manifest: ReflectorManifest) -> Computed[MapPlanSummary]:
     lit = (area > 0) & (rho > kernel.dish.blockage_radius_m)
     weight = np.linalg.norm(aperture.field, axis=0) / peak * kernel.source.k * per_axial
     if not weight[lit].all():
-        raise InputError("the feed of [model] leaves part of the dish dark. Check model.feed_cos_power.")
+        raise InputError(
+            "the feed of [model] leaves part of the dish dark. Check model.feed_cos_power.",
+            key="model.feed_cos_power",
+        )
     from_edge_m = np.minimum(diameter_m / 2 - rho, rho - (kernel.dish.blockage_radius_m or -math.inf))
     blur = rim_blur(from_edge_m, resolution_m)
     noise = map_noise((weight * blur)[lit], area[lit], points, step / length)

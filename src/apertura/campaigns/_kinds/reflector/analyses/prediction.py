@@ -120,7 +120,8 @@ def _optics(
     if keys.subreflector and not manifest.dish.subreflector and as_measured and known.refocus_m:
         raise InputError(
             "dish.refocus_mm is that of a feed at the prime focus. With model.subreflector, remove it; or, if the "
-            "subreflector was moved, give subreflector and eccentricity in [dish]."
+            "subreflector was moved, give subreflector and eccentricity in [dish].",
+            key="dish.refocus_mm",
         )
     feed = refocused(feed_of(keys, dish), dish, known.refocus_m if as_measured else 0.0)
     return dish, feed, range_m + known.pivot_m if range_m else math.inf

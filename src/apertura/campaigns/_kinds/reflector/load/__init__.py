@@ -131,7 +131,8 @@ def _at_frequency(read: SampleRows, frequency_ghz: float) -> SampleRows:
     if offsets.min() > _SAME_FREQUENCY:
         raise InputError(
             f"{read.header.path} says that it holds {band(np.unique(hertz))}, but source.frequency_ghz is "
-            f"{frequency_ghz:g}. Correct the one that is wrong."
+            f"{frequency_ghz:g}. Correct the one that is wrong.",
+            key="source.frequency_ghz",
         )
     if read.swept_hz is not None:
         return replace(read, values={"": read.values[""][:, [offsets.argmin()]]})
@@ -143,7 +144,9 @@ def _at_frequency(read: SampleRows, frequency_ghz: float) -> SampleRows:
 def _turned(path: Path, positions: Mapping[str, Real], axes: tuple[str, str]) -> dict[str, Real]:
     by_name = dict(zip(("u", "v") if "u" in positions else ("az", "el"), positions.values(), strict=True))
     if {axis[1:] for axis in axes} != set(by_name):
-        raise InputError(f"{path} has the axes {' and '.join(by_name)}. Name those two in import.axes.")
+        raise InputError(
+            f"{path} has the axes {' and '.join(by_name)}. Name those two in import.axes.", key="import.axes"
+        )
     turned = [by_name[axis[1:]] * (-1 if axis[0] == "-" else 1) for axis in axes]
     return dict(zip(positions, turned, strict=True))
 

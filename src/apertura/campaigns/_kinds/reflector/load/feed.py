@@ -25,6 +25,7 @@ def feed_phase(manifest: ReflectorManifest) -> tuple[FeedPhase | None, list[str]
     if phase.weakest < _WEAKEST or on_axis < np.abs(table.ludwig).max() / 4:
         raise InputError(
             f"dish.feed_file: {table.path} does not light the whole dish, so its phase cannot be used. It must be the "
-            "feed's own pattern, with its boresight along z."
+            "feed's own pattern, with its boresight along z.",
+            key="dish.feed_file",
         )
     return phase, warnings

@@ -30,7 +30,8 @@ def read_level_rows(
         return None
     if {"amplitude", "power"} <= file.roles:
         raise InputError(
-            f'{file.header.place} has both an amplitude and a power. Skip one with "" in import.header.'
+            f'{file.header.place} has both an amplitude and a power. Skip one with "" in import.header.',
+            key="import.header",
         )
     if unknown := [heading for heading in file.unknown_headings if heading]:
         reading.warnings.append(

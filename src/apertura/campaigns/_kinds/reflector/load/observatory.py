@@ -63,12 +63,14 @@ def _check_shifts(file: BeamFile, manifest: ReflectorManifest) -> None:
         return
     if manifest.source_files and len(manifest.source_files.files()) > 1:
         raise InputError(
-            f"{file.path} holds the maps of every focus position. Name it alone, as import.beam."
+            f"{file.path} holds the maps of every focus position. Name it alone, as import.beam.",
+            key="import.beam",
         )
     if len(stated) != len(given) or np.abs(np.subtract(stated, given)).max() > _SAME_SHIFT_MM:
         raise InputError(
             f"{file.path} says that its focus positions are {json.dumps(stated)} mm, but dish.refocus_mm is "
-            f"{json.dumps(manifest.dish.refocus_mm)}. Give the file's, in that order, or correct DZ in its headers."
+            f"{json.dumps(manifest.dish.refocus_mm)}. Give the file's, in that order, or correct DZ in its headers.",
+            key="dish.refocus_mm",
         )
 
 
@@ -78,6 +80,7 @@ def _elevation_deg(file: BeamFile, given_deg: float | None) -> float | None:
     if file.elevation_deg is not None and abs(file.elevation_deg - given_deg) > _SAME_ELEVATION_DEG:
         raise InputError(
             f"{file.path} says that it was measured at an elevation of {file.elevation_deg:.4g} deg, but "
-            f"source.elevation_deg is {given_deg:g}. Correct the one that is wrong."
+            f"source.elevation_deg is {given_deg:g}. Correct the one that is wrong.",
+            key="source.elevation_deg",
         )
     return given_deg

@@ -49,13 +49,17 @@ def directions(
         return {"u": x, "v": y}
     if file.axes == "angles":
         if offsets:
-            raise InputError(f"{file.path} has the dish's own azimuth and elevation. Remove import.offsets.")
+            raise InputError(
+                f"{file.path} has the dish's own azimuth and elevation. Remove import.offsets.",
+                key="import.offsets",
+            )
         return {"azimuth_rad": x, "elevation_rad": y}
     if offsets in NEED_ELEVATION:
         if elevation_deg is None or not abs(elevation_deg) < 90:
             raise InputError(
                 f'import.offsets = "{offsets}" needs the elevation at which {file.path} was measured, below 90 deg. '
-                "Give source.elevation_deg."
+                "Give source.elevation_deg.",
+                key="import.offsets",
             )
         source_rad = math.radians(elevation_deg)
         u, v, w = seen_from_dish(*_pointing(file, one, offsets, source_rad, reading), (0.0, source_rad))
@@ -66,7 +70,8 @@ def directions(
         u, is_in_front = -u if offsets == "source" else u, True
     if not (is_in_front and np.hypot(u, v).max() < 0.99 and np.abs(y).max() < 1):
         raise InputError(
-            f"{file.path} reaches behind the dish. Check the units of its axes, and import.offsets."
+            f"{file.path} reaches behind the dish. Check the units of its axes, and import.offsets.",
+            key="import.offsets",
         )
     return {"u": u, "v": v}
 
@@ -80,7 +85,8 @@ def _pointing(
         if offsets == "mount":
             raise InputError(
                 f'{file.path} has a projection, so its offsets are on the sky, but import.offsets is "mount". '
-                "Correct the one that is wrong."
+                "Correct the one that is wrong.",
+                key="import.offsets",
             )
         ahead, up = np.cos(y) * np.cos(x), np.sin(y)
         cos, sin = math.cos(source_rad), math.sin(source_rad)

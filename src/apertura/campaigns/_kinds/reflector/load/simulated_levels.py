@@ -30,7 +30,10 @@ def simulate_levels(manifest: ReflectorManifest, paths: Mapping[str, Path], prog
     )
     assert keys
     if keys.lag_steps or keys.weather_deg:
-        raise InputError("simulation.lag_steps and weather_deg are for a map with phase. Remove them.")
+        raise InputError(
+            "simulation.lag_steps and weather_deg are for a map with phase. Remove them.",
+            key="simulation.lag_steps",
+        )
     beam, level = wavelength(hertz) / manifest.dish.diameter_m, keys.level or "power"
     step = math.radians(keys.step_deg) if keys.step_deg else STEP_BEAMS * beam
     axis = (np.arange(keys.points) - (keys.points - 1) / 2) * step

@@ -80,13 +80,14 @@ def modelled_dish(
     if layout is None and (keys.panels or keys.screws or keys.piston_rms_mm or keys.tilt_rms_mm):
         raise InputError(
             "[simulation] moves panels, but there are none. Add dish.ring_radii_m and panels_per_ring, "
-            "or dish.panels_file."
+            "or dish.panels_file.",
+            key="dish.ring_radii_m",
         )
     cells = layout or plain_layout(kernel.dish)
     planes = displacements(keys, cells) + sum(_adjustment(path, cells) for path in screws.values())
     sag = Sag(keys.sag.astigmatism_mm / 1e3, keys.sag.coma_mm / 1e3, math.radians(keys.sag.angle_deg))
     if sag.steepest > _STEEPEST_SAG * kernel.dish.radius_m:
-        raise InputError("simulation.sag is too large for this dish. Lower it.")
+        raise InputError("simulation.sag is too large for this dish. Lower it.", key="simulation.sag")
     true_hz = kernel.source.frequency_hz * (1 + keys.frequency_error_percent / 100)
     return PanelledDish(
         kernel.dish,
@@ -138,7 +139,7 @@ def _panel(layout: Layout, ring: float, panel: float, place: str) -> int:
     found = np.flatnonzero((layout.ring == ring - 1) & (layout.number == panel - 1))
     if not found.size:
         key = "dish.panels_file" if isinstance(layout, PolygonLayout) else "dish.panels_per_ring"
-        raise InputError(f"{place}: the dish has no ring {ring:g}, panel {panel:g}. Check {key}.")
+        raise InputError(f"{place}: the dish has no ring {ring:g}, panel {panel:g}. Check {key}.", key=key)
     return int(found[0])
 
 

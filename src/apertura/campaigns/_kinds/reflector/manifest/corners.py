@@ -78,7 +78,8 @@ def _column(header: Header, named: list[Column], role: str) -> Column:
     if len(found) != 1:
         raise InputError(
             f"{header.place} has {len(found) or 'no'} columns for {role}. dish.panels_file needs one each of "
-            "ring, panel, x_m and y_m."
+            "ring, panel, x_m and y_m.",
+            key="dish.panels_file",
         )
     return found[0]
 

@@ -67,7 +67,9 @@ def _outlines_of(dish: DishKeys, name: str) -> PolygonLayout:
 
     layout = read_corners(named_file(dish, "dish.panels_file", name), dish_of(dish))
     if (dish.screws.inset_mm or 0) / 1e3 >= layout.shorter_sides_m().min() / 2:
-        raise InputError("dish.screws.inset_mm is past the middle of a panel. Lower it.")
+        raise InputError(
+            "dish.screws.inset_mm is past the middle of a panel. Lower it.", key="dish.screws.inset_mm"
+        )
     return layout
 
 
@@ -98,12 +100,14 @@ def kernel_of(manifest: ReflectorManifest) -> Kernel:
     if (size := 2 * dish.radius_m / source.wavelength_m) < _SMALLEST_WAVELENGTHS:
         raise InputError(
             f"the dish is {size:.1f} wavelengths across, and holography needs {_SMALLEST_WAVELENGTHS}. "
-            "Check dish.diameter_m and source.frequency_ghz."
+            "Check dish.diameter_m and source.frequency_ghz.",
+            key="dish.diameter_m",
         )
     nearest = nearest_range(dish, source)
     if ranges and min(ranges) < nearest:
         raise InputError(
             f"source.range_m: {min(ranges):g} m is inside the reactive zone, which for this dish and frequency "
-            f"ends at {nearest:.0f} m. Correct the range, or measure from farther away."
+            f"ends at {nearest:.0f} m. Correct the range, or measure from farther away.",
+            key="source.range_m",
         )
     return Kernel(dish, source)

@@ -62,7 +62,7 @@ def prepare(manifest: ReflectorManifest, samples: Samples, context: Context) -> 
         for beam_map in maps if keys.method == "backus-gilbert" else []:
             sizes_m = wavelength_m, manifest.dish.diameter_m, keys.resolution_m
             if reason := objection(beam_map.coverage, *sizes_m, "analysis.surface.resolution_m"):
-                raise InputError(reason)
+                raise InputError(reason, key="analysis.surface.method")
     feed, of_feed = feed_phase(manifest)
     warnings = (
         samples.warnings
@@ -135,6 +135,7 @@ def _map_step(stated_m: float | None, resolution_m: float, diameter_m: float) ->
     if not 8 <= diameter_m / stated_m <= _limits.MAP_POINTS - 1:
         raise InputError(
             f"analysis.surface.step_m gives {diameter_m / stated_m:,.1f} points across the dish, and the limits are 8 "
-            f"and {_limits.MAP_POINTS - 1:,}. A step of {resolution_m / 3:.2g} m shows all that this map resolves."
+            f"and {_limits.MAP_POINTS - 1:,}. A step of {resolution_m / 3:.2g} m shows all that this map resolves.",
+            key="analysis.surface.step_m",
         )
     return stated_m

@@ -53,15 +53,20 @@ def condition(index: int, scan: Scan, manifest: ReflectorManifest, kernel: Kerne
     if abs(scan.frequency_hz[0] / kernel.source.frequency_hz - 1) > 1e-6:
         raise InputError(
             f"source.frequency_ghz is {source.frequency_ghz:g}, but the stored samples are of "
-            f"{scan.frequency_hz[0] / 1e9:g} GHz. Change it back, or import the map again."
+            f"{scan.frequency_hz[0] / 1e9:g} GHz. Change it back, or import the map again.",
+            key="source.frequency_ghz",
         )
     u, v = _directions(key, scan, source)
     values, warnings = scan.values[0], list[str]()
     is_return = np.zeros(values.size, bool) if scan.calibration is None else scan.calibration
     if not values[~is_return].any():
-        raise InputError(f"{key} has no signal: all of its samples are zero. {if_no_signal(manifest)}")
+        raise InputError(
+            f"{key} has no signal: all of its samples are zero. {if_no_signal(manifest)}", key=key
+        )
     if not scan.level and not (values.imag.any() and values.real.any()):
-        raise InputError(f"{key} has no phase: one part of every sample is zero. {if_no_signal(manifest)}")
+        raise InputError(
+            f"{key} has no phase: one part of every sample is zero. {if_no_signal(manifest)}", key=key
+        )
     # Power about a subtracted sky may well be zero.
     if (dropped := _dropouts(values) & ~is_return & (scan.level != "power")).any():
         warnings.append(
@@ -72,14 +77,15 @@ def condition(index: int, scan: Scan, manifest: ReflectorManifest, kernel: Kerne
     clock = scan.time_s if scan.time_s is not None and has_times else np.arange(values.size, dtype=float)
     if is_return.any() and max(np.std(u[is_return]), np.std(v[is_return])) > _RETURN_SCATTER_BEAMS * beam:
         raise InputError(
-            f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source."
+            f"{key}: the rows marked as calibration are not all in one direction. Mark only returns to the source.",
+            key=key,
         )
     kept = ~is_return & ~dropped
     try:
         coverage = Coverage(u[kept], v[kept])
     except ValueError:
         raise InputError(
-            f"{key}: the samples lie on a line, and a map needs an area. Check the file."
+            f"{key}: the samples lie on a line, and a map needs an area. Check the file.", key=key
         ) from None
     if scan.level:
         check_level_step(key, coverage, beam)
@@ -121,12 +127,13 @@ def _dropouts(values: Complex) -> Mask:
 def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
     path, is_fixed = source_path(scan), (source.azimuth_deg, source.elevation_deg) != (None, None)
     if path and is_fixed:
-        raise InputError(f"{key} gives the source's position in each row. Remove {_KEYS}.")
+        raise InputError(f"{key} gives the source's position in each row. Remove {_KEYS}.", key=key)
     # A fixed source's fringe is one constant phase, which does no harm.
     if not (path or is_fixed) and (source.is_followed or source.reference_antenna_m):
         raise InputError(
             f"{key} does not say where the source stood for each sample. Give it the columns source_az_deg and "
-            f"source_el_deg. For a fixed source, [source] needs only {_KEYS}."
+            f"source_el_deg. For a fixed source, [source] needs only {_KEYS}.",
+            key=key,
         )
     if "u" in scan.positions:
         u, v = scan.positions["u"], scan.positions["v"]
@@ -138,7 +145,8 @@ def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
     elif source.azimuth_deg is None or source.elevation_deg is None:
         raise InputError(
             f"{key} is in azimuth and elevation. Add source.azimuth_deg and source.elevation_deg. If the source "
-            "moved, add the columns source_az_deg and source_el_deg instead."
+            "moved, add the columns source_az_deg and source_el_deg instead.",
+            key=key,
         )
     else:
         at = math.radians(source.azimuth_deg), math.radians(source.elevation_deg)
@@ -147,7 +155,8 @@ def _directions(key: str, scan: Scan, source: SourceKeys) -> tuple[Real, Real]:
     if w.min() < math.cos(_trust.WIDEST_RAD):
         raise InputError(
             f"{key}: sample {w.argmin() + 1} is {math.degrees(math.acos(max(w.min(), -1))):.0f} deg "
-            f"from the source. {remedy}"
+            f"from the source. {remedy}",
+            key=key,
         )
     return u, v
 
@@ -161,22 +170,27 @@ def check_coverage(
     """
     geometry = "dish.diameter_m and source.frequency_ghz"
     if coverage.depth(np.zeros(()), np.zeros(())) < 0:
-        raise InputError(f"{key} does not enclose the source. Check {place}, and that the file is whole.")
+        raise InputError(
+            f"{key} does not enclose the source. Check {place}, and that the file is whole.", key="source"
+        )
     if coverage.spacing > _trust.NYQUIST * beam:
         raise InputError(
             f"{key} is sampled too coarsely for this diameter: every {math.degrees(coverage.spacing):.4g} deg, where "
             f"wavelength / diameter is {math.degrees(beam):.4g} deg, so the dish would overlap its own copies. "
-            f"Check {geometry}, or measure in steps of {math.degrees(0.8 * beam):.4g} deg."
+            f"Check {geometry}, or measure in steps of {math.degrees(0.8 * beam):.4g} deg.",
+            key="dish.diameter_m",
         )
     if (beams := math.floor(10 * coverage.width() / beam + 1e-6) / 10) < _trust.NARROWEST_BEAMS:
         raise InputError(
             f"{key} is too small to resolve the dish: {beams} beamwidths across, where "
-            f"{_trust.NARROWEST_BEAMS} are the least. Check {geometry}, or measure a wider map."
+            f"{_trust.NARROWEST_BEAMS} are the least. Check {geometry}, or measure a wider map.",
+            key="dish.diameter_m",
         )
     if 2 * coverage.reach > _limits.BEAM_WIDTHS * beam:
         raise InputError(
             f"{key} reaches {coverage.reach / beam:,.0f} beamwidths from the source, and the limit is "
-            f"{_limits.BEAM_WIDTHS // 2}. Remove the stray samples, or crop the map."
+            f"{_limits.BEAM_WIDTHS // 2}. Remove the stray samples, or crop the map.",
+            key="import.beam",
         )
     widest = max(1.6 * coverage.spacing, _trust.NYQUIST * beam)
     gaps = f"of {key} lies in gaps wider than wavelength / diameter"
@@ -199,7 +213,8 @@ def check_resolves(layout: Layout, coverage: Coverage, wavelength_m: float, warn
         raise InputError(
             f"the map is too small to resolve a panel: {math.degrees(coverage.width()):.3g} deg across resolves "
             f"{resolution:.3g} m, and a typical panel is {panel:.3g} m. Measure a map of "
-            f"{math.degrees(2 * wavelength_m / panel):.3g} deg, or remove {keys}."
+            f"{math.degrees(2 * wavelength_m / panel):.3g} deg, or remove {keys}.",
+            key="dish.ring_radii_m" if in_rings else "dish.panels_file",
         )
     if resolution > _trust.BARELY_RESOLVED * panel:
         warnings.append(
@@ -215,5 +230,6 @@ def check_same_extent(beam: Coverage, reference: Coverage) -> None:
         sizes = [" x ".join(f"{math.degrees(span):.3g}" for span in np.diff(e)[::2]) for e in edges]
         raise InputError(
             f"import.reference was taken with another geometry: it covers {sizes[1]} deg and import.beam "
-            f"{sizes[0]} deg, or they are centred differently. Use a reference of the same directions, or remove it."
+            f"{sizes[0]} deg, or they are centred differently. Use a reference of the same directions, or remove it.",
+            key="import.reference",
         )

@@ -58,9 +58,9 @@ def without_fringe(
             own = np.abs(return_steps(stopped(baseline), clock, is_return))
             is_steady = not own.size or np.median(own) < _STEADY_STEP_RAD
             if is_steady and spill_of(baseline) < _AS_GOOD * least:
-                raise InputError(_misread(key, stated, baseline))
+                raise InputError(_misread(key, stated, baseline), key=_KEY)
         slid = "" if is_unsteady or kernel.dish.is_centred else " A wrong dish.pivot_m can look the same."
-        raise InputError(_remains(key, stated) + slid)
+        raise InputError(_remains(key, stated) + slid, key=_KEY)
     if stated.any() and not steps.size:
         moved = np.ptp(
             [fringe_phase(1e-3 * axis, *source_rad, kernel.source.k) for axis in np.eye(3)], axis=1

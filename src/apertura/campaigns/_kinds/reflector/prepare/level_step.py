@@ -13,5 +13,6 @@ def check_level_step(key: str, coverage: Coverage, beam: float) -> None:
         raise InputError(
             f"{key} is sampled too coarsely for a map with no phase: every {math.degrees(coverage.spacing):.4g} deg, "
             f"where power needs half of wavelength / diameter, {math.degrees(beam / 2):.4g} deg. Check "
-            f"dish.diameter_m and source.frequency_ghz, or measure in steps of {math.degrees(0.4 * beam):.4g} deg."
+            f"dish.diameter_m and source.frequency_ghz, or measure in steps of {math.degrees(0.4 * beam):.4g} deg.",
+            key="dish.diameter_m",
         )

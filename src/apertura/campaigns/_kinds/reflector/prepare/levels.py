@@ -44,24 +44,28 @@ def level_in(manifest: ReflectorManifest, samples: Samples) -> Level | None:
     if level is None and len(scans) > 1:
         raise InputError(
             f"import.beam lists {len(scans)} maps with phase, and one is all that a surface needs. Name one, with its "
-            'own dish.refocus_mm. To use the levels of them all, skip the phase with "" in import.header.'
+            'own dish.refocus_mm. To use the levels of them all, skip the phase with "" in import.header.',
+            key="import.beam",
         )
     if level and len(scans) == 1:
         raise InputError(
             "import.beam has no phase, and one map of levels cannot tell a surface from its twin, which is turned by "
             "half a turn and has the other sign. Export the phase too; or measure at a second focus position, and "
-            "list the maps in import.beam and their positions in dish.refocus_mm."
+            "list the maps in import.beam and their positions in dish.refocus_mm.",
+            key="import.beam",
         )
     if len(scans) != len(positions):
         raise InputError(
             f"dish.refocus_mm has {counted(len(positions), 'position')}, and the samples hold "
-            f"{counted(len(scans), 'map')}. Give one position for each map."
+            f"{counted(len(scans), 'map')}. Give one position for each map.",
+            key="dish.refocus_mm",
         )
     keys = manifest.analysis.surface
     if level is None and keys and keys.zernike_order:
         raise InputError(
             "analysis.surface.zernike_order is for maps with no phase. Remove it: the result zernike has this "
-            "map's polynomials."
+            "map's polynomials.",
+            key="analysis.surface.zernike_order",
         )
     return level
 
@@ -81,7 +85,8 @@ def check_seen(key: str, coverage: Coverage, shift_mm: float, kernel: Kernel) ->
     if (share := _level_trust.share_seen(Nominal(kernel), extent)) < _level_trust.LEAST_SEEN:
         raise InputError(
             f"{key} sees only {share:.0%} of the dish: {shift_mm:+g} mm out of focus, the rest radiates past the "
-            "map's edge. Check dish.refocus_mm and source.range_m, or measure a wider map."
+            "map's edge. Check dish.refocus_mm and source.range_m, or measure a wider map.",
+            key="dish.refocus_mm",
         )
 
 
@@ -106,25 +111,33 @@ def check_positions(positions_mm: tuple[float, ...], kernel: Kernel) -> None:
     if len(set(positions_mm)) == 1:
         raise InputError(
             "dish.refocus_mm has equal focus positions, and maps at one position cannot tell a surface from its "
-            f"twin. {remedy}, and list the positions."
+            f"twin. {remedy}, and list the positions.",
+            key="dish.refocus_mm",
         )
     waves = _level_trust.defocus_wavelengths(Nominal(kernel), [mm / 1e3 for mm in positions_mm])
     if waves < _level_trust.LEAST_DEFOCUS:
         raise InputError(
             f"dish.refocus_mm has shifts that are too small: {np.ptp(positions_mm):g} mm bends the path by "
             f"{waves:.2g} wavelengths, and {_level_trust.LEAST_DEFOCUS} is the least that tells a surface from its "
-            f"twin. Check that they are in mm. {remedy}."
+            f"twin. Check that they are in mm. {remedy}.",
+            key="dish.refocus_mm",
         )
 
 
 def check_keys(manifest: ReflectorManifest) -> None:
     if manifest.analysis.comparison:
-        raise InputError("[analysis.comparison] needs one map with phase. Remove that table.")
+        raise InputError(
+            "[analysis.comparison] needs one map with phase. Remove that table.", key="analysis.comparison"
+        )
     if manifest.source_files and manifest.source_files.conjugate:
-        raise InputError("import.conjugate turns a phase round, and these maps have none. Remove it.")
+        raise InputError(
+            "import.conjugate turns a phase round, and these maps have none. Remove it.",
+            key="import.conjugate",
+        )
     if manifest.source.reference_antenna_m:
         raise InputError(
-            "source.reference_antenna_m is for a map with phase, and these have none. Remove it."
+            "source.reference_antenna_m is for a map with phase, and these have none. Remove it.",
+            key="source.reference_antenna_m",
         )
 
 
@@ -142,7 +155,8 @@ def check_size(keys: SurfaceKeys, layout: Layout | None, samples: int) -> None:
     ):
         raise InputError(
             f"{held}, and for {len(layout):,} panels with no phase the limit is {most:,}. Use smaller maps or merge "
-            "panels; or set analysis.surface.zernike_order, for the large-scale shape alone."
+            "panels; or set analysis.surface.zernike_order, for the large-scale shape alone.",
+            key="analysis.surface.zernike_order",
         )
 
 
@@ -151,13 +165,14 @@ def check_method(keys: SurfaceKeys, layout: Layout | None, coverage: Coverage, k
     wavelength_m, warnings = kernel.source.wavelength_m, list[str]()
     beams = coverage.width() * 2 * kernel.dish.radius_m / wavelength_m
     if keys.zernike_order is None and layout is None:
-        raise InputError(NEEDS_A_MODEL)
+        raise InputError(NEEDS_A_MODEL, key="analysis.surface.zernike_order")
     if keys.zernike_order is None and layout:
         check_resolves(layout, coverage, wavelength_m, warnings)
     elif keys.zernike_order and keys.zernike_order > beams:
         raise InputError(
             f"analysis.surface.zernike_order is {keys.zernike_order}, and a map {beams:.1f} beamwidths across shows "
-            f"no order above {math.floor(beams)}. Lower it, or measure wider maps."
+            f"no order above {math.floor(beams)}. Lower it, or measure wider maps.",
+            key="analysis.surface.zernike_order",
         )
     if unused := keys.model_fields_set - {"step_m", "remove", "zernike_order"}:
         warnings.append(f"analysis.surface.{min(unused)} is for a map with phase, and is not used.")

@@ -27,12 +27,14 @@ def _axis(scan: "SphereData") -> Real:
     if (away := abs(keys.plane_mm) / 1e3 / shortest_m) > limits.APERTURE_WAVELENGTHS:
         raise InputError(
             f"analysis.aperture.plane_mm lies {math.ceil(away):,} wavelengths from the centre, and the limit is "
-            f"{limits.APERTURE_WAVELENGTHS:,}. Give a plane nearer the antenna."
+            f"{limits.APERTURE_WAVELENGTHS:,}. Give a plane nearer the antenna.",
+            key="analysis.aperture.plane_mm",
         )
     if (2 * half + 1) ** 2 * scan.frequency_hz.size > limits.RESULT_VALUES:
         raise InputError(
             f"analysis.aperture would have {2 * half + 1:,} x {2 * half + 1:,} points at {scan.frequency_hz.size:,} "
-            f"frequencies, and the limit is {limits.RESULT_VALUES:,} values. Choose fewer analysis.frequencies_ghz."
+            f"frequencies, and the limit is {limits.RESULT_VALUES:,} values. Choose fewer analysis.frequencies_ghz.",
+            key="analysis.aperture",
         )
     return np.linspace(-radius_m, radius_m, 2 * half + 1)
 

@@ -43,7 +43,8 @@ def _angles(scan: "TurntableData") -> Real:
     if 2 * half * scan.frequency_hz.size > limits.RESULT_VALUES:
         raise InputError(
             f"the cut would have {2 * half:,} angles at {scan.frequency_hz.size:,} frequencies, and the limit is "
-            f"{limits.RESULT_VALUES:,} values. Choose fewer analysis.frequencies_ghz."
+            f"{limits.RESULT_VALUES:,} values. Choose fewer analysis.frequencies_ghz.",
+            key="analysis.frequencies_ghz",
         )
     return np.linspace(-math.pi, math.pi, 2 * half + 1)
 

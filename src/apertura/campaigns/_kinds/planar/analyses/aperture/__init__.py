@@ -149,11 +149,13 @@ def _refuse_misfit(near: NearField, keys: AperturePlane) -> None:
     if keys.plane_mm / 1e3 - near.distance_m > _FARTHEST_SIZES * max(near.size_m):
         raise InputError(
             f"analysis.aperture.plane_mm lies more than the scan's size, {mm(max(near.size_m))}, beyond the scan. "
-            "Give a plane nearer the antenna."
+            "Give a plane nearer the antenna.",
+            key="analysis.aperture.plane_mm",
         )
     if near.ex[0].size * keys.padding**2 > limits.PADDED_POINTS:
         raise InputError(
-            f"analysis.aperture.padding makes more than {limits.PADDED_POINTS:,} points of this scan. Lower it."
+            f"analysis.aperture.padding makes more than {limits.PADDED_POINTS:,} points of this scan. Lower it.",
+            key="analysis.aperture.padding",
         )
 
 

@@ -82,7 +82,8 @@ def _at_frequency(
     if found.theta_rad > beam.valid_rad or not beam.valid_rad:
         raise InputError(
             f"[analysis.uncertainty]: at {ghz(beam.frequency_hz)} the beam lies beyond the valid angle, so no "
-            "figure can be trusted. Scan a larger plane, or remove that table."
+            "figure can be trusted. Scan a larger plane, or remove that table.",
+            key="analysis.uncertainty",
         )
     width_rad = min(found.width_x_rad or math.inf, found.width_y_rad or math.inf, 0.5)
     step, along = _STENCIL * width_rad, cut_directions(found, offset_rad)

@@ -25,7 +25,8 @@ def compute_gravity(manifest: ReflectorManifest, context: Context) -> Computed[s
     assert keys
     if layout_of(manifest.dish) is None:
         raise InputError(
-            "analysis.gravity needs the panels, whose corners the actuators hold. List them in [dish]."
+            "analysis.gravity needs the panels, whose corners the actuators hold. List them in [dish].",
+            key="analysis.gravity",
         )
     maps = elevation_maps(manifest, keys, context)
     measured_rad, first = np.radians([each.elevation_deg for each in maps]), maps[0].surface
@@ -35,7 +36,8 @@ def compute_gravity(manifest: ReflectorManifest, context: Context) -> Computed[s
     fit = fit_gravity(measured_rad, moves, sigmas, _known(maps))
     if not fit.determined.any():
         raise InputError(
-            "analysis.gravity: no actuator is determined at enough elevations. Run each campaign to see why."
+            "analysis.gravity: no actuator is determined at enough elevations. Run each campaign to see why.",
+            key="analysis.gravity",
         )
 
     table_rad = np.radians(np.append(np.arange(0, 90 - 1e-9, keys.step_deg), 90))

@@ -60,7 +60,7 @@ def _surface(name: str, manifest: ReflectorManifest, data: Any) -> Result:
     try:
         made = SURFACE.compute(data, alone(quiet))
     except InputError as error:
-        raise InputError(f"analysis.gravity: in {name}, {error}") from None
+        raise InputError(f"analysis.gravity: in {name}, {error}", key="analysis.gravity") from None
     if "actuator_axial" not in made.arrays:
         raise InputError(
             f"{KEY}: the surface of {name} has no panels, so it gives no actuator's move. Leave it out."
@@ -86,12 +86,16 @@ def _named(manifest: ReflectorManifest, keys: GravityKeys, context: Context) -> 
                     f"{name} is of another dish than this [dish]: {differs}. Correct it, or leave it out."
                 )
             if theirs.analysis.surface is None:
-                raise InputError(f"{name} asks for no surface. Add [analysis.surface] to its manifest.")
+                raise InputError(
+                    f"{name} asks for no surface. Add [analysis.surface] to its manifest.",
+                    key="analysis.surface",
+                )
             samples = other.samples(quiet)
             degrees = _elevation_deg(theirs, samples)
             if degrees is None:
                 raise InputError(
-                    f"{name} does not say its elevation. Add source.elevation_deg to its manifest."
+                    f"{name} does not say its elevation. Add source.elevation_deg to its manifest.",
+                    key="source.elevation_deg",
                 )
             prepared = _Prepared(str(name), degrees, theirs, samples, other.data(quiet))
         yield prepared
@@ -125,7 +129,7 @@ def _check_elevations(maps: list[_Prepared], key: str) -> None:
     else:
         need = f"elevations that span at least {math.degrees(LEAST_SPAN_RAD):.0f} deg"
     raise InputError(
-        f"{key}: the elevations are {found} deg, and the fit needs {need}. Add a map at another one."
+        f"{key}: the elevations are {found} deg, and the fit needs {need}. Add a map at another one.", key=key
     )
 
 
@@ -135,12 +139,14 @@ def _check_alike(maps: list[_Prepared]) -> None:
     for each in maps:
         pair = f"{KEY}: {first.name} and {each.name}"
         if _removed(each.manifest) != _removed(first.manifest):
-            raise InputError(f"{pair} differ in analysis.surface.remove. Make it the same in all.")
+            raise InputError(f"{pair} differ in analysis.surface.remove. Make it the same in all.", key=KEY)
         if _digest(each.samples, "reference") != _digest(first.samples, "reference"):
-            raise InputError(f"{pair} differ in import.reference. Give all the same reference map, or none.")
+            raise InputError(
+                f"{pair} differ in import.reference. Give all the same reference map, or none.", key=KEY
+            )
         if (digest := each.samples.digest()) in seen:
             raise InputError(
-                f"{KEY}: {seen[digest]} and {each.name} have the same samples. Name each map once."
+                f"{KEY}: {seen[digest]} and {each.name} have the same samples. Name each map once.", key=KEY
             )
         seen[digest] = each.name
 
