@@ -1,5 +1,6 @@
 """Work that is shared with other cores unasked."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -45,6 +46,23 @@ def test_both_processes_work_and_the_order_is_kept():
 
 def test_a_dead_workers_pieces_are_done_here():
     assert mapped(lambda n: n if os.getpid() == HERE else os._exit(9)) == list(range(200))
+
+
+def test_pieces_that_keep_a_plan_once_they_ran_are_still_shared():
+    def work(kept):
+        kept.append(ctypes.pointer(ctypes.c_int()))
+        return os.getpid()
+
+    with workers(jobs=None):
+        assert len(set(parallel_map((partial(work, []) for _ in range(200)), 200, "Work", quiet))) == 2
+
+
+@pytest.mark.parametrize("first", [0, 5])
+def test_pieces_that_cannot_be_sent_are_done_here(first):
+    plan = ctypes.pointer(ctypes.c_int())
+    calls = (partial(lambda n, _: n, n, plan if n >= first else None) for n in range(20))
+    with workers(jobs=None):
+        assert list(parallel_map(calls, 20, "Work", quiet)) == list(range(20))
 
 
 def test_a_workers_refusal_keeps_its_words():

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeAlias
 
 from apertura.campaigns._core.pool import Pending, Pool, WorkersLost, core_count, pickled, processes
@@ -23,6 +23,8 @@ _MOST_CORES = 4  # each holds a piece in memory
 _BLOCK_S, _MOST_IN_A_BLOCK = 0.1, 16
 _BLOCKS_FOR_A_WORKER = 3  # so that it never waits for the next
 _MOST_WAITING = 8  # blocks for each worker, which bounds the memory
+# Calls may share an object that, once it was used here, holds what cannot be sent, such as the plan of an FFT.
+_CANNOT_BE_SENT = pickle.PicklingError, TypeError, ValueError
 
 
 class SpareCores:
@@ -40,28 +42,31 @@ class SpareCores:
 
     def results(self, calls: Iterator[_Call], count: int) -> Iterator[Any]:
         """Yield the result of each of `count` calls, in order."""
-        spent_s, started = 0.0, None
-        for done, call in enumerate(calls, 1):
+        spent_s, done, started = 0.0, 0, None
+        for call in calls:
+            if done:
+                piece_s, left = spent_s / done, count - done
+                if not started and left > 1 and piece_s * left > _WORTH_SHARING_S:
+                    started = self._start(call)
+                if self._pool_is_ready(started, piece_s):
+                    assert self._pool
+                    yield from _shared(chain([call], calls), self._pool, piece_s)
+                    return
             start = time.perf_counter()
             result = call()
-            spent_s += time.perf_counter() - start
+            spent_s, done = spent_s + time.perf_counter() - start, done + 1
             yield result
-            piece_s, left = spent_s / done, count - done
-            if not started and left > 1 and piece_s * left > _WORTH_SHARING_S:
-                started = self._start(call)
-            if self._pool_is_ready(started, piece_s):
-                assert self._pool
-                yield from _shared(calls, self._pool, piece_s)
-                return
 
     def _start(self, call: _Call) -> list[Pending] | None:
-        """Have each worker import what such a call needs."""
+        """Have each worker import what such a call needs. It must not have been made yet."""
         if self._pool is None:
             return None
         try:
             return [self._pool.submit(_load, pickled(call)) for _ in range(self._pool.size)]
         except (WorkersLost, OSError):
             self._pool = None
+            return None
+        except _CANNOT_BE_SENT:
             return None
 
     @staticmethod
@@ -105,7 +110,7 @@ def _shared(calls: Iterator[_Call], pool: Pool, piece_s: float) -> Iterator[Any]
             while next_calls := list(islice(calls, size)):
                 block = _Block(next_calls)
                 if sum(not each.is_done() for each in blocks) < most_away:
-                    with suppress(WorkersLost):
+                    with suppress(WorkersLost, *_CANNOT_BE_SENT):
                         block.away = pool.submit_block(next_calls)
                 if block.away is None:
                     block.made = block.results()
