@@ -39,9 +39,9 @@ def _on_a_cylinder(source, azimuth, y_m, radius_m, hertz):
     return (field * np.cross([0, 1, 0], out)).sum(-1), field[..., 1]
 
 
-def cylinder(folder, source, size_mm, height_mm, *, ghz=(20,), **tables):
+def cylinder(folder, source, size_mm, height_mm, *, ghz=(20,), step_mm=7.0, **tables):
     """At a radius of 60 mm."""
-    places = np.meshgrid(np.arange(0, 360, 7.5), np.arange(-25, 26) * 7.0)
+    places = np.meshgrid(np.arange(0, 360, 7.5), np.arange(-25, 26) * step_mm)
     values = [_on_a_cylinder(source, np.radians(places[0]), places[1] / 1e3, 0.06, f * 1e9) for f in ghz]
     files = _write(folder, "xy", "azimuth_deg,y_mm", places, ghz, values)
     keys = {

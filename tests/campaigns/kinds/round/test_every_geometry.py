@@ -143,6 +143,13 @@ def test_a_gate_takes_an_echo_out_of_a_turntables_cut(tmp_path):
     assert errors[1] < -45
 
 
+@pytest.mark.parametrize(("step_mm", "is_warned"), [(9.0, False), (5.0, True)])
+def test_a_cylinder_whose_ends_are_still_lit_is_warned_of(tmp_path, step_mm, is_warned):
+    dipole = Dipoles(np.zeros((1, 3)), np.array([[0, 1.0, 0]]))
+    warnings = Campaign(cylinder(tmp_path, dipole, 5, 5, step_mm=step_mm)).check().warnings
+    assert any("The scan's ends are only" in warning for warning in warnings) == is_warned
+
+
 def test_a_short_range_is_warned_of_with_the_distance_that_is_needed(tmp_path):
     campaign = Campaign(turntable(tmp_path, ANTENNA, 32, range_m=0.4))
     campaign.run()

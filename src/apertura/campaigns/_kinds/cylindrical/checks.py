@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from apertura.campaigns._core import limits
 from apertura.campaigns._core.errors import InputError
 from apertura.campaigns._core.units import ghz, mm
 from apertura.campaigns._kinds.cylindrical.manifest import CylinderManifest
+from apertura.campaigns._round.field import RoundField
 from apertura.engine._base import Real, wavelength
 from apertura.engine.cylindrical._modes import (
     azimuth_count,
@@ -16,6 +19,8 @@ from apertura.engine.cylindrical._modes import (
 )
 from apertura.engine.cylindrical._orders import OrderSpectrum
 from apertura.engine.cylindrical._validity import geometry_limit, step_limit
+
+_END_WARNING_DB = 30  # as for the edge of a plane
 
 
 def refuse_nonsense(manifest: CylinderManifest, y_m: Real, highest_hz: float) -> None:
@@ -77,6 +82,21 @@ def geometry_warnings(manifest: CylinderManifest, y_m: Real, highest_hz: float) 
             f"Scan in steps of {mm(round(wavelength(highest_hz) / 2, 5))} or less."
         ]
     return []
+
+
+def end_warnings(field: RoundField) -> list[str]:
+    """The valid elevations come from rays. A field that is still strong at the ends spoils the pattern within them."""
+    rings = np.array(
+        [np.hypot(*np.abs(field.values[:, i])).max(axis=1) for i in range(field.frequency_hz.size)]
+    )
+    ends = rings[:, [0, -1]].max(axis=1) / np.maximum(rings.max(axis=1), math.ulp(0))
+    if ends.max() <= 10 ** (-_END_WARNING_DB / 20):
+        return []
+    return [
+        f"The scan's ends are only {abs(20 * math.log10(ends.max())):.1f} dB below its peak at "
+        f"{ghz(field.frequency_hz[ends.argmax()])}, so truncation adds ripple to the pattern, even at valid "
+        f"elevations. Scan further along y or at a smaller radius, until they are {_END_WARNING_DB} dB down or more."
+    ]
 
 
 def spectrum_warnings(

@@ -114,6 +114,7 @@ def prepare(manifest: CylinderManifest, raw: Samples, context: Context) -> Cylin
             valid_elevation_rad=float(valid_rad[-1]),
         )
         warnings += checks.spectrum_warnings(manifest, spectrum, field.columns.size, highest_hz)
+        warnings += checks.end_warnings(field)
     return scan
 
 
