@@ -37,7 +37,8 @@ _SETTLED = 0.3  # in chi squared
 class Aperture:
     """What is fitted on `points`: shapes of `phase` [point, n] in radians, and of the `light`'s logarithm.
 
-    With a `layout`, each panel's piston and tilts are fitted too.
+    With a `layout`, each panel's piston and tilts are fitted too. The last `moving` shapes of the light grow in
+    step with each map's focus position.
     """
 
     nominal: Nominal
@@ -45,6 +46,7 @@ class Aperture:
     phase: Real
     light: Real
     layout: Layout | None = None
+    moving: int = 0
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,9 @@ class LevelProblem:
         amplitude = points.area_m2 * nominal.amplitude(x, y)
         self._amplitude, self._phase = amplitude / amplitude.sum(), k * nominal.lead(x, y)
         self._defocus = [k * refocused(nominal, m.refocus_m).lead(x, y) - self._phase for m in maps]
+        is_moving = np.arange(aperture.light.shape[1]) >= aperture.light.shape[1] - aperture.moving
+        farthest_m = max(abs(m.refocus_m) for m in maps) or 1.0
+        self._light_shares = [np.where(is_moving, m.refocus_m / farthest_m, 1) for m in maps]
         self._tilts = nominal.modes(x, y)[:, POINTING] / dish.radius_m
         self._half_path = dish.path_per_axial(np.hypot(x, y)) / 2
         self._shapes = layout.shapes(points.panel, x, y) * self._half_path[:, None] if layout else None
@@ -220,9 +225,8 @@ class LevelProblem:
     def _pattern_changes(self, unknowns: Real, index: int) -> tuple[Complex, Complex, Complex]:
         """Return one map's sources, its pattern, and the pattern's derivative by each smooth unknown."""
         sources, aperture = self._sources(unknowns, index), self.aperture
-        shapes = np.column_stack(
-            [1j * aperture.phase, aperture.light, 1j * self._defocus[index], 1j * self._tilts]
-        )
+        light = aperture.light * self._light_shares[index]
+        shapes = np.column_stack([1j * aperture.phase, light, 1j * self._defocus[index], 1j * self._tilts])
         changes = np.array([self._sums.rough[index].forward(sources * shape) for shape in shapes.T])
         return sources, self._sums.exact[index].forward(sources), changes
 
@@ -237,7 +241,8 @@ class LevelProblem:
         if self._shapes is not None:
             planes = unknowns[self.planes].reshape(-1, 3)
             phase = phase + (self._shapes * planes[aperture.points.panel]).sum(axis=1)
-        light = np.minimum(aperture.light @ unknowns[self.light] + own[2] / 2, 20)  # a wild trial step
+        light = aperture.light @ (unknowns[self.light] * self._light_shares[index])
+        light = np.minimum(light + own[2] / 2, 20)  # a wild trial step
         return np.asarray(self._amplitude * np.exp(light + 1j * phase))
 
     def _pattern(self, unknowns: Real, index: int) -> Complex:

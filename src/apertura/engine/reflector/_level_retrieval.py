@@ -37,9 +37,13 @@ from apertura.engine.reflector._nominal import ILLUMINATION_ORDERS, POINTING, No
 from apertura.engine.reflector._panel_fit import PanelFit, plane_fitter
 from apertura.engine.reflector._quadrature import Quadrature
 from apertura.engine.reflector._retrieval import Surface
+from apertura.engine.reflector._zernike import zernike_orders
 
 STEPS = 4
 _FINE_LIGHT = ILLUMINATION_ORDERS[1:]
+# A tilted feed lights an offset dish lopsidedly, and a shift along z slides that light across it.
+_LOPSIDED_LIGHT = [*SMOOTH_LIGHT, *(order for order in zernike_orders(4)[1:] if order not in SMOOTH_LIGHT)]
+_SLIDING_LIGHT = [(1, -1), (2, 0), (2, 2)]
 _SAME_PANEL_RAD = 1.0
 _FINER_ORDERS, _FINER_SHARE = 2, 0.5
 
@@ -83,6 +87,8 @@ def retrieve_from_levels(
     problem, shapes = smooth_problem(nominal, points, maps, detection, sums, order or SEARCH_ORDER)
     solution, found = search(low, problem)
     if order:
+        if dish.offset_m:
+            problem, solution = _with_lopsided_light(problem, solution, sums)
         problem, solution = _with_finer_shapes(problem, problem.solve(solution.unknowns, 2), sums, order)
     step()
     nominal, lead_m = _smooth_dish(problem, solution)
@@ -128,6 +134,15 @@ def inverse(normal: Real) -> Real:
     return np.asarray(linalg.cho_solve(linalg.cho_factor(normal / size), np.eye(len(normal))) / size)
 
 
+def _with_lopsided_light(coarse: LevelProblem, first: Solution, sums: Sums) -> tuple[LevelProblem, Solution]:
+    """Add the light's further shapes, at zero. In the search, so much freedom would lead to false fits."""
+    light = light_shapes(coarse.aperture.nominal, coarse.aperture.points, _LOPSIDED_LIGHT + _SLIDING_LIGHT)
+    aperture = replace(coarse.aperture, light=light, moving=len(_SLIDING_LIGHT))
+    problem = LevelProblem(aperture, coarse.maps, coarse.detection, sums)
+    more = np.zeros(problem.light.stop - coarse.light.stop)
+    return problem, replace(first, unknowns=np.insert(first.unknowns, coarse.light.stop, more))
+
+
 def _with_finer_shapes(
     coarse: LevelProblem, first: Solution, sums: Sums, order: int
 ) -> tuple[LevelProblem, Solution]:
@@ -136,7 +151,8 @@ def _with_finer_shapes(
     A prior holds them below the highest orders that were asked for.
     """
     nominal, points, count = coarse.aperture.nominal, coarse.aperture.points, coarse.phase.stop
-    problem = smooth_problem(nominal, points, coarse.maps, coarse.detection, sums, order + _FINER_ORDERS)[0]
+    phase = SmoothShapes(nominal, points, order + _FINER_ORDERS)(points.x_m, points.y_m)
+    problem = LevelProblem(replace(coarse.aperture, phase=phase), coarse.maps, coarse.detection, sums)
     highest = first.unknowns[coarse.phase][-(order + 1) :]
     # Errors that neighbouring samples share make the data worth less against the prior.
     widened = judged(coarse, first, [1.0] * len(coarse.maps))[1]
@@ -151,8 +167,14 @@ def _smooth_dish(problem: LevelProblem, solution: Solution) -> tuple[Nominal, Re
     nominal, x, y = aperture.nominal, aperture.points.x_m, aperture.points.y_m
     lead_m = nominal.lead(x, y) + aperture.phase @ unknowns[problem.phase] / nominal.kernel.source.k
     lead_m += nominal.modes(x, y)[:, POINTING] @ problem.pointing(unknowns)[problem.reference]
-    lit = nominal.moved(illumination=light_terms(SMOOTH_LIGHT, unknowns[problem.light]))
+    lit = _lit(problem, unknowns, _LOPSIDED_LIGHT if aperture.moving else SMOOTH_LIGHT)
     return nearest_nominal(lit, lead_m, aperture.points), lead_m
+
+
+def _lit(problem: LevelProblem, unknowns: Real, orders: list[tuple[int, int]]) -> Nominal:
+    """The dish with its fitted light, as that is in focus. `orders` are those of the light that does not move."""
+    amounts = unknowns[problem.light][: len(orders)]
+    return problem.aperture.nominal.moved(illumination=light_terms(orders, amounts))
 
 
 def _smooth_fit(
@@ -198,7 +220,9 @@ def panel_problem(
     bends = (axial - np.einsum("pm,pmn->pn", layout.shapes(points.panel, x, y), planes)) * per_axial
     basis, sizes, _ = np.linalg.svd(bends / np.linalg.norm(axial, axis=0), full_matrices=False)
     phase = basis[:, sizes > 1e-4 * sizes[0]] * math.sqrt(len(basis))
-    aperture = Aperture(nominal, points, phase, light_shapes(nominal, points, _FINE_LIGHT), layout)
+    sliding = _SLIDING_LIGHT if nominal.kernel.dish.offset_m else []
+    light = light_shapes(nominal, points, _FINE_LIGHT + sliding)
+    aperture = Aperture(nominal, points, phase, light, layout, len(sliding))
     return LevelProblem(aperture, maps, detection, sums)
 
 
@@ -234,7 +258,7 @@ def _panel_fit(problem: LevelProblem, solution: Solution, covariance: Real) -> P
     aperture, unknowns, k = problem.aperture, solution.unknowns, problem.aperture.nominal.kernel.source.k
     planes = unknowns[problem.planes].reshape(-1, 3) / (2 * k)
     return PanelFit(
-        aperture.nominal.moved(illumination=light_terms(_FINE_LIGHT, unknowns[problem.light])),
+        _lit(problem, unknowns, _FINE_LIGHT),
         planes,
         _without_common_path(problem, solution, covariance[problem.planes, problem.planes]) / (2 * k) ** 2,
         np.zeros(0, complex),
