@@ -180,6 +180,37 @@ def test_keys_that_contradict_each_other_are_refused(tmp_path, tables, words):
         written(tmp_path, **tables).run()
 
 
+def test_the_offset_template_has_its_screws_on_the_dish(tmp_path):
+    dish = Dish(2.9, 3.6, offset_m=3.4)
+    layout = read_corners(create(tmp_path, "dish-offset").folder / "corners.csv", dish)
+    screws = layout.screws(None)
+    assert layout.covers(screws.x_m, screws.y_m).all() and not bare_warnings(layout, dish)
+
+
+def test_screws_beyond_the_rim_are_counted_and_less_certain(tmp_path):
+    campaign = written(tmp_path, dish=OFFSET, files=None, simulation={"points": 21, "snr_db": 70})
+    campaign.run()
+    screws = exported(campaign, "screws")
+    from_centre = np.hypot(screws["x_m"], screws["y_m"] - 1.7)
+    beyond, is_outer = from_centre > 1.01 * 1.5, from_centre > 1.2
+    assert f"puts {beyond.sum()} screws beyond the rim" in (tmp_path / "screws.csv").read_text()
+    assert screws["sigma_mm"][beyond].mean() > 1.5 * screws["sigma_mm"][is_outer & ~beyond].mean()
+
+
+def test_clean_levels_of_an_offset_dish_fit_to_the_noise_and_give_its_sag(tmp_path):
+    dish = OFFSET | {"panels_file": None, "refocus_mm": [-15.0, 15.0]}
+    sag = {"astigmatism_mm": 0.4, "angle_deg": 0}
+    simulation = {"level": "power", "points": 23, "snr_db": 35, "sag": sag}
+    campaign = written(tmp_path, dish=dish, files=None, simulation=simulation, surface={"zernike_order": 4})
+    assert campaign.run().warnings == ["The samples are simulated, not measured."]
+    found = exported(campaign, "surface")
+    x, y = found["x_m"], found["y_m"]
+    error = found["axial_mm"] - 0.4 * (x**2 - (y - 1.7) ** 2) / 1.5**2
+    q = (x**2 + y**2) / (2 * 1.8) ** 2
+    optics = np.column_stack([np.ones(x.size), q, x, y, x * q, y * q])
+    assert rms(error - optics @ np.linalg.lstsq(optics, error)[0]) < 0.01
+
+
 def test_the_offset_template_brings_its_corners_and_replaces_none(tmp_path):
     layout = read_corners(
         create(tmp_path / "a", "dish-offset").folder / "corners.csv", Dish(2.9, 3.6, offset_m=3.4)

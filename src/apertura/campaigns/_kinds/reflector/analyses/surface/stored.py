@@ -5,6 +5,7 @@ from typing import Any, NotRequired, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
+from apertura.campaigns._core.errors import counted
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._kinds.reflector.manifest.dish import DishKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import dish_of, layout_of
@@ -13,6 +14,8 @@ from apertura.engine.reflector._polygons import layout_from_rows
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 Figures: TypeAlias = dict[str, float | None]
+
+_ON_THE_RIM = 1.01  # times its radius, since a file's coordinates are rounded
 
 
 class WorkList(TypedDict):
@@ -152,4 +155,16 @@ def move_notes(result: Result, name: str) -> list[str]:
             "screw": "Each panel has a screw near each corner, numbered in the order of dish.panels_file.",
             "actuator": "An actuator stands where panels have a corner. They are all of circle 1; go by x and y.",
         }
+        notes += _beyond_the_rim(result, name)
     return [*notes, *optics_notes(result), numbering[name]]
+
+
+def _beyond_the_rim(result: Result, name: str) -> list[str]:
+    dish = dish_keys(result)
+    from_centre_m = np.hypot(result.read(f"{name}_x"), result.read(f"{name}_y") - dish.offset_m)
+    if not (count := int((from_centre_m > _ON_THE_RIM * dish.diameter_m / 2).sum())):
+        return []
+    return [
+        f"dish.panels_file puts {counted(count, name)} beyond the rim, where a move is extrapolated and its sigma is "
+        "larger. If the panels end at the rim, list the corners that they really have."
+    ]
