@@ -51,7 +51,7 @@ def place(path: Path, in_file: Placed, settings: PlanarImport, reading: Reading)
     # A scanner's X and Z, or Y and Z, make a plane too. Its third coordinate is then no distance.
     first = in_plane[0]
     reading.warnings.append(
-        f"In {path.name}, {first.upper()} is read as the antenna's x (to the right, seen from the front) and Z as "
+        f"The scan's {first.upper()} is read as the antenna's x (to the right, seen from the front) and Z as "
         f'its y (up). If that is so, confirm it with import.axes = ["+{first}", "+z"]; a minus sign reverses an axis.'
     )
     kept = {axis: values for axis, values in components.items() if axis != "z"}
