@@ -24,7 +24,9 @@ def beam(result: Result, selection: Selection) -> CsvTable:
     if "map" in result.arrays:
         return level_maps.measured_sheet(result, selection)
     value = result.read("value")
-    return _sheet({"u": result.read("u"), "v": result.read("v"), "re": value.real, "im": value.imag})
+    columns = {"u": result.read("u"), "v": result.read("v"), "re": value.real, "im": value.imag}
+    ghz = result.settings["source"]["frequency_ghz"]
+    return _sheet(columns, *([f"Frequency: {ghz:.12g} GHz"] if ghz else []))  # in words that an import reads
 
 
 def surface(result: Result, selection: Selection) -> CsvTable:
