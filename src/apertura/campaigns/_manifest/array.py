@@ -60,6 +60,12 @@ class ElementArray(Section):
         return self
 
 
+def require_array(array: ElementArray | None, needed_by: str) -> None:
+    """For a manifest's validator: refuse a manifest with no [antenna.array]."""
+    if not array:
+        raise ValueError(f"antenna.array is missing, and {needed_by} needs it. Add it")
+
+
 def array_keys(manifest: Manifest) -> ElementArray:
     """Return the table [antenna.array] of a manifest that has it."""
     keys = dict(manifest)["antenna"].array

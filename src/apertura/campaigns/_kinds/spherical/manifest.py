@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from apertura.campaigns._analyses.keys import SphereGridKeys
-from apertura.campaigns._manifest.array import ElementArray
+from apertura.campaigns._manifest.array import ElementArray, require_array
 from apertura.campaigns._manifest.common import AnyCase, Asked, AsList, FileName, Number, Numeric, Section
 from apertura.campaigns._manifest.probe import ProbeKeys
 from apertura.campaigns._round.coordinates import PHI, THETA
@@ -71,6 +71,6 @@ class SphereManifest(RoundManifest):
 
     @model_validator(mode="after")
     def _describes_the_array(self) -> "SphereManifest":
-        if self.analysis.elements and not self.antenna.array:
-            raise ValueError("antenna.array is missing, and [analysis.elements] needs it. Add it")
+        if self.analysis.elements:
+            require_array(self.antenna.array, "[analysis.elements]")
         return self

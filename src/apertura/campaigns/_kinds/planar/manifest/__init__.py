@@ -10,6 +10,7 @@ from apertura.campaigns._kinds.planar.manifest.clean import PlanarClean
 from apertura.campaigns._kinds.planar.manifest.expected import Model, PlanePlan
 from apertura.campaigns._kinds.planar.manifest.probe import Probe
 from apertura.campaigns._kinds.planar.manifest.samples import PlanarImport, ScanPlane
+from apertura.campaigns._manifest.array import require_array
 from apertura.campaigns._manifest.common import (
     Manifest,
 )
@@ -95,10 +96,10 @@ class PlanarManifest(Manifest):
     @model_validator(mode="after")
     def _describes_the_antenna(self) -> "PlanarManifest":
         analysis = self.analysis
-        if analysis.elements and not self.antenna.array:
-            raise ValueError("antenna.array is missing, and [analysis.elements] needs it. Add it")
-        if self.model and self.model.kind == "array" and not self.antenna.array:
-            raise ValueError('antenna.array is missing, and model.kind = "array" needs it. Add it')
+        if analysis.elements:
+            require_array(self.antenna.array, "[analysis.elements]")
+        if self.model and self.model.kind == "array":
+            require_array(self.antenna.array, 'model.kind = "array"')
         if analysis.comparison and not (analysis.comparison.against or self.model or self.antenna.array):
             raise ValueError(
                 "analysis.comparison.against is missing, and there is no [model]. Add one of them"
