@@ -16,9 +16,6 @@ from apertura.campaigns._tasks.importing.finding import data_in
 
 __all__ = ["Entry", "Key", "campaigns_in", "data_in", "describe", "fingerprint", "is_campaign", "keys_of"]
 
-# Results that need no samples of the campaign's own, and yet are no prediction.
-_GATHERED = {"lookup": "a look-up table, from several elevations", "codebook": "the beams of other campaigns"}
-
 
 @dataclass(frozen=True)
 class Entry:
@@ -72,15 +69,21 @@ def describe(folder: Path) -> Entry:
             return Entry(folder, title, kind, "new", scan.message if scan else "", scan)
         outputs = campaign.outputs()
         if not campaign._has_measured_results():
-            if not (gathered := [name for name in _GATHERED if name in outputs]):
-                return Entry(folder, title, kind, "new", "predicted, not measured", scan)
-            state = "stale" if campaign.result(gathered[0]).stale else "ready"
-            return Entry(folder, title, kind, state, _GATHERED[gathered[0]], scan)
+            return Entry(folder, title, kind, *_without_samples(campaign, outputs), scan)
         result = campaign.result("figures" if "figures" in outputs else outputs[0])
         detail = campaign._kind().headline(result) if "figures" in outputs else ""
         return Entry(folder, title, kind, "stale" if result.stale else "ready", detail, scan)
     except (AperturaError, OSError) as error:
         return Entry(folder, title, kind, scan.state if scan and scan.running else "broken", str(error), scan)
+
+
+def _without_samples(campaign: Campaign, outputs: list[str]) -> tuple[str, str]:
+    """Return the state and the detail of a campaign whose results need no samples of its own."""
+    kind = campaign._kind()
+    for name in outputs:
+        if detail := kind.by_name[kind.outputs[name].result].gathered:
+            return "stale" if campaign.result(name).stale else "ready", detail
+    return "new", "predicted, not measured"
 
 
 def keys_of(campaign: Campaign) -> list[Key]:

@@ -115,5 +115,12 @@ def _sheet(result: Result, selection: Selection) -> CsvTable:
 
 _OUTPUTS = {"codebook": Output(_page, _sheet, by_frequency=True)}
 CODEBOOK = Analysis(
-    "codebook", CodebookSummary, _settings, _compute, _OUTPUTS, CodebookKeys, needs_samples=False
+    "codebook",
+    CodebookSummary,
+    _settings,
+    _compute,
+    _OUTPUTS,
+    CodebookKeys,
+    needs_samples=False,
+    gathered="the beams of other campaigns",
 )

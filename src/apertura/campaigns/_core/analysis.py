@@ -152,6 +152,9 @@ class Analysis(Generic[Summary]):
     `keys` is the model of the table [analysis.NAME], unless the kind's manifest has that table already. `check`
     refuses bad input before anything is stored. With `in_check`, the command `check` reports the result too,
     and with `notes_in_check` it also prints the result's notes.
+
+    `gathered` is for a result that needs no samples and yet is no prediction, since it is made from other campaigns.
+    It says what the result is, for the list of campaigns.
     """
 
     name: str
@@ -165,3 +168,4 @@ class Analysis(Generic[Summary]):
     in_check: bool = False
     notes_in_check: bool = False
     asked_by: str = ""  # if not by a table of its name under [analysis]
+    gathered: str = ""

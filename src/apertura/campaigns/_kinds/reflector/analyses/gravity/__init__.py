@@ -24,4 +24,5 @@ GRAVITY = Analysis(
         "elevations": Output(pages.elevations, sheets.elevations),
     },
     needs_samples=False,
+    gathered="a look-up table, from several elevations",
 )
