@@ -200,7 +200,6 @@ def test_the_spectrum_is_the_far_fields_power_by_order():
     )
     found = spectrum()
     assert found.power == pytest.approx(power[found.orders] / power.sum(), abs=1e-4)
-    assert found.share_beyond(5) == pytest.approx(power[6:-5].sum() / power.sum(), rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -36,10 +36,6 @@ class OrderSpectrum:
     radius_too_small: bool
     step_too_coarse: bool
 
-    def share_beyond(self, highest: int) -> float:
-        """Return the share of the power that is lost when only the orders up to `highest` are kept."""
-        return float(self.power[abs(self.orders) > highest].sum())
-
 
 def order_spectrum(
     modes: CylindricalModes, *, antenna_radius_m: float, valid_elevation_rad: float

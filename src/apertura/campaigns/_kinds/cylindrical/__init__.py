@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.cylindrical.prepare import CylinderData
     from apertura.campaigns._scan.plan import ScanPlan
 
+# These import their numerics when they are called, so that looking at a result stays quick.
+
 
 def _scan(manifest: CylinderManifest) -> "ScanPlan":
     from apertura.campaigns._kinds.cylindrical.scan import CylinderScanPlan
@@ -26,9 +28,7 @@ def _scan(manifest: CylinderManifest) -> "ScanPlan":
 
 
 def _prepare(manifest: CylinderManifest, samples: Samples, context: Context) -> "CylinderData":
-    from apertura.campaigns._kinds.cylindrical.prepare import (
-        prepare,
-    )  # here, so that looking at a result stays quick
+    from apertura.campaigns._kinds.cylindrical.prepare import prepare
 
     return prepare(manifest, samples, context)
 

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.spherical.prepare import SphereData
     from apertura.campaigns._scan.plan import ScanPlan
 
+# These import their numerics when they are called, so that looking at a result stays quick.
+
 
 def _scan(manifest: SphereManifest) -> "ScanPlan":
     from apertura.campaigns._kinds.spherical.scan import SphereScanPlan
@@ -26,9 +28,7 @@ def _scan(manifest: SphereManifest) -> "ScanPlan":
 
 
 def _prepare(manifest: SphereManifest, samples: Samples, context: Context) -> "SphereData":
-    from apertura.campaigns._kinds.spherical.prepare import (
-        prepare,
-    )  # here, so that looking at a result stays quick
+    from apertura.campaigns._kinds.spherical.prepare import prepare
 
     return prepare(manifest, samples, context)
 

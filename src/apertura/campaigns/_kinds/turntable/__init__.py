@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from apertura.campaigns._kinds.turntable.prepare import TurntableData
     from apertura.campaigns._scan.plan import ScanPlan
 
+# These import their numerics when they are called, so that looking at a result stays quick.
+
 
 def _scan(manifest: TurntableManifest) -> "ScanPlan":
     from apertura.campaigns._kinds.turntable.scan import TurntableScanPlan
@@ -24,9 +26,7 @@ def _scan(manifest: TurntableManifest) -> "ScanPlan":
 
 
 def _prepare(manifest: TurntableManifest, samples: Samples, context: Context) -> "TurntableData":
-    from apertura.campaigns._kinds.turntable.prepare import (
-        prepare,
-    )  # here, so that looking at a result stays quick
+    from apertura.campaigns._kinds.turntable.prepare import prepare
 
     return prepare(manifest, samples, context)
 
