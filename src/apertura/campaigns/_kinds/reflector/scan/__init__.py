@@ -7,20 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from apertura.campaigns._core.analysis import alone
 from apertura.campaigns._core.errors import InputError
-from apertura.campaigns._core.progress import quiet
 from apertura.campaigns._core.result import Array
-from apertura.campaigns._core.units import ARCSEC_RAD
-from apertura.campaigns._core.views import Page, Selection
-from apertura.campaigns._kinds.reflector.analyses.surface import pages
-from apertura.campaigns._kinds.reflector.focus_scan import at_each_position, focus_positions, foresee_levels
+from apertura.campaigns._core.views import Page
 from apertura.campaigns._kinds.reflector.focus_series import scan_names
 from apertura.campaigns._kinds.reflector.manifest import ReflectorManifest
-from apertura.campaigns._kinds.reflector.manifest.analysis import DishAnalyses, SurfaceKeys
 from apertura.campaigns._kinds.reflector.manifest.geometry import kernel_of, layout_of
-from apertura.campaigns._kinds.reflector.manifest.simulation import Simulation
 from apertura.campaigns._kinds.reflector.manifest.source import MOTION_KEYS
+from apertura.campaigns._kinds.reflector.scan.focus import focus_positions, foresee_levels
 from apertura.campaigns._scan.bench import require
 from apertura.campaigns._scan.following import HIGHEST_RAD, Following, aimed
 from apertura.campaigns._scan.journal import Journal
@@ -29,10 +23,8 @@ from apertura.campaigns._scan.mount import mount_route
 from apertura.campaigns._scan.plan import Preview, cost, measured, sweep_of, sweep_seconds
 from apertura.campaigns._scan.route import Route, raster, with_returns
 from apertura.campaigns._scan.second_port import SecondPort
-from apertura.campaigns._scan.simulation import assemble
 from apertura.campaigns._scan.stations import Stations
 from apertura.devices._simulated.bench import SimulatedBench
-from apertura.devices._simulated.mount import RotctldServer
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._geometry import seen_from_dish
 
@@ -84,25 +76,7 @@ class ReflectorScanPlan:
         self._offsets, self._is_return = with_returns(raster(axis, axis, one_way=keys.one_way), every)
         self._back_and_forth, _ = with_returns(raster(axis, axis, one_way=False), every)
         self.total = len(self._offsets) * len(self.scan_names)
-        self.bound: dict[str, Any] = {
-            "scan": {"points": keys.points, "step_deg": math.degrees(self._step), "return_every": every},
-            "source": source.model_dump(
-                mode="json", include={"frequency_ghz", "azimuth_deg", "elevation_deg"}
-            ),
-            "sweep": manifest.sweep.model_dump(mode="json"),
-            "bench": {"simulation": bool(self.bench.simulation)},
-        }
-        # Later keys count only where they are set, so that a scan begun before they existed still resumes.
-        self.bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_deg"}, exclude_defaults=True)
-        if self.stations:  # the positions may be corrected afterwards, and more may be added
-            self.bound["dish"] = {"refocus_mm": "several"}
-        may_change = {"track_file", "reference_antenna_m"}  # a fresher table, or a better survey
-        self.bound["source"] |= source.model_dump(
-            mode="json", include=MOTION_KEYS - may_change, exclude_none=True
-        )
-        if simulation := manifest.simulation:
-            later = simulation.model_dump(mode="json", exclude_defaults=True)
-            self.bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
+        self.bound = _bound(manifest, self._step, every)
 
     def needs_phase(self) -> str:
         if self.stations:
@@ -229,58 +203,24 @@ class ReflectorScanPlan:
         return {"az": math.degrees(position[0]), "el": math.degrees(position[1])}
 
     def quick_look(self, journal: Journal, frequency_index: int) -> Page:
-        """By the FFT method and with no panel fit. It needs the rows up to just past the source."""
-        from apertura.campaigns._kinds.reflector.analyses.surface.compute import compute_surface
-        from apertura.campaigns._kinds.reflector.prepare import prepare
+        """It needs the rows up to just past the source."""
+        from apertura.campaigns._kinds.reflector.scan.quick_look import surface_so_far  # with scipy
 
         if self.stations:
             raise InputError("levels give a surface only when the map of every focus position is complete.")
-        dish = self._manifest.dish
-        bare = {
-            "panels_file": None,
-            "ring_radii_m": (),
-            "panels_per_ring": (),
-            "blockage_diameter_m": 2 * dish.blockage_radius_m,
-        }
-        by_fft = DishAnalyses(surface=SurfaceKeys(method="fft"))
-        changes = {"dish": dish.model_copy(update=bare), "analysis": by_fft}
         if journal.done < _QUICK_LOOK_FROM * self.total:
             raise InputError(
                 f"a surface needs {_QUICK_LOOK_FROM:.0%} of the map, so that it encloses the source."
             )
-        data = prepare(self._manifest.model_copy(update=changes), measured(self, journal), alone(quiet))
-        made = compute_surface(data, quiet)
-        return pages.surface(made.as_result("surface", {"dish": dish.model_dump(mode="json")}), Selection())
+        return surface_so_far(self._manifest, measured(self, journal))
 
     def turn_deg(self, orientation: int) -> int:
         return 0  # a beam map has one orientation
 
     def simulated(self, bench: Bench) -> SimulatedBench:
-        from apertura.campaigns._kinds.reflector.load.simulation import modelled_dish
+        from apertura.campaigns._kinds.reflector.scan.modelled import simulated_bench  # with scipy
 
-        assert bench.simulation and bench.mount
-        keys, sky = self._manifest.simulation or Simulation(), self._sky
-        u0, v0 = np.array(keys.pointing_arcsec) * ARCSEC_RAD
-        reach = float(np.hypot(*self._offsets.T).max() + math.hypot(u0, v0))
-        dishes = [modelled_dish(there, keys, {}, reach) for there in at_each_position(self._manifest)]
-        seen = np.linspace(-reach / 2, reach / 2, 41)
-        peak = max(float(np.abs(dish.pattern(seen, 0 * seen)).max()) for dish in dishes)
-
-        def transmission(direction_deg: Real, orientation: int, frequency_hz: Real) -> Complex:
-            source = sky.now() if sky else self._source
-            azimuth, elevation = np.radians(direction_deg[:, None])
-            u, v, _ = seen_from_dish(azimuth, elevation, (source[0], source[1]))
-            fringe = np.exp(1j * sky.fringe_rad(source)) if sky else 1
-            return np.asarray(
-                np.full(
-                    frequency_hz.size, fringe * dishes[orientation].pattern(u - u0, v - v0)[0] * 0.1 / peak
-                )
-            )
-
-        start = np.nan_to_num(sky.at(np.array([sky.clock.now()]))[0]) if sky else self._source
-        parked = math.degrees(start[0]) % 360 + 2, max(math.degrees(start[1]), 0)
-        mount = RotctldServer(parked, bench.mount.speed_deg_s, bench.simulation.speed == "real")
-        return assemble(bench, mount, transmission, 0.1)
+        return simulated_bench(self._manifest, bench, self._offsets, self._sky, self._source)
 
     def preview(self, journal: Journal) -> Preview:
         if self.stations:
@@ -290,3 +230,25 @@ class ReflectorScanPlan:
         arrays = {"u": u, "v": v, "value": points["values"][:, 0, 0] / self.fringe(points["position"])}
         summary = {"step_deg": math.degrees(self._step), "half_width_deg": math.degrees(self._offsets.max())}
         return {name: Array(values, ("sample",), "1") for name, values in arrays.items()}, summary
+
+
+def _bound(manifest: ReflectorManifest, step_rad: float, return_every: int) -> dict[str, Any]:
+    """Return the keys that may not change once a point is measured."""
+    keys, source = manifest.scan, manifest.source
+    assert manifest.bench
+    bound: dict[str, Any] = {
+        "scan": {"points": keys.points, "step_deg": math.degrees(step_rad), "return_every": return_every},
+        "source": source.model_dump(mode="json", include={"frequency_ghz", "azimuth_deg", "elevation_deg"}),
+        "sweep": manifest.sweep.model_dump(mode="json"),
+        "bench": {"simulation": bool(manifest.bench.simulation)},
+    }
+    # Later keys count only where they are set, so that a scan begun before they existed still resumes.
+    bound["scan"] |= keys.model_dump(include={"one_way", "overshoot_deg"}, exclude_defaults=True)
+    if focus_positions(manifest):  # the positions may be corrected afterwards, and more may be added
+        bound["dish"] = {"refocus_mm": "several"}
+    may_change = {"track_file", "reference_antenna_m"}  # a fresher table, or a better survey
+    bound["source"] |= source.model_dump(mode="json", include=MOTION_KEYS - may_change, exclude_none=True)
+    if simulation := manifest.simulation:
+        later = simulation.model_dump(mode="json", exclude_defaults=True)
+        bound["simulation"] = later | simulation.model_dump(mode="json", include=_ALWAYS_BOUND)
+    return bound
