@@ -12,9 +12,10 @@ from textual.binding import Binding, BindingType
 from apertura.campaigns import AperturaError, Campaign
 from apertura.campaigns.bench import ManualBench, connect, latest_activity
 from apertura.campaigns.listing import Entry
+from apertura.console._app.bench_words import go_to_question, go_to_refusal, readout, typed_numbers
 from apertura.console._app.dialogs import Ask, Confirm
 from apertura.console._app.drawing import Drawing
-from apertura.console._app.meter import draw_meter, level_db, level_in_words, level_unit
+from apertura.console._app.meter import draw_meter, level_unit
 from apertura.console._app.pane import Line, Pane, why_no_devices
 from apertura.console._draw.picture import DIM, Picture, words
 
@@ -129,7 +130,7 @@ class BenchPane(Pane):
             self.line("links").say(
                 "\n".join(f"{role}: {identity}{other}" for role, identity in bench.links.items())
             )
-            self._show_activity(list(bench.traffic), self._readout(bench))
+            self._show_activity(list(bench.traffic), readout(bench, bench.steps[self._step]))
         elif entry and entry.scan and entry.scan.running and campaign:
             held = (
                 f"{role}: {found['identity']} (held by the scan)"
@@ -189,14 +190,13 @@ class BenchPane(Pane):
                 return
             if self._halts != halts:  # an Enter must not set something moving again
                 self.complain("The bench was halted, so nothing moved. Press g again.")
-            elif (target := _numbers(answer)) and len(target) == len(bench.axes):
+            elif (target := typed_numbers(answer)) and len(target) == len(bench.axes):
                 self._submit(lambda: bench.go_to(target), "Moving... Ctrl+k halts.")
             else:
-                form = "with a space between them, such as 120 45.5" if bench.axes[1:] else "such as 45.5"
-                self.complain(f"Give {' and '.join(bench.axes)} in {_units(bench)} {form}. Nothing moved.")
+                self.complain(go_to_refusal(bench))
 
         here = "" if bench.position is None else " ".join(f"{value:.2f}" for value in bench.position)
-        self.app.push_screen(Ask(_go_to_question(bench), here), go)
+        self.app.push_screen(Ask(go_to_question(bench), here), go)
 
     def action_reset_peak(self) -> None:
         if bench := self._connected():
@@ -273,52 +273,3 @@ class BenchPane(Pane):
             except AperturaError as error:
                 self.frame.farewell = f"RF MAY STILL BE ON: {error}"
                 raise
-
-    def _readout(self, bench: ManualBench) -> Text:
-        at = (
-            "position unknown"
-            if bench.position is None
-            else "   ".join(
-                f"{name} = {value:z.2f} {unit}"
-                for name, value, unit in zip(bench.axes, bench.position, bench.units, strict=True)
-            )
-        )
-        reading, peak, level = (
-            bench.reading,
-            bench.peak,
-            "off (press l)" if bench.has_phase else "not read (press l)",
-        )
-        if reading is not None:
-            level = f"{level_in_words(reading, bench.has_phase)} at {bench.frequency_hz / 1e9:g} GHz"
-        if peak is not None:
-            level += f"   peak hold {level_db(peak):.2f} {level_unit(bench.has_phase)} (r resets)"
-        blind = "" if bench.has_reference else "   no reference"
-        return Text.assemble(
-            (at, "bold"),
-            f"   step {bench.steps[self._step]:g} {'/'.join(dict.fromkeys(bench.units))} (+ -)",
-            (blind, "dark_orange3"),
-            f"\nLevel: {level}",
-        )
-
-
-def _go_to_question(bench: ManualBench) -> str:
-    question = f"Go to which {' and '.join(bench.axes)}, in {_units(bench)}?"
-    if not bench.has_reference:
-        return f"{question}\nThe limits are not known yet, so only a short move is allowed."
-    spans = (
-        f"{name} {low:g} to {high:g}" for name, (low, high) in zip(bench.axes, bench.limits, strict=True)
-    )
-    together = ("", " Both axes move at once.", " All axes move at once.")[len(bench.axes) - 1]
-    return f"{question}\nLimits: {', '.join(spans)}.{together}"
-
-
-def _units(bench: ManualBench) -> str:
-    return " and ".join(dict.fromkeys(bench.units))
-
-
-def _numbers(text: str) -> list[float]:
-    """Return the numbers, or none if a word is not one. A comma alone does not part them: 110,5 may mean 110.5."""
-    try:
-        return [float(word.removesuffix(",")) for word in text.split()]
-    except ValueError:
-        return []

@@ -9,32 +9,18 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from apertura.campaigns import AperturaError, Campaign, ScanStatus
-from apertura.campaigns.bench import LatestPoint, ScanWatch, watch
+from apertura.campaigns.bench import ScanWatch, watch
 from apertura.campaigns.listing import Entry
 from apertura.campaigns.views import MapView, Page
-from apertura.console._app.backdrops import Column, Row
 from apertura.console._app.dialogs import Confirm
 from apertura.console._app.drawing import Drawing, Painter, plot
-from apertura.console._app.meter import level_in_words
 from apertura.console._app.pane import Line, Pane, why_no_devices
+from apertura.console._app.scan_plots import ScanPlots
+from apertura.console._app.scan_words import advice_on, point_in_words, progress_line, with_keys
 from apertura.console._app.turn import draw_turn
 from apertura.console._draw.heatmap import draw_map
-from apertura.console._scan_actions import Rf, rf_state
 
-_BAR = 10
-# Rows of the terminal that the maps leave to the tabs, the banner, two lines of figures, notes and the footer.
-_OTHER_ROWS = 7
-_SWEEP_ROWS, _SWEEP_COLUMNS, _TALL_ROWS = 9, 40, 40
-_MAP_MARGIN_COLUMNS, _MAP_MARGIN_ROWS = 14, 4
 _SCALE_WIDTH = len("-180")
-_KEYS_FOR = {
-    "start": "Press s to start one.",
-    "resume": "Press s to continue.",
-    "recover": "Press s to get the lost points back.",
-    "turn": "Then press s.",
-    "move": "Then press s.",
-    "reference": "Press h to home, or set the origin on the Bench tab and press s.",
-}
 
 
 class _Sight(NamedTuple):
@@ -75,7 +61,6 @@ class ScanPane(Pane):
         self._thread = ThreadPoolExecutor(1, "watch")
         self._watch: ScanWatch | None = None
         self._watched: tuple[Any, ...] = ()
-        self._arranged: tuple[int, ...] = ()
         self._busy = self._previewing = False
         self._step = 0  # from the middle frequency
         self._tuning = self._notice = ""
@@ -84,11 +69,8 @@ class ScanPane(Pane):
         self._turn = "", 0
         yield Line(id="progress")
         yield Line(id="latest")
-        with Column(id="plots"):
-            with Row(id="maps"):
-                yield Drawing("amplitude")
-                yield Drawing("phase")
-            yield Drawing("sweep")
+        self._plots = ScanPlots(id="plots")
+        yield self._plots
         yield Drawing("turn")
         yield Line(id="state")
         yield Line(id="message")
@@ -97,26 +79,11 @@ class ScanPane(Pane):
         self._arrange()
 
     def _arrange(self) -> None:
-        """Size the maps by the terminal alone, so that a note or the banner does not change them."""
-        columns, rows = self.app.size
-        rows -= _OTHER_ROWS
-        square_map_columns = 2 * (rows - _MAP_MARGIN_ROWS) + _MAP_MARGIN_COLUMNS
-        shows_sweep = self._has_sweep and not self._previewing
-        is_beside = shows_sweep and columns >= 2 * square_map_columns + _SWEEP_COLUMNS
-        is_below = shows_sweep and not is_beside and rows >= _TALL_ROWS
-        is_swapped = shows_sweep and self._wants_sweep and not (is_beside or is_below)
-        is_alone = not (self._has_phase or self._previewing)
-        map_columns = square_map_columns if is_beside else columns // 2
-
-        if (layout := (is_below, is_beside, is_swapped, is_alone, map_columns, rows)) == self._arranged:
-            return
-        self._arranged = layout
-        maps, phase, sweep = (self.query_one(f"#{name}") for name in ("maps", "phase", "sweep"))
-        self.query_one("#plots").styles.layout = "vertical" if is_below else "horizontal"
-        maps.styles.width = map_columns if is_swapped else 2 * map_columns
-        maps.styles.height = rows - _SWEEP_ROWS if is_below else "1fr"
-        maps.styles.max_height = rows
-        phase.display, sweep.display = not (is_swapped or is_alone), is_beside or is_below or is_swapped
+        self._plots.share_room(
+            has_sweep=self._has_sweep and not self._previewing,
+            wants_sweep=self._wants_sweep,
+            is_alone=not (self._has_phase or self._previewing),
+        )
 
     def enter(self) -> None:
         if self._previewing:
@@ -137,9 +104,9 @@ class ScanPane(Pane):
     def observe(self, entry: Entry | None) -> None:
         status, campaign = entry.scan if entry else None, self.campaign
         self.line("progress").say(
-            _progress(status) + self._tuning if status else why_no_devices(entry), "bold"
+            progress_line(status) + self._tuning if status else why_no_devices(entry), "bold"
         )
-        advice = _advice(status) if status else ""
+        advice = advice_on(status) if status else ""
         self.line("state").say(advice, "bold dark_orange3" if status and status.state == "waiting" else "")
         if status and status.state == "measuring" and self.line("message").text.plain == self._notice:
             self.line("message").say("")  # the homing is over
@@ -147,7 +114,7 @@ class ScanPane(Pane):
         if not (status and campaign):
             self._watched = ()
             self.line("latest").say("")
-            self._show([None] * 3)
+            self._plots.show([None] * 3)
         elif not self._busy and not self._previewing:
             self._busy = True
             self.work(lambda: self._look(campaign), self._looked, failed=self._failed, on=self._thread)
@@ -200,7 +167,7 @@ class ScanPane(Pane):
         def show(page: Page) -> None:
             if self._previewing:
                 first, second, *_ = *map(plot, page.plots), None, None
-                self._show([first, second, None])
+                self._plots.show([first, second, None])
                 self.line("message").say(
                     f"{page.title}, from the points so far. Press f to go back.", "dark_orange3"
                 )
@@ -234,7 +201,7 @@ class ScanPane(Pane):
             try:
                 request(campaign)
             except AperturaError as error:
-                raise type(error)(_with_keys(error.cause, error.next_step)) from error
+                raise type(error)(with_keys(error.cause, error.next_step)) from error
 
         if campaign := self.campaign:
             self.line("message").say("")
@@ -257,7 +224,7 @@ class ScanPane(Pane):
         sweep = self._watch.sweep()
         level, *phase = [*map(plot, self._watch.curves())] or [*map(_live_map, self._watch.maps())]
         painters = [level, phase[0] if phase else None, plot(sweep) if sweep else None]
-        latest = _in_words(self._watch.latest(), has_phase)
+        latest = point_in_words(self._watch.latest(), has_phase)
         return _Sight(campaign, painters, tuning, latest, self._watch.has_sweep, has_phase)
 
     def _looked(self, sight: _Sight | None) -> None:
@@ -273,17 +240,13 @@ class ScanPane(Pane):
             self._arrange()
         self.line("latest").say(sight.latest)
         if (entry := self.frame.entry) and entry.scan:
-            self.line("progress").say(_progress(entry.scan) + self._tuning, "bold")
+            self.line("progress").say(progress_line(entry.scan) + self._tuning, "bold")
         if not self._previewing:
-            self._show(sight.painters)
+            self._plots.show(sight.painters)
 
     def _failed(self, message: str) -> None:
         self._busy, self._watched = False, ()
         self.complain(message)
-
-    def _show(self, painters: Sequence[Painter | None]) -> None:
-        for name, painter in zip(("amplitude", "phase", "sweep"), painters, strict=True):
-            self.query_one(f"#{name}", Drawing).draw(painter)
 
     def _show_turn(self, status: ScanStatus | None) -> None:
         turn = (status.turn_to, status.turn_deg) if status else ("", 0)
@@ -295,40 +258,3 @@ class ScanPane(Pane):
 
 def _live_map(view: MapView) -> Painter:
     return partial(draw_map, view, scale_width=_SCALE_WIDTH)
-
-
-def _in_words(point: LatestPoint | None, has_phase: bool) -> str:
-    if point is None:
-        return "No point is measured yet."
-    decimals = 2 if point.orientation else 3  # a dish's beam is narrow
-    parts = [
-        f"{name} = {at:z7.{decimals}f} {unit}"
-        for (name, at), unit in zip(point.position.items(), point.units, strict=True)
-    ]
-    is_tight = len(point.orientation) > 1  # a sphere's longer names must fit in 80 columns too
-    if point.orientation:
-        parts.append(f"{'' if is_tight else 'probe '}along {point.orientation}")
-    return ("  " if is_tight else "   ").join([*parts, level_in_words(point.reading, has_phase)])
-
-
-def _progress(status: ScanStatus) -> str:
-    filled = _BAR * status.done // max(status.total, 1)
-    left = f"  {status.time_left} left" if status.time_left else ""
-    return f"{'█' * filled}{'░' * (_BAR - filled)} {status.done:,}/{status.total:,}{left}"
-
-
-def _with_keys(cause: str, next_step: str) -> str:
-    return f"{cause} {_KEYS_FOR.get(next_step, '')}".strip()
-
-
-def _advice(status: ScanStatus) -> str:
-    """The scan's own message, with this pane's keys for its commands."""
-    text = _with_keys(status.cause, status.next_step) or {
-        "new": "Press s to start.",
-        "starting": "Connecting, and homing if need be.",
-        "measuring": "" if status.rf_on or rf_state(status) is Rf.NOT_OURS else "Moving to the next point.",
-        "complete": "Complete. The results are on tab 5.",
-    }.get(status.state, "")
-    return "\n".join(
-        [text, *(f"Warning: {warning}" for warning in status.warnings[-1:] if status.state != "waiting")]
-    ).strip()
