@@ -17,16 +17,18 @@ from spheres import (
 )
 
 from apertura.engine import spherical
+from apertura.engine._base import wavenumber
 from apertura.engine.patterns import FarField, beam_figures, interpolate_pattern
 from apertura.engine.planar import waveguide_pattern
 from apertura.engine.planar._elements import fit_in_cone
 from apertura.engine.spherical._expansion import expand_sweep
 from apertura.engine.spherical._grid import mode_count
-from apertura.engine.spherical._plane import finest_detail, resolution
+from apertura.engine.spherical._plane import finest_detail
 from apertura.engine.spherical._probe import even_share, is_first_order, probe_modes
 from apertura.engine.spherical._wigner import norms, wigner
 
 RADIUS_M = 0.08
+RESOLUTION = (np.pi / (wavenumber(HERTZ) * ANTENNA_RADIUS_M + 10),) * 2  # the finest detail in u and v
 
 
 def pattern_of(dipoles, hertz=HERTZ):
@@ -181,7 +183,7 @@ def test_power_and_directivity_are_those_of_an_end_fire_pair(towards):
 
 def test_the_figures_of_a_beam_take_the_modes_pattern():
     modes = scanned(IDEAL).modes
-    found = beam_figures(modes.pattern, "x", resolution=resolution(ANTENNA_RADIUS_M, HERTZ))
+    found = beam_figures(modes.pattern, "x", resolution=RESOLUTION)
     assert (found.directivity, found.width_x_rad) == pytest.approx((1.5, np.pi / 2), rel=1e-3)
 
 
@@ -280,7 +282,7 @@ def test_the_planar_element_fit_works_on_the_front_half():
         frequency_hz=HERTZ,
         valid_angle_rad=np.pi / 2,
         taper=0,
-        resolution=resolution(ANTENNA_RADIUS_M, HERTZ),
+        resolution=RESOLUTION,
     )
     assert found == pytest.approx(drive, abs=1e-5)
 

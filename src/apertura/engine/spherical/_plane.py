@@ -67,12 +67,6 @@ def finest_detail(expansion: Expansion, antenna_radius_m: float, frequency_hz: f
     return (expansion.modes.up_to(degree), reach) if reach > 1 else (expansion.modes, 1.0)
 
 
-def resolution(antenna_radius_m: float, frequency_hz: float) -> tuple[float, float]:
-    """Return the pattern's finest detail in u and v, as `fit_elements` and `beam_figures` take it."""
-    detail = math.pi / (wavenumber(frequency_hz) * antenna_radius_m + 10)
-    return detail, detail
-
-
 def _path(reach: float, rate: float) -> tuple[Complex, Complex]:
     """Return nodes and weights from theta = 0 to pi/2, and on along pi/2 + js. The phase turns by `rate` a radian."""
     legs = [(0.0, complex(math.asin(min(reach, 1))))]
