@@ -40,15 +40,18 @@ def test_fast_sum_and_its_adjoint_equal_the_direct_ones(range_m, pivot_m, seed):
     assert radiation.adjoint(sources[:300]) == pytest.approx(matrix.conj().T @ sources[:300], abs=0.01)
 
 
-def test_gram_matrix_equals_the_direct_one():
+@pytest.mark.parametrize(
+    "range_m", [60.0, 6000.0]
+)  # only at the longer do a panel's waves separate in u and v
+def test_gram_matrix_equals_the_direct_one(range_m):
     dish, layout = Dish(1.5, 1.2, 0.2), RingLayout((0.2, 0.8, 1.5), (1, 7), 0.3)
     points, (u, v) = quadrature(dish, layout, 30), np.random.default_rng(0).uniform(-0.03, 0.03, (2, 500))
     field = np.exp(1j * points.x_m - points.y_m)
-    terms = direct_kernel(u, v, points.x_m, points.y_m, 60, 0) * field * points.area_m2
+    terms = direct_kernel(u, v, points.x_m, points.y_m, range_m, 0) * field * points.area_m2
     shapes = layout.shapes(points.panel, points.x_m, points.y_m)
     columns = np.hstack([terms @ (shapes * (points.panel == p)[:, None]) for p in range(8)])
     want = columns.conj().T @ columns
-    got = panel_gram(Kernel(dish, Source(C / 0.01, (60.0,))), layout, points, field, u, v)[0]
+    got = panel_gram(Kernel(dish, Source(C / 0.01, (range_m,))), layout, points, field, u, v)[0]
     assert got == pytest.approx(want, abs=2e-3 * abs(want).max())
 
 

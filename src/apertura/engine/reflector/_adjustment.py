@@ -50,7 +50,8 @@ def actuator_moves(layout: Layout, planes: Real, covariance: Real, determined: M
 
 def _evaluate(row: Index, panel: Index, shapes: Real, planes: Real, covariance: Real) -> tuple[Real, Real]:
     """Sums of the panels' planes at points, by row, and their standard deviations."""
-    columns = (3 * panel[:, None] + np.arange(3)).ravel()
-    matrix = csr_array((shapes.ravel(), (np.repeat(row, 3), columns)), shape=(row.max() + 1, planes.size))
-    variance = np.ravel(matrix.multiply(matrix @ covariance).sum(axis=1))
-    return matrix @ planes.ravel(), np.sqrt(np.maximum(variance, 0))
+    in_row = csr_array((np.ones(row.size), (np.arange(row.size), row)))
+    first, second = (in_row @ in_row.T).nonzero()  # every pair of terms that share a row
+    blocks = covariance.reshape(len(planes), 3, -1, 3)[panel[first], :, panel[second]]
+    variance = np.bincount(row[first], np.einsum("ni,nij,nj->n", shapes[first], blocks, shapes[second]))
+    return in_row.T @ (shapes * planes[panel]).sum(axis=1), np.sqrt(np.maximum(variance, 0))

@@ -13,15 +13,17 @@ from skimage.restoration import unwrap_phase
 from apertura.engine._base import Complex, Mask, Real
 from apertura.engine.reflector._coverage import Coverage
 from apertura.engine.reflector._fft import fft_aperture
-from apertura.engine.reflector._geometry import MapGrid, map_grid
+from apertura.engine.reflector._geometry import MapGrid, map_grid, radius
 from apertura.engine.reflector._interpolation import Interpolator
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._layout import Layout, PlaneFitter
 from apertura.engine.reflector._nominal import Nominal
 from apertura.engine.reflector._nominal_fit import find_optics, refine
-from apertura.engine.reflector._panel_fit import PanelFit, PanelProblem
+from apertura.engine.reflector._panel_fit import PanelFit
+from apertura.engine.reflector._panel_model import PanelModel
+from apertura.engine.reflector._panel_problem import PanelProblem
 from apertura.engine.reflector._quadrature import plain_layout, quadrature
-from apertura.engine.reflector._radiation import DishRadiation
+from apertura.engine.reflector._radiation import ROUGH, DishRadiation
 from apertura.engine.reflector._track import MountTrack
 from apertura.engine.reflector._weather import is_calmed, is_restless, weather_modes
 
@@ -145,9 +147,11 @@ class BeamModel:
         spread = min(float(np.hypot(*nominal.rays(lit_x, lit_y)).max()), 1.5 * coverage.reach)
         cells = layout or plain_layout(kernel.dish)
         self.points = quadrature(kernel.dish, cells, kernel.source.k * (coverage.reach + spread))
-        self._radiation = DishRadiation(kernel, coverage.u, coverage.v, self.points.x_m, self.points.y_m)
-        self.nominal = refine(nominal, beam.samples, beam.weights, self.points, self._radiation)
         x, y = self.points.x_m, self.points.y_m
+        self._radiation = DishRadiation(kernel, coverage.u, coverage.v, x, y)
+        self._rough = DishRadiation(kernel, coverage.u, coverage.v, x, y, ROUGH)
+        # A rough sum will do: the map and the panels are found against this dish, and take up what it misses.
+        self.nominal = refine(nominal, beam.samples, beam.weights, self.points, self._rough)
         perfect = self.points.area_m2 * self.nominal.amplitude(x, y) * self.nominal.phasor(x, y)
         self._perfect, self._unexplained = beam.modelled(self._radiation.forward(perfect))
         self._noise = np.abs(self._unexplained)
@@ -202,11 +206,12 @@ class BeamModel:
         """Fit the panels to the samples. Starting from the unwrapped map keeps whole turns of phase."""
         assert self._layout
         kernel, x, y = self.beam.kernel, grid.x_m[path.known], grid.y_m[path.known]
-        axial = path.phase_rad[path.known] / (kernel.source.k * kernel.dish.path_per_axial(np.hypot(x, y)))
+        axial = path.phase_rad[path.known] / (kernel.source.k * kernel.dish.path_per_axial(radius(x, y)))
         fitter = PlaneFitter(self._layout, self._layout.panel_at(x, y), x, y, np.abs(path.field[path.known]))
         guess = fitter(axial[:, None])[..., 0]
         guess[:, 1:] = guess[:, 1:].clip(-kernel.source.wavelength_m / 4, kernel.source.wavelength_m / 4)
-        problem = PanelProblem(self.nominal, self._layout, self.points, self._radiation, self.beam.coverage)
+        model = PanelModel(self.nominal, self._layout, self.points)
+        problem = PanelProblem(model, self._radiation, self._rough, self.beam.coverage)
         beam, calm = self.beam, problem.solve(self.beam.samples, guess, self.sigma)
         if not (beam.track and is_restless(beam.samples, self._unexplained)):
             return calm

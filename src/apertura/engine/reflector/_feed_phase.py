@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.interpolate import RectBivariateSpline
 
 from apertura.engine._base import Real
 from apertura.engine.patterns._directions import Pattern
@@ -24,6 +23,8 @@ class FeedPhase:
     """
 
     def __init__(self, dish: Dish, pattern: Pattern) -> None:
+        from scipy.interpolate import RectBivariateSpline  # slow to import
+
         self._dish = dish
         theta = np.linspace(0, rim_angle(dish), _RINGS)
         # phi runs past both ends of the circle, so that the spline has no seam.

@@ -9,7 +9,8 @@ from scipy import fft
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._coverage import Coverage
-from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._geometry import radius
+from apertura.engine.reflector._kernel import Kernel, phasor
 
 
 def fft_aperture(
@@ -37,18 +38,20 @@ def fft_aperture(
     u, v = np.meshgrid(axis, axis)
     middle = np.array(dish.radius_m / math.sqrt(2))
     sag = 1 - np.sqrt(np.maximum(1 - u**2 - v**2, 0))
-    measured = pattern(u, v) * np.exp(1j * k * kernel.height(middle) * kernel.scale(middle) * sag)
+    measured = pattern(u, v) * phasor(k * kernel.height(middle) * kernel.scale(middle) * sag)
 
-    position = fft.fftfreq(size, step / wavelength)
-    edges = np.array([dish.blockage_radius_m, dish.radius_m])
-    inner, outer = edges * kernel.scale(edges)
-    rho = np.hypot(position, position[:, None])
-    support = np.clip(np.minimum(outer - rho, rho - inner if inner else np.inf) / position[1] + 0.5, 0, 1)
-    unmeasured, spectrum = 1 - coverage.window(u, v), measured
-    for _ in range(iterations):
-        spectrum = measured + unmeasured * fft.ifft2(support * fft.fft2(spectrum))
+    spectrum = measured
+    if iterations:
+        position = fft.fftfreq(size, step / wavelength)
+        edges = np.array([dish.blockage_radius_m, dish.radius_m])
+        inner, outer = edges * kernel.scale(edges)
+        rho = radius(position, position[:, None])
+        support = np.clip(np.minimum(outer - rho, rho - inner if inner else np.inf) / position[1] + 0.5, 0, 1)
+        unmeasured = 1 - coverage.window(u, v)
+        for _ in range(iterations):
+            spectrum = measured + unmeasured * fft.ifft2(support * fft.fft2(spectrum))
 
-    stretch = k * step * kernel.scale(np.hypot(x_m, y_m))
+    stretch = k * step * kernel.scale(radius(x_m, y_m))
     field = finufft.nufft2d2(
         stretch * y_m, stretch * x_m, spectrum, isign=-1, modeord=1, eps=1e-7, nthreads=1
     )

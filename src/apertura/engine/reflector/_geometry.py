@@ -66,7 +66,7 @@ class Dish:
 
     def from_centre(self, x_m: Real, y_m: Real) -> Real:
         """The distance from the rim's centre, seen along z."""
-        return np.asarray(np.hypot(x_m, y_m - self.offset_m))
+        return radius(x_m, y_m - self.offset_m)
 
     def on_disc(self, x_m: Real, y_m: Real) -> tuple[Real, Real]:
         """x and y from the rim's centre, in units of its radius."""
@@ -104,8 +104,9 @@ class Dish:
         self, x_m: Real, y_m: Real, shift_m: Shift = NO_SHIFT, axial_m: Real | float = 0.0
     ) -> Real:
         """[..., 3]: from the shifted prime focus to points of the dish, which lie `axial_m` above their place."""
-        z_m = self.depth(np.hypot(x_m, y_m)) + axial_m - self.focal_length_m - self.refocus_m
-        return np.asarray(np.stack([x_m, y_m, z_m], axis=-1) - np.asarray(shift_m))
+        z_m = self.depth(radius(x_m, y_m)) + axial_m - self.focal_length_m - self.refocus_m
+        # Each component stays in one piece of memory, which makes sums over the three much faster.
+        return np.moveaxis(np.stack([x_m - shift_m[0], y_m - shift_m[1], z_m - shift_m[2]]), 0, -1)
 
     def feed_path(self, x_m: Real, y_m: Real, shift_m: Shift = NO_SHIFT, axial_m: Real | float = 0.0) -> Real:
         """The path from the feed to points of the dish, with `refocus_m` and `shift_m`, apart from a constant.
@@ -151,6 +152,11 @@ class Dish:
     @property
     def area_m2(self) -> float:
         return math.pi * (self.radius_m**2 - self.blockage_radius_m**2)
+
+
+def radius(x: Real, y: Real) -> Real:
+    """As numpy's hypot, which is several times slower because it guards against overflow."""
+    return np.asarray(np.sqrt(x * x + y * y))
 
 
 def pivot_xyz(pivot_m: float | tuple[float, ...]) -> tuple[float, float, float]:
@@ -231,7 +237,7 @@ class MapGrid:
 
     def rim_power(self, field: Complex) -> float:
         """Return the mean power of `field[y, x]` just inside the rim, over its mean on the whole dish."""
-        rho, power = np.hypot(self.x_m, self.y_m - self.y_m.mean())[self.lit], np.abs(field[self.lit]) ** 2
+        rho, power = radius(self.x_m, self.y_m - self.y_m.mean())[self.lit], np.abs(field[self.lit]) ** 2
         return float(power[rho > 0.93 * rho.max()].mean() / power.mean())
 
 

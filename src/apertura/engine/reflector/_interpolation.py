@@ -8,6 +8,7 @@ import math
 
 import finufft
 import numpy as np
+from scipy import fft
 from scipy.sparse.linalg import LinearOperator, cg
 
 from apertura.engine._base import Complex, Real
@@ -34,15 +35,20 @@ class Interpolator:
         self._weights = coverage.cell_areas / period**2  # which makes the normal matrix nearly a projection
         self._out = finufft.Plan(2, self._support.shape, isign=1, **_OPTIONS)
         self._back = finufft.Plan(1, self._support.shape, isign=-1, **_OPTIONS)
+        places = coverage.v * self._to_radians, coverage.u * self._to_radians
         for plan in (self._out, self._back):
-            plan.setpts(coverage.v * self._to_radians, coverage.u * self._to_radians)
+            plan.setpts(*places)
+        # Out to the samples and back is a convolution with their point-spread function, which plain FFTs can do.
+        side = fft.next_fast_len(2 * axis.size - 1, real=True)
+        spread = finufft.nufft2d1(*places, self._weights + 0j, (side, side), isign=-1, modeord=1, **_OPTIONS)
+        self._transfer = fft.fft2(spread).real.astype(np.float32)
 
     def fit(self, samples: Complex) -> Complex:
         """Coefficients for `at`, by conjugate gradients."""
         shape, size = self._support.shape, self._support.size
 
         def normal(flat: Complex) -> Complex:
-            return self._adjoint(self._out.execute(flat.reshape(shape))) + _DAMPING * flat
+            return self._out_and_back(flat.reshape(shape)) + _DAMPING * flat
 
         matrix = LinearOperator((size, size), normal, dtype=complex)
         solution, _ = cg(matrix, self._adjoint(samples), rtol=_CONVERGED, maxiter=_MOST_ITERATIONS)
@@ -65,6 +71,14 @@ class Interpolator:
     def residual(self, coefficients: Complex, samples: Complex) -> Complex:
         """What no source within the rim can explain."""
         return np.asarray(samples - self._out.execute(coefficients))
+
+    def _out_and_back(self, coefficients: Complex) -> Complex:
+        """`_adjoint` of the pattern at the samples. The axes are taken in turn, to skip the rows of padding."""
+        count, side = len(coefficients), len(self._transfer)
+        spectrum = fft.fft(fft.fft(coefficients.astype(np.complex64), side, axis=0), side, overwrite_x=True)
+        spectrum *= self._transfer
+        field = fft.ifft(fft.ifft(spectrum, overwrite_x=True)[:, :count], axis=0)[:count]
+        return np.asarray(self._support * field).ravel()
 
     def _adjoint(self, samples: Complex) -> Complex:
         return np.asarray(self._support * self._back.execute(self._weights * samples)).ravel()

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from apertura.engine._base import Complex, Real
-from apertura.engine.reflector._geometry import Dish, Source
+from apertura.engine.reflector._geometry import Dish, Source, radius
 
 _LEVEL = np.zeros(())
 
@@ -26,7 +26,7 @@ class Kernel:
     def __call__(self, u: Real, v: Real, x_m: Real, y_m: Real) -> Complex:
         """For directions and points that broadcast."""
         x, y, height = self._from_pivot(x_m, y_m)
-        wave = self._wave(np.hypot(u, v), u * x + v * y, np.hypot(x, y), height)
+        wave = self._wave(np.hypot(u, v), u * x + v * y, radius(x, y), height)
         return wave if self.dish.is_centred else wave / self.carrier(u, v)
 
     def polar(self, sin_theta: Real, rho_m: Real, across_m: Real) -> Complex:
@@ -36,7 +36,7 @@ class Kernel:
     def carrier(self, u: Real, v: Real) -> Complex:
         """The factor by which samples, whose phase refers to the pivot, differ from the kernel's sums."""
         x, y = self.centre_from_pivot_m
-        return self._wave(np.hypot(u, v), u * x + v * y, np.hypot(x, y), _LEVEL)
+        return self._wave(np.hypot(u, v), u * x + v * y, radius(x, y), _LEVEL)
 
     @property
     def centre_from_pivot_m(self) -> Real:
@@ -50,12 +50,12 @@ class Kernel:
     def axis_lead(self, x_m: Real, y_m: Real) -> Real:
         """How much nearer than the pivot a point is to a source on the axis."""
         x, y, height = self._from_pivot(x_m, y_m)
-        return self._on_axis(np.hypot(x, y), height)[0]
+        return self._on_axis(radius(x, y), height)[0]
 
     def flat(self, x_m: Real, y_m: Real) -> tuple[Real, Real]:
         """X and Y for which the kernel is exp(jk (uX + vY)) to first order. In the far field they only shift x, y."""
         (x, y, height), centre = self._from_pivot(x_m, y_m), self.centre_from_pivot_m
-        distance = self._on_axis(np.hypot(x, y), height)[1]
+        distance = self._on_axis(radius(x, y), height)[1]
         centre = centre / self._on_axis(np.hypot(*centre), _LEVEL)[1]
         return x / distance - centre[0], y / distance - centre[1]
 
@@ -66,7 +66,7 @@ class Kernel:
     def bandwidth_m(self, sin_theta: float) -> float:
         """The radius of the flat aperture whose pattern varies as fast as this one, out to `sin_theta`."""
         x, y = self.dish.circles(np.linspace(0, self.dish.radius_m, 33), 16)
-        rho = np.hypot(x, y)
+        rho = radius(x, y)
         slant = np.abs(self.height(rho)) * np.tan(np.arcsin(sin_theta))
         return float((np.hypot(*self.flat(x, y)) + self.scale(rho) * slant).max())
 
@@ -109,7 +109,7 @@ class Kernel:
 
     def _from_pivot(self, x_m: Real, y_m: Real) -> tuple[Real, Real, Real]:
         x, y = self.dish.pivot_aside_m
-        return x_m - x, y_m - y, self.height(np.hypot(x_m, y_m))
+        return x_m - x, y_m - y, self.height(radius(x_m, y_m))
 
     def _wave(self, sin_theta: Real, across_m: Real, aside_m: Real, height_m: Real) -> Complex:
         """From a point that lies `aside_m` and `height_m` from the pivot, against its wave along the axis."""
@@ -123,6 +123,8 @@ class Kernel:
         )
 
     def _on_axis(self, aside_m: Real, height_m: Real) -> tuple[Real, Real]:
+        if not self.source.range_m:
+            return height_m, np.ones(np.shape(height_m))
         return _lead(height_m, aside_m**2 + height_m**2, self.source.nearness(np.zeros(())))
 
 

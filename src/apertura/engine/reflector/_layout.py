@@ -6,10 +6,14 @@ anticlockwise about the rim's centre.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from apertura.engine._base import Index, Mask, Real
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 SCREW_REACH = 0.8  # of the way from a panel's centre to its corners, unless the inset is given
 
@@ -99,6 +103,14 @@ class Layout(ABC):
         """x and y of the middle of what each panel shows on a map."""
         return self.centres()
 
+    def shape_matrix(self, panel: Index, x_m: Real, y_m: Real) -> "csr_array":
+        """[point, 3 panels]: what takes flattened planes to their heights at points of the given panels."""
+        from scipy.sparse import csr_array  # describing a dish loads no scipy
+
+        columns, starts = 3 * panel[:, None] + np.arange(3), 3 * np.arange(panel.size + 1)
+        values = self.shapes(panel, x_m, y_m).ravel()
+        return csr_array((values, columns.ravel(), starts), shape=(panel.size, 3 * len(self)))
+
     def axial(self, planes: Real, x_m: Real, y_m: Real) -> Real:
         """The surface that `planes[panel, 3]` describe."""
         panel = self.panel_at(x_m, y_m)
@@ -109,13 +121,9 @@ class PlaneFitter:
     """Weighted least squares of values at points onto each panel's piston and tilts."""
 
     def __init__(self, layout: Layout, panel: Index, x_m: Real, y_m: Real, weight: Real) -> None:
-        from scipy.sparse import csr_array
-
-        shapes = layout.shapes(panel, x_m, y_m)
-        rows, columns = 3 * panel[:, None] + np.arange(3), np.repeat(np.arange(panel.size), 3)
-        weighted = (shapes * weight[:, None]).ravel()
-        self._sum = csr_array((weighted, (rows.ravel(), columns)), shape=(3 * len(layout), panel.size))
-        self.moments: Real = (self._sum @ shapes).reshape(-1, 3, 3)
+        to_points = layout.shape_matrix(panel, x_m, y_m)
+        self._sum = to_points.multiply(weight[:, None]).T.tocsr()
+        self.moments: Real = (self._sum @ to_points.data.reshape(-1, 3)).reshape(-1, 3, 3)
         self._inverse = np.linalg.pinv(self.moments, 1e-6, hermitian=True)
 
     def __call__(self, values: Real) -> Real:

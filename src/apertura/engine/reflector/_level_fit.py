@@ -20,7 +20,7 @@ from apertura.engine.reflector._levels import (
     residual_bands,
 )
 from apertura.engine.reflector._nominal import POINTING, Nominal
-from apertura.engine.reflector._panel_gram import panel_patterns
+from apertura.engine.reflector._panel_patterns import panel_patterns
 from apertura.engine.reflector._quadrature import Quadrature
 from apertura.engine.reflector._radiation import DishRadiation
 

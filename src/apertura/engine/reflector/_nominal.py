@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from apertura.engine._base import Complex, Real
-from apertura.engine.reflector._kernel import Kernel
+from apertura.engine.reflector._geometry import radius
+from apertura.engine.reflector._kernel import Kernel, phasor
 from apertura.engine.reflector._zernike import zernike_basis, zernike_orders, zernike_sum
 
 # The six optics terms, in metres of path or direction cosines.
@@ -57,13 +58,13 @@ class Nominal:
     def modes(self, x_m: Real, y_m: Real) -> Real:
         """[point, 6]: the derivatives of `lead` by the optics."""
         (x, y), shifts = self.kernel.flat(x_m, y_m), self.kernel.dish.shift_modes(x_m, y_m, self.optics[FEED])
-        return np.column_stack([np.ones_like(x_m), -x, -y, shifts])
+        return np.vstack([np.ones_like(x_m), -x, -y, shifts.T]).T
 
     def sag_modes(self, x_m: Real, y_m: Real) -> Real:
         """[point, term]: the derivatives of `lead` by the sag."""
         dish = self.kernel.dish
         shapes = zernike_basis(SAG_ORDERS, *dish.on_disc(x_m, y_m))
-        return shapes * dish.path_per_axial(np.hypot(x_m, y_m))[:, None]
+        return shapes * dish.path_per_axial(radius(x_m, y_m))[:, None]
 
     def free_modes(self, x_m: Real, y_m: Real) -> Real:
         """Return `modes`, followed by `sag_modes` if this dish sags."""
@@ -85,7 +86,7 @@ class Nominal:
         return float(amplitude[-1].mean() / amplitude.max())
 
     def phasor(self, x_m: Real, y_m: Real) -> Complex:
-        return np.asarray(np.exp(1j * self.kernel.source.k * self.lead(x_m, y_m)))
+        return phasor(self.kernel.source.k * self.lead(x_m, y_m)).astype(complex)
 
     def rays(self, x_m: Real, y_m: Real) -> tuple[Real, Real]:
         """u and v of the direction that each point mainly radiates to: where its phase is stationary."""
@@ -96,7 +97,8 @@ class Nominal:
 
 def weighted_fit(basis: Real, values: Real, weight: Real, ridge: float = 0.0) -> Real:
     """Least-squares coefficients; `ridge` is relative to the total weight."""
-    normal = basis.T @ (basis * weight[:, None]) + ridge * weight.sum() * np.eye(basis.shape[1])
+    weighted = basis * np.sqrt(weight)[:, None]
+    normal = weighted.T @ weighted + ridge * weight.sum() * np.eye(basis.shape[1])
     size = np.sqrt(np.maximum(np.diag(normal), 1e-300))
     return np.asarray(
         np.linalg.lstsq(normal / np.outer(size, size), basis.T @ (weight * values) / size, 1e-13)[0] / size

@@ -9,6 +9,7 @@ from apertura.engine.reflector._nominal import ILLUMINATION_ORDERS, Nominal, wei
 from apertura.engine.reflector._optics import is_sag
 from apertura.engine.reflector._quadrature import Quadrature
 from apertura.engine.reflector._radiation import DishRadiation
+from apertura.engine.reflector._zernike import zernike_basis
 
 _NOTABLE_GAIN = 1.04  # of the coherent sum, as when 0.3 rad rms is taken out
 _ROUNDS = 4
@@ -32,7 +33,8 @@ def find_optics(
         if with_sag > _NOTABLE_GAIN * without or is_sag(nominal.kernel, nominal.optics):
             nominal = sagging
     field = field[lit]
-    taper = nominal.illumination_basis(x, y)[:, : ILLUMINATION_ORDERS.index((2, 0)) + 1]
+    lowest = ILLUMINATION_ORDERS[: ILLUMINATION_ORDERS.index((2, 0)) + 1]
+    taper = zernike_basis(lowest, *nominal.kernel.dish.on_disc(x, y))
     slopes = weighted_fit(taper, np.log(np.abs(field) + 1e-300), np.abs(field))
     return nominal.moved(illumination=np.pad(slopes, (0, len(ILLUMINATION_ORDERS) - slopes.size)))
 
@@ -50,9 +52,8 @@ def _by_phase_steps(nominal: Nominal, x_m: Real, y_m: Real, field: Complex, lit:
         first, second = first[both], second[both]
         rest, modes = field / nominal.phasor(x, y), nominal.free_modes(x, y)
         product = rest[second] * rest[first].conj()
-        nominal = nominal.stepped(
-            weighted_fit(modes[second] - modes[first], np.angle(product) / k, np.abs(product))
-        )
+        steps = modes.T.take(second, axis=1) - modes.T.take(first, axis=1)
+        nominal = nominal.stepped(weighted_fit(steps.T, np.angle(product) / k, np.abs(product)))
     for _ in range(_ROUNDS):
         nominal = _more_coherent(nominal, x, y, field / nominal.phasor(x, y))
     return nominal

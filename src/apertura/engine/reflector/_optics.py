@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from apertura.engine._base import Mask, Real
+from apertura.engine.reflector._geometry import radius
 from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._nominal import FEED, PATH, SIDEWAYS, Nominal, weighted_fit
 
@@ -50,7 +51,7 @@ def surface_lead(fitted: Nominal, perfect: Nominal, x_m: Real, y_m: Real) -> Rea
     The path is not quite linear in it: a displacement e reads e^2 sin^2(alpha) / 4f low.
     """
     dish = fitted.kernel.dish
-    per_axial = dish.path_per_axial(np.hypot(x_m, y_m))
+    per_axial = dish.path_per_axial(radius(x_m, y_m))
     axial = (fitted.lead(x_m, y_m) - perfect.lead(x_m, y_m)) / per_axial
     return np.asarray(
         per_axial * (axial + axial**2 * per_axial * (2 - per_axial) / (4 * dish.focal_length_m))

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from apertura.engine._base import Mask, Real
+from apertura.engine.reflector._geometry import radius
 from apertura.engine.reflector._layout import Layout, PlaneFitter
 from apertura.engine.reflector._nominal import Nominal
 from apertura.engine.reflector._optics import kept_lead, surface_lead
@@ -78,8 +80,8 @@ def panel_errors(
     """The panels without the optics to be removed; all six optics terms; and their standard deviations."""
     nominal, x, y = fits[0].nominal, points.x_m, points.y_m
     fitter = plane_fitter(nominal, layout, points)
-    per_axial = nominal.kernel.dish.path_per_axial(np.hypot(x, y))[:, None]
-    covariance = np.sum([fit.covariance for fit in fits], axis=0)
+    per_axial = nominal.kernel.dish.path_per_axial(radius(x, y))[:, None]
+    covariance = reduce(np.add, [fit.covariance for fit in fits])
     known = lit & determined(covariance, nominal.kernel.source.wavelength_m)
     in_planes = OpticsInPlanes(fitter, perfect[0].modes(x, y) / per_axial, known)
 
@@ -105,11 +107,18 @@ def panel_errors(
         bend_m = float(np.sqrt(np.average((curved * per_axial[:, 0] / 2) ** 2, weights=weight)))
         # A curved panel has no one piston: its middle, its mean and its best plane all differ.
         energy, total = (np.bincount(points.panel, weight * w, len(layout)) for w in (curved**2, 1))
-        pistons = 3 * np.arange(len(layout))
-        covariance[pistons, pistons] += _PISTON_DOUBT**2 * energy / np.maximum(total, 1e-300)
-    # Taking the optics out is linear, and the covariance follows it.
+        doubt = _PISTON_DOUBT**2 * energy / np.maximum(total, 1e-300)
+        covariance = covariance + np.diag(np.kron(doubt, [1, 0, 0]))
     planes -= taken @ out
-    covariance -= taken @ (found @ covariance)
-    covariance -= (covariance @ found.T) @ taken.T
+    covariance = _projected(covariance, taken, found)
     converged = all(fit.converged for fit in fits)
     return Panels(planes.reshape(-1, 3), covariance, known, remainder_m, converged, bend_m), optics, sigmas
+
+
+def _projected(covariance: Real, shapes: Real, finder: Real) -> Real:
+    """The covariance of `planes - shapes @ finder @ planes`, in one pass over the large matrix."""
+    shared = finder @ covariance
+    shared -= (shared @ finder.T) @ shapes.T / 2
+    projected = np.hstack([shapes, shared.T]) @ np.vstack([-shared, -shapes.T])
+    projected += covariance
+    return np.asarray(projected)

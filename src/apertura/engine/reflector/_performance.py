@@ -7,6 +7,7 @@ import finufft
 import numpy as np
 
 from apertura.engine._base import SPEED_OF_LIGHT_M_S, Mask, Real
+from apertura.engine.reflector._geometry import radius
 from apertura.engine.reflector._layout import Layout
 from apertura.engine.reflector._nominal import POINTING, SIDEWAYS, weighted_fit
 from apertura.engine.reflector._panel_fit import panel_blocks
@@ -48,7 +49,7 @@ def performance(surface: Surface, layout: Layout | None, listed: Mask | None = N
     """`listed` marks the panels that will be moved. By default they all are."""
     grid, valid, dish = surface.grid, surface.valid, surface.nominal.kernel.dish
     x, y = grid.x_m[valid], grid.y_m[valid]
-    weight, half_path = surface.nominal.amplitude(x, y), dish.path_per_axial(np.hypot(x, y)) / 2
+    weight, half_path = surface.nominal.amplitude(x, y), dish.path_per_axial(radius(x, y)) / 2
 
     def power(axial_m: Real) -> float:
         return float(np.average((axial_m * half_path) ** 2, weights=weight))
@@ -106,7 +107,7 @@ def gains_beyond_ruze(surface: Surface, layout: Layout, adjusted: list[Mask]) ->
     assert surface.panels
     x, y = surface.grid.x_m[surface.valid], surface.grid.y_m[surface.valid]
     kernel, weight = surface.nominal.kernel, surface.nominal.amplitude(x, y)
-    per_axial = kernel.dish.path_per_axial(np.hypot(x, y))
+    per_axial = kernel.dish.path_per_axial(radius(x, y))
     lead = per_axial * _with_sharp_steps(surface, layout) + _coma_left(surface, weight)
     if kernel.source.k * math.sqrt(np.average(lead**2, weights=weight)) < _RUZE_HOLDS_RAD:
         return None

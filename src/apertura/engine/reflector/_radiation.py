@@ -14,6 +14,7 @@ from apertura.engine.reflector._kernel import Kernel, phasor
 
 _TOLERANCE = 2e-5
 _PROBES = 240
+ROUGH = 0.01  # a tolerance that is several times quicker. Its sums are good to about a thousandth.
 
 
 class DishRadiation:
@@ -43,6 +44,22 @@ class DishRadiation:
     def adjoint(self, samples: Complex) -> Complex:
         fields = self._back.execute(self._left.conj() * samples).reshape(self._right.shape)
         return np.asarray((self._right.conj() * fields).sum(axis=0))
+
+
+class AnchoredRadiation:
+    """A rough sum, corrected so that it gives the exact `pattern` of some `sources`.
+
+    For other sources, only their difference from those suffers from the roughness.
+    """
+
+    def __init__(self, rough: DishRadiation, sources: Complex, pattern: Complex) -> None:
+        self._rough, self._correction = rough, pattern - rough.forward(sources)
+
+    def forward(self, sources: Complex) -> Complex:
+        return self._rough.forward(sources) + self._correction
+
+    def adjoint(self, samples: Complex) -> Complex:
+        return self._rough.adjoint(samples)
 
 
 def _probes(a: Real, b: Real) -> Index:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -12,7 +13,8 @@ from apertura.engine._base import Complex, Index, Mask, Real
 from apertura.engine.reflector._backus_gilbert import Averaging, BackusGilbert, stated_averaging
 from apertura.engine.reflector._beam import BeamModel, PathMap, Pattern, SampledBeam
 from apertura.engine.reflector._fft import fft_aperture
-from apertura.engine.reflector._geometry import MapGrid, map_grid
+from apertura.engine.reflector._geometry import MapGrid, map_grid, radius
+from apertura.engine.reflector._kernel import Kernel
 from apertura.engine.reflector._lag import Lag, without_lag
 from apertura.engine.reflector._layout import Layout, PlaneFitter
 from apertura.engine.reflector._misfit import Misfit, locate_misfit
@@ -101,12 +103,15 @@ def retrieve(
     for which, beam in enumerate(beams):
         check_signal(beam, which)
     unlagged = [without_lag(beam) for beam in beams]
-    models = _models([beam for beam, _ in unlagged], layout, snr)
-    step()
-    first = models[0].beam
-    kernel, grid = first.kernel, map_grid(first.kernel.dish, method.step_m, first.resolution_m)
-    reach = max(model.beam.coverage.reach for model in models)
-    operator = ring_operator(kernel.centred, rounded_reach(kernel, reach)) if method.name == "svd" else None
+    kernel, reach = beams[0].kernel, max(beam.coverage.reach for beam, _ in unlagged)
+    with ThreadPoolExecutor(
+        1
+    ) as thread:  # the operator needs only the geometry, so a second core can build it
+        building = thread.submit(_operator, kernel, reach, method)
+        models = _models([beam for beam, _ in unlagged], layout, snr)
+        step()
+        operator = building.result()
+    grid = map_grid(kernel.dish, method.step_m, models[0].beam.resolution_m)
     step()
 
     orders, paths = _checked_maps(models, grid, method, operator)
@@ -130,7 +135,7 @@ def retrieve(
     sags = any(is_sag(kernel, model.nominal.optics) for model in models)
     perfect = [perfect_dish(model.nominal, x, y, sags=sags) for model in models]
     axial, optics, optics_sigmas = _axial_map(models, perfect, paths, grid, valid, removed)
-    per_phase = 1 / (kernel.source.k * kernel.dish.path_per_axial(np.hypot(grid.x_m, grid.y_m)))
+    per_phase = 1 / (kernel.source.k * kernel.dish.path_per_axial(radius(grid.x_m, grid.y_m)))
     nominal, panels, misfit = models[0].nominal, None, None
     if layout:
         left_rad, misfit = _left_by_fits(models, fits, paths, grid)
@@ -164,6 +169,10 @@ def retrieve(
         slide_m=rim_slide(models[0], layout),
         averaging=stated_averaging(paths),
     )
+
+
+def _operator(kernel: Kernel, reach: float, method: Method) -> RingOperator | None:
+    return ring_operator(kernel.centred, rounded_reach(kernel, reach)) if method.name == "svd" else None
 
 
 def _models(beams: list[SampledBeam], layout: Layout | None, snr: float | None) -> list[BeamModel]:
@@ -263,7 +272,7 @@ def _axial_map(
     nominal, inside = perfect[0], grid.inside
     x, y, kernel = grid.x_m[inside], grid.y_m[inside], nominal.kernel
     modes, weight = nominal.modes(x, y), nominal.amplitude(x, y) * valid[inside]
-    per_axial = kernel.dish.path_per_axial(np.hypot(x, y))
+    per_axial = kernel.dish.path_per_axial(radius(x, y))
     rest = difference([path.phase_rad[inside] for path in paths]) / kernel.source.k
     rest += difference(
         [surface_lead(model.nominal, own, x, y) for model, own in zip(models, perfect, strict=True)]

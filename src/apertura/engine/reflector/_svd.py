@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, linalg, ndimage
+from scipy import fft, ndimage
 
 from apertura.engine._base import Complex, Index, Real
 from apertura.engine._threads import small_matrices
@@ -101,11 +101,10 @@ def ring_operator(kernel: Kernel, reach: float) -> RingOperator:
     # These weights make sums into integrals over area, which is what turns the singular values into a step.
     row_weights, column_weights = np.sqrt(sin_theta), np.sqrt(rho)
     ring_area = 2 * math.pi * (rho[1] - rho[0])
-    matrices = _kernel_harmonics(kernel, sin_theta, rho, highest) * np.outer(
-        row_weights, column_weights * ring_area
-    )
+    matrices = _kernel_harmonics(kernel, sin_theta, rho, highest)
+    matrices *= np.outer(row_weights, column_weights * ring_area).astype(np.float32)
     harmonics: list[Harmonic] = []
-    for order, matrix in enumerate(matrices.astype(np.complex64)):
+    for order, matrix in enumerate(matrices):
         # A ring, of directions or of the dish, holds no harmonic above its own bandwidth.
         ring = int(np.searchsorted(rate * kernel.dish.radius_m * sin_theta, order))
         radius = int(np.searchsorted(rate * rho * reach, order))
@@ -113,7 +112,8 @@ def ring_operator(kernel: Kernel, reach: float) -> RingOperator:
         if not block.size:
             break
         # The Hermitian eigenproblem is quicker than an SVD; even in single precision it holds to -60 dB.
-        squares, right = linalg.eigh(block.conj().T @ block, driver="evd", check_finite=False)
+        # numpy's lets other threads run meanwhile, and scipy's does not.
+        squares, right = np.linalg.eigh(block.conj().T @ block)
         values = np.sqrt(np.maximum(squares[::-1], 0))[: min(block.shape)]
         kept = int((values > KNEE * (harmonics[0].singular_values if harmonics else values)[0]).sum())
         right = right[:, ::-1][:, :kept]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.interpolate import BSpline, CubicSpline
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._track import MountTrack
@@ -65,6 +64,8 @@ def _is_above_noise(errors: Real, unexplained: Complex) -> bool:
 
 def weather_modes(track: MountTrack, amplitude: Real) -> WeatherModes | None:
     """Return the modes of the phase. Knots are closest where the beam is bright and a phase error matters most."""
+    from scipy.interpolate import BSpline, CubicSpline  # slow to import
+
     knots = _knots(track, amplitude)
     if knots.size < 4:
         return None

@@ -32,8 +32,9 @@ def judge_panels(
     if not determined.any():
         return worth_moving, gain
     moments, optics = (each[determined] for each in _moments_and_optics(nominal, layout))
-    kept = np.repeat(determined, 3)
-    planes, covariance = planes[determined], covariance[np.ix_(kept, kept)]
+    if not determined.all():
+        kept = np.repeat(determined, 3)
+        planes, covariance = planes[determined], covariance[np.ix_(kept, kept)]
     # However low the noise, the scalar model leaves an error of about this size.
     bias_m = nominal.kernel.source.wavelength_m**2 / (80 * nominal.kernel.dish.focal_length_m)
     floor = bias_m**2 * np.eye(3)
