@@ -166,7 +166,7 @@ def new(
         typer.Option(
             "--import",
             metavar="PATH...",
-            help="One or two data files or folders to write the manifest for.",
+            help="The data files or folders to write the manifest for.",
         ),
     ] = None,
     more_paths: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
@@ -265,7 +265,7 @@ def status(
 
 @app.command()
 def pause(campaign: CampaignPath = Path()) -> None:
-    """Pause a scan after the current point, with RF off."""
+    """Pause a scan after the current point. RF goes off, if the analyser can switch it."""
     from apertura.console import _scan_actions
 
     raise typer.Exit(_scan_actions.pause(campaign))
