@@ -244,7 +244,7 @@ class Campaign:
         if (surfaces := KINDS[pipeline.manifest.kind].difference) and len(others) == len(paths) == 1:
             (subtract, output), other = surfaces, others[0]
             before, after = self.result(output.result), other.result(output.result)
-            made, title = subtract(before, after), f"{other.title} less {self.title}"
+            made, title = subtract(before, after), f"{other.title} minus {self.title}"
             both = (self, before), (other, after)
             stale = "; ".join(f"in {campaign.folder}, {its.stale}" for campaign, its in both if its.stale)
             digest = before.inputs_digest[:6] + after.inputs_digest[:6]

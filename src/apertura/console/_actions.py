@@ -57,7 +57,7 @@ def compare(first: Path, others: list[Path], to: Path | None, as_json: bool, **o
         say_json({"before": identity(before), "after": after, **change.as_dict()})
         warn(warnings)
     else:
-        title = f"{others[0]} less {before.folder}" if change.name == "difference" else before.title
+        title = f"{others[0]} minus {before.folder}" if change.name == "difference" else before.title
         report(title, [(page, change.stale) for page in comparison_pages(change)], warnings)
     if to:
         tell("Wrote", str(to))

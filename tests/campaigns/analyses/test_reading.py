@@ -229,6 +229,6 @@ def test_a_dish_less_another_is_the_panel_that_moved(tmp_path):
     page = Browser(Campaign(tmp_path / "high")).page("surface", Selection(), Campaign(tmp_path / "low"))
     panels = page.views[1]
     row, column = np.unravel_index(np.nanargmax(panels.values), panels.values.shape)
-    assert page.title == "high less low"
+    assert page.title == "high minus low"
     assert panels.values[row, column] == pytest.approx(0.2, abs=0.04)
     assert map_place(panels, panels.x[column], panels.y[row]).startswith("ring 2, panel 2")

@@ -153,7 +153,7 @@ async def test_a_cut_is_read_with_the_cursor_and_exported_as_it_is_shown(uniform
         cursor = lambda: operator.app.results.cursor  # noqa: E731
         await operator.press("a", "u")
         assert cursor().x == pytest.approx(np.degrees(np.arcsin(0.1)), abs=0.13)
-        await operator.press("n", "b", sees="B less A 8.25 deg, -13.26 dB")
+        await operator.press("n", "b", sees="B minus A 8.25 deg, -13.26 dB")
         await operator.press("N", "N", sees="theta -8.25 deg")
         await operator.press("+", "+", "L")
         assert cursor().window == pytest.approx((-19.5, 25.5))
@@ -165,7 +165,7 @@ async def test_a_cut_is_read_with_the_cursor_and_exported_as_it_is_shown(uniform
         await operator.press("l", "0", "p", sees="theta 0 deg: 0.00 dB")
         assert operator.app.results.plot.is_polar
     drawn = (uniform / "cut.svg").read_text(encoding="utf-8")
-    assert all(text in drawn for text in ("φ = 45°, 21 GHz", "B less A"))
+    assert all(text in drawn for text in ("φ = 45°, 21 GHz", "B minus A"))
 
 
 async def test_a_refused_choice_leaves_the_plot_and_a_click_puts_the_cursor(uniform):

@@ -16,7 +16,7 @@ TOUR = [
     ("campaigns", [], "simulated"),
     ("work-list", ["5"], "ring"),
     ("far-field", ["1", "down", "5"], "Far field"),
-    ("cuts", ["]", "a", "right", "right", "b"], "B less A"),
+    ("cuts", ["]", "a", "right", "right", "b"], "B minus A"),
     ("manifest", ["1", "down", "2"], "points"),
     ("bench", ["f4"], "onnect"),
     ("scan", ["4"], "No point is measured yet"),

@@ -118,7 +118,7 @@ def _map_readings(view: MapView, points: list[tuple[float, float]]) -> list[str]
             raise InputError(f"Marker {name} lies outside the map. Put it inside {_extent(view)}.")
         lines.append(f"{name}, {map_place(view, x, y)}: {map_value(view, x, y)}")
     if len(points) == 2:
-        lines[1] += f". B less A: {map_difference(view, *points)}"
+        lines[1] += f". B minus A: {map_difference(view, *points)}"
     return lines
 
 
@@ -166,7 +166,7 @@ def _curve_readings(view: CurveView, places: list[float]) -> TableView:
             change = _wrapped(marks[1].y - marks[0].y, view.is_phase)
             row += [_number(marks[1].x - marks[0].x, x_unit), _number(change, y_unit) + max(doubts)]
         rows.append(row)
-    columns += ["B less A"] if len(places) == 2 else []
+    columns += ["B minus A"] if len(places) == 2 else []
     headings = [heading for name in columns for heading in (f"{name}\n{x_unit}", f"\n{y_unit}")]
     return TableView([f"{view.title}\n{'? is not valid' if has_doubts else ''}", *headings], rows)
 

@@ -63,7 +63,7 @@ def refuse_theta_from_horizon(scans: Mapping[str, Scan], path: Path) -> None:
         raise InputError(
             f"{path}: the ring at theta = 0 is not one field seen from every phi, as a pole is; {cause}"
             f"{', so' if last_is_pole else ''} theta counts from the horizon. It must count from boresight: give 90 "
-            "deg less the elevation."
+            "deg minus the elevation."
         )
 
 

@@ -161,7 +161,7 @@ class Browser:
             raise InputError(f"The overlay {other_name}: {error}") from None
         if isinstance(overlay, Campaign) and self._shows_difference(name):
             change = self._difference(self._other(overlay.folder)).page()
-            return page, other, replace(change, title=f"{_name(campaign)} less {other_name}")
+            return page, other, replace(change, title=f"{_name(campaign)} minus {other_name}")
         return page, other, overlaid(page, other, other_name)
 
     def _comparable(self, overlay: Campaign) -> Campaign:

@@ -39,7 +39,7 @@ def change(result: Result, selection: Selection) -> Page:
         Curve(label, angle, decibels(b) - decibels(a), valid)
         for label, angle, a, b, valid in _cuts(result, index, selection.component or "co")
     ]
-    view = CurveView("B less A", "theta (deg)", "level (dB)", curves, _DIFFERENCE_LIMITS_DB, "not valid")
+    view = CurveView("B minus A", "theta (deg)", "level (dB)", curves, _DIFFERENCE_LIMITS_DB, "not valid")
     rows, truncated = [], _truncated(result, index)
     for key, (a, b) in result.summary["comparisons"][index]["figures"].items():
         name, _, unit = key.rpartition("_")
@@ -52,7 +52,7 @@ def change(result: Result, selection: Selection) -> Page:
         rows.append(
             [label, marks.marked(a, 2, in_a), marks.marked(b, 2, in_b), marks.marked(moved, 2, in_either)]
         )
-    table, notes = TableView(["", "A", "B", "B less A"], rows), [marks.TRUNCATED_LEGEND] if truncated else []
+    table, notes = TableView(["", "A", "B", "B minus A"], rows), [marks.TRUNCATED_LEGEND] if truncated else []
     return Page(f"Difference at {ghz(result.read('frequency')[index])}", [view, table], notes)
 
 

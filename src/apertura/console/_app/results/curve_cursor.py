@@ -98,7 +98,7 @@ class CurveCursor:
             for (name, (x, number)), mark in zip(self.markers.items(), marks, strict=True)
         ]
         if len(marks) == 2:
-            parts.append(f"B less A {curve_difference(view, *marks)}")
+            parts.append(f"B minus A {curve_difference(view, *marks)}")
         return [*lines, *filter(None, ["   ".join(parts), curve.figures])]
 
     def _own(self, view: CurveView) -> Curve:

@@ -82,7 +82,7 @@ class MapCursor:
         lines = [f"{map_place(view, self.x, self.y)}: {map_value(view, self.x, self.y)}"]
         parts = [f"{name} {map_value(view, *point)}" for name, point in self.markers.items()]
         if len(parts) == 2:
-            parts.append(f"B less A {map_difference(view, *self.markers.values())}")
+            parts.append(f"B minus A {map_difference(view, *self.markers.values())}")
         return [*lines, "   ".join(parts)] if parts else lines
 
     def cuts(self, view: MapView) -> CurveView:

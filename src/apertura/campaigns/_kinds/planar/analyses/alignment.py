@@ -85,7 +85,7 @@ def page(result: Result, selection: Selection) -> Page:
     maps = []
     for when, name in (("Before", "y_scan"), ("After", "y_aligned")):
         difference = level["x_scan"] - level[name]
-        maps.append(MapView(f"{when}: x less y", *axes, difference, "of peak", (-reach, reach), "signed"))
+        maps.append(MapView(f"{when}: x minus y", *axes, difference, "of peak", (-reach, reach), "signed"))
     rows = [[method, *(cell(value, 2) for value in _found(result, method))] for method in _METHODS]
     table = TableView(["slip (mm) by", "x", "y", "+-"], rows)
     return Page(f"Alignment at {shown_ghz(result, selection)}", [*maps, table], result.summary["notes"])

@@ -32,7 +32,7 @@ def difference(before: Result, after: Result) -> Computed:
     arrays["valid"] = Array(valid, ("y", "x"), "1")
     arrays["amplitude"] = Array(after.read("amplitude"), ("y", "x"), "1")
     rms_mm = float(np.sqrt(np.mean(change[valid] ** 2))) * 1e3
-    notes = [f"Later less earlier; positive moved towards the focus. The change's rms is {rms_mm:.3g} mm."]
+    notes = [f"Later minus earlier; positive moved towards the focus. The change's rms is {rms_mm:.3g} mm."]
     if "planes" in after.arrays and layout_of(stored.dish_keys(before)) == stored.layout(after):
         sigmas = np.hypot(before.read("plane_sigmas"), after.read("plane_sigmas"))
         arrays["planes"] = Array(after.read("planes") - before.read("planes"), ("panel", "shape"), "m")

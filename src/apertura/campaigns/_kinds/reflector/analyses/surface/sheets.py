@@ -46,7 +46,7 @@ def surface_fits(path: Path, result: Result, selection: Selection, comments: lis
 
 
 def panels(result: Result, selection: Selection) -> CsvTable:
-    tilts = "radial_mm and around_mm: the error at the outer and at the anticlockwise edge, less the piston."
+    tilts = "radial_mm and around_mm: the error at the outer and at the anticlockwise edge, minus the piston."
     if stored.dish_keys(result).panels_file:
         tilts = (
             "piston_mm is at the mean of the corners. radial_mm and around_mm: what the error gains from there "
