@@ -172,7 +172,8 @@ def panel_warnings(surface: Surface, doubt: Doubts, merit: Performance, layout: 
     assert panels
     if doubt.noisier_than_the_error:
         warnings.append(
-            "The panels' uncertainty exceeds their error, so screws would not help. Measure with less noise."
+            "The panels' uncertainty exceeds their error, so adjusting all of them would make the dish worse. "
+            "Move only those on the work list, or measure with less noise."
         )
     if not panels.converged:
         warnings.append(
