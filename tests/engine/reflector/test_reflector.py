@@ -51,8 +51,10 @@ def test_gram_matrix_equals_the_direct_one(range_m):
     shapes = layout.shapes(points.panel, points.x_m, points.y_m)
     columns = np.hstack([terms @ (shapes * (points.panel == p)[:, None]) for p in range(8)])
     want = columns.conj().T @ columns
-    got = panel_gram(Kernel(dish, Source(C / 0.01, (range_m,))), layout, points, field, u, v)[0]
-    assert got == pytest.approx(want, abs=2e-3 * abs(want).max())
+    kernel = Kernel(dish, Source(C / 0.01, (range_m,)))
+    real, whole, _ = panel_gram(kernel, layout, points, field, u, v, np.eye(24))
+    assert real == pytest.approx(want.real, abs=2e-3 * abs(want).max())
+    assert whole == pytest.approx(want, abs=2e-3 * abs(want).max())
 
 
 @given(first=st.floats(-7, 7), strut=st.floats(-7, 7), count=st.integers(1, 5), panels=st.integers(1, 9))

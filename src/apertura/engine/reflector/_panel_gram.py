@@ -5,7 +5,7 @@ This is the Gram matrix B^H B, where B is that of `panel_patterns`.
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.blas import cherk
+from scipy.linalg.blas import ssyrk
 
 from apertura.engine._base import Complex, Real
 from apertura.engine.reflector._geometry import radius
@@ -26,17 +26,26 @@ def panel_gram(
     field: Complex,
     u: Real,
     v: Real,
+    mixes: Real,
     others: sparse.csr_array | None = None,
-) -> tuple[Complex, Complex]:
-    """Return B^H B, and B^H `others` for more columns [sample, n]. The time grows as samples times panels squared."""
-    size = 3 * len(layout)
-    gram = np.zeros((size, size), np.complex64, order="F")
+) -> tuple[Real, Complex, Complex]:
+    """Return the real part of B^H B; B^H B `mixes`; and B^H `others` for more columns [sample, n].
+
+    The time grows as samples times panels squared. The whole imaginary part would double it.
+    """
+    size, mixes = 3 * len(layout), mixes.astype(np.float32)
+    gram, mixed = np.zeros((size, size), np.float32, order="F"), np.zeros(mixes.shape, complex)
     cross = np.zeros((size, 0 if others is None else others.shape[1]), complex)
     for rows, block in panel_patterns(kernel, layout, points, field, u, v):
-        gram = cherk(1.0, block.T, 1.0, gram, overwrite_c=True)
+        parts = np.vstack([block.real, block.imag])
+        gram = ssyrk(1.0, parts.T, 1.0, gram, overwrite_c=True)
+        real, imag = np.split(parts @ mixes, 2)
+        mixed.imag += parts.T @ np.vstack([imag, -real])
         if others is not None:
             cross += (others[rows].T @ block.conj()).T
-    return np.asarray(np.triu(gram).conj() + np.triu(gram, 1).T), cross
+    gram += np.triu(gram, 1).T
+    mixed.real = gram @ mixes
+    return gram, mixed, cross
 
 
 def near_gram(

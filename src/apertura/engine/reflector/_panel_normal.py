@@ -40,28 +40,29 @@ class NormalMatrix:
         """Return the Cholesky factor. With many panels only near ones are coupled, if `radiation` bears that out."""
         if len(self._model.layout) >= _MANY_PANELS and (gram := near_gram(*self._setting)) is not None:
             with suppress(linalg.LinAlgError):
-                factor = self._cholesky(gram)
+                # The real part is symmetric, and its transpose is in the order that LAPACK wants.
+                factor = self._cholesky(gram.real.T, gram @ self._terms.astype(np.complex64))
                 if self._is_true(factor, radiation):
                     return factor
-        return self._cholesky(panel_gram(*self._setting)[0])
+        return self._cholesky(*panel_gram(*self._setting, self._terms)[:2])
 
     def factor_and_product(self, others: sparse.csr_array) -> tuple[Real, Real]:
         """Return the Cholesky factor, and the Jacobian's product with the columns j `others` [sample, n]."""
-        gram, cross = panel_gram(*self._setting, others)
+        gram, with_terms, cross = panel_gram(*self._setting, self._terms, others)
         of_bends = np.zeros((self._model.bends.shape[1], cross.shape[1]))
-        return self._cholesky(gram), np.vstack([cross.real, -self._terms.T @ cross.imag, of_bends])
+        product = np.vstack([cross.real, -self._terms.T @ cross.imag, of_bends])
+        return self._cholesky(gram, with_terms), product
 
-    def _cholesky(self, gram: Complex) -> Real:
+    def _cholesky(self, gram: Real, with_terms: Complex) -> Real:
+        """From the real part of the Gram matrix, and the whole of it times the illumination's terms."""
         model, coverage, terms = self._model, self._coverage, self._terms
         curved = model.basis - model.to_points @ terms * model.phase_rate[:, None]
         # For what is not plane, Parseval's theorem stands in for the sum over the samples.
         density = coverage.u.size / coverage.area * model.nominal.kernel.source.wavelength_m**2
         energy = (model.points.area_m2 * np.abs(self._field) ** 2 * density)[:, None]
-        with_terms = gram @ terms.astype(np.complex64)
         normal = np.zeros((model.prior.size, model.prior.size), order="F")
         size, both, _ = model.splits
-        # The real part is symmetric, and its transpose is in the order that LAPACK wants.
-        normal[:size, :size], normal[:size, size:both] = gram.real.T, with_terms.imag
+        normal[:size, :size], normal[:size, size:both] = gram, with_terms.imag
         normal[size:both, size:both] = terms.T @ with_terms.real + curved.T @ (energy * curved)
         normal[both:, both:] = model.bends.T @ (energy * model.bends)
         normal /= self._sigma**2
