@@ -41,7 +41,7 @@ class Interpolator:
         # Out to the samples and back is a convolution with their point-spread function, which plain FFTs can do.
         side = fft.next_fast_len(2 * axis.size - 1, real=True)
         spread = finufft.nufft2d1(*places, self._weights + 0j, (side, side), isign=-1, modeord=1, **_OPTIONS)
-        self._transfer = fft.fft2(spread).real.astype(np.float32)
+        self._transfer = fft.fft2(spread).real
 
     def fit(self, samples: Complex) -> Complex:
         """Coefficients for `at`, by conjugate gradients."""
@@ -75,7 +75,7 @@ class Interpolator:
     def _out_and_back(self, coefficients: Complex) -> Complex:
         """`_adjoint` of the pattern at the samples. The axes are taken in turn, to skip the rows of padding."""
         count, side = len(coefficients), len(self._transfer)
-        spectrum = fft.fft(fft.fft(coefficients.astype(np.complex64), side, axis=0), side, overwrite_x=True)
+        spectrum = fft.fft(fft.fft(coefficients, side, axis=0), side, overwrite_x=True)
         spectrum *= self._transfer
         field = fft.ifft(fft.ifft(spectrum, overwrite_x=True)[:, :count], axis=0)[:count]
         return np.asarray(self._support * field).ravel()
