@@ -1,14 +1,16 @@
-"""Each limit of the round scans and of the data with no phase is lowered until a small campaign is past it."""
+"""Each size limit here is lowered until a small campaign or file is past it."""
 
 import numpy as np
 import pytest
 import round_campaigns
 import tomli_w
+from astropy.io import fits
 from probes import PROBE, cst_text
 from scans import lines_of, scan_of, write_manifest
 from spheres import ANTENNA, grid
 
 from apertura.campaigns import Campaign, InputError, create
+from apertura.campaigns._formats.observatory.fits_units import read_units
 
 ARCH = np.radians(np.arange(-180, 181, 12)), np.radians(np.arange(0, 180, 12))
 
@@ -105,3 +107,14 @@ def test_too_long_a_list_is_told_its_limit(tmp_path):
     level_planes(tmp_path, list(range(45, 66)))
     with pytest.raises(InputError, match=r"scan\.distance_mm has too many values: the limit is 20"):
         Campaign(tmp_path).run()
+
+
+def test_a_fits_file_may_have_as_many_extensions_as_the_limit_says(tmp_path, monkeypatch):
+    monkeypatch.setattr("apertura.campaigns._core.limits.FITS_UNITS", 2)
+    for count in (2, 3):
+        fits.HDUList([fits.PrimaryHDU(), *(fits.ImageHDU() for _ in range(count))]).writeto(
+            tmp_path / f"{count}.fits"
+        )
+    assert len(read_units(tmp_path / "2.fits")) == 3
+    with pytest.raises(InputError, match="more than 2 extensions"):
+        read_units(tmp_path / "3.fits")

@@ -76,7 +76,7 @@ def _check_whole(path: Path, file: BinaryIO) -> None:
     from astropy.io import fits
 
     size, start = path.stat().st_size, 0
-    for _ in range(_limits.FITS_UNITS + 1):
+    for _ in range(_limits.FITS_UNITS + 2):  # the primary unit, the extensions, and the end
         file.seek(start)
         if not file.read(_BLOCK).strip(b"\0 "):
             return
