@@ -1,6 +1,6 @@
 """How a whole run of each kind grows from its usual size to ten times the samples.
 
-Times are CPU seconds in one process, less those of a run with almost no samples. Memory is the peak, less that run's.
+Times are CPU seconds in one process, less those of a run with almost no samples. Memory is the whole peak.
 Names given as arguments pick cases.
 """
 
@@ -80,14 +80,14 @@ def cost(campaign, *arguments):
     return ran.cpu_seconds, ran.gigabytes
 
 
-def holds(name, case, start_s, start_gb):
+def holds(name, case, start_s):
     (usual_s, usual_gb), (large_s, large_gb) = cost(case.campaign, 1), cost(case.campaign, 10)
     growth, needed = (large_s - start_s) / (usual_s - start_s), LAWS[case.law]
     is_right = growth <= TOLERANCE * needed
     print(
         f"{name}: {usual_s:.1f} s in {usual_gb:.2f} GB, then {large_s:.1f} s in {large_gb:.2f} GB. Time grows "
         f"{growth:.1f} x, where {case.law} is {needed:.0f} x; memory grows "
-        f"{(large_gb - start_gb) / (usual_gb - start_gb):.1f} x.{'' if is_right else ' TOO FAST'}",
+        f"{large_gb / usual_gb:.1f} x.{'' if is_right else ' TOO FAST'}",
         flush=True,
     )
     return is_right
@@ -99,5 +99,5 @@ if __name__ == "__main__":
     )  # idle threads spin, and would be counted
     start = min(cost(write.plane, 9, 1) for _ in range(3))
     print(f"A run with almost no samples: {start[0]:.1f} s in {start[1]:.2f} GB")
-    verdicts = [holds(name, CASES[name], *start) for name in sys.argv[1:] or CASES]
+    verdicts = [holds(name, CASES[name], start[0]) for name in sys.argv[1:] or CASES]
     sys.exit(not all(verdicts))

@@ -139,7 +139,7 @@ def fits_image(folder, channels, extensions):
     first.header.update(CTYPE3="COMPLEX", CRPIX3=1, CRVAL3=1, CDELT3=1)
     first.header.update(CTYPE4="FREQ", CRPIX4=channels, CRVAL4=22e9, CDELT4=1e5)
     fits.HDUList([first, *(fits.ImageHDU() for _ in range(extensions))]).writeto(folder / "b.fits")
-    from_file(folder, "b.fits")
+    from_file(folder, "b.fits", offsets="dish")
 
 
 def fits_bytes(folder, past):

@@ -57,6 +57,12 @@ def fitted_sources(folder, past):
     scan(folder, 221, waist_mm=side_mm / 6, antenna=square(side_mm), analysis={"farfield": {"extend": True}})
 
 
+def fitted_spectrum(folder, past):
+    """A small antenna, on a scan 600 wavelengths wide in steps of four."""
+    tables = {"antenna": square(STEP_MM / 2), "analysis": {"farfield": {"extend": True}}}
+    scan(folder, 151 + 2 * past, [4e3 * C / STEP_MM], waist_mm=30, **tables)
+
+
 def gated_frequencies(folder, past):
     tables = {"antenna": square(30), "clean": {"gate": {"echo_mm": 600}}}
     scan(folder, 61, np.linspace(12e9, 20e9, 2001 + past), analysis={"frequencies_ghz": [20]}, **tables)
@@ -91,7 +97,8 @@ def level_wavelengths(folder, past):
 
 
 CASES = [
-    *(points, frequencies, samples, directions, padded_points, elements, fitted_sources, gated_frequencies),
+    *(points, frequencies, samples, directions, padded_points, gated_frequencies),
+    *(elements, fitted_sources, fitted_spectrum),
     *(model_lobes, model_elements, model_wavelengths),
     *(level_plane_count, level_points, level_wavelengths),
 ]

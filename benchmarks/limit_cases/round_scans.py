@@ -63,7 +63,7 @@ def cylinder_points(folder, past):
 
 
 def cylinder_height(folder, past):
-    cylinder(folder, 20, 1199 + 4 * past)
+    cylinder(folder, 20, 1599 + 4 * past)
 
 
 def cylinder_reach(folder, past):
