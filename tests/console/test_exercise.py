@@ -160,6 +160,7 @@ def test_rotary_axes_are_tried_in_degrees(exercised, cli, tmp_path, monkeypatch,
     monkeypatch.setattr("apertura.campaigns._scan.exercise.run._in_real_time", lambda bench: bench)
     create(tmp_path, f"{template}-simulated").set_keys({"bench.simulation.backlash_deg": 0.5})
     found = json.loads(cli("devices", tmp_path, "--exercise", "--json").stdout)
+    assert asked[0].startswith("These devices are SIMULATED.")
     assert "The antenna will move up to 10 deg" in asked[0]
     assert [name for name in verdicts(found) if name.startswith("Move")] == [f"Move {axis}" for axis in moves]
     assert [name for name, verdict in verdicts(found).items() if verdict == "failed"] == [f"Move {moves[0]}"]

@@ -175,12 +175,17 @@ class Campaign:
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest with "
                 f"{self._kind().by_name[stored].asked_by or f'an [analysis.{stored}] table'}, and run the campaign."
             )
-        if remedy := self._output(name).lacks(group.attributes["arrays"]):
-            raise InputError(f"{self.folder} has no {name}. {remedy}, and run the campaign again.")
         try:
             stale = self._pipeline().staleness(stored, group)
         except AperturaError:
             stale = "the manifest is no longer valid (apertura check says why)"
+        if remedy := self._output(name).lacks(group.attributes["arrays"]):
+            if stale:  # the manifest may already say what the remedy asks for
+                raise InputError(
+                    f"{self.folder} has no {name}, and its {stored} result is stale: {stale}. "
+                    f"Run the campaign again. If it then still has none: {remedy}."
+                )
+            raise InputError(f"{self.folder} has no {name}. {remedy}, and run the campaign again.")
         result = Result(stored, group.attributes, group.read, stale)
         return presented(result, draw, lambda: self.title, group.array)
 

@@ -12,7 +12,7 @@ from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 
-from apertura.campaigns import AperturaError, Campaign, OperatorNeeded, ScanStatus
+from apertura.campaigns import AperturaError, Campaign, InputError, OperatorNeeded, ScanStatus
 from apertura.campaigns.bench import try_links
 from apertura.console._exit import Exit, guarded
 from apertura.console._output import argument, progress_bar, say, say_json, tell
@@ -74,7 +74,10 @@ def status(path: Path, follow: bool, as_json: bool) -> None:
 @guarded
 def pause(path: Path) -> None:
     campaign = Campaign(path)
-    campaign.scan.pause()
+    try:
+        campaign.scan.pause()
+    except InputError as error:
+        raise InputError(_with_folder(campaign, str(error), error.next_step)) from error
     _report_request(campaign, "pause")
 
 

@@ -71,8 +71,12 @@ class ScanControl:
 
     def pause(self) -> None:
         """Pause after the present point. RF goes off, and the devices stay held."""
-        if not self._ask("pause"):
-            raise InputError("No scan is running in this campaign.", "start")
+        if self._ask("pause"):
+            return
+        state = self.status().state
+        if state == "complete":
+            raise InputError("No scan is running in this campaign. Its scan is complete.")
+        raise InputError("No scan is running in this campaign.", "start" if state == "new" else "resume")
 
     def resume(self, *, home: Sequence[str] = (), origin_here: bool = False) -> None:
         """Continue after a pause, a stop or a fault. If the scan waits for a turn or a move, confirm it."""

@@ -16,6 +16,8 @@ from apertura.campaigns._scan.live import LiveScan
 from apertura.devices import DeviceError, PositionLost
 from apertura.engine._base import Real
 
+_SIMULATED = "These devices are SIMULATED. To test your hardware, remove [bench.simulation]."
+
 
 def exercise(live: LiveScan, folder: Path, operator: Operator) -> ExerciseRecord:
     """Ask, go through the steps, and write the record into `folder`, however it ends."""
@@ -51,9 +53,10 @@ def _first_question(trial: Trial, measured: int) -> str:
     radio, halts = f", and RF will go on {power}", "it all"
     if trial.reads_levels:
         radio, halts = ". Turn the source on yourself", "the motion, and leaves the source on"
+    rehearsal = f"{_SIMULATED} " if trial.bench.simulation else ""
     return (
-        f"The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, on {axes}{radio}. "
-        f"Nothing is homed unless you agree. Put the {mover} where there is a signal and "
+        f"{rehearsal}The {mover} will move up to {motion.reach(trial):.3g} {unit} each way from where it is, "
+        f"on {axes}{radio}. Nothing is homed unless you agree. Put the {mover} where there is a signal and "
         f"room to move, and note what the analyser shows. Ctrl-C halts {halts}.{lost} Start?"
     )
 
