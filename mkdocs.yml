@@ -128,6 +128,7 @@ nav:
           - reference/uncertainty-terms.md
           - reference/report.md
           - reference/storage.md
+          - reference/size-limits.md
       - Files:
           - reference/input-files.md
           - reference/input-tables.md
