@@ -42,8 +42,16 @@ def compute_surface(data: ReflectorData, progress: Progress) -> Computed[Surface
 
 
 def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary]:
+    layout = layout_of(data.manifest.dish)
+    with small_matrices(layout is None or len(layout) < MANY_PANELS):
+        return _surface_from_phase(data, layout, progress)
+
+
+def _surface_from_phase(
+    data: ReflectorData, layout: Layout | None, progress: Progress
+) -> Computed[SurfaceSummary]:
     manifest, kernel, maps, feed, step_m = data.manifest, data.kernel, data.maps, data.feed, data.step_m
-    keys, layout, done = manifest.analysis.surface, layout_of(manifest.dish), count()
+    keys, done = manifest.analysis.surface, count()
     assert keys and step_m
 
     def step() -> None:
@@ -61,13 +69,11 @@ def _surface(data: ReflectorData, progress: Progress) -> Computed[SurfaceSummary
     step()
     snr_db = manifest.source.snr_db
     try:
-        with small_matrices(layout is None or len(layout) < MANY_PANELS):
-            beams = [
-                SampledBeam(kernel, beam_map.coverage, beam_map.values, beam_map.track, feed)
-                for beam_map in maps
-            ]
-            step()
-            surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
+        beams = [
+            SampledBeam(kernel, beam_map.coverage, beam_map.values, beam_map.track, feed) for beam_map in maps
+        ]
+        step()
+        surface = retrieve(beams, layout, method, None if snr_db is None else 10 ** (snr_db / 20), step)
     except Untrustworthy as failure:
         raise InputError(refusal(failure, kernel.dish, manifest)) from None
 
