@@ -67,6 +67,31 @@ def test_a_bare_list_is_asked_about_in_turn(cli, tmp_path, answers):
     assert beam_of(tmp_path / "horn") == pytest.approx((0.2, -0.1), abs=0.02)
 
 
+ODD = lines_of("Horiz,Vert,Reading,Ph", zip(*COLUMNS, strict=True))
+NAMES = "x_mm, y_mm, amplitude_db, phase_deg"
+
+
+def test_refused_column_names_can_be_given_again(cli, tmp_path, answers):
+    (tmp_path / "scan.csv").write_text(ODD)
+    answers(columns=['x_mm, y_mm, amplitude_db, ""', "theta, phi, re, x", NAMES], frequency=20, far=50)
+    done = cli("new", "horn", "--import", "scan.csv")
+    assert done.exit_code == 0 and "names no file" not in done.stderr
+    assert beam_of(tmp_path / "horn") == pytest.approx((0.2, -0.1), abs=0.02)
+
+
+def test_naming_the_columns_keeps_the_probes_orientation(cli, tmp_path, answers):
+    (tmp_path / "scan.csv").write_text(ODD)
+    answers(columns=NAMES, axis="y", frequency=20, far=50)
+    assert cli("new", "horn", "--import", "scan.csv").exit_code == 0
+    assert manifest(tmp_path / "horn")["import"].keys() & {"x", "y"} == {"y"}
+
+
+def test_a_phase_beside_an_unknown_level_is_not_called_missing(cli, tmp_path):
+    (tmp_path / "scan.csv").write_text(lines_of("x_mm,y_mm,Level,phase_deg", zip(*COLUMNS, strict=True)))
+    said = cli("new", "horn", "--import", "scan.csv").stderr
+    assert "no phase" not in said and 'amplitude_db = "HEADING"' in said
+
+
 def test_with_no_terminal_every_missing_key_is_listed_and_marked(cli, tmp_path):
     (tmp_path / "scan.csv").write_text(BARE)
     done, path = cli("new", "horn", "--import", "scan.csv"), tmp_path / "horn/campaign.toml"

@@ -39,6 +39,8 @@ def refuse_other_contents(
     unknown = len(header.headings) - len(columns)
     if _has_level(roles):
         has_one_quantity = unknown == 0
+    elif any(role.endswith("phase") for role in roles):
+        has_one_quantity = False
     else:
         has_one_quantity = unknown == 1 and bool(geometry.plane_in(roles) or not columns)
     is_matrix = isinstance(table, TextTable) and not header.line and table.width > _WIDEST_LIST
@@ -71,6 +73,7 @@ def header_need(
         seen += f"the first row is {' '.join(table.first_row[:12])[:150]}"
     question = (
         f"Name the {count} columns of {header.path.name} in order ({seen}). "
+        f"Use names such as {first}, {second}, frequency_ghz, amplitude_db, phase_deg, re and im. "
         'Put commas between the names, and "" for a column to skip.'
     )
     grid = "" if has_coordinates else " If the values have no coordinates, give import.grid too."
@@ -88,6 +91,8 @@ def header_need(
         what, mapping = geometry.coordinates, f'{first} = "HEADING" and {second} = "HEADING"'
         if has_coordinates and geometry.takes_levels:
             what, mapping = "level", 'amplitude_db = "HEADING", and phase_deg if there is a phase'
+        elif has_coordinates and any(role.endswith("phase") for role in roles):
+            what, mapping = "amplitude beside its phase", 'amplitude_db = "HEADING"'
         elif has_coordinates:
             what = "real and imaginary part, or amplitude and phase,"
             mapping = 're = "HEADING" and im = "HEADING", or amplitude_db and phase_deg'

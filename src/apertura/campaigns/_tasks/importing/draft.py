@@ -88,6 +88,9 @@ class Draft:
             given = questions.reflector_needs(BeamImport.model_validate(imported), paths, reading)
             self.keys = given | self.keys
         needs = [*self._open, *reading.needs.values(), *last]
+        if "import.header" in reading.needs:
+            # Naming the columns assigns the files afresh, which would undo an earlier answer on their orientation.
+            needs.sort(key=lambda need: need.key == "orientation")
         return [
             need
             for need in needs
@@ -109,10 +112,15 @@ class Draft:
         changed = {key: v for key, v in (self.keys | _keys_from(need, text)).items() if v is not None}
         if need.key != "kind":
             _validate(changed)
-        self.keys = changed
-        self._asked.add(need.key)
+        before = self.keys, self._asked, self._open
+        self.keys, self._asked = changed, self._asked | {need.key}
         if need.key in ("kind", "import.header"):
-            self._assign_files()
+            self._asked.discard("orientation")
+            try:
+                self._assign_files()
+            except InputError:
+                self.keys, self._asked, self._open = before
+                raise
         if need.key == "orientation" and self.keys["kind"] in ROUND_KINDS:
             self._open = [other for other in self._open if other.key != need.key]
             return True
