@@ -98,7 +98,19 @@ def compute_farfield(scan: PatternSource, progress: Progress) -> Computed[FarFie
         notes.append(
             "The beam points backwards. Its figures take x and y from -z, where the plots keep Ludwig 3."
         )
+    elif _has_turned_axes(figures, scan):
+        notes.append(
+            "The cross-polar figure takes x and y from the beam's direction, where plots and masks take them from z."
+        )
     return Computed(arrays, summary, _warnings(figures, grid, scan) + warnings)
+
+
+def _has_turned_axes(figures: list[FigureRow], scan: PatternSource) -> bool:
+    """Whether `beam_figures` turned the axes to a beam off boresight. That changes no circular component."""
+    return scan.polarization in ("x", "y") and any(
+        row["beam_theta_deg"] > 0.5 and (row["valid_angle_deg"] > 90.001 or scan.valid_angle_is_elevation)
+        for row in figures
+    )
 
 
 def _warnings(figures: list[FigureRow], grid: GridKeys, scan: PatternSource) -> list[str]:

@@ -41,6 +41,17 @@ def test_a_lopsided_probe_is_corrected_in_every_layout(tmp_path, angles):
     assert not warnings(tmp_path).count("read twice")
 
 
+@pytest.mark.parametrize("u", [0, 0.3])
+def test_a_note_says_when_the_cross_polar_figure_has_other_axes_than_the_plots(tmp_path, u):
+    keys = {"radius_mm": 10, "polarization": "x"}
+    x, y, z = np.reshape(np.meshgrid([-0.006, 0, 0.006], [-0.003, 0.003], [0, -0.00375]), (3, -1))
+    feeds = np.exp(-2j * np.pi / 0.015 * (u * x + z))
+    source = Dipoles(np.stack([x, y, z], 1), np.outer(feeds, [1, 0, 0]))
+    campaign = Campaign(sphere(tmp_path, source, 10, angles=grid(12), antenna=keys))
+    campaign.run()
+    assert ("from the beam's direction" in str(campaign.result("farfield").summary["notes"])) == bool(u)
+
+
 def test_exported_modes_serve_as_a_probe_and_as_a_pattern_to_compare_with(tmp_path):
     probe = Campaign(sphere(tmp_path / "probe", PROBE, 5, angles=grid(12)))
     probe.run()
