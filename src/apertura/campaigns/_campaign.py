@@ -170,6 +170,10 @@ class Campaign:
         if group is None and not self._has_measured_results():
             made = self._preview(stored)
             return presented(made.as_result(stored), draw, lambda: self.title, made.arrays.__getitem__)
+        if group is None and stored in self._pipeline()._wanted:
+            raise InputError(
+                f"{self.folder} has no {stored} result yet, though the manifest asks for it. Run the campaign."
+            )
         if group is None:
             raise InputError(
                 f"{self.folder} has no {stored} result yet. Ask for it in the manifest with "

@@ -85,6 +85,16 @@ def test_the_wrong_turn_is_pointed_out(tmp_path, wide_scan):
     assert any("probe.turn_deg" in text for text in campaign.result("farfield").warnings)
 
 
+def test_a_result_that_is_asked_for_needs_only_a_run(folder):
+    campaign = Campaign(folder)
+    campaign.run()
+    with pytest.raises(InputError, match="Ask for it"):
+        campaign.result("mask")
+    campaign.set_keys({"analysis.mask.co_max": {"angle_deg": [20, 30], "level_db": [-9, -9]}})
+    with pytest.raises(InputError, match="the manifest asks for it"):
+        campaign.result("mask")
+
+
 def test_one_orientation_claims_no_cross_polar_figure(folder):
     campaign = Campaign(folder)
     campaign.run()
