@@ -79,6 +79,15 @@ def test_refused_column_names_can_be_given_again(cli, tmp_path, answers):
     assert beam_of(tmp_path / "horn") == pytest.approx((0.2, -0.1), abs=0.02)
 
 
+def test_a_second_question_about_the_columns_says_why(tmp_path):
+    (tmp_path / "scan.csv").write_text(ODD)
+    draft = start_draft(tmp_path / "horn", [tmp_path / "scan.csv"])
+    [columns] = [need for need in draft.needs() if need.key == "import.header"]
+    assert columns.question.startswith("Name the 4 columns") and "amplitude_db" in columns.question
+    draft.answer(columns, "x, y, level, phase")
+    assert any(need.question.startswith("Those names do not") for need in draft.needs())
+
+
 def test_naming_the_columns_keeps_the_probes_orientation(cli, tmp_path, answers):
     (tmp_path / "scan.csv").write_text(ODD)
     answers(columns=NAMES, axis="y", frequency=20, far=50)

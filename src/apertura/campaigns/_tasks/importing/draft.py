@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +88,9 @@ class Draft:
         else:
             given = questions.reflector_needs(BeamImport.model_validate(imported), paths, reading)
             self.keys = given | self.keys
+        if (again := reading.needs.get("import.header")) and again.key in self.keys:
+            why = "Those names do not give both the coordinates and the values."
+            reading.needs[again.key] = replace(again, question=f"{why} {again.question}")
         needs = [*self._open, *reading.needs.values(), *last]
         if "import.header" in reading.needs:
             # Naming the columns assigns the files afresh, which would undo an earlier answer on their orientation.
