@@ -26,7 +26,11 @@ def airy(side, step_beams):
 
 
 def from_file(folder, name, surface=None, dish=DISH, **keys):
-    tables = {"dish": dish, "source": {"frequency_ghz": 22}, "import": {"beam": name, **keys}}
+    tables = {
+        "dish": dish,
+        "source": {"frequency_ghz": 22, "elevation_deg": 45},
+        "import": {"beam": name, **keys},
+    }
     manifest(folder, "reflector", analysis={"surface": surface or {}}, **tables)
 
 
@@ -93,7 +97,7 @@ def level_panels(folder, past):
         "panels_per_ring": [20] * 2 + [40] * 3 + [84] * 5 + [105] * 4,
     }
     keys = DISH | rings | {"refocus_mm": [0, 45]}
-    beam_maps(folder, keys, 141 + past, level="amplitude", piston_rms_mm=0.2, snr_db=80)
+    beam_maps(folder, keys, 100 + past, level="amplitude", piston_rms_mm=0.2, snr_db=80)
 
 
 def outlined(folder, outlines, points):

@@ -97,7 +97,10 @@ def refuse_misfit(size_m: tuple[float, float], points_m: Real, points: int, freq
         )
     x_m, y_m = (source_axis(size, highest) for size in size_m)
     if spectral_size(x_m, y_m, points_m, highest) > limits.FIT_SPECTRUM:
-        raise InputError(f"the scan is too wide or too deep for an aperture fit at {ghz(highest)}. {remedy}.")
+        raise InputError(
+            f"the scan is too wide or too deep for an aperture fit at {ghz(highest)}. {remedy}, or do without "
+            "analysis.farfield.extend."
+        )
     if points < x_m.size * y_m.size / 2:
         raise InputError(
             f"an aperture fit at {ghz(highest)} has {x_m.size * y_m.size:,} unknowns, and the scan only "
