@@ -52,6 +52,15 @@ def test_only_the_bad_panels_are_listed_and_the_larger_gain_is_first(two_bad):
     assert (abs(screws["adjust_mm"]) > 5 * screws["sigma_mm"]).sum() > 30
 
 
+def test_a_short_list_says_that_its_moves_may_be_short_unless_the_feed_is_surely_off(two_bad, tmp_path):
+    assert "remove = []" in str(two_bad.result("worklist").page(Selection()).notes)
+    u, v = raster(21)
+    write_map(write_dish(tmp_path) / "beam.csv", u, v, Dish(one_panel(0.3), feed_mm=(0, 0, 3)).pattern(u, v))
+    (campaign := Campaign(tmp_path)).run()
+    assert len(listed(campaign)) == 1
+    assert "remove = []" not in str(campaign.result("worklist").page(Selection()).notes)
+
+
 def test_actuators_are_significant_at_the_corners_of_listed_panels(two_bad):
     table = exported(two_bad, "actuators")
     marked = table["significant"] == 1

@@ -97,6 +97,7 @@ def _surface_from_phase(
     }
     if worklist:
         summary["worklist"] = worklist
+        summary["instructions"] += findings.lone_panel_notes(surface, worklist["panels"])
         arrays |= of_panels
     warnings = findings.sag_warnings(surface, merit) + surface_warnings(
         surface, merit, layout, manifest, maps

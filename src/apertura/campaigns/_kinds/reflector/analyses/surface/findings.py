@@ -7,11 +7,13 @@ import numpy as np
 from apertura.campaigns._core.units import ARCSEC_RAD
 from apertura.campaigns._kinds.reflector.prepare.beam_map import BeamMap
 from apertura.engine.reflector._geometry import Dish
-from apertura.engine.reflector._nominal import FEED, POINTING, SIDEWAYS
+from apertura.engine.reflector._nominal import FEED, PATH, POINTING, SIDEWAYS
 from apertura.engine.reflector._performance import Performance
 from apertura.engine.reflector._retrieval import Surface
 
 _MAPS = ("beam map", "reference map")
+_SHORT_LIST = 0.2  # of all the panels
+_REAL_SIGMAS = 4  # an offset this far from zero is not the panels' doing
 
 
 def offset_figures(surface: Surface, merit: Performance) -> dict[str, float | None]:
@@ -92,6 +94,20 @@ def instructions(surface: Surface, figures: dict[str, float | None]) -> list[str
         u, v = (plus_minus(f"{name}_{axis}", "arcsec", 1, 0) for axis in "uv")
         steps.append(f"Then re-point: the beam will lie at u {u}, v {v} arcsec.")
     return steps
+
+
+def lone_panel_notes(surface: Surface, listed: int) -> list[str]:
+    """A few panels that are far out look in part like offsets of the feed and the pointing."""
+    removed = surface.removed.copy()
+    removed[PATH] = False
+    is_short = surface.panels and 0 < listed <= _SHORT_LIST * len(surface.panels.planes)
+    are_real = np.abs(surface.optics) > _REAL_SIGMAS * surface.optics_sigmas
+    if not (is_short and removed.any()) or are_real[removed].any():
+        return []
+    return [
+        "Those offsets may be only a part of the listed panels' errors, whose moves are then too short. If you know "
+        "that the feed and the pointing are right, set analysis.surface.remove = [] for the whole moves."
+    ]
 
 
 def caveats(has_feed: bool, dish: Dish, has_reference: bool) -> list[str]:
