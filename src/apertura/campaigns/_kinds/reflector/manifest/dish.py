@@ -117,7 +117,11 @@ class DishKeys(Section):
 
     def _check_rings(self) -> None:
         radii, counts, radius = self.ring_radii_m, self.panels_per_ring, self.diameter_m / 2
-        if len(radii) != len(counts) + 1 or not counts:
+        if not counts:
+            raise ValueError(
+                "has ring_radii_m but no panels_per_ring. Add each ring's count, as in [8, 16, 24]"
+            )
+        if len(radii) != len(counts) + 1:
             raise ValueError(
                 f"has {len(radii)} ring_radii_m for {len(counts)} panels_per_ring. Give one radius more than "
                 "there are rings: the inner edge of each, then the rim"
