@@ -62,6 +62,21 @@ def test_a_bump_comes_back_in_its_place_with_its_sign(method, range_m, step_m):
     assert (surface.panels, surface.warnings) == (None, ())
 
 
+def with_no_hole_stated(side):
+    u, v = raster(side)
+    return retrieved(Dish().pattern(u, v), u, v, reflector=Reflector(diameter_m=3.0, focal_length_m=FOCAL))
+
+
+def test_the_bright_spot_in_a_hole_that_was_not_stated_is_no_surface():
+    assert np.nanmax(abs(with_no_hole_stated(25).axial_m)) < 0.2e-3
+
+
+def test_a_hole_that_was_not_stated_is_named_in_the_warning_or_the_refusal():
+    assert "blockage_diameter_m" in " ".join(with_no_hole_stated(21).warnings)
+    with pytest.raises(ValueError, match="blockage_diameter_m"):
+        with_no_hole_stated(17)
+
+
 def test_panels_come_back_within_their_standard_deviations():
     planes_mm = random_planes()
     surface = retrieved(noisy(Dish(planes_mm).pattern(U, V), 60), panels=PANELS, **KEEP_OPTICS)

@@ -182,6 +182,7 @@ class BeamModel:
         known[grid.lit] = self._seen(grid.x_m[grid.lit], grid.y_m[grid.lit], np.abs(perfect[grid.lit]))
         seen = known.copy()
         known &= np.abs(field) > _LIT * np.abs(perfect)
+        known &= ~_ringing(known, seen & ~known, self.beam.resolution_m / grid.step_m)
         if not known.any():
             flat = np.zeros(known.shape)
             return PathMap(flat, flat, field, noise, np.abs(field), seen, known, 0.0, invert)
@@ -221,6 +222,13 @@ class BeamModel:
             return calm
         after = beam.modelled(fit.pattern, fit.weather_rad)[1]
         return fit if is_calmed(beam.samples, self._unexplained, after) else calm
+
+
+def _ringing(known: Mask, shadow: Mask, resolution_pixels: float) -> Mask:
+    """Return the islands of `known` inside a shadow that are too small to resolve. They are its edge's ringing."""
+    islands, _ = ndimage.label(known & ndimage.binary_fill_holes(shadow))
+    is_small = np.bincount(islands.ravel()) < 2 * resolution_pixels**2
+    return np.asarray((islands > 0) & is_small[islands])
 
 
 def unwrapped(product: Complex, known: Mask, inside: Mask, smoothing: float) -> Real:

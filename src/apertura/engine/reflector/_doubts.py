@@ -10,6 +10,10 @@ from apertura.engine.reflector._retrieval import Surface
 _FAR_FEED_WAVELENGTHS = 1.5
 _NOTABLE_WAVELENGTHS = 0.4
 _DEEPEST_TAPER = 10 ** (-25 / 20)
+_DARK_MIDDLE, _QUIET_RAD = (
+    0.4,
+    0.15,
+)  # of the light around it; with more phase noise, a dark point proves nothing
 _MOST_UNSEEN = 0.05
 _UNEXPLAINED = 0.2
 _FEWEST_HARMONICS = 0.15
@@ -29,6 +33,7 @@ class Doubts:
         self.out_of_focus = abs(focus_m + surface.reference_focus_m) > _FAR_FEED_WAVELENGTHS * wavelength_m
         self.focus_changed = abs(focus_m) > _NOTABLE_WAVELENGTHS * wavelength_m
         self.dark_rim = figures.edge_taper < _DEEPEST_TAPER
+        self.dark_middle = _has_an_unstated_hole(surface)
         unseen = 1 - surface.valid.sum() / surface.grid.lit.sum()
         self.unseen = unseen if unseen > _MOST_UNSEEN else 0.0
         harmonics = 2 * len(surface.operator.harmonics) if surface.operator else 0
@@ -54,6 +59,10 @@ def doubts(surface: Surface, figures: Performance, layout: Layout | None) -> lis
         found.append(slide_in_words(slide, "pivot_m", "offset_m"))
     if doubt.dark_rim:
         found.append("The rim is almost dark, as for a smaller dish. Check diameter_m and frequency_hz.")
+    if doubt.dark_middle:
+        found.append(
+            "The middle of the dish is dark. Give blockage_diameter_m, or the surface may be wrong there."
+        )
     if doubt.unseen:
         found.append(f"{doubt.unseen:.0%} of the dish is dark, or radiates past the edge of the map.")
     if (worst := surface.worst_samples[0]) is not None:
@@ -90,6 +99,18 @@ def slide_in_words(slide_m: complex, pivot: str, offset: str) -> str:
         f"The rim lies about x {x_m:+.2f}, y {y_m:+.2f} m or more from its stated place, so every error is put in the "
         f"wrong spot. Check {offset}; if that is right, subtract these from x and y of {pivot}, and run again."
     )
+
+
+def _has_an_unstated_hole(surface: Surface) -> bool:
+    """The ringing inside a hole can be bright and in antiphase, which reads as a bump of a quarter wavelength."""
+    grid, kernel = surface.grid, surface.nominal.kernel
+    if kernel.dish.blockage_radius_m or not kernel.dish.is_centred:
+        return False
+    share = np.hypot(grid.x_m, grid.y_m) / kernel.dish.radius_m
+    middle, around = grid.lit & (share < 0.1), grid.lit & (share < 0.5)
+    if not middle.any() or 2 * kernel.source.k * surface.noise_m[around].std() > _QUIET_RAD:
+        return False
+    return bool(surface.amplitude[middle].min() < _DARK_MIDDLE * np.median(surface.amplitude[around]))
 
 
 def _looks_conjugated(surface: Surface) -> bool:

@@ -219,6 +219,8 @@ def retrieve_surface(
             surface = retrieve([beam], layout, settings, None, lambda: None)
     except Untrustworthy as failure:
         also = "" if dish.is_centred else " Check offset_m, and x and y of pivot_m, too."
+        if failure.cause == "smaller" and dish.is_centred and not dish.blockage_radius_m:
+            also = " If the middle is a hole or a shadow, give blockage_diameter_m."
         raise ValueError(_REFUSALS[failure.cause] + also) from None
     return surface_map(surface, layout, resolution_m, warnings)
 

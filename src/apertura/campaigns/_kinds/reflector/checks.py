@@ -58,7 +58,11 @@ def _cause(failure: Untrustworthy, part: str, manifest: ReflectorManifest) -> st
             size = f"shows a dish {failure.cause} than stated"
             if failure.which:
                 return _OTHER.format(f"it {size}")
-            return f"{key} {size}. Check {_SCALE}.{units}"
+            has_hole = (
+                manifest.dish.blockage_diameter_m or manifest.dish.ring_radii_m or manifest.dish.offset_m
+            )
+            hole = "" if has_hole else " If the middle is a hole or a shadow, give dish.blockage_diameter_m."
+            return f"{key} {size}. Check {_SCALE}.{units}{hole}"
         case "out of focus":
             if failure.which:
                 return _OTHER.format(f"its focus differs from the stated one by {abs(value) * 1e3:.0f} mm")
@@ -96,6 +100,11 @@ def surface_warnings(
         warnings.insert(0, slide_in_words(slide, "dish.pivot_m", "dish.offset_m"))
     if doubt.dark_rim:
         warnings.append(rim_warning(-20 * math.log10(merit.edge_taper)))
+    if doubt.dark_middle:
+        warnings.append(
+            "The middle of the dish is dark, as in a hole or a shadow. Give its width as dish.blockage_diameter_m. "
+            "Without it, the surface there and the rms may be wrong."
+        )
     if unseen := doubt.unseen:
         warnings.append(
             f"{unseen:.0%} of the dish is dark or radiates past the map's edge, and is marked as not valid. "
