@@ -23,7 +23,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 bench: $(READY)
-	for script in planar spherical startup dish_speed large growth dish_papers worklist scan faults console; do \
+	for script in targets planar spherical dish_speed large growth dish_papers no_phase worklist scan faults console; do \
 		$(BIN)/python benchmarks/$$script.py || exit 1; done
 
 limits: $(READY)

@@ -54,7 +54,7 @@ def whole_dish(scratch):
 
 
 def demo(scratch):
-    apertura("demo", scratch)
+    print(f"demo: {apertura('demo', scratch)[0]:.0f} s; --help: {apertura('--help')[0]:.2f} s")
     results = {"planar": "cuts", "dish": "surface", "sphere": "cuts"}
     return [held for name, result in results.items() for held in looks(scratch / name, result)]
 

@@ -104,9 +104,8 @@ def retrieve(
         check_signal(beam, which)
     unlagged = [without_lag(beam) for beam in beams]
     kernel, reach = beams[0].kernel, max(beam.coverage.reach for beam, _ in unlagged)
-    with ThreadPoolExecutor(
-        1
-    ) as thread:  # the operator needs only the geometry, so a second core can build it
+    # The operator needs only the geometry, so a second core can build it.
+    with ThreadPoolExecutor(1) as thread:
         building = thread.submit(_operator, kernel, reach, method)
         models = _models([beam for beam, _ in unlagged], layout, snr)
         step()
