@@ -20,9 +20,8 @@ def console(folder: Path) -> Exit:
         raise InputError(f"{folder} is not a folder. Name one that holds campaigns, or create it.")
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("The console needs a terminal. In a script, use the commands of apertura --help.")
-    if (
-        not sys.stderr.isatty()
-    ):  # Textual draws there: the screen would be blank, with keys that move hardware
+    # Textual draws there: the screen would be blank, with keys that move hardware
+    if not sys.stderr.isatty():
         raise InputError("The console draws on standard error, which is redirected. Start it without 2>.")
     # Textual reads this on import. It draws only after a change, and at its own 60 a key would wait two frames.
     os.environ.setdefault("TEXTUAL_FPS", "250")

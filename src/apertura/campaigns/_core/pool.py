@@ -90,9 +90,8 @@ def processes(count: int, threads_each: int) -> Iterator[Pool]:
     import loky
 
     with _starting_processes():
-        if (
-            os.name == "posix"
-        ):  # loky would start this with the first worker, and that ends the hold on Ctrl-C
+        # loky would start this with the first worker, and that ends the hold on Ctrl-C
+        if os.name == "posix":
             resource_tracker.ensure_running()
         executor = loky.ProcessPoolExecutor(
             count,

@@ -69,9 +69,8 @@ class StoredArray:
 
     def chunk(self, number: int) -> NDArray[Any]:
         """Return the rows of one chunk. They may be read-only."""
-        stored = self.chunk_file(
-            number
-        ).read_bytes()  # first, since zarr reads a missing chunk as the fill value
+        # First, since zarr would read a missing chunk as the fill value.
+        stored = self.chunk_file(number).read_bytes()
         if self.described["codecs"] != _codecs(self.dtype):
             import zarr
 

@@ -10,10 +10,8 @@ from apertura.engine.reflector._retrieval import Surface
 _FAR_FEED_WAVELENGTHS = 1.5
 _NOTABLE_WAVELENGTHS = 0.4
 _DEEPEST_TAPER = 10 ** (-25 / 20)
-_DARK_MIDDLE, _QUIET_RAD = (
-    0.4,
-    0.15,
-)  # of the light around it; with more phase noise, a dark point proves nothing
+_DARK_MIDDLE = 0.4  # of the light around it
+_QUIET_RAD = 0.15  # with more phase noise, a dark point proves nothing
 _MOST_UNSEEN = 0.05
 _UNEXPLAINED = 0.2
 _FEWEST_HARMONICS = 0.15
