@@ -13,7 +13,7 @@ from apertura.engine.patterns._directions import Pattern, angles, cosines
 from apertura.engine.patterns._lobes import climb, is_separate, summits
 from apertura.engine.patterns._main_beam import MainBeam
 from apertura.engine.patterns._nulls import across_a_dip, central_null
-from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization
+from apertura.engine.patterns._polarization import ORTHOGONAL, Polarization, project, to_ludwig
 
 # Power per unit of u and v diverges at the horizon, where a planar scan knows nothing anyway.
 HORIZON_RAD = math.radians(85)
@@ -76,7 +76,7 @@ def find_figures(
     `missing` estimates what a scan's truncation left out of the pattern.
     """
     sky = _Sky(pattern, resolution, reach)
-    co = np.abs(sky.field.component(polarization))
+    co = sky.level(polarization)
     valid = sky.visible & (sky.theta_rad <= valid_angle_rad)
     tops = summits(co, valid)
     beam = _beam(co, sky.visible, tops)
@@ -125,7 +125,14 @@ class _Sky:
         self._u, self._v = np.meshgrid(u, v)
         self.theta_rad, phi_rad = angles(self._u, self._v)
         self.visible = self.theta_rad <= HORIZON_RAD
-        self.field = pattern(self.theta_rad, phi_rad)
+        # The grid's corners lie far past the horizon, where no search looks.
+        near = self._u**2 + self._v**2 <= (1 + 2 * max(self.steps)) ** 2
+        found = pattern(self.theta_rad[near], phi_rad[near])
+        self._x, self._y = np.zeros((2, *near.shape), complex)
+        self._x[near], self._y[near] = to_ludwig(found.e_theta, found.e_phi, phi_rad[near])
+
+    def level(self, polarization: Polarization) -> Real:
+        return np.abs(project(self._x, self._y, polarization))
 
     def points(self, indices: Index) -> Real:
         """u and v, stacked, of the grid points `indices[..., 2]`."""
@@ -151,7 +158,9 @@ class _Sky:
         return float(theta[best]), float(phi[best]), float(level[best])
 
     def power(self) -> float:
-        density = self.field.magnitude()[self.visible] ** 2 / np.cos(self.theta_rad[self.visible])
+        density = (self.level("x") ** 2 + self.level("y") ** 2)[self.visible] / np.cos(
+            self.theta_rad[self.visible]
+        )
         return float(density.sum()) * self.steps[0] * self.steps[1]
 
 
@@ -176,7 +185,7 @@ def _beam(co: Real, visible: Mask, valid_tops: Index) -> Index:
 
 def _highest(sky: _Sky, polarization: Polarization, valid: Mask, valid_angle_rad: float) -> float:
     """Return the highest amplitude of one polarisation inside the valid angle."""
-    level = np.abs(sky.field.component(polarization))
+    level = sky.level(polarization)
     starts = np.vstack([_argmax(level, valid), summits(level, valid)[:_CANDIDATES]])
     return sky.top(polarization, starts, valid_angle_rad)[2]
 

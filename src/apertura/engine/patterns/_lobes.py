@@ -10,6 +10,7 @@ from apertura.engine._base import Index, Mask, Real
 DIP = 10 ** (-1 / 20)
 HALF_POWER = 0.5**0.5
 _ZOOMS = 4
+_OFFSET_U, _OFFSET_V = (grid.ravel() for grid in np.meshgrid(*2 * [np.linspace(-1, 1, 9)]))
 
 
 def summits(level: Real, where: Mask) -> Index:
@@ -44,11 +45,10 @@ def climb(
     level_at: Callable[[Real, Real], Real], u: Real, v: Real, step_u: float, step_v: float
 ) -> tuple[Real, Real, Real]:
     """u, v and level of the top near each starting point, to 1/500 of a step."""
-    offset_u, offset_v = (grid.ravel() for grid in np.meshgrid(*2 * [np.linspace(-1, 1, 9)]))
     each = np.arange(u.size)
     for zoom in range(_ZOOMS):
-        near_u = u[:, None] + offset_u * step_u / 4**zoom
-        near_v = v[:, None] + offset_v * step_v / 4**zoom
+        near_u = u[:, None] + _OFFSET_U * step_u / 4**zoom
+        near_v = v[:, None] + _OFFSET_V * step_v / 4**zoom
         level = level_at(near_u, near_v)
         best = level.argmax(axis=1)
         u, v = near_u[each, best], near_v[each, best]

@@ -91,8 +91,8 @@ def from_circular(right: Complex, left: Complex) -> Complex:
 
 def to_ludwig(e_theta: Complex, e_phi: Complex, phi_rad: Real) -> Complex:
     """Return Ludwig 3's x and y components, stacked."""
-    field = FarField(e_theta, e_phi, phi_rad)
-    return np.array([field.component("x"), field.component("y")])
+    cos, sin = np.cos(phi_rad), np.sin(phi_rad)
+    return np.array([e_theta * cos - e_phi * sin, e_theta * sin + e_phi * cos])
 
 
 def jones(polarization: Polarization) -> Complex:

@@ -122,13 +122,13 @@ class Projector:
         return np.asarray(np.sin(math.pi / 2 * inside) ** 2)
 
     def _analysed(self, field: Complex, x_m: Real, y_m: Real) -> Complex:
-        cell, jk = (x_m[1] - x_m[0]) * (y_m[1] - y_m[0]), 1j * self._k
-        along_x, along_y = np.exp(jk * np.outer(x_m, self._u)), np.exp(jk * np.outer(self._v, y_m))
+        cell = (x_m[1] - x_m[0]) * (y_m[1] - y_m[0])
+        along_x, along_y = _waves(self._u, self._k * x_m).T, _waves(self._v, self._k * y_m)
         return np.asarray(along_y @ field @ (cell * along_x))
 
     def _summed(self, spectrum: Complex, x_m: Real, y_m: Real) -> Complex:
-        cell, jk = (self._u[1] - self._u[0]) * (self._v[1] - self._v[0]) / self._wavelength**2, 1j * self._k
-        along_x, along_y = np.exp(-jk * np.outer(self._u, x_m)), np.exp(-jk * np.outer(y_m, self._v))
+        cell = (self._u[1] - self._u[0]) * (self._v[1] - self._v[0]) / self._wavelength**2
+        along_x, along_y = _waves(self._u, -self._k * x_m), _waves(self._v, -self._k * y_m).T
         return np.asarray(along_y @ spectrum @ (cell * along_x))
 
     def _cosines(self, axis_m: Real) -> Real:
@@ -136,3 +136,11 @@ class Projector:
         every = (np.arange(count) - count // 2) * self._wavelength / (count * (axis_m[1] - axis_m[0]))
         widest = math.inf if self._filters.keeps_evanescent else max(1, every[count // 2 + 1])
         return np.asarray(every[np.abs(every) <= widest])
+
+
+def _waves(cosines: Real, kx: Real) -> Complex:
+    """Return exp(j cosine kx) as `[cosine, x]`. The cosines are evenly spaced, so products can stand in for exp."""
+    factors = np.empty((cosines.size, kx.size), complex)
+    factors[0] = np.exp(1j * cosines[0] * kx)
+    factors[1:] = np.exp(1j * (cosines[-1] - cosines[0]) / (cosines.size - 1) * kx)
+    return np.asarray(np.cumprod(factors, axis=0))
