@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -321,11 +322,18 @@ class Pipeline:
             raise InputError(f"{self.path}: {error}", key=error._key) from None
 
     def _compute(self, due: list[str], data: Data, stored: StoredSamples, progress: Progress) -> None:
-        for name in due:
-            with self._naming_the_manifest():
-                made = self._kind.compute(name, data, self.context(progress))
-            inputs = {"inputs_digest": stored.digest, "samples": stored.name, "read_with": stored.warnings}
-            self._keep(name, made, inputs)
+        """Each result is written while the next is computed, since writing is mostly waiting for the disk."""
+        inputs = {"inputs_digest": stored.digest, "samples": stored.name, "read_with": stored.warnings}
+        with ThreadPoolExecutor(1) as writer:
+            writing = None
+            for name in due:
+                with self._naming_the_manifest():
+                    made = self._kind.compute(name, data, self.context(progress))
+                if writing:
+                    writing.result()
+                writing = writer.submit(self._keep, name, made, inputs)
+            if writing:
+                writing.result()
 
     def _keep(self, name: str, made: Computed[Any], inputs: dict[str, Any]) -> None:
         described = {"settings": self._wanted[name], "summary": made.summary, "warnings": made.warnings}
