@@ -21,17 +21,25 @@ analysis.farfield.extend = true
 """
 
 
-def sweep(folder, side=61):
-    """A steered Gaussian beam at 201 frequencies, in wide tables. With no true sidelobe, every ripple is tested."""
+def sweep(folder, side=61, *, has_sidelobes=True):
+    """A steered beam at 201 frequencies, in wide tables.
+
+    With no sidelobes the beam is Gaussian. That is the slowest case, since every ripple is then tested in turn.
+    """
     folder.mkdir()
     hertz = np.linspace(16e9, 22e9, 201)
     axis, k = (np.arange(side) - side // 2) * 6.0, 2 * np.pi * hertz / C / 1e3
     heading = "x_mm,y_mm," + ",".join(f"{each:.0f},{each:.0f}" for each in hertz)
+
+    def profile(at_mm):
+        return 1 / (1 + (at_mm / side) ** 8) if has_sidelobes else np.exp(-((at_mm / side) ** 2))
+
     for name, part in ("x", 1), ("y", -1j):
         with (folder / f"{name}.csv").open("w") as file:
             file.write(heading + "\n")
             for y in axis:
-                field = part * np.exp(-(axis[:, None] ** 2 + y * y) / side**2 - 0.2j * k * axis[:, None])
+                level = profile(axis[:, None]) * profile(y)
+                field = part * level * np.exp(-0.2j * k * axis[:, None])
                 np.savetxt(file, np.column_stack([axis, 0 * axis + y, field.view(float)]), "%.5g", ",")
     (folder / "campaign.toml").write_text(SWEEP)
 

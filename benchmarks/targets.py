@@ -45,7 +45,9 @@ def whole_sweep(scratch):
     sweep(folder := scratch / "sweep")
     held = in_units("run of 61 x 61 x 201 x 2", 16, lambda: afresh(folder), 5)
     print(f"  with --jobs 1: {afresh(folder, '--jobs', 1)[0]:.1f} s")
-    return [held, *looks(folder, "cuts")]
+    sweep(slowest := scratch / "gaussian", has_sidelobes=False)
+    also = in_units("  of a beam with no sidelobes", 16, lambda: afresh(slowest), 5)
+    return [held, also, *looks(folder, "cuts")]
 
 
 def whole_dish(scratch):
