@@ -105,7 +105,8 @@ def test_run_renews_every_stored_result_to_the_same_figures(tmp_path, kind):
         now = numbers_in(new.summary, name)
         for path, was in numbers_in(old.summary, name).items():
             value = now[path] % 360 if path.endswith("phi_deg") else now.get(path)
-            if value != pytest.approx(was, rel=1e-3, abs=1e-3) and not CORRECTED.match(path):
+            tolerance = 0.1 if path.endswith("_arcsec") else 1e-3  # the beam is thousands of arcseconds wide
+            if value != pytest.approx(was, rel=1e-3, abs=tolerance) and not CORRECTED.match(path):
                 changed[path] = was, value
     assert changed == {}
     assert all(path.read_bytes() == content for path, content in samples.items())
