@@ -464,7 +464,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a title must not crash an ASCII locale
     # Loading the libraries makes many objects and no garbage, and nothing needs collecting at the exit.
-    gc.set_threshold(10_000)
+    gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     words = sys.argv[1:]
     commands = {command.callback.__name__ for command in app.registered_commands if command.callback}

@@ -8,7 +8,7 @@ from functools import partial
 
 import pytest
 
-from apertura.campaigns import InputError, workers
+from apertura.campaigns import Campaign, InputError, workers
 from apertura.campaigns._core import spare_cores
 from apertura.campaigns._core.parallel import parallel_map
 from apertura.campaigns._core.progress import quiet
@@ -89,3 +89,13 @@ def test_workers_start_under_the_console_deaf_to_ctrl_c_and_import_nothing_from_
     (folder / "pickle.py").write_text("print('taken for a module')")
     ran = subprocess.run([sys.executable, tmp_path / "console.py"], cwd=folder, capture_output=True)
     assert (ran.stdout.strip(), ran.stderr) == (b"[True]", b"")
+
+
+def test_a_large_table_starts_the_other_cores_while_it_is_read(folder, monkeypatch):
+    started = []
+    monkeypatch.setattr(spare_cores.SpareCores, "_start", lambda self, call: started.append(tasks[-1:]))
+    monkeypatch.setattr("apertura.campaigns._formats.table_rows._LARGE_BYTES", 100)
+    tasks = []
+    with workers(jobs=None):
+        Campaign(folder).check(progress=lambda task, done, total: tasks.append(task))
+    assert started == [[]]

@@ -27,6 +27,12 @@ def using(pool: Pool | None, *, spare_cores: bool = False) -> Iterator[None]:
         yield
 
 
+def expect_long_work() -> None:
+    """Say that much is about to be shared, so that the spare cores are ready by then."""
+    if POOL.get() is None and (spare_cores := _SPARE_CORES.get()):
+        spare_cores.start_early()
+
+
 def parallel_map(
     calls: Iterable[Callable[[], _Made]], count: int, task: str, progress: Progress
 ) -> Iterator[_Made]:

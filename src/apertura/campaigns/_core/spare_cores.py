@@ -31,7 +31,7 @@ class SpareCores:
     """Processes for the other cores. They start when they are first needed, and end with `stack`."""
 
     def __init__(self, stack: ExitStack) -> None:
-        self._stack = stack
+        self._stack, self._have_started = stack, False
 
     @cached_property
     def _pool(self) -> Pool | None:
@@ -40,13 +40,18 @@ class SpareCores:
             return self._stack.enter_context(processes(others, threads_each=1)) if others else None
         return None
 
+    def start_early(self) -> None:
+        """Start the processes while this one is busy with something that it cannot share."""
+        self._start(tuple)
+
     def results(self, calls: Iterator[_Call], count: int) -> Iterator[Any]:
         """Yield the result of each of `count` calls, in order."""
         spent_s, done, started = 0.0, 0, None
         for call in calls:
             if done:
                 piece_s, left = spent_s / done, count - done
-                if not started and left > 1 and piece_s * left > _WORTH_SHARING_S:
+                worth_s = _BLOCK_S if self._have_started else _WORTH_SHARING_S
+                if not started and left > 1 and piece_s * left > worth_s:
                     started = self._start(call)
                 if self._pool_is_ready(started, piece_s):
                     assert self._pool
@@ -61,6 +66,7 @@ class SpareCores:
         """Have each worker import what such a call needs. It must not have been made yet."""
         if self._pool is None:
             return None
+        self._have_started = True
         try:
             return [self._pool.submit(_load, pickled(call)) for _ in range(self._pool.size)]
         except (WorkersLost, OSError):

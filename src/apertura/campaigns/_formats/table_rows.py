@@ -11,6 +11,7 @@ from typing import TextIO
 import numpy as np
 
 from apertura.campaigns._core.errors import InputError, quoted
+from apertura.campaigns._core.parallel import expect_long_work
 from apertura.campaigns._core.progress import Progress
 from apertura.campaigns._formats.cells import (
     NumberReader,
@@ -29,6 +30,7 @@ from apertura.campaigns._formats.text import folded
 from apertura.engine._base import Index, Real
 
 _BLOCK_CELLS = 20_000  # few enough to stay in the processor's cache
+_LARGE_BYTES = 10_000_000  # a sweep of many frequencies
 _PLAIN_ROW = re.compile(r" *-?\d[-+.,;\t 0-9eE]*\d *\n")  # a quick test that most rows pass
 
 
@@ -49,6 +51,8 @@ def read_columns(table: TextTable, indices: Sequence[int], progress: Progress, m
     all_lines: list[Index] = []
     with table.text.open() as file:
         size = len(table.text.content or "") or header.path.stat().st_size
+        if size > _LARGE_BYTES:
+            expect_long_work()
         wanted_cells = rows.read(file)
         while block := list(islice(wanted_cells, max(1, _BLOCK_CELLS // width))):
             lines = np.array([line for line, _ in block])
