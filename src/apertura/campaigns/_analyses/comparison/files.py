@@ -50,9 +50,9 @@ def file_references(
     if chamber := [cut for cut in read if isinstance(cut, ChamberCut)]:
         if not len(chamber) == len(read) == len(keys.cut_deg):
             raise InputError(
-                f"A two-column cut does not say its plane, and you named {counted(len(read), 'file')} for "
-                f"{counted(len(keys.cut_deg), 'angle')}. Name only such cuts, and give each one's phi, in order, "
-                f"with {keys.named('cut_deg')}."
+                f"A two-column cut does not say its plane. Name only such cuts, and give each one's phi, in order, "
+                f"with {keys.named('cut_deg')}. You gave {counted(len(read), 'file')} and "
+                f"{counted(len(keys.cut_deg), 'angle')}."
             )
         index = _chamber_frequency(chamber, own_hz, keys)
         return {index: lambda own: from_chamber(chamber, keys.cut_deg)}, []
