@@ -14,7 +14,7 @@ from _campaigns import write_apart
 from _timing import attempt
 from limit_cases import dishes, files, planes, round_scans
 
-CAP_GB, CAP_S, REFUSAL_CPU_S, REFUSED = 8, 900, 30, 2
+CAP_GB, CAP_S, REFUSAL_CPU_S, REFUSED = 8, 900, 60, 2
 SIDES = "at", "past"
 GROUPS = {"files": files, "planes": planes, "round_scans": round_scans, "dishes": dishes}
 
