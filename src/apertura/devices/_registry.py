@@ -23,6 +23,11 @@ def _of_other_packages(role: str, search_path: tuple[str, ...]) -> dict[str, Ent
     return {entry.name.lower(): entry for entry in entry_points(group=f"apertura.{role}s")}
 
 
+def is_driver(role: str, name: str) -> bool:
+    """Other packages are searched only for a name that is not built in, since that takes time."""
+    return name in _BUILT_IN[role] or name in driver_names(role)
+
+
 def driver_names(role: str) -> list[str]:
     return sorted({*_BUILT_IN[role], *_of_other_packages(role, tuple(sys.path))})
 

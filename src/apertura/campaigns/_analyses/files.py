@@ -1,6 +1,5 @@
 """A stored pattern in the formats of other programs. These formats have no place for the valid angle."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,21 +8,19 @@ import numpy as np
 from apertura.campaigns._analyses import stored
 from apertura.campaigns._core.result import Result
 from apertura.campaigns._core.views import Selection
-from apertura.campaigns._formats.patterns.cst import write_ffs
-from apertura.campaigns._formats.patterns.grasp import write_cut, write_grd
-from apertura.campaigns._formats.patterns.tables import Sphere
 from apertura.engine._base import Complex
 
 
-def _writer(
-    write: Callable[[Path, Sequence[Sphere]], None],
-) -> Callable[[Path, Result, Selection, list[str]], None]:
-    def write_selected(path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
-        theta, phi = (np.degrees(result.read(name)).round(9) for name in ("theta", "phi"))
-        rows = [(index, result.summary["figures"][index]) for index in stored.selected(result, selection)]
-        write(path, [Sphere(row["frequency_hz"], theta, phi, partial(_scaled, result, i)) for i, row in rows])
+def _write(suffix: str, path: Path, result: Result, selection: Selection, comments: list[str]) -> None:
+    # Imported here, so that `show` does not load every pattern format.
+    from apertura.campaigns._formats.patterns.cst import write_ffs
+    from apertura.campaigns._formats.patterns.grasp import write_cut, write_grd
+    from apertura.campaigns._formats.patterns.tables import Sphere
 
-    return write_selected
+    write = {".cut": write_cut, ".grd": write_grd, ".ffs": write_ffs}[suffix]
+    theta, phi = (np.degrees(result.read(name)).round(9) for name in ("theta", "phi"))
+    rows = [(index, result.summary["figures"][index]) for index in stored.selected(result, selection)]
+    write(path, [Sphere(row["frequency_hz"], theta, phi, partial(_scaled, result, i)) for i, row in rows])
 
 
 def _scaled(result: Result, index: int) -> Complex:
@@ -34,4 +31,4 @@ def _scaled(result: Result, index: int) -> Complex:
     return np.asarray(np.array([field.e_theta, field.e_phi]) * scale)
 
 
-PATTERN_WRITERS = {".cut": _writer(write_cut), ".grd": _writer(write_grd), ".ffs": _writer(write_ffs)}
+PATTERN_WRITERS = {suffix: partial(_write, suffix) for suffix in (".cut", ".grd", ".ffs")}

@@ -14,6 +14,7 @@ def code_digest() -> str:
     for part in ("campaigns", "engine"):
         for folder, _, names in sorted(os.walk(_PACKAGE / part)):
             for name in sorted(name for name in names if name.endswith(".py")):
-                # Line ends differ between checkouts of the same code.
-                digest.update(Path(folder, name).read_bytes().replace(b"\r\n", b"\n"))
+                # Every command reads these 500 files, and pathlib would take twice as long.
+                with open(f"{folder}/{name}", "rb", buffering=0) as file:  # noqa: PTH123
+                    digest.update(file.read().replace(b"\r\n", b"\n"))  # line ends differ between checkouts
     return digest.hexdigest()[:16]

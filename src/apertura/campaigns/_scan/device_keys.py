@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, field_validator
 
 from apertura.campaigns._core.errors import choose_from
 from apertura.campaigns._manifest.common import AnyCase, Numeric, Section
-from apertura.devices._registry import driver_names
+from apertura.devices._registry import driver_names, is_driver
 
 Seconds = Annotated[float, Numeric, Field(ge=0, le=3600)]
 
@@ -32,6 +32,6 @@ class DeviceKeys(Section):
     @field_validator("driver")
     @classmethod
     def _is_installed(cls, name: str) -> str:
-        if name not in driver_names(cls.role):
+        if not is_driver(cls.role, name):
             raise ValueError(f"is not a known driver. {choose_from(name, driver_names(cls.role))}")
         return name
