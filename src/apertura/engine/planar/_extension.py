@@ -1,12 +1,14 @@
 """Fitting a field inside the antenna's outline to the samples. It also gives the field where none was taken."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from apertura.engine._base import Complex, Real, wavelength
 from apertura.engine._krylov import Subspaces
+from apertura.engine._threads import small_matrices
 from apertura.engine.patterns._directions import Pattern
 from apertura.engine.patterns._polarization import FarField
 from apertura.engine.planar._grid import checked_scan
@@ -147,10 +149,12 @@ def fit_aperture(
     more, as it does for small sources at the very edge.
     """
     extra_m = _WIDER_WAVELENGTHS * wavelength(frequency_hz)
-    sources, residual, noise, wrong = _solve(samples, points_m, size_m, frequency_hz, _PITCH_WAVELENGTHS)
-    wider, left, wider_noise, wider_wrong = _solve(
-        samples, points_m, (size_m[0] + extra_m, size_m[1] + extra_m), frequency_hz, _FINER_PITCH
-    )
+    wider_m = size_m[0] + extra_m, size_m[1] + extra_m
+    # A core for each fit is quicker than two cores for each product.
+    with small_matrices(), ThreadPoolExecutor(1) as thread:
+        first = thread.submit(_solve, samples, points_m, size_m, frequency_hz, _PITCH_WAVELENGTHS)
+        wider, left, wider_noise, wider_wrong = _solve(samples, points_m, wider_m, frequency_hz, _FINER_PITCH)
+        sources, residual, noise, wrong = first.result()
     if left < _MUCH_BETTER * residual:
         return ApertureFit(wider, residual, wider_wrong, sources, math.sqrt(left / residual), True)
     # The two fits share much of their error, so their difference counts twice.
