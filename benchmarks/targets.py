@@ -77,7 +77,9 @@ def beside_the_first_release(what, target, folder):
     )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(old, filter="data")
-    before_s, before_gb = python("-c", RUN_FROM, old / "src", "run", folder, "--json")  # it drew with another library
+    before_s, before_gb = python(
+        "-c", RUN_FROM, old / "src", "run", folder, "--json"
+    )  # it drew with another library
     now_s, now_gb = sorted(afresh(folder, "--json") for _ in range(3))[1]
     details = f"{now_s:.1f} s in {now_gb:.2f} GB, from {before_s:.1f} s in {before_gb:.2f} GB"
     return [verdict(f"{what}, as a share of {FIRST_RELEASE}'s time", now_s / before_s, target, details)]
