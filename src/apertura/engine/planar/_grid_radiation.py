@@ -50,12 +50,12 @@ class GridRadiation:
         self._cell_count = columns_m.size * rows_m.size
 
     def forward(self, sources: Complex) -> Complex:
-        return _convolved(sources, self._sources, self._factors, self._scan)[:, self._cells]
+        return convolved(sources, self._sources, self._factors, self._scan)[:, self._cells]
 
     def adjoint(self, samples: Complex) -> Complex:
         on_grid = np.zeros((len(samples), self._cell_count), np.complex64)
         on_grid[:, self._cells] = samples
-        return _convolved(on_grid, self._scan, self._conjugates, self._sources)
+        return convolved(on_grid, self._scan, self._conjugates, self._sources)
 
 
 def lines_through(points_m: Real) -> tuple[tuple[Real, Real], Index]:
@@ -64,11 +64,14 @@ def lines_through(points_m: Real) -> tuple[tuple[Real, Real], Index]:
     return (x_m, y_m), row * x_m.size + column
 
 
-_Pair = tuple[NDArray[np.float32], NDArray[np.float32]]
+WavePair = tuple[NDArray[np.float32], NDArray[np.float32]]
 
 
-def _convolved(field: Complex, start: _Pair, factors: NDArray[Any], end: _Pair) -> Complex:
-    """Take `field[row, y * x]` from the places of `start` to their waves, and on to the places of `end`."""
+def convolved(field: Complex, start: WavePair, factors: NDArray[Any], end: WavePair) -> Complex:
+    """Take `field[row, y * x]` from the places of `start` to their waves, and on to the places of `end`.
+
+    Each pair holds `[wave, place]` along x and along y. The waves are multiplied by `factors[x, 1, y]`.
+    """
     (start_x, start_y), (end_x, end_y) = start, end
     grid = field.reshape(len(field), start_y.shape[1], start_x.shape[1])
     waves = _first_axis(start_x, _first_axis(start_y, grid.swapaxes(0, 1)).T)  # [x, row, y]

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from apertura.engine._base import Complex, Real, wavelength, wavenumber
+from apertura.engine.planar._grid_radiation import WavePair, convolved
 from apertura.engine.planar._radiation import period_of, rayleigh
 
 _FADE_WAVELENGTHS, _BAND = 4, 1.4
@@ -39,38 +41,29 @@ class ToPlane:
             np.fft.fft2(np.fft.ifftshift(rayleigh(x, y[:, None], plane.distance_m, k) * scale))
         )
         # The kernel is even, so the waves of k and -k can be taken as a cosine and a sine, which are real.
-        self._kernel = np.ascontiguousarray(kernel.T, np.complex64)
+        self._kernel = np.ascontiguousarray(kernel.T, np.complex64)[:, None]
         self._conjugate = self._kernel.conj()
         self._of_sources, self._of_plane = (
-            (_standing_waves(ky, at_y), _standing_waves(kx, at_x))
+            (_standing_waves(kx, at_x), _standing_waves(ky, at_y))
             for at_x, at_y in ((x_m, y_m), (plane.x_m, plane.y_m))
         )
 
     def forward(self, sources: Complex) -> Complex:
-        return _filtered(sources, self._of_sources, self._kernel, self._of_plane)
+        return _carried(sources, self._of_sources, self._kernel, self._of_plane)
 
     def adjoint(self, field: Complex) -> Complex:
-        return _filtered(field, self._of_plane, self._conjugate, self._of_sources)
+        return _carried(field, self._of_plane, self._conjugate, self._of_sources)
 
 
-def _standing_waves(k: Real, at_m: Real) -> Real:
+def _carried(values: Complex, start: WavePair, kernel: Complex, end: WavePair) -> Complex:
+    """Return `convolved` of a single field, as `[y, x]`."""
+    return convolved(values[None], start, kernel, end).reshape(end[1].shape[1], -1)
+
+
+def _standing_waves(k: Real, at_m: Real) -> NDArray[np.float32]:
     """Return [wave, place]: a cosine for each k from zero up, and a sine for each below."""
     turn, k = np.outer(k, at_m), k[:, None]
     return np.asarray(np.where(k < 0, np.sin(turn), np.cos(turn)) * np.where(k == 0, 1, 2**0.5), np.float32)
-
-
-def _filtered(values: Complex, start: tuple[Real, Real], kernel: Complex, end: tuple[Real, Real]) -> Complex:
-    """Take `values[y, x]` into the waves along y and x of `start`, through `kernel[x, y]`, and onto those of `end`."""
-    spectrum = _times(start[1], _times(start[0], values).T)
-    spectrum *= kernel
-    return _times(end[0].T, _times(end[1].T, spectrum).T)
-
-
-def _times(matrix: Real, values: Complex) -> Complex:
-    """Return the product of a real and a complex matrix, at half the cost of two complex ones."""
-    return np.asarray(
-        (matrix @ np.ascontiguousarray(values, np.complex64).view(np.float32)).view(np.complex64)
-    )
 
 
 @dataclass(frozen=True)
